@@ -1,0 +1,1 @@
+"""Internal stress corrosion cracking, Annex 2.C."""

@@ -1,0 +1,1 @@
+"""External damage, Annex 2.D."""

@@ -1,0 +1,1 @@
+"""Corrosion rates from process data, Annex 2.B."""

@@ -1,0 +1,1 @@
+"""Internal thinning and linings, Part 2, sections 4 and 5."""

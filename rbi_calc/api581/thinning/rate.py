@@ -1,0 +1,178 @@
+"""The thinning rate and the thickness that it starts from, Part 2, 4.5.2 and 4.5.5."""
+
+import polars as pl
+
+from rbi_calc.api581.mechanism import attach
+from rbi_calc.expressions import KEY, blank, given, positive, surely, years_between
+from rbi_calc.findings import flag, guess, warning
+from rbi_calc.plant.inspections import of_owner
+from rbi_calc.plant.state import Plant
+
+NEEDS = (
+    *("thickness_mm", "service_start_date", "corrosion_rate_mm_y", "rate_basis"),
+    *("cladding_thickness_mm", "cladding_rate_mm_y"),
+    *("calculated_rate_mm_y", "calculated_cladding_rate_mm_y"),
+)
+_SOURCES = {
+    "measured": "measured_rate_mm_y",
+    "assigned": "corrosion_rate_mm_y",
+    "calculated": "calculated_rate_mm_y",
+    "furnished": "furnished_rate_mm_y",
+}
+_FAR_ABOVE = 2
+
+
+def rate_and_start(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
+    """Add the base metal's rate and its source, the cladding's life, and the starting thickness."""
+    components = _choose(attach(components, _from_readings(plant)), pl.lit(True))
+    furnished = pl.col("thickness_mm")
+    base_metal = furnished - pl.col("cladding_thickness_mm")
+    components = (
+        attach(components, _thinnest_carried_forward(components, plant))
+        .with_columns(
+            start_thickness_mm=pl.min_horizontal("start_reading_mm", furnished),
+            start_date=pl.coalesce("start_date", "service_start_date"),
+        )
+        .with_columns(cladding_left_mm=(pl.col("start_thickness_mm") - base_metal).round(9).clip(0))
+        # While there is cladding, the readings have been measuring the cladding.
+        .with_columns(
+            cladding_measured=positive("cladding_left_mm")
+            & surely(pl.col("rate_source") == "measured")
+        )
+    )
+    return _with_findings(_cladding_life(_choose(components, ~pl.col("cladding_measured"))))
+
+
+def _from_readings(plant: Plant) -> pl.DataFrame:
+    cmls = plant.cmls
+    served = years_between(
+        pl.lit(of_owner(plant.components, cmls, "service_start_date")), pl.col("last_date")
+    )
+    loss = pl.lit(of_owner(plant.components, cmls, "thickness_mm")) - pl.col("last_thickness_mm")
+    return (
+        cmls.with_columns(furnished_rate_mm_y=pl.when(served > 0).then((loss / served).clip(0)))
+        .group_by(KEY)
+        .agg(
+            pl.col("furnished_rate_mm_y", "short_term_rate_mm_y").max(),
+            measured_rate_mm_y=pl.col("long_term_rate_mm_y").max(),
+            thinnest_mm=pl.col("last_thickness_mm").min(),
+        )
+        .with_columns(pl.when(pl.col("measured_rate_mm_y") > 1e-12).then("measured_rate_mm_y"))
+    )
+
+
+def _choose(components: pl.DataFrame, may_measure: pl.Expr) -> pl.DataFrame:
+    exists = {source: given(column) for source, column in _SOURCES.items()}
+    exists["measured"] &= may_measure
+    forced = [
+        pl.when(exists[s] & (pl.col("rate_basis") == s)).then(pl.lit(s)) for s in list(_SOURCES)[:3]
+    ]
+    in_order = [pl.when(has).then(pl.lit(source)) for source, has in exists.items()]
+    return components.with_columns(rate_source=pl.coalesce(*forced, *in_order)).with_columns(
+        rate_mm_y=pl.coalesce(
+            pl.when(pl.col("rate_source") == s).then(column) for s, column in _SOURCES.items()
+        )
+    )
+
+
+def _thinnest_carried_forward(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
+    loss = pl.col("rate_mm_y").fill_null(0) * years_between(
+        pl.col("last_date"), pl.lit(plant.as_of)
+    )
+    now = pl.col("now_mm")
+    return (
+        plant.cmls[[KEY, "cml_id", "last_date", "last_thickness_mm"]]
+        .join(components[[KEY, "rate_mm_y"]], on=KEY, maintain_order="left")
+        .with_columns(now_mm=(pl.col("last_thickness_mm") - loss).round(9))
+        .filter(now == now.min().over(KEY))
+        .filter(pl.col("last_date") == pl.col("last_date").min().over(KEY))
+        .unique(KEY, keep="first")
+        .select(
+            KEY, start_cml="cml_id", start_date="last_date", start_reading_mm="last_thickness_mm"
+        )
+    )
+
+
+def _cladding_life(components: pl.DataFrame) -> pl.DataFrame:
+    """Eq. 2.11. A rate of 0 gives an endless life, and no rate gives none."""
+    clad = positive("cladding_left_mm")
+    rate = pl.coalesce(
+        pl.when("cladding_measured").then("measured_rate_mm_y"),
+        "cladding_rate_mm_y",
+        "calculated_cladding_rate_mm_y",
+    )
+    return components.with_columns(
+        guess(
+            clad & rate.is_null(),
+            "cladding_rate_mm_y is blank; assumed that the cladding gives no protection. Fill it "
+            "in, or give cladding_material.",
+            "cladding_rate_mm_y",
+        ),
+        warning(
+            "higher_rate",
+            pl.col("calculated_cladding_rate_mm_y") > _FAR_ABOVE * pl.when(clad).then(rate),
+            "The cladding's calculated rate is over twice the one in use. Review it.",
+            "cladding_rate_mm_y",
+            "calculated_cladding_rate_mm_y",
+        ),
+        cladding_rate_mm_y=pl.when(clad).then(rate),
+        cladding_life_years=pl.when(clad).then(pl.col("cladding_left_mm") / rate).fill_null(0.0),
+        cladding_calculated=clad & ~pl.col("cladding_measured") & blank("cladding_rate_mm_y"),
+    )
+
+
+def _with_findings(components: pl.DataFrame) -> pl.DataFrame:
+    source, in_use = pl.col("rate_source"), pl.col("rate_mm_y")
+    at_surface = pl.coalesce("cladding_rate_mm_y", in_use)
+    rivals = [
+        (
+            "short_term_rate_mm_y",
+            at_surface,
+            "The short-term rate",
+            "Corrosion may be speeding up.",
+        ),
+        ("measured_rate_mm_y", at_surface, "The measured rate", "Check rate_basis."),
+        (
+            "corrosion_rate_mm_y",
+            in_use,
+            "The assigned rate",
+            'To use it, set rate_basis to "assigned".',
+        ),
+        (
+            "calculated_rate_mm_y",
+            in_use,
+            "The calculated rate",
+            "The process may have changed; review the rate.",
+        ),
+    ]
+    return components.with_columns(
+        flag(
+            "error",
+            "no_rate",
+            blank("rate_mm_y"),
+            "There is no corrosion rate. Give corrosion_rate_mm_y, thickness readings, or process "
+            "data from which Annex 2.B yields one.",
+            "corrosion_rate_mm_y",
+        ),
+        guess(
+            source == "furnished",
+            "There is no measured, assigned or calculated rate; assumed the loss from the "
+            "furnished thickness over the time in service. Assign a rate to replace the guess.",
+            "corrosion_rate_mm_y",
+        ),
+        guess(
+            (source != pl.col("rate_basis").cast(pl.String)) & ~pl.col("cladding_measured"),
+            "The source that rate_basis names gives no rate; assumed the next source. Supply the "
+            "data, or clear rate_basis.",
+            "rate_basis",
+        ),
+        *(
+            warning(
+                "higher_rate",
+                pl.col(name) > _FAR_ABOVE * used + 1e-12,
+                f"{label} is over twice the rate in use. {advice}",
+                name,
+            )
+            for name, used, label, advice in rivals
+        ),
+    )

@@ -1,0 +1,169 @@
+"""Assessing a set of components, whether a notebook's frames or one batch of a run."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.api581.mechanism import attach
+from rbi_calc.api581.results import Results, api581_results
+from rbi_calc.expressions import KEY, blank, given
+from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.inputs.frames import checked
+from rbi_calc.inputs.linking import IDENTITY, INCOMPLETE, REJECTED, link
+from rbi_calc.inputs.tables import TABLES, Inputs
+from rbi_calc.options import Options
+from rbi_calc.plant.state import Plant, build
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """The result tables. Those that the call did not ask for are empty."""
+
+    pof: pl.DataFrame
+    findings: pl.DataFrame
+    damage_factors: pl.DataFrame = field(default_factory=pl.DataFrame)
+    corrosion_rates: pl.DataFrame = field(default_factory=pl.DataFrame)
+    forecast: pl.DataFrame = field(default_factory=pl.DataFrame)
+    plan: pl.DataFrame = field(default_factory=pl.DataFrame)
+    cmls: pl.DataFrame = field(default_factory=pl.DataFrame)
+    assumptions: pl.DataFrame = field(default_factory=pl.DataFrame)
+    dnv: pl.DataFrame = field(default_factory=pl.DataFrame)
+    dnv_screening: pl.DataFrame = field(default_factory=pl.DataFrame)
+
+
+def assess(
+    components: pl.DataFrame,
+    process: pl.DataFrame | None = None,
+    inspections: pl.DataFrame | None = None,
+    readings: pl.DataFrame | None = None,
+    *,
+    as_of: date,
+    options: Options | None = None,
+    outlook: bool = False,
+) -> Assessment:
+    """Assess components on a date. The frames use the data dictionary's names and SI units.
+
+    `outlook=True` adds the forecast, plan, CML lives and the cost of each guess. A value that
+    breaks the dictionary's rules raises `InputError`; a component that merely lacks the data to
+    be computed is `rejected`, with null results and a finding.
+    """
+    as_of = as_of.date() if isinstance(as_of, datetime) else as_of
+    frames = (components, process, inspections, readings)
+    typed = [checked(table, frame) for table, frame in zip(TABLES.values(), frames, strict=True)]
+    linked = link(Inputs(*(frame for frame, _ in typed)), as_of)
+    results = assess_batch(linked.inputs, as_of, options or Options(), outlook=outlook)
+    earlier = findings.gather(
+        [*(row for _, found in typed for row in found), linked.findings]
+    ).drop(KEY)
+    return Assessment(**results | {"findings": pl.concat([earlier, results["findings"]])})
+
+
+def assess_batch(inputs: Inputs, as_of: date, options: Options, *, outlook: bool) -> Results:
+    """Assess linked rows whose keys count from 0. No result depends on the other components."""
+    everything, early = build(inputs, as_of, options)
+    components = everything.components
+    history = findings.gather(early)
+    sound = components.filter(~pl.col(REJECTED))[KEY]
+    results, later = _run_methods(everything, sound, history, outlook=outlook)
+    found = _located(pl.concat([history, *later]), components)
+    ids = components["component_id"]
+    results["pof"] = _register(components, results.get("pof"), found, options)
+    return {name: _named(rows, ids) for name, rows in results.items()} | {
+        "findings": found.drop(KEY)
+    }
+
+
+def _named(rows: pl.DataFrame, ids: pl.Series) -> pl.DataFrame:
+    if not rows[KEY].is_sorted():
+        rows = rows.sort(KEY, maintain_order=True)
+    return ids.gather(rows[KEY]).to_frame().hstack(rows.drop(KEY, SOURCE, ROW, strict=False))
+
+
+def _run_methods(
+    everything: Plant, sound: pl.Series, history: pl.DataFrame, *, outlook: bool
+) -> tuple[Results, list[pl.DataFrame]]:
+    if sound.is_empty():
+        return {}, []
+    plant = everything
+    if len(sound) < everything.components.height:
+        plant = everything.take(sound)
+        history = (
+            history.join(sound.to_frame().with_row_index("new"), on=KEY)
+            .with_columns(pl.col("new").alias(KEY))
+            .drop("new")
+        )
+    results: Results = {}
+    found = []
+    if "api581" in plant.options.methods:
+        tables, raised = api581_results(plant, history, outlook=outlook)
+        results, found = results | tables, [*found, raised]
+
+    def rekeyed(rows: pl.DataFrame) -> pl.DataFrame:
+        return rows if plant is everything else rows.with_columns(sound.gather(rows[KEY]))
+
+    return {name: rekeyed(rows) for name, rows in results.items()}, [
+        rekeyed(rows) for rows in found
+    ]
+
+
+def _located(found: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
+    """Name each finding's component and input row, say each thing once, and fix the order."""
+    owner = components[["component_id", SOURCE, ROW]][found[KEY]]
+    own_row = pl.col("table") == "components"
+    is_guess = own_row & (pl.col("severity") == "assumed") & blank("value")
+    order = [KEY, "severity", "table", "source", "row", "code", "column", "mechanism", "message"]
+    # Several mechanisms can fill the same blank, each in its own words.
+    same = pl.struct(
+        KEY, "table", "source", "row", "code", "column", pl.when(~is_guess).then("message")
+    )
+    return (
+        found.with_columns(
+            component_id=owner["component_id"],
+            source=pl.when(own_row).then(owner[SOURCE].cast(pl.String)).otherwise("source"),
+            row=pl.when(own_row).then(owner[ROW].cast(pl.Int64)).otherwise("row"),
+        )
+        .sort(order)
+        .filter(same.is_first_distinct())
+    )
+
+
+def _register(
+    components: pl.DataFrame, pof: pl.DataFrame | None, found: pl.DataFrame, options: Options
+) -> pl.DataFrame:
+    """Every component, with its status and whatever results it has."""
+    error, own_row = pl.col("severity") == "error", pl.col("table") == "components"
+    tally = found.group_by(KEY).agg(
+        failed=(error & own_row).any(),
+        lost_rows=(error & ~own_row).any(),
+        guessed=(pl.col("severity") == "assumed").any(),
+        warnings=(pl.col("severity") == "warning").sum(),
+    )
+    status = (
+        pl.when(pl.col(REJECTED) | pl.col("failed"))
+        .then(pl.lit("rejected"))
+        .when(pl.col(INCOMPLETE) | pl.col("lost_rows"))
+        .then(pl.lit("incomplete"))
+        .when("guessed")
+        .then(pl.lit("assumed"))
+        .otherwise(pl.lit("ok"))
+    )
+    register = attach(
+        components[[KEY, *IDENTITY[1:], "component_type", REJECTED, INCOMPLETE]], tally
+    ).select(
+        KEY,
+        *IDENTITY[1:],
+        pl.col("component_type").cast(pl.String),
+        pl.col("warnings").fill_null(0),
+        status=status,
+    )
+    if pof is None:
+        pof = pl.DataFrame(schema={KEY: pl.UInt32, "df_total": pl.Float64, "pof": pl.Float64})
+    register = attach(register, pof)
+    if (
+        "api581" in options.methods
+        and register.select((given("pof") == (pl.col("status") == "rejected")).any()).item()
+    ):
+        raise RuntimeError("A component has neither a POF nor a reason for lacking one.")
+    return register

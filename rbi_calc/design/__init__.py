@@ -1,0 +1,1 @@
+"""Design-code formulas: minimum thickness, remaining life and inspection intervals."""

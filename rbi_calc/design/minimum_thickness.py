@@ -1,0 +1,127 @@
+"""Thickness required for internal pressure: ASME VIII-1, ASME B31.3 and API 653."""
+
+import polars as pl
+
+from rbi_calc.expressions import blank, either, given, positive, yes
+from rbi_calc.findings import assumed
+from rbi_calc.inputs.defaults import defaults, or_default
+from rbi_calc.inputs.vocabulary import AUSTENITIC
+
+NEEDS = (
+    *("component_type", "geometry", "material", "is_pipe", "is_tank_course", "is_tank_bottom"),
+    *("bore_mm", "outside_mm", "nps", "design_pressure_mpa", "design_temperature_c"),
+    *("max_temperature_c", "allowable_stress_mpa", "joint_efficiency", "t_min_mm"),
+    *("t_structural_mm", "corrosion_allowance_mm", "yield_strength_mpa", "tensile_strength_mpa"),
+    *("head_axis_ratio", "crown_radius_mm", "knuckle_radius_mm", "cone_half_angle_deg"),
+    *("bend_radius_mm", "liquid_height_m", "specific_gravity", "release_barrier"),
+)
+VESSEL_FLOOR_MM = 1.5  # UG-16
+TANK_FLOOR_MM, BARRIER_BOTTOM_MM = 2.54, 1.27  # API 653
+_ONE_FOOT_METHOD_MAX_MM = 61_000
+_TANK_TENSILE_CAP_MPA = 552
+
+_P, _SE = pl.col("design_pressure_mpa"), pl.col("joint_stress_mpa")
+_SHAPE = or_default("geometry")
+
+
+def _vessel() -> pl.Expr:
+    diameter = pl.col("bore_mm") + 2 * pl.col("corrosion_allowance_mm").fill_null(0)
+    radius = diameter / 2
+    cylinder = (
+        pl.when(_P <= 0.385 * _SE)
+        .then(_P * radius / (_SE - 0.6 * _P))
+        .otherwise(radius * ((_P / _SE).exp() - 1))
+    )
+    head = _P / (2 * _SE - 0.2 * _P)
+    sphere = (
+        pl.when(_P <= 0.665 * _SE)
+        .then(head * radius)
+        .otherwise(radius * ((_P / (2 * _SE)).exp() - 1))
+    )
+    crown = pl.coalesce("crown_radius_mm", diameter)
+    knuckle = pl.coalesce("knuckle_radius_mm", 0.06 * crown)
+    return (
+        pl.when(_SHAPE.is_in(["CYL", "ELB", "NOZ"]))
+        .then(cylinder)
+        .when(_SHAPE.is_in(["SPH", "HEM"]))
+        .then(sphere)
+        .when(_SHAPE == "ELL")
+        .then(head * diameter * (2 + or_default("head_axis_ratio") ** 2) / 6)
+        .when(_SHAPE == "TOR")
+        .then(head * crown * (3 + (crown / knuckle).sqrt()) / 4)
+        .when(_SHAPE == "CON")
+        .then(cylinder / or_default("cone_half_angle_deg").radians().cos())
+        .clip(VESSEL_FLOOR_MM)
+    )
+
+
+def _pipe() -> pl.Expr:
+    """B31.3, 304.1.2 and 304.2.1; the intrados governs a bend."""
+    diameter = pl.col("outside_mm")
+    # Y rises from 0.4 to 0.5 over 28 C, then to 0.7 over 28 C more.
+    onset = either(pl.col("material").is_in(AUSTENITIC), 566, 482)
+    first_span = either(pl.col("material").is_in(AUSTENITIC), 27, 28)
+    hotter = pl.coalesce("design_temperature_c", "max_temperature_c") - onset
+    y = 0.4 + 0.1 * (hotter / first_span).clip(0, 1) + 0.2 * ((hotter - first_span) / 28).clip(0, 1)
+    long_radius = 1.5 * pl.coalesce(pl.col("nps") * 25.4, diameter)
+    bend = (pl.coalesce("bend_radius_mm", long_radius) / diameter).clip(0.55)
+    intrados = pl.when(_SHAPE == "ELB").then((4 * bend - 1) / (4 * bend - 2)).otherwise(1)
+    return _P * diameter / (2 * (_SE / intrados + _P * y))
+
+
+def _tank_stress() -> pl.Expr:
+    """API 653, 4.3.3.1."""
+    yield_mpa = pl.col("yield_strength_mpa")
+    tensile = pl.col("tensile_strength_mpa").clip(upper_bound=_TANK_TENSILE_CAP_MPA)
+    return (
+        pl.when(pl.col("component_type").is_in(["COURSE-1", "COURSE-2"]))
+        .then(pl.min_horizontal(0.80 * yield_mpa, 0.429 * tensile))
+        .otherwise(pl.min_horizontal(0.88 * yield_mpa, 0.472 * tensile))
+    )
+
+
+def _tank_course() -> pl.Expr:
+    head_m = (pl.col("liquid_height_m") - 0.3) * or_default("specific_gravity")
+    thickness = (4.9 * pl.col("bore_mm") / 1000 * head_m / _SE).clip(TANK_FLOOR_MM)
+    return pl.when(pl.col("bore_mm") <= _ONE_FOOT_METHOD_MAX_MM).then(thickness)
+
+
+def minimum_thickness(components: pl.DataFrame) -> pl.DataFrame:
+    """Add `t_code_mm`, the given t_min or else the code's, and `t_required_mm`.
+
+    Both are null where nothing settles them.
+    """
+    course, pressurised = pl.col("is_tank_course"), positive("design_pressure_mpa")
+    by_formula = (
+        pl.when(pl.col("is_tank_bottom"))
+        .then(either(yes("release_barrier"), BARRIER_BOTTOM_MM, TANK_FLOOR_MM))
+        .when(course)
+        .then(_tank_course())
+        .when(pressurised & pl.col("is_pipe") & _SHAPE.is_in(["CYL", "ELB", "NOZ"]))
+        .then(_pipe())
+        .when(pressurised)
+        .then(_vessel())
+    )
+    return (
+        components.with_columns(
+            stress_mpa=pl.coalesce("allowable_stress_mpa", pl.when(course).then(_tank_stress()))
+        )
+        .with_columns(joint_stress_mpa=pl.col("stress_mpa") * or_default("joint_efficiency"))
+        .with_columns(t_code_mm=pl.coalesce("t_min_mm", by_formula))
+        .with_columns(t_required_mm=pl.max_horizontal("t_code_mm", "t_structural_mm"))
+    )
+
+
+def formula_guesses(used: pl.Expr) -> list[pl.Expr]:
+    """The findings for blanks that the formulas filled, on the rows where their result is used."""
+    used = used & blank("t_min_mm") & given("t_code_mm")
+    return [
+        *defaults("specific_gravity", when=used & pl.col("is_tank_course")),
+        *defaults("head_axis_ratio", when=used & (_SHAPE == "ELL")),
+        *defaults("cone_half_angle_deg", when=used & (_SHAPE == "CON")),
+        assumed("crown_radius_mm", "the diameter", used & (_SHAPE == "TOR")),
+        assumed("knuckle_radius_mm", "6 % of the crown radius", used & (_SHAPE == "TOR")),
+        assumed(
+            "bend_radius_mm", "a long-radius bend", used & pl.col("is_pipe") & (_SHAPE == "ELB")
+        ),
+    ]

@@ -1,0 +1,114 @@
+"""Remaining life of each CML, and the longest interval under API 510, 570 or 653."""
+
+import polars as pl
+
+from rbi_calc.design import minimum_thickness as design
+from rbi_calc.expressions import (
+    DAYS_PER_YEAR,
+    KEY,
+    blank,
+    day_number,
+    either,
+    factor,
+    given,
+    surely,
+    yes,
+)
+from rbi_calc.inputs.defaults import or_default
+from rbi_calc.inputs.vocabulary import FERRITIC, PIPES
+from rbi_calc.lookup.tables import table
+from rbi_calc.plant.state import Plant
+
+_STRUCTURAL_UP_TO_C = 205
+_SHORT_LIFE_YEARS = 4
+_ACCELERATING = 2  # short-term over long-term rate
+
+
+def _structural_minimum() -> pl.Expr:
+    """API 574, Table 6. Between sizes, and past its end, the next larger or the last row."""
+    rows = table("design/api574_table_6").select("nps_to", "structural_mm").rows()
+    type_size = {name: float(name[5:]) if name[4] == "-" else 24.0 for name in PIPES}
+    size = pl.coalesce("nps", pl.col("component_type").replace_strict(type_size, default=None))
+    covered = (
+        pl.col("is_pipe")
+        & pl.col("material").is_in(FERRITIC)
+        & (pl.coalesce("design_temperature_c", "max_temperature_c") <= _STRUCTURAL_UP_TO_C)
+    )
+    return pl.when(covered).then(
+        pl.coalesce(*(pl.when(size <= largest).then(mm) for largest, mm in rows), rows[-1][1])
+    )
+
+
+def _limits(plant: Plant) -> pl.DataFrame:
+    components = design.minimum_thickness(
+        plant.components[[*design.NEEDS, "thickness_mm", "piping_class", "injection_point"]]
+    )
+    by_formula = blank("t_min_mm") & given("t_code_mm")
+    structural = pl.when(by_formula & blank("t_structural_mm")).then(_structural_minimum())
+    pipe, bottom = pl.col("is_pipe"), pl.col("is_tank_bottom")
+    tank = bottom | pl.col("is_tank_course")
+    class_limit = factor("piping_class", {"1": 5.0, "2": 10.0, "3": 10.0, "4": None})
+    return components.with_columns(or_default("piping_class")).select(
+        t_required_mm=pl.coalesce(
+            pl.max_horizontal("t_required_mm", structural),
+            pl.col("thickness_mm") - pl.col("corrosion_allowance_mm"),
+        ),
+        t_required_basis=pl.when(structural > pl.col("t_required_mm"))
+        .then(pl.lit("api574"))
+        .when(by_formula & (pl.col("t_code_mm") >= pl.col("t_required_mm")))
+        .then(pl.lit("code_formula"))
+        .when(given("t_required_mm"))
+        .then(pl.lit("given"))
+        .when(given("corrosion_allowance_mm"))
+        .then(pl.lit("corrosion_allowance")),
+        interval_code=pl.when(pipe)
+        .then(pl.lit("API 570"))
+        .otherwise(either(tank, "API 653", "API 510")),
+        longest=pl.when(pipe & yes("injection_point"))
+        .then(3.0)
+        .when(pipe)
+        .then(class_limit)
+        .when(bottom)
+        .then(20.0)
+        .otherwise(either(tank, 15.0, 10.0)),
+        longest_with_no_rate=pl.when(tank).then(either(bottom, 10.0, 5.0)),
+        share_of_life=either(bottom, 1.0, 0.5),
+    )
+
+
+def remaining_life(plant: Plant) -> pl.DataFrame:
+    """From the last reading, at the larger of the two rates. No loss gives no finite life."""
+    long_term, short_term = pl.col("long_term_rate_mm_y"), pl.col("short_term_rate_mm_y")
+    rate, life = pl.max_horizontal(long_term, short_term), pl.col("remaining_life_years")
+    spare = (pl.col("last_thickness_mm") - pl.col("t_required_mm")).round(9)
+    by_life = (
+        pl.when((life < _SHORT_LIFE_YEARS) & (pl.col("interval_code") != "API 653"))
+        .then(life.clip(upper_bound=2))
+        .otherwise(life * pl.col("share_of_life"))
+    )
+    return (
+        plant.cmls.hstack(_limits(plant)[plant.cmls[KEY]])
+        .with_columns(
+            remaining_life_years=pl.when(spare <= 0)
+            .then(0.0)
+            .when(rate > 1e-12)
+            .then(spare / rate),
+            at_minimum=spare <= 0,
+            accelerating=surely(short_term > _ACCELERATING * long_term.clip(0) + 1e-12),
+        )
+        .with_columns(
+            interval_years=pl.min_horizontal(
+                by_life, "longest", pl.when(rate.is_null()).then("longest_with_no_rate")
+            )
+        )
+        .with_columns(
+            interval_due_date=(
+                day_number(pl.col("last_date"))
+                + pl.col("interval_years").clip(upper_bound=1000) * DAYS_PER_YEAR
+            )
+            .floor()
+            .cast(pl.Int32)
+            .cast(pl.Date)
+        )
+        .drop("longest", "longest_with_no_rate", "share_of_life")
+    )

@@ -1,0 +1,129 @@
+"""Findings: things that a person should look at.
+
+A calculation raises a finding by adding a boolean column whose name carries the wording, so it
+stays a pure function of its frame. `collect` turns those columns into rows.
+"""
+
+import json
+from collections.abc import Iterable
+from typing import Literal
+
+import polars as pl
+
+from rbi_calc.expressions import KEY, surely
+
+Severity = Literal["error", "warning", "assumed", "info"]
+SEVERITIES = ("error", "warning", "assumed", "info")
+SOURCE, ROW = "_source", "_row"  # where an input row came from
+FFS_REQUIRED = "ffs_required"
+
+SCHEMA = pl.Schema(
+    {
+        KEY: pl.UInt32,
+        "severity": pl.Enum(SEVERITIES),
+        "code": pl.String,
+        "table": pl.String,
+        "source": pl.String,
+        "row": pl.Int64,
+        "column": pl.String,
+        "value": pl.String,
+        "component_id": pl.String,
+        "mechanism": pl.String,
+        "message": pl.String,
+    }
+)
+_PREFIX = "finding:"
+
+
+def flag(
+    severity: Severity,
+    code: str,
+    when: pl.Expr,
+    message: str,
+    column: str | None = None,
+    value: str | None = None,
+) -> pl.Expr:
+    """Raise a finding on each row where `when` holds. It quotes `value`, by default `column`."""
+    return surely(when).alias(
+        _PREFIX + json.dumps([severity, code, column, value or column, message])
+    )
+
+
+def warning(
+    code: str, when: pl.Expr, message: str, column: str | None = None, value: str | None = None
+) -> pl.Expr:
+    return flag("warning", code, when, message, column, value)
+
+
+def guess(when: pl.Expr, message: str, column: str | None = None) -> pl.Expr:
+    return flag("assumed", "assumed", when, message, column)
+
+
+def assumed(column: str, taken: str, when: pl.Expr | None = None) -> pl.Expr:
+    """Say what stands in for a blank, on the rows whose result depends on it."""
+    is_blank = pl.col(column).is_null()
+    return guess(
+        is_blank if when is None else is_blank & when,
+        f"{column} is blank; assumed {taken}. Fill it in to replace the guess.",
+        column,
+    )
+
+
+def flag_names(frame: pl.DataFrame) -> list[str]:
+    return [name for name in frame.columns if name.startswith(_PREFIX)]
+
+
+def shape(frame: pl.DataFrame, **values: pl.Expr | str | int | None) -> pl.DataFrame:
+    """One finding per row of `frame`, from the given values and the frame's own columns."""
+    own = {"source": SOURCE, "row": ROW} | {name: name for name in SCHEMA if name in frame.schema}
+    columns = []
+    for name, dtype in SCHEMA.items():
+        value = values.get(name)
+        if name not in values and own.get(name) in frame.schema:
+            value = pl.col(own[name])
+        expression = value.cast(dtype) if isinstance(value, pl.Expr) else pl.lit(value, dtype)
+        columns.append(expression.alias(name))
+    return frame.with_columns(columns).select(SCHEMA.names())
+
+
+def single(severity: Severity, code: str, message: str, **values: str | int | None) -> pl.DataFrame:
+    """A finding about a whole table or run."""
+    return shape(pl.DataFrame(height=1), severity=severity, code=code, message=message, **values)
+
+
+def collect(
+    frame: pl.DataFrame, table: str = "components", mechanism: str | None = None
+) -> list[pl.DataFrame]:
+    """The findings that a frame's flag columns raise."""
+    origin = [n for n in (KEY, SOURCE, ROW, "component_id", "mechanism") if n in frame.schema]
+    fixed = {"mechanism": mechanism} if mechanism else {}
+    found = []
+    for name in flag_names(frame):
+        raised = frame.get_column(name)
+        if not raised.any():
+            continue
+        severity, code, column, quoted, message = json.loads(name.removeprefix(_PREFIX))
+        value = None
+        columns = origin
+        if quoted in frame.schema:
+            columns = list(dict.fromkeys([*origin, quoted]))
+            value = pl.col(quoted)
+            if frame.schema[quoted].is_float():
+                value = value.round_sig_figs(6)
+        found.append(
+            shape(
+                frame[columns].filter(raised),
+                severity=severity,
+                code=code,
+                table=table,
+                column=column,
+                value=value,
+                message=message,
+                **fixed,
+            )
+        )
+    return found
+
+
+def gather(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    return pl.concat([SCHEMA.to_frame(), *parts], rechunk=True)

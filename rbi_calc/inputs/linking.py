@@ -1,0 +1,102 @@
+"""Tying every row to its component, across the whole plant."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import KEY, blank, given
+from rbi_calc.inputs.frames import InputError
+from rbi_calc.inputs.tables import Inputs
+from rbi_calc.inputs.vocabulary import FERRITIC
+
+IDENTITY = ("component_id", "equipment_id", "unit", "loop_id", "description")
+REJECTED = "_rejected"  # the component's own row failed validation
+INCOMPLETE = "_incomplete"  # one of its other rows was set aside
+
+
+@dataclass(frozen=True)
+class Linked:
+    """Components in result order, and the other rows keyed to them."""
+
+    inputs: Inputs
+    findings: pl.DataFrame
+
+
+def link(inputs: Inputs, as_of: date) -> Linked:
+    if not any("operating_temperature_c" in frame for frame in (inputs.components, inputs.process)):
+        raise InputError(
+            "Neither components nor process has the required column operating_temperature_c. "
+            "Add it to one of them."
+        )
+    components = (
+        _with_blank(
+            _with_blank(inputs.components, IDENTITY, pl.String), (REJECTED, INCOMPLETE), pl.Boolean
+        )
+        .with_columns(pl.col(REJECTED, INCOMPLETE).fill_null(False))
+        .sort("unit", "component_id", nulls_last=True)
+        .with_row_index(KEY)
+    )
+    keys = components.select("component_id", KEY)
+    found = _brittle_fracture_not_evaluated(components)
+    keyed = {}
+    for name in ("process", "inspections", "readings"):
+        rows = getattr(inputs, name).join(
+            keys, on="component_id", how="left", maintain_order="left"
+        )
+        orphan = given("component_id") & blank(KEY)
+        flags = [_orphan(orphan, "component_id")]
+        if name == "process":
+            rows = _with_blank(
+                _with_blank(rows, ("loop_id",), pl.String), ("date",), pl.Datetime("us")
+            )
+            loops = components["loop_id"].drop_nulls().unique().implode()
+            lost_loop = blank("component_id") & ~pl.col("loop_id").is_in(loops)
+            later = pl.col("date").dt.date() > as_of
+            flags += [_orphan(lost_loop, "loop_id"), after_as_of(later & ~orphan & ~lost_loop)]
+            orphan |= lost_loop
+        found += findings.collect(rows.with_columns(flags), name)
+        keyed[name] = rows.filter(~orphan) if rows[KEY].has_nulls() else rows
+    return Linked(Inputs(components, **keyed), findings.gather(found))
+
+
+def after_as_of(when: pl.Expr) -> pl.Expr:
+    message = "Dated after the assessment date, so not used. Correct the date if it is wrong."
+    return findings.warning("after_as_of", when, message, "date")
+
+
+def _orphan(when: pl.Expr, column: str) -> pl.Expr:
+    message = (
+        f"No component has this {column}, so the row is set aside. Correct it, or add the "
+        "component to the register."
+    )
+    return findings.flag("error", "orphan", when, message, column)
+
+
+def _with_blank(
+    frame: pl.DataFrame, names: tuple[str, ...], dtype: pl.DataType | type[pl.DataType]
+) -> pl.DataFrame:
+    return frame.with_columns(pl.lit(None, dtype).alias(n) for n in names if n not in frame)
+
+
+def _brittle_fracture_not_evaluated(components: pl.DataFrame) -> list[pl.DataFrame]:
+    stated = ("critical_exposure_temperature_c", "min_pressurization_temperature_c", "brittle_df")
+    unevaluated = [blank(name) for name in stated if name in components]
+    ferritic = pl.col("material").is_in(FERRITIC).fill_null(True)
+    if not components.select(pl.all_horizontal(ferritic, *unevaluated).any()).item():
+        return []
+    message = (
+        "Brittle fracture is not evaluated for steel components that have no "
+        "critical_exposure_temperature_c. Give it for any that can be cold under pressure."
+    )
+    return [
+        findings.single(
+            "info",
+            "not_evaluated",
+            message,
+            table="components",
+            column=stated[0],
+            mechanism="brittle",
+        )
+    ]

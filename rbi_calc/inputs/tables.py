@@ -1,0 +1,121 @@
+"""The four input tables."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from rbi_calc.inputs import equipment_columns as equipment
+from rbi_calc.inputs import fluid_columns as fluid
+from rbi_calc.inputs import vocabulary as words
+from rbi_calc.inputs.column import Column, Table, choice, day, number, present, text
+
+_FLUID = {
+    "Conditions": fluid.CONDITIONS,
+    "Water": fluid.WATER,
+    "Chemicals": fluid.CHEMICALS,
+    "Hot service": fluid.HOT_SERVICE,
+    "Cooling water": fluid.COOLING_WATER,
+    "Carbon dioxide": fluid.CARBON_DIOXIDE,
+}
+FLUID_COLUMNS = tuple(column.name for group in _FLUID.values() for column in group)
+_OWNER = text("component_id", "The component", required=True)
+
+COMPONENTS = Table(
+    "components",
+    "One row for each pressure component.",
+    {
+        "Identity": equipment.IDENTITY,
+        "Material": equipment.MATERIAL,
+        "Design": equipment.DESIGN,
+        "Fabrication": equipment.FABRICATION,
+        "Thinning": equipment.THINNING,
+        "Cladding and liner": equipment.LINING,
+        "External": equipment.EXTERNAL,
+        "Cracking and hydrogen attack": equipment.CRACKING,
+        "Toughness": equipment.TOUGHNESS,
+        "Piping fatigue": equipment.FATIGUE,
+        "Buried parts": equipment.BURIED,
+        "Tank bottoms": equipment.TANK_BOTTOM,
+        "Assigned values": equipment.ASSIGNED,
+        "Consequence": equipment.CONSEQUENCE,
+        **_FLUID,
+    },
+)
+
+PROCESS = Table(
+    "process",
+    "Conditions by component or by loop. For each column the latest value applies; a "
+    "component's own row wins over its loop's, and either over `components`.",
+    {
+        "Identity": (
+            text("component_id", "The component", required=True, unless=("loop_id",)),
+            text("loop_id", "The loop, on a row that names no component"),
+            Column("date", "time", "When it was sampled", if_blank="older than any dated row"),
+        ),
+        **_FLUID,
+    },
+)
+
+INSPECTIONS = Table(
+    "inspections",
+    "One row for each inspection of one mechanism.",
+    {
+        "Inspection": (
+            _OWNER,
+            day("date", "When it was done", required=True),
+            choice("mechanism", "What it looked for", words.MECHANISM_NAMES, required=True),
+            choice(
+                "effectiveness",
+                "A (highly effective) to E (ineffective)",
+                words.GRADES,
+                required=True,
+                unless=("coverage_pct",),
+            ),
+            choice("cracks", "What it found", "none repaired unrepaired", default="none"),
+            number("external_loss_mm", "Deepest loss from the outside", high=1000),
+            present("coating_failed", "The external coating had failed"),
+            number("coverage_pct", "Share examined; grades a CUI inspection that has no grade"),
+            present("insulation_removed", "Stripped, not radiographed"),
+        )
+    },
+)
+
+READINGS = Table(
+    "readings",
+    "One row for each thickness reading.",
+    {
+        "Reading": (
+            _OWNER,
+            text("cml_id", "Condition monitoring location", if_blank="one CML"),
+            day("date", "When it was taken", required=True),
+            number("thickness_mm", "Measured wall", above=0, required=True),
+        )
+    },
+)
+
+TABLES = {table.name: table for table in (COMPONENTS, PROCESS, INSPECTIONS, READINGS)}
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Typed rows that have passed the rules. A frame holds only the columns that it was given."""
+
+    components: pl.DataFrame
+    process: pl.DataFrame
+    inspections: pl.DataFrame
+    readings: pl.DataFrame
+
+    def frames(self) -> dict[str, pl.DataFrame]:
+        return {name: getattr(self, name) for name in TABLES}
+
+
+def complete(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
+    """Add the table's other columns as blanks, and give every column its type."""
+    schema = frame.schema
+    return frame.with_columns(
+        (pl.col(name).cast(column.dtype) if name in schema else pl.lit(None, column.dtype)).alias(
+            name
+        )
+        for name, column in table.columns.items()
+        if schema.get(name) != column.dtype
+    )

@@ -1,0 +1,1 @@
+"""Reading the standards' tables: by word, by band and by interpolation."""

@@ -1,0 +1,92 @@
+"""The first day on which a DF reaches its target, for all components at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rbi_calc.api581.model import DamageModel
+from rbi_calc.api581.wall_loss import largest_fall
+from rbi_calc.lookup.grid import Floats
+
+Measure = Callable[[DamageModel, Floats], Floats]
+_ROUNDING = 1e-12  # a DF that equals its target on paper has reached it
+_MOST_SAMPLES = 1_000_000
+
+
+def single(model: DamageModel, day: Floats) -> Floats:
+    """The DF of a model that has one mechanism, before any rule of combination."""
+    return model.damage_factors(day)[0]
+
+
+def _near(model: DamageModel, target: Floats) -> Floats:
+    """A DF below this level cannot have reached the target on any earlier day."""
+    return target * (1 - 2 * largest_fall(model.factors) - 2 * _ROUNDING)
+
+
+def first_reached(
+    model: DamageModel,
+    start: Floats,
+    end: float,
+    target: Floats,
+    measure: Measure = DamageModel.total,
+) -> Floats:
+    """NaN where the target is not reached from `start` to `end`.
+
+    A DF can fall with time, but only by a known sliver. So bisect for the day on which it comes
+    within that sliver of the target, then walk forward day by day.
+    """
+    found = np.full(len(model), np.nan)
+    rows = np.flatnonzero(measure(model, np.full(len(model), end)) >= _near(model, target))
+    if not len(rows):
+        return found
+    model, start, target = model.take(rows), start[rows], target[rows]
+    near = _near(model, target)
+    begin = start.copy()
+    later = np.flatnonzero(measure(model, start) < near)
+    if len(later):
+        begin[later] = _bisect(model.take(later), start[later], end, near[later], measure)
+    found[rows] = _walk(model, begin, end, target * (1 - _ROUNDING), measure)
+    return found
+
+
+def holds(model: DamageModel, start: Floats, end: float, target: Floats) -> np.ndarray:
+    """Whether the total stays under the target from `start` to `end`."""
+    at_end = model.total(np.full(len(model), end))
+    held = at_end < target * (1 - _ROUNDING)
+    close = np.flatnonzero(held & (at_end >= _near(model, target)))
+    if len(close):
+        held[close] = np.isnan(first_reached(model.take(close), start[close], end, target[close]))
+    return held
+
+
+def _bisect(
+    model: DamageModel, below: Floats, end: float, level: Floats, measure: Measure
+) -> Floats:
+    above = np.full(len(model), end)
+    while (above - below > 1).any():
+        middle = (below + above) // 2
+        reached = measure(model, middle) >= level
+        above, below = np.where(reached, middle, above), np.where(reached, below, middle)
+    return above
+
+
+def _walk(model: DamageModel, day: Floats, end: float, target: Floats, measure: Measure) -> Floats:
+    found = np.where(measure(model, day) >= target, day, np.nan)
+    rows = np.flatnonzero(np.isnan(found) & (day < end))
+    if len(rows):
+        # A DF that does not move at all, such as an assigned one, needs no walk.
+        some = model.take(rows)
+        rows = rows[measure(some, day[rows]) != measure(some, np.full(len(rows), end))]
+    day, stride = day + 1, 4
+    while len(rows):
+        width = max(1, min(stride, _MOST_SAMPLES // len(rows)))
+        days = np.minimum(day[rows, None] + np.arange(width), end)
+        reached = (
+            measure(model.take(np.repeat(rows, width)), days.ravel()).reshape(days.shape)
+            >= target[rows, None]
+        )
+        hit = reached.any(axis=1)
+        found[rows[hit]] = days[hit, reached[hit].argmax(axis=1)]
+        day[rows] += width
+        rows, stride = rows[~hit & (day[rows] <= end)], stride * 8
+    return found

@@ -1,0 +1,131 @@
+"""Which inspections count, and what they have found."""
+
+from datetime import date
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import KEY, given, surely
+from rbi_calc.findings import FFS_REQUIRED, ROW, SOURCE, flag, warning
+from rbi_calc.inputs.linking import REJECTED, after_as_of
+from rbi_calc.inputs.tables import INSPECTIONS, complete
+from rbi_calc.inputs.vocabulary import GRADES
+from rbi_calc.options import Options
+
+COUNTS = ("inspections_a", "inspections_b", "inspections_c", "inspections_d")
+EFFECTIVE = pl.col("effectiveness").is_in(["A", "B", "C"])
+# Table N-15 of the 2000 edition: the share stripped or radiographed must be over these.
+_COVERAGE_OVER_PCT = (95, 60, 30, 5)
+
+
+def of_owner(components: pl.DataFrame, rows: pl.DataFrame, name: str) -> pl.Series:
+    """A column of `components`, for each of the rows that belong to them."""
+    return components[name].gather(rows[KEY])
+
+
+def in_service(
+    rows: pl.DataFrame, components: pl.DataFrame, as_of: date, table: str
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """The rows dated from the component's service start to the assessment date."""
+    rejected = pl.lit(of_owner(components, rows, REJECTED))
+    earlier = pl.col("date") < of_owner(components, rows, "service_start_date")
+    flagged = rows.with_columns(
+        flag(
+            "info", "component_rejected", rejected, "Not used, because its component is rejected."
+        ),
+        after_as_of(~rejected & (pl.col("date") > as_of)),
+        warning(
+            "before_service",
+            ~rejected & earlier,
+            "Dated before service_start_date, so it is taken to be of a replaced part and is not "
+            "used. Correct one of the dates if that is wrong.",
+            "date",
+        ),
+    )
+    found = findings.collect(flagged, table)
+    if found:
+        rows = rows.filter(
+            ~flagged.select(pl.any_horizontal(findings.flag_names(flagged))).to_series()
+        )
+    return rows, found
+
+
+def admit(
+    inspections: pl.DataFrame, components: pl.DataFrame, as_of: date, options: Options
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    rows, found = in_service(complete(INSPECTIONS, inspections), components, as_of, "inspections")
+    short_of = sum((pl.col("coverage_pct") <= limit).cast(pl.Int8) for limit in _COVERAGE_OVER_PCT)
+    graded = pl.lit(pl.Series(GRADES, dtype=pl.Enum(GRADES))).gather(short_of)
+    rows = rows.with_columns(
+        pl.col("effectiveness").fill_null(graded), pl.col("cracks").fill_null("none")
+    )
+    rows, repeats = _without_copies(rows, options)
+    return rows, found + repeats
+
+
+def _without_copies(
+    rows: pl.DataFrame, options: Options
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Overlapping exports must not double the credit for one inspection."""
+    record = [KEY, *list(INSPECTIONS.columns)[1:]]
+    suspect = rows.select(pl.struct(KEY, "date", "mechanism").hash().is_duplicated()).to_series()
+    if not suspect.any():
+        return rows, []
+    turn = pl.int_range(pl.len()).over(*record, SOURCE)
+    suspects = rows.filter(suspect).sort(SOURCE, ROW).with_columns(turn=turn)
+    once = options.repeated_inspections == "once"
+    copy = ~pl.struct(*record, *([] if once else ["turn"])).is_first_distinct()
+    flagged = suspects.with_columns(
+        flag("info", "repeated_row", copy, "A copy of an earlier row, so it is counted once."),
+        findings.guess(
+            ~copy & (pl.col("turn") > 0),
+            "The same as an earlier row; assumed to be a further inspection, which earns its own "
+            'credit. Delete it if it is a copy, or set repeated_inspections = "once".',
+            "date",
+        ),
+    )
+    kept = pl.concat([rows.filter(~suspect), suspects.filter(~copy).drop("turn")])
+    return kept, findings.collect(flagged, "inspections")
+
+
+def count_by_grade(when: pl.Expr) -> list[pl.Expr]:
+    """Aggregations that count the A to D inspections for which `when` holds."""
+    grade = pl.col("effectiveness")
+    return [((grade == g) & when).sum().alias(n) for g, n in zip(GRADES, COUNTS, strict=False)]
+
+
+def last_date(when: pl.Expr) -> pl.Expr:
+    return pl.when(when).then("date").max()
+
+
+def open_cracks(inspections: pl.DataFrame) -> list[pl.DataFrame]:
+    """A finding for each unrepaired crack that no later effective inspection has cleared."""
+    unrepaired = pl.col("cracks") == "unrepaired"
+    keys = inspections.filter(unrepaired)[KEY]
+    if keys.is_empty():
+        return []
+    cleared = last_date(EFFECTIVE & ~unrepaired).over(KEY, "mechanism")
+    flagged = inspections.filter(pl.col(KEY).is_in(keys.implode())).with_columns(
+        warning(
+            FFS_REQUIRED,
+            unrepaired & ~surely(cleared > pl.col("date")),
+            "These cracks are unrepaired, and no later A, B or C inspection has cleared them. "
+            "The component needs a fitness-for-service assessment.",
+            "cracks",
+        )
+    )
+    return findings.collect(flagged, "inspections")
+
+
+def coating_failures(inspections: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
+    """Add the first date, from the coating's own date on, on which it was found failed."""
+    failed = inspections.filter(pl.col("coating_failed"))
+    applied = of_owner(components, failed, "coating_applied")
+    first = (
+        failed.filter(given("date") & (pl.col("date") >= applied))
+        .group_by(KEY)
+        .agg(coating_failed_date=pl.col("date").min())
+    )
+    return components.hstack(
+        components[[KEY]].join(first, on=KEY, how="left", maintain_order="left").drop(KEY)
+    )

@@ -1,0 +1,129 @@
+"""Putting the four tables together."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import KEY, blank
+from rbi_calc.findings import flag, warning
+from rbi_calc.inputs.linking import REJECTED
+from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
+from rbi_calc.options import Options
+from rbi_calc.plant import conditions, environment, inspections, materials, readings
+
+# Noise from a unit conversion must not carry a value across a band edge.
+_INPUT_DECIMALS = 8
+
+
+@dataclass(frozen=True)
+class Plant:
+    """Components that can be assessed, with their history. `KEY` is a row of `components`."""
+
+    components: pl.DataFrame
+    inspections: pl.DataFrame
+    cmls: pl.DataFrame
+    temperatures: pl.DataFrame
+    as_of: date
+    options: Options
+
+    @cached_property
+    def _by_mechanism(self) -> dict[tuple[str], pl.DataFrame]:
+        return self.inspections.partition_by("mechanism", as_dict=True)
+
+    def inspections_of(self, mechanism: str) -> pl.DataFrame:
+        return self._by_mechanism.get((mechanism,), self.inspections.clear())
+
+    def take(self, keys: pl.Series) -> "Plant":
+        """These components, repeats allowed, keyed afresh from 0."""
+        renumbered = keys.alias("old").to_frame().with_row_index(KEY)
+
+        def rows_of(frame: pl.DataFrame) -> pl.DataFrame:
+            return renumbered.join(
+                frame.rename({KEY: "old"}), on="old", maintain_order="left_right"
+            ).drop("old")
+
+        return replace(
+            self,
+            components=self.components[keys].with_columns(renumbered[KEY]),
+            inspections=rows_of(self.inspections),
+            cmls=rows_of(self.cmls),
+        )
+
+
+def build(inputs: Inputs, as_of: date, options: Options) -> tuple[Plant, list[pl.DataFrame]]:
+    """The plant with every component of `inputs`; those that cannot be assessed are REJECTED."""
+    components = complete(COMPONENTS, inputs.components)
+    components = conditions.apply_process(components, inputs.process, as_of, options)
+    components, temperatures = conditions.temperature_history(
+        components, inputs.process, as_of, options
+    )
+    components = materials.fill_from_specification(components)
+    components = _settle(components, as_of)
+    found = [
+        rows.filter(~components[REJECTED].gather(rows[KEY]))
+        for rows in findings.collect(components)
+    ]
+    failed = findings.gather(found).filter(severity="error")[KEY].implode()
+    components = components.drop(findings.flag_names(components)).with_columns(
+        pl.col(REJECTED) | pl.col(KEY).is_in(failed)
+    )
+    inspected, about_inspections = inspections.admit(inputs.inspections, components, as_of, options)
+    measured, about_readings = readings.admit(inputs.readings, components, as_of)
+    cmls, about_cmls = readings.summarise(measured)
+    components = environment.describe(inspections.coating_failures(inspected, components), options)
+    found += about_inspections + inspections.open_cracks(inspected) + about_readings + about_cmls
+    return Plant(components, inspected, cmls, temperatures, as_of, options), found
+
+
+def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:
+    """Round away conversion noise, and settle the dates and temperatures that depend on others."""
+    started = pl.col("service_start_date")
+    stated = [
+        name
+        for name, column in COMPONENTS.columns.items()
+        if column.suffix and components[name].null_count() < components.height
+    ]
+    noisy = [name for name in [*stated, "ph"] if not name.endswith(("_kg_s", "_mm_y"))]
+    return components.with_columns(pl.col(noisy).round(_INPUT_DECIMALS)).with_columns(
+        flag(
+            "error",
+            "missing_value",
+            blank("operating_temperature_c"),
+            "No operating temperature on or before the assessment date. Give "
+            "operating_temperature_c in components, or in process for the component or its loop.",
+            "operating_temperature_c",
+        ),
+        flag(
+            "error",
+            "not_in_service",
+            started > as_of,
+            "service_start_date is after the assessment date. Correct it, or assess a later date.",
+            "service_start_date",
+        ),
+        warning(
+            "inconsistent",
+            pl.col("max_temperature_c") < pl.col("operating_temperature_c"),
+            "max_temperature_c is below the operating temperature, which is used in its place. "
+            "Update it.",
+            "max_temperature_c",
+            "stated_maximum_c",
+        ),
+        *(
+            warning(
+                "after_as_of",
+                pl.col(name) > as_of,
+                f"{name} is after the assessment date, so it is read as blank. Correct it if it is wrong.",
+                name,
+            )
+            for name in ("coating_date", "liner_date")
+        ),
+        stated_maximum_c="max_temperature_c",
+        max_temperature_c=pl.max_horizontal("max_temperature_c", "operating_temperature_c"),
+        coating_applied=pl.when(pl.col("coating_date") <= as_of)
+        .then("coating_date")
+        .otherwise(started),
+        liner_fitted=pl.when(pl.col("liner_date") <= as_of).then("liner_date").otherwise(started),
+    )
