@@ -1,7 +1,20 @@
 """Probability of failure by API RP 581 and DNV-RP-G101: polars frames in, frames out."""
 
 from rbi_calc.assessment import Assessment, assess
+from rbi_calc.dnv_g101.options import Dnv, Point, Segment
 from rbi_calc.inputs.frames import InputError
 from rbi_calc.options import Factors, Options, Plan, Risk, Statistic
 
-__all__ = ["Assessment", "Factors", "InputError", "Options", "Plan", "Risk", "Statistic", "assess"]
+__all__ = [
+    "Assessment",
+    "Dnv",
+    "Factors",
+    "InputError",
+    "Options",
+    "Plan",
+    "Point",
+    "Risk",
+    "Segment",
+    "Statistic",
+    "assess",
+]

@@ -6,15 +6,19 @@ from datetime import date, datetime
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.api581.mechanism import attach
 from rbi_calc.api581.results import Results, api581_results
+from rbi_calc.dnv_g101.results import FINDING_PREFIX, dnv_results
+from rbi_calc.dnv_g101.screening import screen
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.frames import checked
-from rbi_calc.inputs.linking import IDENTITY, INCOMPLETE, REJECTED, link
+from rbi_calc.inputs.linking import GUESSED, IDENTITY, INCOMPLETE, MARKS, REJECTED, link
 from rbi_calc.inputs.tables import TABLES, Inputs
 from rbi_calc.options import Options
+from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant, build
+
+_OF_DNV = pl.col("mechanism").str.starts_with(FINDING_PREFIX).fill_null(False)
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,8 @@ def assess(
     typed = [checked(table, frame) for table, frame in zip(TABLES.values(), frames, strict=True)]
     linked = link(Inputs(*(frame for frame, _ in typed)), as_of)
     results = assess_batch(linked.inputs, as_of, options or Options(), outlook=outlook)
+    if "dnv" in results:
+        results["dnv_screening"] = screen(results["dnv"], results["pof"])
     earlier = findings.gather(
         [*(row for _, found in typed for row in found), linked.findings]
     ).drop(KEY)
@@ -99,6 +105,9 @@ def _run_methods(
     if "api581" in plant.options.methods:
         tables, raised = api581_results(plant, history, outlook=outlook)
         results, found = results | tables, [*found, raised]
+    if "dnv_g101" in plant.options.methods:
+        results["dnv"], raised = dnv_results(plant)
+        found.append(raised)
 
     def rekeyed(rows: pl.DataFrame) -> pl.DataFrame:
         return rows if plant is everything else rows.with_columns(sound.gather(rows[KEY]))
@@ -116,7 +125,7 @@ def _located(found: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
     order = [KEY, "severity", "table", "source", "row", "code", "column", "mechanism", "message"]
     # Several mechanisms can fill the same blank, each in its own words.
     same = pl.struct(
-        KEY, "table", "source", "row", "code", "column", pl.when(~is_guess).then("message")
+        KEY, "table", "source", "row", "code", "column", _OF_DNV, pl.when(~is_guess).then("message")
     )
     return (
         found.with_columns(
@@ -134,6 +143,8 @@ def _register(
 ) -> pl.DataFrame:
     """Every component, with its status and whatever results it has."""
     error, own_row = pl.col("severity") == "error", pl.col("table") == "components"
+    if "api581" in options.methods:  # the register then describes that method's result alone
+        found = found.filter(~_OF_DNV)
     tally = found.group_by(KEY).agg(
         failed=(error & own_row).any(),
         lost_rows=(error & ~own_row).any(),
@@ -145,13 +156,11 @@ def _register(
         .then(pl.lit("rejected"))
         .when(pl.col(INCOMPLETE) | pl.col("lost_rows"))
         .then(pl.lit("incomplete"))
-        .when("guessed")
+        .when(pl.col(GUESSED) | pl.col("guessed"))
         .then(pl.lit("assumed"))
         .otherwise(pl.lit("ok"))
     )
-    register = attach(
-        components[[KEY, *IDENTITY[1:], "component_type", REJECTED, INCOMPLETE]], tally
-    ).select(
+    register = attach(components[[KEY, *IDENTITY[1:], "component_type", *MARKS]], tally).select(
         KEY,
         *IDENTITY[1:],
         pl.col("component_type").cast(pl.String),

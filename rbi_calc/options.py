@@ -3,37 +3,15 @@
 import re
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import pairwise
-from typing import Any
 
+from rbi_calc.dnv_g101.options import Dnv
 from rbi_calc.inputs import vocabulary as words
-from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.tables import FLUID_COLUMNS, PROCESS
 from rbi_calc.lookup.tables import table
+from rbi_calc.option_checks import require, require_among, require_limits, require_matrix
 
 DEFAULT_DF_TARGET = 100.0
 MONITORING_METHODS = tuple(table("part2/table_4_9").columns[1:])
-
-
-def require(condition: object, message: str) -> None:
-    if not condition:
-        raise ValueError(message)
-
-
-def require_among(name: str, values: Any, known: tuple[str, ...]) -> None:
-    for value in values:
-        hint = did_you_mean(str(value), list(known)) or f" Use one of {', '.join(known)}."
-        require(value in known, f"{name}: {value!r} is not known.{hint}")
-
-
-def require_limits(name: str, limits: tuple[float, ...]) -> None:
-    rising = all(low < high for low, high in pairwise((0, *limits)))
-    require(len(limits) == 4 and rising, f"{name} must be four rising, positive numbers.")
-
-
-def require_matrix(name: str, matrix: tuple[tuple[str, ...], ...], levels: tuple[str, ...]) -> None:
-    require([len(row) for row in matrix] == [5] * 5, f"{name} must have five rows of five.")
-    require_among(name, (level for row in matrix for level in row), levels)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -186,6 +164,7 @@ class Options(Method):
     plan: Plan = field(default_factory=Plan)
     risk: Risk = field(default_factory=Risk)
     factors: Factors = field(default_factory=Factors)
+    dnv: Dnv = field(default_factory=Dnv)
     statistics: dict[str, Statistic] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -7,15 +7,16 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.api581.external.corrosion import RANGE_C
-from rbi_calc.api581.mechanism import Mechanism, attach
+from rbi_calc.api581.mechanism import Mechanism
 from rbi_calc.api581.model import ASSIGNED, DamageModel, Part
 from rbi_calc.api581.rates.evaluation import calculate_rates, soften_unused
 from rbi_calc.api581.registry import MECHANISMS
+from rbi_calc.dates import day_of
 from rbi_calc.expressions import KEY, blank, given, positive, surely
 from rbi_calc.findings import FFS_REQUIRED, flag, warning
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.lookup.grid import Floats
-from rbi_calc.dates import day_of
+from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 
 

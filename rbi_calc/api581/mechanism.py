@@ -6,7 +6,7 @@ from typing import Literal
 
 import polars as pl
 
-from rbi_calc.expressions import KEY, surely
+from rbi_calc.expressions import surely
 from rbi_calc.findings import warning
 from rbi_calc.inputs.vocabulary import AUSTENITIC, FERRITIC
 from rbi_calc.lookup.grid import Floats
@@ -72,9 +72,3 @@ def _fixed(values: Arrays, day: Floats, factors: Factors) -> Arrays:
 
 
 CONSTANT = Curve(("fixed_df",), _fixed)
-
-
-def attach(frame: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
-    """Add the columns of `other`, which has at most one row per component."""
-    matched = frame[[KEY]].join(other, on=KEY, how="left", maintain_order="left")
-    return frame.hstack(matched.drop(KEY))

@@ -6,7 +6,6 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.api581.evaluation import Evaluation, evaluate
 from rbi_calc.api581.external.cui_2000 import likelihood_category
-from rbi_calc.api581.mechanism import attach
 from rbi_calc.api581.pof import probability_of_failure
 from rbi_calc.design.remaining_life import remaining_life
 from rbi_calc.expressions import KEY, blank
@@ -14,6 +13,7 @@ from rbi_calc.findings import FFS_REQUIRED, flag, warning
 from rbi_calc.planning.guesses import cost_of_guesses
 from rbi_calc.planning.plan import look_ahead
 from rbi_calc.planning.risk import CONSEQUENCES, with_risk, with_target
+from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 
 Results = dict[str, pl.DataFrame]
@@ -63,7 +63,7 @@ def api581_results(
         }
         found = findings.gather([found, *_plan_findings(pof, cmls, plant)])
     results |= {
-        "pof": pof.drop("unit", "ffs_mechanism"),
+        "pof": pof.drop("unit", "ffs_mechanism", "target_basis"),
         "damage_factors": _damage_factors(steps, pof, plant),
     }
     if len(failed):

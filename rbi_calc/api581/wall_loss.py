@@ -7,13 +7,14 @@ import polars as pl
 from scipy.special import ndtr
 
 from rbi_calc.api581 import protection
-from rbi_calc.api581.mechanism import Arrays, Curve, attach
+from rbi_calc.api581.mechanism import Arrays, Curve
 from rbi_calc.expressions import KEY, blank, factor
 from rbi_calc.findings import FFS_REQUIRED, flag, warning
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import table
 from rbi_calc.options import Factors
 from rbi_calc.plant.inspections import COUNTS, count_by_grade
+from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 
 _STATES = (1, 2, 3)

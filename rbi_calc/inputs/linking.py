@@ -8,12 +8,14 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.inputs.frames import InputError
-from rbi_calc.inputs.tables import Inputs
+from rbi_calc.inputs.tables import TABLES, Inputs
 from rbi_calc.inputs.vocabulary import FERRITIC
 
 IDENTITY = ("component_id", "equipment_id", "unit", "loop_id", "description")
 REJECTED = "_rejected"  # the component's own row failed validation
 INCOMPLETE = "_incomplete"  # one of its other rows was set aside
+GUESSED = "_guessed"  # one of its cells had to be guessed at as it was read
+MARKS = (REJECTED, INCOMPLETE, GUESSED)
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,8 @@ def link(inputs: Inputs, as_of: date) -> Linked:
             "Add it to one of them."
         )
     components = (
-        _with_blank(
-            _with_blank(inputs.components, IDENTITY, pl.String), (REJECTED, INCOMPLETE), pl.Boolean
-        )
-        .with_columns(pl.col(REJECTED, INCOMPLETE).fill_null(False))
+        _with_blank(_with_blank(inputs.components, IDENTITY, pl.String), MARKS, pl.Boolean)
+        .with_columns(pl.col(MARKS).fill_null(False))
         .sort("unit", "component_id", nulls_last=True)
         .with_row_index(KEY)
     )
@@ -57,8 +57,30 @@ def link(inputs: Inputs, as_of: date) -> Linked:
             flags += [_orphan(lost_loop, "loop_id"), after_as_of(later & ~orphan & ~lost_loop)]
             orphan |= lost_loop
         found += findings.collect(rows.with_columns(flags), name)
-        keyed[name] = rows.filter(~orphan) if rows[KEY].has_nulls() else rows
+        keyed[name] = (rows.filter(~orphan) if rows[KEY].has_nulls() else rows).drop("component_id")
     return Linked(Inputs(components, **keyed), findings.gather(found))
+
+
+def slice_of(tables: dict[str, pl.LazyFrame], first: int, size: int) -> Inputs:
+    """The linked rows of `size` components from key `first` on, and of their loops, keyed from 0."""
+    mine = (pl.col(KEY) >= first) & (pl.col(KEY) < first + size)
+    frames = {name: rows.filter(mine).collect() for name, rows in tables.items()}
+    loops = frames["components"]["loop_id"].drop_nulls().unique().implode()
+    shared = tables["process"].filter(blank(KEY), pl.col("loop_id").is_in(loops)).collect()
+    frames["process"] = pl.concat([shared, frames["process"]])
+    return Inputs(
+        **{
+            name: rows.with_columns(
+                pl.col(KEY) - first,
+                *(
+                    pl.col(n).cast(column.dtype)
+                    for n, column in TABLES[name].columns.items()
+                    if n in rows
+                ),
+            ).rechunk()
+            for name, rows in frames.items()
+        }
+    )
 
 
 def after_as_of(when: pl.Expr) -> pl.Expr:

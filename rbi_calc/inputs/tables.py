@@ -6,6 +6,7 @@ import polars as pl
 
 from rbi_calc.inputs import equipment_columns as equipment
 from rbi_calc.inputs import fluid_columns as fluid
+from rbi_calc.inputs import offshore_columns as offshore
 from rbi_calc.inputs import vocabulary as words
 from rbi_calc.inputs.column import Column, Table, choice, day, number, present, text
 
@@ -16,6 +17,7 @@ _FLUID = {
     "Hot service": fluid.HOT_SERVICE,
     "Cooling water": fluid.COOLING_WATER,
     "Carbon dioxide": fluid.CARBON_DIOXIDE,
+    "Sand and water chemistry (DNV-RP-G101)": offshore.FLUID,
 }
 FLUID_COLUMNS = tuple(column.name for group in _FLUID.values() for column in group)
 _OWNER = text("component_id", "The component", required=True)
@@ -38,6 +40,7 @@ COMPONENTS = Table(
         "Tank bottoms": equipment.TANK_BOTTOM,
         "Assigned values": equipment.ASSIGNED,
         "Consequence": equipment.CONSEQUENCE,
+        "DNV-RP-G101": offshore.EQUIPMENT,
         **_FLUID,
     },
 )
@@ -89,6 +92,18 @@ READINGS = Table(
             text("cml_id", "Condition monitoring location", if_blank="one CML"),
             day("date", "When it was taken", required=True),
             number("thickness_mm", "Measured wall", above=0, required=True),
+            choice(
+                "reading_status",
+                "An inactive reading is not used",
+                "active inactive",
+                default="active",
+            ),
+            choice(
+                "reading_kind",
+                "A nominal thickness is not used",
+                "actual nominal",
+                default="actual",
+            ),
         )
     },
 )

@@ -11,16 +11,12 @@ from rbi_calc.inputs.linking import REJECTED, after_as_of
 from rbi_calc.inputs.tables import INSPECTIONS, complete
 from rbi_calc.inputs.vocabulary import GRADES
 from rbi_calc.options import Options
+from rbi_calc.plant.joins import attach, of_owner
 
 COUNTS = ("inspections_a", "inspections_b", "inspections_c", "inspections_d")
 EFFECTIVE = pl.col("effectiveness").is_in(["A", "B", "C"])
 # Table N-15 of the 2000 edition: the share stripped or radiographed must be over these.
 _COVERAGE_OVER_PCT = (95, 60, 30, 5)
-
-
-def of_owner(components: pl.DataFrame, rows: pl.DataFrame, name: str) -> pl.Series:
-    """A column of `components`, for each of the rows that belong to them."""
-    return components[name].gather(rows[KEY])
 
 
 def in_service(
@@ -126,6 +122,4 @@ def coating_failures(inspections: pl.DataFrame, components: pl.DataFrame) -> pl.
         .group_by(KEY)
         .agg(coating_failed_date=pl.col("date").min())
     )
-    return components.hstack(
-        components[[KEY]].join(first, on=KEY, how="left", maintain_order="left").drop(KEY)
-    )
+    return attach(components, first)

@@ -93,3 +93,7 @@ def fill_from_specification(components: pl.DataFrame) -> pl.DataFrame:
             )
         )
     )
+
+
+def is_specification(text: str) -> bool:
+    return _spelling(text) in _specifications()

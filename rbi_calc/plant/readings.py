@@ -5,10 +5,11 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, day_number, years_between
+from rbi_calc.expressions import KEY, day_number, surely, years_between
 from rbi_calc.findings import ROW, SOURCE, flag, warning
 from rbi_calc.inputs.tables import READINGS, complete
-from rbi_calc.plant.inspections import in_service, of_owner
+from rbi_calc.plant.inspections import in_service
+from rbi_calc.plant.joins import of_owner
 
 MIN_DAYS_FOR_A_RATE = 180
 _THICKEST_BELIEVABLE, _THINNEST_USUAL = 2.0, 0.5  # as shares of the furnished wall
@@ -19,8 +20,14 @@ def admit(
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     rows, found = in_service(complete(READINGS, readings), components, as_of, "readings")
     share = pl.col("thickness_mm") / of_owner(components, rows, "thickness_mm")
-    too_thick = share > _THICKEST_BELIEVABLE * (1 + 1e-9)
+    retired = surely(
+        (pl.col("reading_status") == "inactive") | (pl.col("reading_kind") == "nominal")
+    )
+    too_thick = ~retired & (share > _THICKEST_BELIEVABLE * (1 + 1e-9))
     flagged = rows.with_columns(
+        flag(
+            "info", "not_a_measurement", retired, "Marked inactive or nominal, so it is not used."
+        ),
         flag(
             "error",
             "implausible_reading",
@@ -31,12 +38,12 @@ def admit(
         ),
         warning(
             "thin_reading",
-            share < _THINNEST_USUAL,
+            ~retired & (share < _THINNEST_USUAL),
             "Under half the furnished thickness. The reading is used; confirm it and its unit.",
             "thickness_mm",
         ),
     )
-    return rows.filter(~too_thick), found + findings.collect(flagged, "readings")
+    return rows.filter(~too_thick & ~retired), found + findings.collect(flagged, "readings")
 
 
 def summarise(readings: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:

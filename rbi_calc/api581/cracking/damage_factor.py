@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from rbi_calc.api581 import protection
-from rbi_calc.api581.mechanism import Arrays, Curve, Mechanism, Screen, attach
+from rbi_calc.api581.mechanism import Arrays, Curve, Mechanism, Screen
 from rbi_calc.expressions import KEY, blank, factor, given, surely
 from rbi_calc.findings import warning
 from rbi_calc.inputs.defaults import includes
@@ -15,6 +15,7 @@ from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import level_name, mapping, table
 from rbi_calc.options import Factors
 from rbi_calc.plant.inspections import COUNTS, EFFECTIVE, count_by_grade, last_date
+from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 
 Susceptibility = Callable[[pl.DataFrame], pl.DataFrame]  # adds `level`, 0 none to 3 high

@@ -7,15 +7,16 @@ import polars as pl
 
 from rbi_calc.api581 import protection, strength, wall_loss
 from rbi_calc.api581.external import cui_2000, exposure
-from rbi_calc.api581.mechanism import Mechanism, attach
-from rbi_calc.expressions import KEY, blank, either, factor, given, yes
+from rbi_calc.api581.mechanism import Mechanism
+from rbi_calc.expressions import blank, either, factor, given, yes
 from rbi_calc.findings import guess, warning
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.lookup.grid import interpolate
 from rbi_calc.lookup.tables import mapping
-from rbi_calc.plant.inspections import EFFECTIVE
+from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
+from rbi_calc.plant.walls import latest_external_loss
 
 RANGE_C = (-12, 177)
 _BaseRate = Callable[[pl.DataFrame, str, str], pl.DataFrame]
@@ -97,7 +98,7 @@ def _wall_loss(
         adjusted = adjusted * pl.col(name)
     left = pl.col("thickness_mm") - pl.col("external_loss_mm")
     components = (
-        attach(strength.strength(components), _latest_loss(plant, mechanism))
+        attach(strength.strength(components), latest_external_loss(plant, mechanism))
         .with_columns(**{name: pl.when(_FROM_TABLE).then(value) for name, value in factors.items()})
         .with_columns(
             *exposure.GUESSES,
@@ -119,16 +120,6 @@ def _wall_loss(
     )
     return wall_loss.prepare(
         protection.coating(components, pl.col("rate_mm_y") > 0), plant, mechanism
-    )
-
-
-def _latest_loss(plant: Plant, mechanism: str) -> pl.DataFrame:
-    return (
-        plant.inspections_of(mechanism)
-        .filter(given("external_loss_mm"))
-        .select(KEY, "external_loss_mm", loss_date="date", loss_trusted=EFFECTIVE)
-        .sort("loss_date", "external_loss_mm", "loss_trusted")
-        .unique(KEY, keep="last")
     )
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from rbi_calc.api581.mechanism import Arrays, Curve, Mechanism, attach
+from rbi_calc.api581.mechanism import Arrays, Curve, Mechanism
 from rbi_calc.expressions import (
     DAYS_PER_YEAR,
     KEY,
@@ -20,6 +20,7 @@ from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import mapping, table
 from rbi_calc.options import Factors
 from rbi_calc.plant.inspections import last_date
+from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 
 NEEDS = (

@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from rbi_calc.api581.mechanism import attach
 from rbi_calc.expressions import KEY, blank, given, positive, surely, years_between
 from rbi_calc.findings import flag, guess, warning
-from rbi_calc.plant.inspections import of_owner
+from rbi_calc.plant.joins import attach, of_owner
 from rbi_calc.plant.state import Plant
+from rbi_calc.plant.walls import thinnest_carried_forward
 
 NEEDS = (
     *("thickness_mm", "service_start_date", "corrosion_rate_mm_y", "rate_basis"),
@@ -28,7 +28,7 @@ def rate_and_start(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     furnished = pl.col("thickness_mm")
     base_metal = furnished - pl.col("cladding_thickness_mm")
     components = (
-        attach(components, _thinnest_carried_forward(components, plant))
+        attach(components, thinnest_carried_forward(components, plant))
         .with_columns(
             start_thickness_mm=pl.min_horizontal("start_reading_mm", furnished),
             start_date=pl.coalesce("start_date", "service_start_date"),
@@ -71,24 +71,6 @@ def _choose(components: pl.DataFrame, may_measure: pl.Expr) -> pl.DataFrame:
     return components.with_columns(rate_source=pl.coalesce(*forced, *in_order)).with_columns(
         rate_mm_y=pl.coalesce(
             pl.when(pl.col("rate_source") == s).then(column) for s, column in _SOURCES.items()
-        )
-    )
-
-
-def _thinnest_carried_forward(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    loss = pl.col("rate_mm_y").fill_null(0) * years_between(
-        pl.col("last_date"), pl.lit(plant.as_of)
-    )
-    now = pl.col("now_mm")
-    return (
-        plant.cmls[[KEY, "cml_id", "last_date", "last_thickness_mm"]]
-        .join(components[[KEY, "rate_mm_y"]], on=KEY, maintain_order="left")
-        .with_columns(now_mm=(pl.col("last_thickness_mm") - loss).round(9))
-        .filter(now == now.min().over(KEY))
-        .filter(pl.col("last_date") == pl.col("last_date").min().over(KEY))
-        .unique(KEY, keep="first")
-        .select(
-            KEY, start_cml="cml_id", start_date="last_date", start_reading_mm="last_thickness_mm"
         )
     )
 

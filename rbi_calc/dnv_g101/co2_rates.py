@@ -1,0 +1,111 @@
+"""CO2 corrosion rates of carbon steel: NORSOK M-506 Rev. 2, and de Waard, Lotz and Milliams (1991).
+
+Pressures are in bar absolute, temperatures in C, and rates in mm/y.
+"""
+
+import numpy as np
+
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.lookup.tables import table
+
+_KELVIN = 273.15
+
+
+def fugacity(total_bar: Floats, co2_fraction: Floats, temperature_c: Floats) -> Floats:
+    exponent = np.minimum(total_bar, 250) * (0.0031 - 1.4 / (temperature_c + _KELVIN))
+    return co2_fraction * total_bar * 10**exponent
+
+
+def wall_shear_pa(
+    density: Floats, viscosity_pa_s: Floats, velocity: Floats, bore_m: Floats, roughness_m: Floats
+) -> Floats:
+    reynolds = np.maximum(density * velocity * bore_m / viscosity_pa_s, 1e-9)
+    friction = 0.001375 * (1 + (20_000 * roughness_m / bore_m + 1e6 / reynolds) ** 0.33)
+    return 0.5 * density * friction * velocity**2
+
+
+def norsok_m506(
+    temperature_c: Floats, fugacity_bar: Floats, shear_pa: Floats, ph: Floats
+) -> Floats:
+    """The whole rate is worked out at each tabulated temperature, and then interpolated."""
+    constants = table("dnv/m506_kt")
+    tabulated = constants["temperature_c"].to_numpy()
+    shear_factor = (shear_pa / 19) ** (0.146 + 0.0324 * np.log10(fugacity_bar))
+    rate = np.zeros(len(ph))
+    for index, (at, kt, exponent, sheared) in enumerate(constants.rows()):
+        weight = np.interp(temperature_c, tabulated, np.arange(len(tabulated)) == index)
+        rate += weight * kt * fugacity_bar**exponent * shear_factor**sheared * _ph_factor(at, ph)
+    return rate
+
+
+def _ph_factor(temperature_c: int, ph: Floats) -> Floats:
+    factor = np.full(len(ph), np.nan)
+    for _, low, _, form, *c in table("dnv/m506_fph").filter(temperature_c=temperature_c).rows():
+        piece = (
+            np.polynomial.polynomial.polyval(ph, c) if form == "poly" else c[0] * np.exp(c[1] * ph)
+        )
+        factor = np.where(ph >= low, piece, factor)
+    return factor
+
+
+def water_ph(
+    temperature_c: Floats,
+    total_bar: Floats,
+    fugacity_bar: Floats,
+    bicarbonate_mg_l: Floats,
+    salt_g_l: Floats,
+    iron_saturated: Floats,
+) -> Floats:
+    """M-506: the charge balance of the water, solved by bisection."""
+    t, psi, t_f = temperature_c + _KELVIN, total_bar * 14.503774, temperature_c * 1.8 + 32
+    ionic, bicarbonate = salt_g_l / 58.44, bicarbonate_mg_l / 61_017
+    henry_exponent = np.where(
+        temperature_c <= 80,
+        4.8 + 3934.4 / t - 941_290.2 / t**2,
+        1713.53 * np.cbrt(1 - t / 647) / t + 3.875 + 3680.09 / t - 1_198_506.1 / t**2,
+    )
+    henry = 55.5084 * np.exp(-henry_exponent) * 10 ** -(1.234e-5 * psi + 0.107 * ionic)
+    pk1 = (
+        356.3094
+        + 0.06091964 * t
+        - 21_834.37 / t
+        - 126.8339 * np.log10(t)
+        + 1_684_915 / t**2
+        - 2.564e-5 * psi
+        - 0.491 * ionic**0.5
+        + 0.379 * ionic
+        - 0.06506 * ionic**1.5
+        - 1.458e-3 * ionic * t_f
+    )
+    pk2 = (
+        107.8871
+        + 0.03252849 * t
+        - 5151.79 / t
+        - 38.92561 * np.log10(t)
+        + 563_713.9 / t**2
+        - 2.118e-5 * psi
+        - 1.255 * ionic**0.5
+        + 0.867 * ionic
+        - 0.174 * ionic**1.5
+        - 1.588e-3 * ionic * t_f
+    )
+    water = 10 ** -(29.3868 - 0.0737549 * t + 7.47881e-5 * t**2)
+    solubility = 10 ** -(10.13 + 0.0182 * temperature_c - 2.44 * ionic**0.5 + 0.72 * ionic)
+    acid, k2 = henry * 10**-pk1 * fugacity_bar, 10**-pk2
+    iron = iron_saturated * 2 * solubility / (acid * k2)
+    low, high = np.ones(len(t)), np.full(len(t), 10.0)
+    for _ in range(40):
+        middle = (low + high) / 2
+        h = 10**-middle
+        too_acid = iron * h**4 + h**3 + bicarbonate * h**2 - (acid + water) * h - 2 * acid * k2 > 0
+        low, high = np.where(too_acid, middle, low), np.where(too_acid, high, middle)
+    return (low + high) / 2
+
+
+def de_waard(temperature_c: Floats, fugacity_bar: Floats, ph: Floats) -> Floats:
+    """A pH of NaN takes no pH factor."""
+    t, log_f = temperature_c + _KELVIN, np.log10(fugacity_bar)
+    scale = np.minimum(0, 2400 / t - 0.6 * log_f - 6.7)
+    excess = np.nan_to_num(ph - np.minimum(1.36 + 1307 / t - 0.17 * log_f, 5.4 - 0.66 * log_f))
+    by_ph = np.where(excess < 0, -0.32 * excess, -0.13 * np.abs(excess) ** 1.6)
+    return 10 ** (5.8 - 1710 / t + 0.67 * log_f + scale + by_ph)

@@ -1,0 +1,149 @@
+"""Hydrocarbon systems: CO2 corrosion (A.8.2.4) and H2S cracking (A.8.2.5)."""
+
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from rbi_calc.dnv_g101 import co2_rates
+from rbi_calc.dnv_g101.model import CLASS, NEGLIGIBLE, Degradation, rate, refer, susceptibility
+from rbi_calc.dnv_g101.options import Dnv
+from rbi_calc.expressions import ATMOSPHERE_MPA, blank, either, given, positive, possibly, yes
+from rbi_calc.findings import assumed, warning
+from rbi_calc.inputs.defaults import defaults, or_default
+
+_T, _F = pl.col("operating_temperature_c"), pl.col("fugacity_bar")
+_TOTAL_BAR = 10 * (pl.col("pressure_mpa") + ATMOSPHERE_MPA)
+_CO2_BAR = _TOTAL_BAR * pl.col("co2_mol_pct") / 100
+_H2S_BAR = pl.coalesce(
+    pl.col("h2s_partial_pressure_kpa") / 100, _TOTAL_BAR * pl.col("h2s_mol_pct") / 100
+)
+_SALT_G_PER_MG_CHLORIDE = 58.44 / 35_453
+_LACKING = (
+    (blank("co2_mol_pct"), "wet hydrocarbons carry CO2; give co2_mol_pct, or 0 if there is none"),
+    (blank("pressure_mpa"), "the CO2 model needs operating_pressure_mpa"),
+)
+
+
+def _arrays(rows: pl.DataFrame, *values: pl.Expr) -> np.ndarray:
+    return (
+        rows.select(value.cast(pl.Float64).alias(str(index)) for index, value in enumerate(values))
+        .to_numpy()
+        .T
+    )
+
+
+def _norsok(rows: pl.DataFrame) -> pl.DataFrame:
+    flow = (
+        or_default("density_kg_m3"),
+        or_default("viscosity_cp") / 1000,
+        pl.col("velocity_m_s"),
+        pl.col("bore_mm") / 1000,
+        pl.col("roughness_mm").fill_null(0.05) / 1000,
+    )
+    water = (
+        pl.col("bicarbonate_ppm").fill_null(0),
+        pl.col("chloride_ppm").fill_null(0) * _SALT_G_PER_MG_CHLORIDE,
+        or_default("co2_water_type") == "iron_saturated",
+    )
+    from_flow = blank("shear_stress_pa") & given("velocity_m_s") & given("bore_mm")
+    rows = rows.with_columns(
+        *defaults("density_kg_m3", "viscosity_cp", when=from_flow),
+        assumed("shear_stress_pa", "150 Pa, the model's limit", ~from_flow),
+        assumed("ph", "the value that NORSOK M-506 works out"),
+        shear_stress_pa=pl.coalesce(
+            "shear_stress_pa",
+            pl.Series(co2_rates.wall_shear_pa(*_arrays(rows, *flow)), nan_to_null=True),
+            150.0,
+        ),
+        ph=pl.coalesce(
+            "ph", pl.Series(co2_rates.water_ph(*_arrays(rows, _T, _TOTAL_BAR, _F, *water)))
+        ),
+    )
+    limits = (
+        ("operating_temperature_c", 5, 150),
+        ("ph", 3.5, 6.5),
+        ("fugacity_bar", 0.1, 10),
+        ("shear_stress_pa", 1, 150),
+    )
+    return rows.with_columns(
+        refer(
+            *_LACKING,
+            *(
+                (
+                    ~pl.col(name).round(8).is_between(low, high),
+                    f"NORSOK M-506 holds only for {name} from {low} to {high}",
+                )
+                for name, low, high in limits
+            ),
+            (
+                (_H2S_BAR > 0.5) | (_CO2_BAR < 20 * _H2S_BAR),
+                "there is too much H2S for NORSOK M-506",
+            ),
+        ),
+        warning(
+            "outside_table",
+            (pl.col("organic_acid_ppm") > 100) & (_CO2_BAR < 0.5),
+            "With this much organic acid, NORSOK M-506 may predict too little. Ask a specialist.",
+            "organic_acid_ppm",
+        ),
+        uninhibited_mm_y=co2_rates.norsok_m506(
+            *_arrays(rows, _T, _F, pl.col("shear_stress_pa"), pl.col("ph"))
+        ),
+    )
+
+
+def _de_waard(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.with_columns(
+        refer(
+            *_LACKING,
+            (
+                ~_T.is_between(0, 140) | (_F > 10),
+                "the de Waard model holds only to 140 C and 10 bar of CO2",
+            ),
+        ),
+        assumed("ph", "water saturated with corrosion products"),
+        uninhibited_mm_y=co2_rates.de_waard(*_arrays(rows, _T, _F, pl.col("ph"))),
+    )
+
+
+def _co2(rows: pl.DataFrame, options: Dnv, *, local: bool) -> pl.DataFrame:
+    with np.errstate(all="ignore"):  # rows that lack an input go to a specialist
+        rows = rows.with_columns(
+            fugacity_bar=pl.Series(
+                co2_rates.fugacity(*_arrays(rows, _TOTAL_BAR, pl.col("co2_mol_pct") / 100, _T)),
+                nan_to_null=True,
+            )
+        )
+        rows = _norsok(rows) if options.co2_model == "norsok_m506" else _de_waard(rows)
+    f_glycol = ((1 - pl.col("glycol_pct").fill_null(0) / 100) ** 1.6).clip(0.008)
+    f_inhibitor = 1 - pl.col("inhibitor_efficiency_pct").fill_null(0) / 100
+    share, cov, holes = (1.0, 0.45, "A-16 local") if local else (0.4, 0.8, "A-16 uniform")
+    mean = share * pl.col("uninhibited_mm_y") * pl.min_horizontal(f_glycol, f_inhibitor)
+    return rows.with_columns(
+        *rate(mean, cov * mean, holes, local=local, distribution="weibull"),
+        assumed("operating_pressure_mpa", "the design pressure", given("pressure_mpa")),
+        cov=cov,
+    )
+
+
+def _h2s_cracking(rows: pl.DataFrame, options: Dnv) -> pl.DataFrame:
+    holes = either(yes("leak_before_break"), "A-17 stable", "A-17 unstable")
+    return rows.with_columns(
+        *susceptibility(either(yes("sour_service_compliant"), NEGLIGIBLE, 1.0), holes),
+        assumed("sour_service_compliant", "no"),
+    )
+
+
+_WET = pl.col("is_wet")
+_CO2 = (
+    (CLASS == "CS")
+    & _WET
+    & (positive("co2_mol_pct") | (pl.col("in_hydrocarbon") & possibly(pl.col("co2_mol_pct") > 0)))
+)
+_SOUR = positive("h2s_ppm") | positive("h2s_partial_pressure_kpa") | positive("h2s_mol_pct")
+HYDROCARBON = (
+    Degradation("co2_local", "A.8.2.4", _CO2, partial(_co2, local=True)),
+    Degradation("co2_uniform", "A.8.2.4", _CO2, partial(_co2, local=False)),
+    Degradation("h2s_cracking", "A.8.2.5", CLASS.is_in(["CS", "SS"]) & _WET & _SOUR, _h2s_cracking),
+)

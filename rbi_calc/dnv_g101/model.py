@@ -1,0 +1,97 @@
+"""The one shape of a degradation model, and the four kinds of answer that it can give (A.5)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from rbi_calc.dnv_g101.options import FIGURES, Dnv
+from rbi_calc.expressions import surely
+
+NEGLIGIBLE = 1e-5
+CLASS = pl.col("material_class")
+
+
+@dataclass(frozen=True)
+class Degradation:
+    mechanism: str
+    clause: str
+    applies: pl.Expr
+    evaluate: Callable[[pl.DataFrame, Dnv], pl.DataFrame]
+    external: bool = False
+
+
+def _value(value: pl.Expr | float | str) -> pl.Expr:
+    return value if isinstance(value, pl.Expr) else pl.lit(value)
+
+
+def rate(
+    mean: pl.Expr | float,
+    sd: pl.Expr | float,
+    holes: str,
+    *,
+    local: bool,
+    distribution: str = "normal",
+) -> list[pl.Expr]:
+    return [
+        pl.lit("rate").alias("model"),
+        _value(mean).alias("mean_rate_mm_y"),
+        _value(sd).alias("sd_rate_mm_y"),
+        pl.lit(distribution).alias("distribution"),
+        pl.lit(local).alias("is_local"),
+        pl.lit(holes).alias("hole_table"),
+    ]
+
+
+def susceptibility(pof: pl.Expr | float, holes: pl.Expr | str) -> list[pl.Expr]:
+    """`pof` is that of the bare metal; an external coating's credit is applied later."""
+    return [
+        pl.lit("susceptibility").alias("model"),
+        _value(pof).alias("bare_pof"),
+        _value(holes).alias("hole_table"),
+    ]
+
+
+def insignificant(when: pl.Expr | None = None) -> pl.Expr:
+    return (pl.lit(True) if when is None else surely(when)).alias("is_insignificant")
+
+
+def refer(*cases: tuple[pl.Expr, str]) -> pl.Expr:
+    """The Unknown model, with the first reason that holds."""
+    return pl.coalesce(pl.when(surely(when)).then(pl.lit(reason)) for when, reason in cases).alias(
+        "referral"
+    )
+
+
+def curve_file(figure: str) -> str:
+    return f"dnv_figure_{figure.replace('-', '').lower()}.csv"
+
+
+def from_figure(frame: pl.DataFrame, options: Dnv, figure: str, x: str) -> pl.DataFrame:
+    """Add `curve`, the owner's figure at `x`; null with no curve for the row, or off its ends."""
+    keys = FIGURES[figure][0]
+    curves: dict[tuple[str, ...], list[tuple[float, float]]] = {}
+    for point in options.curves:
+        if point.figure == figure:
+            curves.setdefault(tuple(getattr(point, key) for key in keys), []).append(
+                (point.x, point.y)
+            )
+    values = np.full(frame.height, np.nan)
+    for words, points in curves.items():
+        rows = np.ones(frame.height, dtype=bool)
+        for key, word in zip(keys, words, strict=True):
+            rows &= frame[key].eq_missing(word).to_numpy()
+        xs, ys = zip(*sorted(points), strict=True)
+        values[rows] = np.interp(frame[x].to_numpy()[rows], xs, ys, left=np.nan, right=np.nan)
+    return frame.with_columns(
+        pl.when(pl.col(x).is_not_null()).then(pl.Series(values, nan_to_null=True)).alias("curve")
+    )
+
+
+def no_curve(figure: str) -> tuple[pl.Expr, str]:
+    keys, axis, _ = FIGURES[figure]
+    return (
+        pl.col("curve").is_null(),
+        f"Figure {figure} has no curve that covers this {' and '.join((*keys, axis))}; supply it in {curve_file(figure)}",
+    )
