@@ -1,1 +1,1 @@
-"""x"""
+"""The contracts: result tables, row validation, rbi.toml, and the example plants."""

@@ -1,0 +1,348 @@
+"""A synthetic plant of any size, in which every mechanism occurs. The same seed gives the same plant."""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from rbi_calc.inputs.tables import PROCESS
+
+LAST_DAY = date(2026, 6, 30)  # nothing is dated later
+_PER_LOOP, _PER_EQUIPMENT, _PER_UNIT = 20, 4, 2000
+_CMLS, _SURVEYS, _INSPECTIONS = 2, 5, 5
+
+# A service: its share of the loops, its material, the mechanism that is inspected for besides
+# thinning and external damage, and its columns. A pair is a range to draw from.
+_SERVICES: list[tuple[int, str, str, dict[str, Any]]] = [
+    (30, "carbon_steel", "thinning", {"operating_temperature_c": (10, 200)}),
+    (
+        14,
+        "carbon_steel",
+        "ssc",
+        {
+            "operating_temperature_c": (30, 90),
+            "ph": (5, 6.9),
+            "h2s_ppm": (60, 5000),
+            "h2s_partial_pressure_kpa": (1, 100),
+            "chloride_ppm": (1, 40),
+            "oxygen_ppb": (0, 40),
+        },
+    ),
+    (
+        5,
+        "carbon_steel",
+        "acscc",
+        {
+            "operating_temperature_c": (30, 90),
+            "ph": (7.6, 9),
+            "h2s_ppm": (2000, 30000),
+            "h2s_partial_pressure_kpa": (200, 500),
+            "carbonate_ppm": (20, 800),
+            "nh4hs_pct": (2, 8),
+        },
+    ),
+    (
+        7,
+        "carbon_steel",
+        "amine",
+        {
+            "operating_temperature_c": (40, 120),
+            "amine_type": "dea",
+            "amine_solution": "lean",
+            "amine_pct": (20, 30),
+            "hsas_pct": (0.5, 2),
+            "acid_gas_loading_mol_mol": (0.01, 0.09),
+        },
+    ),
+    (3, "carbon_steel", "caustic", {"operating_temperature_c": (25, 75), "caustic_pct": (3, 30)}),
+    (
+        2,
+        "carbon_steel",
+        "hsc_hf",
+        {"operating_temperature_c": (25, 45), "hf_present": True, "hf_pct": (92, 99)},
+    ),
+    (
+        8,
+        "cr5",
+        "thinning",
+        {"operating_temperature_c": (240, 360), "sulfur_pct": (0.3, 2), "tan_mg_koh_g": (0.1, 1)},
+    ),
+    (
+        3,
+        "cr225_mo1",
+        "thinning",
+        {
+            "operating_temperature_c": (345, 420),
+            "h2s_mol_pct": (0.01, 0.1),
+            "h2_partial_pressure_mpa": (3, 12),
+            "hydrocarbon_type": "naphtha",
+        },
+    ),
+    (
+        8,
+        "ss316l",
+        "clscc",
+        {
+            "operating_temperature_c": (20, 110),
+            "ph": (6, 9),
+            "chloride_ppm": (2, 80),
+            "oxygen_ppb": (5, 120),
+        },
+    ),
+    (2, "ss321", "pascc", {"operating_temperature_c": (300, 450), "pta_exposure": "shutdown"}),
+    (1, "ss304h", "thinning", {"operating_temperature_c": (600, 750), "oxygen_present": True}),
+    (1, "cr12", "thinning", {"operating_temperature_c": (375, 450)}),
+    (
+        3,
+        "carbon_steel",
+        "thinning",
+        {"operating_temperature_c": (-30, 10), "critical_exposure_temperature_c": (-45, -30)},
+    ),
+    (
+        5,
+        "carbon_steel",
+        "thinning",
+        {
+            "operating_temperature_c": (20, 45),
+            "cooling_water": "open",
+            "cooling_water_treated": True,
+        },
+    ),
+    (
+        2,
+        "carbon_steel",
+        "thinning",
+        {
+            "operating_temperature_c": (30, 70),
+            "co2_mol_pct": (0.2, 2),
+            "water_present": True,
+            "operating_pressure_mpa": (1, 4),
+            "ph": (5, 6),
+            "shear_stress_pa": (5, 40),
+            "inhibitor_efficiency_pct": (90, 97),
+        },
+    ),
+    (1, "carbon_steel", "thinning", {"operating_temperature_c": (15, 35), "h2so4_pct": (93, 98)}),
+    (
+        1,
+        "carbon_steel",
+        "thinning",
+        {"operating_temperature_c": (35, 60), "hcl_present": True, "ph": (5.5, 6.8)},
+    ),
+    (
+        2,
+        "carbon_steel",
+        "thinning",
+        {
+            "operating_temperature_c": (10, 40),
+            "soil_type": "silt",
+            "soil_cp": "on_potential",
+            "soil_resistivity_ohm_m": (10, 200),
+        },
+    ),
+    (
+        2,
+        "carbon_steel",
+        "thinning",
+        {
+            "operating_temperature_c": (15, 60),
+            "tank_pad": "oil_sand",
+            "tank_drainage": "drains",
+            "tank_product": "dry",
+            "settlement": "meets",
+            "api653_maintained": True,
+        },
+    ),
+]
+_TYPES = {
+    "PIPE-2": 50,
+    "PIPE-4": 100,
+    "PIPE-6": 150,
+    "PIPE-8": 200,
+    "PIPE-12": 300,
+    "HEXSS": 800,
+    "DRUM": 1800,
+    "COLMID": 2500,
+}
+
+
+class _Draw:
+    """Random columns of one length."""
+
+    def __init__(self, generator: np.random.Generator, size: int) -> None:
+        self._generator, self._size = generator, size
+
+    def between(self, low: float, high: float, decimals: int = 2) -> pl.Series:
+        return pl.Series(self._generator.uniform(low, high, self._size).round(decimals))
+
+    def chance(self, share: float) -> pl.Series:
+        return pl.Series(self._generator.random(self._size) < share)
+
+    def among(self, *values: Any) -> pl.Series:
+        return pl.Series(values).gather(self._generator.integers(len(values), size=self._size))
+
+
+def _loops(count: int, generator: np.random.Generator) -> pl.DataFrame:
+    shares = np.array([service[0] for service in _SERVICES], dtype=float)
+    # The first loops take one service each, so that a small plant has them all.
+    chosen = np.concatenate(
+        [
+            np.arange(len(_SERVICES)),
+            generator.choice(len(_SERVICES), count, p=shares / shares.sum()),
+        ]
+    )[:count]
+    parts = []
+    for index, (_, material, mechanism, columns) in enumerate(_SERVICES):
+        loops = np.flatnonzero(chosen == index)
+        draw = _Draw(generator, len(loops))
+        values = {
+            name: draw.between(*value) if isinstance(value, tuple) else pl.lit(value)
+            for name, value in columns.items()
+        }
+        parts.append(
+            pl.DataFrame({"loop": loops}).with_columns(
+                **values,
+                material=pl.lit(material),
+                inspected_for=pl.lit(mechanism),
+                velocity_m_s=draw.between(0.3, 3),
+            )
+        )
+    return (
+        pl.concat(parts, how="diagonal")
+        .sort("loop")
+        .with_columns(loop_id=_tag("L", pl.col("loop")))
+    )
+
+
+def _tag(prefix: str, number: pl.Expr) -> pl.Expr:
+    return prefix + "-" + number.cast(pl.String).str.zfill(7)
+
+
+def _components(
+    count: int, loops: pl.DataFrame, per_loop: int, generator: np.random.Generator
+) -> pl.DataFrame:
+    draw, number = _Draw(generator, count), pl.int_range(count)
+    kind, tank = pl.col("component_type"), pl.col("tank_pad").is_not_null()
+    own = loops.drop(set(PROCESS.columns) - {"loop_id"}, strict=False)[np.arange(count) // per_loop]
+    rare = number % 40  # spreads the rarer features evenly, however small the plant
+    wall = pl.col("design_pressure_mpa") * pl.col("inside_diameter_mm") / 200 + draw.between(5, 9)
+    return (
+        own.with_columns(
+            component_id=_tag("C", number),
+            equipment_id=_tag("E", number // _PER_EQUIPMENT),
+            unit=_tag("U", number // _PER_UNIT),
+            component_type=pl.when(tank)
+            .then(pl.lit("TANKBOTTOM"))
+            .when(rare == 1)
+            .then(pl.lit("PIPE-2"))
+            .otherwise(draw.among(*_TYPES)),
+            service_start_date=pl.lit(LAST_DAY)
+            - pl.duration(days=draw.between(6 * 365, 35 * 365, 0).cast(pl.Int64)),
+            design_pressure_mpa=draw.between(0.5, 4),
+            yield_strength_mpa=draw.between(205, 290, 0),
+            tensile_strength_mpa=draw.between(415, 520, 0),
+            joint_efficiency=draw.among(0.85, 1.0, 1.0),
+            insulated=number % 2 == 0,
+        )
+        .with_columns(
+            inside_diameter_mm=kind.replace_strict(_TYPES, default=30_000, return_dtype=pl.Float64)
+        )
+        .with_columns(
+            geometry=pl.when(tank).then(pl.lit("PLT")).otherwise(pl.lit("CYL")),
+            thickness_mm=pl.when(tank).then(8.0).otherwise(wall.round(2)),
+            corrosion_allowance_mm=pl.lit(3.0),
+            corrosion_rate_mm_y=draw.between(0.01, 0.15, 3),
+            rate_confidence=draw.among(
+                "low", "medium", "medium", "high", "high", "high", "high", None
+            ),
+            thinning_type=draw.among("general", "general", "general", "local"),
+            external_type=pl.lit("general"),
+            driver=draw.among("severe", "moderate", "moderate", "mild", "mild", "dry"),
+            insulation_type=pl.when("insulated").then(
+                draw.among("mineral_wool", "calcium_silicate", "cellular_glass")
+            ),
+            insulation_condition=draw.among("below_average", "average", "average", "above_average"),
+            complexity=pl.lit("average"),
+            coating_quality=draw.among("none", "medium", "high", "high"),
+            coating_date=pl.col("service_start_date"),
+            pwht=draw.chance(0.5),
+            hardness_hb=draw.among(180.0, 190.0, 195.0, 210.0, 240.0, None),
+            steel_sulfur_pct=draw.between(0.002, 0.02, 3),
+            product_form=pl.when(kind.str.starts_with("PIPE"))
+            .then(pl.lit("seamless"))
+            .otherwise(pl.lit("plate")),
+            deadleg=draw.chance(0.05),
+            liner_type=pl.when(rare == 2).then(pl.lit("glass")),
+            lining_df=pl.when(number % 400 == 2).then(3.0),
+            shaking=pl.when((rare == 1) & ~tank).then(pl.lit("moderate")),
+            cof_area_m2=(10 ** pl.lit(draw.between(0.5, 4))).round(),
+            true_rate=draw.between(0.005, 0.09, 3),
+        )
+    )
+
+
+def _surveys(components: pl.DataFrame, each: int, share: pl.Expr) -> pl.DataFrame:
+    """`each` rows for every component, dated at `share` of its time in service."""
+    rows = components[np.repeat(np.arange(components.height), each)].with_columns(
+        turn=pl.int_range(pl.len()) % each
+    )
+    days = (pl.lit(LAST_DAY) - pl.col("service_start_date")).dt.total_days()
+    return rows.with_columns(days=(days * share).cast(pl.Int64)).with_columns(
+        date=pl.col("service_start_date") + pl.duration(days=pl.col("days"))
+    )
+
+
+def synthetic_plant(count: int, seed: int) -> dict[str, pl.DataFrame]:
+    generator = np.random.default_rng(seed)
+    per_loop = min(_PER_LOOP, max(1, count // len(_SERVICES)))
+    loops = _loops(-(-count // per_loop), generator)
+    components = _components(count, loops, per_loop, generator)
+    turn = pl.col("turn")
+
+    draw = _Draw(generator, count * _CMLS * _SURVEYS)
+    wear = pl.col("true_rate") * (1 - 0.3 * (turn // _SURVEYS)) * pl.col("days") / 365.25
+    readings = _surveys(
+        components[["component_id", "service_start_date", "thickness_mm", "true_rate"]],
+        _CMLS * _SURVEYS,
+        (turn % _SURVEYS + 0.5) / _SURVEYS,
+    ).select(
+        "component_id",
+        cml_id="CML-" + (turn // _SURVEYS + 1).cast(pl.String),
+        date="date",
+        thickness_mm=(pl.col("thickness_mm") - wear + draw.between(-0.03, 0.03)).round(2),
+    )
+
+    draw = _Draw(generator, count * _INSPECTIONS)
+    stainless = pl.col("material").str.starts_with("ss")
+    outside = (
+        pl.when("insulated")
+        .then(pl.when(stainless).then(pl.lit("cui_clscc")).otherwise(pl.lit("cui")))
+        .when(stainless)
+        .then(pl.lit("external_clscc"))
+        .otherwise(pl.lit("external_corrosion"))
+    )
+    inspections = _surveys(
+        components[
+            ["component_id", "service_start_date", "material", "insulated", "inspected_for"]
+        ],
+        _INSPECTIONS,
+        (turn + 0.5) / _INSPECTIONS,
+    ).select(
+        "component_id",
+        "date",
+        mechanism=pl.when(turn == 2)
+        .then(outside)
+        .when(turn % 2 == 1)
+        .then("inspected_for")
+        .otherwise(pl.lit("thinning")),
+        effectiveness=draw.among("A", "B", "B", "C", "C", "D"),
+    )
+    return {
+        "components": components.select(
+            "component_id", pl.exclude("component_id", "loop", "inspected_for", "true_rate")
+        ),
+        "process": loops.select(name for name in PROCESS.columns if name in loops),
+        "inspections": inspections,
+        "readings": readings,
+    }

@@ -1,0 +1,1 @@
+"""How people and source systems write the headers, units and values of the input tables."""
