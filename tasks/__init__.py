@@ -1,1 +1,1 @@
-"""x"""
+"""The steps that touch the world: sources, validation, load checks, batches and publishing."""

@@ -1,0 +1,24 @@
+"""The failures that a user can cure."""
+
+import polars as pl
+
+from rbi_calc import InputError
+
+
+class Refused(InputError):
+    """A load that publishes nothing, with the findings that show why."""
+
+    def __init__(self, message: str, findings: pl.DataFrame | None = None) -> None:
+        super().__init__(message)
+        self.findings = findings
+
+
+class RunFailed(RuntimeError):
+    """Something other than the input stopped the work: a source, a server, a disk or a batch."""
+
+
+def is_disk_fault(error: BaseException) -> bool:
+    """polars reports a full disk in more than one way."""
+    return isinstance(error, OSError) or (
+        isinstance(error, pl.exceptions.PolarsError) and "os error" in str(error)
+    )

@@ -1,0 +1,187 @@
+"""Great Expectations judges the load as a whole: each check is a measure with its bounds."""
+
+import contextlib
+import io
+import logging
+import os
+import warnings
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import KEY
+from rbi_calc.inputs.frames import did_you_mean
+from rbi_schemas.settings import Checks, Expectation
+from rbi_tasks.errors import Refused
+from rbi_tasks.load import Load
+from rbi_tasks.load_measures import Measure
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    check: str
+    table: str
+    column: str | None
+    action: str
+    passed: bool
+    observed: float | str | None
+    message: str
+
+
+@contextlib.contextmanager
+def _quiet() -> Iterator[None]:
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
+    with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()):
+        warnings.simplefilter("ignore")
+        yield
+
+
+def run_checks(load: Load, measures: list[Measure], checks: Checks) -> list[CheckResult]:
+    with _quiet():
+        import great_expectations as gx
+        from great_expectations.data_context.types.base import ProgressBarsConfig
+
+        context = gx.get_context(mode="ephemeral")
+        context.variables.progress_bars = ProgressBarsConfig(globally=False)
+        frames = (
+            context.data_sources.add_pandas("load")
+            .add_dataframe_asset("frame")
+            .add_batch_definition_whole_dataframe("whole")
+        )
+        results = _built_in(frames, measures)
+        return results + [
+            _users(frames, load, own) for own in checks.expectations if own.action != "off"
+        ]
+
+
+def _built_in(frames: Any, measures: list[Measure]) -> list[CheckResult]:
+    from great_expectations import ExpectationSuite
+    from great_expectations.expectations import ExpectColumnPairValuesAToBeGreaterThanB as AtLeast
+
+    if not measures:
+        return []
+    frame = pl.DataFrame(
+        [(m.low, m.observed, m.high) for m in measures],
+        schema=dict.fromkeys(("low", "observed", "high"), pl.Float64),
+        orient="row",
+    )
+    bounds = [
+        AtLeast(column_A=a, column_B=b, or_equal=True)
+        for a, b in (("observed", "low"), ("high", "observed"))
+    ]
+    batch = frames.get_batch(batch_parameters={"dataframe": frame.to_pandas()})
+    verdicts = batch.validate(
+        ExpectationSuite("load", expectations=bounds), result_format="COMPLETE"
+    ).results
+    # A check that crashed has no list, and the KeyError fails the run: it must not pass.
+    failed = {index for verdict in verdicts for index in verdict.result["unexpected_index_list"]}
+    return [
+        CheckResult(
+            m.check,
+            m.table,
+            m.column,
+            m.action,
+            index not in failed,
+            float(f"{m.observed:.6g}"),
+            m.fact + (f" {m.cure}" if index in failed else ""),
+        )
+        for index, m in enumerate(measures)
+    ]
+
+
+def _users(frames: Any, load: Load, own: Expectation) -> CheckResult:
+    from great_expectations.expectations.registry import (
+        get_expectation_impl,
+        list_registered_expectation_implementations,
+    )
+
+    known = list_registered_expectation_implementations()
+    if own.type not in known:
+        raise Refused(
+            f'rbi.toml: checks.expectations: there is no expectation "{own.type}".{did_you_mean(own.type, known)}'
+        )
+    try:
+        expectation = get_expectation_impl(own.type)(**own.kwargs)
+    except (ValueError, TypeError) as error:
+        raise Refused(
+            f"rbi.toml: the kwargs of {own.type} are wrong: {' '.join(str(error).split())}"
+        ) from None
+    rows = getattr(load.inputs, own.table)
+    if "component_id" not in rows:
+        rows = rows.with_columns(load.inputs.components["component_id"].gather(rows[KEY]))
+    rows = rows.select(pl.exclude("^_.*$"))
+    column = own.kwargs.get("column")
+    if column in rows.columns and "row_condition" not in own.kwargs:
+        rows = rows[[column]]
+    frame = rows.with_columns(
+        pl.col(name).cast(pl.String) for name, dtype in rows.schema.items() if dtype == pl.Enum
+    ).to_pandas()
+    verdict = frames.get_batch(batch_parameters={"dataframe": frame}).validate(expectation)
+    outcome = verdict.result
+    if "unexpected_count" in outcome:
+        observed, fact = (
+            outcome["unexpected_count"],
+            f"{outcome['unexpected_count']:,} values are unexpected",
+        )
+    elif "observed_value" in outcome:
+        observed = str(outcome["observed_value"])[:200]
+        fact = f"the observed value is {observed}"
+    else:
+        observed, fact = (
+            None,
+            "it holds" if verdict.success else "it does not hold, or its column is not there",
+        )
+    cure = "" if verdict.success else " Correct the data, or the expectation in rbi.toml."
+    return CheckResult(
+        own.type,
+        own.table,
+        column,
+        own.action,
+        bool(verdict.success),
+        observed,
+        f"{own.type} on {own.table}: {fact}.{cure}",
+    )
+
+
+def as_findings(results: list[CheckResult], load: Load) -> pl.DataFrame:
+    """For a run that goes on, so a check that blocks has been overruled."""
+    return findings.gather(
+        findings.single(
+            "warning",
+            f"load_{result.check}",
+            result.message
+            + " The load was accepted with --accept-load." * (result.action == "block"),
+            table=result.table,
+            source=_sources(load, result.table),
+            column=result.column,
+            value=None if result.observed is None else str(result.observed),
+        )
+        for result in results
+        if not result.passed
+    ).drop(KEY)
+
+
+def _sources(load: Load, table: str) -> str | None:
+    return ", ".join(source["source"] for source in load.sources[table][:3]) or None
+
+
+def refuse_if_blocked(results: list[CheckResult], load: Load) -> None:
+    if blocked := blocking(results):
+        lines = [
+            f"  {result.check}, {_sources(load, result.table) or result.table}: {result.message}"
+            for result in blocked
+        ]
+        cure = "If the data is right as it is, run once with --accept-load, or change [checks] in rbi.toml."
+        raise Refused("\n".join(["The load checks block this load:", *lines, cure]))
+
+
+def blocking(results: list[CheckResult]) -> list[CheckResult]:
+    return [result for result in results if result.action == "block" and not result.passed]
+
+
+def for_manifest(results: list[CheckResult]) -> list[dict[str, Any]]:
+    return [asdict(result) for result in results]

@@ -1,0 +1,45 @@
+"""Writing a new study, never over a user's own files."""
+
+from pathlib import Path
+
+import polars as pl
+
+from rbi_tasks.errors import Refused
+from rbi_tasks.sources.files import data_files
+
+_SYNTHETIC = (
+    '# Synthetic, fictional data, written by `rbi synth`.\n[study]\nname = "Synthetic plant"\n'
+)
+
+
+def _refuse_if_taken(folder: Path, files: dict[str, bytes]) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise Refused(f"{folder} is a file. Name a new folder.")
+    others = (
+        [path for path in data_files(folder) if path.name not in files] if folder.exists() else []
+    )
+    changed = [
+        path
+        for name, data in files.items()
+        if (path := folder / name).exists() and path.read_bytes() != data
+    ]
+    if taken := changed + others:
+        raise Refused(
+            f"{folder} already has its own {taken[0].name}, so nothing was written. Name a new folder, or use this one with `rbi run`."
+        )
+
+
+def write_study(folder: Path, files: dict[str, bytes]) -> None:
+    _refuse_if_taken(folder, files)
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+
+
+def write_tables(folder: Path, tables: dict[str, pl.DataFrame]) -> None:
+    """A synthetic plant may replace an earlier one, which its rbi.toml marks as such."""
+    marker = folder / "rbi.toml"
+    if not (marker.is_file() and marker.read_bytes() == _SYNTHETIC.encode()):
+        write_study(folder, {"rbi.toml": _SYNTHETIC.encode()})
+    for name, rows in tables.items():
+        rows.write_parquet(folder / f"{name}.parquet")

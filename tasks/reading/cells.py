@@ -1,0 +1,255 @@
+"""One raw column to one typed column. Polars takes the plain cells, Python each distinct odd one."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from rbi_calc.inputs.column import Column
+from rbi_calc.inputs.frames import did_you_mean
+from rbi_schemas.spelling import words
+from rbi_schemas.spelling.headers import Meaning
+from rbi_schemas.spelling.units import Conversion, conversions, unit_key
+from rbi_tasks.reading import dates, numbers
+
+_ODD_TEXT = r"^ | $|  |[^ -~]"
+_INVISIBLE = "[\u200b-\u200f\u2060\ufeff\u00ad]"
+_HYPHENS = "[\u2010-\u2015\u2212\ufe63\uff0d]"
+_THICKEST_WALL_MM = 1000
+
+
+class NeedsSetting(Exception):
+    """The column cannot be read until rbi.toml says more. `example` is a cell that shows why."""
+
+    def __init__(self, setting: str, example: str | None) -> None:
+        self.setting, self.example = setting, example
+
+
+@dataclass(frozen=True)
+class Style:
+    """What is known of how a source writes its values."""
+
+    date_format: str | None = None
+    decimal: str | None = None
+    file_evidence: Counter[str] = field(default_factory=Counter)
+    numbers_use_point: bool = False
+
+
+@dataclass(frozen=True)
+class Parsed:
+    values: pl.Series
+    unreadable: dict[str, str] = field(default_factory=dict)  # each such text, with its cure
+    unknown: list[str] = field(default_factory=list)  # texts that say that nobody knows
+    vague_dates: int = 0
+
+
+def parse(cells: pl.Series, header: str, meaning: Meaning, style: Style) -> Parsed:
+    column = meaning.column
+    if cells.null_count() == len(cells):
+        return Parsed(pl.repeat(None, len(cells), dtype=column.dtype, eager=True))
+    if column.kind in ("number", "integer"):
+        return _numbers(cells, meaning, style)
+    if column.kind in ("date", "time"):
+        return _dates(cells, header, column, style)
+    if cells.dtype == column.dtype and column.kind != "text":
+        return Parsed(cells)
+    cells = as_text(cells)
+    if column.kind == "text":
+        return Parsed(_text(cells, column))
+    if column.kind == "flag":
+        plain = pl.select(
+            pl.when(cells == "true").then(True).when(cells == "false").then(False)
+        ).to_series()
+        return _with_odd_cells(
+            cells,
+            plain,
+            column,
+            lambda text: words.read_flag(column, text),
+            lambda _: "Write yes or no.",
+        )
+    return _with_odd_cells(
+        cells,
+        cells.cast(column.dtype, strict=False),
+        column,
+        lambda text: words.read_choice(column, text),
+        lambda text: _choice_cure(column, text),
+    )
+
+
+def as_text(cells: pl.Series) -> pl.Series:
+    if cells.dtype.is_float():  # a tag such as 101 that passed through a column of floats
+        return cells.cast(pl.String).str.strip_suffix(".0")
+    if cells.dtype.is_nested() or cells.dtype in (pl.Binary, pl.Duration, pl.Object):
+        return pl.Series(
+            [None if cell is None else str(cell) for cell in cells.to_list()], dtype=pl.String
+        )
+    return cells.cast(pl.String)
+
+
+def _choice_cure(column: Column, text: str) -> str:
+    if "+" in column.choices[-1]:
+        return f"Use any of {column.choices[-1].replace('+', ', ')}, joined by +."
+    lower = {choice.lower(): choice for choice in column.choices}
+    close = did_you_mean(text.strip().lower()[:60], list(lower))
+    return f"This is not a known {column.name}.{close} Use one of: {', '.join(column.choices)}."
+
+
+def _text(cells: pl.Series, column: Column) -> pl.Series:
+    if cells.str.contains(_ODD_TEXT).any():
+        cells = cells.str.replace_all(_INVISIBLE, "").str.strip_chars()
+        if column.name != "description":
+            cells = cells.str.replace_all(r"\s+", " ").str.replace_all(_HYPHENS, "-")
+    empty = cells.is_in(words.EMPTY_TEXT)
+    return cells.set(empty.fill_null(False), None) if empty.any() else cells
+
+
+def _odd_texts(cells: pl.Series, plain: pl.Series) -> list[str]:
+    if plain.null_count() == cells.null_count():
+        return []
+    return cells.filter(plain.is_null()).drop_nulls().unique().sort().to_list()
+
+
+def _with_odd_cells(
+    cells: pl.Series,
+    plain: pl.Series,
+    column: Column,
+    read: Callable[[str], Any],
+    cure: Callable[[str], str],
+) -> Parsed:
+    known, unreadable, unknown = {}, {}, []
+    for text in _odd_texts(cells, plain):
+        if (value := read(text)) is not None:
+            known[text] = value
+        elif words.is_unknown(text):
+            unknown.append(text)
+        elif not words.is_missing(text) and not (
+            column.kind == "choice" and words.says_absent(column, text)
+        ):
+            unreadable[text] = cure(text)
+    if known:
+        plain = plain.fill_null(cells.replace_strict(known, default=None, return_dtype=plain.dtype))
+    return Parsed(plain, unreadable, unknown)
+
+
+def _dates(cells: pl.Series, header: str, column: Column, style: Style) -> Parsed:
+    if cells.dtype == pl.Date:
+        return Parsed(cells.cast(column.dtype))
+    if cells.dtype == pl.Datetime:
+        return Parsed(cells.dt.replace_time_zone(None).cast(column.dtype))
+    cells = as_text(cells)
+    time = pl.Datetime("us")
+    # A four-digit year first is the one form that no date_format needs to settle.
+    iso = cells.set(
+        ~cells.str.contains(r"^\d{4}-").fill_null(False)
+        | (style.date_format or "").startswith("%Y-%d"),
+        None,
+    )
+    plain = iso.str.to_date("%Y-%m-%d", strict=False).cast(time)
+    for form in ("%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%dT%H:%M:%S%.f"):
+        if plain.null_count() > iso.null_count():
+            plain = plain.fill_null(iso.str.to_datetime(form, time_unit="us", strict=False))
+    try:
+        known, vague = dates.read_all(_odd_texts(cells, plain), style.date_format, header)
+    except dates.OrderUnknown as error:
+        raise NeedsSetting("date_format", error.example) from None
+    parsed = _with_odd_cells(
+        cells,
+        plain,
+        column,
+        known.get,
+        lambda _: "This is not a date that exists. Write it as YYYY-MM-DD.",
+    )
+    return Parsed(parsed.values.cast(column.dtype), parsed.unreadable, parsed.unknown, vague)
+
+
+def _numbers(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
+    column, conversion = meaning.column, meaning.conversion
+    if cells.dtype.is_numeric():
+        # Through text, a 32-bit 0.01 stays 0.01 and keeps to its band.
+        plain = (cells.cast(pl.String) if cells.dtype == pl.Float32 else cells).cast(pl.Float64)
+        if column.kind == "number":
+            return Parsed(_converted(plain, conversion, cells))
+    cells = as_text(cells)
+    mark = style.decimal
+    if mark is None and style.file_evidence.total():
+        mark = numbers.decimal_mark(numbers.evidence(cells), style.file_evidence)
+    plain = cells.cast(pl.Float64, strict=False)
+    if mark == "," or (mark is None and style.file_evidence[","]):
+        plain = plain.set(cells.str.contains(".", literal=True).fill_null(False), None)
+        if mark == ",":
+            plain = plain.fill_null(
+                cells.set(cells.str.contains(".", literal=True).fill_null(False), None)
+                .str.replace(",", ".", literal=True)
+                .cast(pl.Float64, strict=False)
+            )
+    cure = (
+        "Write a whole number."
+        if column.kind == "integer"
+        else f"Write one number{' in ' + column.unit if column.unit else ''}, or leave the cell blank."
+    )
+    parsed = _with_odd_cells(
+        cells,
+        _converted(plain, conversion, cells),
+        column,
+        lambda text: _odd_number(text, meaning, mark, style),
+        lambda _: f"This is not a number. {cure}",
+    )
+    if column.kind == "number":
+        return parsed
+    whole = parsed.values.cast(pl.Int64, strict=False)
+    broken = cells.filter(parsed.values.ne_missing(whole.cast(pl.Float64))).unique()
+    return Parsed(whole, parsed.unreadable | dict.fromkeys(broken, cure), parsed.unknown)
+
+
+def _converted(values: pl.Series, conversion: Conversion | None, cells: pl.Series) -> pl.Series:
+    if conversion is None and values.null_count() < len(values):
+        raise NeedsSetting("unit", as_text(cells.filter(values.is_not_null()).head(1))[0])
+    if conversion is None or conversion == Conversion():
+        return values
+    return (values * conversion.scale + conversion.offset).round_sig_figs(12)
+
+
+def _odd_number(text: str, meaning: Meaning, mark: str | None, style: Style) -> float | None:
+    column = meaning.column
+    if (named := words.named_number(column, text)) is not None:
+        return named
+    if (number := numbers.read(text)) is None:
+        return None
+    conversion = _unit_of_cell(column, number.unit) if number.unit else meaning.conversion
+    if conversion is None:
+        if number.unit:
+            return None
+        raise NeedsSetting("unit", text)
+    point, comma = (
+        None if value is None else value * conversion.scale + conversion.offset
+        for value in (number.with_point, number.with_comma)
+    )
+    if point is None or comma is None or point == comma:
+        return comma if point is None else point
+    # Only one of the two readings of 6,166 is a possible wall.
+    highest = _THICKEST_WALL_MM if column.name == "thickness_mm" else column.high
+    if (
+        not style.decimal
+        and highest is not None
+        and max(point, comma) > highest >= min(point, comma)
+    ):
+        return min(point, comma)
+    if (
+        not style.decimal
+        and "." in text
+        and (style.numbers_use_point or not style.file_evidence[","])
+    ):
+        return point
+    if mark is None:
+        raise NeedsSetting("decimal", text)
+    return point if mark == "." else comma
+
+
+def _unit_of_cell(column: Column, unit: str) -> Conversion | None:
+    if column.name == "nps":
+        return Conversion() if unit_key(unit) in ("in", "inch") else None
+    if column.name == "joint_efficiency" and unit == "%":
+        return Conversion(0.01)
+    return conversions(column).get(unit_key(unit))

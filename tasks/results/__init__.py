@@ -1,0 +1,1 @@
+"""Published runs: writing, opening, comparing, explaining and exporting them."""

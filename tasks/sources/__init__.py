@@ -1,0 +1,1 @@
+"""Fetching rows from files, object storage and databases, as they stand there."""

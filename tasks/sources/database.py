@@ -1,0 +1,125 @@
+"""Rows from a SQL query, read-only."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import sqlalchemy
+from sqlalchemy import URL, Connection, exc
+
+from rbi_schemas.settings import Source
+from rbi_tasks.errors import Refused
+from rbi_tasks.sources import limits
+from rbi_tasks.sources.raw import Raw, numbered
+from rbi_tasks.sources.retry import PassingFault, with_backoff
+from rbi_tasks.sources.secrets import Secrets
+
+_ROWS_AT_ONCE, _CONNECT_SECONDS = 100_000, 15
+_QUOTED_OR_COMMENT = re.compile(r"'[^']*'|\"[^\"]*\"|--[^\n]*|/\*.*?\*/", re.DOTALL)
+_MAKE_READ_ONLY = {
+    "sqlite": "PRAGMA query_only = ON",
+    "postgresql": "SET TRANSACTION READ ONLY",
+    "mysql": "START TRANSACTION READ ONLY",
+    "oracle": "SET TRANSACTION READ ONLY",
+}
+
+
+def read_query(source: Source, name: str, folder: Path) -> Raw:
+    query = (source.query or "").strip().rstrip(";")
+    bare = _QUOTED_OR_COMMENT.sub(" ", query)
+    if ";" in bare or not re.match(r"[\s(]*(select|with)\b", bare, re.IGNORECASE):
+        raise Refused(f"{name}: sources are read-only, so the query must be a single SELECT.")
+    secrets = Secrets()
+    address = (
+        secrets.from_block(source.url_block) if source.url_block else secrets.expand(source.url)
+    )
+    try:
+        url = _beside_study(sqlalchemy.make_url(address), folder, name)
+        timeout = (
+            {"connect_timeout": _CONNECT_SECONDS}
+            if url.get_driver_name().startswith("psycopg")
+            else {}
+        )
+        engine = sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool, connect_args=timeout)
+    except ImportError as error:
+        raise Refused(
+            f"{name} needs the database driver {error.name}. Install it; for PostgreSQL it is the `postgres` extra."
+        ) from None
+    except Refused:
+        raise
+    except (exc.ArgumentError, ValueError):
+        raise Refused(
+            f"{name}: the url is not a SQLAlchemy URL of a known database, such as postgresql://user@host/database."
+        ) from None
+
+    def fetch() -> Raw:
+        connected = False
+        try:
+            with engine.connect() as connection:
+                connected = True
+                return _rows(connection, query, name)
+        except exc.SQLAlchemyError as error:
+            said = secrets.scrub(str(getattr(error, "orig", None) or error)).strip().splitlines()[0]
+            if (
+                not connected
+                or getattr(error, "connection_invalidated", False)
+                or re.search(r"locked|busy|deadlock|timeout", said)
+            ):
+                raise PassingFault(said) from None
+            raise Refused(f"{name}: the query failed: {said}. Correct it in rbi.toml.") from None
+
+    return with_backoff(fetch, name, source.retries)
+
+
+def _beside_study(url: URL, folder: Path, name: str) -> URL:
+    if url.get_backend_name() != "sqlite" or not url.database or url.database.startswith("file:"):
+        return url
+    path = folder / url.database
+    if not path.is_file():  # connecting would create it
+        raise Refused(
+            f"{name}: there is no SQLite database at the path in its url. Correct the path."
+        )
+    return url.set(database=str(path))
+
+
+def _rows(connection: Connection, query: str, name: str) -> Raw:
+    """Nothing is ever committed, whether or not the database has a read-only mode."""
+    if statement := _MAKE_READ_ONLY.get(connection.dialect.name):
+        connection.exec_driver_sql(statement)
+    result = connection.execution_options(stream_results=True, no_parameters=True).exec_driver_sql(
+        query
+    )
+    headers = list(result.keys())
+    chunks = [pl.DataFrame(schema={str(index): pl.Null for index in range(len(headers))})]
+    count = 0
+    while rows := result.fetchmany(_ROWS_AT_ONCE):
+        count += len(rows)
+        limits.within(count, limits.ROWS, name, "rows or more", "Narrow the query.")
+        chunks.append(
+            pl.DataFrame(
+                [_series(str(i), cells) for i, cells in enumerate(zip(*rows, strict=True))]
+            )
+        )
+    return Raw(
+        name, numbered(pl.concat(chunks, how="vertical_relaxed")), headers, numbers_use_point=True
+    )
+
+
+def _series(name: str, cells: Sequence[Any]) -> pl.Series:
+    """A column of mixed types goes on as text, so that its dirty cells become findings."""
+    kinds = set(map(type, cells)) - {type(None)}
+    if kinds in ({int}, {bool}, {str}, {float}, set()):
+        return pl.Series(name, cells)
+    if kinds <= {int, float}:
+        return pl.Series(name, cells, pl.Float64, strict=False)
+    return pl.Series(
+        name,
+        [
+            None if cell is None else f"{cell:f}" if isinstance(cell, Decimal) else str(cell)
+            for cell in cells
+        ],
+        pl.String,
+    )

@@ -1,0 +1,175 @@
+"""From a table's name to its raw rows, wherever the study keeps them."""
+
+import hashlib
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from rbi_schemas.settings import Source
+from rbi_tasks.errors import Refused
+from rbi_tasks.reading.layout import known_headers
+from rbi_tasks.sources import files, limits
+from rbi_tasks.sources.delimited import read_delimited
+from rbi_tasks.sources.raw import Raw, cell_columns, numbered
+from rbi_tasks.sources.workbook import XLS_SIGNATURE, XLSX_SIGNATURE, Workbook
+from rbi_tasks.study import Study
+
+_HEADER_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Fetched:
+    raw: Raw
+    settings: Source
+    sha256: str
+    path: Path | None = None
+
+
+def fetch(study: Study, table: str) -> Iterator[Fetched]:
+    sources = next((given for name, given in study.settings.sources.items() if name == table), None)
+    for index, source in enumerate(sources or [Source()]):
+        if source.query:
+            yield _query(study, source, f"sql:{table}" + (f"#{index + 1}" if index else ""))
+            continue
+        found = False
+        for fetched in _files(study, table, source):
+            found = True
+            yield fetched
+        if not found and source.path:
+            raise Refused(
+                f'No file matches path = "{source.path.rpartition("@")[2]}" under [sources.{table}]. Correct the path, which starts at {study.folder}.'
+            )
+        if not found and (sources or table == "components"):
+            raise Refused(
+                f"{study.folder} has no {table} table. Add {table}.csv, .xlsx or .parquet, or a "
+                f"workbook with a sheet named {table}; or give its path under [sources.{table}] in rbi.toml."
+            )
+
+
+def _query(study: Study, source: Source, name: str) -> Fetched:
+    from rbi_tasks.sources.database import read_query
+
+    raw = read_query(source, name, study.folder)
+    # A query promises no order, so neither may its hash depend on one.
+    rows = raw.cells[cell_columns(raw.cells)].cast(pl.String).hash_rows().sort()
+    return Fetched(
+        raw,
+        source,
+        hashlib.sha256(rows.to_numpy().tobytes() + str(raw.headers).encode()).hexdigest(),
+    )
+
+
+def _files(study: Study, table: str, source: Source) -> Iterator[Fetched]:
+    if source.path and files.is_remote(source.path):
+        for name, data in files.read_remote(source):
+            yield from _parse(data, name, table, source, None)
+        return
+    if source.path:
+        paths = files.matching(study.folder, source.path)
+    else:
+        named = files.named_file(study.folder, table)
+        paths = [named] if named else _workbook_with_sheet(study, table, source)
+    for path in paths:
+        name = files.label(path, study.folder)
+        yield from _parse(files.read_local(path, name), name, table, source, path)
+
+
+def _workbook_with_sheet(study: Study, table: str, source: Source) -> list[Path]:
+    candidates = files.shared_workbooks(study.folder)
+    if (
+        register := files.named_file(study.folder, "components")
+    ) and register.suffix.lower() in files.WORKBOOKS:
+        candidates.append(register)
+    found = []
+    for path in candidates:
+        sheets = Workbook(files.read_local(path, path.name), path.name).sheet_names
+        # `rbi export` writes sheets of results, which are no input.
+        if "About" not in sheets and any(
+            files.names_table(sheet, table) or sheet == source.sheet for sheet in sheets
+        ):
+            found.append(path)
+    if len(found) > 1:
+        raise Refused(
+            f"{' and '.join(path.name for path in found)} each have a {table} sheet. Remove one, "
+            f'or add to rbi.toml:\n[sources.{table}]\npath = "{found[0].name}"'
+        )
+    return found
+
+
+def _parse(
+    data: bytes, name: str, table: str, source: Source, path: Path | None
+) -> Iterator[Fetched]:
+    """A file is known by its first bytes, since exports often carry the wrong ending."""
+    if not data.strip():
+        raise Refused(f"{name} is empty. Export it again, or remove it.")
+    if data.startswith((XLSX_SIGNATURE, XLS_SIGNATURE)):
+        tables = _sheets(Workbook(data, name), name, table, source)
+    elif data.startswith(b"PAR1") or name.lower().endswith(".parquet"):
+        tables = [_parquet(data, name)]
+    else:
+        tables = [read_delimited(data, name, source, partial(known_headers, table, source))]
+    digest = hashlib.sha256(data).hexdigest()
+    return (Fetched(raw, source, digest, path) for raw in tables)
+
+
+def _parquet(data: bytes, name: str) -> Raw:
+    import pyarrow
+    import pyarrow.parquet
+
+    try:
+        metadata = pyarrow.parquet.read_metadata(pyarrow.BufferReader(data))
+        limits.within(metadata.num_rows, limits.ROWS, name, "rows", "Leave out old history.")
+        limits.within(metadata.num_columns, limits.COLUMNS, name, "columns", "Export fewer.")
+        cells = pl.read_parquet(io.BytesIO(data))
+    except (
+        pyarrow.ArrowException,
+        OSError,
+        pl.exceptions.PolarsError,
+        pl.exceptions.PanicException,
+    ):
+        raise Refused(
+            f"{name} cannot be read as Parquet: it is damaged or still being written. Export it again."
+        ) from None
+    return Raw(name, numbered(cells), cells.columns, numbers_use_point=True)
+
+
+def _sheets(book: Workbook, name: str, table: str, source: Source) -> list[Raw]:
+    """The sheet that is named; else every visible one whose header fits the table best."""
+    if source.sheet:
+        wanted = [
+            sheet
+            for sheet in book.sheet_names
+            if sheet.strip().lower() == source.sheet.strip().lower()
+        ]
+        if not wanted:
+            raise Refused(
+                f'{name} has no sheet "{source.sheet}". Set sheet to one of: {", ".join(book.sheet_names)}.'
+            )
+    else:
+        wanted = [sheet for sheet in book.sheet_names if files.names_table(sheet, table)]
+    if wanted:
+        return [book.sheet(sheet)[0] for sheet in wanted]
+    sheets = [book.sheet(sheet) for sheet in book.sheet_names]
+    visible = [raw for raw, shown in sheets if shown and not raw.cells.is_empty()]
+    if not visible:
+        raise Refused(f"{name} has no sheet with anything in it. Export it again, or remove it.")
+    fits = [
+        max(
+            known_headers(table, source, [cell or "" for cell in row])
+            for row in raw.cells[cell_columns(raw.cells)].head(_HEADER_ROWS).rows()
+        )
+        for raw in visible
+    ]
+    chosen = [raw for raw, fit in zip(visible, fits, strict=True) if fit >= 0.75 * max(fits)]
+    for raw in (raw for raw in visible if all(raw is not other for other in chosen)):
+        chosen[0].notes.append(
+            (
+                "unused_sheet",
+                f'{raw.source} does not look like the {table} table and is not read. To choose a sheet, set sheet = "..." in rbi.toml.',
+            )
+        )
+    return chosen

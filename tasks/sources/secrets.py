@@ -1,0 +1,66 @@
+"""Secrets come from the environment or a Prefect Secret block, and never go into a message."""
+
+import os
+import re
+from typing import Any
+from urllib.parse import unquote
+
+from rbi_tasks.errors import Refused
+
+_VARIABLE = re.compile(r"\$\{(\w+)\}")
+_PASSWORD = re.compile(r"(?i)://[^:/@]*:(.+)@|(?:password|pwd|secret|token|key)(?:=|%3D)([^;&\s]+)")
+_SHORTEST_SECRET = 3
+
+
+class Secrets:
+    """Remembers each secret that it hands out, so that it can take them out of an error."""
+
+    def __init__(self) -> None:
+        self._known: set[str] = set()
+
+    def expand(self, value: Any) -> Any:
+        """Replace each `${NAME}`, in text or in a table of text."""
+        if isinstance(value, dict):
+            return {name: self.expand(inner) for name, inner in value.items()}
+        return (
+            self._remember_passwords(_VARIABLE.sub(self._from_environment, value))
+            if isinstance(value, str)
+            else value
+        )
+
+    def remember(self, *values: Any) -> None:
+        self._known |= {value for value in values if isinstance(value, str)}
+
+    def from_block(self, name: str) -> str:
+        from prefect.blocks.system import Secret
+
+        try:
+            block: Any = Secret.load(name)
+        except Exception as error:
+            raise Refused(
+                f'The Prefect Secret block "{name}" could not be loaded ({type(error).__name__}). '
+                "Create it in the Prefect UI, and check PREFECT_API_URL."
+            ) from None
+        secret = str(block.get())
+        self.remember(secret)
+        return self._remember_passwords(secret)
+
+    def scrub(self, text: str) -> str:
+        for secret in sorted(self._known, key=len, reverse=True):
+            if len(secret) >= _SHORTEST_SECRET:
+                text = text.replace(secret, "***")
+        return text
+
+    def _from_environment(self, match: re.Match[str]) -> str:
+        if match[1] not in os.environ:
+            raise Refused(
+                f"rbi.toml uses the environment variable {match[1]}, which is not set. Set it."
+            )
+        self.remember(os.environ[match[1]])
+        return os.environ[match[1]]
+
+    def _remember_passwords(self, text: str) -> str:
+        for groups in _PASSWORD.findall(text):
+            # A password with an unescaped @ comes back in pieces, as part of a host name.
+            self.remember(*groups, *map(unquote, groups), *groups[0].split("@"))
+        return text

@@ -1,0 +1,67 @@
+"""Bytes to text, whatever saved them."""
+
+import codecs
+
+from rbi_tasks.errors import Refused
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1256",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp850",
+    "mac_roman",
+]
+
+
+def decode(data: bytes, encoding: str | None, source: str) -> tuple[str, str | None]:
+    """The text, and the name of the encoding if that had to be guessed."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(data[:4096])
+    try:
+        return data.decode(known or "utf-8").lstrip("\ufeff"), None
+    except LookupError:
+        raise Refused(
+            f'{source}: the encoding "{encoding}" is not known. Try "cp1252" or "utf-8".'
+        ) from None
+    except UnicodeDecodeError as error:
+        guess = None if known else _code_page(data)
+        if guess is None:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise Refused(
+                f"{source}, line {line}: this is not text in {known or 'any usual encoding'}. Save "
+                "the file as CSV UTF-8, or set its encoding in rbi.toml."
+            ) from None
+        return data.decode(guess, errors="replace"), guess
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) < len(start) / 4 or min(even, odd) > len(start) / 16 or not start:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _code_page(data: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    sample = b"\n".join([line for line in data[: 2**24].splitlines() if not line.isascii()][:500])
+    # A few accents and signs among plain letters are Western; detectors stumble on so little.
+    high = [byte > 127 for byte in sample]
+    in_runs = sum(a and b and c for a, b, c in zip(high, high[1:], high[2:], strict=False))
+    if in_runs * 5 <= sum(high) and "\ufffd" not in data.decode("cp1252", errors="replace"):
+        return "cp1252"
+    best = from_bytes(sample or data, cp_isolation=_CODE_PAGES, threshold=0.5).best()
+    return best.encoding if best else None

@@ -1,0 +1,123 @@
+"""A study: a folder of tables, and its `rbi.toml` if it has one."""
+
+import hashlib
+import re
+import tomllib
+from dataclasses import dataclass, fields
+from datetime import date, datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from pydantic import BaseModel, ValidationError
+
+from rbi_calc.inputs.frames import did_you_mean
+from rbi_schemas.settings import Settings, Source
+from rbi_tasks.errors import Refused
+from rbi_tasks.reading.curves import with_curves
+from rbi_tasks.sources.text import decode
+
+SETTINGS_FILE = "rbi.toml"
+
+
+@dataclass(frozen=True)
+class Study:
+    folder: Path
+    settings_path: Path
+    settings: Settings
+
+    @property
+    def path(self) -> Path:
+        """What `open_study` takes to open it again."""
+        return self.folder if self.settings_path.name == SETTINGS_FILE else self.settings_path
+
+    @property
+    def name(self) -> str:
+        return self.settings.study.name or self.folder.name
+
+    @property
+    def id(self) -> str:
+        """Names the study on a Prefect server, where two studies may share a name."""
+        return self.settings.trigger.id or study_id(self.settings_path)
+
+    def today(self) -> date:
+        zone = self.settings.schedule.timezone
+        return datetime.now(ZoneInfo(zone) if zone else None).date()
+
+
+def study_id(path: Path) -> str:
+    settings_path = path if path.suffix.lower() == ".toml" else path / SETTINGS_FILE
+    slug = re.sub(r"[^a-z0-9]+", "-", settings_path.parent.name.lower()).strip("-") or "study"
+    digest = hashlib.sha256(str(settings_path).encode(errors="replace")).hexdigest()
+    return f"{slug[:40]}-{digest[:6]}"
+
+
+def study_folder(path: Path) -> Path:
+    path = path.expanduser().resolve()
+    if not path.exists():
+        raise Refused(f"There is no study at {path}. Check the path, or start one with `rbi init`.")
+    if path.is_file() and path.suffix.lower() != ".toml":
+        raise Refused(
+            f"{path} is not a study. Give its folder, or the path of its {SETTINGS_FILE}."
+        )
+    return path if path.is_dir() else path.parent
+
+
+def results_folder(study: Path, out: Path | None) -> Path:
+    return out.expanduser().resolve() if out else study_folder(study) / "results"
+
+
+def open_study(path: Path) -> Study:
+    folder = study_folder(path)
+    settings_path = (
+        path.expanduser().resolve() if path.expanduser().is_file() else folder / SETTINGS_FILE
+    )
+    text = (
+        decode(settings_path.read_bytes(), None, settings_path.name)[0]
+        if settings_path.exists()
+        else ""
+    )
+    try:
+        settings = Settings.model_validate(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise Refused(
+            f"{settings_path.name} is not valid TOML: {error}. Text needs quotes, and a Windows "
+            "path needs single quotes or forward slashes."
+        ) from None
+    except ValidationError as error:
+        raise Refused(_in_words(settings_path.name, error)) from None
+    if "dnv_g101" in settings.study.methods:
+        settings = settings.model_copy(update={"dnv": with_curves(settings.dnv, folder)})
+    return Study(folder, settings_path, settings)
+
+
+def _in_words(file: str, error: ValidationError) -> str:
+    lines = []
+    for problem in error.errors():
+        place = [
+            str(part)
+            for part in problem["loc"]
+            if isinstance(part, str) and not re.search(r"[\[(]", part)
+        ]
+        message = problem["msg"].removeprefix("Value error, ")
+        if problem["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+            known = _options_in(place[:-1])
+            message = "There is no such option." + (
+                did_you_mean(place[-1], known) or f" Here you can set: {', '.join(known)}."
+            )
+        lines.append(f"{file}: {'.'.join(place)}: {message}" if place else f"{file}: {message}")
+    return "\n".join(dict.fromkeys(lines))
+
+
+def _options_in(place: list[str]) -> list[str]:
+    section: object = Settings()
+    if place[:1] == ["sources"]:
+        return list(Source.model_fields)
+    for name in place:
+        section = getattr(section, name, section)
+    if isinstance(section, BaseModel):
+        return list(type(section).model_fields)
+    return (
+        [field.name for field in fields(section)]
+        if hasattr(section, "__dataclass_fields__")
+        else []
+    )
