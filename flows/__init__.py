@@ -1,1 +1,1 @@
-"""x"""
+"""The order of the steps, the Prefect flow and the `rbi` command."""

@@ -1,0 +1,4 @@
+from rbi_flows.cli import main
+
+if __name__ == "__main__":
+    main()

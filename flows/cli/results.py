@@ -1,0 +1,152 @@
+"""The commands that read published runs."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rbi_flows.cli.arguments import Out, RunId, StudyPath
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_CHANGES_SHOWN = 40
+
+
+class Units(StrEnum):
+    SI = "si"
+    US = "us"
+
+
+def explain(
+    study: StudyPath,
+    component_id: Annotated[str, typer.Argument(metavar="COMPONENT_ID", help="The component.")],
+    out: Out = None,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="COLUMN=VALUE", help="Ask what if; may be repeated. Nothing is saved."
+        ),
+    ] = None,
+    run_id: RunId = None,
+) -> None:
+    """Show every step of one component's result."""
+    from rbi_flows.cli.display import say, show_table
+    from rbi_tasks.results.explain import explain as explained
+    from rbi_tasks.results.runs import find_run
+    from rbi_tasks.study import results_folder
+
+    for section in explained(
+        find_run(results_folder(study, out), run_id), component_id, changes or []
+    ):
+        if section.rows:
+            show_table(section.title, section.headers, section.rows)
+        else:
+            say(section.title, "bold")
+        if section.note:
+            say(section.note)
+
+
+def diff(
+    study: StudyPath,
+    runs: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[RUN_A RUN_B]", help="Two run ids.  [default: the last two]"),
+    ] = None,
+    out: Out = None,
+    show_all: Annotated[
+        bool, typer.Option("--all", help="List every component that moved.")
+    ] = False,
+) -> None:
+    """Show what changed between two runs, and why."""
+    if runs and len(runs) != 2:
+        raise typer.BadParameter("give two runs, or none.", param_hint="RUN_A RUN_B")
+    from rbi_flows.cli.display import say, show_table
+    from rbi_tasks.results.changes import compare
+    from rbi_tasks.results.runs import find_run
+    from rbi_tasks.study import results_folder
+
+    folder = results_folder(study, out)
+    after = find_run(folder, runs[1] if runs else None)
+    before_id = after.manifest["previous_run_id"]
+    if runs:
+        before = find_run(folder, runs[0])
+        before_id, changes = before.id, compare(before, after)
+    elif before_id:
+        changes = after.scan("changes").collect()
+    else:
+        say(f"Run {after.id} is the first, so there is nothing to compare it with.")
+        return
+    say(
+        f"From run {before_id} to run {after.id}: {changes.height or 'no'} component{'s' * (changes.height != 1)} changed.",
+        "bold",
+    )
+    columns = {"component_id": "Component"}
+    if changes["df_before"].count() or changes["df_after"].count():
+        columns |= {"df_before": "DF before", "df_after": "DF after"}
+    if changes["dnv_pof_before"].count() or changes["dnv_pof_after"].count():
+        columns |= {"dnv_pof_before": "DNV before", "dnv_pof_after": "DNV after"}
+    listed = changes if show_all or changes.height <= _CHANGES_SHOWN else _most_telling(changes)
+    show_table("", [*columns.values(), "Cause"], listed.select(*columns, "cause").rows())
+    if listed.height < changes.height:
+        say(f"... and {changes.height - listed.height:,} more. Add --all to list them.")
+
+
+def _most_telling(changes: "pl.DataFrame") -> "pl.DataFrame":
+    """Those with a cause of their own come before those that share the commonest."""
+    commonest = changes["cause"].mode().sort()[0]
+    return changes.sort(changes["cause"] == commonest, maintain_order=True).head(_CHANGES_SHOWN)
+
+
+def export(
+    study: StudyPath,
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[FILE]", help="The workbook.  [default: rbi-<date>.xlsx in the results folder]"
+        ),
+    ] = None,
+    units: Annotated[
+        Units, typer.Option(case_sensitive=False, help="The units of the workbook.")
+    ] = Units.SI,
+    out: Out = None,
+    run_id: RunId = None,
+) -> None:
+    """Write the results and the plan as a workbook."""
+    if file and file.suffix.lower() != ".xlsx":
+        raise typer.BadParameter("its name must end in .xlsx.", param_hint="FILE")
+    from rbi_flows.cli.display import nearby, progress_bar, say
+    from rbi_tasks.results.export import export as write_workbook
+    from rbi_tasks.results.runs import find_run
+    from rbi_tasks.study import results_folder
+
+    folder = results_folder(study, out)
+    run = find_run(folder, run_id)
+    path = file.resolve() if file else folder / f"rbi-{run.as_of}{'-us' * (units is Units.US)}.xlsx"
+    with progress_bar() as progress:
+        write_workbook(run, path, us_units=units is Units.US, progress=progress)
+    say(f"Wrote {nearby(path)}")
+
+
+def reproduce(study: StudyPath, out: Out = None, run_id: RunId = None) -> None:
+    """Recompute a run from its stored inputs. Exits 1 if a file or a POF differs."""
+    from rbi_flows.cli.display import say, show_table
+    from rbi_tasks.errors import RunFailed
+    from rbi_tasks.results.reproduce import altered_files, differences
+    from rbi_tasks.results.runs import find_run
+    from rbi_tasks.study import results_folder
+
+    run = find_run(results_folder(study, out), run_id)
+    if altered := altered_files(run):
+        raise RunFailed(
+            f"These files of run {run.id} are missing or altered: {', '.join(altered)}. Restore them from a backup."
+        )
+    if (differing := differences(run)).height:
+        show_table(
+            "", ("Component", "Result", "Published", "Now"), differing.head(_CHANGES_SHOWN).rows()
+        )
+        raise RunFailed(
+            f"{differing.height:,} results differ from those that version {run.manifest['product_version']} published."
+        )
+    say(f"Run {run.id} is intact, and its stored inputs give the same POFs again.")

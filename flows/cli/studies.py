@@ -1,0 +1,149 @@
+"""The commands that make, check and run a study."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rbi_flows.cli.arguments import AsOf, NoPrefect, Out, StudyPath
+
+NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the study.")]
+
+
+def demo(
+    folder: NewFolder = Path("rbi-demo"),
+    offshore: Annotated[
+        bool, typer.Option("--offshore", help="A small platform, by DNV-RP-G101 and API RP 581.")
+    ] = False,
+    as_of: AsOf = None,
+    no_prefect: NoPrefect = False,
+) -> None:
+    """Write a fictional example plant and run it."""
+    from rbi_flows.cli.display import say
+    from rbi_schemas.examples import example_files
+    from rbi_tasks.new_study import write_study
+
+    write_study(folder, example_files("platform" if offshore else "refinery"))
+    run(folder, as_of, None, no_prefect)
+    say("\nThe plant is fictional, and its data problems are there on purpose. Next, try:")
+    say(f"  rbi explain {shlex.quote(str(folder))} {'20-PL-1001-ELB' if offshore else '10-P-102'}")
+
+
+def init(folder: NewFolder) -> None:
+    """Start an empty study: a commented rbi.toml and table templates."""
+    from rbi_flows.cli.display import say
+    from rbi_schemas.templates import template_files
+    from rbi_tasks.new_study import write_study
+
+    write_study(folder, template_files())
+    say(f"Wrote a new study to {folder}. columns.md there explains every column.")
+    say(f"Fill in components.csv, then run: rbi check {shlex.quote(str(folder))}")
+
+
+def run(
+    study: StudyPath,
+    as_of: AsOf = None,
+    out: Out = None,
+    no_prefect: NoPrefect = False,
+    accept_load: Annotated[
+        bool,
+        typer.Option(
+            "--accept-load",
+            help="Publish this once although a load check blocks it. The run records that.",
+        ),
+    ] = False,
+) -> None:
+    """Assess every component and publish the results."""
+    from rbi_flows.cli.display import progress_bar, show_summary
+    from rbi_flows.conductors import Untracked
+    from rbi_flows.pipeline import Request, run_study
+    from rbi_tasks.study import open_study, results_folder
+
+    opened = open_study(study)
+    request = Request(
+        opened, as_of.date() if as_of else opened.today(), results_folder(study, out), accept_load
+    )
+    with progress_bar() as progress:
+        if no_prefect:
+            outcome = run_study(request, Untracked(opened.settings.run, progress))
+        else:
+            from rbi_flows.tracked.launch import run_tracked
+
+            outcome = run_tracked(request, progress)
+    show_summary(outcome.run, request.out)
+
+
+def check(
+    study: StudyPath,
+    as_of: AsOf = None,
+    out: Out = None,
+    show_all: Annotated[
+        bool, typer.Option("--all", help="List every finding, assumptions too.")
+    ] = False,
+) -> None:
+    """Read and validate a study, and publish nothing. Exits 1 if a run would be refused."""
+    import polars as pl
+
+    from rbi_flows.cli.display import FINDINGS_SHOWN, progress_bar, say, show_findings, show_table
+    from rbi_flows.dry_run import dry_run
+    from rbi_tasks.study import open_study, results_folder
+
+    opened = open_study(study)
+    with progress_bar() as progress:
+        result = dry_run(
+            opened, as_of.date() if as_of else opened.today(), results_folder(study, out), progress
+        )
+    load = result.load
+    counts = [
+        (table, source["source"], f"{source['rows']:,}")
+        for table, sources in load.sources.items()
+        for source in sources
+    ]
+    show_table("Sources", ("Table", "Source", "Rows"), counts)
+    for source in dict.fromkeys(column.source for column in load.understood):
+        columns = [column for column in load.understood if column.source == source]
+        say(f"\nColumns of {source}", "bold")
+        if plain := [column.header for column in columns if column.header == column.read_as]:
+            say(f"  read as named: {', '.join(plain)}")
+        for column in (column for column in columns if column.header != column.read_as):
+            say(f'  "{column.header}": {column.read_as}')
+    verdicts = {"warn": "WARNS", "block": "BLOCKS"}
+    checks = [
+        (c.check, "ok" if c.passed else verdicts[c.action], c.message)
+        for c in result.checks
+        if show_all or not c.passed or c.check != "distribution"
+    ]
+    show_table("Load checks", ("Check", "Result", "Detail"), checks)
+    listed = (
+        result.findings
+        if show_all
+        else result.findings.filter(pl.col("severity").is_in(["error", "warning"]))
+    )
+    if listed.height:
+        say("\nFindings", "bold")
+        show_findings(listed, None if show_all else FINDINGS_SHOWN, "Add --all to list them.")
+    say(
+        "\nComponents: "
+        + ", ".join(f"{count:,} {status}" for status, count in result.statuses.items())
+    )
+    result.refuse_if_unfit()
+    say("The study can be run.", "green")
+
+
+def synth(
+    folder: NewFolder,
+    components: Annotated[int, typer.Option(min=1, max=5_000_000, help="How many components.")],
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same plant.")] = 0,
+) -> None:
+    """Write a synthetic plant of any size as Parquet, for trials and benchmarks."""
+    from rbi_flows.cli.display import say
+    from rbi_schemas.examples.synthetic import synthetic_plant
+    from rbi_tasks.new_study import write_tables
+
+    tables = synthetic_plant(components, seed)
+    write_tables(folder, tables)
+    say(
+        f"Wrote a synthetic plant to {folder}: "
+        + ", ".join(f"{rows.height:,} rows of {name}" for name, rows in tables.items())
+    )

@@ -1,0 +1,63 @@
+"""`rbi check`: a run's reading and judging, with nothing written."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from rbi_calc.assessment import assess_batch
+from rbi_calc.inputs.linking import slice_of
+from rbi_flows.conductors import Progress
+from rbi_flows.pipeline import check_load
+from rbi_tasks.load import Load, receive, refuse_if_too_many, validate
+from rbi_tasks.load_checks import CheckResult, refuse_if_blocked
+from rbi_tasks.results.manifest import STATUSES
+from rbi_tasks.results.runs import latest_run
+from rbi_tasks.study import Study
+
+_COMPONENTS_AT_ONCE = 100_000
+
+
+@dataclass(frozen=True)
+class DryRun:
+    study: Study
+    load: Load
+    checks: list[CheckResult]
+    findings: pl.DataFrame
+    statuses: dict[str, int]
+
+    def refuse_if_unfit(self) -> None:
+        refuse_if_too_many(
+            self.study, self.statuses["rejected"], sum(self.statuses.values()), self.findings
+        )
+        refuse_if_blocked(self.checks, self.load)
+
+
+def dry_run(study: Study, as_of: date, out: Path, progress: Progress) -> DryRun:
+    """Today's DFs are worked out too, since only that shows which components lack data."""
+    progress("Read and validate", 0)
+    load = validate(receive(study), as_of)
+    progress("Check the load", 0.3)
+    _, checks = check_load(study, load, latest_run(out), as_of)
+    found, total = [load.findings], load.inputs.components.height
+    tables = {name: rows.lazy() for name, rows in load.inputs.frames().items()}
+    statuses: Counter[str] = Counter()
+    for first in range(0, total, _COMPONENTS_AT_ONCE):
+        progress("Look for missing data", 0.5 + first / total / 2)
+        results = assess_batch(
+            slice_of(tables, first, _COMPONENTS_AT_ONCE),
+            as_of,
+            study.settings.options(),
+            outlook=False,
+        )
+        found.append(results["findings"])
+        statuses.update(dict(results["pof"]["status"].value_counts().iter_rows()))
+    return DryRun(
+        study,
+        load,
+        checks,
+        pl.concat(found).sort("severity", maintain_order=True),
+        {status: statuses[status] for status in STATUSES},
+    )

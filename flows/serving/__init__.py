@@ -1,0 +1,1 @@
+"""Running unattended: the server, the deployment and its triggers."""

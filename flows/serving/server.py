@@ -1,0 +1,101 @@
+"""Starting and stopping a Prefect server of our own."""
+
+import contextlib
+import ipaddress
+import os
+import socket
+import subprocess
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock
+
+from rbi_flows.serving.api import Api
+from rbi_flows.serving.children import child
+from rbi_flows.tracked.environment import password
+from rbi_tasks.errors import RunFailed
+
+_START_SECONDS = 180
+_SETTINGS = {
+    "PREFECT_SERVER_UI_API_URL": "/api",  # else the UI looks for port 4200, whatever ours is
+    "PREFECT_SERVER_DEPLOYMENTS_CONCURRENCY_SLOT_WAIT_SECONDS": "2",
+    "PREFECT_SERVER_CONCURRENCY_LEASE_STORAGE": "prefect.server.concurrency.lease_storage.filesystem",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.5",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.5",
+    "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "10",
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
+}
+
+
+@dataclass(frozen=True)
+class Server:
+    api: Api
+    process: subprocess.Popen[bytes]
+    log: Path
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def prefect_home() -> Path:
+    home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()
+    home.mkdir(parents=True, exist_ok=True)
+    return home
+
+
+def _free_port(host: str, port: int | None) -> int:
+    try:
+        with socket.create_server(
+            (host, port or 0), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        ) as probe:
+            return int(probe.getsockname()[1])
+    except OSError as error:
+        raise RunFailed(
+            f"Cannot listen on {host}, port {port}: {error.strerror}. Choose another with --port."
+        ) from None
+
+
+@contextlib.contextmanager
+def running_server(host: str, port: int | None, *, for_one_run: bool) -> Iterator[Server]:
+    """A server for one run has no UI and no scheduler; it only records."""
+    log = prefect_home() / "rbi-server.log"
+    with contextlib.ExitStack() as stack:
+        # Two servers that create one database at the same time would trip over each other.
+        with FileLock(prefect_home() / "rbi-server.lock"):
+            port = _free_port(host, port)
+            own = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+            origin = f"http://[{own}]:{port}" if ":" in own else f"http://{own}:{port}"
+            settings = {name: os.environ.get(name, value) for name, value in _SETTINGS.items()}
+            # By default any web page that the user opens could call the API.
+            settings |= {
+                "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": origin,
+                "PREFECT_API_URL": f"{origin}/api",
+            }
+            if login := password():
+                settings["PREFECT_SERVER_API_AUTH_STRING"] = login
+            arguments = [host, str(port), "recorder" if for_one_run else "full"]
+            server = Server(
+                Api(f"{origin}/api"),
+                stack.enter_context(
+                    child("rbi_flows.serving.server_process", arguments, settings, log)
+                ),
+                log,
+            )
+            _wait_until_up(server)
+        yield server
+
+
+def _wait_until_up(server: Server) -> None:
+    deadline = time.monotonic() + _START_SECONDS
+    while server.process.poll() is None and time.monotonic() < deadline:
+        with contextlib.suppress(RunFailed):
+            server.api.call("GET", "/health")
+            return
+        time.sleep(0.1)
+    raise RunFailed(f"The Prefect server did not start. Its log is {server.log}.")

@@ -1,0 +1,18 @@
+"""The server's own process: `python -m rbi_flows.serving.server_process HOST PORT full|recorder`."""
+
+import sys
+
+from rbi_flows.serving.children import end_with_parent
+
+
+def main(host: str, port: str, role: str) -> None:
+    end_with_parent()
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    app = create_app(ephemeral=role == "recorder", final=True)
+    uvicorn.run(app, host=host, port=int(port), log_level="warning", timeout_graceful_shutdown=2)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
