@@ -142,7 +142,7 @@ def _assess(
     request: Request, draft: Draft, staged: _Staged, previous: Run | None, conductor: Conductor
 ) -> Run:
     settings, run = request.study.settings, staged.run
-    batches = plan_batches(staged.units, settings.run.batch_size)
+    batches = plan_batches(staged.units, settings.run.batch_size, settings.run.workers)
     written = conductor.batches(
         [
             Job(batch, draft.folder, draft.work_folder, run.as_of, settings.options())

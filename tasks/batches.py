@@ -1,6 +1,8 @@
 """Splitting the register into batches, and assessing one. Only paths travel between processes."""
 
 import math
+from collections import Counter
+from itertools import accumulate
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -11,8 +13,9 @@ from rbi_calc.assessment import assess_batch
 from rbi_calc.options import Options
 from rbi_tasks.results.inputs import read_inputs
 
-_BATCHES_WANTED, _MOST_BATCHES = 8, 100
-_SPLIT_UNITS_ABOVE, _LARGEST_USUAL = 25_000, 50_000
+_SMALL_PLANT, _FEW_UNITS = 10_000, 8
+_LARGEST_USUAL = 100_000
+_MOST_BATCHES = 100  # a Prefect server records only some 30 tasks a second
 
 
 @dataclass(frozen=True)
@@ -32,35 +35,26 @@ class Job:
     options: Options
 
 
-def plan_batches(units: pl.Series, batch_size: int | None) -> list[Batch]:
-    """`units` is in key order. By default small units share a batch, since each has a fixed cost."""
-    total, many_units = len(units), units.n_unique() > _BATCHES_WANTED
-    shared = max(
-        min(total // _BATCHES_WANTED, _LARGEST_USUAL), math.ceil(2 * total / _MOST_BATCHES)
-    )
-    if total < _SPLIT_UNITS_ABOVE and many_units:
-        shared = total // 2
-    largest = batch_size or max(shared, _SPLIT_UNITS_ABOVE)
-    pieces: list[tuple[list[str], int]] = []
-    for size, unit in units.fill_null("no unit").rle().struct.unnest().iter_rows():
-        parts = math.ceil(size / largest)
-        if parts > 1:
-            step = batch_size or math.ceil(size / parts)
-            pieces += [
-                ([f"{unit} ({n + 1} of {parts})"], min(step, size - n * step)) for n in range(parts)
-            ]
-        elif (
-            pieces
-            and not batch_size
-            and (pieces[-1][1] + size <= shared or (many_units and pieces[-1][1] < shared // 2))
-        ):
-            pieces[-1] = ([pieces[-1][0][0], unit], pieces[-1][1] + size)
-        else:
-            pieces.append(([unit], size))
-    batches, first = [], 0
-    for number, (names, size) in enumerate(pieces, start=1):
-        batches.append(Batch(number, " to ".join(names), first, size))
-        first += size
+def plan_batches(units: pl.Series, batch_size: int | None, workers: int) -> list[Batch]:
+    """`units` is in key order.
+
+    A small plant has a batch for each unit. A batch has a fixed cost that equals some 20,000
+    components, so a large plant has as few as keep every worker busy and the memory bounded.
+    """
+    units, total = units.fill_null("no unit"), len(units)
+    if batch_size or (total <= _SMALL_PLANT and units.n_unique() <= _FEW_UNITS):
+        step = batch_size or total
+        sizes = [min(step, size - done) for size in units.rle().struct["len"] for done in range(0, size, step)]
+    else:
+        count = min(workers * math.ceil(total / _LARGEST_USUAL / workers), _MOST_BATCHES, total)
+        sizes = [total // count + (index < total % count) for index in range(count)]
+    firsts = list(accumulate(sizes, initial=0))[:-1]
+    names = [" to ".join(dict.fromkeys((units[first], units[first + size - 1]))) for first, size in zip(firsts, sizes, strict=True)]
+    repeats, seen = Counter(names), Counter[str]()
+    batches = []
+    for number, (name, first, size) in enumerate(zip(names, firsts, sizes, strict=True), start=1):
+        seen[name] += 1
+        batches.append(Batch(number, f"{name} ({seen[name]} of {repeats[name]})" if repeats[name] > 1 else name, first, size))
     return batches
 
 

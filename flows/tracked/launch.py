@@ -31,14 +31,17 @@ def run_tracked(request: Request, progress: Progress) -> Outcome:
     prepare_prefect()
     with _server(request, progress) as (api, short_lived):
         from prefect.events.worker import EventsWorker
-        from prefect.logging.handlers import APILogHandler
+        from prefect.logging.handlers import APILogWorker
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
         from rbi_flows.tracked.flow import CALLER, Caller, assess_study
 
         caller = Caller(progress)
         CALLER.set(caller)
-        with temporary_settings({PREFECT_API_URL: api.url}):
+        with temporary_settings({PREFECT_API_URL: api.url}), contextlib.ExitStack() as sending:
+            # Unsent logs and events would hold up the exit for minutes once the server has gone.
+            sending.callback(EventsWorker.drain_all, _RECORDING_SECONDS)
+            sending.callback(APILogWorker.drain_all, _RECORDING_SECONDS)
             state = assess_study(
                 str(request.study.path),
                 request.as_of,
@@ -46,8 +49,6 @@ def run_tracked(request: Request, progress: Progress) -> Outcome:
                 accept_load=request.accept_load,
                 return_state=True,
             )
-            APILogHandler.flush()
-            EventsWorker.drain_all()
         if short_lived:
             progress("Record the run in Prefect", 1)
             _wait_until_recorded(api, str(state.state_details.flow_run_id), caller.tasks)

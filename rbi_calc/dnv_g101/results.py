@@ -269,11 +269,9 @@ def _planned(rows: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Table 4-1, and the action: only a rate can be followed by inspection (D.6.2.2, Table F-1)."""
     options, years = plant.options.dnv, pl.col("years_to_limit")
     pof = pl.col("pof")
-    category = (
-        1
-        + sum((pof >= edge * (1 - 1e-9)).cast(pl.Int32) for edge in (1e-5, 1e-4, 1e-3))
-        + (pof > 1e-2 * (1 + 1e-9)).cast(pl.Int32)
-    )
+    # A shared edge goes up, but 1e-5 itself is negligible (E.2.1), as all insignificant PoFs are.
+    past = [pof > 1e-5 * (1 + 1e-9), pof >= 1e-4 * (1 - 1e-9), pof >= 1e-3 * (1 - 1e-9), pof > 1e-2 * (1 + 1e-9)]
+    category = 1 + pl.sum_horizontal(past).cast(pl.Int32)
     # Where the table has no coverage for the grade, the next better grade's stands.
     grades = EFFECTIVENESS[EFFECTIVENESS.index(options.effectiveness) :: -1]
     guidance = table("dnv/table_f_1").select(

@@ -34,7 +34,7 @@ def differences(run: Run) -> pl.DataFrame:
             for table, rows in results.items()
             if table in ("pof", "dnv")
         }
-        for batch in plan_batches(units, None)
+        for batch in plan_batches(units, None, workers=1)
         for results in [
             assess_batch(
                 read_inputs(run.folder, batch.first, batch.size),
