@@ -56,7 +56,9 @@ def day_number(date: pl.Expr) -> pl.Expr:
 
 
 def years_between(start: pl.Expr, end: pl.Expr) -> pl.Expr:
-    return (day_number(end) - day_number(start)) / DAYS_PER_YEAR
+    # polars divides a single row exactly and longer columns by the reciprocal. Multiplying keeps
+    # even the last bit of a result independent of the batch that it is in.
+    return (day_number(end) - day_number(start)) * (1 / DAYS_PER_YEAR)
 
 
 def fahrenheit(name: str) -> pl.Expr:
@@ -65,6 +67,11 @@ def fahrenheit(name: str) -> pl.Expr:
 
 def feet_per_second(name: str) -> pl.Expr:
     return (pl.col(name) / M_S_PER_FT_S).round(_CONVERTED_DECIMALS)
+
+
+def settled(value: pl.Expr) -> pl.Expr:
+    """Without the last bits, which polars rounds differently for one row than for many."""
+    return value.round_sig_figs(12)
 
 
 def category(value: pl.Expr, upper_limits: tuple[float, ...]) -> pl.Expr:

@@ -45,7 +45,7 @@ def flag(
 ) -> pl.Expr:
     """Raise a finding on each row where `when` holds. It quotes `value`, by default `column`."""
     return surely(when).alias(
-        _PREFIX + json.dumps([severity, code, column, value or column, message])
+        _PREFIX + json.dumps([severity, code, column, column if value is None else value, message])
     )
 
 
@@ -62,10 +62,15 @@ def guess(when: pl.Expr, message: str, column: str | None = None) -> pl.Expr:
 def assumed(column: str, taken: str, when: pl.Expr | None = None) -> pl.Expr:
     """Say what stands in for a blank, on the rows whose result depends on it."""
     is_blank = pl.col(column).is_null()
-    return guess(
+    message = f"{column} is blank; assumed {taken}. Fill it in to replace the guess."
+    # It quotes no value, since by then the column may hold the stand-in.
+    return flag(
+        "assumed",
+        "assumed",
         is_blank if when is None else is_blank & when,
-        f"{column} is blank; assumed {taken}. Fill it in to replace the guess.",
+        message,
         column,
+        value="",
     )
 
 

@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from itertools import accumulate
 from dataclasses import dataclass
 from datetime import date
+from itertools import accumulate
 from pathlib import Path
 
 import polars as pl
@@ -44,17 +44,31 @@ def plan_batches(units: pl.Series, batch_size: int | None, workers: int) -> list
     units, total = units.fill_null("no unit"), len(units)
     if batch_size or (total <= _SMALL_PLANT and units.n_unique() <= _FEW_UNITS):
         step = batch_size or total
-        sizes = [min(step, size - done) for size in units.rle().struct["len"] for done in range(0, size, step)]
+        sizes = [
+            min(step, size - done)
+            for size in units.rle().struct["len"]
+            for done in range(0, size, step)
+        ]
     else:
         count = min(workers * math.ceil(total / _LARGEST_USUAL / workers), _MOST_BATCHES, total)
         sizes = [total // count + (index < total % count) for index in range(count)]
     firsts = list(accumulate(sizes, initial=0))[:-1]
-    names = [" to ".join(dict.fromkeys((units[first], units[first + size - 1]))) for first, size in zip(firsts, sizes, strict=True)]
+    names = [
+        " to ".join(dict.fromkeys((units[first], units[first + size - 1])))
+        for first, size in zip(firsts, sizes, strict=True)
+    ]
     repeats, seen = Counter(names), Counter[str]()
     batches = []
     for number, (name, first, size) in enumerate(zip(names, firsts, sizes, strict=True), start=1):
         seen[name] += 1
-        batches.append(Batch(number, f"{name} ({seen[name]} of {repeats[name]})" if repeats[name] > 1 else name, first, size))
+        batches.append(
+            Batch(
+                number,
+                f"{name} ({seen[name]} of {repeats[name]})" if repeats[name] > 1 else name,
+                first,
+                size,
+            )
+        )
     return batches
 
 

@@ -151,7 +151,15 @@ def _judge(
 
     found, bad = [], rows[BAD].clone()
     unreadable = earlier.filter(table=table.name, severity="error")
-    for rule, positions in broken_rules(table, rows) if rows.height else []:
+    broken = broken_rules(table, rows) if rows.height else []
+    # A comparison with an impossible value says nothing new about its row.
+    impossible = pl.concat(
+        [pl.Series(dtype=pl.UInt32), *(at for rule, at in broken if rule.code == "out_of_range")]
+    ).implode()
+    for rule, failing in broken:
+        positions = (
+            failing.filter(~failing.is_in(impossible)) if rule.code == "inconsistent" else failing
+        )
         raised = findings.shape(
             rows[list(dict.fromkeys([SOURCE, ROW, "component_id", rule.column]))][positions],
             severity="error",

@@ -131,7 +131,8 @@ def at(values: Arrays, day: Floats, factors: Factors) -> Arrays:
 def largest_fall(factors: Factors) -> float:
     """The most by which any DF can fall as time passes, as a share of itself.
 
-    Past A_rt = 1, beta turns and climbs back toward a limit set by the two COVs alone.
+    In a highly stressed part that is nearly gone, beta turns and climbs back toward a limit
+    that the two COVs set.
     """
     return float(ndtr(-1 / np.hypot(factors.cov_thinning, factors.cov_flow_stress)))
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from rbi_calc.expressions import blank, either, given, positive, yes
+from rbi_calc.expressions import blank, either, given, positive, settled, yes
 from rbi_calc.findings import assumed
 from rbi_calc.inputs.defaults import defaults, or_default
 from rbi_calc.inputs.vocabulary import AUSTENITIC
@@ -107,7 +107,7 @@ def minimum_thickness(components: pl.DataFrame) -> pl.DataFrame:
             stress_mpa=pl.coalesce("allowable_stress_mpa", pl.when(course).then(_tank_stress()))
         )
         .with_columns(joint_stress_mpa=pl.col("stress_mpa") * or_default("joint_efficiency"))
-        .with_columns(t_code_mm=pl.coalesce("t_min_mm", by_formula))
+        .with_columns(t_code_mm=pl.coalesce("t_min_mm", settled(by_formula)))
         .with_columns(t_required_mm=pl.max_horizontal("t_code_mm", "t_structural_mm"))
     )
 

@@ -270,7 +270,12 @@ def _planned(rows: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     options, years = plant.options.dnv, pl.col("years_to_limit")
     pof = pl.col("pof")
     # A shared edge goes up, but 1e-5 itself is negligible (E.2.1), as all insignificant PoFs are.
-    past = [pof > 1e-5 * (1 + 1e-9), pof >= 1e-4 * (1 - 1e-9), pof >= 1e-3 * (1 - 1e-9), pof > 1e-2 * (1 + 1e-9)]
+    past = [
+        pof > 1e-5 * (1 + 1e-9),
+        pof >= 1e-4 * (1 - 1e-9),
+        pof >= 1e-3 * (1 - 1e-9),
+        pof > 1e-2 * (1 + 1e-9),
+    ]
     category = 1 + pl.sum_horizontal(past).cast(pl.Int32)
     # Where the table has no coverage for the grade, the next better grade's stands.
     grades = EFFECTIVENESS[EFFECTIVENESS.index(options.effectiveness) :: -1]

@@ -74,6 +74,8 @@ def _typed(column: Column, dtype: pl.DataType) -> pl.Expr:
             value = value.str.split("+").list.sort().list.join("+").replace(spelt)
     elif column.kind == "choice" and dtype != column.dtype:
         value = value.cast(pl.String)
+    elif column.kind == "integer" and dtype.is_float():
+        value = pl.when(value == value.floor()).then(value)
     elif column.kind in ("date", "time") and dtype.is_numeric():
         return pl.lit(None, column.dtype).alias(column.name)
     return value.cast(column.dtype, strict=False)

@@ -15,6 +15,7 @@ from rbi_tasks.reading.cells import NeedsSetting
 from rbi_tasks.reading.layout import Page, header_meaning, mapped
 
 _CONSTANT_RANK = 1000
+MELTED = "thickness (wide form)"  # the header of wide readings that name no unit
 
 
 @dataclass(frozen=True)
@@ -138,13 +139,13 @@ def ask_for(need: NeedsSetting, feed: Feed, table: str, where: str) -> Refused:
         problem = f'"{need.example}" could have a decimal or a thousands mark, and the file does not settle which'
         line = 'decimal = ","   # or "."'
     else:
-        stated = feed.meaning.unit
+        stated = feed.meaning.unit if header != MELTED else ""
         problem = (
             f'"{stated}" is not a known unit for it'
             if stated
             else f'"{need.example}" has no unit, and neither has its header'
         )
-        wide = header == "thickness" and table == "readings"
+        wide = header == MELTED
         line = (
             'units = { thickness = "mm" }   # or "in"'
             if wide

@@ -33,7 +33,12 @@ def with_curves(options: Dnv, folder: Path) -> Dnv:
 def _points(figure: str, path: Path) -> Iterator[Point]:
     keys, x_name, y_name = FIGURES[figure]
     names = [*keys, x_name, y_name]
-    cells = read_delimited(read_local(path, path.name), path.name, Source(), len).cells
+    cells = read_delimited(
+        read_local(path, path.name),
+        path.name,
+        Source(),
+        lambda row: sum(key(cell) in map(key, names) for cell in row),
+    ).cells
     rows = [
         (number, [cell.strip() for cell in row if cell and cell.strip()])
         for number, *row in cells[[ROW, *cell_columns(cells)]].rows()

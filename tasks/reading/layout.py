@@ -58,7 +58,7 @@ def header_meaning(table: str, source: Source, header: str) -> Meaning | None:
                 found,
                 conversion=conversions(found.column).get(unit_key(notes[-1])) if notes else None,
             )
-    if found and found.conversion is None and not found.unit:
+    if found and found.conversion is None:
         stated = next(
             (
                 unit

@@ -13,6 +13,7 @@ from rbi_schemas.spelling.units import key
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading import dates
 from rbi_tasks.reading.cells import as_text
+from rbi_tasks.reading.columns import MELTED
 from rbi_tasks.reading.layout import Page, header_meaning, mapped
 from rbi_tasks.sources.raw import cell_columns
 
@@ -82,7 +83,8 @@ def _long_readings(page: Page, source: Source) -> Page:
     for index, (header, when) in columns.items():
         cells = as_text(page.raw.cells[str(index)])
         part = kept.with_columns(
-            cells.alias(f"w:{header.strip()}"), *([pl.lit(when).alias("w:date")] if when else [])
+            cells.alias(f"w:{MELTED if header == 'thickness ' else header}"),
+            *([pl.lit(when).alias("w:date")] if when else []),
         )
         parts.append(
             part.filter(

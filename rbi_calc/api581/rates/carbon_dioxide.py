@@ -14,7 +14,7 @@ from rbi_calc.expressions import (
     surely,
     yes,
 )
-from rbi_calc.findings import assumed, guess, warning
+from rbi_calc.findings import assumed, warning
 from rbi_calc.inputs.defaults import defaults, or_default, worst_case
 from rbi_calc.inputs.vocabulary import AUSTENITIC, HIGH_STAINLESS
 from rbi_calc.lookup.grid import Axis, interpolate
@@ -81,11 +81,7 @@ def _rate(components: pl.DataFrame) -> pl.DataFrame:
             *defaults("co2_water_type", when=blank("ph")),
             assumed("operating_pressure_mpa", "the design pressure, or else the method's limit"),
             assumed("water_cut_pct", "30", yes("liquid_hydrocarbon_present") & (_SPEED > 1)),
-            guess(
-                blank("ph"),
-                "ph is blank; assumed that of water saturated with the CO2. Fill it in to replace the guess.",
-                "ph",
-            ),
+            assumed("ph", "that of water saturated with the CO2"),
             beyond_method(
                 partial_mpa > _MOST_CO2_MPA,
                 "The CO2 partial pressure is above 4 MPa",

@@ -24,6 +24,7 @@ from rbi_calc.expressions import (
     feet_per_second,
     given,
     positive,
+    settled,
     surely,
     years_between,
 )
@@ -106,7 +107,7 @@ def calculate_rates(plant: Plant) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.D
         rates.append(
             rated.with_columns(mechanism=pl.lit(model.name))[_RATES.names()].cast(dict(_RATES))
         )
-    every = pl.concat(rates, rechunk=True)
+    every = pl.concat(rates, rechunk=True).with_columns(settled(pl.col("rate_mm_y")))
     return _listed(every), _governing(every), found
 
 
