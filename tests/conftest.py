@@ -1,0 +1,31 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from support.studies import copy_example, run
+
+settings.register_profile(
+    "quick",
+    max_examples=8,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _own_prefect(tmp_path_factory):
+    """No test may reach a Prefect server, or a database, that it did not start."""
+    for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+        del os.environ[name]
+    os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
+
+
+@pytest.fixture(scope="session")
+def refinery(tmp_path_factory):
+    """The example plant and its one run. Tests must not change it."""
+    folder = copy_example(tmp_path_factory.mktemp("refinery"))
+    return folder, run(folder)

@@ -1,0 +1,143 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from support.studies import HEADER, ROOT, ROW, append, free_port, latest, rbi, register, write
+
+
+def test_a_new_users_first_commands(tmp_path):
+    demo = rbi("demo", "--no-prefect", cwd=tmp_path)
+    assert (demo.returncode, demo.stderr) == (0, "")
+    assert "1 rejected" in demo.stdout
+    assert "rbi-demo/results/latest/report.html" in demo.stdout
+    assert (
+        latest(tmp_path / "rbi-demo").sort("pof", nulls_last=True, descending=True)["component_id"][
+            9
+        ]
+        in demo.stdout
+    )
+    assert "nothing to compare" in rbi("diff", "rbi-demo", cwd=tmp_path).stdout
+    assert (
+        "not today"
+        in rbi(
+            "run", "rbi-demo/rbi.toml", "--no-prefect", "--as-of", "2031-01-01", cwd=tmp_path
+        ).stdout
+    )
+    first, second = sorted(path.name for path in (tmp_path / "rbi-demo/results/runs").iterdir())
+    assert "time passing" in rbi("diff", "rbi-demo", cwd=tmp_path).stdout
+    assert "earlier assessment date" in rbi("diff", "rbi-demo", second, first, cwd=tmp_path).stdout
+    assert "Eq. 2.19" in rbi("explain", "rbi-demo", "10-P-102", cwd=tmp_path).stdout
+    assert (
+        rbi("export", "rbi-demo", "plan.xlsx", "--units", "us", cwd=tmp_path).stdout
+        == "Wrote plan.xlsx\n"
+    )
+    assert "is intact" in rbi("reproduce", "rbi-demo", "--run", first, cwd=tmp_path).stdout
+
+
+def test_init_then_check(tmp_path):
+    assert rbi("init", tmp_path).returncode == 0
+    assert "no components" in rbi("check", tmp_path).stderr
+    names = (tmp_path / "components.csv").read_text().strip().split(",")
+    values = dict(zip(HEADER.split(","), ROW.format("[bold]A").split(","), strict=True))
+    append(tmp_path / "components.csv", ",".join(values.get(name, "") for name in names))
+    checked = rbi("check", tmp_path, "--all")
+    assert (
+        checked.returncode,
+        "component [bold]A" in checked.stdout,
+        (tmp_path / "results").exists(),
+    ) == (0, True, False)
+    before = (tmp_path / "components.csv").read_bytes()
+    assert [rbi(command, tmp_path).returncode for command in ("init", "demo")] == [1, 1]
+    assert (tmp_path / "components.csv").read_bytes() == before
+
+
+def test_check_shows_how_columns_were_read_and_foresees_a_refusal(tmp_path):
+    checked = rbi(
+        "check", write(tmp_path, components=register(extra="Max Temp (F)").replace(",0.1,", ",,"))
+    )
+    assert '"Max Temp (F)": max_temperature_c, converted from f' in checked.stdout
+    assert (
+        checked.returncode,
+        "components.csv, row 2, column corrosion_rate_mm_y" in checked.stderr,
+    ) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["run"], 2, "Missing argument"),
+        (["run", ".", "--as-of", "2026-13-01"], 2, "--as-of"),
+        (["diff", ".", "one"], 2, "two runs"),
+        (["run", "nowhere"], 1, "no study at"),
+        (["run", ".", "--no-prefect", "--out", "components.csv"], 1, "could not be written"),
+        (["explain", ".", "A"], 1, "no published run"),
+        (["notify", "."], 1, "not being served"),
+        (["serve", ".", "--host", "0.0.0.0"], 1, "needs a password"),
+    ],
+)
+def test_exit_status(tmp_path, arguments, status, message):
+    done = rbi(*arguments, cwd=write(tmp_path))
+    assert (done.returncode, message in done.stderr) == (status, True), done.stderr
+
+
+@pytest.mark.parametrize("command", ["run", "notify", "serve"])
+def test_a_configured_server_that_is_down_is_an_error(tmp_path, command):
+    done = rbi(
+        command,
+        write(tmp_path),
+        env=os.environ | {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"},
+    )
+    assert (done.returncode, "No Prefect server answers" in done.stderr) == (1, True)
+
+
+def test_help_loads_no_heavy_library():
+    check = "import sys, rbi_flows.cli; print({'polars', 'prefect', 'great_expectations'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
+
+
+def test_the_wheel_runs_beside_a_users_own_flows_and_tasks(tmp_path):
+    source = tmp_path / "source"
+    source.mkdir()
+    subprocess.run(
+        [
+            "cp",
+            "-r",
+            *(
+                ROOT / name
+                for name in ("pyproject.toml", "README.md", "rbi_calc", "schemas", "tasks", "flows")
+            ),
+            source,
+        ],
+        check=True,
+    )
+    uv = [sys.executable, "-m", "uv", "-q"]
+    subprocess.run([*uv, "build", "--wheel", "-o", tmp_path, source], check=True)
+    subprocess.run(
+        [
+            *uv,
+            "pip",
+            "install",
+            "--no-deps",
+            "--python",
+            sys.executable,
+            "--target",
+            tmp_path / "site",
+            *tmp_path.glob("*.whl"),
+        ],
+        check=True,
+    )
+    home = tmp_path / "home"
+    for name in ("flows/__init__.py", "schemas/__init__.py", "tasks.py"):
+        (home / name).parent.mkdir(parents=True, exist_ok=True)
+        (home / name).write_text("raise SystemExit('the users own module was imported')")
+    script = "import rbi_calc, rbi_flows.cli as cli; assert all('site' in m.__file__.split('/') for m in (cli, rbi_calc)); cli.main()"
+    done = subprocess.run(
+        [sys.executable, "-c", script, "demo", "--offshore", "--no-prefect"],
+        cwd=home,
+        env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr, latest(home / "rbi-demo").height) == (0, "", 16)

@@ -1,0 +1,184 @@
+"""A real Prefect server, runner and browser."""
+
+import os
+import signal
+import time
+import uuid
+
+import httpx
+import psutil
+import pytest
+from filelock import FileLock
+
+from rbi_flows.serving.api import record_path
+from rbi_flows.serving.watch import Watch
+from rbi_tasks.results.runs import run_folders
+from rbi_tasks.study import open_study
+from support.browser import page
+from support.serving import all_gone, events, flow_runs, of_run, serving
+from support.studies import append, copy_example, edit, eventually, free_port, latest, rbi, write
+
+UNDER_WAY = ("PENDING", "RUNNING")
+
+
+def finished(api, count):
+    return eventually(
+        lambda: len(runs := flow_runs(api, "COMPLETED", "FAILED", "CRASHED")) >= count and runs
+    )
+
+
+def pof_of(folder, tag):
+    return latest(folder).filter(component_id=tag)["pof"][0]
+
+
+def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
+    folder = copy_example(tmp_path / "plant")
+    append(
+        folder / "rbi.toml",
+        '[schedule]\ncron = "30 4 29 2 *"\ntimezone = "Europe/Oslo"\n[trigger]\nsettle_seconds = 1\nburst_seconds = 2\n',
+    )
+    untended = rbi("run", folder)
+    assert (untended.returncode, untended.stderr) == (0, "")
+    before = pof_of(folder, "10-D-120-SHELL")
+    with serving(folder) as (process, api):
+        # The run made with no server shows whole.
+        (first,) = flow_runs(api, "COMPLETED")[-1:]
+        count = len(flow_runs(api, "COMPLETED", "FAILED", "CRASHED"))
+        tasks = {task["name"]: task["state_type"] for task in of_run(api, "task_runs", first)}
+        assert (len(tasks), set(tasks.values()), "Assess Sour water" in tasks) == (
+            13,
+            {"COMPLETED"},
+            True,
+        )
+        deployment = api.deployment(open_study(folder).id)
+        assert [
+            (s["schedule"]["cron"], s["schedule"]["timezone"]) for s in deployment["schedules"]
+        ] == [("30 4 29 2 *", "Europe/Oslo")]
+
+        append(folder / "readings.csv", "10-D-120-SHELL,01,2026-10-01,3.1\n")
+        second = finished(api, count + 1)[-1]
+        assert (second["state_type"], pof_of(folder, "10-D-120-SHELL") > 10 * before) == (
+            "COMPLETED",
+            True,
+        )
+        crossed = eventually(lambda: events(api, "rbi.component.crossed-target"))
+        assert [event["payload"]["component_id"] for event in crossed] == ["10-D-120-SHELL"]
+        assert events(api, "rbi.run.published")
+
+        # A burst by the documented POST gives one run, which finds nothing new.
+        for _ in range(4):
+            event = {
+                "id": str(uuid.uuid4()),
+                "occurred": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
+                "event": "rbi.data.loaded",
+                "resource": {"prefect.resource.id": f"rbi.study.{deployment['name']}"},
+            }
+            assert httpx.post(f"{api.url}/events", json=[event], trust_env=False).status_code == 204
+        assert "Unchanged" in finished(api, count + 2)[-1]["state"]["message"]
+
+        edit(folder / "components.csv", "service_start_date", "notes")
+        runs = finished(api, count + 3)
+        assert (len(runs), runs[-1]["state_type"], len(run_folders(folder / "results"))) == (
+            count + 3,
+            "FAILED",
+            2,
+        )
+        assert "lacks the required column service_start_date" in runs[-1]["state"]["message"]
+        assert eventually(lambda: events(api, "rbi.run.refused"))
+
+        # `rbi run` finds the server by its record, and fails there too.
+        assert (
+            rbi(
+                "run", folder, env=os.environ | {"PREFECT_HOME": str(tmp_path / "elsewhere")}
+            ).returncode
+            == 1
+        )
+        assert (len(finished(api, count + 4)), flow_runs(api, *UNDER_WAY)) == (count + 4, [])
+        assert "already being served" in rbi("serve", folder, "--port", free_port()).stderr
+        assert api.url.removesuffix("/api") in (tmp_path / "serve.log").read_text()
+
+        children = psutil.Process(process.pid).children(recursive=True)
+        try:
+            look_at_the_run(api, second, tmp_path)
+        finally:
+            process.send_signal(signal.SIGINT)
+            assert (process.wait(60), all_gone(children), record_path(folder).exists()) == (
+                0,
+                True,
+                False,
+            )
+
+
+def look_at_the_run(api, run, screenshots):
+    origin = api.url.removesuffix("/api")
+    with page() as tab:
+        tab.goto(f"{origin}/v2/runs/flow-run/{run['id']}?tab=Task+Runs")
+        tab.get_by_text("Example refinery as of").first.wait_for()
+        tab.get_by_text("Assess Crude").first.wait_for()
+        tab.screenshot(path=screenshots / "run.png")
+        tab.get_by_role("tab", name="Artifacts").click()
+        for key in ("summary", "rejected-rows", "load-checks", "worst-components"):
+            tab.get_by_text(f"-{key}").first.wait_for()
+        tab.screenshot(path=screenshots / "artifacts.png", full_page=True)
+        tab.get_by_text("-worst-components").first.click()
+        tab.get_by_text("40-P-404").first.wait_for()
+        tab.screenshot(path=screenshots / "worst.png")
+        assert [url for url in tab.requests if not url.startswith((origin, "data:", "blob:"))] == []
+
+
+def test_no_load_is_lost_to_a_run_under_way_or_to_kill_9(tmp_path, monkeypatch):
+    monkeypatch.setenv("PREFECT_API_AUTH_STRING", "operator:correct-horse")
+    folder = write(
+        tmp_path / "plant", '[schedule]\ncron = ""\n[trigger]\nwatch = false\nburst_seconds = 1\n'
+    )
+    (folder / "results").mkdir()
+    port = free_port()
+    with FileLock(folder / "results" / ".lock"), serving(folder, port) as (process, api):
+        assert httpx.post(f"{api.url}/flows/count", json={}, trust_env=False).status_code == 401
+        wrong = rbi(
+            "notify", folder, env=os.environ | {"PREFECT_API_AUTH_STRING": "operator:wrong"}
+        )
+        assert (wrong.returncode, "refused the login" in wrong.stderr) == (1, True)
+        assert "correct-horse" not in record_path(folder).read_text()
+        assert rbi("notify", folder).returncode == 0
+        (killed,) = eventually(lambda: flow_runs(api, "RUNNING"))
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+        eventually(lambda: all_gone(children))
+        assert rbi("notify", folder).returncode == 1
+
+    with serving(folder, port) as (_, api):
+        assert api.call("GET", f"/flow_runs/{killed['id']}")["state_type"] == "CRASHED"
+        count = len(flow_runs(api, "COMPLETED", "FAILED", "CRASHED"))
+        with FileLock(folder / "results" / ".lock"):  # holds the next run open
+            assert rbi("notify", folder).returncode == 0
+            eventually(lambda: flow_runs(api, "RUNNING"))
+            assert rbi("notify", folder).returncode == 0
+            eventually(
+                lambda: [
+                    run
+                    for run in flow_runs(api, "SCHEDULED")
+                    if run["deployment_id"] == killed["deployment_id"]
+                ]
+            )
+            assert len(flow_runs(api, "RUNNING")) == 1
+        assert [run["state_type"] for run in finished(api, count + 2)[-2:]] == ["COMPLETED"] * 2
+
+
+def test_the_watch_waits_until_a_file_has_stopped_changing(tmp_path):
+    (tmp_path / "exports").mkdir()
+    watch = Watch(open_study(write(tmp_path, '[sources.readings]\npath = "exports/*.csv"')), now=0)
+    assert not watch.has_new_load(10)
+    for now in (11, 13, 15):
+        append(tmp_path / "exports" / "ut.csv", "more\n")
+        assert not watch.has_new_load(now)
+    assert (watch.has_new_load(17), watch.has_new_load(18)) == (False, True)
+    watch.announced()
+    assert not watch.has_new_load(60)
+
+
+@pytest.mark.parametrize(
+    ("toml", "message"), [('[schedule]\ncron = "nightly"', "no cron expression")]
+)
+def test_a_bad_schedule_is_refused_before_anything_starts(tmp_path, toml, message):
+    assert message in rbi("serve", write(tmp_path, toml), "--port", free_port()).stderr

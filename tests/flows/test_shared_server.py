@@ -1,0 +1,170 @@
+"""Runs on a Prefect server that is already there: failures, secrets, Dask and a work pool."""
+
+import contextlib
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from polars.testing import assert_frame_equal
+
+from rbi_flows.serving.server import running_server
+from rbi_flows.tracked.environment import prepare_prefect
+from rbi_tasks.results.runs import latest_run
+from support.calc import AS_OF
+from support.serving import flow_runs, of_run
+from support.studies import (
+    RBI,
+    ROOT,
+    append,
+    copy_example,
+    eventually,
+    free_port,
+    latest,
+    rbi,
+    table,
+    write,
+)
+
+PREFECT = shutil.which("prefect", path=Path(sys.executable).parent)
+
+
+@pytest.fixture(scope="module")
+def api(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            os, "environ", os.environ | {"PREFECT_HOME": str(tmp_path_factory.mktemp("server"))}
+        )
+        prepare_prefect()
+        with running_server("127.0.0.1", None, for_one_run=False) as server:
+            yield server.api, os.environ | {"PREFECT_API_URL": server.api.url}
+
+
+def test_a_failed_batch_ends_the_flow_as_failed(tmp_path, api):
+    server, environment = api
+    script = "import rbi_tasks.batches as b, rbi_flows.cli as cli; real = b.run_batch; b.run_batch = lambda job: 1 / 0 if job.batch.name == 'Crude' else real(job); cli.main()"
+    done = subprocess.run(
+        [sys.executable, "-c", script, "run", copy_example(tmp_path)],
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert (
+        done.returncode,
+        done.stderr.count("\n"),
+        (tmp_path / "results" / "latest").exists(),
+    ) == (1, 1, False), done.stderr
+    (failed,) = flow_runs(server, "FAILED")
+    assert "(Crude) failed: ZeroDivisionError" in failed["state"]["message"]
+
+
+def test_a_secret_block_gives_the_url_and_stays_out_of_the_logs(tmp_path, api):
+    server, environment = api
+    with contextlib.closing(sqlite3.connect(tmp_path / "hush-hush.db")) as database, database:
+        database.execute(
+            "CREATE TABLE ut AS SELECT 'A' AS component_id, '2020-01-01' AS date, 9.0 AS thickness_mm"
+        )
+    save = "from prefect.blocks.system import Secret; Secret(value='sqlite:///hush-hush.db').save('idms')"
+    subprocess.run([sys.executable, "-c", save], env=environment, check=True)
+    assert (
+        rbi(
+            "run",
+            write(tmp_path, '[sources.readings]\nurl_block = "idms"\nquery = "SELECT * FROM ut"'),
+            env=environment,
+        ).returncode
+        == 0
+    )
+    assert latest(tmp_path, "cmls").height == 1
+    logs = server.call("POST", "/logs/filter", {})
+    assert logs
+    assert "hush-hush" not in str(logs) + str(
+        of_run(server, "artifacts", flow_runs(server, "COMPLETED")[-1])
+    )
+
+
+@pytest.mark.parametrize("tracking", [[], ["--no-prefect"]], ids=["prefect", "untracked"])
+def test_dask_with_a_worker_killed_gives_the_threaded_result(tmp_path, api, refinery, tracking):
+    from distributed import Client, LocalCluster
+
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            silence_logs=60,
+            env=api[1],
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        append(
+            copy_example(tmp_path) / "rbi.toml",
+            f'[run]\nbatch_size = 5\ndask_address = "{cluster.scheduler_address}"\n',
+        )
+        workers = client.run(os.getpid)
+        process = subprocess.Popen(
+            [RBI, "run", tmp_path, "--as-of", str(AS_OF), *tracking],
+            env=api[1],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+        eventually(
+            lambda: process.poll() is not None or list(tmp_path.glob("results/.staging/*/pof-*"))
+        )
+        busy = [worker for worker, tasks in client.processing().items() if tasks]
+        assert busy, process.communicate()[1]
+        os.kill(workers[busy[0]], 9)
+        assert (process.communicate(timeout=240)[1], process.returncode) == ("", 0)
+    for name in ("pof", "damage_factors", "plan", "findings"):
+        assert_frame_equal(
+            table(latest_run(tmp_path / "results"), name),
+            table(refinery[1], name),
+            check_exact=True,
+        )
+
+
+def test_a_cluster_that_is_not_there_fails_the_run(tmp_path):
+    done = rbi(
+        "run",
+        write(tmp_path, '[run]\ndask_address = "nonsense://127.0.0.1:%d"' % free_port()),
+        "--no-prefect",
+    )
+    assert (done.returncode, "No Dask scheduler" in done.stderr) == (1, True)
+
+
+def test_the_work_pool_deployment(tmp_path, api):
+    server, environment = api
+    study = write(tmp_path / "plant", '[trigger]\nid = "plant"')
+    environment = environment | {"RBI_STUDY": str(study)}
+    shutil.copy(ROOT / "deployments" / "prefect.yaml", tmp_path)
+    for command in (
+        ["work-pool", "create", "rbi", "--type", "process"],
+        ["--no-prompt", "deploy", "--all"],
+    ):
+        subprocess.run(
+            [PREFECT, *command], cwd=tmp_path, env=environment, check=True, capture_output=True
+        )
+    assert rbi("notify", study, env=environment).returncode == 0
+    deployment = server.deployment("plant")
+    assert deployment["global_concurrency_limit"]["limit"] == 1
+    eventually(
+        lambda: [
+            run
+            for run in flow_runs(server, "SCHEDULED")
+            if run["parameters"].get("only_if_changed")
+        ]
+    )
+    subprocess.run(
+        [PREFECT, "worker", "start", "--pool", "rbi", "--run-once"],
+        cwd=tmp_path,
+        env=environment,
+        check=True,
+        capture_output=True,
+        timeout=240,
+    )
+    assert deployment["id"] in [run["deployment_id"] for run in flow_runs(server, "COMPLETED")]
+    assert latest(study).height == 4

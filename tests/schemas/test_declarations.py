@@ -1,0 +1,97 @@
+import re
+import tomllib
+from datetime import date
+
+import polars as pl
+import pytest
+
+from rbi_calc import assess
+from rbi_calc.api581.rates.evaluation import RATE_MODELS
+from rbi_calc.api581.registry import MECHANISMS
+from rbi_calc.inputs.tables import TABLES
+from rbi_calc.inputs.vocabulary import MECHANISM_NAMES
+from rbi_schemas.dictionary import input_dictionary, result_dictionary
+from rbi_schemas.examples.synthetic import synthetic_plant
+from rbi_schemas.results import DAMAGE_FACTORS
+from rbi_schemas.settings import Settings
+from rbi_schemas.spelling.headers import meaning
+from rbi_schemas.spelling.units import Conversion, in_us_units
+from rbi_schemas.spelling.words import read_choice
+from rbi_schemas.templates import template_files
+from rbi_schemas.validation import broken_rules
+from support.studies import ROOT
+
+
+@pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
+def test_every_name_and_word_reads_as_itself(table):
+    for column in table.columns.values():
+        us_name, conversion = in_us_units(column)
+        for header, expected in (
+            (column.name, Conversion()),
+            (column.name.upper().replace("_", " "), Conversion()),
+            (us_name, conversion),
+        ):
+            assert (meaning(table.name, header).column, meaning(table.name, header).conversion) == (
+                column,
+                expected,
+            )
+        assert [read_choice(column, word.upper()) for word in column.choices] == list(
+            column.choices
+        )
+
+
+def test_pandera_names_the_rows_that_break_each_rule():
+    rows = pl.DataFrame(
+        {
+            "component_id": ["A", None, "C"],
+            "date": [date(2020, 1, 1)] * 3,
+            "thickness_mm": [float("inf"), 5.0, float("nan")],
+        }
+    )
+    assert {
+        (rule.code, *positions) for rule, positions in broken_rules(TABLES["readings"], rows)
+    } == {("missing_value", 1), ("out_of_range", 0, 2)}
+
+
+def test_every_step_of_every_mechanism_is_declared():
+    assert {step for mechanism in MECHANISMS.values() for step in mechanism.steps} <= set(
+        DAMAGE_FACTORS.columns
+    )
+
+
+def test_the_docs_dictionary_is_current():
+    """If not, run `python -m rbi_schemas.dictionary`."""
+    assert (ROOT / "docs" / "input-columns.md").read_text(encoding="utf-8") == input_dictionary()
+    assert (ROOT / "docs" / "result-columns.md").read_text(encoding="utf-8") == result_dictionary()
+
+
+def test_every_option_in_the_template_is_real():
+    uncommented = re.sub(r"(?m)^# ", "", template_files()["rbi.toml"].decode())
+    assert Settings.model_validate(tomllib.loads(uncommented)).run.keep_runs == 100
+
+
+def test_every_toml_example_in_the_docs_is_valid():
+    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
+    examples = [
+        block
+        for page in pages
+        for block in re.findall(r"```toml\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    ]
+    assert len(examples) > 5
+    for example in examples:
+        Settings.model_validate(tomllib.loads(example))
+
+
+def test_a_synthetic_plant_is_seeded_and_has_every_mechanism():
+    plant = synthetic_plant(1000, seed=3)
+    assert [plant[name].height for name in ("components", "inspections", "readings")] == [
+        1000,
+        5000,
+        10_000,
+    ]
+    assert plant["readings"].equals(synthetic_plant(1000, seed=3)["readings"])
+    assert not plant["readings"].equals(synthetic_plant(1000, seed=4)["readings"])
+    result = assess(**plant, as_of=date(2026, 12, 1))
+    assert set(result.damage_factors["mechanism"]) == set(MECHANISM_NAMES)
+    assert set(result.corrosion_rates["mechanism"]) == {model.name for model in RATE_MODELS}
+    assert set(result.pof["status"]) == {"ok", "assumed"}
