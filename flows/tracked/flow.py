@@ -2,8 +2,6 @@
 
 import contextlib
 from collections.abc import Callable
-from contextvars import ContextVar
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,16 +9,17 @@ from typing import Any
 from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.futures import wait
 from prefect.runtime import flow_run
 from prefect.states import Completed, Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from rbi_calc import InputError
-from rbi_flows.conductors import Progress, Untracked, dask_connection
-from rbi_flows.pipeline import Outcome, Request, Result, run_study
+from rbi_flows.conductors import Untracked, dask_connection
+from rbi_flows.pipeline import Request, Result, run_study
 from rbi_flows.serving.api import FLOW_NAME
 from rbi_flows.tracked import story
+from rbi_flows.tracked.caller import Caller, current_caller
 from rbi_tasks.batches import Job, run_batch
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.load_checks import CheckResult
@@ -28,19 +27,6 @@ from rbi_tasks.results.summary import headline
 from rbi_tasks.study import Study, open_study, results_folder
 
 _PROGRESS_STEP = 0.1  # each update is a request to the server
-
-
-@dataclass
-class Caller:
-    """Lets a command in this process follow the flow, and learn how it ended."""
-
-    progress: Progress
-    outcome: Outcome | None = None
-    error: Exception | None = None
-    tasks: int = 0
-
-
-CALLER: ContextVar[Caller | None] = ContextVar("caller", default=None)
 
 
 # The default cache policy would hash every argument, and nothing here is worth caching.
@@ -90,13 +76,11 @@ class Tracked(Untracked):
                         address=self.settings.dask_address, client_kwargs={"timeout": 20}
                     )
                 stack.enter_context(runner)
-                futures = runner.map(
-                    assess_batch, {"name": [job.batch.name for job in jobs], "job": quote(jobs)}
-                )
+                futures = [runner.submit(assess_batch, {"name": job.batch.name, "job": job}) for job in jobs]
             try:
                 return self.collect(jobs, [future.result for future in futures])
             finally:
-                futures.wait()
+                wait(futures)
 
     def waiting(self) -> None:
         super().waiting()
@@ -125,7 +109,7 @@ def assess_study(
     accept_load: bool = False,
 ) -> State[Any]:
     """Assess every component of a study, and publish the results."""
-    caller = CALLER.get() or Caller(lambda doing, done: None)
+    caller = current_caller()
     opened = None
     try:
         opened = open_study(Path(study))

@@ -9,6 +9,7 @@ from rbi_flows.conductors import Progress
 from rbi_flows.pipeline import Outcome, Request
 from rbi_flows.serving.api import Api, configured_api, served_api
 from rbi_flows.serving.server import running_server
+from rbi_flows.tracked.caller import follow
 from rbi_flows.tracked.environment import prepare_prefect
 from rbi_tasks.errors import RunFailed
 
@@ -34,10 +35,9 @@ def run_tracked(request: Request, progress: Progress) -> Outcome:
         from prefect.logging.handlers import APILogWorker
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
-        from rbi_flows.tracked.flow import CALLER, Caller, assess_study
+        from rbi_flows.tracked.flow import assess_study
 
-        caller = Caller(progress)
-        CALLER.set(caller)
+        caller = follow(progress)
         with temporary_settings({PREFECT_API_URL: api.url}), contextlib.ExitStack() as sending:
             # Unsent logs and events would hold up the exit for minutes once the server has gone.
             sending.callback(EventsWorker.drain_all, _RECORDING_SECONDS)

@@ -55,7 +55,7 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
             (s["schedule"]["cron"], s["schedule"]["timezone"]) for s in deployment["schedules"]
         ] == [("30 4 29 2 *", "Europe/Oslo")]
 
-        append(folder / "readings.csv", "10-D-120-SHELL,01,2026-10-01,3.1\n")
+        append(folder / "readings.csv", "10-D-120-SHELL,01,2024-01-01,2.5\n")
         second = finished(api, count + 1)[-1]
         assert (second["state_type"], pof_of(folder, "10-D-120-SHELL") > 10 * before) == (
             "COMPLETED",
