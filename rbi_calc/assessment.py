@@ -122,7 +122,18 @@ def _located(found: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
     owner = components[["component_id", SOURCE, ROW]][found[KEY]]
     own_row = pl.col("table") == "components"
     is_guess = own_row & (pl.col("severity") == "assumed") & blank("value")
-    order = [KEY, "severity", "table", "source", "row", "code", "column", "mechanism", "message"]
+    order = [
+        KEY,
+        "severity",
+        "table",
+        "source",
+        "row",
+        "code",
+        "column",
+        "mechanism",
+        "message",
+        "value",
+    ]
     # Several mechanisms can fill the same blank, each in its own words.
     same = pl.struct(
         KEY, "table", "source", "row", "code", "column", _OF_DNV, pl.when(~is_guess).then("message")

@@ -51,7 +51,7 @@ class Source(Section):
     retries: int = Field(3, ge=0, le=10)
     storage_options: dict[str, Any] = {}
     sheet: str | None = None
-    header_row: int | None = Field(None, ge=1)
+    header_row: int | None = Field(None, ge=1, le=1_000_000)
     encoding: str | None = None
     separator: str | None = Field(None, min_length=1, max_length=1)
     decimal: Literal[".", ","] | None = None
@@ -107,7 +107,7 @@ class Checks(Section):
 
 
 class Run(Section):
-    batch_size: int | None = Field(None, ge=1)
+    batch_size: int | None = Field(None, ge=1, le=1_000_000)
     workers: int = Field(2, ge=1, le=256)
     dask_address: str | None = None
     keep_runs: int | None = Field(None, ge=1)

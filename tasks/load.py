@@ -17,8 +17,8 @@ from rbi_calc.inputs.tables import TABLES, Inputs
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.columns import Understood
 from rbi_tasks.reading.table import BAD, read_table
-from rbi_tasks.sources import files
 from rbi_tasks.sources.fetch import fetch
+from rbi_tasks.sources.unread import unread_files, unread_sheets
 from rbi_tasks.study import Study
 
 
@@ -45,6 +45,7 @@ class Load:
 
 def receive(study: Study) -> Received:
     tables, found, sources, understood, loops, used = {}, [], {}, [], [], set()
+    sheets: set[str] = set()
     for name, table in TABLES.items():
         parts = []
         sources[name] = []
@@ -60,6 +61,7 @@ def receive(study: Study) -> Received:
             understood += read.understood
             loops += read.loops_touched
             used.add(fetched.path)
+            sheets.update(fetched.sheets)
         rows = (
             pl.concat(parts, how="diagonal")
             if parts
@@ -76,14 +78,8 @@ def receive(study: Study) -> Received:
         raise Refused(
             f"{sources['components'][0]['source']} has a header but no components. Add a row for each."
         )
-    message = "This file is in the study's folder but is not read. If it is an input, name it after its table or give its path in rbi.toml."
-    found += [
-        findings.single("warning", "unused_file", message, source=path.name)
-        for path in files.data_files(study.folder)
-        if path not in used
-        and path.suffix != ".txt"
-        and any(table[:7] in path.stem.lower() for table in TABLES)
-    ]
+    read_from = {entry["source"] for entries in sources.values() for entry in entries}
+    found += unread_files(study.folder, used) + unread_sheets(sheets - read_from)
     return Received(tables, findings.gather(found), sources, understood, loops)
 
 

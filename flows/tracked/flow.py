@@ -76,7 +76,10 @@ class Tracked(Untracked):
                         address=self.settings.dask_address, client_kwargs={"timeout": 20}
                     )
                 stack.enter_context(runner)
-                futures = [runner.submit(assess_batch, {"name": job.batch.name, "job": job}) for job in jobs]
+                futures = [
+                    runner.submit(assess_batch, {"name": job.batch.name, "job": job})
+                    for job in jobs
+                ]
             try:
                 return self.collect(jobs, [future.result for future in futures])
             finally:

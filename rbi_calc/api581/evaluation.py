@@ -60,6 +60,7 @@ def evaluate(plant: Plant) -> Evaluation:
     in_scope = components.with_columns(
         **{f"in_{name}": applies(m, plant) for name, m in MECHANISMS.items()}
     )
+    no_velocity = findings.gather(rate_findings).filter(column="velocity_m_s", severity="assumed")
     today = np.full(components.height, day_of(plant.as_of))
     parts, damage_factors, steps, found = [], [], [], []
     for name, mechanism in MECHANISMS.items():
@@ -92,7 +93,7 @@ def evaluate(plant: Plant) -> Evaluation:
         damage_factors.append(dated["df"])
         steps.append(_report(part, prepared, dated))
         found += raised
-    both_local, about_types = _both_local(components, parts)
+    both_local, about_types = _both_local(components, parts, no_velocity[KEY])
     model = DamageModel(tuple(parts), both_local.to_numpy(), plant.options.factors)
     return Evaluation(model, damage_factors, steps, rates, found + rate_findings + about_types)
 
@@ -154,7 +155,7 @@ def _left_out(
 
 
 def _both_local(
-    components: pl.DataFrame, parts: list[Part]
+    components: pl.DataFrame, parts: list[Part], velocity_guessed: pl.Series
 ) -> tuple[pl.Series, list[pl.DataFrame]]:
     """Eq. 2.2 needs both kinds of loss to be local, so a blank matters only beside a `local`."""
     outside = np.zeros(components.height, dtype=bool)
@@ -162,10 +163,12 @@ def _both_local(
         outside[part.rows] |= part.mechanism.group == "external"
     exposed, inside_local = pl.lit(pl.Series(outside)), pl.col("thinning_is_local")
     outside_local = surely(pl.col("external_type") == "local")
+    # A blank velocity is taken as high, which makes the loss local. That must not lower the total.
+    by_guess = blank("thinning_type") & pl.col(KEY).is_in(velocity_guessed.implode())
     flagged = components.select(
         KEY,
         *defaults("thinning_type", when=exposed & outside_local & blank("calculated_local"))[:1],
         *defaults("external_type", when=exposed & inside_local)[:1],
-        both=inside_local & outside_local,
+        both=inside_local & outside_local & ~by_guess,
     )
     return flagged["both"], findings.collect(flagged)

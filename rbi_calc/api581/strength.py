@@ -3,7 +3,7 @@
 import polars as pl
 
 from rbi_calc.design import minimum_thickness as design
-from rbi_calc.expressions import blank, factor, given, positive
+from rbi_calc.expressions import blank, factor, given, positive, possibly
 from rbi_calc.findings import assumed, guess
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.inputs.tables import COMPONENTS
@@ -48,7 +48,7 @@ def strength(components: pl.DataFrame) -> pl.DataFrame:
                 walled
                 & by_minimum
                 & blank("t_code_mm")
-                & ~(pl.col("design_pressure_mpa") <= 0).fill_null(False),
+                & (pl.col("is_tank_course") | possibly(pl.col("design_pressure_mpa") > 0)),
                 "t_min_mm is blank and cannot be worked out; assumed that t_structural_mm governs. "
                 "Give t_min_mm, or the design pressure and diameter.",
                 "t_min_mm",

@@ -22,6 +22,7 @@ _SALT_G_PER_MG_CHLORIDE = 58.44 / 35_453
 _LACKING = (
     (blank("co2_mol_pct"), "wet hydrocarbons carry CO2; give co2_mol_pct, or 0 if there is none"),
     (blank("pressure_mpa"), "the CO2 model needs operating_pressure_mpa"),
+    (pl.col("pressure_mpa") <= -ATMOSPHERE_MPA, "the CO2 model needs a pressure above full vacuum"),
 )
 
 

@@ -15,14 +15,16 @@ from rbi_calc.dnv_g101.service import classify
 from rbi_calc.dnv_g101.thickness import walls
 from rbi_calc.dnv_g101.water import WATER
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, either, given, surely
-from rbi_calc.findings import assumed, guess
+from rbi_calc.findings import assumed, guess, warning
 from rbi_calc.lookup.tables import table
 from rbi_calc.planning.risk import in_matrix
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
+from rbi_calc.plant.walls import latest_external_loss
 
 FINDING_PREFIX = "dnv:"  # marks the mechanism of a finding as this method's
 _HOTTEST_C = 150  # A.7.1
+_MILL_TOLERANCE = 0.125
 _MODEL = pl.col("model")
 
 
@@ -157,7 +159,8 @@ def dnv_results(plant: Plant) -> tuple[pl.DataFrame, pl.DataFrame]:
         thinnest_mm=pl.col("last_thickness_mm").min(),
         measured_rate_mm_y=pl.col("long_term_rate_mm_y").max(),
     )
-    components = classify(attach(plant.components, measured), options).with_columns(
+    losses = latest_external_loss(plant, "external_corrosion", "cui")
+    components = classify(attach(attach(plant.components, measured), losses), options).with_columns(
         wall_mm=pl.min_horizontal("thinnest_mm", "thickness_mm"),
         pressure_mpa=pl.coalesce("operating_pressure_mpa", "design_pressure_mpa"),
         outside_temperature_c=pl.max_horizontal(
@@ -242,11 +245,27 @@ def _evaluate(degradation: Degradation, rows: pl.DataFrame, plant: Plant) -> pl.
             assumed("coating_quality", "no coating", credits_coating),
             assumed("coating_date", "service_start_date", credits_coating & coated),
             assumed("insulated", "no", credits_coating & blank("insulation_type")),
+            _contradicted(degradation),
             hole_table=_hole_table(degradation),
             is_coated=coated,
             mechanism=pl.lit(degradation.mechanism),
             clause=pl.lit(degradation.clause),
         )
+    )
+
+
+def _contradicted(degradation: Degradation) -> pl.Expr:
+    inside = pl.col("thickness_mm") - pl.col("thinnest_mm")
+    loss = pl.col("external_loss_mm") if degradation.external else inside
+    of_the_wall = degradation.external or degradation.mechanism in ("internal", "water")
+    return warning(
+        "measured_loss",
+        (_MODEL == "insignificant")
+        & (loss > _MILL_TOLERANCE * pl.col("thickness_mm"))
+        & of_the_wall,
+        "DNV-RP-G101 expects no significant loss here, yet over an eighth of the wall is gone, so "
+        "its PoF does not hold. Check the material and service, or refer to a specialist.",
+        "thickness_mm",
     )
 
 

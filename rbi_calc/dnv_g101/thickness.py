@@ -4,18 +4,24 @@ import polars as pl
 
 from rbi_calc.dnv_g101.model import Degradation
 from rbi_calc.expressions import KEY, blank, factor, given, yes
-from rbi_calc.findings import assumed, warning
+from rbi_calc.findings import assumed, guess, warning
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
-from rbi_calc.plant.walls import latest_external_loss, thinnest_carried_forward
+from rbi_calc.plant.walls import thinnest_carried_forward
 
 _COV_BY_CONFIDENCE = {"high": 0.33, "medium": 1.0, "low": 2.0}  # Table D-2
 
 
 def walls(rows: pl.DataFrame, degradation: Degradation, plant: Plant) -> pl.DataFrame:
     if degradation.external:
-        rows = attach(rows, latest_external_loss(plant, degradation.mechanism)).with_columns(
+        rows = rows.with_columns(
+            guess(
+                ~pl.col("loss_trusted"),
+                "The latest external loss comes from a D or E inspection; assumed that it found "
+                "the deepest. Confirm it with a more effective one.",
+                "thickness_mm",
+            ),
             start_thickness_mm=pl.col("thickness_mm") - pl.col("external_loss_mm").fill_null(0),
             start_date=pl.coalesce("loss_date", "service_start_date"),
             rate_source=pl.lit("model"),

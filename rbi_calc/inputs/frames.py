@@ -61,8 +61,12 @@ def checked(table: Table, frame: pl.DataFrame | None) -> tuple[pl.DataFrame, lis
 
 def _typed(column: Column, dtype: pl.DataType) -> pl.Expr:
     value = pl.col(column.name)
-    if dtype == pl.String and column.kind != "text":
-        value = value.replace("", None)
+    if (
+        dtype in (pl.String, pl.Categorical, pl.Enum)
+        and column.kind != "text"
+        and dtype != column.dtype
+    ):
+        value = value.cast(pl.String).replace("", None)
         if column.kind in ("date", "time"):
             day = value.str.to_date("%Y-%m-%d", strict=False).cast(pl.Datetime("us"))
             time = value.str.replace(" ", "T").str.to_datetime("%Y-%m-%dT%H:%M:%S%.f", strict=False)
@@ -74,6 +78,8 @@ def _typed(column: Column, dtype: pl.DataType) -> pl.Expr:
             value = value.str.split("+").list.sort().list.join("+").replace(spelt)
     elif column.kind == "choice" and dtype != column.dtype:
         value = value.cast(pl.String)
+    elif column.kind == "flag" and dtype.is_numeric():
+        value = pl.when((value == 0) | (value == 1)).then(value)
     elif column.kind == "integer" and dtype.is_float():
         value = pl.when(value == value.floor()).then(value)
     elif column.kind in ("date", "time") and dtype.is_numeric():

@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, given, surely
+from rbi_calc.expressions import KEY, given, positive, surely
 from rbi_calc.findings import FFS_REQUIRED, ROW, SOURCE, flag, warning
 from rbi_calc.inputs.linking import REJECTED, after_as_of
 from rbi_calc.inputs.tables import INSPECTIONS, complete
@@ -56,7 +56,27 @@ def admit(
         pl.col("effectiveness").fill_null(graded), pl.col("cracks").fill_null("none")
     )
     rows, repeats = _without_copies(rows, options)
-    return rows, found + repeats
+    return rows, found + repeats + _misfiled(rows)
+
+
+def _misfiled(rows: pl.DataFrame) -> list[pl.DataFrame]:
+    """Damage recorded under a mechanism that has no use for it."""
+    outside = pl.col("mechanism").is_in(["external_corrosion", "cui"])
+    flagged = rows.with_columns(
+        warning(
+            "unused_value",
+            positive("external_loss_mm") & ~outside,
+            "This loss is not used. Record it on an external_corrosion or cui inspection.",
+            "external_loss_mm",
+        ),
+        warning(
+            "unused_value",
+            (pl.col("cracks") == "repaired") & (outside | (pl.col("mechanism") == "thinning")),
+            "These cracks raise no DF. Record them under their cracking mechanism.",
+            "cracks",
+        ),
+    )
+    return findings.collect(flagged, "inspections")
 
 
 def _without_copies(

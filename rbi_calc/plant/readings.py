@@ -5,13 +5,14 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, day_number, surely, years_between
+from rbi_calc.expressions import KEY, blank, day_number, surely, years_between
 from rbi_calc.findings import ROW, SOURCE, flag, warning
 from rbi_calc.inputs.tables import READINGS, complete
 from rbi_calc.plant.inspections import in_service
 from rbi_calc.plant.joins import of_owner
 
 MIN_DAYS_FOR_A_RATE = 180
+_SUDDEN_LOSS = 0.1
 _THICKEST_BELIEVABLE, _THINNEST_USUAL = 2.0, 0.5  # as shares of the furnished wall
 
 
@@ -90,7 +91,18 @@ def summarise(readings: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]
         "replaced, update its service_start_date."
     )
     growth = grown.with_columns(flag("info", "growth", pl.lit(True), message, "thickness_mm"))
-    return cmls, findings.collect(growth, "readings")
+    loss = 1 - pl.col("last_thickness_mm") / pl.col("first_thickness_mm")
+    sudden = cmls.with_columns(
+        warning(
+            "sudden_loss",
+            blank("long_term_rate_mm_y") & (loss > _SUDDEN_LOSS),
+            "This CML lost over a tenth of its wall in under 180 days, which is too short a time "
+            "to give a rate. Confirm the readings, or assign a rate.",
+            "thickness_mm",
+            "last_thickness_mm",
+        )
+    )
+    return cmls, findings.collect(growth, "readings") + findings.collect(sudden, "readings")
 
 
 def _last_of_each_cml(rows: pl.DataFrame) -> pl.DataFrame:

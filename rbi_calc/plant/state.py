@@ -7,12 +7,13 @@ from functools import cached_property
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, blank
+from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.findings import flag, warning
 from rbi_calc.inputs.linking import REJECTED
 from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
 from rbi_calc.options import Options
 from rbi_calc.plant import conditions, environment, inspections, materials, readings
+from rbi_calc.plant.doubts import doubts
 
 # Noise from a unit conversion must not carry a value across a band edge.
 _INPUT_DECIMALS = 8
@@ -74,13 +75,15 @@ def build(inputs: Inputs, as_of: date, options: Options) -> tuple[Plant, list[pl
     measured, about_readings = readings.admit(inputs.readings, components, as_of)
     cmls, about_cmls = readings.summarise(measured)
     components = environment.describe(inspections.coating_failures(inspected, components), options)
+    doubted = components.with_columns(doubt & ~pl.col(REJECTED) for doubt in doubts())
+    found += findings.collect(doubted)
     found += about_inspections + inspections.open_cracks(inspected) + about_readings + about_cmls
     return Plant(components, inspected, cmls, temperatures, as_of, options), found
 
 
 def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:
     """Round away conversion noise, and settle the dates and temperatures that depend on others."""
-    started = pl.col("service_start_date")
+    started, coldest = pl.col("service_start_date"), pl.col("critical_exposure_temperature_c")
     stated = [
         name
         for name, column in COMPONENTS.columns.items()
@@ -120,6 +123,23 @@ def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:
             )
             for name in ("coating_date", "liner_date")
         ),
+        warning(
+            "inconsistent",
+            coldest > pl.col("operating_temperature_c"),
+            "critical_exposure_temperature_c is above the operating temperature, which is used in "
+            "its place. Update it.",
+            "critical_exposure_temperature_c",
+            "stated_coldest_c",
+        ),
+        warning(
+            "unused_value",
+            given("lining_df") & blank("liner_type"),
+            "lining_df is not used, because there is no liner. Give liner_type, or clear it.",
+            "liner_type",
+        ),
+        lining_df=pl.when(given("liner_type")).then("lining_df"),
+        stated_coldest_c=coldest,
+        critical_exposure_temperature_c=coldest.clip(upper_bound="operating_temperature_c"),
         stated_maximum_c="max_temperature_c",
         max_temperature_c=pl.max_horizontal("max_temperature_c", "operating_temperature_c"),
         coating_applied=pl.when(pl.col("coating_date") <= as_of)

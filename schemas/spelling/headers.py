@@ -102,6 +102,12 @@ _ABBREVIATIONS = {
     "eff": "efficiency",
 }
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*(?:\([^()]*\))?)[)\]}]")
+_RANGE = re.compile(r"[\d.]+\s*(-|–|to)\s*[\d.]+")
+_REMARKS = (
+    *("", "pct", "optional", "mandatory", "text", "number", "fraction", "local", "iso", "serial"),
+    *("ut", "api", "api581", "astm", "asme", "code", "usd", "eur", "gbp", "nok"),
+)
+_UNITS_IMPLIED = (("nps", "in"), ("nps", "inch"), ("nps", "inches"))
 _LONGEST_HEADER = 200
 
 
@@ -172,19 +178,66 @@ def _with_unit(table: str, header: str) -> Meaning | None:
 def _without_unit(table: str, header: str) -> Meaning | None:
     """A column that has no unit; or a quantity, with its unit in any one bracket or in none."""
     notes = _BRACKETED.findall(header)
-    found = _named(table, _words(header)) or _named(table, _words(_BRACKETED.sub(" ", header)))
+    if whole := _named(table, _words(header)):
+        column, rank = whole[0]
+        return _bare(column, rank, header)
+    outside = _BRACKETED.sub(" ", header)
+    found = _named(table, _words(outside))
+    if not found:
+        others = _BRACKETED.sub(" ", header, count=1)
+        inner = _with_unit(table, others) if notes else None
+        found = [(inner.column, inner.rank)] if inner else []
+        notes, outside = ([notes[0], inner.unit], others) if inner else ([], outside)
     for column, rank in found:
         for note in notes:
             if conversion := conversions(column).get(unit_key(note)):
+                rest = [n for n in notes if n is not note and not _is_remark(table, column, n)]
+                if rest:
+                    return _qualified(table, column, " ".join(rest), outside, note)
                 return Meaning(column, conversion, rank, note)
-    for column, rank in found:
-        if column.kind == "number" and not column.unit and "%" in header:
-            return Meaning(column, Conversion(0.01), rank, "%")
-        return Meaning(
-            column,
-            None if column.unit else Conversion(),
-            rank,
-            " ".join(notes) if column.unit else "",
+    if not found:
+        return None
+    column, rank = found[0]
+    if column.unit:
+        # An unknown unit is refused later. Under a mere synonym, one of another kind is a sign of
+        # another quantity: `Ca (ppm)` is no corrosion allowance.
+        stated = [note for note in notes if "/" in note or not _is_remark(table, column, note)]
+        if rank and any(map(_is_unit, stated)):
+            return None
+        return _qualified(table, column, " ".join(stated), outside, "") or Meaning(
+            column, None, rank, " ".join(stated)
         )
-    outside = _BRACKETED.sub(" ", header, count=1)
-    return _with_unit(table, outside) if len(notes) > 1 else None
+    return _bare(column, rank, header) if all(_is_remark(table, column, n) for n in notes) else None
+
+
+def _bare(column: Column, rank: int, header: str) -> Meaning:
+    if column.kind == "number" and not column.unit and "%" in header:
+        return Meaning(column, Conversion(0.01), rank, "%")
+    return Meaning(column, None if column.unit else Conversion(), rank)
+
+
+def _qualified(table: str, column: Column, words: str, name: str, unit: str) -> Meaning | None:
+    """`Temperature (design)` is the design temperature, and `Diameter (OD)` the outside one."""
+    for spelling in (f"{words} {name}", words) if words else ():
+        found = meaning(table, f"{spelling} {unit}".strip()) or meaning(table, spelling)
+        if found and found.column.unit == column.unit:
+            return found
+    return None
+
+
+def _is_unit(text: str) -> bool:
+    return any(unit_key(text) in conversions(c) for c in TABLES["components"].columns.values())
+
+
+def _is_remark(table: str, column: Column, note: str) -> bool:
+    """Says how to fill the column in, and so leaves what it means unchanged."""
+    word = key(note)
+    if word == "required":  # of these it names another quantity
+        return column.name not in ("effectiveness", "thickness_mm")
+    if word in _REMARKS or any(column == named for named, _ in _named(table, _words(note))):
+        return True
+    if column.kind in ("number", "integer"):
+        return (column.name, unit_key(note)) in _UNITS_IMPLIED or bool(_RANGE.fullmatch(note))
+    if column.kind in ("date", "time"):
+        return bool(re.search(r"(?i)yy|\bdd?\W|\d|^(utc|gmt)", note))
+    return _is_unit(note) or bool(re.search(r"[/,|]|\b(or|to)\b|^\w\s?[-–]\s?\w$|\d", note))

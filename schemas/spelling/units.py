@@ -110,7 +110,12 @@ def key(text: str) -> str:
         .replace("μ", "u")
         .replace("Ω", "ohm")
     )
-    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", plain).lower())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", plain).lower())
+
+
+def folded(text: str) -> str:
+    """For the user's own names, where a sign may be all that tells two apart."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def unit_key(text: str) -> str:

@@ -29,6 +29,7 @@ _NO_VALUE = ("na", "n.a.", "n.a", "n/d", "none", "nil", "nat", "not applicable",
 _UNKNOWN = (
     *("?", "??", "unknown", "unspecified", "unknown/unspecified", "not known", "not provided"),
     *("(not provided)", "not available", "not specified", "tbd", "tbc", "tba"),
+    "#n/a",  # a lookup that failed
 )
 EMPTY_TEXT = tuple({form for word in _EMPTY for form in (word, word.upper(), word.title())})
 _YES = (
@@ -307,6 +308,8 @@ def _choices(column: Column) -> dict[str, str]:
 
 
 def read_choice(column: Column, text: str) -> str | None:
+    if re.search(r"[<>≤≥≠?]", text):  # "<B" is not B
+        return None
     if word := _choices(column).get(key(text.removesuffix(".0"))):
         return word
     if "+" not in column.choices[-1]:

@@ -1,5 +1,6 @@
 """One raw column to one typed column. Polars takes the plain cells, Python each distinct odd one."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -35,6 +36,7 @@ class Style:
     decimal: str | None = None
     file_evidence: Counter[str] = field(default_factory=Counter)
     numbers_use_point: bool = False
+    dotted_texts: frozenset[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -228,6 +230,9 @@ def _odd_number(text: str, meaning: Meaning, mark: str | None, style: Style) -> 
     )
     if point is None or comma is None or point == comma:
         return comma if point is None else point
+    typed_as_text = style.dotted_texts is not None and text.strip() in style.dotted_texts
+    if style.dotted_texts is not None and not typed_as_text and re.fullmatch(r"-?\d+\.\d+", text):
+        return point
     # Only one of the two readings of 6,166 is a possible wall.
     highest = _THICKEST_WALL_MM if column.name == "thickness_mm" else column.high
     if (
@@ -239,7 +244,7 @@ def _odd_number(text: str, meaning: Meaning, mark: str | None, style: Style) -> 
     if (
         not style.decimal
         and "." in text
-        and (style.numbers_use_point or not style.file_evidence[","])
+        and ((style.numbers_use_point and not typed_as_text) or not style.file_evidence[","])
     ):
         return point
     if mark is None:

@@ -15,7 +15,7 @@ from rbi_tasks.reading.cells import NeedsSetting
 from rbi_tasks.reading.layout import Page, header_meaning, mapped
 
 _CONSTANT_RANK = 1000
-MELTED = "thickness (wide form)"  # the header of wide readings that name no unit
+MELTED = "thickness"  # the header of wide readings that name no unit
 
 
 @dataclass(frozen=True)
@@ -139,17 +139,16 @@ def ask_for(need: NeedsSetting, feed: Feed, table: str, where: str) -> Refused:
         problem = f'"{need.example}" could have a decimal or a thousands mark, and the file does not settle which'
         line = 'decimal = ","   # or "."'
     else:
-        stated = feed.meaning.unit if header != MELTED else ""
+        stated = feed.meaning.unit
         problem = (
             f'"{stated}" is not a known unit for it'
             if stated
             else f'"{need.example}" has no unit, and neither has its header'
         )
-        wide = header == MELTED
         line = (
-            'units = { thickness = "mm" }   # or "in"'
-            if wide
-            else f'columns = {{ "{header}" = "{column.name}" }}   # ending in the unit that it really has'
+            'units = { thickness = "mm" }   # ONLY if it is in mm; else "in"'
+            if header == MELTED
+            else f'columns = {{ "{header}" = "{column.name}" }}   # ONLY if it is in {column.unit}; else end the name in its own unit'
         )
     return Refused(
         f'{where}, column "{header}": {problem}. Correct the file, or add to rbi.toml:\n[sources.{table}]\n{line}'

@@ -136,6 +136,8 @@ def read_all(
 ) -> tuple[dict[str, datetime], int]:
     """The texts that are dates, and how many of those give only a year or a month."""
     dates, readings = {}, {}
+    if not date_format and (short_year := re.search(r"(?i)\byy(\W?)mm\W?dd\b", header)):
+        date_format = short_year[1].join(("%y", "%m", "%d"))
     for text in texts:
         try:
             # strptime would put a two-digit year such as 65 in the future.

@@ -9,8 +9,8 @@ from rbi_calc import findings
 from rbi_calc.findings import ROW, flag, warning
 from rbi_schemas.settings import Source
 from rbi_schemas.spelling.headers import Meaning, meaning
-from rbi_schemas.spelling.units import conversions, key, unit_key
-from rbi_schemas.spelling.words import is_missing
+from rbi_schemas.spelling.units import conversions, folded, key, unit_key
+from rbi_schemas.spelling.words import is_missing, read_choice, read_flag
 from rbi_tasks.errors import Refused
 from rbi_tasks.sources.raw import WIDTH, Raw, cell_columns
 
@@ -18,7 +18,8 @@ _ROWS_SEARCHED, _HELP_ROWS, _FOOTER_ROWS = 60, 3, 10
 _IGNORE = ("", "ignore")
 _HISTORIAN_HEADERS = ("tag", "tagname", "value")
 _FOOTER = re.compile(
-    r"(?i)^\W*(grand |sub)?totals?\b|^(end|notes?|source)\b|^\(?\d+ (rows?|records?)\b"
+    r"(?i)^\W*((grand |sub)?totals?( (rows|records|count))?|end( of \w+)?|notes?|source)(\W*$|\s*:)"
+    r"|^\(?\d+ (rows?|records?)\b"
 )
 
 
@@ -36,42 +37,33 @@ def mapped(source: Source, header: str) -> str | None:
     """The header, or what `columns` turns it into. None for one that is to be ignored."""
     renamed = source.columns.get(header)
     if renamed is None:
-        renamed = next(
-            (
-                to
-                for name, to in source.columns.items()
-                if (key(name) or name) == (key(header) or header.strip())
-            ),
-            header,
-        )
+        alike = (to for name, to in source.columns.items() if folded(name) == folded(header))
+        renamed = next(alike, header)
     return None if renamed is not header and renamed.lower() in _IGNORE else renamed
 
 
 def header_meaning(table: str, source: Source, header: str) -> Meaning | None:
     name = mapped(source, header)
     found = meaning(table, name) if name else None
-    if found and name is not header:
+    if found is None:
+        return None
+    units = []
+    if name is not header:
         found = replace(found, rank=-1)
-        if found.conversion is None:  # the new name has no unit, but the old one may
-            notes = re.findall(r"[(\[]([^)\]]*)", header)
-            found = replace(
-                found,
-                conversion=conversions(found.column).get(unit_key(notes[-1])) if notes else None,
-            )
-    if found and found.conversion is None:
-        stated = next(
-            (
-                unit
-                for name, unit in source.units.items()
-                if key(name) in (key(found.column.stem), key(header))
-            ),
-            None,
-        )
-        if stated:
-            found = replace(
-                found, conversion=conversions(found.column).get(unit_key(stated)), unit=stated
-            )
-    return found
+        units = re.findall(r"[(\[]([^)\]]*)", header)[-1:]  # for a new name that has no unit
+    if found.conversion is not None:
+        return found
+    known = conversions(found.column)
+    # A unit in the header, even an unknown one, yields only to a setting for that very header.
+    units = [unit for unit in units if unit_key(unit) in known] + [
+        unit
+        for name, unit in source.units.items()
+        if folded(name) == folded(header)
+        or (key(name) == key(found.column.stem) and not found.unit)
+    ]
+    return (
+        replace(found, conversion=known.get(unit_key(units[0])), unit=units[0]) if units else found
+    )
 
 
 def known_headers(table: str, source: Source, cells: list[str]) -> int:
@@ -110,6 +102,8 @@ def find_table(raw: Raw, table: str, source: Source) -> Page:
         )
     at = scores.index(max(scores))
     headers, end = _joined_header(top, at, table, source)
+    headers = _under_groups(headers, top[at - 1], table, source) if at else headers
+    _refuse_second_table(cells, top, at, table, source, raw.source)
     meanings = [header_meaning(table, source, header) if header else None for header in headers]
     body = cells.slice(end)
     skipped = _skipped_rows(body, meanings, top[at], raw.source)
@@ -161,6 +155,50 @@ def _joined_header(
             ]
             options.append((headers, at + below + 1))
     return max(options, key=lambda option: known_headers(table, source, option[0]))
+
+
+def _under_groups(headers: list[str], above: list[str], table: str, source: Source) -> list[str]:
+    """A title such as Design holds for the columns to its right, up to the next title."""
+    group, named = "", []
+    for header, title in zip(headers, above, strict=True):
+        group = re.sub(r"(?i)\s*\b(conditions?|data)$", "", title) if title else group
+        joined = f"{group} {header}"
+        fits = group and header and mapped(source, header) is header and meaning(table, joined)
+        named.append(joined if fits else header)
+    return named
+
+
+def _refuse_second_table(
+    cells: pl.DataFrame, top: list[list[str]], at: int, table: str, source: Source, name: str
+) -> None:
+    """Rows under another header would be read in this one's units and order, or not at all."""
+    names, header, header_row = cell_columns(cells), top[at], cells[ROW][at]
+    place, title = next((name, title) for name, title in zip(names, header, strict=True) if title)
+    below = cells.slice(len(top)).filter(pl.col(place).str.ends_with(title))
+    others = pl.concat(
+        [cells.head(len(top)), below.unique(names, keep="first", maintain_order=True)]
+    )
+    data_rows = []
+    for number, *row in others[[ROW, *names]].rows():
+        texts = [" ".join((cell or "").replace("\ufeff", "").split()) for cell in row]
+        filled = list(filter(None, texts))
+        data_rows.append((number, texts, any(re.match(r"[-+]?\d", text) for text in filled)))
+    for number, texts, numeric in data_rows:
+        if numeric or list(map(folded, texts)) == list(map(folded, header)):
+            continue
+        filled = list(filter(None, texts))
+        known = sum(header_meaning(table, source, text) is not None for text in filled)
+        first, last = sorted((number, header_row))
+        apart = any(first < other < last and has_data for other, _, has_data in data_rows)
+        if (
+            apart
+            and known >= max(2, 0.6 * len(filled))
+            and texts not in top[max(at - 2, 0) : at + 3 if number > header_row + 3 else 0]
+        ):
+            raise Refused(
+                f"{name} has different headers in rows {first} and {last}, so it holds two tables. "
+                f"Put each in a file of its own, and match both with a * in the path under [sources.{table}]."
+            )
 
 
 def _skipped_rows(
@@ -215,6 +253,8 @@ def _is_help(cells: list[str | None], meanings: list[Meaning | None], where: str
         for tag in tags
     ):
         return False
+    if any(map(_is_value, pairs)) or (tags and all(is_missing(text) for text, _ in typed)):
+        return False
     for text, found in typed:
         stated = conversions(found.column).get(unit_key(text))
         if stated and found.conversion and stated != found.conversion:
@@ -222,6 +262,15 @@ def _is_help(cells: list[str | None], meanings: list[Meaning | None], where: str
                 f'{where}: the unit "{text}" contradicts the header of {found.column.name}. Correct one of them.'
             )
     return True
+
+
+def _is_value(cell: tuple[str, Meaning]) -> bool:
+    text, column = cell[0], cell[1].column
+    if is_missing(text):
+        return False
+    if column.kind == "flag":
+        return read_flag(column, text) is not None
+    return column.kind == "choice" and read_choice(column, text) is not None
 
 
 def _is_footer(cells: list[str | None], meanings: list[Meaning | None]) -> bool:

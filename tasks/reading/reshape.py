@@ -8,8 +8,8 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.findings import ROW
 from rbi_schemas.settings import Source
-from rbi_schemas.spelling.headers import meaning
-from rbi_schemas.spelling.units import key
+from rbi_schemas.spelling.headers import Meaning, meaning
+from rbi_schemas.spelling.units import folded, key
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading import dates
 from rbi_tasks.reading.cells import as_text
@@ -72,7 +72,7 @@ def _long_readings(page: Page, source: Source) -> Page:
     elif shots:
         # The minimum often stands beside its shots; of one day's readings the smallest is used.
         shots |= {
-            i: page.headers[i]
+            i: f"thickness {found.unit}"
             for i, found in enumerate(meanings)
             if found and found.column.name == "thickness_mm"
         }
@@ -94,6 +94,11 @@ def _long_readings(page: Page, source: Source) -> Page:
     return _rebuilt(page, parts, [])
 
 
+def _own_name(found: Meaning) -> str:
+    """Series of one quantity all count, so none may lose to another by its spelling."""
+    return f"{found.column.stem} ({found.unit})" if found.unit else found.column.stem
+
+
 def _historian(page: Page, source: Source) -> Page:
     """Long (tag, time, value), or wide with a column for each tag."""
     places = {key(mapped(source, header) or ""): index for index, header in enumerate(page.headers)}
@@ -105,7 +110,7 @@ def _historian(page: Page, source: Source) -> Page:
         ),
         None,
     )
-    tags = {key(name): tag for name, tag in source.tags.items()}
+    tags = {folded(name): tag for name, tag in source.tags.items()}
     cells = page.raw.cells
     if tag_at is not None and "value" in places:
         kept, values = _kept(page, {tag_at, places["value"]}), as_text(cells[str(places["value"])])
@@ -117,7 +122,7 @@ def _historian(page: Page, source: Source) -> Page:
             for (name,), group in rows.partition_by("_tag", as_dict=True).items()
         }
     elif wide := {
-        index: header for index, header in enumerate(page.headers) if key(header) in tags
+        index: header for index, header in enumerate(page.headers) if folded(header) in tags
     }:
         kept = _kept(page, set(wide))
         series = {
@@ -133,8 +138,8 @@ def _historian(page: Page, source: Source) -> Page:
     )
     parts, found = [], []
     for name, rows in series.items():
-        if tag := tags.get(key(name)):
-            if meaning("process", tag.column) is None:
+        if tag := tags.get(folded(name)):
+            if (target := meaning("process", tag.column)) is None:
                 raise Refused(
                     f'rbi.toml maps the tag "{name}" to "{tag.column}", which is not a column of process. Correct it.'
                 )
@@ -143,13 +148,13 @@ def _historian(page: Page, source: Source) -> Page:
                 if tag.loop_id
                 else ("component_id", tag.component_id or [])
             )
-            named = rows.rename({"_value": f"w:{tag.column}"})
+            named = rows.rename({"_value": f"w:{_own_name(target)}"})
             parts += [
                 named.with_columns(pl.lit(one).alias(f"w:{owner}"))
                 for one in ([owners] if isinstance(owners, str) else owners)
             ]
-        elif has_owner and meaning("process", name):
-            parts.append(rows.rename({"_value": f"w:{name}"}))
+        elif has_owner and (target := meaning("process", name)):
+            parts.append(rows.rename({"_value": f"w:{_own_name(target)}"}))
         else:
             message = f"This tag is not mapped, so its {rows.height:,} samples are not used. Add it under [sources.process.tags]."
             found.append(

@@ -12,7 +12,7 @@ from rbi_calc.inputs.rules import missing_columns
 from rbi_calc.inputs.tables import TABLES
 from rbi_calc.plant.materials import is_specification
 from rbi_schemas.settings import Source
-from rbi_schemas.spelling.units import key
+from rbi_schemas.spelling.units import folded
 from rbi_schemas.spelling.words import NO_SAMPLE
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading import numbers
@@ -73,11 +73,11 @@ def _prepared(feed: Feed, source: Source, page: Page) -> Feed:
     if name in source.fill_down:
         cells = cells.forward_fill()
     if name in source.values:
-        own = {key(text): value for text, value in source.values[name].items()}
+        exact = source.values[name]
+        own = {folded(text): value for text, value in exact.items()}
         cells = as_text(cells)
-        cells = cells.replace(
-            {text: own[key(text)] for text in cells.drop_nulls().unique() if key(text) in own}
-        )
+        texts = cells.drop_nulls().unique()
+        cells = cells.replace({t: own[folded(t)] for t in texts if folded(t) in own} | exact)
     return Feed(feed.header, cells, feed.meaning)
 
 
@@ -96,7 +96,9 @@ def _parse_all(page: Page, feeds: list[Feed], table: str, source: Source) -> lis
         date_format = (
             formats.get(feed.meaning.column.name) if isinstance(formats, dict) else formats
         )
-        style = Style(date_format, source.decimal, evidence, page.raw.numbers_use_point)
+        style = Style(
+            date_format, source.decimal, evidence, page.raw.numbers_use_point, page.raw.dotted_texts
+        )
         try:
             parsed.append(parse(feed.cells, feed.header, feed.meaning, style))
         except NeedsSetting as need:
@@ -158,7 +160,8 @@ def _about_cells(
     if parsed.vague_dates:
         message = "Some dates give only a year or a month, and are read as its first day."
         found.append(findings.single("info", "vague_date", message, **about))
-    if not parsed.unreadable and not (parsed.unknown and column.presence):
+    guessed = parsed.unknown and (column.presence or column.name == "cracks")
+    if not parsed.unreadable and not guessed:
         return found, bad, loops
     owners = [name for name in OWNERS if name in rows]
     cells = (
@@ -168,7 +171,7 @@ def _about_cells(
     )
     text = pl.col("value")
     cures = dict(parsed.unreadable)
-    if column.presence and parsed.unknown:
+    if guessed:
         message = f"Nobody knows {column.name}; assumed that there is none, which may understate the POF. Find out, and fill it in."
         found.append(
             findings.shape(

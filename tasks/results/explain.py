@@ -72,7 +72,9 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
             _plan(results["plan"]),
             _guesses(results["assumptions"]),
         ]
-    sections += [_dnv(row) for row in results.get("dnv", pl.DataFrame()).iter_rows(named=True)]
+    if "dnv" in results:
+        sections += [_dnv_before_and_after(run, results["dnv"])] if changes else []
+        sections += [_dnv(row) for row in results["dnv"].iter_rows(named=True)]
     return [section for section in (*sections, _findings(found)) if section.rows or section.note]
 
 
@@ -134,7 +136,9 @@ def _heading(
 ) -> Section:
     about = ", ".join(filter(None, (now["description"], now["unit"])))
     lines = [about, f"Run {run.id}, as of {run.as_of}. Status: {now['status']}."]
-    if published and changed:
+    if published and changed and "api581" not in run.options.methods:
+        lines.append(f"What if {', '.join(changed)} changed. Nothing is saved.")
+    elif published and changed:
         lines.append(
             f"What if {', '.join(changed)} changed: total DF {shown(published['df_total'])} -> {shown(now['df_total'])}, "
             f"POF {shown(published['pof'])} -> {shown(now['pof'])} per year. Nothing is saved."
@@ -357,6 +361,13 @@ def _guesses(assumptions: pl.DataFrame) -> Section:
         assumptions.sort("df_saved", descending=True, nulls_last=True),
         headers,
     )
+
+
+def _dnv_before_and_after(run: Run, now: pl.DataFrame) -> Section:
+    published = run.scan("dnv").filter(component_id=now["component_id"][0]).collect()
+    before, after = (dict(rows[["mechanism", "pof"]].rows()) for rows in (published, now))
+    rows = [(name, shown(before.get(name)), shown(after.get(name))) for name in before | after]
+    return Section("DNV-RP-G101: what if", ("Mechanism", "Published PoF", "Changed PoF"), rows)
 
 
 def _dnv(row: Row) -> Section:

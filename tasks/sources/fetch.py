@@ -27,6 +27,7 @@ class Fetched:
     settings: Source
     sha256: str
     path: Path | None = None
+    sheets: tuple[str, ...] = ()  # all those of its workbook, unless rbi.toml chose one
 
 
 def fetch(study: Study, table: str) -> Iterator[Fetched]:
@@ -86,11 +87,9 @@ def _workbook_with_sheet(study: Study, table: str, source: Source) -> list[Path]
         candidates.append(register)
     found = []
     for path in candidates:
-        sheets = Workbook(files.read_local(path, path.name), path.name).sheet_names
-        # `rbi export` writes sheets of results, which are no input.
-        if "About" not in sheets and any(
-            files.names_table(sheet, table) or sheet == source.sheet for sheet in sheets
-        ):
+        book = Workbook(files.read_local(path, path.name), path.name)
+        named = (files.names_table(s, table) or s == source.sheet for s in book.sheet_names)
+        if any(named) and not book.holds_results():
             found.append(path)
     if len(found) > 1:
         raise Refused(
@@ -106,14 +105,17 @@ def _parse(
     """A file is known by its first bytes, since exports often carry the wrong ending."""
     if not data.strip():
         raise Refused(f"{name} is empty. Export it again, or remove it.")
+    sheets: tuple[str, ...] = ()
     if data.startswith((XLSX_SIGNATURE, XLS_SIGNATURE)):
-        tables = _sheets(Workbook(data, name), name, table, source)
+        book = Workbook(data, name)
+        tables = _sheets(book, name, table, source)
+        sheets = () if source.sheet else tuple(f"{name} [{sheet}]" for sheet in book.sheet_names)
     elif data.startswith(b"PAR1") or name.lower().endswith(".parquet"):
         tables = [_parquet(data, name)]
     else:
         tables = [read_delimited(data, name, source, partial(known_headers, table, source))]
     digest = hashlib.sha256(data).hexdigest()
-    return (Fetched(raw, source, digest, path) for raw in tables)
+    return (Fetched(raw, source, digest, path, sheets) for raw in tables)
 
 
 def _parquet(data: bytes, name: str) -> Raw:
@@ -164,12 +166,4 @@ def _sheets(book: Workbook, name: str, table: str, source: Source) -> list[Raw]:
         )
         for raw in visible
     ]
-    chosen = [raw for raw, fit in zip(visible, fits, strict=True) if fit >= 0.75 * max(fits)]
-    for raw in (raw for raw in visible if all(raw is not other for other in chosen)):
-        chosen[0].notes.append(
-            (
-                "unused_sheet",
-                f'{raw.source} does not look like the {table} table and is not read. To choose a sheet, set sheet = "..." in rbi.toml.',
-            )
-        )
-    return chosen
+    return [raw for raw, fit in zip(visible, fits, strict=True) if fit >= 0.75 * max(fits)]

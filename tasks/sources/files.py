@@ -26,9 +26,9 @@ def _is_real(path: Path) -> bool:
     return path.is_file() and not path.name.startswith(("~$", "."))
 
 
-def data_files(folder: Path) -> list[Path]:
+def data_files(folder: Path, suffixes: tuple[str, ...] = SUFFIXES) -> list[Path]:
     return sorted(
-        path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES and _is_real(path)
+        path for path in folder.iterdir() if path.suffix.lower() in suffixes and _is_real(path)
     )
 
 

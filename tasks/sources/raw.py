@@ -18,6 +18,8 @@ class Raw:
     cells: pl.DataFrame
     headers: list[str] | None = None  # None where the header is still among the rows
     numbers_use_point: bool = False  # a bare 1.234 is certain not to mean 1234
+    # Of a workbook: the cells like 1.234 that are text. Every other one is a true number.
+    dotted_texts: frozenset[str] | None = None
     cut_short: bool = False  # the last line has no line end
     notes: list[tuple[str, str]] = field(default_factory=list)  # the code and text of warnings
 

@@ -21,6 +21,7 @@ from rbi_tasks.sources.raw import Raw, numbered
 XLSX_SIGNATURE, XLS_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _Cell = tuple[int, int]  # row and column, from 0
 _BUILT_IN_PERCENT_FORMATS = ("9", "10")
+_DOTTED = r"[-+]?\d{1,3}\.\d{3}"
 _REFERENCE = rb'r="([A-Z]+)(\d+)"'
 
 
@@ -29,6 +30,7 @@ class _Unseen:
     errors: dict[_Cell, str] = field(default_factory=dict)
     percentages: list[_Cell] = field(default_factory=list)
     merged: list[tuple[_Cell, _Cell]] = field(default_factory=list)  # first and last cell
+    dotted_texts: frozenset[str] = frozenset()
 
 
 class Workbook:
@@ -78,7 +80,15 @@ class Workbook:
         columns = dict(zip(places, loaded.to_polars().cast(pl.String), strict=True))
         _put_back(columns, unseen)
         cells = pl.DataFrame({str(place): cells for place, cells in columns.items()})
-        return Raw(source, numbered(cells), numbers_use_point=True), loaded.visible == "visible"
+        raw = Raw(source, numbered(cells), numbers_use_point=True, dotted_texts=unseen.dotted_texts)
+        return raw, loaded.visible == "visible"
+
+    def holds_results(self) -> bool:
+        """Written by `rbi export`, and so no input."""
+        if "About" not in self.sheet_names:
+            return False
+        about = self.sheet("About")[0].cells
+        return "0" in about and about["0"].str.contains(", by rbi ", literal=True).any()
 
 
 def _put_back(columns: dict[int, pl.Series], unseen: _Unseen) -> None:
@@ -118,7 +128,11 @@ def _unseen_in_xlsx(data: bytes, sheet: str, source: str) -> _Unseen:
     archive = zipfile.ZipFile(io.BytesIO(data))
     xml = re.sub(rb"<(/?)x:", rb"<\1", archive.read(_sheet_member(archive, sheet)))
     _check_extent(xml, source)
-    unseen = _Unseen()
+    shared = b"".join(archive.read(n) for n in archive.namelist() if "sharedstrings" in n.lower())
+    texts = re.findall(
+        rb">\s*(%s)\s*</(?:x:)?t>" % _DOTTED.encode(), shared + xml * (b"<is>" in xml)
+    )
+    unseen = _Unseen(dotted_texts=frozenset(text.decode() for text in texts))
     for first_letters, first_row, last_letters, last_row in re.findall(
         rb'<mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"', xml
     ):
@@ -220,4 +234,6 @@ def _unseen_in_xls(data: bytes, name: str) -> _Unseen:
                 unseen.errors[row, place] = xlrd.error_text_from_code.get(cell.value, "#ERROR")
             elif cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in percent:
                 unseen.percentages.append((row, place))
+            elif cell.ctype == xlrd.XL_CELL_TEXT and re.fullmatch(_DOTTED, cell.value.strip()):
+                unseen.dotted_texts |= {cell.value.strip()}
     return unseen

@@ -112,7 +112,7 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
 def look_at_the_run(api, run, screenshots):
     origin = api.url.removesuffix("/api")
     with page() as tab:
-        tab.goto(f"{origin}/v2/runs/flow-run/{run['id']}?tab=Task+Runs")
+        tab.goto(f"{origin}/v2/runs/flow-run/{run['id']}?tab=TaskRuns")
         tab.get_by_text("Example refinery as of").first.wait_for()
         tab.get_by_text("Assess Crude").first.wait_for()
         tab.screenshot(path=screenshots / "run.png")

@@ -87,7 +87,7 @@ def test_usual_spellings(tmp_path, form):
         (with_dates("14/03/2020", "04/22/2021"), "date_format = "),
         (
             CLEAN.replace("_mm", ""),
-            'row 2(.|\n)*\\[sources.readings\\]\ncolumns = { "thickness" = "thickness_mm" }',
+            'row 2(.|\n)*\\[sources.readings\\]\nunits = { thickness = "mm" }',
         ),
         (CLEAN.replace("_mm", " (furlongs)"), "not a known unit"),
         (CLEAN.replace("\nA", "\n,,,in\nA"), "contradicts"),

@@ -18,13 +18,13 @@ def _rate(components: pl.DataFrame) -> pl.DataFrame:
     pairs = table("annex_2b/hcl_ph_from_chloride").rows()
     ph_from_chloride = pl.coalesce(
         *(
-            pl.when(_CHLORIDE < most).then(ph) if most == 1 else pl.when(_CHLORIDE <= most).then(ph)
+            pl.when(most > _CHLORIDE).then(ph) if most == 1 else pl.when(most >= _CHLORIDE).then(ph)
             for most, ph in pairs
         ),
         pl.when(given("chloride_ppm")).then(0.5),
     )
     chloride_from_ph = pl.coalesce(
-        *(pl.when(_PH >= ph).then(most) for most, ph in pairs),
+        *(pl.when(ph <= _PH).then(most) for most, ph in pairs),
         pl.when(given("ph")).then(pairs[-1][0]),
     )
     components = interpolate(

@@ -61,7 +61,8 @@ def _acid(components: pl.DataFrame) -> pl.DataFrame:
         "temperature_f": Axis(pl.when(steel).then(TEMPERATURE.value), above=TEMPERATURE.above),
     }
     return interpolate(components, "annex_2b/acid_sour_water", "rate_mpy", axes).with_columns(
-        *worst_case("ph", "oxygen_ppb", "velocity_m_s", when=steel),
+        assumed("ph", "4.5, below which the loss is far faster", steel),
+        *worst_case("oxygen_ppb", "velocity_m_s", when=steel),
         assumed("chloride_ppm", "under 50 ppm"),
         rate_mm_y=pl.when(GROUP.is_null())
         .then(_OTHER_METALS_MPY * MM_Y_PER_MPY)

@@ -2,11 +2,13 @@
 
 import polars as pl
 
-from rbi_calc.expressions import KEY, blank, given, positive, surely, years_between
+from rbi_calc.api581.thinning import liner
+from rbi_calc.dates import day_of
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, given, positive, surely, years_between
 from rbi_calc.findings import flag, guess, warning
 from rbi_calc.plant.joins import attach, of_owner
 from rbi_calc.plant.state import Plant
-from rbi_calc.plant.walls import thinnest_carried_forward
+from rbi_calc.plant.walls import latest_readings, thinnest_carried_forward, thinnest_today
 
 NEEDS = (
     *("thickness_mm", "service_start_date", "corrosion_rate_mm_y", "rate_basis"),
@@ -25,11 +27,38 @@ _FAR_ABOVE = 2
 def rate_and_start(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Add the base metal's rate and its source, the cladding's life, and the starting thickness."""
     components = _choose(attach(components, _from_readings(plant)), pl.lit(True))
+    covered = given("thinnest_mm") & (positive("cladding_thickness_mm") | given("liner_type"))
+    starts = thinnest_carried_forward(components.filter(~covered), plant)
+    if (under_cover := components.filter(covered)).height:
+        starts = pl.concat([starts, _thinnest_under_cover(under_cover, plant)])
+    return _with_findings(_from_start(attach(components, starts)))
+
+
+def _thinnest_under_cover(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
+    """Each CML is carried forward with the credit that it would earn as the start.
+
+    At the bare rate, an old reading of whole cladding would hide a new one that is through it.
+    """
+    readings = liner.remaining_life(_from_start(latest_readings(components, plant)))
+    lined_days = pl.col("protected_until").clip(upper_bound=day_of(plant.as_of)) - pl.col(
+        "protected_from"
+    )
+    age = (
+        years_between(pl.col("start_date"), pl.lit(plant.as_of))
+        - lined_days.clip(0) / DAYS_PER_YEAR
+    )
+    clad_years = pl.min_horizontal(age, "cladding_life_years")
+    in_cladding = pl.col("cladding_rate_mm_y").fill_null(0) * clad_years
+    return thinnest_today(
+        readings, in_cladding + pl.col("rate_mm_y").fill_null(0) * (age - clad_years)
+    )
+
+
+def _from_start(components: pl.DataFrame) -> pl.DataFrame:
     furnished = pl.col("thickness_mm")
     base_metal = furnished - pl.col("cladding_thickness_mm")
     components = (
-        attach(components, thinnest_carried_forward(components, plant))
-        .with_columns(
+        components.with_columns(
             start_thickness_mm=pl.min_horizontal("start_reading_mm", furnished),
             start_date=pl.coalesce("start_date", "service_start_date"),
         )
@@ -40,7 +69,7 @@ def rate_and_start(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
             & surely(pl.col("rate_source") == "measured")
         )
     )
-    return _with_findings(_cladding_life(_choose(components, ~pl.col("cladding_measured"))))
+    return _cladding_life(_choose(components, ~pl.col("cladding_measured")))
 
 
 def _from_readings(plant: Plant) -> pl.DataFrame:

@@ -1,0 +1,60 @@
+"""Inputs that the standard would pass, but whose result may be too low."""
+
+import polars as pl
+
+from rbi_calc.expressions import blank, given, positive
+from rbi_calc.findings import warning
+from rbi_calc.inputs.vocabulary import AUSTENITIC, FERRITIC
+
+_MATERIAL, _PRESSURE = pl.col("material"), pl.col("operating_pressure_mpa")
+_SWING = ("operating_temperature_c", "intermittent_temperature_c")
+
+
+def _swings_past(low: float, high: float) -> pl.Expr:
+    return (pl.min_horizontal(_SWING) < low) & (pl.max_horizontal(_SWING) > high)
+
+
+def doubts() -> list[pl.Expr]:
+    steel, stainless = _MATERIAL.is_in(FERRITIC), _MATERIAL.is_in(AUSTENITIC)
+    sour_gas = positive("h2s_mol_pct") | (pl.col("h2s_partial_pressure_kpa") >= 0.3)
+    screened_in = positive("h2s_ppm") | (blank("h2s_ppm") & given("h2s_partial_pressure_kpa"))
+    return [
+        warning(
+            "inconsistent",
+            (_PRESSURE > 0) & (pl.col("design_pressure_mpa") < _PRESSURE),
+            "The operating pressure is above the design pressure, on which the DF rests. Check "
+            "both, and their units.",
+            "operating_pressure_mpa",
+        ),
+        warning(
+            "not_evaluated",
+            (pl.col("atmosphere") != "none")
+            & ((steel & _swings_past(-12, 177)) | (stainless & _swings_past(49, 149))),
+            "The temperature swings right through the range of external damage, but only its two "
+            "ends are evaluated. Give an intermittent temperature inside the range.",
+            "intermittent_temperature_c",
+        ),
+        warning(
+            "not_evaluated",
+            steel & pl.col("has_water") & sour_gas & ~screened_in,
+            "The gas is sour and water is present, but wet H2S cracking is not evaluated without "
+            "H2S in the water. Give h2s_ppm.",
+            "h2s_ppm",
+        ),
+        warning(
+            "not_evaluated",
+            stainless & given("cooling_water") & blank("water_present") & ~pl.col("has_water"),
+            "Chloride cracking in the cooling water is not evaluated. Give chloride_ppm.",
+            "chloride_ppm",
+        ),
+        warning(
+            "not_evaluated",
+            steel
+            & (pl.min_horizontal(_SWING) < pl.col("mdmt_c"))
+            & blank("critical_exposure_temperature_c")
+            & blank("min_pressurization_temperature_c"),
+            "It runs colder than mdmt_c, but brittle fracture is not evaluated without "
+            "critical_exposure_temperature_c. Give it.",
+            "critical_exposure_temperature_c",
+        ),
+    ]

@@ -1,0 +1,44 @@
+"""Files and sheets that look like input but were not read, so that none is lost unseen."""
+
+from pathlib import Path
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.inputs.tables import TABLES
+from rbi_tasks.errors import Refused
+from rbi_tasks.sources import files
+from rbi_tasks.sources.workbook import Workbook
+
+_OTHER_TABLE_FORMATS = (".ods", ".xlsb", ".numbers", ".gz", ".zip", ".json", ".xml", ".feather")
+_FILE = (
+    "This file is in the study's folder but is not read. If it is an input, save it as CSV, xlsx "
+    "or Parquet, and name it after its table or give its path in rbi.toml."
+)
+_SHEET = (
+    "This sheet is not read. If it is an input, name it after its table, or add a source with its "
+    "path and sheet to rbi.toml."
+)
+
+
+def unread_files(folder: Path, used: set[Path | None]) -> list[pl.DataFrame]:
+    return [
+        findings.single("warning", "unused_file", _FILE, source=path.name)
+        for path in files.data_files(folder, (*files.SUFFIXES, *_OTHER_TABLE_FORMATS))
+        if path not in used and path.suffix != ".txt" and _may_be_input(path)
+    ]
+
+
+def unread_sheets(sheets: set[str]) -> list[pl.DataFrame]:
+    return [findings.single("warning", "unused_sheet", _SHEET, source=s) for s in sorted(sheets)]
+
+
+def _may_be_input(path: Path) -> bool:
+    names = [path.stem]
+    if path.suffix.lower() in files.WORKBOOKS:
+        try:
+            book = Workbook(files.read_local(path, path.name), path.name)
+            names = [] if book.holds_results() else names + book.sheet_names
+        except Refused:
+            return True
+    return any(table[:7] in name.lower() for table in TABLES for name in names)
