@@ -61,7 +61,8 @@ class Untracked:
                 if is_disk_fault(error):
                     raise
                 raise RunFailed(
-                    f"Batch {job.batch.number} ({job.batch.name}) failed: {type(error).__name__}: {error}"
+                    f"Batch {job.batch.number} ({job.batch.name}) failed: {type(error).__name__}: "
+                    f"{error}"
                 ) from error
             self._done += _BATCHES_SHARE / len(jobs)
         return written
@@ -85,5 +86,6 @@ def dask_connection(address: str) -> Iterator[None]:
         ) from None
     except (OSError, ValueError):
         raise RunFailed(
-            f"No Dask scheduler answers at {address}. Start it, or correct dask_address under [run]."
+            f"No Dask scheduler answers at {address}. Start it, or correct dask_address under "
+            "[run]."
         ) from None

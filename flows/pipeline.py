@@ -74,7 +74,8 @@ def run_study(request: Request, conductor: Conductor) -> Outcome:
     except Exception as error:
         if is_disk_fault(error):
             raise RunFailed(
-                f"The results could not be written to {request.out}: {error}. Check its free space and permissions."
+                f"The results could not be written to {request.out}: {error}. "
+                "Check its free space and permissions."
             ) from None
         raise
 
@@ -165,7 +166,8 @@ def _assess(
             changes = [compare(previous, run).lazy()] if previous else []
         except (FileNotFoundError, pl.exceptions.ComputeError) as error:
             raise Refused(
-                f"The last run cannot be read to compare with: {error}. Restore it, or move it and `latest` out of {request.out}."
+                f"The last run cannot be read to compare with: {error}. "
+                f"Restore it, or move it and `latest` out of {request.out}."
             ) from None
         write_result(draft, run.as_of, "changes", changes)
 

@@ -101,7 +101,7 @@ def _run_methods(
             .drop("new")
         )
     results: Results = {}
-    found = []
+    found: list[pl.DataFrame] = []
     if "api581" in plant.options.methods:
         tables, raised = api581_results(plant, history, outlook=outlook)
         results, found = results | tables, [*found, raised]

@@ -19,17 +19,17 @@ FFS_REQUIRED = "ffs_required"
 
 SCHEMA = pl.Schema(
     {
-        KEY: pl.UInt32,
+        KEY: pl.UInt32(),
         "severity": pl.Enum(SEVERITIES),
-        "code": pl.String,
-        "table": pl.String,
-        "source": pl.String,
-        "row": pl.Int64,
-        "column": pl.String,
-        "value": pl.String,
-        "component_id": pl.String,
-        "mechanism": pl.String,
-        "message": pl.String,
+        "code": pl.String(),
+        "table": pl.String(),
+        "source": pl.String(),
+        "row": pl.Int64(),
+        "column": pl.String(),
+        "value": pl.String(),
+        "component_id": pl.String(),
+        "mechanism": pl.String(),
+        "message": pl.String(),
     }
 )
 _PREFIX = "finding:"

@@ -74,7 +74,8 @@ def result_dictionary() -> str:
     lines = []
     for table in RESULTS.values():
         lines.append(
-            f"\n## {table.name}.parquet\n\n{table.meaning}\n\n| Column | Type | Meaning |\n| --- | --- | --- |"
+            f"\n## {table.name}.parquet\n\n{table.meaning}\n\n| Column | Type | Meaning |\n"
+            "| --- | --- | --- |"
         )
         lines += [
             f"| `{c.name}` | {c.dtype}{', ' + c.unit if c.unit else ''} | {c.meaning} |"

@@ -14,7 +14,8 @@ _POF = number("pof", "Failures per year; a frequency, so it may exceed 1")
 _DF_TARGET = number("df_target", "The DF at which the strictest target is reached")
 _TARGET_DATE = day(
     "target_date",
-    "First day on which df_total reaches the target with no further inspection; null if not in the period",
+    "First day on which df_total reaches the target with no further inspection; null if not in "
+    "the period",
 )
 _DUE_DATE = day("due_date", "When to act: the target date, or at once if ffs_required")
 _ACTION = text("action", "none, inspect or engineering_review")
@@ -183,7 +184,8 @@ PLAN = _table(
     number("df_plan_with", "The same after all of the component's planned inspections"),
     text(
         "reason",
-        "target_not_reached, target_reached_in_period, target_already_reached, inspection_cannot_hold_target or ffs_required",
+        "target_not_reached, target_reached_in_period, target_already_reached, "
+        "inspection_cannot_hold_target or ffs_required",
     ),
     _DUE_DATE,
     day("mechanism_due_date", "First day on which this mechanism alone reaches the target"),
@@ -281,7 +283,8 @@ DNV = _table(
     _COMPONENT,
     text(
         "mechanism",
-        "external_corrosion, cui, escc, water, mic, co2_local, co2_uniform, h2s_cracking, erosion, fatigue, or internal where none of those covers the inside",
+        "external_corrosion, cui, escc, water, mic, co2_local, co2_uniform, h2s_cracking, "
+        "erosion, fatigue, or internal where none of those covers the inside",
     ),
     text("model", "insignificant, unknown, rate or susceptibility"),
     number("pof", "Probability of failure, from 1e-5 to 1"),

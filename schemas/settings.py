@@ -48,12 +48,12 @@ class Source(Section):
     url: str | None = None
     url_block: str | None = None
     query: str | None = None
-    retries: int = Field(3, ge=0, le=10)
+    retries: int = Field(default=3, ge=0, le=10)
     storage_options: dict[str, Any] = {}
     sheet: str | None = None
-    header_row: int | None = Field(None, ge=1, le=1_000_000)
+    header_row: int | None = Field(default=None, ge=1, le=1_000_000)
     encoding: str | None = None
-    separator: str | None = Field(None, min_length=1, max_length=1)
+    separator: str | None = Field(default=None, min_length=1, max_length=1)
     decimal: Literal[".", ","] | None = None
     date_format: str | dict[str, str] | None = None
     columns: dict[str, str] = {}
@@ -78,7 +78,7 @@ class Check(Section):
     """A built-in load check: an action, or a table of its action and limit."""
 
     action: Action | None = None
-    limit: float | None = Field(None, ge=0)
+    limit: float | None = Field(default=None, ge=0)
 
     @model_validator(mode="before")
     @classmethod
@@ -107,10 +107,10 @@ class Checks(Section):
 
 
 class Run(Section):
-    batch_size: int | None = Field(None, ge=1, le=1_000_000)
-    workers: int = Field(2, ge=1, le=256)
+    batch_size: int | None = Field(default=None, ge=1, le=1_000_000)
+    workers: int = Field(default=2, ge=1, le=256)
     dask_address: str | None = None
-    keep_runs: int | None = Field(None, ge=1)
+    keep_runs: int | None = Field(default=None, ge=1)
 
 
 class Schedule(Section):
@@ -127,10 +127,10 @@ class Schedule(Section):
 
 
 class Trigger(Section):
-    id: str | None = Field(None, pattern=r"^[a-z0-9][a-z0-9-]*$")
+    id: str | None = Field(default=None, pattern=r"^[a-z0-9][a-z0-9-]*$")
     watch: bool = True
-    settle_seconds: float = Field(3, ge=0.5)
-    burst_seconds: float = Field(5, ge=1)
+    settle_seconds: float = Field(default=3, ge=0.5)
+    burst_seconds: float = Field(default=5, ge=1)
 
 
 class Settings(Section):

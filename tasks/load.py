@@ -44,7 +44,8 @@ class Load:
 
 
 def receive(study: Study) -> Received:
-    tables, found, sources, understood, loops, used = {}, [], {}, [], [], set()
+    tables, found, understood, loops, used = {}, [], [], [], set()
+    sources: dict[str, list[dict[str, Any]]] = {}
     sheets: set[str] = set()
     for name, table in TABLES.items():
         parts = []
@@ -76,7 +77,8 @@ def receive(study: Study) -> Received:
         )
     if tables["components"].is_empty():
         raise Refused(
-            f"{sources['components'][0]['source']} has a header but no components. Add a row for each."
+            f"{sources['components'][0]['source']} has a header but no components. "
+            "Add a row for each."
         )
     read_from = {entry["source"] for entries in sources.values() for entry in entries}
     found += unread_files(study.folder, used) + unread_sheets(sheets - read_from)
@@ -115,7 +117,10 @@ def validate(received: Received, as_of: date) -> Load:
             name: rows.with_columns(pl.col("component_id").replace(respelt))
             for name, rows in sound.items()
         }
-        message = "This id differs from the register's only in case or spacing, and is taken as that component."
+        message = (
+            "This id differs from the register's only in case or spacing, and is taken as that "
+            "component."
+        )
         found += [
             findings.single(
                 "info",
@@ -218,6 +223,7 @@ def refuse_if_too_many(study: Study, rejected: int, total: int, found: pl.DataFr
             "." if rejected == total else ", or raise max_rejected_fraction under [study]."
         )
         raise Refused(
-            f"{rejected:,} of {total:,} components are rejected, and max_rejected_fraction allows {limit:.0%}. {cure}",
+            f"{rejected:,} of {total:,} components are rejected, and max_rejected_fraction allows "
+            f"{limit:.0%}. {cure}",
             found.filter(severity="error", table="components"),
         )

@@ -102,7 +102,8 @@ def _users(frames: Any, load: Load, own: Expectation) -> CheckResult:
     known = list_registered_expectation_implementations()
     if own.type not in known:
         raise Refused(
-            f'rbi.toml: checks.expectations: there is no expectation "{own.type}".{did_you_mean(own.type, known)}'
+            "rbi.toml: checks.expectations: there is no expectation "
+            f'"{own.type}".{did_you_mean(own.type, known)}'
         )
     try:
         expectation = get_expectation_impl(own.type)(**own.kwargs)
@@ -175,7 +176,10 @@ def refuse_if_blocked(results: list[CheckResult], load: Load) -> None:
             f"  {result.check}, {_sources(load, result.table) or result.table}: {result.message}"
             for result in blocked
         ]
-        cure = "If the data is right as it is, run once with --accept-load, or change [checks] in rbi.toml."
+        cure = (
+            "If the data is right as it is, run once with --accept-load, or change [checks] in "
+            "rbi.toml."
+        )
         raise Refused("\n".join(["The load checks block this load:", *lines, cure]))
 
 

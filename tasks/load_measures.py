@@ -212,7 +212,7 @@ def _walls(load: Load, now: Profile, limit: dict[str, float]) -> Iterator[Measur
     same_cml = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in cml)
     steps = daily.select((pl.col("thickness_mm").diff() > 1e-9).filter(same_cml)).to_series()
     if len(steps) >= FEWEST_ROWS:
-        grew = steps.sum() / len(steps)
+        grew = int(steps.sum()) / len(steps)
         fact = f"{grew:.0%} of repeat readings are thicker than the one before."
         yield Measure(
             "growth",

@@ -25,7 +25,8 @@ def _refuse_if_taken(folder: Path, files: dict[str, bytes]) -> None:
     ]
     if taken := changed + others:
         raise Refused(
-            f"{folder} already has its own {taken[0].name}, so nothing was written. Name a new folder, or use this one with `rbi run`."
+            f"{folder} already has its own {taken[0].name}, so nothing was written. "
+            "Name a new folder, or use this one with `rbi run`."
         )
 
 

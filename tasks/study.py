@@ -3,7 +3,7 @@
 import hashlib
 import re
 import tomllib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, is_dataclass
 from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -116,8 +116,4 @@ def _options_in(place: list[str]) -> list[str]:
         section = getattr(section, name, section)
     if isinstance(section, BaseModel):
         return list(type(section).model_fields)
-    return (
-        [field.name for field in fields(section)]
-        if hasattr(section, "__dataclass_fields__")
-        else []
-    )
+    return [field.name for field in fields(section)] if is_dataclass(section) else []

@@ -69,7 +69,8 @@ def show_findings(
             f", component {row['component_id']}" if row["component_id"] else ""
         )
         say(
-            f"  {row['severity']}: {', '.join(filter(None, place)) or row['table']}{subject}: {row['message']}",
+            f"  {row['severity']}: {', '.join(filter(None, place)) or row['table']}{subject}: "
+            f"{row['message']}",
             stderr=stderr,
         )
     if most and found.height > most:
@@ -81,7 +82,8 @@ def show_error(error: BaseException) -> None:
         say(f"Error: {error}", "red", stderr=True)
     else:
         say(
-            f"Error: rbi has a fault: {type(error).__name__}: {error}\nPlease report it. Set RBI_DEBUG=1 to see where it is.",
+            f"Error: rbi has a fault: {type(error).__name__}: {error}\nPlease report it. "
+            "Set RBI_DEBUG=1 to see where it is.",
             "red",
             stderr=True,
         )

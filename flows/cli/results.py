@@ -79,7 +79,8 @@ def diff(
         say(f"Run {after.id} is the first, so there is nothing to compare it with.")
         return
     say(
-        f"From run {before_id} to run {after.id}: {changes.height or 'no'} component{'s' * (changes.height != 1)} changed.",
+        f"From run {before_id} to run {after.id}: {changes.height or 'no'} "
+        f"component{'s' * (changes.height != 1)} changed.",
         "bold",
     )
     columns = {"component_id": "Component"}
@@ -140,13 +141,15 @@ def reproduce(study: StudyPath, out: Out = None, run_id: RunId = None) -> None:
     run = find_run(results_folder(study, out), run_id)
     if altered := altered_files(run):
         raise RunFailed(
-            f"These files of run {run.id} are missing or altered: {', '.join(altered)}. Restore them from a backup."
+            f"These files of run {run.id} are missing or altered: {', '.join(altered)}. "
+            "Restore them from a backup."
         )
     if (differing := differences(run)).height:
         show_table(
             "", ("Component", "Result", "Published", "Now"), differing.head(_CHANGES_SHOWN).rows()
         )
         raise RunFailed(
-            f"{differing.height:,} results differ from those that version {run.manifest['product_version']} published."
+            f"{differing.height:,} results differ from those that version "
+            f"{run.manifest['product_version']} published."
         )
     say(f"Run {run.id} is intact, and its stored inputs give the same POFs again.")

@@ -31,7 +31,8 @@ def serve(
     user, _, secret = (password() or "").partition(":")
     if not is_loopback(host) and not (user and secret):
         raise Refused(
-            f"Whoever reaches {host} could run code through Prefect, so it needs a password. Set PREFECT_API_AUTH_STRING to user:password."
+            f"Whoever reaches {host} could run code through Prefect, so it needs a password. "
+            "Set PREFECT_API_AUTH_STRING to user:password."
         )
     keep_serving(open_study(study), results_folder(study, out), host, port, say)
 
@@ -46,12 +47,14 @@ def notify(study: StudyPath) -> None:
     api = Api(record["api_url"]) if record else configured_api()
     if api is None:
         raise RunFailed(
-            "Not delivered: this study is not being served. Start `rbi serve`, or set PREFECT_API_URL."
+            "Not delivered: this study is not being served. Start `rbi serve`, or set "
+            "PREFECT_API_URL."
         )
     study_id = record["study_id"] if record else open_study(study).id
     if api.deployment(study_id) is None:
         raise RunFailed(
-            f"Not delivered: the server at {api.shown} has no deployment rbi/{study_id}. Start `rbi serve`, or deploy it."
+            f"Not delivered: the server at {api.shown} has no deployment rbi/{study_id}. "
+            "Start `rbi serve`, or deploy it."
         )
     api.announce_load(study_id)
     typer.echo(f"Delivered to {api.shown}. A run will start shortly.")

@@ -54,7 +54,8 @@ class Api:
             raise RunFailed(f"No Prefect server answers at {self.shown}.") from None
         if response.status_code == httpx.codes.UNAUTHORIZED:
             raise RunFailed(
-                f"The Prefect server at {self.shown} refused the login. Set PREFECT_API_AUTH_STRING to its user:password."
+                f"The Prefect server at {self.shown} refused the login. "
+                "Set PREFECT_API_AUTH_STRING to its user:password."
             )
         if response.status_code == httpx.codes.NOT_FOUND and method == "GET":
             return None

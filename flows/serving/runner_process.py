@@ -1,4 +1,4 @@
-"""The process that serves a study's deployment: `python -m rbi_flows.serving.runner_process STUDY OUT`."""
+"""Serves a study's deployment: `python -m rbi_flows.serving.runner_process STUDY OUT`."""
 
 import asyncio
 import sys

@@ -103,7 +103,8 @@ def _check_cron(study: Study) -> None:
             Cron(cron)
     except ValueError:
         raise Refused(
-            f'rbi.toml: schedule.cron: "{cron}" is no cron expression. "0 2 * * *" is each night at two; "" is never.'
+            f'rbi.toml: schedule.cron: "{cron}" is no cron expression. '
+            '"0 2 * * *" is each night at two; "" is never.'
         ) from None
 
 
@@ -116,7 +117,8 @@ def _announce(study: Study, api: Api, say: Say) -> None:
         else "Schedule: none"
     )
     say(
-        f"A run also starts on {'a changed file, ' if study.settings.trigger.watch else ''}`rbi notify`, or the event {LOADED} for {resource_id(study.id)}"
+        f"A run also starts on {'a changed file, ' if study.settings.trigger.watch else ''}`rbi "
+        f"notify`, or the event {LOADED} for {resource_id(study.id)}"
     )
     say("Press Ctrl-C to stop.")
 
@@ -139,7 +141,7 @@ def _keep_watch(
 
 
 def _end_stray_runs(api: Api, study: Study) -> None:
-    """No runner of ours is alive now, so a run that shows as under way is dead and holds the slot."""
+    """With no runner alive, a run that shows as under way is dead and holds the slot."""
     with contextlib.suppress(RunFailed):
         if not (deployment := api.deployment(study.id)):
             return

@@ -1,4 +1,4 @@
-"""The server's own process: `python -m rbi_flows.serving.server_process HOST PORT full|recorder`."""
+"""The server: `python -m rbi_flows.serving.server_process HOST PORT full|recorder`."""
 
 import sys
 

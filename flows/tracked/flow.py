@@ -132,7 +132,10 @@ def assess_study(
         return Failed(message=f"Nothing was published. {error}")
     conductor.finish()
     if not outcome.published:
-        message = f"Unchanged: the inputs, options and date are those of run {outcome.run.id}, so nothing new is published."
+        message = (
+            f"Unchanged: the inputs, options and date are those of run {outcome.run.id}, so "
+            "nothing new is published."
+        )
         get_run_logger().info("%s", message)
         return Completed(message=message)
     story.tell_published(opened, outcome.run)

@@ -145,7 +145,8 @@ def _left_out(
             warning(
                 "not_applicable",
                 damage,
-                "This inspection found damage, but its mechanism is screened out, so no DF shows it. "
+                "This inspection found damage, but its mechanism is screened out, so no DF shows "
+                "it. "
                 "Correct the mechanism or the component's data, or assign a DF.",
                 "mechanism",
             ),

@@ -56,7 +56,7 @@ class Mechanism:
         return pl.col("material").is_in(self.materials) if self.materials else pl.lit(True)
 
     def not_covered(self) -> pl.Expr:
-        """The standard sorts the two main families itself; any other metal must not pass silently."""
+        """The standard sorts the two main families itself; no other metal may pass silently."""
         other = ~self.suits_material() & ~pl.col("material").is_in(FERRITIC + AUSTENITIC)
         return warning(
             "not_covered",

@@ -138,14 +138,16 @@ def _plan_findings(pof: pl.DataFrame, cmls: pl.DataFrame, plant: Plant) -> list[
         warning(
             "at_minimum",
             pl.col("at_minimum"),
-            "This CML is at or under its required thickness. Repair it, or assess its fitness for service.",
+            "This CML is at or under its required thickness. Repair it, or assess its fitness "
+            "for service.",
             "thickness_mm",
             "last_thickness_mm",
         ),
         warning(
             "accelerating",
             pl.col("accelerating"),
-            "This CML's short-term rate is over twice its long-term rate. Confirm the reading, and look for a change in service.",
+            "This CML's short-term rate is over twice its long-term rate. "
+            "Confirm the reading, and look for a change in service.",
             "thickness_mm",
             "last_thickness_mm",
         ),

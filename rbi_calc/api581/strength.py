@@ -22,7 +22,7 @@ _VESSEL_LIKE = (
 
 
 def strength(components: pl.DataFrame) -> pl.DataFrame:
-    """Add `loaded_thickness_mm`, the strength ratio times the wall; null if neither equation serves."""
+    """Add `loaded_thickness_mm`, the strength ratio times the wall; null if it is unknown."""
     has_minimum = (
         given("t_min_mm")
         | given("t_structural_mm")

@@ -85,7 +85,7 @@ def _counts(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFr
 
 @cache
 def _log_conditionals() -> Floats:
-    return np.log(table("part2/table_4_6").drop("effectiveness").to_numpy())
+    return np.asarray(np.log(table("part2/table_4_6").drop("effectiveness").to_numpy()))
 
 
 def posteriors(values: Arrays) -> Arrays:

@@ -99,7 +99,7 @@ def water_ph(
         h = 10**-middle
         too_acid = iron * h**4 + h**3 + bicarbonate * h**2 - (acid + water) * h - 2 * acid * k2 > 0
         low, high = np.where(too_acid, middle, low), np.where(too_acid, high, middle)
-    return (low + high) / 2
+    return np.asarray((low + high) / 2)
 
 
 def de_waard(temperature_c: Floats, fugacity_bar: Floats, ph: Floats) -> Floats:

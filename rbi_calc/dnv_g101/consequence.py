@@ -125,7 +125,8 @@ def quantitative(rows: pl.DataFrame, options: Dnv) -> pl.DataFrame:
         warning(
             "unknown_segment",
             unknown,
-            "rbi.toml has no such segment, so only the consequence category is used. Add it under [dnv.segments].",
+            "rbi.toml has no such segment, so only the consequence category is used. "
+            "Add it under [dnv.segments].",
             "segment_id",
         )
     )
@@ -166,14 +167,16 @@ def pof_limit(rows: pl.DataFrame, options: Dnv) -> pl.DataFrame:
     return rows.with_columns(
         guess(
             by_table & blank("cof_category"),
-            "cof_category is blank; assumed the top of its range in Table C-6. Fill it in to replace the guess.",
+            "cof_category is blank; assumed the top of its range in Table C-6. "
+            "Fill it in to replace the guess.",
             "cof_category",
         ),
         assumed("system_type", "hydrocarbon", by_table),
         warning(
             "below_range",
             given("fluid_category") & given("area_class") & (stated < lowest),
-            "cof_category is below the range of Table C-6 for this fluid and area. It is used; record why, and have that verified.",
+            "cof_category is below the range of Table C-6 for this fluid and area. "
+            "It is used; record why, and have that verified.",
             "cof_category",
         ),
         *((pl.col("pof") * pl.col(f"cof_{kind}")).alias(f"risk_{kind}") for kind in RISK_TYPES),

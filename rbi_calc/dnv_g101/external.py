@@ -57,7 +57,8 @@ def _cracking(rows: pl.DataFrame, options: Dnv) -> pl.DataFrame:
         warning(
             "not_covered",
             resists,
-            "Figure A-6 leaves out 6Mo, so its cracking counts as insignificant. If it runs hot, ask a specialist.",
+            "Figure A-6 leaves out 6Mo, so its cracking counts as insignificant. "
+            "If it runs hot, ask a specialist.",
             "material",
         ),
     )

@@ -93,5 +93,6 @@ def no_curve(figure: str) -> tuple[pl.Expr, str]:
     keys, axis, _ = FIGURES[figure]
     return (
         pl.col("curve").is_null(),
-        f"Figure {figure} has no curve that covers this {' and '.join((*keys, axis))}; supply it in {curve_file(figure)}",
+        f"Figure {figure} has no curve that covers this {' and '.join((*keys, axis))}; supply it "
+        f"in {curve_file(figure)}",
     )

@@ -49,13 +49,15 @@ def _otherwise(rows: pl.DataFrame, options: Dnv) -> pl.DataFrame:
             ),
             (
                 (group != "insignificant") & ~hydrocarbon,
-                "this service has no model; if it is harmless, map its code to insignificant under [dnv.service_codes]",
+                "this service has no model; if it is harmless, map its code to insignificant "
+                "under [dnv.service_codes]",
             ),
         ),
         assumed("water_present", "dry gas", hydrocarbon & ~pl.col("is_wet")),
         guess(
             wet_hydrocarbon & (CLASS != "CS"),
-            "DNV-RP-G101 models wet hydrocarbons for carbon steel only; assumed that this alloy resists them. Have that confirmed.",
+            "DNV-RP-G101 models wet hydrocarbons for carbon steel only; assumed that this alloy "
+            "resists them. Have that confirmed.",
             "material",
         ),
     )

@@ -60,7 +60,8 @@ def _trended(rows: pl.DataFrame) -> pl.DataFrame:
         warning(
             "higher_rate",
             ~trended & (measured > pl.col("mean_rate_mm_y")),
-            "The measured rate is above the DNV-RP-G101 model's mean. If the trend is sound, set trend_valid.",
+            "The measured rate is above the DNV-RP-G101 model's mean. "
+            "If the trend is sound, set trend_valid.",
             "trend_valid",
             "measured_rate_mm_y",
         ),

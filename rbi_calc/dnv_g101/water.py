@@ -24,7 +24,8 @@ _NO_CATEGORY = (
 )
 _CATEGORY_GUESS = guess(
     pl.col("water_guessed_from_code"),
-    "water_category is blank; assumed the usual one of the service code. Fill it in to replace the guess.",
+    "water_category is blank; assumed the usual one of the service code. "
+    "Fill it in to replace the guess.",
     "water_category",
 )
 _SEWAGE = surely(_WATER == "sanitary_drains")

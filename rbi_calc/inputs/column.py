@@ -109,11 +109,13 @@ def number(name: str, meaning: str, **traits: Any) -> Column:
         limits["high"] = 1e6
     elif name.endswith("_c") and not name.startswith("delta_"):
         limits = {"low": -273, "high": 1500}
-    return Column(name, "number", meaning, **(limits | traits))
+    traits = limits | traits
+    return Column(name, "number", meaning, **traits)
 
 
 def integer(name: str, meaning: str, **traits: Any) -> Column:
-    return Column(name, "integer", meaning, **({"low": 0} | traits))
+    traits.setdefault("low", 0)
+    return Column(name, "integer", meaning, **traits)
 
 
 def present(name: str, meaning: str) -> Column:

@@ -149,7 +149,8 @@ THINNING = (
     choice(
         "thinning_mechanism",
         "Selects the monitoring credit",
-        "hcl sulfidic h2s_h2 sulfuric_acid hf sour_water alkaline_sour_water acid_sour_water amine oxidation cooling_water soil_side co2 tank_bottom erosion mic other",
+        "hcl sulfidic h2s_h2 sulfuric_acid hf sour_water alkaline_sour_water acid_sour_water "
+        "amine oxidation cooling_water soil_side co2 tank_bottom erosion mic other",
         default="other",
         favourable=("hcl", "sour_water"),
     ),
@@ -382,7 +383,8 @@ TANK_BOTTOM = (
     choice(
         "tank_pad",
         "What the bottom rests on",
-        "high_salt_soil crushed_limestone native_soil construction_sand asphalt concrete oil_sand low_chloride_sand",
+        "high_salt_soil crushed_limestone native_soil construction_sand asphalt concrete "
+        "oil_sand low_chloride_sand",
         if_blank=WORST,
         favourable=("oil_sand",),
     ),

@@ -104,7 +104,8 @@ def _raise_problems(table: Table, frame: pl.DataFrame, typed: pl.DataFrame) -> N
         (rule.column, ~holds, rule.cure) for rule, holds in zip(rules, verdicts, strict=True)
     ]
     lines = [
-        f"{table.name}, row {row + 1}, {name} = {frame[name][row] if name in frame else None}: {cure}"
+        f"{table.name}, row {row + 1}, {name} = {frame[name][row] if name in frame else None}: "
+        f"{cure}"
         for name, failed, cure in problems
         if failed.any()
         for row in failed.arg_true().head(_PROBLEMS_SHOWN)

@@ -62,7 +62,7 @@ def link(inputs: Inputs, as_of: date) -> Linked:
 
 
 def slice_of(tables: dict[str, pl.LazyFrame], first: int, size: int) -> Inputs:
-    """The linked rows of `size` components from key `first` on, and of their loops, keyed from 0."""
+    """The rows of `size` components from key `first` on, and of their loops, keyed from 0."""
     mine = (pl.col(KEY) >= first) & (pl.col(KEY) < first + size)
     frames = {name: rows.filter(mine).collect() for name, rows in tables.items()}
     loops = frames["components"]["loop_id"].drop_nulls().unique().implode()

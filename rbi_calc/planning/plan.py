@@ -98,7 +98,7 @@ def _actions(choice: Choice, keys: np.ndarray) -> pl.DataFrame:
         "df_plan_best": choice.best_df[hopeless],
     }
     return pl.concat([pl.DataFrame(inspect), pl.DataFrame(review)], how="diagonal").cast(
-        dict(_NO_ACTIONS.schema)
+        _NO_ACTIONS.schema
     )
 
 

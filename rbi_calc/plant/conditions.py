@@ -52,7 +52,8 @@ def apply_process(
                 findings.guess(
                     pl.col("disputed"),
                     f"The latest process rows share a date but differ in {name}; assumed the "
-                    f"{'smaller' if name in _SMALLER_IS_WORSE else 'larger'}. Remove the wrong one, "
+                    f"{'smaller' if name in _SMALLER_IS_WORSE else 'larger'}. "
+                    "Remove the wrong one, "
                     "or give times of day.",
                     name,
                 ),

@@ -12,7 +12,8 @@ from rbi_calc.lookup.tables import table
 
 SUPPLIED = ("material", "yield_strength_mpa", "tensile_strength_mpa")
 _NOISE = re.compile(
-    r"ASTM|ASME|GRADE|GR(?![A-Z]{2})|TYPE|TP|UNS|SMLS|SEAMLESS|ERW|WELDED|PSL[ -]?[12]|NORMALI[SZ]ED"
+    r"ASTM|ASME|GRADE|GR(?![A-Z]{2})|TYPE|TP|UNS|SMLS|SEAMLESS|ERW|WELDED|PSL[ "
+    r"-]?[12]|NORMALI[SZ]ED"
 )
 
 

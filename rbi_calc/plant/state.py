@@ -118,7 +118,8 @@ def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:
             warning(
                 "after_as_of",
                 pl.col(name) > as_of,
-                f"{name} is after the assessment date, so it is read as blank. Correct it if it is wrong.",
+                f"{name} is after the assessment date, so it is read as blank. "
+                "Correct it if it is wrong.",
                 name,
             )
             for name in ("coating_date", "liner_date")

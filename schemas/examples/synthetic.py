@@ -1,4 +1,4 @@
-"""A synthetic plant of any size, in which every mechanism occurs. The same seed gives the same plant."""
+"""A synthetic plant of any size, with every mechanism. The same seed gives the same plant."""
 
 from datetime import date
 from typing import Any
@@ -238,7 +238,7 @@ def _components(
             .then(pl.lit("PIPE-2"))
             .otherwise(draw.among(*_TYPES)),
             service_start_date=pl.lit(LAST_DAY)
-            - pl.duration(days=draw.between(6 * 365, 35 * 365, 0).cast(pl.Int64)),
+            - pl.duration(days=pl.lit(draw.between(6 * 365, 35 * 365, 0).cast(pl.Int64))),
             design_pressure_mpa=draw.between(0.5, 4),
             yield_strength_mpa=draw.between(205, 290, 0),
             tensile_strength_mpa=draw.between(415, 520, 0),

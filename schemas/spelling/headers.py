@@ -1,85 +1,16 @@
 """Which column a header means, and in what unit."""
 
 import re
+import tomllib
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.spelling.units import Conversion, conversions, key, unit_key
 
-# Other names for a column, without its unit. Where a file has several, the earliest wins.
-_SYNONYMS = {
-    "component_id": "component number, component no, comp id, component, component tag, component name, MI_RBICOMPO_COMPO_C, tag, tag number, tag no, line number, line no, id",
-    "equipment_id": "equipment number, equipmnent number, equipment no, equipment, equipment tag, asset id, asset, assetnum, MI_EQUIP000_EQUIP_ID_C",
-    "unit": "process unit, plant unit, unit id, unit name",
-    "loop_id": "loop, corrosion loop, corrosion loop id, circuit, circuit id, corrosion circuit",
-    "description": "component description, desc",
-    "component_type": "api component type, api type, MI_RBICOMPO_COMPO_TYPE_C, type",
-    "geometry": "shape, geometry type, component shape",
-    "service_start_date": "component date in service, date in service, in service date, service date, service start, start date, installation date, install date, date installed, commission date, commissioning date, year built",
-    "material": "material of construction, base material",
-    "material_spec": "material specification, specification",
-    "yield_strength_mpa": "yield, yield stress, ys, smys",
-    "tensile_strength_mpa": "tensile, ultimate tensile strength, uts, ts, smts",
-    "inside_diameter_mm": "inner diameter, internal diameter, id, diameter",
-    "outside_diameter_mm": "outer diameter, external diameter, od",
-    "nps": "nominal pipe size, nominal size, pipe size, sortable size, size",
-    "schedule": "pipe schedule, sch",
-    "allowable_stress_mpa": "allowable stress at assessment temperature",
-    "joint_efficiency": "weld joint efficiency, weld efficiency, je",
-    "t_min_mm": "specified tmin, minimum required thickness, required thickness, renewal thickness",
-    "t_structural_mm": "structural thickness, minimum structural thickness",
-    "corrosion_allowance_mm": "ca",
-    "pwht": "post weld heat treatment, stress relieved",
-    "hardness_hb": "brinell hardness, maximum brinell hardness, maximum brinnell hardness of weld, weld hardness",
-    "heat_traced": "traced, heat tracing",
-    "steamed_out": "steam out",
-    "corrosion_rate_mm_y": "assigned corrosion rate, internal corrosion rate, current corrosion rate, exp internal cr, cr",
-    "rate_confidence": "data confidence, level of confidence in corrosion rate sources",
-    "monitoring": "online monitoring",
-    "injection_point": "chemical injection",
-    "deadleg": "contain deadlegs, deadlegs",
-    "deadleg_inspected": "highly effective inspection for deadlegs",
-    "cladding_thickness_mm": "furnished cladding thickness",
-    "cladding_rate_mm_y": "cladding corrosion rate",
-    "driver": "external environment, climate, external driver",
-    "insulation_type": "external insulation type",
-    "complexity": "complexity of protrusions",
-    "interface": "interface at soil or water",
-    "coating_quality": "external coating quality, coating",
-    "coating_date": "external coating installation date, coating installation date",
-    "external_rate_mm_y": "external corrosion rate, exp external cr",
-    "operating_temperature_c": "normal operating temperature, process temperature, temperature",
-    "max_temperature_c": "maximum operating temperature",
-    "operating_pressure_mpa": "maximum operating pressure, normal operating pressure",
-    "velocity_m_s": "flow velocity, fluid velocity",
-    "ph": "ph of water",
-    "h2s_ppm": "h2s content in water, h2s in water",
-    "chloride_ppm": "chloride ion, chlorides",
-    "carbonate_ppm": "co3 concentration in water, co3",
-    "caustic_pct": "naoh concentration, naoh, caustic concentration",
-    "sulfur_pct": "sulphur, sulfur content",
-    "tan_mg_koh_g": "total acid number",
-    "mechanism": "damage mechanism, damage mechanisms, degradation mechanism",
-    "effectiveness": "inspection effectiveness, effectiveness category, grade",
-    "cracks": "cracks found, presence of cracks",
-    "coverage_pct": "inspection coverage, inspection method technique 1 coverage",
-    "cml_id": "cml, cml number, cml no, tml id, tml, tml number, tml no, measuring point, measurement point",
-    "reading_status": "measurement status indicator, status, quality",
-    "reading_kind": "measurement type, method",
-}
-_BY_TABLE = {
-    "components": {
-        "thickness_mm": "furnished thickness, nominal thickness, furnished base material thickness, original thickness, wall thickness, nominal wall thickness, rep thickness, wall"
-    },
-    "process": {"date": "timestamp, time, datetime, sample date, sample time"},
-    "inspections": {"date": "inspection date, date of inspection, date inspected"},
-    "readings": {
-        "date": "reading date, measurement date, inspection date, date measured, last measured date, survey date",
-        "thickness_mm": "t actual, t act, actual thickness, measured thickness, current thickness, thickness reading, reading, measurement, last measured, wall thickness, wall",
-    },
-}
+_SYNONYMS = tomllib.loads(Path(__file__).with_name("header_synonyms.toml").read_text("utf-8"))
 _ABBREVIATIONS = {
     "temp": "temperature",
     "press": "pressure",
@@ -134,10 +65,9 @@ def _spellings(words: list[str]) -> tuple[str, str]:
 @cache
 def _names(table: str) -> dict[str, list[tuple[Column, int]]]:
     names: dict[str, list[tuple[Column, int]]] = {}
-    synonyms = _SYNONYMS | _BY_TABLE[table]
+    synonyms = _SYNONYMS["every_table"] | _SYNONYMS[table]
     for column in TABLES[table].columns.values():
-        others = synonyms[column.name].split(", ") if column.name in synonyms else []
-        for rank, name in enumerate([column.stem, *others]):
+        for rank, name in enumerate([column.stem, *synonyms.get(column.name, [])]):
             for spelling in set(_spellings(_words(name))):
                 names.setdefault(spelling, []).append((column, rank))
     return {

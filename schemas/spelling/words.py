@@ -80,8 +80,10 @@ _ALSO_YES = {"heat_traced": ("steam", "electric", "electrical")}
 
 # What a historian or a spreadsheet writes in place of a sample that it does not have
 NO_SAMPLE = re.compile(
-    r"^\[-?\d+\]|^#[a-z/0]+[!?]?$|^nan$|bad|time ?d? ?out|no (good )?(data|result|sample|value)|not enough|shutdown|fail"
-    r"|resize to|connect|scan off|pt created|configure|out of serv|(over|under) ?range|intf shut|arc off|invalid|error",
+    r"^\[-?\d+\]|^#[a-z/0]+[!?]?$|^nan$|bad|time ?d? ?out|no (good "
+    r")?(data|result|sample|value)|not enough|shutdown|fail"
+    r"|resize to|connect|scan off|pt created|configure|out of serv|(over|under) ?range|intf "
+    r"shut|arc off|invalid|error",
     re.IGNORECASE,
 )
 
@@ -92,20 +94,26 @@ _CONFIDENCE = {
 }
 _FORM = {"general": "uniform, generalized, generalised", "local": "localized, localised, pitting"}
 _MECHANISMS = {
-    "thinning": "internal thinning, internal corrosion, general thinning, localized thinning, localised thinning, local thinning, wall thinning",
+    "thinning": "internal thinning, internal corrosion, general thinning, localized thinning, "
+    "localised thinning, local thinning, wall thinning",
     "lining": "internal lining, internal lining degradation, liner",
     "caustic": "caustic cracking, caustic scc, caustic stress corrosion cracking",
     "amine": "amine cracking, amine scc, amine stress corrosion cracking",
-    "ssc": "sulfide stress cracking, sulphide stress cracking, sulphide stress corrosion cracking h2s, sulfide stress corrosion cracking h2s, sulfide stress corrosion cracking, sulphide stress corrosion cracking, sscc",
+    "ssc": "sulfide stress cracking, sulphide stress cracking, sulphide stress corrosion cracking "
+    "h2s, sulfide stress corrosion cracking h2s, sulfide stress corrosion cracking, sulphide "
+    "stress corrosion cracking, sscc",
     "hic_h2s": "hic sohic h2s, wet h2s hic sohic",
-    "acscc": "carbonate cracking, carbonate stress corrosion cracking, alkaline carbonate stress corrosion cracking, carbonate scc",
-    "pascc": "pta, pta cracking, polythionic acid cracking, polythionic acid stress corrosion cracking",
+    "acscc": "carbonate cracking, carbonate stress corrosion cracking, alkaline carbonate stress "
+    "corrosion cracking, carbonate scc",
+    "pascc": "pta, pta cracking, polythionic acid cracking, polythionic acid stress corrosion "
+    "cracking",
     "clscc": "chloride scc, chloride cracking, chloride stress corrosion cracking",
     "hsc_hf": "hydrogen stress cracking hf",
     "hic_hf": "hic sohic hf, hf produced hic sohic",
     "external_corrosion": "atmospheric corrosion, ext corrosion, external",
     "cui": "corrosion under insulation, corrosion under insulation cui",
-    "external_clscc": "ext clscc, external chloride scc, external chloride stress corrosion cracking",
+    "external_clscc": "ext clscc, external chloride scc, "
+    "external chloride stress corrosion cracking",
     "cui_clscc": "chloride stress corrosion cracking under insulation, external cui clscc",
     "htha": "high temperature hydrogen attack",
     "brittle": "brittle fracture",

@@ -1,4 +1,4 @@
-"""One raw column to one typed column. Polars takes the plain cells, Python each distinct odd one."""
+"""One raw column to one typed column. Polars takes plain cells, Python each distinct odd one."""
 
 import re
 from collections import Counter
@@ -189,7 +189,8 @@ def _numbers(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
     cure = (
         "Write a whole number."
         if column.kind == "integer"
-        else f"Write one number{' in ' + column.unit if column.unit else ''}, or leave the cell blank."
+        else f"Write one number{' in ' + column.unit if column.unit else ''}, or leave the cell "
+        "blank."
     )
     parsed = _with_odd_cells(
         cells,

@@ -47,11 +47,13 @@ def choose_feeds(
             continue
         elif target is not header:
             raise Refused(
-                f'rbi.toml maps "{header}" to "{target}", which is not a column of {table}.{_hint(table, target)}'
+                f'rbi.toml maps "{header}" to "{target}", which is not a column of '
+                f"{table}.{_hint(table, target)}"
             )
         else:
             unused[header or f"column {index + 1}"] = (
-                f"This is not a column of {table}, so it is ignored.{_hint(table, header)} To use it, map it with `columns` in rbi.toml."
+                f"This is not a column of {table}, so it is ignored.{_hint(table, header)} To use "
+                "it, map it with `columns` in rbi.toml."
             )
     feeds += _constants(page, table, source)
     best = {
@@ -68,7 +70,8 @@ def choose_feeds(
     for feed in (feed for feed in feeds if all(feed is not other for other in chosen)):
         winner = next(f.header for f in chosen if f.meaning.column == feed.meaning.column)
         unused[feed.header] = (
-            f'This could be {feed.meaning.column.name}, but "{winner}" is taken for that and this is ignored. To choose, use `columns` in rbi.toml.'
+            f'This could be {feed.meaning.column.name}, but "{winner}" is taken for that and this '
+            "is ignored. To choose, use `columns` in rbi.toml."
         )
     understood = [Understood(name, feed.header, _described(feed.meaning)) for feed in chosen]
     understood += [Understood(name, header, "ignored") for header in unused]
@@ -112,7 +115,8 @@ def _constants(page: Page, table: str, source: Source) -> list[Feed]:
         found = header_meaning(table, Source(units=source.units), header)
         if found is None:
             raise Refused(
-                f'rbi.toml gives a constant for "{header}", which is not a column of {table}.{_hint(table, header)}'
+                f'rbi.toml gives a constant for "{header}", which is not a column of '
+                f"{table}.{_hint(table, header)}"
             )
         cells = pl.repeat(
             value if isinstance(value, int | float) else str(value),
@@ -133,10 +137,16 @@ def ask_for(need: NeedsSetting, feed: Feed, table: str, where: str) -> Refused:
     """The refusal that ends with the line to add to rbi.toml."""
     column, header = feed.meaning.column, feed.header
     if need.setting == "date_format":
-        problem = f'"{need.example}" could have its day or its month first, and the column does not settle which'
+        problem = (
+            f'"{need.example}" could have its day or its month first, and the column does not '
+            "settle which"
+        )
         line = 'date_format = "%d/%m/%Y"   # or "%m/%d/%Y"'
     elif need.setting == "decimal":
-        problem = f'"{need.example}" could have a decimal or a thousands mark, and the file does not settle which'
+        problem = (
+            f'"{need.example}" could have a decimal or a thousands mark, and the file does not '
+            "settle which"
+        )
         line = 'decimal = ","   # or "."'
     else:
         stated = feed.meaning.unit
@@ -148,8 +158,10 @@ def ask_for(need: NeedsSetting, feed: Feed, table: str, where: str) -> Refused:
         line = (
             'units = { thickness = "mm" }   # ONLY if it is in mm; else "in"'
             if header == MELTED
-            else f'columns = {{ "{header}" = "{column.name}" }}   # ONLY if it is in {column.unit}; else end the name in its own unit'
+            else f'columns = {{ "{header}" = "{column.name}" }}   # ONLY if it is in '
+            f"{column.unit}; else end the name in its own unit"
         )
     return Refused(
-        f'{where}, column "{header}": {problem}. Correct the file, or add to rbi.toml:\n[sources.{table}]\n{line}'
+        f'{where}, column "{header}": {problem}. Correct the file, or add to rbi.toml:\n'
+        f"[sources.{table}]\n{line}"
     )

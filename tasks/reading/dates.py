@@ -23,7 +23,8 @@ _MONTHS = {
 }
 _MONTH_OF = {name: month for month, names in _MONTHS.items() for name in names.split()}
 _TIME = re.compile(
-    r"[T\s,_]+(?:at )?(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?\s*([ap]\.?m\.?)?\s*(?:z|[a-z]{3,4}|[+-]\d\d(?::?\d\d)?)?$",
+    r"[T\s,_]+(?:at )?(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,"
+    r"]\d+)?)?\s*([ap]\.?m\.?)?\s*(?:z|[a-z]{3,4}|[+-]\d\d(?::?\d\d)?)?$",
     re.IGNORECASE,
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)

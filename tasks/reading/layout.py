@@ -67,7 +67,7 @@ def header_meaning(table: str, source: Source, header: str) -> Meaning | None:
 
 
 def known_headers(table: str, source: Source, cells: list[str]) -> int:
-    """How well a row serves as a header: 2 for each column named in full, 1 for one with no unit."""
+    """How well a row serves as a header: 2 for each column it names, 1 if the unit is lacking."""
     scores: dict[str, int] = {}
     for cell in filter(None, cells):
         if found := header_meaning(table, source, cell):
@@ -98,7 +98,8 @@ def find_table(raw: Raw, table: str, source: Source) -> Page:
     if not any(scores):
         raise Refused(
             f"{raw.source}: no header row names a column of {table}. Add one with the names in the "
-            f'data dictionary, or map its own in rbi.toml:\n[sources.{table}]\ncolumns = {{ "Its header" = "component_id" }}'
+            f"data dictionary, or map its own in rbi.toml:\n[sources.{table}]\n"
+            f'columns = {{ "Its header" = "component_id" }}'
         )
     at = scores.index(max(scores))
     headers, end = _joined_header(top, at, table, source)
@@ -197,7 +198,8 @@ def _refuse_second_table(
         ):
             raise Refused(
                 f"{name} has different headers in rows {first} and {last}, so it holds two tables. "
-                f"Put each in a file of its own, and match both with a * in the path under [sources.{table}]."
+                "Put each in a file of its own, and match both with a * in the path under "
+                f"[sources.{table}]."
             )
 
 
@@ -259,7 +261,8 @@ def _is_help(cells: list[str | None], meanings: list[Meaning | None], where: str
         stated = conversions(found.column).get(unit_key(text))
         if stated and found.conversion and stated != found.conversion:
             raise Refused(
-                f'{where}: the unit "{text}" contradicts the header of {found.column.name}. Correct one of them.'
+                f'{where}: the unit "{text}" contradicts the header of {found.column.name}. '
+                "Correct one of them."
             )
     return True
 
@@ -307,7 +310,8 @@ def _misshapen(
             "error",
             "too_many_cells",
             _filled(extra) > 0 if extra else pl.lit(False),
-            "This line has more cells than the header. Put quotes around any value that holds the separator, such as a decimal comma.",
+            "This line has more cells than the header. Put quotes around any value that holds "
+            "the separator, such as a decimal comma.",
         ),
         flag(
             "error",
@@ -318,6 +322,7 @@ def _misshapen(
         warning(
             "too_few_cells",
             short & ~cut,
-            "This line has fewer cells than the header, so the last ones are read as blank. Check that none is missing.",
+            "This line has fewer cells than the header, so the last ones are read as blank. "
+            "Check that none is missing.",
         ),
     )

@@ -13,7 +13,10 @@ _NUMBER = re.compile(
 _CURRENCY = re.compile(r"^(?:[$€£]|USD|EUR|GBP|NOK)\s*|\s*(?:[$€£]|USD|EUR|GBP|NOK)$")
 _FRACTIONS = str.maketrans({"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "⅜": " 3/8", "−": "-", "–": "-"})
 # 1,234 and 1.234 say nothing about which mark is the decimal one; these patterns do.
-_SHOWS_DECIMAL = r"^\s*[-+]?(?:\d*{0}(?:\d\d?|\d{{4,}})|(?:0|\d{{4,}}|){0}\d{{3}}|\d{{1,3}}(?:[{1} ']\d{{3}})+{0}\d+|\d{{1,3}}(?:{1}\d{{3}}){{2,}})(?:[^\d.,]|$)"
+_SHOWS_DECIMAL = (
+    r"^\s*[-+]?(?:\d*{0}(?:\d\d?|\d{{4,}})|(?:0|\d{{4,}}|){0}\d{{3}}|\d{{1,3}}(?:[{1} "
+    r"']\d{{3}})+{0}\d+|\d{{1,3}}(?:{1}\d{{3}}){{2,}})(?:[^\d.,]|$)"
+)
 _RARE = 0.1  # a mark on this share of the other's cells is a slip, not a second convention
 
 

@@ -17,7 +17,7 @@ def _size(nps: float, schedule: str | None) -> tuple[float | None, float | None]
 
     def tabulated(name: str) -> tuple[float | None, float | None]:
         try:
-            _, _, outside_m, wall_m = nearest_pipe(NPS=nps, schedule=name)
+            _, _, outside_m, wall_m = nearest_pipe(NPS=nps, schedule=name)  # type: ignore[arg-type]
         except ValueError:
             return None, None
         return round(wall_m * 1000, 6), round(outside_m * 1000, 6)
@@ -52,7 +52,8 @@ def fill_pipe_sizes(components: pl.DataFrame) -> pl.DataFrame:
                 "error",
                 "unknown_schedule",
                 blank("thickness_mm") & blank("_wall") & given("schedule"),
-                "There is no steel pipe of this NPS and schedule. Correct them, or give the wall thickness.",
+                "There is no steel pipe of this NPS and schedule. "
+                "Correct them, or give the wall thickness.",
                 "schedule",
             ),
             thickness_mm=pl.coalesce("thickness_mm", "_wall"),

@@ -132,8 +132,8 @@ def _historian(page: Page, source: Source) -> Page:
     else:
         return page
     has_owner = any(
-        (found := header_meaning("process", source, name.partition(":")[2]))
-        and found.column.name in ("loop_id", "component_id")
+        (owned := header_meaning("process", source, name.partition(":")[2]))
+        and owned.column.name in ("loop_id", "component_id")
         for name in cell_columns(kept)
     )
     parts, found = [], []
@@ -141,7 +141,8 @@ def _historian(page: Page, source: Source) -> Page:
         if tag := tags.get(folded(name)):
             if (target := meaning("process", tag.column)) is None:
                 raise Refused(
-                    f'rbi.toml maps the tag "{name}" to "{tag.column}", which is not a column of process. Correct it.'
+                    f'rbi.toml maps the tag "{name}" to "{tag.column}", which is not a column of '
+                    "process. Correct it."
                 )
             owner, owners = (
                 ("loop_id", tag.loop_id)
@@ -156,7 +157,10 @@ def _historian(page: Page, source: Source) -> Page:
         elif has_owner and (target := meaning("process", name)):
             parts.append(rows.rename({"_value": f"w:{_own_name(target)}"}))
         else:
-            message = f"This tag is not mapped, so its {rows.height:,} samples are not used. Add it under [sources.process.tags]."
+            message = (
+                f"This tag is not mapped, so its {rows.height:,} samples are not used. "
+                "Add it under [sources.process.tags]."
+            )
             found.append(
                 findings.single(
                     "warning", "unknown_tag", message, table="process", row=rows[ROW][0], value=name
@@ -164,7 +168,9 @@ def _historian(page: Page, source: Source) -> Page:
             )
     if series and not parts:
         raise Refused(
-            f"{page.raw.source}: none of its tags is mapped to a column. Add lines like this to rbi.toml:\n"
-            f'[sources.process.tags]\n"{next(iter(series))}" = {{ loop_id = "...", column = "operating_temperature_c" }}'
+            f"{page.raw.source}: none of its tags is mapped to a column. "
+            "Add lines like this to rbi.toml:\n"
+            "[sources.process.tags]\n"
+            f'"{next(iter(series))}" = {{ loop_id = "...", column = "operating_temperature_c" }}'
         )
     return _rebuilt(page, parts, found) if parts else page

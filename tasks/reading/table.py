@@ -47,7 +47,9 @@ def read_table(raw: Raw, table: str, source: Source) -> Read:
         rows = fill_pipe_sizes(_specification_as_material(rows, feeds, parsed))
     if missing := missing_columns(TABLES[table], rows.columns):
         raise _lacking(page, table, [column.name for column in missing], found)
-    cell_findings, bad, loops = [], pl.repeat(False, rows.height, eager=True), []
+    cell_findings: list[pl.DataFrame] = []
+    loops: list[str] = []
+    bad = pl.repeat(False, rows.height, eager=True)
     for feed, result in zip(feeds, parsed, strict=True):
         raised, unreadable, lost = _about_cells(rows, feed, result, table)
         cell_findings, bad, loops = cell_findings + raised, bad | unreadable, loops + lost
@@ -108,7 +110,7 @@ def _parse_all(page: Page, feeds: list[Feed], table: str, source: Source) -> lis
 
 
 def _merged(page: Page, feeds: list[Feed], parsed: list[Parsed]) -> pl.DataFrame:
-    """Where two columns give one quantity, either may be blank, and they must agree if neither is."""
+    """Where two columns give one quantity, they must agree unless one is blank."""
     columns: dict[str, pl.Series] = {}
     flags = []
     for feed, result in zip(feeds, parsed, strict=True):
@@ -119,7 +121,10 @@ def _merged(page: Page, feeds: list[Feed], parsed: list[Parsed]) -> pl.DataFrame
                 slack = 1.0 if column.unit == "C" else first.abs() * _ROUNDED_TWINS + 1e-9
                 differ = (first - values).abs() > slack
             if not is_constant(feed):
-                message = f'{column.name} is given twice, and "{feed.header}" disagrees. Correct or clear one of them.'
+                message = (
+                    f'{column.name} is given twice, and "{feed.header}" disagrees. '
+                    "Correct or clear one of them."
+                )
                 flags.append(flag("error", "inconsistent", pl.lit(differ), message, column.name))
             values = first.fill_null(values)
         columns[column.name] = values
@@ -155,7 +160,8 @@ def _about_cells(
 ) -> tuple[list[pl.DataFrame], pl.Series, list[str]]:
     """The findings on one column's cells, which rows they make bad, and loops that lost it."""
     column = feed.meaning.column
-    found, bad, loops = [], pl.repeat(False, rows.height, eager=True), []
+    loops: list[str] = []
+    found, bad = [], pl.repeat(False, rows.height, eager=True)
     about = {"table": table, "column": column.name}
     if parsed.vague_dates:
         message = "Some dates give only a year or a month, and are read as its first day."
@@ -172,7 +178,10 @@ def _about_cells(
     text = pl.col("value")
     cures = dict(parsed.unreadable)
     if guessed:
-        message = f"Nobody knows {column.name}; assumed that there is none, which may understate the POF. Find out, and fill it in."
+        message = (
+            f"Nobody knows {column.name}; assumed that there is none, which may understate the "
+            "POF. Find out, and fill it in."
+        )
         found.append(
             findings.shape(
                 cells.filter(text.is_in(parsed.unknown)),
@@ -248,7 +257,9 @@ def _lacking(page: Page, table: str, names: list[str], unknown: list[pl.DataFram
     )["column"]
     hint = f' Did you mean "{close[0]}" to be {names[0]}?' if len(close) else ""
     return Refused(
-        f"{page.raw.source} lacks the required column{'s' * (len(names) > 1)} {', '.join(names)}.{hint} Add it to the "
+        f"{page.raw.source} lacks the required column{'s' * (len(names) > 1)} "
+        f"{', '.join(names)}.{hint} Add it to the "
         f"file, or map a header or give a constant in rbi.toml:\n[sources.{table}]\n"
-        f'columns = {{ "{close[0] if len(close) else "Its header"}" = "{names[0]}" }}   # or: constants = {{ {names[0]} = ... }}'
+        f'columns = {{ "{close[0] if len(close) else "Its header"}" = "{names[0]}" }}   # or: '
+        f"constants = {{ {names[0]} = ... }}"
     )

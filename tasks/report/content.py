@@ -1,4 +1,4 @@
-"""What the report shows. Totals cover the whole plant; lists are cut to a size that opens at once."""
+"""What the report shows. Totals cover the whole plant; lists are cut so that it opens at once."""
 
 from typing import Any
 
@@ -187,7 +187,9 @@ def components(run: Run, count: int) -> Rows:
         "readings": _readings(run, listed, mine),
     }
     rows = _rows(listed.drop(KEY))
-    by_id = {row[_ID]: row | {name: [] for name in details} for row in rows}
+    by_id: dict[str, dict[str, Any]] = {
+        row[_ID]: row | {name: [] for name in details} for row in rows
+    }
     for name, frame in details.items():
         for detail in _rows(frame):
             by_id[detail.pop(_ID)][name].append(list(detail.values()))

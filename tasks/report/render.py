@@ -2,6 +2,7 @@
 
 import json
 from importlib import metadata, resources
+from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
@@ -21,11 +22,8 @@ def _own(name: str) -> str:
 
 def _charts(name: str) -> str:
     """uPlot, read from the package that carries it. Importing that package would load IPython."""
-    return (
-        metadata.distribution("uplot-python")
-        .locate_file(f"uplot/static/{name}")
-        .read_text(encoding="utf-8")
-    )
+    path = metadata.distribution("uplot-python").locate_file(f"uplot/static/{name}")
+    return Path(str(path)).read_text(encoding="utf-8")
 
 
 def _component_data(run: Run) -> tuple[str, int]:

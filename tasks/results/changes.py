@@ -1,5 +1,6 @@
 """What moved between two runs, and why."""
 
+from datetime import date
 from typing import Any
 
 import polars as pl
@@ -128,7 +129,7 @@ def compare(before: Run, after: Run) -> pl.DataFrame:
 
 
 def _flattened(options: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in options.items():
         flat |= (
             _flattened(value, f"{prefix}{name}.")
@@ -156,7 +157,8 @@ def _shared_causes(before: Run, after: Run) -> list[str]:
             )
     if before.manifest["product_version"] != after.manifest["product_version"]:
         causes.append(
-            f"rbi version {before.manifest['product_version']} -> {after.manifest['product_version']}"
+            f"rbi version {before.manifest['product_version']} -> "
+            f"{after.manifest['product_version']}"
         )
     if days := (after.as_of - before.as_of).days:
         causes.append(
@@ -178,7 +180,7 @@ def _same_input(before: Run, after: Run, *tables: str) -> bool:
 
 
 def _history_causes(before: Run, after: Run, moved: pl.DataFrame) -> list[pl.Expr]:
-    causes = []
+    causes: list[pl.Expr] = []
     for table, noun in (("inspections", "inspection"), ("readings", "reading")):
         # With the same file, only the rows between the two dates can differ.
         since = (
@@ -204,7 +206,7 @@ def _history_causes(before: Run, after: Run, moved: pl.DataFrame) -> list[pl.Exp
     return causes
 
 
-def _tally(run: Run, table: str, since: object, keys: pl.Series) -> pl.DataFrame:
+def _tally(run: Run, table: str, since: date | None, keys: pl.Series) -> pl.DataFrame:
     """For each of these components: how many rows were in date, and a digest of them."""
     rows = scan_input(run.folder, table).filter(
         pl.col("date") <= run.as_of, pl.col("date") > since if since else True

@@ -1,7 +1,7 @@
-"""One component's whole calculation, redone from a run's stored inputs and laid out for an auditor."""
+"""One component's whole calculation, redone from a run's stored inputs for an auditor."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
@@ -15,15 +15,13 @@ from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.linking import REJECTED
-from rbi_calc.inputs.rules import rules_for
 from rbi_calc.inputs.tables import COMPONENTS, Inputs
 from rbi_calc.plant.state import Plant, build
 from rbi_schemas.results import RESULTS
-from rbi_schemas.spelling.headers import meaning
 from rbi_tasks.errors import Refused
-from rbi_tasks.reading.cells import NeedsSetting, Style, parse
 from rbi_tasks.results.inputs import read_inputs
 from rbi_tasks.results.runs import Run
+from rbi_tasks.results.what_if import what_if
 from rbi_tasks.results.wording import shown
 
 Row = dict[str, Any]
@@ -33,7 +31,7 @@ Row = dict[str, Any]
 class Section:
     title: str
     headers: tuple[str, ...] = ()
-    rows: list[tuple[str, ...]] = field(default_factory=list)
+    rows: Sequence[tuple[str, ...]] = ()
     note: str = ""
 
 
@@ -49,7 +47,7 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
     )
     if inputs.components[REJECTED][0]:
         return [_heading(run, published), _findings(stored)]
-    inputs, changed = _what_if(inputs, changes)
+    inputs, changed = what_if(inputs, changes)
     results = assess_batch(
         inputs, run.as_of, run.options, outlook="api581" in run.options.methods and bool(changes)
     )
@@ -92,45 +90,6 @@ def _find(run: Run, component_id: str) -> tuple[int, Row]:
     )
 
 
-def _what_if(inputs: Inputs, changes: list[str]) -> tuple[Inputs, list[str]]:
-    changed = []
-    for change in changes:
-        header, is_pair, text = change.partition("=")
-        found = meaning("components", header.strip())
-        if (
-            not is_pair
-            or found is None
-            or found.column.name in ("component_id", "loop_id", "nps", "schedule")
-        ):
-            raise Refused(
-                f"--set {change}: write column=value, with an input of the calculation.{did_you_mean(header, list(COMPONENTS.columns))}"
-            )
-        name = found.column.name
-        try:
-            parsed = parse(
-                pl.Series([text.strip() or None], dtype=pl.String),
-                header,
-                found,
-                Style(numbers_use_point=True),
-            )
-        except NeedsSetting:
-            raise Refused(
-                f"--set {change}: this is ambiguous. Use {name}, a decimal point, and dates as YYYY-MM-DD."
-            ) from None
-        if parsed.unreadable:
-            raise Refused(f"--set {change}: {next(iter(parsed.unreadable.values()))}")
-        inputs = replace(
-            inputs,
-            components=inputs.components.with_columns(parsed.values.alias(name)),
-            process=inputs.process.drop(name, strict=False),
-        )
-        changed.append(name)
-    for rule in rules_for(COMPONENTS, inputs.components.columns) if changes else []:
-        if not inputs.components.select(rule.holds).item():
-            raise Refused(f"--set: {rule.cure}")
-    return inputs, changed
-
-
 def _heading(
     run: Run, now: Row, published: Row | None = None, changed: list[str] | None = None
 ) -> Section:
@@ -140,12 +99,14 @@ def _heading(
         lines.append(f"What if {', '.join(changed)} changed. Nothing is saved.")
     elif published and changed:
         lines.append(
-            f"What if {', '.join(changed)} changed: total DF {shown(published['df_total'])} -> {shown(now['df_total'])}, "
+            f"What if {', '.join(changed)} changed: total DF {shown(published['df_total'])} -> "
+            f"{shown(now['df_total'])}, "
             f"POF {shown(published['pof'])} -> {shown(now['pof'])} per year. Nothing is saved."
         )
     elif published and shown(published["pof"]) != shown(now["pof"]):
         lines.append(
-            f"Version {run.manifest['product_version']} published a POF of {shown(published['pof'])}; the steps below are this version's."
+            f"Version {run.manifest['product_version']} published a POF of "
+            f"{shown(published['pof'])}; the steps below are this version's."
         )
     return Section(now["component_id"], note="\n".join(filter(None, lines)))
 
@@ -346,7 +307,8 @@ def _plan(plan: pl.DataFrame) -> Section:
         "Plan",
         plan,
         headers,
-        f"Target DF {shown(first['df_target'])} until {first['plan_date']}: {first['reason'].replace('_', ' ')}.",
+        f"Target DF {shown(first['df_target'])} until {first['plan_date']}: "
+        f"{first['reason'].replace('_', ' ')}.",
     )
 
 

@@ -67,7 +67,8 @@ def export(
         partial.replace(path)
     except (OSError, xlsxwriter.exceptions.FileCreateError) as error:
         raise RunFailed(
-            f"{path} could not be written: {getattr(error, 'strerror', error)}. Close it if it is open, and check its folder."
+            f"{path} could not be written: {getattr(error, 'strerror', error)}. "
+            "Close it if it is open, and check its folder."
         ) from None
     finally:
         partial.unlink(missing_ok=True)
@@ -101,7 +102,8 @@ def _about(book: Any, run: Run, *, us_units: bool) -> None:
     units = "US" if us_units else "SI"
     lines = [
         *headline(run),
-        f"Run {run.id}, by rbi {run.manifest['product_version']}. In {units} units: a column's name ends in its unit. Values quoted in text are in SI.",
+        f"Run {run.id}, by rbi {run.manifest['product_version']}. "
+        f"In {units} units: a column's name ends in its unit. Values quoted in text are in SI.",
         "A blank POF means that the component was rejected and not computed. It does not mean 0.",
     ]
     for row, line in enumerate(lines):

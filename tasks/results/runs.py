@@ -51,7 +51,10 @@ class Run:
         """A warning for readers, where the run assessed another day than the one it was made on."""
         if self.manifest["as_of"] == self.manifest["run_date"]:
             return None
-        return f"These results are as of {self.as_of}, not today: the run was made on {self.manifest['run_date']}."
+        return (
+            f"These results are as of {self.as_of}, not today: the run was made on "
+            f"{self.manifest['run_date']}."
+        )
 
 
 def open_run(folder: Path) -> Run:
@@ -60,7 +63,8 @@ def open_run(folder: Path) -> Run:
         version = manifest["format_version"]
     except (OSError, ValueError, KeyError):
         raise Refused(
-            f"{folder} has no readable {MANIFEST}. Restore that run, or move it out of the results folder."
+            f"{folder} has no readable {MANIFEST}. Restore that run, or move it out of the "
+            "results folder."
         ) from None
     if version > FORMAT_VERSION:
         raise Refused(

@@ -46,7 +46,8 @@ def read_query(source: Source, name: str, folder: Path) -> Raw:
         engine = sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool, connect_args=timeout)
     except ImportError as error:
         raise Refused(
-            f"{name} needs the database driver {error.name}. Install it; for PostgreSQL it is the `postgres` extra."
+            f"{name} needs the database driver {error.name}. Install it; for PostgreSQL it is the "
+            "`postgres` extra."
         ) from None
     except Refused:
         raise

@@ -39,7 +39,10 @@ def read_delimited(
     cells = _regular(text, separator)
     if cells is None:
         cells = _line_by_line(text, separator, name)
-    message = f'{name} is not UTF-8, and is read as {guessed}. If its text looks wrong, set encoding = "..." in rbi.toml.'
+    message = (
+        f"{name} is not UTF-8, and is read as {guessed}. If its text looks wrong, set encoding = "
+        '"..." in rbi.toml.'
+    )
     return Raw(
         name,
         cells,
@@ -93,13 +96,16 @@ def _regular(text: str, separator: str) -> pl.DataFrame | None:
 
 
 def _line_by_line(text: str, separator: str, name: str) -> pl.DataFrame:
-    """The standard reader leaves a stray inch mark alone, where polars would take it for a quote."""
+    """The standard reader leaves a stray inch mark alone, where polars sees a quote."""
     csv.field_size_limit(4 * limits.CELL_CHARACTERS)
     reader = csv.reader(
         io.StringIO(text), delimiter=separator, skipinitialspace=separator not in " \t"
     )
     line, chunks = 1, []
-    unclosed = "a quote opens here and is not closed, or a cell is over {:,} characters long. Close or remove the quote."
+    unclosed = (
+        "a quote opens here and is not closed, or a cell is over {:,} characters long. "
+        "Close or remove the quote."
+    )
     try:
         while True:
             records, starts = [], []

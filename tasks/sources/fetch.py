@@ -42,12 +42,14 @@ def fetch(study: Study, table: str) -> Iterator[Fetched]:
             yield fetched
         if not found and source.path:
             raise Refused(
-                f'No file matches path = "{source.path.rpartition("@")[2]}" under [sources.{table}]. Correct the path, which starts at {study.folder}.'
+                f'No file matches path = "{source.path.rpartition("@")[2]}" under '
+                f"[sources.{table}]. Correct the path, which starts at {study.folder}."
             )
         if not found and (sources or table == "components"):
             raise Refused(
                 f"{study.folder} has no {table} table. Add {table}.csv, .xlsx or .parquet, or a "
-                f"workbook with a sheet named {table}; or give its path under [sources.{table}] in rbi.toml."
+                f"workbook with a sheet named {table}; or give its path under [sources.{table}] "
+                "in rbi.toml."
             )
 
 
@@ -134,7 +136,8 @@ def _parquet(data: bytes, name: str) -> Raw:
         pl.exceptions.PanicException,
     ):
         raise Refused(
-            f"{name} cannot be read as Parquet: it is damaged or still being written. Export it again."
+            f"{name} cannot be read as Parquet: it is damaged or still being written. "
+            "Export it again."
         ) from None
     return Raw(name, numbered(cells), cells.columns, numbers_use_point=True)
 
@@ -149,7 +152,8 @@ def _sheets(book: Workbook, name: str, table: str, source: Source) -> list[Raw]:
         ]
         if not wanted:
             raise Refused(
-                f'{name} has no sheet "{source.sheet}". Set sheet to one of: {", ".join(book.sheet_names)}.'
+                f'{name} has no sheet "{source.sheet}". Set sheet to one of: '
+                f"{', '.join(book.sheet_names)}."
             )
     else:
         wanted = [sheet for sheet in book.sheet_names if files.names_table(sheet, table)]

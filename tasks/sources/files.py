@@ -110,7 +110,8 @@ def read_remote(source: Source) -> Iterator[tuple[str, bytes]]:
             ) from None
         except (PermissionError, ValueError, TypeError) as error:
             raise Refused(
-                f"{shown} cannot be read: {secrets.scrub(str(error))}. Check its path and storage_options."
+                f"{shown} cannot be read: {secrets.scrub(str(error))}. "
+                "Check its path and storage_options."
             ) from None
         except Exception as error:  # each store has faults of its own
             raise PassingFault(secrets.scrub(str(error))) from None

@@ -1,4 +1,4 @@
-"""How much input is taken. Each limit is well above what a company of a million components brings."""
+"""How much input is taken. Each limit is well above what a million components need."""
 
 from rbi_tasks.errors import Refused
 

@@ -150,7 +150,9 @@ def test_cracks_found_override_the_screen(history, assigned, level, age, ffs):
 
 @pytest.mark.parametrize("mechanism", MECHANISM_NAMES)
 def test_any_df_can_be_assigned(mechanism):
-    result = one(**{"thinning_df": 500.0, f"{mechanism}_df": 123.0}, liner_type="glass", outlook=True)
+    result = one(
+        **{"thinning_df": 500.0, f"{mechanism}_df": 123.0}, liner_type="glass", outlook=True
+    )
     assert steps(result, mechanism)["df"] == 123
     assert total(result)["df_total"] == (123 if mechanism in ("thinning", "lining") else 623)
 

@@ -104,7 +104,10 @@ def test_the_registry_has_every_named_mechanism():
 
 
 def test_the_library_loads_no_orchestration():
-    check = "import sys, rbi_calc; print({'prefect', 'pandera', 'great_expectations'} & set(sys.modules))"
+    check = (
+        "import sys, rbi_calc; print({'prefect', 'pandera', 'great_expectations'} & "
+        "set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
 
 

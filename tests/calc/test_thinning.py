@@ -24,7 +24,7 @@ def test_a_fully_described_component_is_ok_and_matches_the_equations():
 
 
 def test_measured_rate_and_starting_thickness():
-    # CML 1 loses 0.2 mm/y. Carried forward at that, CML 2's older 8.5 is 6.9 and CML 1's 8.0 is 7.2.
+    # CML 1 loses 0.2 mm/y. At that rate, CML 2's older 8.5 is 6.9 and CML 1's 8.0 is 7.2.
     readings = [("1", 12, 9.6), ("1", 4, 8.0), ("1", 4, 8.3), ("2", 12, 8.9), ("2", 8, 8.5)]
     inspections = [
         (12, "thinning", "A"),

@@ -93,7 +93,10 @@ def test_a_configured_server_that_is_down_is_an_error(tmp_path, command):
 
 
 def test_help_loads_no_heavy_library():
-    check = "import sys, rbi_flows.cli; print({'polars', 'prefect', 'great_expectations'} & set(sys.modules))"
+    check = (
+        "import sys, rbi_flows.cli; print({'polars', 'prefect', 'great_expectations'} & "
+        "set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
 
 
@@ -132,7 +135,10 @@ def test_the_wheel_runs_beside_a_users_own_flows_and_tasks(tmp_path):
     for name in ("flows/__init__.py", "schemas/__init__.py", "tasks.py"):
         (home / name).parent.mkdir(parents=True, exist_ok=True)
         (home / name).write_text("raise SystemExit('the users own module was imported')")
-    script = "import rbi_calc, rbi_flows.cli as cli; assert all('site' in m.__file__.split('/') for m in (cli, rbi_calc)); cli.main()"
+    script = (
+        "import rbi_calc, rbi_flows.cli as cli; assert all('site' in m.__file__.split('/') for m "
+        "in (cli, rbi_calc)); cli.main()"
+    )
     done = subprocess.run(
         [sys.executable, "-c", script, "demo", "--offshore", "--no-prefect"],
         cwd=home,

@@ -35,7 +35,8 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
     folder = copy_example(tmp_path / "plant")
     append(
         folder / "rbi.toml",
-        '[schedule]\ncron = "30 4 29 2 *"\ntimezone = "Europe/Oslo"\n[trigger]\nsettle_seconds = 1\nburst_seconds = 2\n',
+        '[schedule]\ncron = "30 4 29 2 *"\ntimezone = "Europe/Oslo"\n[trigger]\n'
+        "settle_seconds = 1\nburst_seconds = 2\n",
     )
     untended = rbi("run", folder)
     assert (untended.returncode, untended.stderr) == (0, "")

@@ -45,7 +45,10 @@ def api(tmp_path_factory):
 
 def test_a_failed_batch_ends_the_flow_as_failed(tmp_path, api):
     server, environment = api
-    script = "import rbi_tasks.batches as b, rbi_flows.cli as cli; real = b.run_batch; b.run_batch = lambda job: 1 / 0 if job.batch.name == 'Crude' else real(job); cli.main()"
+    script = (
+        "import rbi_tasks.batches as b, rbi_flows.cli as cli; real = b.run_batch; b.run_batch = "
+        "lambda job: 1 / 0 if job.batch.name == 'Crude' else real(job); cli.main()"
+    )
     done = subprocess.run(
         [sys.executable, "-c", script, "run", copy_example(tmp_path)],
         env=environment,
@@ -65,7 +68,8 @@ def test_a_secret_block_gives_the_url_and_stays_out_of_the_logs(tmp_path, api):
     server, environment = api
     with contextlib.closing(sqlite3.connect(tmp_path / "hush-hush.db")) as database, database:
         database.execute(
-            "CREATE TABLE ut AS SELECT 'A' AS component_id, '2020-01-01' AS date, 9.0 AS thickness_mm"
+            "CREATE TABLE ut AS SELECT 'A' AS component_id, '2020-01-01' AS date, 9.0 AS "
+            "thickness_mm"
         )
     save = "from prefect.blocks.system import Secret; Secret(value='sqlite:///hush-hush.db').save('idms')"
     subprocess.run([sys.executable, "-c", save], env=environment, check=True)
@@ -130,7 +134,7 @@ def test_dask_with_a_worker_killed_gives_the_threaded_result(tmp_path, api, refi
 def test_a_cluster_that_is_not_there_fails_the_run(tmp_path):
     done = rbi(
         "run",
-        write(tmp_path, '[run]\ndask_address = "nonsense://127.0.0.1:%d"' % free_port()),
+        write(tmp_path, f'[run]\ndask_address = "nonsense://127.0.0.1:{free_port()}"'),
         "--no-prefect",
     )
     assert (done.returncode, "No Dask scheduler" in done.stderr) == (1, True)

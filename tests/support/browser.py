@@ -9,7 +9,7 @@ import pytest
 
 @contextlib.contextmanager
 def page():
-    """The page, with its console errors in `errors` and the addresses it asked for in `requests`."""
+    """The page, with its console errors in `errors` and what it fetched in `requests`."""
     path = (
         os.environ.get("RBI_CHROMIUM")
         or shutil.which("chromium")
@@ -18,7 +18,8 @@ def page():
     if not path:
         assert not os.environ.get("RBI_REQUIRE_BROWSER"), "Chromium is required but absent"
         pytest.skip(
-            "Chromium is not installed, so the browser tests are skipped. Put it on PATH or in RBI_CHROMIUM."
+            "Chromium is not installed, so the browser tests are skipped. "
+            "Put it on PATH or in RBI_CHROMIUM."
         )
     from playwright.sync_api import sync_playwright
 

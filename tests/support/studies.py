@@ -19,7 +19,10 @@ from support.calc import AS_OF
 
 ROOT = Path(__file__).parents[2]
 RBI = shutil.which("rbi", path=Path(sys.executable).parent)
-HEADER = "component_id,component_type,material,service_start_date,thickness_mm,inside_diameter_mm,design_pressure_mpa,yield_strength_mpa,tensile_strength_mpa,corrosion_rate_mm_y,operating_temperature_c"
+HEADER = (
+    "component_id,component_type,material,service_start_date,thickness_mm,inside_diameter_mm,"
+    "design_pressure_mpa,yield_strength_mpa,tensile_strength_mpa,corrosion_rate_mm_y,operating_temperature_c"
+)
 ROW = "{},PIPE-8,carbon_steel,2006-12-01,10,200,5,240,415,0.1,50"
 
 

@@ -116,7 +116,10 @@ def test_the_lines_that_a_refusal_asks_for_work(tmp_path):
         .replace("thickness_mm", "Thk")
         .replace("cml_id", "Spot")
     )
-    toml = '[sources.readings]\ncolumns = { "Thk" = "thickness_in", "Spot" = "cml_id" }\ndate_format = "%m/%d/%Y"\n'
+    toml = (
+        '[sources.readings]\ncolumns = { "Thk" = "thickness_in", "Spot" = "cml_id" }\n'
+        'date_format = "%m/%d/%Y"\n'
+    )
     assert readings_of(
         write(tmp_path, toml, readings=content.replace("9.5", "0.5").replace("8.25", "0.25"))
     ) == [(0, "007", date(2020, 3, 4), 12.7), (1, "µ1", date(2021, 2, 4), 6.35)]
@@ -287,7 +290,10 @@ def test_parquet_with_its_own_types(tmp_path):
 
 
 def test_a_glob_of_overlapping_exports_counts_an_inspection_once(tmp_path):
-    inspection = "Tag,Inspection Date,Damage Mechanism,Effectiveness\nA,2020-01-01,Internal Thinning,Usually Effective\n"
+    inspection = (
+        "Tag,Inspection Date,Damage Mechanism,Effectiveness\nA,2020-01-01,Internal "
+        "Thinning,Usually Effective\n"
+    )
     write(
         tmp_path,
         '[sources.inspections]\npath = "ut_*.csv"',
@@ -312,8 +318,14 @@ def test_wide_readings_with_dates_as_headers(tmp_path):
 
 
 def test_several_shots_with_the_date_and_unit_in_rbi_toml(tmp_path):
-    toml = '[sources.readings]\nunits = { thickness = "in" }\nconstants = { date = 2017-06-20 }\nfill_down = ["component_id"]'
-    content = 'CML,Comp ID,Location,tml-1,tml-2,t act\n001,A,2" Nozzle,0.35,0.30,0.30\n002,,Shell,0.40,,0.40\n'
+    toml = (
+        '[sources.readings]\nunits = { thickness = "in" }\nconstants = { date = 2017-06-20 }\n'
+        'fill_down = ["component_id"]'
+    )
+    content = (
+        'CML,Comp ID,Location,tml-1,tml-2,t act\n001,A,2" Nozzle,0.35,0.30,0.30\n'
+        "002,,Shell,0.40,,0.40\n"
+    )
     cmls = table(run(write(tmp_path, toml, readings=content)), "cmls")
     assert cmls.select("cml_id", "last_date", "last_thickness_mm").rows() == [
         ("001", date(2017, 6, 20), 7.62),
@@ -322,15 +334,24 @@ def test_several_shots_with_the_date_and_unit_in_rbi_toml(tmp_path):
 
 
 def test_inactive_and_nominal_readings_enter_no_rate(tmp_path):
-    content = "Tag,TML,Date,Measurement (mm),Measurement Status Indicator,Method\nA,1,2010-01-01,12,Inactive,UT\nA,1,2012-01-01,11,Active,NOM\nA,1,2020-01-01,9,Active,UT\n"
+    content = (
+        "Tag,TML,Date,Measurement (mm),Measurement Status Indicator,Method\n"
+        "A,1,2010-01-01,12,Inactive,UT\nA,1,2012-01-01,11,Active,NOM\nA,1,2020-01-01,9,Active,UT\n"
+    )
     assert table(run(write(tmp_path, readings=content)), "cmls").select(
         "first_thickness_mm", "long_term_rate_mm_y"
     ).rows() == [(9, None)]
 
 
 def test_a_line_list_with_only_size_and_schedule(tmp_path):
-    toml = '[sources.components.constants]\ncomponent_type = "PIPE-6"\nmaterial = "ASTM A106 Gr B SMLS"\nservice_start_date = 2001\ncorrosion_rate_mpy = 4'
-    content = 'Line Number,Sortable Size,Schedule,Design Press (psig),Norm Op Temp (F)\n00-6"-A,6,S-40,150,100\n00-6"-B,6",S-10S,150,100\n00-6"-C,6,SDR 11,150,100\n'
+    toml = (
+        '[sources.components.constants]\ncomponent_type = "PIPE-6"\n'
+        'material = "ASTM A106 Gr B SMLS"\nservice_start_date = 2001\ncorrosion_rate_mpy = 4'
+    )
+    content = (
+        "Line Number,Sortable Size,Schedule,Design Press (psig),Norm Op Temp (F)\n"
+        '00-6"-A,6,S-40,150,100\n00-6"-B,6",S-10S,150,100\n00-6"-C,6,SDR 11,150,100\n'
+    )
     components = load(write(tmp_path, toml, components=content)).inputs.components
     assert components.select(
         "component_id", "thickness_mm", "outside_diameter_mm", "material_spec", "_rejected"
@@ -344,13 +365,17 @@ def test_a_line_list_with_only_size_and_schedule(tmp_path):
 def test_a_data_collection_sheet_with_group_titles_and_site_words(tmp_path):
     content = (
         "1,2,3,4,5,6,7,8,9,10\nBasic Data,,,,,,,,,Internal Corrosion\n"
-        'Comp ID,Component Type,Date in service,Des. Press (barg),Op. Temp (oC),Diameter (mm),Rep. Thickness (mm),Material Specification,Material Grade,"Exp. Internal C.R\n(mm/yr)"\n'
-        "E-1,Bundle,1998,12,80,900,14,SA-516,60,0.1\nE-2,Channel,1998,12,270 / 247,900,14,SA-516,60,0.1\n"
+        "Comp ID,Component Type,Date in service,Des. Press (barg),Op. Temp (oC),Diameter "
+        '(mm),Rep. Thickness (mm),Material Specification,Material Grade,"Exp. Internal C.R\n'
+        '(mm/yr)"\n'
+        "E-1,Bundle,1998,12,80,900,14,SA-516,60,0.1\nE-2,Channel,1998,12,270 / "
+        "247,900,14,SA-516,60,0.1\n"
     )
     published = run(
         write(
             tmp_path,
-            '[study]\nmax_rejected_fraction = 0.5\n[sources.components.values]\ncomponent_type = { Bundle = "HEXTS" }',
+            "[study]\nmax_rejected_fraction = 0.5\n[sources.components.values]\n"
+            'component_type = { Bundle = "HEXTS" }',
             components=content,
         )
     )
@@ -366,8 +391,10 @@ TAGS = '[sources.process.tags]\n"TI-1" = { loop_id = "L", column = "operating_te
 @pytest.mark.parametrize(
     "content",
     [
-        "Tag;Timestamp;Value\nTI-1;2026-01-01 06:00;122,0\nTI-1;2026-01-01 18:00;212\nTI-1;2026-01-02;[-11059] No Good Data For Calculation\nFI-9;2026-01-02;3\n",
-        "Unit 10 historian\nTime,TI-1\n2026-01-01 06:00,122\n2026-01-01 18:00,212\n2026-01-02,I/O Timeout\n",
+        "Tag;Timestamp;Value\nTI-1;2026-01-01 06:00;122,0\nTI-1;2026-01-01 18:00;212\n"
+        "TI-1;2026-01-02;[-11059] No Good Data For Calculation\nFI-9;2026-01-02;3\n",
+        "Unit 10 historian\nTime,TI-1\n2026-01-01 06:00,122\n2026-01-01 18:00,212\n"
+        "2026-01-02,I/O Timeout\n",
     ],
 )
 def test_historian_series(tmp_path, content):

@@ -68,7 +68,7 @@ def test_warnings_publish_and_the_action_is_the_users(tmp_path):
         tmp_path / "rbi.toml",
         '[checks]\nfreshness = "off"\norphans = { limit = 0.5 }\ngrowth = "block"\n',
     )
-    with pytest.raises(InputError, match="load:\n  growth, readings.csv[^\n]*\nIf"):
+    with pytest.raises(InputError, match=r"load:\n  growth, readings\.csv[^\n]*\nIf"):
         run(tmp_path, date(2031, 1, 1))
 
 
@@ -96,7 +96,8 @@ def test_warnings_publish_and_the_action_is_the_users(tmp_path):
 def test_the_users_own_expectations(tmp_path, kind, kwargs, refusal):
     append(
         copy_example(tmp_path) / "rbi.toml",
-        f'[[checks.expectations]]\ntable = "readings"\ntype = "{kind}"\nkwargs = {kwargs}\naction = "block"\n',
+        f'[[checks.expectations]]\ntable = "readings"\ntype = "{kind}"\nkwargs = {kwargs}\n'
+        'action = "block"\n',
     )
     if refusal:
         with pytest.raises(InputError, match=refusal):

@@ -54,7 +54,10 @@ def test_words_in_brackets_count(table, header, column):
 
 
 def test_site_words_that_differ_only_in_script_or_sign_stay_apart(tmp_path):
-    toml = '[sources.components.values]\npwht = { "да" = "yes", "нет" = "no" }\nh2s_ppm = { "<10" = "0" }'
+    toml = (
+        '[sources.components.values]\npwht = { "да" = "yes", "нет" = "no" }\n'
+        'h2s_ppm = { "<10" = "0" }'
+    )
     write(tmp_path, toml, components=register(2, "pwht,h2s_ppm", ["Да,<10", "нет,10"]))
     assert load(tmp_path).inputs.components["pwht", "h2s_ppm"].rows() == [(True, 0), (False, 10)]
 

@@ -162,7 +162,8 @@ for nth in range(1, 99):
             shutil.copytree(latest_run(copy).folder, draft.folder, dirs_exist_ok=True)
             left = iter(range(nth - 1))
             watched = ("os.rename", "os.symlink", "shutil.rmtree", "shutil.copytree")
-            sys.addaudithook(lambda event, _: event in watched and next(left, None) is None and os.kill(os.getpid(), 9))
+            due = lambda event: event in watched and next(left, None) is None
+            sys.addaudithook(lambda event, _: due(event) and os.kill(os.getpid(), 9))
             publish(draft, keep_runs=None)
         os._exit(0)
     if os.waitpid(child, 0)[1] == 0:

@@ -55,7 +55,10 @@ def test_new_process_samples_move_the_rate_the_pof_and_the_due_date(tmp_path):
         .replace(",0.1,", ",,")
         .replace("carbon_steel", "cr9")
     )
-    samples = "loop_id,date,operating_temperature_c,sulfur_pct,tan_mg_koh_g,velocity_m_s\nL,2026-01-01,310,0.5,0.1,2\nM,2026-01-01,310,0.5,0.1,2\n"
+    samples = (
+        "loop_id,date,operating_temperature_c,sulfur_pct,tan_mg_koh_g,velocity_m_s\n"
+        "L,2026-01-01,310,0.5,0.1,2\nM,2026-01-01,310,0.5,0.1,2\n"
+    )
     before = run(write(tmp_path, "[plan]\nyears = 30", components=components, process=samples))
     append(tmp_path / "process.csv", "L,2026-11-01,350,2.5,,\n")
     after = run(tmp_path)
@@ -69,8 +72,8 @@ def test_new_process_samples_move_the_rate_the_pof_and_the_due_date(tmp_path):
     ((tag, cause),) = table(after, "changes").select("component_id", "cause").rows()
     assert tag == "A"
     assert (
-        "operating_temperature_c changed (310 -> 350); sulfur_pct changed (0.5 -> 2.5); calculated corrosion rate"
-        in cause
+        "operating_temperature_c changed (310 -> 350); sulfur_pct changed (0.5 -> 2.5); "
+        "calculated corrosion rate" in cause
     )
 
 

@@ -94,7 +94,8 @@ def postgres():
                 server.url, poolclass=sqlalchemy.NullPool
             ).begin() as connection:
                 connection.exec_driver_sql(
-                    "CREATE TABLE ut (tag text, taken timestamptz, wall numeric); CREATE SEQUENCE counter"
+                    "CREATE TABLE ut (tag text, taken timestamptz, wall numeric); CREATE "
+                    "SEQUENCE counter"
                 )
                 connection.exec_driver_sql(
                     "INSERT INTO ut VALUES ('A', '2020-01-01 12:00+00', 0.25)"
@@ -166,7 +167,11 @@ def test_object_storage(tmp_path, monkeypatch):
                 f"plant/ut_{year}.csv",
                 f"component_id,date,thickness_mm\nA,{year}-01-01,9\n".encode(),
             )
-        toml = f'[sources.readings]\npath = "s3://plant/ut_*.csv"\nstorage_options = {{ key = "k", secret = "${{STORE_SECRET}}", endpoint_url = "http://127.0.0.1:{port}" }}'
+        toml = (
+            '[sources.readings]\npath = "s3://plant/ut_*.csv"\nstorage_options = '
+            f'{{ key = "k", secret = "${{STORE_SECRET}}", '
+            f'endpoint_url = "http://127.0.0.1:{port}" }}'
+        )
         assert [given["source"] for given in load(write(tmp_path, toml)).sources["readings"]] == [
             "s3://plant/ut_2020.csv",
             "s3://plant/ut_2021.csv",

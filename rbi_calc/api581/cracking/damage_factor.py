@@ -28,7 +28,7 @@ def settle_susceptibility(
 ) -> pl.DataFrame:
     """Add `susceptibility`: High after cracks, else the assigned one, else the tables'.
 
-    Also adds the inspection counts, and `cleared`, the last effective inspection that left no cracks.
+    Also adds the inspection counts, and `cleared`: the last effective one that left no cracks.
     """
     cracks, assigned = pl.col("cracks"), pl.col(f"{name}_susceptibility")
     history = (

@@ -102,7 +102,10 @@ def _rate(components: pl.DataFrame) -> pl.DataFrame:
             ),
         )
     )
-    axes = {"temperature_f": temperature_f, "ph": Axis(pl.col("ph"), below="ph")}
+    axes: dict[str, Axis | pl.Expr] = {
+        "temperature_f": temperature_f,
+        "ph": Axis(pl.col("ph"), below="ph"),
+    }
     shear = pl.col("relative_shear")
     f_glycol = ((1 - pl.col("glycol_pct").fill_null(0) / 100) ** 1.6).clip(0.008)
     f_inhibitor = 1 - pl.col("inhibitor_efficiency_pct").fill_null(0) / 100

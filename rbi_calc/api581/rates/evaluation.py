@@ -104,9 +104,7 @@ def calculate_rates(plant: Plant) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.D
             )
         rated = _rate(model, pl.concat(layers))
         found += findings.collect(rated, mechanism=model.name)
-        rates.append(
-            rated.with_columns(mechanism=pl.lit(model.name))[_RATES.names()].cast(dict(_RATES))
-        )
+        rates.append(rated.with_columns(mechanism=pl.lit(model.name))[_RATES.names()].cast(_RATES))
     every = pl.concat(rates, rechunk=True).with_columns(settled(pl.col("rate_mm_y")))
     return _listed(every), _governing(every), found
 

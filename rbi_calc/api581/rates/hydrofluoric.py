@@ -5,13 +5,13 @@ import polars as pl
 from rbi_calc.api581.rates.model import GROUP, IN_MM_Y, TEMPERATURE, V_FT_S, RateModel
 from rbi_calc.expressions import either, possibly, yes
 from rbi_calc.inputs.defaults import worst_case
-from rbi_calc.lookup.grid import interpolate
+from rbi_calc.lookup.grid import Axis, interpolate
 from rbi_calc.plant.environment import HAS_HF
 
 
 def _rate(components: pl.DataFrame) -> pl.DataFrame:
     steel = GROUP == "carbon_steel"
-    axes = {"hf_wt_pct": pl.col("hf_pct"), "temperature_f": TEMPERATURE}
+    axes: dict[str, Axis | pl.Expr] = {"hf_wt_pct": pl.col("hf_pct"), "temperature_f": TEMPERATURE}
     components = interpolate(
         components,
         "annex_2b/hf_carbon_steel",

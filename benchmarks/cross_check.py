@@ -1,0 +1,56 @@
+"""Our DFs against the peer's on random components. Exits 1 if any differs."""
+
+import argparse
+import sys
+
+import polars as pl
+
+from benchmarks import peer
+from benchmarks.sample import AS_OF, CRACKING, as_tables, cases
+from rbi_calc import assess
+
+_TOLERANCE = 1e-6
+_SMALLEST_DF = 1e-6  # below this, differences count in proportion to it
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--components", type=int, default=5000)
+    sample = cases(parser.parse_args().components, varied=True)
+    tables = as_tables(sample)
+    result = assess(tables["components"], inspections=tables["inspections"], as_of=AS_OF)
+    ours = pl.concat(
+        [
+            result.damage_factors.select("component_id", pl.col("mechanism").cast(pl.String), "df"),
+            result.pof.select("component_id", mechanism=pl.lit("total"), df="df_total"),
+        ]
+    )
+    theirs = pl.DataFrame(
+        {
+            "component_id": case.register["component_id"],
+            "mechanism": name,
+            "peer": min(df, 5000.0) if name in CRACKING else df,
+        }
+        for case in sample
+        for name, df in peer.damage_factors(case).items()
+    )
+    difference = (pl.col("df") - pl.col("peer")).abs() / pl.col("peer").clip(_SMALLEST_DF)
+    compared = theirs.join(ours, on=["component_id", "mechanism"], how="full", coalesce=True)
+    summary = (
+        compared.with_columns(difference=difference.fill_null(float("inf")))
+        .group_by("mechanism")
+        .agg(
+            compared=pl.len(),
+            differ=(~(pl.col("difference") <= _TOLERANCE)).sum(),
+            largest=pl.col("difference").max(),
+        )
+        .sort("mechanism")
+    )
+    print("| DF | Compared | Differ | Largest relative difference |\n| --- | --- | --- | --- |")
+    for mechanism, count, differ, largest in summary.iter_rows():
+        print(f"| {mechanism} | {count:,} | {differ} | {largest:.0e} |")
+    return int(summary["differ"].sum() > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
