@@ -28,7 +28,7 @@ _NO_OTHER_DAMAGE = dict.fromkeys(
 
 
 def _call(function: str, **inputs: Any) -> Any:
-    model = getattr(damage, function.title().replace("_", "") + "Input")
+    model = getattr(damage, "".join(map(str.capitalize, function.split("_"))) + "Input")
     return getattr(damage, function)(model(**inputs)).outputs
 
 
