@@ -100,9 +100,10 @@ def _choice_cure(column: Column, text: str) -> str:
 
 def _text(cells: pl.Series, column: Column) -> pl.Series:
     if cells.str.contains(_ODD_TEXT).any():
-        cells = cells.str.replace_all(_INVISIBLE, "").str.strip_chars()
         if column.name != "description":
-            cells = cells.str.replace_all(r"\s+", " ").str.replace_all(_HYPHENS, "-")
+            cells = cells.str.replace_all(_INVISIBLE, "").str.replace_all(_HYPHENS, "-")
+            cells = cells.str.replace_all(r"\s+", " ")
+        cells = cells.str.strip_chars()
     empty = cells.is_in(words.EMPTY_TEXT)
     return cells.set(empty.fill_null(False), None) if empty.any() else cells
 

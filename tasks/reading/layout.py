@@ -220,10 +220,11 @@ def _skipped_rows(
     repeated = pl.all_horizontal(
         pl.col(name).str.strip_chars(" \ufeff") == title for name, title in titled
     )
-    comment = pl.col(names[0]).str.contains(r"^(#|//)(\s|$)")
+    comment = pl.col(names[0]).str.contains(r"^(#|//)(\s|$)|^```")
     suspects = body.filter(
         (
             pl.col(names[0]).str.starts_with("#")
+            | pl.col(names[0]).str.starts_with("```")
             | pl.col(names[0]).str.starts_with("//")
             | pl.col(titled[0][0]).str.ends_with(titled[0][1][-4:])
         ).fill_null(False)

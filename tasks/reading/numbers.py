@@ -12,6 +12,8 @@ _NUMBER = re.compile(
 )
 _CURRENCY = re.compile(r"^(?:[$€£]|USD|EUR|GBP|NOK)\s*|\s*(?:[$€£]|USD|EUR|GBP|NOK)$")
 _FRACTIONS = str.maketrans({"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "⅜": " 3/8", "−": "-", "–": "-"})
+_FULL_WIDTH = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+_LEDGER_NEGATIVE = re.compile(r"^(?:\((\d[\d.,]*)\)|(\d[\d.,]*)-)$")  # (29) and 29-
 # 1,234 and 1.234 say nothing about which mark is the decimal one; these patterns do.
 _SHOWS_DECIMAL = (
     r"^\s*[-+]?(?:\d*{0}(?:\d\d?|\d{{4,}})|(?:0|\d{{4,}}|){0}\d{{3}}|\d{{1,3}}(?:[{1} "
@@ -30,7 +32,10 @@ class Number:
 
 
 def read(text: str) -> Number | None:
-    plain = _CURRENCY.sub("", " ".join(text.translate(_FRACTIONS).lstrip("'").split()))
+    plain = _CURRENCY.sub(
+        "", " ".join(text.translate(_FRACTIONS | _FULL_WIDTH).lstrip("'").split())
+    )
+    plain = _LEDGER_NEGATIVE.sub(r"-\1\2", plain)
     if not (found := _NUMBER.fullmatch(plain)) or len(plain) > 100:
         return None
     sign, digits, exponent, unit = found.groups("")

@@ -26,8 +26,10 @@ def read_delimited(
     """`known_headers` counts the cells of a row that name a column."""
     text, guessed = decode(data, source.encoding, name)
     if "\0" in text.rstrip("\0"):
+        line = text.count("\n", 0, text.index("\0")) + 1
         raise Refused(
-            f"{name} is not a text file. If it is a workbook, name it .xlsx; else save it as CSV."
+            f"{name} is not a text file: line {line} holds a NUL character. "
+            "Save it again as CSV or xlsx."
         )
     if "\r" in text:
         text = re.sub(r"\r+\n", "\n", text).replace("\r", "\n")
@@ -40,7 +42,8 @@ def read_delimited(
     if cells is None:
         cells = _line_by_line(text, separator, name)
     message = (
-        f"{name} is not UTF-8, and is read as {guessed}. If its text looks wrong, set encoding = "
+        f"{name} is not clean UTF-8, and is read as {guessed}. "
+        "If its text looks wrong, set encoding = "
         '"..." in rbi.toml.'
     )
     return Raw(

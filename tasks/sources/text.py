@@ -1,6 +1,7 @@
 """Bytes to text, whatever saved them."""
 
 import codecs
+import re
 
 from rbi_tasks.errors import Refused
 
@@ -54,10 +55,22 @@ def _unmarked_utf16(start: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
+def _is_cyrillic(text: str) -> bool:
+    """Other code pages, read as this one, give words with capitals and signs in the middle."""
+    words = re.findall(r"[^\x00-\x7f]{3,}", text)
+    sound = sum(bool(re.fullmatch(r"[А-ЯЁ]?[а-яё]+", word)) for word in words)
+    return sound > 0.8 * len(words)
+
+
 def _code_page(data: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     sample = b"\n".join([line for line in data[: 2**24].splitlines() if not line.isascii()][:500])
+    as_utf8 = sample.decode("utf-8", errors="replace")
+    if as_utf8.count("\ufffd") * 4 <= sum(not character.isascii() for character in as_utf8) > 0:
+        return "utf-8"  # with a stray byte or two
+    if _is_cyrillic(sample.decode("cp1251", errors="replace")):
+        return "cp1251"
     # A few accents and signs among plain letters are Western; detectors stumble on so little.
     high = [byte > 127 for byte in sample]
     in_runs = sum(a and b and c for a, b, c in zip(high, high[1:], high[2:], strict=False))

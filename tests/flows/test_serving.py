@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 import time
 import uuid
 
@@ -15,8 +17,18 @@ from rbi_flows.serving.watch import Watch
 from rbi_tasks.results.runs import run_folders
 from rbi_tasks.study import open_study
 from support.browser import page
-from support.serving import all_gone, events, flow_runs, of_run, serving
-from support.studies import append, copy_example, edit, eventually, free_port, latest, rbi, write
+from support.serving import all_gone, events, flow_runs, of_run, serving, webhook
+from support.studies import (
+    ROOT,
+    append,
+    copy_example,
+    edit,
+    eventually,
+    free_port,
+    latest,
+    rbi,
+    write,
+)
 
 UNDER_WAY = ("PENDING", "RUNNING")
 
@@ -41,7 +53,12 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
     untended = rbi("run", folder)
     assert (untended.returncode, untended.stderr) == (0, "")
     before = pof_of(folder, "10-D-120-SHELL")
-    with serving(folder) as (process, api):
+    with serving(folder) as (process, api), webhook() as (address, alerts):
+        subprocess.run(
+            [sys.executable, ROOT / "deployments" / "alert.py", address],
+            env=os.environ | {"PREFECT_API_URL": api.url},
+            check=True,
+        )
         # The run made with no server shows whole.
         (first,) = flow_runs(api, "COMPLETED")[-1:]
         count = len(flow_runs(api, "COMPLETED", "FAILED", "CRASHED"))
@@ -65,6 +82,7 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
         crossed = eventually(lambda: events(api, "rbi.component.crossed-target"))
         assert [event["payload"]["component_id"] for event in crossed] == ["10-D-120-SHELL"]
         assert events(api, "rbi.run.published")
+        assert "10-D-120-SHELL crossed its target" in eventually(lambda: alerts)[0]
 
         # A burst by the documented POST gives one run, which finds nothing new.
         for _ in range(4):

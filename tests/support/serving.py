@@ -1,7 +1,9 @@
 """A real `rbi serve`, or a bare Prefect server, on a port of the test's own."""
 
 import contextlib
+import http.server
 import subprocess
+import threading
 
 import psutil
 
@@ -30,6 +32,25 @@ def serving(folder, port=None, **how):
     finally:
         process.terminate()
         process.wait(60)
+
+
+@contextlib.contextmanager
+def webhook():
+    """An address of our own, and the bodies posted to it."""
+    bodies = []
+
+    class Listener(http.server.BaseHTTPRequestHandler):
+        def do_POST(self):
+            bodies.append(self.rfile.read(int(self.headers["content-length"])).decode())
+            self.send_response(204)
+            self.end_headers()
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Listener) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}/", bodies
+        finally:
+            server.shutdown()
 
 
 def flow_runs(api, *states):

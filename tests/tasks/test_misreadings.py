@@ -165,3 +165,21 @@ def test_two_tags_of_one_quantity_both_count(tmp_path):
 "TI-10.1" = { component_id = "B", column = "temperature_f" }"""
     write(tmp_path, toml, process="tag,time,value\nTI-1.01,2026-01-01,70\nTI-10.1,2026-01-01,212\n")
     assert load(tmp_path).inputs.process["operating_temperature_c"].to_list() == [70, 100]
+
+
+@pytest.mark.parametrize("cell", ["(29)", "29-", "－２９"])
+def test_other_ways_to_write_a_negative_number(tmp_path, cell):
+    write(tmp_path, components=register(1, "mdmt_c", [cell]))
+    assert load(tmp_path).inputs.components["mdmt_c"][0] == -29
+
+
+@pytest.mark.parametrize(
+    ("saved", "text"),
+    [
+        ("Верх колонны".encode("cp1251"), "Верх колонны"),
+        ("Kühler süd Öl".encode() + b"\xff", "Kühler süd Öl\ufffd"),
+    ],
+)
+def test_a_little_text_in_another_encoding(tmp_path, saved, text):
+    write(tmp_path, components=register(1, "description", ["@"]).encode().replace(b"@", saved))
+    assert load(tmp_path).inputs.components["description"][0] == text
