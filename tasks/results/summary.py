@@ -30,12 +30,13 @@ def worst_components(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
 
 
 def worst_by_dnv(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
-    """Those with a model come first, since every referral has the same PoF of 1."""
+    """Actions with a model come before referrals, which all have the same PoF of 1."""
     rows = run.scan("dnv").select(
         "component_id", "mechanism", "model", "pof", "pof_limit", "due_date", "action"
     )
     return (
         rows.sort(
+            pl.col("action") == "none",
             pl.col("model") == "unknown",
             "due_date",
             -pl.col("pof"),
