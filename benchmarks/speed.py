@@ -8,12 +8,14 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 import timeit
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
+import psutil
 
 from benchmarks import peer
 from benchmarks.processes import Cost, rbi, running_server
@@ -24,6 +26,7 @@ from rbi_schemas.examples.synthetic import synthetic_plant
 _FORECAST_DATES = 11
 _ASSESSED = 100_000
 _REPEATS = 3
+_SETTLING_SECONDS = 30  # for any run that the server makes as it starts
 
 
 def _median(work: Callable[[], object]) -> float:
@@ -110,6 +113,24 @@ def _commands(example: Path) -> Iterator[tuple[str, ...]]:
     for command in (["--help"], ["explain", example, worst["component_id"][0]]):
         seconds = statistics.median(rbi(*command).seconds for _ in range(5))
         yield f"`rbi {command[0]}`", f"{seconds:.2f}"
+    yield "`rbi run --no-prefect`", f"{rbi('run', example, '--no-prefect').seconds:.1f}"
+    with running_server(example):
+        time.sleep(_SETTLING_SECONDS)
+        before = _children_cpu_seconds()
+        time.sleep(10)
+        yield "CPU time of an idle `rbi serve`, in 10 s", f"{_children_cpu_seconds() - before:.1f}"
+        latest = example / "results" / "latest"
+        published, started = latest.resolve(), time.perf_counter()
+        with (example / "readings.csv").open("a") as readings:
+            readings.write("10-D-120-SHELL,01,2024-01-01,9\n")
+        while latest.resolve() == published:
+            time.sleep(0.1)
+        yield "From a changed file to its result", f"{time.perf_counter() - started:.1f}"
+
+
+def _children_cpu_seconds() -> float:
+    children = psutil.Process().children(recursive=True)
+    return float(sum(sum(child.cpu_times()[:2]) for child in children))
 
 
 def main() -> None:

@@ -13,7 +13,7 @@ from rbi_calc.assessment import assess_batch
 from rbi_calc.options import Options
 from rbi_tasks.results.inputs import read_inputs
 
-_SMALL_PLANT, _FEW_UNITS = 10_000, 8
+_SMALL_PLANT, _FEW_UNITS = 2_000, 8
 _LARGEST_USUAL = 100_000
 _MOST_BATCHES = 100  # a Prefect server records only some 30 tasks a second
 
