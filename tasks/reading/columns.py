@@ -12,7 +12,8 @@ from rbi_schemas.spelling.headers import Meaning
 from rbi_schemas.spelling.units import Conversion, key
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.cells import NeedsSetting
-from rbi_tasks.reading.layout import Page, header_meaning, mapped
+from rbi_tasks.reading.layout import Page
+from rbi_tasks.reading.meanings import header_meaning, mapped
 
 _CONSTANT_RANK = 1000
 MELTED = "thickness"  # the header of wide readings that name no unit

@@ -14,7 +14,8 @@ from rbi_tasks.errors import Refused
 from rbi_tasks.reading import dates
 from rbi_tasks.reading.cells import as_text
 from rbi_tasks.reading.columns import MELTED
-from rbi_tasks.reading.layout import Page, header_meaning, mapped
+from rbi_tasks.reading.layout import Page
+from rbi_tasks.reading.meanings import header_meaning, mapped
 from rbi_tasks.sources.raw import cell_columns
 
 _SHOT = re.compile(

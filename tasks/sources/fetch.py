@@ -11,7 +11,7 @@ import polars as pl
 
 from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
-from rbi_tasks.reading.layout import known_headers
+from rbi_tasks.reading.meanings import known_headers
 from rbi_tasks.sources import files, limits
 from rbi_tasks.sources.delimited import read_delimited
 from rbi_tasks.sources.raw import Raw, cell_columns, numbered
