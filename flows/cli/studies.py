@@ -37,7 +37,10 @@ def init(folder: NewFolder) -> None:
     from rbi_tasks.new_study import write_study
 
     write_study(folder, template_files())
-    say(f"Wrote a new study to {folder}. columns.md there explains every column.")
+    say(
+        f"Wrote a new study to {folder}. The templates have the usual columns; columns.md lists "
+        "all."
+    )
     say(f"Fill in components.csv, then run: rbi check {shlex.quote(str(folder))}")
 
 

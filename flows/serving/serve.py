@@ -136,7 +136,7 @@ def _keep_watch(
                 api.announce_load(study.id)
                 watch.announced()
                 owed = False
-                say(f"{time.strftime('%X')} New data; a run will start.")
+                say(f"{time.strftime('%X')} New data; a run will start. The UI shows its outcome.")
         pause()
 
 

@@ -57,11 +57,12 @@ def insignificant(when: pl.Expr | None = None) -> pl.Expr:
     return (pl.lit(True) if when is None else surely(when)).alias("is_insignificant")
 
 
-def refer(*cases: tuple[pl.Expr, str]) -> pl.Expr:
+def refer(*cases: tuple[pl.Expr, str | pl.Expr]) -> pl.Expr:
     """The Unknown model, with the first reason that holds."""
-    return pl.coalesce(pl.when(surely(when)).then(pl.lit(reason)) for when, reason in cases).alias(
-        "referral"
-    )
+    return pl.coalesce(
+        pl.when(surely(when)).then(pl.lit(reason) if isinstance(reason, str) else reason)
+        for when, reason in cases
+    ).alias("referral")
 
 
 def curve_file(figure: str) -> str:
@@ -89,10 +90,12 @@ def from_figure(frame: pl.DataFrame, options: Dnv, figure: str, x: str) -> pl.Da
     )
 
 
-def no_curve(figure: str) -> tuple[pl.Expr, str]:
+def no_curve(figure: str) -> tuple[pl.Expr, pl.Expr]:
     keys, axis, _ = FIGURES[figure]
-    return (
-        pl.col("curve").is_null(),
-        f"Figure {figure} has no curve that covers this {' and '.join((*keys, axis))}; supply it "
-        f"in {curve_file(figure)}",
+    whose = [pl.format(" for {}", name) for name in keys]
+    return pl.col("curve").is_null(), pl.concat_str(
+        pl.lit(f"Figure {figure} has no curve"),
+        *whose,
+        pl.lit(f" that covers its {axis}; supply it in {curve_file(figure)}"),
+        ignore_nulls=True,
     )

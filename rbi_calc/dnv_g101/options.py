@@ -12,10 +12,10 @@ EFFECTIVENESS = ("highly_effective", "effective", "fairly_effective")
 # For each lost figure: the columns that pick a curve, and its two axes
 FIGURES = {
     "A-3": ((), "velocity_m_s", "rate_mm_y"),
-    "A-4": ((), "temperature_c", "pof"),
-    "A-5": (("material",), "temperature_c", "pof"),
+    "A-4": ((), "temperature_c", "pof_at_1_mm"),
+    "A-5": (("material",), "temperature_c", "pof_at_1_mm"),
     "A-6": (("material",), "temperature_c", "pof"),
-    "A-7": (("material", "water_category"), "temperature_c", "pof"),
+    "A-7": (("material", "water_category"), "temperature_c", "pof_at_1_mm"),
 }
 ByHole = float | tuple[float, float, float, float]  # one for all, or small to rupture
 

@@ -30,6 +30,13 @@ def with_curves(options: Dnv, folder: Path) -> Dnv:
         raise Refused(f"The DNV figure files: {error}") from None
 
 
+def _number(cell: str) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        raise ValueError(f'"{cell[:60]}" is not a number.') from None
+
+
 def _points(figure: str, path: Path) -> Iterator[Point]:
     keys, x_name, y_name = FIGURES[figure]
     names = [*keys, x_name, y_name]
@@ -54,7 +61,7 @@ def _points(figure: str, path: Path) -> Iterator[Point]:
                 name: read_choice(COMPONENTS.columns[name], cell) or cell
                 for name, cell in zip(keys, row, strict=False)
             }
-            x, y = (float(cell.replace(",", ".")) for cell in row[-2:])
+            x, y = map(_number, row[-2:])
             yield Point(figure=figure, x=x, y=y, **words)
         except ValueError as error:
             raise Refused(f"{path.name}, row {number}: {error} Correct the row.") from None

@@ -59,7 +59,10 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
             for name in ("plan", "assumptions")
         }
     found = results["findings"] if changes else stored
-    sections = [_heading(run, now, published, changed), _inputs(inputs, plant, changed)]
+    sections = [_heading(run, now, published, changed)]
+    if changes and "dnv" in results:
+        sections.append(_dnv_before_and_after(run, results["dnv"]))
+    sections.append(_inputs(inputs, plant, changed))
     if now["pof"] is not None:
         steps = results["damage_factors"]
         sections += [_screening(plant, steps), _readings(plant), _rates(results["corrosion_rates"])]
@@ -71,7 +74,6 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
             _guesses(results["assumptions"]),
         ]
     if "dnv" in results:
-        sections += [_dnv_before_and_after(run, results["dnv"])] if changes else []
         sections += [_dnv(row) for row in results["dnv"].iter_rows(named=True)]
     return [section for section in (*sections, _findings(found)) if section.rows or section.note]
 

@@ -12,8 +12,9 @@ from rbi_tasks.sources.workbook import Workbook
 
 _OTHER_TABLE_FORMATS = (".ods", ".xlsb", ".numbers", ".gz", ".zip", ".json", ".xml", ".feather")
 _FILE = (
-    "This file is in the study's folder but is not read. If it is an input, save it as CSV, xlsx "
-    "or Parquet, and name it after its table or give its path in rbi.toml."
+    "This file is in the study's folder but is not read. If it is an input, list it under "
+    "[[sources.<table>]] in rbi.toml; a table with any source there reads no other file. It must "
+    "be CSV, Excel or Parquet."
 )
 _SHEET = (
     "This sheet is not read. If it is an input, name it after its table, or add a source with its "

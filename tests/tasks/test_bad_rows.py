@@ -154,7 +154,7 @@ def test_the_owners_dnv_curves_are_read_and_checked(tmp_path):
         tmp_path,
         '[study]\nmethods = ["dnv_g101"]',
         components=register(1, "product_service_code", ["DS"]),
-        dnv_figure_a4="temperature_c;pof\n0;0,1\n100;0,3\n",
+        dnv_figure_a4="temperature_c;pof_at_1_mm\n0;0,1\n100;0,3\n",
     )
     published = run(tmp_path)
     assert table(published, "dnv").filter(mechanism="mic")["pof"][0] == pytest.approx(0.02)

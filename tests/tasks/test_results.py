@@ -226,3 +226,11 @@ def test_a_result_of_format_1_still_opens_whole(tmp_path):
     assert later.manifest["previous_run_id"] == stored.id
     assert all("time passing (365 days)" in cause for cause in table(later, "changes")["cause"])
     assert table(later, "changes").height == 2
+
+
+def test_a_what_if_shows_the_dnv_pof_before_and_after(tmp_path):
+    published = run(write(tmp_path, '[study]\nmethods = ["dnv_g101"]'))
+    what_if = explain(published, "A", ["operating_temperature_c=-10"])[1]
+    name, before, after = what_if.rows[0]
+    # Frozen bare steel is insignificant (Table A-7).
+    assert (name, float(before) > 0.1, float(after)) == ("external_corrosion", True, 1e-5)
