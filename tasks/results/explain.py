@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.api581.evaluation import screened
+from rbi_calc.api581.evaluation import evaluate, screened
 from rbi_calc.api581.registry import MECHANISMS
 from rbi_calc.assessment import assess_batch
 from rbi_calc.expressions import KEY, given, surely
@@ -124,6 +124,7 @@ def _origin(row: Row) -> str:
 def _inputs(inputs: Inputs, plant: Plant, changed: list[str]) -> Section:
     own, effective = inputs.components.row(0, named=True), plant.components.row(0, named=True)
     effective["max_temperature_c"] = effective["stated_maximum_c"]
+    effective["critical_exposure_temperature_c"] = effective["stated_coldest_c"]
     samples = inputs.process.filter((pl.col("date").dt.date() <= plant.as_of).fill_null(True))
     rows = []
     for name, column in COMPONENTS.columns.items():
@@ -264,8 +265,7 @@ def _inspections(inputs: Inputs, plant: Plant, steps: pl.DataFrame, found: pl.Da
 
 
 def _total(now: Row, plant: Plant) -> Section:
-    component = screened(plant)[0].row(0, named=True)
-    both_local = component["thinning_is_local"] and component["external_type"] == "local"
+    both_local = evaluate(plant).model.both_local[0]
     clauses = {
         "df_thinning": "Eq. 2.4, 2.5",
         "df_external": "Eq. 2.7",

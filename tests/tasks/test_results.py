@@ -234,3 +234,20 @@ def test_a_what_if_shows_the_dnv_pof_before_and_after(tmp_path):
     name, before, after = what_if.rows[0]
     # Frozen bare steel is insignificant (Table A-7).
     assert (name, float(before) > 0.1, float(after)) == ("external_corrosion", True, 1e-5)
+
+
+@pytest.mark.parametrize(("velocity", "equation"), [("", "Eq. 2.3"), ("9", "Eq. 2.2")])
+def test_explain_names_the_equation_that_gave_the_total(tmp_path, velocity, equation):
+    columns = "external_type,amine_type,amine_solution,velocity_m_s"
+    published = run(
+        write(tmp_path, components=register(1, columns, [f"local,mdea,lean,{velocity}"]))
+    )
+    (total,) = (section for section in explain(published, "A", []) if section.title == "Total")
+    assert {name: clause for name, _, clause in total.rows}["df_total"].startswith(equation)
+
+
+def test_explain_quotes_an_input_as_it_was_given(tmp_path):
+    published = run(
+        write(tmp_path, components=register(1, "critical_exposure_temperature_c", ["60"]))
+    )
+    assert "critical_exposure_temperature_c | 60 C" in text_of(explain(published, "A", []))
