@@ -4,7 +4,6 @@ import contextlib
 import logging
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 from rbi_flows.pipeline import STEPS, Result
 from rbi_schemas.settings import Run as RunSettings
@@ -14,7 +13,7 @@ from rbi_tasks.load_checks import CheckResult
 
 Progress = Callable[[str, float], None]  # what is under way, and the share that is done
 _BATCHES_SHARE = 0.6
-_CONNECT_SECONDS = 20
+CONNECT_SECONDS = 20
 
 
 class Untracked:
@@ -33,12 +32,12 @@ class Untracked:
                 from distributed import Client
 
                 client = Client(
-                    self.settings.dask_address, timeout=_CONNECT_SECONDS, set_as_default=False
+                    self.settings.dask_address, timeout=CONNECT_SECONDS, set_as_default=False
                 )
             with client:
                 return self.collect(
                     jobs,
-                    [partial(future.result) for future in client.map(run_batch, jobs, pure=False)],
+                    [future.result for future in client.map(run_batch, jobs, pure=False)],
                 )
         pool = ThreadPoolExecutor(self.settings.workers)
         try:

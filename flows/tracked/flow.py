@@ -15,7 +15,7 @@ from prefect.states import Completed, Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from rbi_calc import InputError
-from rbi_flows.conductors import Untracked, dask_connection
+from rbi_flows.conductors import CONNECT_SECONDS, Untracked, dask_connection
 from rbi_flows.pipeline import Request, Result, run_study
 from rbi_flows.serving.api import FLOW_NAME
 from rbi_flows.tracked import story
@@ -73,7 +73,8 @@ class Tracked(Untracked):
                     from prefect_dask import DaskTaskRunner
 
                     runner = DaskTaskRunner(
-                        address=self.settings.dask_address, client_kwargs={"timeout": 20}
+                        address=self.settings.dask_address,
+                        client_kwargs={"timeout": CONNECT_SECONDS},
                     )
                 stack.enter_context(runner)
                 futures = [

@@ -6,7 +6,6 @@ import numpy as np
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.api581.external.corrosion import RANGE_C
 from rbi_calc.api581.mechanism import Mechanism
 from rbi_calc.api581.model import ASSIGNED, DamageModel, Part
 from rbi_calc.api581.rates.evaluation import calculate_rates, soften_unused
@@ -16,6 +15,7 @@ from rbi_calc.expressions import KEY, blank, given, positive, surely
 from rbi_calc.findings import FFS_REQUIRED, flag, warning
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.lookup.grid import Floats
+from rbi_calc.plant.environment import EXTERNAL_CORROSION_C
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 
@@ -32,7 +32,9 @@ class Evaluation:
 def screened(plant: Plant) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
     """The components with all that the screens ask about, the calculated rates, their findings."""
     rates, governing, found = calculate_rates(plant)
-    in_range = plant.temperatures.filter(pl.col("operating_temperature_c").is_between(*RANGE_C))
+    in_range = plant.temperatures.filter(
+        pl.col("operating_temperature_c").is_between(*EXTERNAL_CORROSION_C)
+    )
     components = attach(plant.components, governing).with_columns(
         thinning_is_local=pl.coalesce(
             pl.col("thinning_type") == "local", "calculated_local", False

@@ -5,6 +5,7 @@ import polars as pl
 from rbi_calc.expressions import blank, given, positive
 from rbi_calc.findings import warning
 from rbi_calc.inputs.vocabulary import AUSTENITIC, FERRITIC
+from rbi_calc.plant.environment import EXTERNAL_CORROSION_C, EXTERNAL_CRACKING_C
 
 _MATERIAL, _PRESSURE = pl.col("material"), pl.col("operating_pressure_mpa")
 _SWING = ("operating_temperature_c", "intermittent_temperature_c")
@@ -29,7 +30,10 @@ def doubts() -> list[pl.Expr]:
         warning(
             "not_evaluated",
             (pl.col("atmosphere") != "none")
-            & ((steel & _swings_past(-12, 177)) | (stainless & _swings_past(49, 149))),
+            & (
+                (steel & _swings_past(*EXTERNAL_CORROSION_C))
+                | (stainless & _swings_past(*EXTERNAL_CRACKING_C))
+            ),
             "The temperature swings right through the range of external damage, but only its two "
             "ends are evaluated. Give an intermittent temperature inside the range.",
             "intermittent_temperature_c",

@@ -15,7 +15,7 @@ from rbi_tasks.reading.meanings import header_meaning, known_headers, mapped
 from rbi_tasks.reading.not_data import skipped_rows
 from rbi_tasks.sources.raw import WIDTH, Raw, cell_columns
 
-_ROWS_SEARCHED = 60
+ROWS_SEARCHED = 60
 _MOSTLY = 0.6  # a row with this share of column names is a header
 
 
@@ -42,7 +42,7 @@ def find_table(raw: Raw, table: str, source: Source) -> Page:
         cells = cells.filter(pl.col(ROW) >= source.header_row)
     top = [
         [" ".join((cell or "").split()) for cell in row]
-        for row in cells[names].head(_ROWS_SEARCHED).rows()
+        for row in cells[names].head(ROWS_SEARCHED).rows()
     ]
     scores = [known_headers(table, source, row) for row in (top[:1] if source.header_row else top)]
     if not any(scores):

@@ -90,9 +90,13 @@ def count_findings(run: Run) -> dict[str, int]:
     )
 
 
-def _file_entry(path: Path) -> dict[str, Any]:
+def file_hash(path: Path) -> str:
     with path.open("rb") as file:
-        entry: dict[str, Any] = {"sha256": hashlib.file_digest(file, "sha256").hexdigest()}
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _file_entry(path: Path) -> dict[str, Any]:
+    entry: dict[str, Any] = {"sha256": file_hash(path)}
     if path.suffix == ".parquet":
         entry["rows"] = pyarrow.parquet.read_metadata(path).num_rows
     return entry

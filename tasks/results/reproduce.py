@@ -1,12 +1,11 @@
 """Recomputing a published run from what it stored, to show that its numbers still follow."""
 
-import hashlib
-
 import polars as pl
 
 from rbi_calc.assessment import assess_batch
 from rbi_tasks.batches import plan_batches
 from rbi_tasks.results.inputs import read_inputs
+from rbi_tasks.results.manifest import file_hash
 from rbi_tasks.results.runs import Run
 
 _TOLERANCE = 1e-9
@@ -17,8 +16,7 @@ def altered_files(run: Run) -> list[str]:
     altered = []
     for name, entry in (run.manifest["results"] | run.manifest["stored_inputs"]).items():
         try:
-            with (run.folder / name).open("rb") as file:
-                intact = hashlib.file_digest(file, "sha256").hexdigest() == entry["sha256"]
+            intact = file_hash(run.folder / name) == entry["sha256"]
         except OSError:
             intact = False
         altered += [] if intact else [name]

@@ -11,14 +11,13 @@ import polars as pl
 
 from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
+from rbi_tasks.reading.layout import ROWS_SEARCHED
 from rbi_tasks.reading.meanings import known_headers
 from rbi_tasks.sources import files, limits
 from rbi_tasks.sources.delimited import read_delimited
 from rbi_tasks.sources.raw import Raw, cell_columns, numbered
 from rbi_tasks.sources.workbook import XLS_SIGNATURE, XLSX_SIGNATURE, Workbook
 from rbi_tasks.study import Study
-
-_HEADER_ROWS = 60
 
 
 @dataclass(frozen=True)
@@ -166,7 +165,7 @@ def _sheets(book: Workbook, name: str, table: str, source: Source) -> list[Raw]:
     fits = [
         max(
             known_headers(table, source, [cell or "" for cell in row])
-            for row in raw.cells[cell_columns(raw.cells)].head(_HEADER_ROWS).rows()
+            for row in raw.cells[cell_columns(raw.cells)].head(ROWS_SEARCHED).rows()
         )
         for raw in visible
     ]

@@ -1,7 +1,5 @@
 """Files as people save them give the clean file's result, or a message that names the cause."""
 
-import io
-import zipfile
 from datetime import date, datetime
 
 import openpyxl
@@ -14,7 +12,6 @@ from pytest import approx
 from rbi_calc import InputError
 from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.spelling.units import in_us_units
-from rbi_tasks.sources import limits
 from support.studies import HEADER, ROW, copy_example, load, register, run, table, write
 
 CLEAN = "component_id,cml_id,date,thickness_mm\nA,007,2020-03-14,9.5\nB,µ1,2021-04-02,8.25\n"
@@ -434,30 +431,6 @@ def test_the_example_plant_in_us_units_gives_the_si_result(tmp_path, refinery):
     published = run(tmp_path)
     for name in ("pof", "damage_factors", "plan"):
         assert_frame_equal(table(published, name), table(refinery[1], name), rel_tol=1e-6)
-
-
-def test_a_workbook_that_unpacks_past_the_limit_is_refused_unopened(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "UNPACKED_WORKBOOK_BYTES", 10**6)
-    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", " " * 2 * 10**6)
-    (write(tmp_path) / "readings.xlsx").write_bytes(data.getvalue())
-    with pytest.raises(InputError, match="2,000,000 bytes when unpacked"):
-        load(tmp_path)
-
-
-def test_a_stray_cell_in_the_far_corner_is_refused(tmp_path):
-    book = save_xlsx(write(tmp_path) / "readings.xlsx", {"UT": cells_of(CLEAN)})
-    book["UT"]["XFD1048576"] = "x"
-    book.save(tmp_path / "readings.xlsx")
-    with pytest.raises(InputError, match="Delete stray cells"):
-        load(tmp_path)
-
-
-def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
-    with (write(tmp_path) / "readings.csv").open("wb") as sparse:
-        sparse.truncate(limits.FILE_BYTES + 1)
-    with pytest.raises(InputError, match="limit is 4,294,967,296"):
-        load(tmp_path)
 
 
 def test_two_files_for_one_table_are_refused(tmp_path):

@@ -9,8 +9,9 @@ from rbi_calc.expressions import factor, given, yes
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.inputs.vocabulary import AUSTENITIC
 from rbi_calc.lookup.bands import worst_cell
+from rbi_calc.plant.environment import EXTERNAL_CRACKING_C
 
-_IN_RANGE = {"it runs from 49 to 149 C": exposure.reaches(49, 149)}
+_IN_RANGE = {"it runs from 49 to 149 C": exposure.reaches(*EXTERNAL_CRACKING_C)}
 _LEVELS_UP = {"below_average": -1.0, "average": 0.0, "above_average": 1.0}
 
 

@@ -14,11 +14,11 @@ from rbi_calc.inputs.defaults import defaults
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.lookup.grid import interpolate
 from rbi_calc.lookup.tables import mapping
+from rbi_calc.plant.environment import EXTERNAL_CORROSION_C
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 from rbi_calc.plant.walls import latest_external_loss
 
-RANGE_C = (-12, 177)
 _BaseRate = Callable[[pl.DataFrame, str, str], pl.DataFrame]
 _COMPLEXITY = {"below_average": 0.75, "average": 1.0, "above_average": 1.25}
 _CONDITION = {"below_average": 1.25, "average": 1.0, "above_average": 0.75}
@@ -124,7 +124,7 @@ def _wall_loss(
 
 
 def _mechanism(name: str, title: str, section: str, *, insulated: bool) -> Mechanism:
-    in_range = exposure.reaches(*RANGE_C) | pl.col("sampled_in_external_range")
+    in_range = exposure.reaches(*EXTERNAL_CORROSION_C) | pl.col("sampled_in_external_range")
     rate_equation = "Eq. 2.D.14" if insulated else "Eq. 2.D.1"
     return Mechanism(
         name=name,
