@@ -9,7 +9,7 @@ from rbi_flows.pipeline import STEPS, Result
 from rbi_schemas.settings import Run as RunSettings
 from rbi_tasks.batches import Job, run_batch
 from rbi_tasks.errors import RunFailed, is_disk_fault
-from rbi_tasks.load_checks import CheckResult
+from rbi_tasks.loading.checks import CheckResult
 
 Progress = Callable[[str, float], None]  # what is under way, and the share that is done
 _BATCHES_SHARE = 0.6

@@ -11,8 +11,8 @@ from rbi_calc.assessment import assess_batch
 from rbi_calc.inputs.linking import slice_of
 from rbi_flows.conductors import Progress
 from rbi_flows.pipeline import check_load
-from rbi_tasks.load import Load, receive, refuse_if_too_many, validate
-from rbi_tasks.load_checks import CheckResult, refuse_if_blocked
+from rbi_tasks.loading.checks import CheckResult, refuse_if_blocked
+from rbi_tasks.loading.validation import Load, receive, refuse_if_too_many, validate
 from rbi_tasks.results.manifest import STATUSES
 from rbi_tasks.results.runs import latest_run
 from rbi_tasks.study import Study

@@ -9,11 +9,12 @@ from typing import Protocol, TypeVar
 import polars as pl
 
 from rbi_calc.inputs.linking import REJECTED
-from rbi_tasks import load_checks, load_measures
 from rbi_tasks.batches import Job, plan_batches
 from rbi_tasks.errors import Refused, RunFailed, is_disk_fault
-from rbi_tasks.load import Load, receive, refuse_if_too_many, validate
-from rbi_tasks.load_checks import CheckResult
+from rbi_tasks.loading import checks as load_checks
+from rbi_tasks.loading import measures as load_measures
+from rbi_tasks.loading.checks import CheckResult
+from rbi_tasks.loading.validation import Load, receive, refuse_if_too_many, validate
 from rbi_tasks.report.render import write_report
 from rbi_tasks.results import manifest
 from rbi_tasks.results.changes import compare

@@ -3,13 +3,14 @@
 from rbi_calc.assessment import Assessment, assess
 from rbi_calc.dnv_g101.options import Dnv, Point, Segment
 from rbi_calc.inputs.frames import InputError
-from rbi_calc.options import Factors, Options, Plan, Risk, Statistic
+from rbi_calc.options import Factors, Material, Options, Plan, Risk, Statistic
 
 __all__ = [
     "Assessment",
     "Dnv",
     "Factors",
     "InputError",
+    "Material",
     "Options",
     "Plan",
     "Point",

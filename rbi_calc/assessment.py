@@ -138,15 +138,14 @@ def _located(found: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
     same = pl.struct(
         KEY, "table", "source", "row", "code", "column", _OF_DNV, pl.when(~is_guess).then("message")
     )
-    return (
-        found.with_columns(
-            component_id=owner["component_id"],
-            source=pl.when(own_row).then(owner[SOURCE].cast(pl.String)).otherwise("source"),
-            row=pl.when(own_row).then(owner[ROW].cast(pl.Int64)).otherwise("row"),
-        )
-        .sort(order)
-        .filter(same.is_first_distinct())
+    found = found.with_columns(
+        component_id=owner["component_id"],
+        source=pl.when(own_row).then(owner[SOURCE].cast(pl.String)).otherwise("source"),
+        row=pl.when(own_row).then(owner[ROW].cast(pl.Int64)).otherwise("row"),
     )
+    if findings.ORIGINS in components:
+        found = findings.at_origin(found, components[findings.ORIGINS].gather(found[KEY]))
+    return found.sort(order).filter(same.is_first_distinct())
 
 
 def _register(

@@ -15,6 +15,7 @@ from rbi_calc.expressions import KEY, surely
 Severity = Literal["error", "warning", "assumed", "info"]
 SEVERITIES = ("error", "warning", "assumed", "info")
 SOURCE, ROW = "_source", "_row"  # where an input row came from
+ORIGINS = "_origins"  # of a joined register row: "column, row, source" lines, tab-separated
 FFS_REQUIRED = "ffs_required"
 
 SCHEMA = pl.Schema(
@@ -132,3 +133,13 @@ def collect(
 
 def gather(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
     return pl.concat([SCHEMA.to_frame(), *parts], rechunk=True)
+
+
+def at_origin(found: pl.DataFrame, origins: pl.Series) -> pl.DataFrame:
+    """Point each finding at the row that its column came from. `origins` has one for each."""
+    if origins.is_null().all():
+        return found
+    pattern = pl.format(r"(?m)^{}\t(.*)$", pl.col("column").str.escape_regex())
+    place = pl.lit(origins).str.extract(pl.when(table="components").then(pattern))
+    row, source = place.str.extract(r"^(\d+)").cast(pl.Int64), place.str.extract(r"\t(.*)")
+    return found.with_columns(row=pl.coalesce(row, "row"), source=pl.coalesce(source, "source"))

@@ -1,11 +1,12 @@
 """Everything that an owner may choose. A run records its options beside its results."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from datetime import date
 
 from rbi_calc.dnv_g101.options import Dnv
 from rbi_calc.inputs import vocabulary as words
+from rbi_calc.inputs.specifications import Specification, built_in_specification
 from rbi_calc.inputs.tables import FLUID_COLUMNS, PROCESS
 from rbi_calc.lookup.tables import table
 from rbi_calc.option_checks import require, require_among, require_limits, require_matrix
@@ -121,6 +122,22 @@ class Statistic:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Material:
+    """One of the owner's own specifications, with its minimum strengths at room temperature."""
+
+    material: str
+    yield_strength_mpa: float
+    tensile_strength_mpa: float
+
+    def __post_init__(self) -> None:
+        require_among("material", [self.material], words.MATERIALS)
+        require(
+            20 <= self.yield_strength_mpa <= self.tensile_strength_mpa <= 3000,
+            "The strengths must be in MPa, from 20 to 3000, with yield not above tensile.",
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
 class Method:
     """The choices under `[study]`."""
 
@@ -166,8 +183,27 @@ class Options(Method):
     factors: Factors = field(default_factory=Factors)
     dnv: Dnv = field(default_factory=Dnv)
     statistics: dict[str, Statistic] = field(default_factory=dict)
+    materials: dict[str, Material | str] = field(default_factory=dict)  # or a built-in one's name
 
     def __post_init__(self) -> None:
         super().__post_init__()
         numeric = tuple(name for name in FLUID_COLUMNS if PROCESS.columns[name].kind == "number")
         require_among("statistics", self.statistics, numeric)
+        self.specifications()
+
+    def specifications(self) -> dict[str, Specification]:
+        """The owner's, by the name that the register uses."""
+        owners = {}
+        for name, own in self.materials.items():
+            found = (
+                built_in_specification(own)
+                if isinstance(own, str)
+                else Specification(name, "", **asdict(own))
+            )
+            if found is None:
+                raise ValueError(
+                    f'materials: "{own}" is not a built-in specification. Give a table of '
+                    "material, yield_strength_mpa and tensile_strength_mpa."
+                )
+            owners[name] = found
+        return owners

@@ -1,16 +1,31 @@
 """`rbi.toml`."""
 
 from dataclasses import dataclass, fields
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import available_timezones
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
 
 from rbi_calc.dnv_g101.options import Dnv
-from rbi_calc.option_checks import require
-from rbi_calc.options import Factors, Method, Options, Plan, Risk, Statistic
+from rbi_calc.inputs.tables import TABLES
+from rbi_calc.option_checks import require, require_among
+from rbi_calc.options import Factors, Material, Method, Options, Plan, Risk, Statistic
 
-TableName = Literal["components", "process", "inspections", "readings"]
+
+def _is_table(name: str) -> str:
+    require_among("table", [name], tuple(TABLES))
+    return name
+
+
+TableName = Annotated[str, AfterValidator(_is_table)]
 Action = Literal["off", "warn", "block"]
 
 
@@ -43,6 +58,30 @@ class Tag(Section):
         return self
 
 
+IGNORE = "ignore"  # a column that is left out on purpose
+UNREAD = "unread"  # one that is left out, but could change a result; every run warns of it
+UNDECIDED = "?"  # stops a run until it is replaced
+PATH_JOINER = " > "
+
+
+class ColumnMapping(Section):
+    """How one column of a file is read."""
+
+    header: str  # with its group titles
+    read_as: str
+    unit: str | None = None  # the file's; by default the one that `read_as` ends in
+    date_format: str | None = None
+    decimal: Literal[".", ",", "?"] | None = None
+    own_rows: bool = False  # one of several surveys, shots or tags that stand side by side
+    beside: list[str] = []  # the letters of the columns, such as a date, that are its alone
+    constants: dict[str, Any] = {}  # for its rows
+    note: str = ""
+
+    @property
+    def is_read(self) -> bool:
+        return self.read_as not in (IGNORE, UNREAD)
+
+
 class Source(Section):
     path: str | None = None
     url: str | None = None
@@ -52,6 +91,11 @@ class Source(Section):
     storage_options: dict[str, Any] = {}
     sheet: str | None = None
     header_row: int | None = Field(default=None, ge=1, le=1_000_000)
+    header_rows: list[PositiveInt] = Field(default=[], max_length=5)
+    first_row: PositiveInt | None = None
+    last_row: PositiveInt | None = None
+    title_block: dict[str, str] = {}  # a label outside the table, and the column of its value
+    layout: dict[Annotated[str, Field(pattern=r"^[A-Z]{1,3}$")], ColumnMapping] = {}
     encoding: str | None = None
     separator: str | None = Field(default=None, min_length=1, max_length=1)
     decimal: Literal[".", ","] | None = None
@@ -71,6 +115,15 @@ class Source(Section):
             bool(self.query) == bool(self.url or self.url_block),
             "A url or url_block and a query go together.",
         )
+        require(
+            not self.layout or not (self.columns or self.units or self.header_row),
+            "A source with a layout takes no columns, units or header_row. Edit its layout.",
+        )
+        for letter, column in self.layout.items():
+            require(
+                set(column.beside) <= set(self.layout),
+                f"layout.{letter}: beside names a column that the layout does not have.",
+            )
         return self
 
 
@@ -140,6 +193,7 @@ class Settings(Section):
     factors: Factors = Factors()
     dnv: Dnv = Dnv()
     statistics: dict[str, Statistic] = {}
+    materials: dict[str, Material | str] = {}
     sources: dict[TableName, list[Source]] = {}
     checks: Checks = Checks()
     run: Run = Run()

@@ -23,6 +23,16 @@ _USUAL_GROUPS = {
 }
 
 
+def _template() -> str:
+    return resources.files("rbi_schemas").joinpath("template.toml").read_text(encoding="utf-8")
+
+
+def commented_options() -> str:
+    """The template without its sources, for a study that has its own."""
+    blocks = _template().split("\n\n")
+    return "\n\n".join(block for block in blocks if "[sources" not in block)
+
+
 def template_files() -> dict[str, bytes]:
     headers = {
         f"{table.name}.csv": [
@@ -34,7 +44,7 @@ def template_files() -> dict[str, bytes]:
     }
     headers |= {curve_file(figure): [*keys, x, y] for figure, (keys, x, y) in FIGURES.items()}
     return {
-        "rbi.toml": resources.files("rbi_schemas").joinpath("template.toml").read_bytes(),
+        "rbi.toml": _template().encode(),
         "columns.md": input_dictionary().encode(),
         **{name: (",".join(names) + "\n").encode() for name, names in headers.items()},
     }

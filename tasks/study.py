@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, ValidationError
 
 from rbi_calc.inputs.frames import did_you_mean
-from rbi_schemas.settings import Settings, Source
+from rbi_schemas.settings import ColumnMapping, Settings, Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.curves import with_curves
 from rbi_tasks.sources.text import decode
@@ -38,6 +38,10 @@ class Study:
     def id(self) -> str:
         """Names the study on a Prefect server, where two studies may share a name."""
         return self.settings.trigger.id or study_id(self.settings_path)
+
+    def sources(self, table: str) -> list[Source]:
+        """With none in rbi.toml, a table is looked for by its name."""
+        return self.settings.sources.get(table) or [Source()]
 
     def today(self) -> date:
         zone = self.settings.schedule.timezone
@@ -111,7 +115,7 @@ def _in_words(file: str, error: ValidationError) -> str:
 def _options_in(place: list[str]) -> list[str]:
     section: object = Settings()
     if place[:1] == ["sources"]:
-        return list(Source.model_fields)
+        return list((ColumnMapping if "layout" in place else Source).model_fields)
     for name in place:
         section = getattr(section, name, section)
     if isinstance(section, BaseModel):

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 from rich import box
@@ -11,12 +12,14 @@ from rich.table import Table
 from rich.text import Text
 
 from rbi_calc import InputError
+from rbi_schemas.settings import UNDECIDED, ColumnMapping
 from rbi_tasks.errors import Refused, RunFailed
 from rbi_tasks.results.runs import Run
-from rbi_tasks.results.summary import headline, worst_by_dnv, worst_components
+from rbi_tasks.results.summary import by_cause, headline, worst_by_dnv, worst_components
 from rbi_tasks.results.wording import shown
 
 FINDINGS_SHOWN = 20
+_EXAMPLES = 3
 _PIPED_WIDTH = 200
 _PROSE = (
     "Finding",
@@ -56,25 +59,53 @@ def show_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[objec
         _console().print(table)
 
 
+def show_layout(table: str, source: str, layout: dict[str, ColumnMapping]) -> None:
+    say(f"\nColumns of {source}, as {table}", "bold")
+    if plain := [column.header for column in layout.values() if column.header == column.read_as]:
+        say(f"  read as named: {', '.join(plain)}")
+    for letter, column in layout.items():
+        if column.is_read and column.header != column.read_as:
+            unit = f", converted from {column.unit}" if column.unit else ""
+            unit = (
+                ", by the unit in each cell" if column.unit in (UNDECIDED, "in each cell") else unit
+            )
+            say(f'  {letter} "{column.header}": {column.read_as}{unit}')
+    if others := [column.header for column in layout.values() if not column.is_read]:
+        say(f"  not read as {table}: {', '.join(filter(None, others))}")
+
+
+def _finding(row: dict[str, Any]) -> str:
+    """One finding in full, or several of one cause by their count and first few."""
+
+    def first(name: str, form: str) -> str:
+        some = [form.format(value) for value in row[name]]
+        return ", ".join(some[:_EXAMPLES]) + ", ..." * (len(some) > _EXAMPLES)
+
+    several = row["count"] > 1
+    rows = first("row", "{}")
+    place = [
+        row["source"],
+        rows and (f"{row['count']:,} rows ({rows})" if several else f"row {rows}"),
+        row["column"] and f"column {row['column']}",
+    ]
+    values = first("value", '"{}"') if rows else ""
+    owners = first("component_id", "{}")
+    subject = (f" ({values})" if values else "") + (
+        f", component{'s' * (len(row['component_id']) > 1)} {owners}" if owners else ""
+    )
+    where = ", ".join(filter(None, place)) or row["table"]
+    return f"  {row['severity']}: {where}{subject}: {row['message']}"
+
+
 def show_findings(
     found: pl.DataFrame, most: int | None, rest: str, *, stderr: bool = False
 ) -> None:
-    for row in found.head(most or found.height).iter_rows(named=True):
-        place = [
-            row["source"],
-            row["row"] and f"row {row['row']}",
-            row["column"] and f"column {row['column']}",
-        ]
-        subject = (f' ("{row["value"]}")' if row["value"] is not None and row["row"] else "") + (
-            f", component {row['component_id']}" if row["component_id"] else ""
-        )
-        say(
-            f"  {row['severity']}: {', '.join(filter(None, place)) or row['table']}{subject}: "
-            f"{row['message']}",
-            stderr=stderr,
-        )
-    if most and found.height > most:
-        say(f"  ... and {found.height - most:,} more. {rest}", stderr=stderr)
+    """Grouped by cause; with no `most`, every one on a line of its own."""
+    causes = by_cause(found, _EXAMPLES + 1, apart=most is None)
+    for row in causes.head(most or causes.height).iter_rows(named=True):
+        say(_finding(row), stderr=stderr)
+    if most and causes.height > most:
+        say(f"  ... and {causes['count'].slice(most).sum():,} more. {rest}", stderr=stderr)
 
 
 def show_error(error: BaseException) -> None:
@@ -133,7 +164,7 @@ def show_summary(run: Run, out: Path) -> None:
     )
     if urgent.height:
         say("\nTo correct", "bold")
-        show_findings(urgent, 5, "findings.parquet has them all.")
+        show_findings(urgent, 8, "findings.parquet has them all.")
     say(f"\nResults: {nearby(out / 'latest')} (run {run.id})")
     say(f"Report:  {nearby(out / 'latest' / 'report.html')}")
 

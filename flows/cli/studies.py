@@ -22,7 +22,7 @@ def demo(
     """Write a fictional example plant and run it."""
     from rbi_flows.cli.display import say
     from rbi_schemas.examples import example_files
-    from rbi_tasks.new_study import write_study
+    from rbi_tasks.new_study.folder import write_study
 
     write_study(folder, example_files("platform" if offshore else "refinery"))
     run(folder, as_of, None, no_prefect)
@@ -30,18 +30,71 @@ def demo(
     say(f"  rbi explain {shlex.quote(str(folder))} {'20-PL-1001-ELB' if offshore else '10-P-102'}")
 
 
-def init(folder: NewFolder) -> None:
-    """Start an empty study: a commented rbi.toml and table templates."""
+def init(
+    folder: NewFolder,
+    more: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")] = None,
+    files: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from",
+            metavar="FILE...",
+            help="Your own workbooks, CSV or Parquet files. They stay where they are.",
+        ),
+    ] = None,
+) -> None:
+    """Start a study: from your own files, or from empty templates."""
+    if more and not files:
+        raise typer.BadParameter("put --from before the files.", param_hint="FILE")
     from rbi_flows.cli.display import say
     from rbi_schemas.templates import template_files
-    from rbi_tasks.new_study import write_study
+    from rbi_tasks.new_study.folder import write_study
 
+    if files:
+        _init_from(folder, [*files, *(more or [])])
+        return
     write_study(folder, template_files())
     say(
         f"Wrote a new study to {folder}. The templates have the usual columns; columns.md lists "
         "all."
     )
     say(f"Fill in components.csv, then run: rbi check {shlex.quote(str(folder))}")
+
+
+def _init_from(folder: Path, paths: list[Path]) -> None:
+    from rbi_flows.cli.display import say, show_table
+    from rbi_schemas.dictionary import input_dictionary
+    from rbi_tasks.new_study.folder import write_study
+    from rbi_tasks.new_study.mapping_file import DECIDE, mapping_file, open_points
+    from rbi_tasks.new_study.survey import survey
+    from rbi_tasks.sources.files import expand
+
+    found = survey([file for path in paths for file in expand(path)], folder)
+    text = mapping_file(found)
+    written = {"rbi.toml": text.encode(), "columns.md": input_dictionary().encode()}
+    write_study(folder, written, beside_data=True)
+    say(f"Wrote {folder / 'rbi.toml'}, which says how each column is read.")
+    rows = [
+        (
+            one.table,
+            one.name,
+            f"{one.rows:,}",
+            f"{sum(c.name is not None for c in columns)} of {len(columns)}",
+        )
+        for one in found.tables
+        for columns in [one.guess.columns]
+    ]
+    show_table("", ("Table", "Source", "Rows", "Columns read"), rows)
+    points = sorted(open_points(text), key=lambda point: not point.startswith(DECIDE))
+    if points:
+        say("\nMarked in rbi.toml", "bold")
+    for point in points:
+        say(f"  {point}")
+    first = (
+        f"Settle each {DECIDE} in rbi.toml, then"
+        if points and points[0].startswith(DECIDE)
+        else "Next,"
+    )
+    say(f"\n{first} run: rbi run {shlex.quote(str(folder))}")
 
 
 def run(
@@ -88,7 +141,14 @@ def check(
     """Read and validate a study, and publish nothing. Exits 1 if a run would be refused."""
     import polars as pl
 
-    from rbi_flows.cli.display import FINDINGS_SHOWN, progress_bar, say, show_findings, show_table
+    from rbi_flows.cli.display import (
+        FINDINGS_SHOWN,
+        progress_bar,
+        say,
+        show_findings,
+        show_layout,
+        show_table,
+    )
     from rbi_flows.dry_run import dry_run
     from rbi_tasks.study import open_study, results_folder
 
@@ -104,13 +164,8 @@ def check(
         for source in sources
     ]
     show_table("Sources", ("Table", "Source", "Rows"), counts)
-    for source in dict.fromkeys(column.source for column in load.understood):
-        columns = [column for column in load.understood if column.source == source]
-        say(f"\nColumns of {source}", "bold")
-        if plain := [column.header for column in columns if column.header == column.read_as]:
-            say(f"  read as named: {', '.join(plain)}")
-        for column in (column for column in columns if column.header != column.read_as):
-            say(f'  "{column.header}": {column.read_as}')
+    for (table, source), layout in load.layouts.items():
+        show_layout(table, source, layout)
     verdicts = {"warn": "WARNS", "block": "BLOCKS"}
     checks = [
         (c.check, "ok" if c.passed else verdicts[c.action], c.message)
@@ -142,7 +197,7 @@ def synth(
     """Write a synthetic plant of any size as Parquet, for trials and benchmarks."""
     from rbi_flows.cli.display import say
     from rbi_schemas.examples.synthetic import synthetic_plant
-    from rbi_tasks.new_study import write_tables
+    from rbi_tasks.new_study.folder import write_tables
 
     tables = synthetic_plant(components, seed)
     write_tables(folder, tables)

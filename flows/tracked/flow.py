@@ -22,7 +22,7 @@ from rbi_flows.tracked import story
 from rbi_flows.tracked.caller import Caller, current_caller
 from rbi_tasks.batches import Job, run_batch
 from rbi_tasks.errors import RunFailed
-from rbi_tasks.load_checks import CheckResult
+from rbi_tasks.loading.checks import CheckResult
 from rbi_tasks.results.summary import headline
 from rbi_tasks.study import Study, open_study, results_folder
 

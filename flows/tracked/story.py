@@ -10,7 +10,7 @@ from prefect.events import emit_event
 
 from rbi_flows.serving.api import resource_id
 from rbi_tasks.errors import Refused, RunFailed
-from rbi_tasks.load_checks import CheckResult
+from rbi_tasks.loading.checks import CheckResult
 from rbi_tasks.results.runs import Run
 from rbi_tasks.results.summary import headline, worst_by_dnv, worst_components
 from rbi_tasks.results.wording import shown

@@ -15,7 +15,7 @@ from rbi_calc.expressions import (
     yes,
 )
 from rbi_calc.inputs.defaults import or_default
-from rbi_calc.inputs.vocabulary import FERRITIC, PIPES
+from rbi_calc.inputs.vocabulary import FERRITIC, PIPE_SIZES
 from rbi_calc.lookup.tables import table
 from rbi_calc.plant.state import Plant
 
@@ -27,8 +27,7 @@ _ACCELERATING = 2  # short-term over long-term rate
 def _structural_minimum() -> pl.Expr:
     """API 574, Table 6. Between sizes, and past its end, the next larger or the last row."""
     rows = table("design/api574_table_6").select("nps_to", "structural_mm").rows()
-    type_size = {name: float(name[5:]) if name[4] == "-" else 24.0 for name in PIPES}
-    size = pl.coalesce("nps", pl.col("component_type").replace_strict(type_size, default=None))
+    size = pl.coalesce("nps", pl.col("component_type").replace_strict(PIPE_SIZES, default=None))
     covered = (
         pl.col("is_pipe")
         & pl.col("material").is_in(FERRITIC)

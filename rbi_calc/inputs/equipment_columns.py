@@ -66,6 +66,12 @@ DESIGN = (
     ),
     number("inside_diameter_mm", "Inside diameter", above=0, high=_MAX_DIAMETER_MM),
     number("outside_diameter_mm", "Outside diameter", above=0, high=_MAX_DIAMETER_MM),
+    number(
+        "diameter_mm",
+        "A diameter that may be inside or outside; the larger bore is used, as an assumption",
+        above=0,
+        high=_MAX_DIAMETER_MM,
+    ),
     number("nps", "Nominal pipe size in inches", above=0, high=120),
     text("schedule", "Pipe schedule; with `nps` it fills in a blank wall and diameter"),
     number("design_pressure_mpa", "Design pressure", low=-0.2, high=500, pressure="gauge"),

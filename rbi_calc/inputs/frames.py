@@ -18,7 +18,9 @@ class InputError(ValueError):
 
 
 def did_you_mean(word: str, known: list[str]) -> str:
-    close = get_close_matches(word, known, n=1, cutoff=0.7)
+    """Only for a likely slip of the keyboard; a far-fetched guess misleads."""
+    alike = [name for name in known if name[:1].lower() == word[:1].lower()]
+    close = get_close_matches(word, alike, n=1, cutoff=0.82)
     return f" Did you mean {close[0]}?" if close else ""
 
 

@@ -6,10 +6,11 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, blank, given
+from rbi_calc.expressions import KEY, blank, category, given
 from rbi_calc.inputs.frames import InputError
 from rbi_calc.inputs.tables import TABLES, Inputs
 from rbi_calc.inputs.vocabulary import FERRITIC
+from rbi_calc.lookup.tables import table
 
 IDENTITY = ("component_id", "equipment_id", "unit", "loop_id", "description")
 REJECTED = "_rejected"  # the component's own row failed validation
@@ -39,7 +40,7 @@ def link(inputs: Inputs, as_of: date) -> Linked:
         .with_row_index(KEY)
     )
     keys = components.select("component_id", KEY)
-    found = _brittle_fracture_not_evaluated(components)
+    found = _brittle_fracture_not_evaluated(components) + _letters_reversed(components)
     keyed = {}
     for name in ("process", "inspections", "readings"):
         rows = getattr(inputs, name).join(
@@ -122,3 +123,31 @@ def _brittle_fracture_not_evaluated(components: pl.DataFrame) -> list[pl.DataFra
             mechanism="brittle",
         )
     ]
+
+
+def _letters_reversed(components: pl.DataFrame) -> list[pl.DataFrame]:
+    """Some sites call their worst consequence A, where API RP 581 calls it E."""
+    for name, limits in (("cof_area_m2", "area_max_m2"), ("cof_financial", "financial_max_usd")):
+        if name not in components or "cof_category" not in components:
+            continue
+        letter = pl.col("cof_category").to_physical().cast(pl.Int32) + 1
+        usual = category(pl.col(name), tuple(table("part1/categories")[limits][:4]))
+        trend = pl.corr(letter, pl.col(name), method="spearman").fill_nan(None)
+        fits_mirror = (6 - letter - usual).abs().mean() + 1 < (letter - usual).abs().mean()
+        both = components.select("cof_category", name).drop_nulls()
+        if both.height and both.select(pl.coalesce(trend < 0, fits_mirror)).item():
+            message = (
+                f"The consequence letters run against {name}: here A is the least and E the "
+                "worst. If your site's A is the worst, turn the letters round under "
+                "[sources.components.values]."
+            )
+            return [
+                findings.single(
+                    "warning",
+                    "categories_reversed",
+                    message,
+                    table="components",
+                    column="cof_category",
+                )
+            ]
+    return []

@@ -44,7 +44,11 @@ _ACROSS_COLUMNS = {
                     f"{diameter} is too small for a wall of this thickness. Check its unit.",
                 ),
             )
-            for diameter, walls in (("outside_diameter_mm", 2), ("inside_diameter_mm", 0.5))
+            for diameter, walls in (
+                ("outside_diameter_mm", 2),
+                ("inside_diameter_mm", 0.5),
+                ("diameter_mm", 0.5),
+            )
         ),
         (
             {"component_id"},

@@ -22,6 +22,8 @@ MATERIALS = (
 
 COMPONENT_TYPES = tuple(table("part2/table_3_1")["component_type"])
 PIPES = tuple(name for name in COMPONENT_TYPES if name.startswith("PIPE"))
+# The largest NPS of each pipe type
+PIPE_SIZES = {name: float(name[5:] if name[4] == "-" else "inf") for name in PIPES}
 TANK_COURSES = tuple(name for name in COMPONENT_TYPES if name.startswith("COURSE"))
 TANK_BOTTOMS = ("TANKBOTTOM", "TANKBOTEDGE")
 

@@ -3,8 +3,8 @@
 import polars as pl
 
 from rbi_calc.expressions import blank, given, positive
-from rbi_calc.findings import warning
-from rbi_calc.inputs.vocabulary import AUSTENITIC, FERRITIC
+from rbi_calc.findings import guess, warning
+from rbi_calc.inputs.vocabulary import AUSTENITIC, FERRITIC, PIPE_SIZES
 from rbi_calc.plant.environment import EXTERNAL_CORROSION_C, EXTERNAL_CRACKING_C
 
 _MATERIAL, _PRESSURE = pl.col("material"), pl.col("operating_pressure_mpa")
@@ -15,11 +15,36 @@ def _swings_past(low: float, high: float) -> pl.Expr:
     return (pl.min_horizontal(_SWING) < low) & (pl.max_horizontal(_SWING) > high)
 
 
+def _size_contradicts_type() -> pl.Expr:
+    """A size between two types may take either, so only one that fits a neighbour is wrong."""
+    sizes = [0.0, *list(PIPE_SIZES.values())[:-1], 24.0, float("inf")]
+    smaller, larger = (
+        pl.col("component_type").replace_strict(
+            dict(zip(PIPE_SIZES, sizes[shift:], strict=False)), default=None
+        )
+        for shift in (0, 2)
+    )
+    size = pl.coalesce("nps", (pl.col("outside_diameter_mm") / 25.4 + 0.01).floor().clip(1))
+    return (size <= smaller) | (size >= larger)
+
+
 def doubts() -> list[pl.Expr]:
     steel, stainless = _MATERIAL.is_in(FERRITIC), _MATERIAL.is_in(AUSTENITIC)
     sour_gas = positive("h2s_mol_pct") | (pl.col("h2s_partial_pressure_kpa") >= 0.3)
     screened_in = positive("h2s_ppm") | (blank("h2s_ppm") & given("h2s_partial_pressure_kpa"))
     return [
+        guess(
+            given("diameter_mm") & blank("inside_diameter_mm") & blank("outside_diameter_mm"),
+            "Nothing says whether the diameter is inside, outside or nominal, so the largest bore "
+            "that it can mean is used. Name the column inside_diameter or outside_diameter.",
+            "diameter_mm",
+        ),
+        warning(
+            "size_against_type",
+            _size_contradicts_type(),
+            "component_type is that of another pipe size. Check the type, the size and its unit.",
+            "component_type",
+        ),
         warning(
             "inconsistent",
             (_PRESSURE > 0) & (pl.col("design_pressure_mpa") < _PRESSURE),

@@ -44,6 +44,9 @@ def describe(components: pl.DataFrame, options: Options) -> pl.DataFrame:
     )
     kind = pl.col("component_type")
     wall = pl.col("thickness_mm")
+    bore = pl.coalesce(
+        "inside_diameter_mm", pl.col("outside_diameter_mm") - 2 * wall, "diameter_mm"
+    )
     return components.with_columns(
         has_water=pl.coalesce("water_present", analysed | may_condense),
         water_guessed=blank("water_present") & ~analysed & may_condense,
@@ -53,8 +56,8 @@ def describe(components: pl.DataFrame, options: Options) -> pl.DataFrame:
         is_pipe=kind.is_in(words.PIPES),
         is_tank_course=kind.is_in(words.TANK_COURSES),
         is_tank_bottom=kind.is_in(words.TANK_BOTTOMS),
-        bore_mm=pl.coalesce("inside_diameter_mm", pl.col("outside_diameter_mm") - 2 * wall),
-        outside_mm=pl.coalesce("outside_diameter_mm", pl.col("inside_diameter_mm") + 2 * wall),
+        bore_mm=bore,
+        outside_mm=pl.coalesce("outside_diameter_mm", bore + 2 * wall),
         # A liner is credited once: by its own DF (Eq. 2.4) or by its remaining life (Eq. 2.12).
         liner_by_df=given("lining_df")
         | (given("liner_type") & (options.liner_method == "lining_df")),

@@ -61,7 +61,7 @@ def build(inputs: Inputs, as_of: date, options: Options) -> tuple[Plant, list[pl
     components, temperatures = conditions.temperature_history(
         components, inputs.process, as_of, options
     )
-    components = materials.fill_from_specification(components)
+    components = materials.fill_from_specification(components, options)
     components = _settle(components, as_of)
     found = [
         rows.filter(~components[REJECTED].gather(rows[KEY]))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.tables import TABLES
+from rbi_schemas.spelling.helper_columns import readable_columns
 from rbi_schemas.spelling.units import Conversion, conversions, key, unit_key
 
 _SYNONYMS = tomllib.loads(Path(__file__).with_name("header_synonyms.toml").read_text("utf-8"))
@@ -31,6 +32,23 @@ _ABBREVIATIONS = {
     "insp": "inspection",
     "req": "required",
     "eff": "efficiency",
+    "thkns": "thickness",
+    "insul": "insulation",
+    "insuln": "insulation",
+    "ins": "insulation",
+    "equip": "equipment",
+    "eqpt": "equipment",
+    "matl": "material",
+    "spec": "specification",
+    "meas": "measured",
+    "prev": "previous",
+    "reqd": "required",
+    "no": "number",
+    "nr": "number",
+    "num": "number",
+    "ext": "external",
+    "int": "internal",
+    "loc": "location",
 }
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*(?:\([^()]*\))?)[)\]}]")
 _RANGE = re.compile(r"[\d.]+\s*(-|–|to)\s*[\d.]+")
@@ -38,7 +56,7 @@ _REMARKS = (
     *("", "pct", "optional", "mandatory", "text", "number", "fraction", "local", "iso", "serial"),
     *("ut", "api", "api581", "astm", "asme", "code", "usd", "eur", "gbp", "nok"),
 )
-_UNITS_IMPLIED = (("nps", "in"), ("nps", "inch"), ("nps", "inches"))
+_UNITS_IMPLIED = (("nps", "in"), ("nps", "inch"), ("nps", "inches"), ("dn", "mm"))
 _LONGEST_HEADER = 200
 
 
@@ -58,6 +76,10 @@ def _words(text: str) -> list[str]:
     return [word for word in words if word and word != "per"]
 
 
+def full_words(text: str) -> list[str]:
+    return [_ABBREVIATIONS.get(word, word) for word in _words(text)]
+
+
 def _spellings(words: list[str]) -> tuple[str, str]:
     return "".join(words), "".join(_ABBREVIATIONS.get(word, word) for word in words)
 
@@ -65,8 +87,8 @@ def _spellings(words: list[str]) -> tuple[str, str]:
 @cache
 def _names(table: str) -> dict[str, list[tuple[Column, int]]]:
     names: dict[str, list[tuple[Column, int]]] = {}
-    synonyms = _SYNONYMS["every_table"] | _SYNONYMS[table]
-    for column in TABLES[table].columns.values():
+    synonyms = _SYNONYMS["every_table"] | _SYNONYMS.get(table, {})
+    for column in readable_columns(table).values():
         for rank, name in enumerate([column.stem, *synonyms.get(column.name, [])]):
             for spelling in set(_spellings(_words(name))):
                 names.setdefault(spelling, []).append((column, rank))
@@ -95,6 +117,8 @@ def _with_unit(table: str, header: str) -> Meaning | None:
     for cut in range(len(words) - 1, 0, -1):
         unit = "".join(words[cut:])
         for column, rank in _named(table, words[:cut]):
+            if column.name == "insulation_detail" and unit in ("mm", "in", "inch", "inches", "cm"):
+                return Meaning(column, Conversion(), rank)
             if conversion := conversions(column).get(unit):
                 return Meaning(column, conversion, rank, " ".join(words[cut:]))
     run_together = "".join(words)
@@ -132,7 +156,7 @@ def _without_unit(table: str, header: str) -> Meaning | None:
         # An unknown unit is refused later. Under a mere synonym, one of another kind is a sign of
         # another quantity: `Ca (ppm)` is no corrosion allowance.
         stated = [note for note in notes if "/" in note or not _is_remark(table, column, note)]
-        if rank and any(map(_is_unit, stated)):
+        if rank and any(map(is_unit, stated)):
             return None
         return _qualified(table, column, " ".join(stated), outside, "") or Meaning(
             column, None, rank, " ".join(stated)
@@ -155,8 +179,14 @@ def _qualified(table: str, column: Column, words: str, name: str, unit: str) -> 
     return None
 
 
-def _is_unit(text: str) -> bool:
-    return any(unit_key(text) in conversions(c) for c in TABLES["components"].columns.values())
+@cache
+def _unit_keys() -> frozenset[str]:
+    columns = (column for table in TABLES.values() for column in table.columns.values())
+    return frozenset(unit for column in columns for unit in conversions(column))
+
+
+def is_unit(text: str) -> bool:
+    return unit_key(text) in _unit_keys()
 
 
 def _is_remark(table: str, column: Column, note: str) -> bool:
@@ -166,8 +196,10 @@ def _is_remark(table: str, column: Column, note: str) -> bool:
         return column.name not in ("effectiveness", "thickness_mm")
     if word in _REMARKS or any(column == named for named, _ in _named(table, _words(note))):
         return True
-    if column.kind in ("number", "integer"):
+    if column.kind in ("number", "integer") and column.name != "time_of_day":
         return (column.name, unit_key(note)) in _UNITS_IMPLIED or bool(_RANGE.fullmatch(note))
     if column.kind in ("date", "time"):
         return bool(re.search(r"(?i)yy|\bdd?\W|\d|^(utc|gmt)", note))
-    return _is_unit(note) or bool(re.search(r"[/,|]|\b(or|to)\b|^\w\s?[-–]\s?\w$|\d", note))
+    if column.kind == "text" and is_unit(note):  # ID (mm) is a diameter, not a tag
+        return not column.name.endswith("_id")
+    return is_unit(note) or bool(re.search(r"[/,|]|\b(or|to)\b|^\w\s?[-–]\s?\w$|\d", note))

@@ -7,6 +7,7 @@ from rbi_calc.inputs import vocabulary
 from rbi_calc.inputs.column import Column
 from rbi_schemas.spelling.units import key
 
+HYPHENS = "[\u2010-\u2015\u2212\ufe63\uff0d]"
 _EMPTY = (
     "",
     "-",
@@ -76,6 +77,7 @@ _NO = (
     "none",
     "unchecked",
 )
+_BARE = ("bare", "uninsulated", "not insulated", "no insulation", "ni", "unlined")
 _ALSO_YES = {"heat_traced": ("steam", "electric", "electrical")}
 
 # What a historian or a spreadsheet writes in place of a sample that it does not have
@@ -182,7 +184,8 @@ _SYNONYMS: dict[str, dict[str, str]] = {
         "KODRUM": "knockout drum",
     },
     "geometry": {
-        "CYL": "cylinder, cylindrical, cylindrical shell, cylindrical section, straight pipe",
+        "CYL": "shell, pipe, cylinder, cylindrical, cylindrical shell, cylindrical section, "
+        "straight pipe",
         "ELB": "elbow, bend, bend elbow, pipe bend",
         "SPH": "sphere, spherical, spherical shell",
         "HEM": "hemispherical, hemispherical head",
@@ -256,7 +259,11 @@ _SYNONYMS: dict[str, dict[str, str]] = {
     "tank_product_side_type": _FORM,
     "reading_status": {
         "active": "good, verified, ok, valid, approved",
-        "inactive": "ignored, ignore, invalid, deleted",
+        "inactive": "ignored, ignore, invalid, deleted, void, superseded, excluded",
+    },
+    "sample_quality": {
+        "good": "ok, valid, true, yes, y, g, 192, normal",
+        "bad": "false, no, n, b, 0, 24, 64, questionable, suspect, doubtful, stale, unreliable",
     },
     "reading_kind": {
         "actual": "ut, utm, utt, rt, aut, man, paut, measured, manual",
@@ -283,7 +290,7 @@ _NAMED_NUMBERS = {
 
 
 def _plain(text: str) -> str:
-    return " ".join(text.lower().split())
+    return " ".join(re.sub(HYPHENS, "-", text).lower().split())
 
 
 def is_unknown(text: str) -> bool:
@@ -296,11 +303,49 @@ def is_missing(text: str) -> bool:
 
 
 def named_number(column: Column, text: str) -> float | None:
-    return _NAMED_NUMBERS.get(column.name, {}).get(_plain(text))
+    plain = _plain(text)
+    if column.name == "time_of_day":
+        return _share_of_day(plain)
+    if column.name == "nps" and (size := re.fullmatch(r"dn ?(\d+)|(\d+) ?(?:mm )?nb", plain)):
+        return nps_of_dn(float(size[1] or size[2]))
+    if column.name == "dn" and (size := re.fullmatch(r"dn ?(\d+)", plain)):
+        return float(size[1])
+    return _NAMED_NUMBERS.get(column.name, {}).get(plain)
+
+
+def nps_of_dn(dn: float) -> float | None:
+    small = {
+        6: 0.125,
+        8: 0.25,
+        10: 0.375,
+        15: 0.5,
+        20: 0.75,
+        32: 1.25,
+        40: 1.5,
+        65: 2.5,
+        80: 3,
+        90: 3.5,
+    }
+    return small.get(int(dn), dn / 25 if dn > 0 and dn % 25 == 0 else None) if dn < 1e4 else None
+
+
+def _share_of_day(text: str) -> float | None:
+    """A spreadsheet's time of day comes with a date at the turn of 1900."""
+    clock = re.fullmatch(
+        r"(?:1899-12-3[01] |1900-01-0[01] )?(\d\d?)[:.h](\d\d)(?::(\d\d)(?:\.\d+)?)? "
+        r"?(?:([ap])\.?m\.?)?",
+        text,
+    )
+    if not clock or int(clock[1]) > 24 or int(clock[2]) > 59:
+        return None
+    hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
+    return min(hour * 3600 + int(clock[2]) * 60 + int(clock[3] or 0), 86399) / 86400
 
 
 def read_flag(column: Column, text: str) -> bool | None:
     plain = _plain(text)
+    if column.name == "insulation_detail" and not is_missing(text):
+        return not (plain in (*_NO, *_BARE) or re.fullmatch(r"[0.,]+\s*(mm|in|\W)?", plain))
     if plain in _YES + _ALSO_YES.get(column.name, ()):
         return True
     return False if plain in _NO else None
@@ -320,6 +365,10 @@ def read_choice(column: Column, text: str) -> str | None:
         return None
     if word := _choices(column).get(key(text.removesuffix(".0"))):
         return word
+    if column.name == "sample_quality" and re.match(r"(?i)\W*(good|bad|uncertain)", text):
+        return "good" if "good" in text.lower()[:6] else "bad"
+    if column.name == "sample_quality" and NO_SAMPLE.search(text):
+        return "bad"
     if "+" not in column.choices[-1]:
         return None
     # Each part of a list must name a method, and none may deny it.
@@ -334,4 +383,4 @@ def read_choice(column: Column, text: str) -> str | None:
 def says_absent(column: Column, text: str) -> bool:
     """Such as `no` under liner_type, or `bare` under insulation_type."""
     optional = column.presence or column.name == "insulation_type"
-    return optional and _plain(text) in (*_NO, "bare", "uninsulated", "unlined")
+    return optional and _plain(text) in (*_NO, *_BARE)

@@ -1,1 +1,1 @@
-"""The reading layer: from rows as people keep them to the declared columns, in SI units."""
+"""Applying a layout to a raw table. Nothing here guesses; `rbi_tasks.layout` does that."""

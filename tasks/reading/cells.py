@@ -1,7 +1,6 @@
 """One raw column to one typed column. Polars takes plain cells, Python each distinct odd one."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +9,7 @@ import polars as pl
 
 from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.frames import did_you_mean
+from rbi_schemas.settings import UNDECIDED
 from rbi_schemas.spelling import words
 from rbi_schemas.spelling.headers import Meaning
 from rbi_schemas.spelling.units import Conversion, conversions, unit_key
@@ -17,7 +17,6 @@ from rbi_tasks.reading import dates, numbers
 
 _ODD_TEXT = r"^ | $|  |[^ -~]"
 _INVISIBLE = "[\u200b-\u200f\u2060\ufeff\u00ad]"
-_HYPHENS = "[\u2010-\u2015\u2212\ufe63\uff0d]"
 _THICKEST_WALL_MM = 1000
 
 
@@ -30,13 +29,11 @@ class NeedsSetting(Exception):
 
 @dataclass(frozen=True)
 class Style:
-    """What is known of how a source writes its values."""
+    """How a column writes its values. A decimal mark of "?" is known to be in doubt."""
 
     date_format: str | None = None
     decimal: str | None = None
-    file_evidence: Counter[str] = field(default_factory=Counter)
-    numbers_use_point: bool = False
-    dotted_texts: frozenset[str] | None = None
+    dotted_texts: frozenset[str] | None = None  # of a workbook: the cells like 1.234 that are text
 
 
 @dataclass(frozen=True)
@@ -47,14 +44,14 @@ class Parsed:
     vague_dates: int = 0
 
 
-def parse(cells: pl.Series, header: str, meaning: Meaning, style: Style) -> Parsed:
+def parse(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
     column = meaning.column
     if cells.null_count() == len(cells):
         return Parsed(pl.repeat(None, len(cells), dtype=column.dtype, eager=True))
     if column.kind in ("number", "integer"):
         return _numbers(cells, meaning, style)
     if column.kind in ("date", "time"):
-        return _dates(cells, header, column, style)
+        return _dates(cells, column, style)
     if cells.dtype == column.dtype and column.kind != "text":
         return Parsed(cells)
     cells = as_text(cells)
@@ -101,7 +98,7 @@ def _choice_cure(column: Column, text: str) -> str:
 def _text(cells: pl.Series, column: Column) -> pl.Series:
     if cells.str.contains(_ODD_TEXT).any():
         if column.name != "description":
-            cells = cells.str.replace_all(_INVISIBLE, "").str.replace_all(_HYPHENS, "-")
+            cells = cells.str.replace_all(_INVISIBLE, "").str.replace_all(words.HYPHENS, "-")
             cells = cells.str.replace_all(r"\s+", " ")
         cells = cells.str.strip_chars()
     empty = cells.is_in(words.EMPTY_TEXT)
@@ -136,7 +133,7 @@ def _with_odd_cells(
     return Parsed(plain, unreadable, unknown)
 
 
-def _dates(cells: pl.Series, header: str, column: Column, style: Style) -> Parsed:
+def _dates(cells: pl.Series, column: Column, style: Style) -> Parsed:
     if cells.dtype == pl.Date:
         return Parsed(cells.cast(column.dtype))
     if cells.dtype == pl.Datetime:
@@ -154,7 +151,7 @@ def _dates(cells: pl.Series, header: str, column: Column, style: Style) -> Parse
         if plain.null_count() > iso.null_count():
             plain = plain.fill_null(iso.str.to_datetime(form, time_unit="us", strict=False))
     try:
-        known, vague = dates.read_all(_odd_texts(cells, plain), style.date_format, header)
+        known, vague = dates.read_all(_odd_texts(cells, plain), style.date_format)
     except dates.OrderUnknown as error:
         raise NeedsSetting("date_format", error.example) from None
     parsed = _with_odd_cells(
@@ -175,13 +172,10 @@ def _numbers(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
         if column.kind == "number":
             return Parsed(_converted(plain, conversion, cells))
     cells = as_text(cells)
-    mark = style.decimal
-    if mark is None and style.file_evidence.total():
-        mark = numbers.decimal_mark(numbers.evidence(cells), style.file_evidence)
     plain = cells.cast(pl.Float64, strict=False)
-    if mark == "," or (mark is None and style.file_evidence[","]):
+    if style.decimal in (",", UNDECIDED) or column.name == "time_of_day":
         plain = plain.set(cells.str.contains(".", literal=True).fill_null(False), None)
-        if mark == ",":
+        if style.decimal == ",":
             plain = plain.fill_null(
                 cells.set(cells.str.contains(".", literal=True).fill_null(False), None)
                 .str.replace(",", ".", literal=True)
@@ -197,7 +191,7 @@ def _numbers(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
         cells,
         _converted(plain, conversion, cells),
         column,
-        lambda text: _odd_number(text, meaning, mark, style),
+        lambda text: _odd_number(text, meaning, style),
         lambda _: f"This is not a number. {cure}",
     )
     if column.kind == "number":
@@ -215,7 +209,7 @@ def _converted(values: pl.Series, conversion: Conversion | None, cells: pl.Serie
     return (values * conversion.scale + conversion.offset).round_sig_figs(12)
 
 
-def _odd_number(text: str, meaning: Meaning, mark: str | None, style: Style) -> float | None:
+def _odd_number(text: str, meaning: Meaning, style: Style) -> float | None:
     column = meaning.column
     if (named := words.named_number(column, text)) is not None:
         return named
@@ -237,26 +231,16 @@ def _odd_number(text: str, meaning: Meaning, mark: str | None, style: Style) -> 
         return point
     # Only one of the two readings of 6,166 is a possible wall.
     highest = _THICKEST_WALL_MM if column.name == "thickness_mm" else column.high
-    if (
-        not style.decimal
-        and highest is not None
-        and max(point, comma) > highest >= min(point, comma)
-    ):
+    if highest is not None and max(point, comma) > highest >= min(point, comma):
         return min(point, comma)
-    if (
-        not style.decimal
-        and "." in text
-        and ((style.numbers_use_point and not typed_as_text) or not style.file_evidence[","])
-    ):
-        return point
-    if mark is None:
+    if style.decimal == UNDECIDED or (style.decimal is None and "." not in text):
         raise NeedsSetting("decimal", text)
-    return point if mark == "." else comma
+    return comma if style.decimal == "," else point
 
 
 def _unit_of_cell(column: Column, unit: str) -> Conversion | None:
     if column.name == "nps":
-        return Conversion() if unit_key(unit) in ("in", "inch") else None
+        return Conversion() if unit_key(unit) in ("in", "inch", "nps", "nb", "innb") else None
     if column.name == "joint_efficiency" and unit == "%":
         return Conversion(0.01)
     return conversions(column).get(unit_key(unit))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 
 from rbi_schemas.spelling.units import key
 
@@ -47,6 +48,7 @@ class OrderUnknown(Exception):
         self.example = example
 
 
+@lru_cache(maxsize=2**16)
 def read(text: str) -> Reading | None:
     text = _WEEKDAY.sub("", " ".join(text.lstrip("'").split()))
     clock = timedelta()
@@ -132,47 +134,41 @@ def _stated_order(text: str) -> bool | None:
     return False if re.search(r"(?i)(%m|\bmm?)\W(%d|dd?\b)", text) else None
 
 
-def read_all(
-    texts: Iterable[str], date_format: str | None, header: str
-) -> tuple[dict[str, datetime], int]:
+def read_all(texts: Iterable[str], date_format: str | None) -> tuple[dict[str, datetime], int]:
     """The texts that are dates, and how many of those give only a year or a month."""
     dates, readings = {}, {}
-    if not date_format and (short_year := re.search(r"(?i)\byy(\W?)mm\W?dd\b", header)):
-        date_format = short_year[1].join(("%y", "%m", "%d"))
+    day_first = _stated_order(date_format or "")
     for text in texts:
         try:
             # strptime would put a two-digit year such as 65 in the future.
-            if date_format and not (
-                date_format.endswith("%y") and _stated_order(date_format) is not None
-            ):
+            if date_format and not (date_format.endswith("%y") and day_first is not None):
                 dates[text] = datetime.strptime(text.strip(), date_format).replace(tzinfo=None)
                 continue
         except (ValueError, re.error):
             pass
         if reading := read(text):
             readings[text] = reading
-    day_first = _stated_order(date_format or "")
     if day_first is None:
-        day_first = _order_from_data(readings, header)
-    chosen = {text: r.day_first if day_first else r.month_first for text, r in readings.items()}
-    return dates | {text: when for text, when in chosen.items() if when}, sum(
-        r.vague for r in readings.values()
-    )
+        unsettled = [
+            t for t, r in readings.items() if r.day_first != r.month_first and not r.dotted
+        ]
+        if unsettled:
+            either = [t for t in unsettled if readings[t].day_first and readings[t].month_first]
+            raise OrderUnknown(min(either or unsettled))
+    chosen = {t: r.month_first if day_first is False else r.day_first for t, r in readings.items()}
+    vague = sum(reading.vague for reading in readings.values())
+    return dates | {text: when for text, when in chosen.items() if when}, vague
 
 
-def _order_from_data(readings: dict[str, Reading], header: str) -> bool:
-    only_day = [text for text, reading in readings.items() if reading.month_first is None]
-    only_month = [text for text, reading in readings.items() if reading.day_first is None]
-    either = [
-        text
-        for text, r in readings.items()
-        if r.day_first and r.month_first and r.day_first != r.month_first
-    ]
-    if bool(only_day) != bool(only_month):
-        return bool(only_day)
-    stated = _stated_order(header)
-    if stated is not None:
-        return stated
-    if only_day or any(not readings[text].dotted for text in either):
-        raise OrderUnknown(min(either or only_day))
-    return True
+def formats_shown(texts: Iterable[str], header: str) -> set[str]:
+    """The orders that a column's dates, or else its header, leave no doubt of."""
+    if short_year := re.search(r"(?i)\byy(\W?)mm\W?dd\b", header):
+        return {short_year[1].join(("%y", "%m", "%d"))}
+    orders = {
+        reading.month_first is None
+        for reading in filter(None, map(read, texts))
+        if reading.day_first is None or reading.month_first is None
+    }
+    if len(orders) != 1 and (stated := _stated_order(header)) is not None:
+        orders = {stated}
+    return {"%d/%m/%Y" if day_first else "%m/%d/%Y" for day_first in orders}

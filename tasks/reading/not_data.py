@@ -1,4 +1,4 @@
-"""Rows under the header that are not data: help, comments, repeated headers and totals."""
+"""Rows under the header that are not data: help, notes, fillers, repeated headers and totals."""
 
 import re
 
@@ -9,6 +9,8 @@ from rbi_schemas.spelling.headers import Meaning
 from rbi_schemas.spelling.units import conversions, unit_key
 from rbi_schemas.spelling.words import is_missing, read_choice, read_flag
 from rbi_tasks.errors import Refused
+from rbi_tasks.reading.fields import IDENTIFIERS, Field, is_blank
+from rbi_tasks.reading.grid import filled_count
 from rbi_tasks.sources.raw import cell_columns
 
 _HELP_ROWS, _FOOTER_ROWS = 3, 10
@@ -16,12 +18,58 @@ _FOOTER = re.compile(
     r"(?i)^\W*((grand |sub)?totals?( (rows|records|count))?|end( of \w+)?|notes?|source)(\W*$|\s*:)"
     r"|^\(?\d+ (rows?|records?)\b"
 )
+_NOTE = (
+    r"(?i)^\W*(notes?|nb|remarks?|legend|(prepared|checked|approved|inspected|signed) by)\b"
+    r"|:$|^[*\u2020]|^\(?\d{1,2}[).](\s|$)"
+)
+_PHRASE = r"^\S+\s+\S+\s+\S|^[\pL ]{3,} \w*$|^\pL+\s*:"
+_PLACE = ("unit", "description", "equipment_type", *IDENTIFIERS)
 
 
-def skipped_rows(
-    body: pl.DataFrame, meanings: list[Meaning | None], header: list[str], source: str
-) -> pl.Expr | None:
+def first_text(body: pl.DataFrame) -> pl.Expr:
+    texts = (pl.col(name).str.strip_chars().replace("", None) for name in cell_columns(body))
+    return pl.coalesce(texts).str.head(200)
+
+
+def _essential(fields: list[Field]) -> list[Field]:
+    """The fields of which every true row has at least one."""
+    measured = [f for f in fields if f.meaning.column.required or f.name in ("nps", "dn")]
+    return (
+        [f for f in measured if f.meaning.column.kind == "number"]
+        or [f for f in measured if f.meaning.column.kind == "date"]
+        or [f for f in fields if f.name not in _PLACE]
+    )
+
+
+def filler_rows(fields: list[Field], table: str) -> pl.Series | None:
+    """Rows of a form that nobody filled in: no tag, nothing measured, and little else."""
+    tags = [f for f in fields if f.name in ("component_id", "part")] or [
+        f for f in fields if f.name in IDENTIFIERS
+    ]
+    essential = _essential(fields)
+    if not essential or not any(f.cells.has_nulls() for f in (*tags, *essential)):
+        return None
+
+    def empty(some: list[Field]) -> pl.Expr:
+        return pl.all_horizontal(True, *(pl.lit(is_blank(f.cells)) for f in some))
+
+    nothing = pl.all_horizontal(
+        pl.lit(is_blank(f.cells) | f.cells.cast(pl.String).str.contains(r"^(0[.,]?0*|#.*)$"))
+        for f in essential
+    )
+    filled = pl.sum_horizontal(pl.lit(~is_blank(f.cells)) for f in fields if f.name != "unit")
+    filler = empty(tags) & nothing & (filled <= len(fields) / 2)
+    if table != "components":  # there a lone tag is a component whose data is missing
+        filler |= empty([f for f in fields if f.name not in _PLACE])
+    return pl.select(filler).to_series()
+
+
+def note_rows(
+    body: pl.DataFrame, fields: dict[str, Field], header: list[list[str]], source: str
+) -> pl.Series:
+    """`fields` are by raw column, and `header` holds the header's lines."""
     names = cell_columns(body)
+    meanings = [fields[name].meaning if name in fields else None for name in names]
     rows = []
     for number, *cells in body.head(_HELP_ROWS)[[ROW, *names]].rows():
         if not _is_help(cells, meanings, f"{source}, row {number}"):
@@ -31,21 +79,23 @@ def skipped_rows(
         if not _is_footer(cells, meanings):
             break
         rows.append(number)
-    titled = [(name, title) for name, title in zip(names, header, strict=True) if title][:3]
-    repeated = pl.all_horizontal(
-        pl.col(name).str.strip_chars(" \ufeff") == title for name, title in titled
+    typed = [f for f in _essential(list(fields.values())) if f.meaning.column.kind != "text"]
+    no_figure = pl.all_horizontal(
+        True, *(pl.lit(~f.cells.str.contains(r"^\s*[-+]?[.,]?\d").fill_null(False)) for f in typed)
     )
-    comment = pl.col(names[0]).str.contains(r"^(#|//)(\s|$)|^```")
-    suspects = body.filter(
-        (
-            pl.col(names[0]).str.starts_with("#")
-            | pl.col(names[0]).str.starts_with("```")
-            | pl.col(names[0]).str.starts_with("//")
-            | pl.col(titled[0][0]).str.ends_with(titled[0][1][-4:])
-        ).fill_null(False)
-    )
-    rows += suspects.filter(repeated | comment)[ROW].to_list()
-    return pl.col(ROW).is_in(rows) if rows else None
+    comment = pl.col(names[0]).str.contains(r"^(#|//)(\s|$)|^```").fill_null(False)
+    repeats = [
+        pl.all_horizontal(
+            pl.col(name).str.strip_chars(" \ufeff") == title for name, title in titled
+        )
+        for line in header
+        if (titled := [pair for pair in zip(names, line, strict=True) if pair[1]][:3])
+    ]
+    text = first_text(body)
+    is_note = text.str.contains(_NOTE) | ((filled_count(names) == 1) & text.str.contains(_PHRASE))
+    rows += body.filter(no_figure).filter(is_note)[ROW].to_list()
+    rows += body.filter(pl.any_horizontal(comment, *repeats))[ROW].to_list()
+    return body[ROW].is_in(rows)
 
 
 def _is_help(cells: list[str | None], meanings: list[Meaning | None], where: str) -> bool:

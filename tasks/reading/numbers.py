@@ -6,12 +6,16 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from rbi_schemas.spelling.words import HYPHENS
+
 _NUMBER = re.compile(
-    r"([-+]?)\s*((?:\d+[ -])?\d+/\d+|[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)([eE][-+]?\d+)?\s*(.*)",
+    r"([-+]?)\s*((?:\d+[ -]{1,2})?\d+/\d+|[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)([eE][-+]?\d+)?\s*(.*)",
     re.DOTALL,
 )
 _CURRENCY = re.compile(r"^(?:[$€£]|USD|EUR|GBP|NOK)\s*|\s*(?:[$€£]|USD|EUR|GBP|NOK)$")
-_FRACTIONS = str.maketrans({"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "⅜": " 3/8", "−": "-", "–": "-"})
+_FRACTIONS = str.maketrans(
+    {"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "⅛": " 1/8", "⅜": " 3/8", "⅝": " 5/8"}
+)
 _FULL_WIDTH = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 _LEDGER_NEGATIVE = re.compile(r"^(?:\((\d[\d.,]*)\)|(\d[\d.,]*)-)$")  # (29) and 29-
 # 1,234 and 1.234 say nothing about which mark is the decimal one; these patterns do.
@@ -35,12 +39,14 @@ def read(text: str) -> Number | None:
     plain = _CURRENCY.sub(
         "", " ".join(text.translate(_FRACTIONS | _FULL_WIDTH).lstrip("'").split())
     )
+    plain = re.sub(r"^(\d+)[._](\d+/\d+)", r"\1 \2", re.sub(HYPHENS, "-", plain))  # 1.1/2
+    plain = re.sub(r"(?i)^nps ?", "", plain.replace("\u2044", "/"))
     plain = _LEDGER_NEGATIVE.sub(r"-\1\2", plain)
     if not (found := _NUMBER.fullmatch(plain)) or len(plain) > 100:
         return None
     sign, digits, exponent, unit = found.groups("")
     if "/" in digits:
-        *whole, top, bottom = map(int, re.split(r"[ /-]", digits))
+        *whole, top, bottom = map(int, re.split(r"[ /-]+", digits))
         # 270/247 is a pair of values, not a fraction.
         if bottom not in (2, 4, 8, 16, 32, 64) or top >= bottom or sign:
             return None

@@ -1,265 +1,172 @@
-"""One fetched page to typed rows under the declared column names."""
+"""One raw table and its layout to typed rows under the declared column names."""
 
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import timedelta
 
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import blank, given
+from rbi_calc.expressions import blank
 from rbi_calc.findings import ROW, flag
-from rbi_calc.inputs.rules import missing_columns
-from rbi_calc.inputs.tables import TABLES
-from rbi_calc.plant.materials import is_specification
-from rbi_schemas.settings import Source
-from rbi_schemas.spelling.units import folded
-from rbi_schemas.spelling.words import NO_SAMPLE
-from rbi_tasks.errors import Refused
-from rbi_tasks.reading import numbers
+from rbi_calc.inputs.specifications import built_in_specification
+from rbi_schemas.settings import UNDECIDED, Source
+from rbi_schemas.spelling.units import Conversion
+from rbi_tasks.reading.body import Rows, data_rows
+from rbi_tasks.reading.cell_findings import about_cells
 from rbi_tasks.reading.cells import NeedsSetting, Parsed, Style, as_text, parse
-from rbi_tasks.reading.columns import Feed, Understood, ask_for, choose_feeds, is_constant
-from rbi_tasks.reading.layout import Page, find_table
-from rbi_tasks.reading.pipe_sizes import fill_pipe_sizes
-from rbi_tasks.reading.reshape import reshape
-from rbi_tasks.sources import limits
-from rbi_tasks.sources.raw import Raw
+from rbi_tasks.reading.fields import Field, date_format_of
+from rbi_tasks.reading.grid import locate
+from rbi_tasks.reading.questions import Question
+from rbi_tasks.reading.unpivot import unpivot
+from rbi_tasks.sources.raw import RawTable
 
 BAD = "_bad"  # the row has a cell that could not be read
-OWNERS = ("component_id", "loop_id")
+TYPE_WORDS, SHAPE_WORDS = "_type_words", "_shape_words"  # such as Exchanger, and Top head
 _ROUNDED_TWINS = 0.02  # one quantity in two units may differ by this share
 
 
 @dataclass(frozen=True)
-class Read:
+class TypedRows:
     rows: pl.DataFrame
     findings: pl.DataFrame
-    understood: list[Understood]
+    questions: list[Question]  # with any of these, the rows must not be used
+    new_headers: dict[str, str]  # of the filled raw columns that the layout does not list
     loops_touched: list[str]  # loops that lost a column's every sample
+    counts: dict[str, int]
 
 
-def read_table(raw: Raw, table: str, source: Source) -> Read:
-    page = reshape(find_table(raw, table, source), table, source)
-    feeds, understood, found = choose_feeds(page, table, source)
-    feeds = [_prepared(feed, source, page) for feed in feeds]
-    parsed = _parse_all(page, feeds, table, source)
-    rows = _merged(page, feeds, parsed)
-    if table == "components":
-        rows = fill_pipe_sizes(_specification_as_material(rows, feeds, parsed))
-    if missing := missing_columns(TABLES[table], rows.columns):
-        raise _lacking(page, table, [column.name for column in missing], found)
-    cell_findings: list[pl.DataFrame] = []
-    loops: list[str] = []
-    bad = pl.repeat(False, rows.height, eager=True)
-    for feed, result in zip(feeds, parsed, strict=True):
-        raised, unreadable, lost = _about_cells(rows, feed, result, table)
-        cell_findings, bad, loops = cell_findings + raised, bad | unreadable, loops + lost
-    errors = [name for name in findings.flag_names(rows) if '["error"' in name]
-    notes = [findings.single("warning", code, message, table=table) for code, message in raw.notes]
-    every = findings.gather(
-        [*notes, *page.findings, *found, *cell_findings, *findings.collect(rows, table)]
+def read_table(raw: RawTable, table: str, source: Source) -> TypedRows:
+    places, unlisted = locate(raw, source, table)
+    body, ledger = data_rows(raw, table, source, places)
+    frames, questions, loops = [], [], []
+    for piece in unpivot(body, table, source, ledger, raw.source):
+        piece = _bad_samples_missing(piece)
+        parsed = [_parsed(piece, field, source, raw, questions) for field in piece.fields]
+        rows = _other_words(_merged(piece, parsed), piece.fields, parsed)
+        bad = pl.repeat(False, rows.height, eager=True)
+        for field, result in zip(piece.fields, parsed, strict=True):
+            raised, unreadable, lost = about_cells(rows, field, result, table)
+            ledger.findings += raised
+            bad, loops = bad | unreadable, loops + lost
+        ledger.findings += findings.collect(rows, table)
+        flags = findings.flag_names(rows)
+        errors = [name for name in flags if '["error"' in name]
+        frames.append(rows.with_columns(pl.any_horizontal(bad, *errors).alias(BAD)).drop(flags))
+    rows = pl.concat(frames, how="diagonal") if frames else body.origin.select(ROW, **{BAD: False})
+    rows = _with_time_of_day(rows.sort(ROW, maintain_order=True) if frames[1:] else rows)
+    for code, message in raw.notes:
+        ledger.note("warning", code, message)
+    counts = ledger.close(rows[ROW])
+    found = findings.gather(ledger.findings).with_columns(source=pl.lit(raw.source))
+    found = found.unique(maintain_order=True) if frames[1:] else found
+    new = {name: header for name, header in unlisted.items() if header}
+    return TypedRows(rows, found, questions, new, loops, counts)
+
+
+def _parsed(
+    piece: Rows, field: Field, source: Source, raw: RawTable, questions: list[Question]
+) -> Parsed:
+    def setting(own: str | None, shared: str | None) -> str | None:
+        return shared if own is None or (own == UNDECIDED and shared) else own
+
+    date_format = setting(field.mapping.date_format, date_format_of(source, field.name))
+    style = Style(
+        None if date_format == UNDECIDED else date_format,
+        setting(field.mapping.decimal, source.decimal),
+        raw.dotted_texts,
     )
-    rows = rows.with_columns(pl.any_horizontal(bad, *errors).alias(BAD)).drop(
-        findings.flag_names(rows)
-    )
-    return Read(rows, every.with_columns(source=pl.lit(raw.source)), understood, loops)
+    try:
+        return parse(field.cells, field.meaning, style)
+    except NeedsSetting as need:
+        row = piece.origin[ROW].filter(as_text(field.cells) == need.example)[0]
+        questions.append(Question(field, need.setting, need.example, row))
+        return parse(field.cells.clear(len(field.cells)), field.meaning, style)
 
 
-def _prepared(feed: Feed, source: Source, page: Page) -> Feed:
-    """The cells after `fill_down` and `values`."""
-    cells, name = feed.cells, feed.meaning.column.name
-    if cells.dtype == pl.String and (cells.str.len_bytes().max() or 0) > limits.CELL_CHARACTERS:  # type: ignore[operator]
-        lengths = cells.str.len_chars()
-        at = lengths.arg_max() or 0
-        where = f'{page.raw.source}, row {page.raw.cells[ROW][at]}, column "{feed.header}"'
-        limits.within(lengths[at], limits.CELL_CHARACTERS, where, "characters", "Shorten it.")
-    if name in source.fill_down:
-        cells = cells.forward_fill()
-    if name in source.values:
-        exact = source.values[name]
-        own = {folded(text): value for text, value in exact.items()}
-        cells = as_text(cells)
-        texts = cells.drop_nulls().unique()
-        cells = cells.replace({t: own[folded(t)] for t in texts if folded(t) in own} | exact)
-    return Feed(feed.header, cells, feed.meaning)
-
-
-def _parse_all(page: Page, feeds: list[Feed], table: str, source: Source) -> list[Parsed]:
-    texts = [
-        f.cells
-        for f in feeds
-        if f.meaning.column.kind in ("number", "integer") and f.cells.dtype == pl.String
+def _bad_samples_missing(piece: Rows) -> Rows:
+    quality = next((field for field in piece.fields if field.name == "sample_quality"), None)
+    if quality is None:
+        return piece
+    bad = parse(quality.cells, quality.meaning, Style()).values.eq_missing("bad")
+    fields = [
+        replace(f, cells=as_text(f.cells).set(bad & f.cells.is_not_null(), "Bad quality"))
+        if f.meaning.column.kind == "number" and f.name != "time_of_day" and not f.is_constant
+        else f
+        for f in piece.fields
     ]
-    evidence: Counter[str] = Counter()
-    if any(cells.str.contains(",", literal=True).any() for cells in texts):
-        evidence = sum(map(numbers.evidence, texts), evidence)
-    parsed = []
-    for feed in feeds:
-        formats = source.date_format
-        date_format = (
-            formats.get(feed.meaning.column.name) if isinstance(formats, dict) else formats
-        )
-        style = Style(
-            date_format, source.decimal, evidence, page.raw.numbers_use_point, page.raw.dotted_texts
-        )
-        try:
-            parsed.append(parse(feed.cells, feed.header, feed.meaning, style))
-        except NeedsSetting as need:
-            row = page.raw.cells[ROW].filter(as_text(feed.cells) == need.example)[0]
-            raise ask_for(need, feed, table, f"{page.raw.source}, row {row}") from None
-    return parsed
+    return Rows(piece.origin, fields)
 
 
-def _merged(page: Page, feeds: list[Feed], parsed: list[Parsed]) -> pl.DataFrame:
+def _rounding(field: Field) -> pl.Series:
+    """Half of each cell's last digit, in the column's own unit."""
+    decimals = as_text(field.cells).str.extract(r"[.,](\d+)").str.len_chars().fill_null(0)
+    return 0.5 * 0.1 ** decimals.cast(pl.Float64) * (field.meaning.conversion or Conversion()).scale
+
+
+def _merged(piece: Rows, parsed: list[Parsed]) -> pl.DataFrame:
     """Where two columns give one quantity, they must agree unless one is blank."""
-    columns: dict[str, pl.Series] = {}
-    flags = []
-    for feed, result in zip(feeds, parsed, strict=True):
-        column, values = feed.meaning.column, result.values
-        if (first := columns.get(column.name)) is not None:
-            differ = first != values
+    columns: dict[str, tuple[Field, pl.Series]] = {}
+    flags: dict[str, pl.Expr] = {}
+    pairs = zip(piece.fields, parsed, strict=True)
+    for field, result in sorted(
+        pairs, key=lambda pair: (not pair[0].letter, pair[0].meaning.conversion != Conversion())
+    ):
+        column, values = field.meaning.column, result.values
+        if column.name not in columns:
+            columns[column.name] = field, values
+            continue
+        earlier, first = columns[column.name]
+        differ = first != values
+        if column.name == "insulation_detail":
+            first = first.set(differ.fill_null(False), True)
+        elif field.letter:
             if column.kind == "number":
-                slack = 1.0 if column.unit == "C" else first.abs() * _ROUNDED_TWINS + 1e-9
-                differ = (first - values).abs() > slack
-            if not is_constant(feed):
-                message = (
-                    f'{column.name} is given twice, and "{feed.header}" disagrees. '
-                    "Correct or clear one of them."
-                )
-                flags.append(flag("error", "inconsistent", pl.lit(differ), message, column.name))
-            values = first.fill_null(values)
-        columns[column.name] = values
-    shapes = page.raw.cells.with_columns(page.misshapen)
-    return (
-        shapes[[ROW, *findings.flag_names(shapes)]]
-        .with_columns(**columns)
-        .with_columns(list({str(f.meta.output_name()): f for f in flags}.values()))
-    )
-
-
-def _specification_as_material(
-    rows: pl.DataFrame, feeds: list[Feed], parsed: list[Parsed]
-) -> pl.DataFrame:
-    """A `material` cell such as SA-516-70 is moved to `material_spec`."""
-    for feed, result in zip(feeds, parsed, strict=True):
-        if feed.meaning.column.name == "material" and (
-            specifications := list(filter(is_specification, result.unreadable))
-        ):
-            for text in specifications:
-                del result.unreadable[text]
-            moved = pl.when(as_text(feed.cells).is_in(specifications)).then(as_text(feed.cells))
-            rows = rows.with_columns(
-                material_spec=pl.coalesce("material_spec", moved)
-                if "material_spec" in rows
-                else moved
+                gap, own, theirs = (first - values).abs(), _rounding(field), _rounding(earlier)
+                close = gap <= (1.0 if column.unit == "C" else first.abs() * _ROUNDED_TWINS + 1e-9)
+                converted = field.meaning.conversion != earlier.meaning.conversion
+                differ = ~close & ~((gap <= own + theirs + 1e-9) & converted)
+                first = first.set((~close & (own < theirs)).fill_null(False), None)
+            message = (
+                f'{column.name} is given twice, and "{field.header}" disagrees. '
+                "Correct or clear one of them."
             )
+            flags[message] = flag("error", "inconsistent", pl.lit(differ), message, column.name)
+        columns[column.name] = earlier, first.fill_null(values)
+    typed = {name: values for name, (_, values) in columns.items()}
+    return piece.origin.with_columns(**typed).with_columns(flags.values())
+
+
+def _other_words(rows: pl.DataFrame, fields: list[Field], parsed: list[Parsed]) -> pl.DataFrame:
+    """A specification under Material, or Top head under Type, moves to where it can be used."""
+    homes = {"material": "material_spec", "component_type": TYPE_WORDS, "geometry": SHAPE_WORDS}
+    for field, result in zip(fields, parsed, strict=True):
+        if not (home := homes.get(field.name)) or not result.unreadable:
+            continue
+        texts = list(result.unreadable)
+        if home in rows:
+            texts = list(filter(built_in_specification, texts))
+        elif field.name == "material":
+            texts = [text for text in texts if "Did you mean" not in result.unreadable[text]]
+        for text in texts:
+            del result.unreadable[text]
+        cells = as_text(field.cells)
+        moved = pl.when(cells.is_in(texts)).then(cells.str.strip_chars())
+        rows = rows.with_columns((pl.coalesce(home, moved) if home in rows else moved).alias(home))
     return rows
 
 
-def _about_cells(
-    rows: pl.DataFrame, feed: Feed, parsed: Parsed, table: str
-) -> tuple[list[pl.DataFrame], pl.Series, list[str]]:
-    """The findings on one column's cells, which rows they make bad, and loops that lost it."""
-    column = feed.meaning.column
-    loops: list[str] = []
-    found, bad = [], pl.repeat(False, rows.height, eager=True)
-    about = {"table": table, "column": column.name}
-    if parsed.vague_dates:
-        message = "Some dates give only a year or a month, and are read as its first day."
-        found.append(findings.single("info", "vague_date", message, **about))
-    guessed = parsed.unknown and (column.presence or column.name == "cracks")
-    if not parsed.unreadable and not guessed:
-        return found, bad, loops
-    owners = [name for name in OWNERS if name in rows]
-    cells = (
-        rows[[ROW, *owners, column.name]].with_columns(value=as_text(feed.cells))
-        if column.name not in owners
-        else rows[[ROW, *owners]].with_columns(value=as_text(feed.cells))
-    )
-    text = pl.col("value")
-    cures = dict(parsed.unreadable)
-    if guessed:
-        message = (
-            f"Nobody knows {column.name}; assumed that there is none, which may understate the "
-            "POF. Find out, and fill it in."
+def _with_time_of_day(rows: pl.DataFrame) -> pl.DataFrame:
+    if "time_of_day" in rows and "date" in rows:
+        clock = pl.col("time_of_day")
+        # A share of the day, an hour, or hours and minutes run together
+        days = (
+            pl.when(clock < 1)
+            .then(clock)
+            .when(clock <= 24)
+            .then(clock / 24)
+            .otherwise((clock // 100 + clock % 100 / 60) / 24)
         )
-        found.append(
-            findings.shape(
-                cells.filter(text.is_in(parsed.unknown)),
-                severity="assumed",
-                code="assumed",
-                message=message,
-                **about,
-            )
-        )
-    if (
-        table == "process"
-        and column.kind == "number"
-        and (gaps := [t for t in cures if NO_SAMPLE.search(t.strip())])
-    ):
-        cures = {t: cure for t, cure in cures.items() if t not in gaps}
-        raised, loops = _about_gaps(cells, text.is_in(gaps), owners, column.name)
-        found += raised
-    if cures:
-        where = "" if feed.header == column.name else f' The header is "{feed.header}".'
-        bad = cells["value"].is_in(list(cures)).fill_null(False)
-        message_of = text.replace_strict(cures, return_dtype=pl.String) + where
-        found.append(
-            findings.shape(
-                cells.filter(bad),
-                severity="error",
-                code="unreadable_value",
-                message=message_of,
-                value=text.str.head(200),
-                **about,
-            )
-        )
-    return found, bad, loops
-
-
-def _about_gaps(
-    cells: pl.DataFrame, is_gap: pl.Expr, owners: list[str], name: str
-) -> tuple[list[pl.DataFrame], list[str]]:
-    """One finding for each series with gaps; an error if it has no good sample at all."""
-    series = (
-        cells.group_by(owners, maintain_order=True)
-        .agg(pl.col(ROW, "value").filter(is_gap).first(), gaps=is_gap.sum(), good=given(name).any())
-        .filter(pl.col("gaps") > 0)
-    )
-    found = findings.shape(
-        series,
-        severity=pl.when("good").then(pl.lit("info")).otherwise(pl.lit("error")),
-        code="missing_sample",
-        table="process",
-        column=name,
-        message=pl.when("good")
-        .then(
-            pl.format(
-                "Error text stands for {} of the samples from here on; they count as missing.",
-                "gaps",
-            )
-        )
-        .otherwise(
-            pl.lit(
-                "Every sample of this series is error text, so it has no value. Export it again."
-            )
-        ),
-    )
-    lost = series.filter(
-        ~pl.col("good"), blank("component_id") if "component_id" in owners else True
-    )
-    return [found], lost["loop_id"].drop_nulls().to_list() if "loop_id" in owners else []
-
-
-def _lacking(page: Page, table: str, names: list[str], unknown: list[pl.DataFrame]) -> Refused:
-    ignored = findings.gather(unknown)
-    close = ignored.filter(
-        pl.col("message").str.contains(f"Did you mean {names[0]}?", literal=True)
-    )["column"]
-    hint = f' Did you mean "{close[0]}" to be {names[0]}?' if len(close) else ""
-    return Refused(
-        f"{page.raw.source} lacks the required column{'s' * (len(names) > 1)} "
-        f"{', '.join(names)}.{hint} Add it to the "
-        f"file, or map a header or give a constant in rbi.toml:\n[sources.{table}]\n"
-        f'columns = {{ "{close[0] if len(close) else "Its header"}" = "{names[0]}" }}   # or: '
-        f"constants = {{ {names[0]} = ... }}"
-    )
+        seconds = (days * timedelta(days=1).total_seconds()).round().clip(0, 86_399)
+        timed = pl.col("date").dt.truncate("1d") + pl.duration(seconds=seconds.cast(pl.Int64))
+        rows = rows.with_columns(date=pl.when(blank("time_of_day")).then("date").otherwise(timed))
+    return rows.drop("time_of_day", "sample_quality", strict=False)

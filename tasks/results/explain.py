@@ -126,11 +126,17 @@ def _inputs(inputs: Inputs, plant: Plant, changed: list[str]) -> Section:
     effective["max_temperature_c"] = effective["stated_maximum_c"]
     effective["critical_exposure_temperature_c"] = effective["stated_coldest_c"]
     samples = inputs.process.filter((pl.col("date").dt.date() <= plant.as_of).fill_null(True))
+    lines = (line.split("\t") for line in reversed((own.get(findings.ORIGINS) or "").splitlines()))
+    joined = {name: f"{source}, row {row}" for name, row, source in lines}
     rows = []
     for name, column in COMPONENTS.columns.items():
         if effective[name] is None or name in ("component_id", "description"):
             continue
-        source = "material_spec" if effective.get(f"{name}_from_spec") else _origin(own)
+        source = (
+            "material_spec"
+            if effective.get(f"{name}_from_spec")
+            else joined.get(name, _origin(own))
+        )
         if name in samples and (mine := samples.filter(given(name))).height:
             used = mine.sort(given(KEY), "date", pl.col(name) == effective[name]).row(
                 -1, named=True

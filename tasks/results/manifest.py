@@ -13,7 +13,7 @@ from pydantic import TypeAdapter
 
 from rbi_calc.options import Factors, Options
 from rbi_schemas.results import FORMAT_VERSION
-from rbi_tasks.load import Load
+from rbi_tasks.loading.validation import Load
 from rbi_tasks.results.runs import MANIFEST, Run
 from rbi_tasks.study import Study
 

@@ -48,6 +48,22 @@ def worst_by_dnv(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
     )
 
 
+def by_cause(found: pl.DataFrame, examples: int, *, apart: bool = False) -> pl.DataFrame:
+    """One row for each cause, with its count and lists of its first rows, values and components."""
+    cause = ["severity", "code", "table", "source", "column", "message"]
+    return (
+        found.with_row_index("place")
+        .group_by(*cause, *(["place"] if apart else []), maintain_order=True)
+        .agg(
+            pl.col("row", "value", "component_id")
+            .drop_nulls()
+            .unique(maintain_order=True)
+            .head(examples),
+            count=pl.len(),
+        )
+    )
+
+
 def headline(run: Run) -> list[str]:
     manifest = run.manifest
     statuses, found = manifest["status_counts"], manifest["finding_counts"]

@@ -20,6 +20,7 @@ def what_if(inputs: Inputs, changes: list[str]) -> tuple[Inputs, list[str]]:
         if (
             not is_pair
             or found is None
+            or found.column.name not in COMPONENTS.columns
             or found.column.name in ("component_id", "loop_id", "nps", "schedule")
         ):
             raise Refused(
@@ -28,12 +29,7 @@ def what_if(inputs: Inputs, changes: list[str]) -> tuple[Inputs, list[str]]:
             )
         name = found.column.name
         try:
-            parsed = parse(
-                pl.Series([text.strip() or None], dtype=pl.String),
-                header,
-                found,
-                Style(numbers_use_point=True),
-            )
+            parsed = parse(pl.Series([text.strip() or None], dtype=pl.String), found, Style())
         except NeedsSetting:
             raise Refused(
                 f"--set {change}: this is ambiguous. Use {name}, a decimal point, and dates as "

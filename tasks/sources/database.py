@@ -13,7 +13,7 @@ from sqlalchemy import URL, Connection, exc
 from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.sources import limits
-from rbi_tasks.sources.raw import Raw, numbered
+from rbi_tasks.sources.raw import RawTable, numbered
 from rbi_tasks.sources.retry import PassingFault, with_backoff
 from rbi_tasks.sources.secrets import Secrets
 
@@ -27,7 +27,7 @@ _MAKE_READ_ONLY = {
 }
 
 
-def read_query(source: Source, name: str, folder: Path) -> Raw:
+def read_query(source: Source, name: str, folder: Path) -> RawTable:
     query = (source.query or "").strip().rstrip(";")
     bare = _QUOTED_OR_COMMENT.sub(" ", query)
     if ";" in bare or not re.match(r"[\s(]*(select|with)\b", bare, re.IGNORECASE):
@@ -53,10 +53,11 @@ def read_query(source: Source, name: str, folder: Path) -> Raw:
         raise
     except (exc.ArgumentError, ValueError):
         raise Refused(
-            f"{name}: the url is not a SQLAlchemy URL of a known database, such as postgresql://user@host/database."
+            f"{name}: the url is not a SQLAlchemy URL of a known database, such as "
+            f"postgresql://user@host/database."
         ) from None
 
-    def fetch() -> Raw:
+    def fetch() -> RawTable:
         connected = False
         try:
             with engine.connect() as connection:
@@ -86,7 +87,7 @@ def _beside_study(url: URL, folder: Path, name: str) -> URL:
     return url.set(database=str(path))
 
 
-def _rows(connection: Connection, query: str, name: str) -> Raw:
+def _rows(connection: Connection, query: str, name: str) -> RawTable:
     """Nothing is ever committed, whether or not the database has a read-only mode."""
     if statement := _MAKE_READ_ONLY.get(connection.dialect.name):
         connection.exec_driver_sql(statement)
@@ -104,9 +105,7 @@ def _rows(connection: Connection, query: str, name: str) -> Raw:
                 [_series(str(i), cells) for i, cells in enumerate(zip(*rows, strict=True))]
             )
         )
-    return Raw(
-        name, numbered(pl.concat(chunks, how="vertical_relaxed")), headers, numbers_use_point=True
-    )
+    return RawTable(name, numbered(pl.concat(chunks, how="vertical_relaxed")), headers)
 
 
 def _series(name: str, cells: Sequence[Any]) -> pl.Series:

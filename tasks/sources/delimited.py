@@ -12,7 +12,7 @@ from rbi_calc.findings import ROW
 from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.sources import limits
-from rbi_tasks.sources.raw import WIDTH, Raw, numbered
+from rbi_tasks.sources.raw import WIDTH, RawTable, numbered
 from rbi_tasks.sources.text import decode
 
 _SEPARATORS = (",", ";", "\t", "|")
@@ -22,7 +22,7 @@ _RECORDS_AT_ONCE = 100_000
 
 def read_delimited(
     data: bytes, name: str, source: Source, known_headers: Callable[[list[str]], int]
-) -> Raw:
+) -> RawTable:
     """`known_headers` counts the cells of a row that name a column."""
     text, guessed = decode(data, source.encoding, name)
     if "\0" in text.rstrip("\0"):
@@ -46,7 +46,7 @@ def read_delimited(
         "If its text looks wrong, set encoding = "
         '"..." in rbi.toml.'
     )
-    return Raw(
+    return RawTable(
         name,
         cells,
         cut_short=not text.endswith("\n"),

@@ -1,55 +1,70 @@
 """From a table's name to its raw rows, wherever the study keeps them."""
 
+import contextlib
 import hashlib
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import polars as pl
 
+from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
-from rbi_tasks.reading.layout import ROWS_SEARCHED
-from rbi_tasks.reading.meanings import known_headers
+from rbi_tasks.layout.contents import tables_held
+from rbi_tasks.layout.meanings import row_score
+from rbi_tasks.reading.grid import ROWS_SEARCHED, row_texts
 from rbi_tasks.sources import files, limits
 from rbi_tasks.sources.delimited import read_delimited
-from rbi_tasks.sources.raw import Raw, cell_columns, numbered
+from rbi_tasks.sources.raw import RawTable, cell_columns, numbered
 from rbi_tasks.sources.workbook import XLS_SIGNATURE, XLSX_SIGNATURE, Workbook
 from rbi_tasks.study import Study
 
 
 @dataclass(frozen=True)
 class Fetched:
-    raw: Raw
-    settings: Source
+    raw: RawTable
     sha256: str
     path: Path | None = None
     sheets: tuple[str, ...] = ()  # all those of its workbook, unless rbi.toml chose one
 
 
-def fetch(study: Study, table: str) -> Iterator[Fetched]:
-    sources = next((given for name, given in study.settings.sources.items() if name == table), None)
-    for index, source in enumerate(sources or [Source()]):
-        if source.query:
-            yield _query(study, source, f"sql:{table}" + (f"#{index + 1}" if index else ""))
-            continue
-        found = False
-        for fetched in _files(study, table, source):
+def fetch(study: Study, table: str, number: int) -> Iterator[Fetched]:
+    source = study.sources(table)[number]
+    if source.query:
+        yield _query(study, source, f"sql:{table}" + (f"#{number + 1}" if number else ""))
+        return
+    found = False
+    for fetched in _files(study, table, source):
+        found = True
+        yield fetched
+    if not found and source.path:
+        raise Refused(
+            f'No file matches path = "{source.path.rpartition("@")[2]}" under '
+            f"[sources.{table}]. Correct the path, which starts at {study.folder}."
+        )
+    if not found and table == "readings":
+        for fetched in _beside_the_register(study, source):
             found = True
             yield fetched
-        if not found and source.path:
-            raise Refused(
-                f'No file matches path = "{source.path.rpartition("@")[2]}" under '
-                f"[sources.{table}]. Correct the path, which starts at {study.folder}."
-            )
-        if not found and (sources or table == "components"):
-            raise Refused(
-                f"{study.folder} has no {table} table. Add {table}.csv, .xlsx or .parquet, or a "
-                f"workbook with a sheet named {table}; or give its path under [sources.{table}] "
-                "in rbi.toml."
-            )
+    if not found and (table in study.settings.sources or table == "components"):
+        raise Refused(
+            f"{study.folder} has no {table} table. Add {table}.csv, .xlsx or .parquet, or a "
+            f"workbook with a sheet named {table}; or give its path under [sources.{table}] in "
+            "rbi.toml. For files with other names, start with `rbi init NEW_FOLDER --from FILE`."
+        )
+
+
+def _beside_the_register(study: Study, source: Source) -> Iterator[Fetched]:
+    """A register may hold its readings too, with a row for each or a column for each survey."""
+    for register in study.sources("components"):
+        if register.query or register.layout:
+            continue
+        with contextlib.suppress(Refused):  # the register's own reading reports that
+            for fetched in _files(study, "components", register):
+                if {"components", "readings"} <= tables_held(fetched.raw).keys():
+                    yield fetched
 
 
 def _query(study: Study, source: Source, name: str) -> Fetched:
@@ -60,7 +75,6 @@ def _query(study: Study, source: Source, name: str) -> Fetched:
     rows = raw.cells[cell_columns(raw.cells)].cast(pl.String).hash_rows().sort()
     return Fetched(
         raw,
-        source,
         hashlib.sha256(rows.to_numpy().tobytes() + str(raw.headers).encode()).hexdigest(),
     )
 
@@ -111,15 +125,22 @@ def _parse(
         book = Workbook(data, name)
         tables = _sheets(book, name, table, source)
         sheets = () if source.sheet else tuple(f"{name} [{sheet}]" for sheet in book.sheet_names)
-    elif data.startswith(b"PAR1") or name.lower().endswith(".parquet"):
-        tables = [_parquet(data, name)]
     else:
-        tables = [read_delimited(data, name, source, partial(known_headers, table, source))]
+        tables = [single_table(data, name, source, (table,))]
     digest = hashlib.sha256(data).hexdigest()
-    return (Fetched(raw, source, digest, path, sheets) for raw in tables)
+    return (Fetched(raw, digest, path, sheets) for raw in tables)
 
 
-def _parquet(data: bytes, name: str) -> Raw:
+def single_table(data: bytes, name: str, source: Source, tables: Sequence[str]) -> RawTable:
+    """A file that is no workbook, and may hold any of `tables`."""
+    if data.startswith(b"PAR1") or name.lower().endswith(".parquet"):
+        return _parquet(data, name)
+    return read_delimited(
+        data, name, source, lambda cells: max(row_score(t, source, cells) for t in tables)
+    )
+
+
+def _parquet(data: bytes, name: str) -> RawTable:
     import pyarrow
     import pyarrow.parquet
 
@@ -138,10 +159,10 @@ def _parquet(data: bytes, name: str) -> Raw:
             f"{name} cannot be read as Parquet: it is damaged or still being written. "
             "Export it again."
         ) from None
-    return Raw(name, numbered(cells), cells.columns, numbers_use_point=True)
+    return RawTable(name, numbered(cells), cells.columns)
 
 
-def _sheets(book: Workbook, name: str, table: str, source: Source) -> list[Raw]:
+def _sheets(book: Workbook, name: str, table: str, source: Source) -> list[RawTable]:
     """The sheet that is named; else every visible one whose header fits the table best."""
     if source.sheet:
         wanted = [
@@ -156,17 +177,36 @@ def _sheets(book: Workbook, name: str, table: str, source: Source) -> list[Raw]:
             )
     else:
         wanted = [sheet for sheet in book.sheet_names if files.names_table(sheet, table)]
-    if wanted:
-        return [book.sheet(sheet)[0] for sheet in wanted]
-    sheets = [book.sheet(sheet) for sheet in book.sheet_names]
-    visible = [raw for raw, shown in sheets if shown and not raw.cells.is_empty()]
-    if not visible:
+    named = [book.sheet(sheet)[0] for sheet in wanted]
+    if source.sheet or (named and table != "components"):
+        return named
+    others = (
+        book.sheet(sheet)
+        for sheet in book.sheet_names
+        if not named or not any(files.names_table(sheet, other) for other in TABLES)
+    )
+    visible = [raw for raw, shown in others if shown and not raw.cells.is_empty()]
+    if not named and not visible:
         raise Refused(f"{name} has no sheet with anything in it. Export it again, or remove it.")
-    fits = [
-        max(
-            known_headers(table, source, [cell or "" for cell in row])
-            for row in raw.cells[cell_columns(raw.cells)].head(ROWS_SEARCHED).rows()
-        )
-        for raw in visible
-    ]
-    return [raw for raw, fit in zip(visible, fits, strict=True) if fit >= 0.75 * max(fits)]
+    if not named:
+        fits = [
+            max(
+                row_score(table, source, row)
+                for row in row_texts(raw.cells.head(ROWS_SEARCHED)).values()
+            )
+            for raw in visible
+        ]
+        named = [raw for raw, fit in zip(visible, fits, strict=True) if fit >= 0.75 * max(fits)]
+    rest = [raw for raw in visible if all(raw is not other for other in named)]
+    return named + (_more_of_the_register(named[0], rest, source) if table == "components" else [])
+
+
+def _more_of_the_register(main: RawTable, others: list[RawTable], source: Source) -> list[RawTable]:
+    """Sheets that add columns to the register, and are no second copy of it."""
+
+    def register_columns(raw: RawTable) -> set[str]:
+        guess = tables_held(raw, source).get("components")
+        return guess.names - {"component_id", "equipment_id", "part"} if guess else set()
+
+    have = register_columns(main) if others else set()
+    return [raw for raw in others if len((own := register_columns(raw)) - have) > len(own & have)]

@@ -64,6 +64,13 @@ def matching(folder: Path, pattern: str) -> list[Path]:
     return sorted(path for name in found if _is_real(path := folder / name))
 
 
+def expand(path: Path) -> list[Path]:
+    """A folder's data files, or a pattern's matches: a Windows shell expands none."""
+    if path.is_dir():
+        return data_files(path)
+    return matching(Path(), str(path)) or [path]
+
+
 def label(path: Path, folder: Path) -> str:
     return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
 

@@ -11,13 +11,12 @@ WIDTH = "_width"
 
 
 @dataclass(frozen=True)
-class Raw:
+class RawTable:
     """Cells in columns named "0", "1", ..., and each row's number as its editor shows it."""
 
     source: str
     cells: pl.DataFrame
     headers: list[str] | None = None  # None where the header is still among the rows
-    numbers_use_point: bool = False  # a bare 1.234 is certain not to mean 1234
     # Of a workbook: the cells like 1.234 that are text. Every other one is a true number.
     dotted_texts: frozenset[str] | None = None
     cut_short: bool = False  # the last line has no line end
@@ -33,3 +32,9 @@ def numbered(cells: pl.DataFrame, first_row: int = 1) -> pl.DataFrame:
 
 def cell_columns(cells: pl.DataFrame) -> list[str]:
     return [name for name in cells.columns if not name.startswith("_")]
+
+
+def letter_of(index: int) -> str:
+    """A for the first column, as a spreadsheet has it."""
+    above, last = divmod(index, 26)
+    return (letter_of(above - 1) if above else "") + chr(ord("A") + last)

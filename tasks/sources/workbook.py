@@ -16,7 +16,7 @@ import polars as pl
 
 from rbi_tasks.errors import Refused
 from rbi_tasks.sources import limits
-from rbi_tasks.sources.raw import Raw, numbered
+from rbi_tasks.sources.raw import RawTable, numbered
 
 XLSX_SIGNATURE, XLS_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _Cell = tuple[int, int]  # row and column, from 0
@@ -61,7 +61,7 @@ class Workbook:
             "locked with a password. Save it again as a plain .xlsx."
         )
 
-    def sheet(self, sheet: str) -> tuple[Raw, bool]:
+    def sheet(self, sheet: str) -> tuple[RawTable, bool]:
         """The sheet's cells, and whether it is visible."""
         import fastexcel
 
@@ -80,7 +80,7 @@ class Workbook:
         columns = dict(zip(places, loaded.to_polars().cast(pl.String), strict=True))
         _put_back(columns, unseen)
         cells = pl.DataFrame({str(place): cells for place, cells in columns.items()})
-        raw = Raw(source, numbered(cells), numbers_use_point=True, dotted_texts=unseen.dotted_texts)
+        raw = RawTable(source, numbered(cells), dotted_texts=unseen.dotted_texts)
         return raw, loaded.visible == "visible"
 
     def holds_results(self) -> bool:

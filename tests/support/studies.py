@@ -12,8 +12,8 @@ import polars as pl
 from rbi_flows.conductors import Untracked
 from rbi_flows.pipeline import Request, run_study
 from rbi_schemas.examples import example_files
-from rbi_tasks.load import receive, validate
-from rbi_tasks.new_study import write_study
+from rbi_tasks.loading.validation import receive, validate
+from rbi_tasks.new_study.folder import write_study
 from rbi_tasks.study import open_study
 from support.calc import AS_OF
 

@@ -138,7 +138,7 @@ def test_each_reading_is_used_or_has_a_finding(tmp_path_factory, rows):
         ("[study]\nmanagement_score = 720", "from 0 to 100"),
         ("[plan]\nyears = 'ten'", "plan.years"),
         ("[sources.readings]\npath = 'nowhere/*.csv'", "No file matches"),
-        ("[sources.reading]\npath = 'a.csv'", "'readings'"),
+        ("[sources.reading]\npath = 'a.csv'", "Did you mean readings?"),
         ("[factors]\npriors = { low = [0.5, 0.5, 0.5] }", "add up to 1"),
         ("[schedule]\ntimezone = 'Mars'", "time zone"),
         ("[study\n", "line 1"),

@@ -33,7 +33,7 @@ def sources_of(loaded, code):
         ("components", "Temperature (design) (C)", "design_temperature_c"),
         ("components", "Temperature (ambient) (C)", None),
         ("components", "Thickness (nominal) (mm)", "thickness_mm"),
-        ("components", "Pipe size (DN)", None),
+        ("components", "Pipe size (DN)", "dn"),
         ("components", "Size (mm)", None),
         ("components", "Size (in)", "nps"),
         ("components", "COF Financial (k$)", None),

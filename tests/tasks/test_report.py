@@ -1,7 +1,7 @@
 import pytest
 
 from rbi_schemas.examples.synthetic import synthetic_plant
-from rbi_tasks.new_study import write_tables
+from rbi_tasks.new_study.folder import write_tables
 from support.browser import page
 from support.studies import copy_example, edit, run
 

@@ -1,4 +1,4 @@
-"""A load: the four tables read, judged row by row, and linked to their components."""
+"""Judging each row of a load, and linking it to its component."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -8,29 +8,17 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, given
-from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.findings import ORIGINS, ROW, SOURCE
 from rbi_calc.inputs.column import Table
-from rbi_calc.inputs.frames import empty
 from rbi_calc.inputs.linking import GUESSED, INCOMPLETE, REJECTED, link
-from rbi_calc.inputs.rules import required_names
 from rbi_calc.inputs.tables import TABLES, Inputs
+from rbi_schemas.settings import ColumnMapping
 from rbi_tasks.errors import Refused
-from rbi_tasks.reading.columns import Understood
-from rbi_tasks.reading.table import BAD, read_table
-from rbi_tasks.sources.fetch import fetch
-from rbi_tasks.sources.unread import unread_files, unread_sheets
+from rbi_tasks.loading.assembly import Received, assemble
+from rbi_tasks.loading.ingestion import ingest_source, source_names
+from rbi_tasks.reading.ledger import refuse_if_lost
+from rbi_tasks.reading.table import BAD
 from rbi_tasks.study import Study
-
-
-@dataclass(frozen=True)
-class Received:
-    """Typed rows as they were read, before any is judged."""
-
-    tables: dict[str, pl.DataFrame]
-    findings: pl.DataFrame
-    sources: dict[str, list[dict[str, Any]]]  # for each table, each source's name, hash and rows
-    understood: list[Understood]
-    loops_touched: list[str]
 
 
 @dataclass(frozen=True)
@@ -38,51 +26,14 @@ class Load:
     inputs: Inputs
     findings: pl.DataFrame
     sources: dict[str, list[dict[str, Any]]]
-    understood: list[Understood]
+    layouts: dict[tuple[str, str], dict[str, ColumnMapping]]
     set_aside: dict[str, int]  # rows that broke a rule
     orphans: dict[str, int]
 
 
 def receive(study: Study) -> Received:
-    tables, found, understood, loops, used = {}, [], [], [], set()
-    sources: dict[str, list[dict[str, Any]]] = {}
-    sheets: set[str] = set()
-    for name, table in TABLES.items():
-        parts = []
-        sources[name] = []
-        for fetched in fetch(study, name):
-            read = read_table(fetched.raw, name, fetched.settings)
-            parts.append(
-                read.rows.with_columns(pl.lit(fetched.raw.source, pl.Categorical).alias(SOURCE))
-            )
-            sources[name].append(
-                {"source": fetched.raw.source, "sha256": fetched.sha256, "rows": read.rows.height}
-            )
-            found.append(read.findings)
-            understood += read.understood
-            loops += read.loops_touched
-            used.add(fetched.path)
-            sheets.update(fetched.sheets)
-        rows = (
-            pl.concat(parts, how="diagonal")
-            if parts
-            else empty(table)
-            .cast({SOURCE: pl.Categorical, ROW: pl.Int32})
-            .with_columns(pl.lit(False).alias(BAD))
-        )
-        tables[name] = rows.with_columns(
-            pl.lit(None, table.columns[n].dtype).alias(n)
-            for n in required_names(table)
-            if n not in rows
-        )
-    if tables["components"].is_empty():
-        raise Refused(
-            f"{sources['components'][0]['source']} has a header but no components. "
-            "Add a row for each."
-        )
-    read_from = {entry["source"] for entries in sources.values() for entry in entries}
-    found += unread_files(study.folder, used) + unread_sheets(sheets - read_from)
-    return Received(tables, findings.gather(found), sources, understood, loops)
+    ingested = [one for name in source_names(study) for one in ingest_source(study, name)]
+    return assemble(ingested, study.folder)
 
 
 def validate(received: Received, as_of: date) -> Load:
@@ -92,12 +43,6 @@ def validate(received: Received, as_of: date) -> Load:
         found += broken
         set_aside[name] = int(judged[name][BAD].sum())
     components = judged.pop("components").rename({BAD: REJECTED})
-    # A repeated id keeps one row, so that the results have one for each component.
-    components = (
-        components.filter(blank("component_id") | pl.col("component_id").is_first_distinct())
-        if set_aside["components"]
-        else components
-    )
     loops = list(received.loops_touched)
     if "loop_id" in judged["process"]:
         loops += (
@@ -142,7 +87,18 @@ def validate(received: Received, as_of: date) -> Load:
         .drop(KEY)
         .sort("severity", "table", "source", "row", maintain_order=True)
     )
-    return Load(linked.inputs, ordered, received.sources, received.understood, set_aside, orphans)
+    for name, rows in linked.inputs.frames().items():
+        _account_for(received.to_account_for[name], rows, ordered.filter(table=name))
+    return Load(linked.inputs, ordered, received.sources, received.layouts, set_aside, orphans)
+
+
+def _account_for(read: pl.DataFrame, used: pl.DataFrame, found: pl.DataFrame) -> None:
+    if read[ROW].equals(used[ROW]):
+        return
+    for (source,), rows in read.partition_by(SOURCE, as_dict=True).items():
+        named = found.filter(source=source)["row"].cast(read.schema[ROW])
+        known = pl.concat([used.filter(pl.col(SOURCE) == source)[ROW], named])
+        refuse_if_lost(source, rows.filter(~pl.col(ROW).is_in(known.implode()))[ROW])
 
 
 def _judge(
@@ -170,14 +126,15 @@ def _judge(
             value=pl.col(rule.column),
             message=rule.cure,
         )
+        if ORIGINS in rows:
+            raised = findings.at_origin(raised, rows[ORIGINS].gather(positions))
         # A cell that could not be read is blank by now, and one finding about it is enough.
-        found.append(
-            raised.join(
-                unreadable, on=["source", "row", "column"], how="anti", maintain_order="left"
-            )
-            if rule.code == "missing_value"
-            else raised
-        )
+        for same in (["source", "row"], ["component_id"])[: 1 + (table.name == "components")]:
+            if rule.code == "missing_value":
+                raised = raised.join(
+                    unreadable, on=[*same, "column"], how="anti", maintain_order="left"
+                )
+        found.append(raised)
         bad = bad.scatter(positions.sort(), True)
     return rows.with_columns(bad), found
 

@@ -12,11 +12,13 @@ _SYNTHETIC = (
 )
 
 
-def _refuse_if_taken(folder: Path, files: dict[str, bytes]) -> None:
+def _refuse_if_taken(folder: Path, files: dict[str, bytes], *, beside_data: bool) -> None:
     if folder.exists() and not folder.is_dir():
         raise Refused(f"{folder} is a file. Name a new folder.")
     others = (
-        [path for path in data_files(folder) if path.name not in files] if folder.exists() else []
+        [path for path in data_files(folder) if path.name not in files]
+        if folder.exists() and not beside_data
+        else []
     )
     changed = [
         path
@@ -30,8 +32,8 @@ def _refuse_if_taken(folder: Path, files: dict[str, bytes]) -> None:
         )
 
 
-def write_study(folder: Path, files: dict[str, bytes]) -> None:
-    _refuse_if_taken(folder, files)
+def write_study(folder: Path, files: dict[str, bytes], *, beside_data: bool = False) -> None:
+    _refuse_if_taken(folder, files, beside_data=beside_data)
     for name, data in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(data)

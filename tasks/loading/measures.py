@@ -11,7 +11,7 @@ from rbi_calc.expressions import KEY
 from rbi_calc.inputs.linking import REJECTED
 from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import Checks
-from rbi_tasks.load import Load
+from rbi_tasks.loading.validation import Load
 
 Profile = dict[str, dict[str, Any]]  # for each table: its rows, newest date and column medians
 DEFAULTS = {

@@ -16,8 +16,8 @@ from rbi_calc.expressions import KEY
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_schemas.settings import Checks, Expectation
 from rbi_tasks.errors import Refused
-from rbi_tasks.load import Load
-from rbi_tasks.load_measures import Measure
+from rbi_tasks.loading.measures import Measure
+from rbi_tasks.loading.validation import Load
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,52 @@
+"""A column of a file while its meaning is being worked out."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from rbi_schemas.settings import PATH_JOINER
+from rbi_schemas.spelling.headers import Meaning
+from rbi_schemas.spelling.helper_columns import readable_columns
+from rbi_schemas.spelling.units import Conversion
+from rbi_tasks.layout.meanings import BY_USER
+from rbi_tasks.reading.cells import as_text
+from rbi_tasks.reading.grid import HeaderPath
+
+_SAMPLED = 2000
+
+
+@dataclass(eq=False)
+class Candidate:
+    letter: str
+    path: HeaderPath
+    cells: pl.Series  # from under the header
+    meaning: Meaning | None
+    note: str = ""  # why it is not read, where that could change a result
+    own_rows: bool = False
+    renamed_from: str | None = None
+    beside: list[str] = field(default_factory=list)
+    constants: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def header(self) -> str:
+        return self.renamed_from or PATH_JOINER.join(self.path)
+
+    @property
+    def name(self) -> str | None:
+        return self.meaning.column.name if self.meaning else None
+
+    @property
+    def by_user(self) -> bool:
+        return self.meaning is not None and self.meaning.rank == BY_USER
+
+    def sample(self) -> list[str]:
+        """Its first few different texts."""
+        texts = as_text(self.cells.drop_nulls().head(_SAMPLED)).str.strip_chars()
+        return [text for text in texts.unique(maintain_order=True) if text]
+
+    def read_as(self, table: str, name: str, rank: int = 0) -> None:
+        self.meaning = Meaning(readable_columns(table)[name], Conversion(), rank)
+
+    def leave_unread(self, why: str) -> None:
+        self.meaning, self.note, self.own_rows = None, why, False

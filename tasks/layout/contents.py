@@ -1,0 +1,61 @@
+"""Which of the input tables a sheet holds."""
+
+import contextlib
+from dataclasses import replace
+
+from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, TABLES
+from rbi_schemas.settings import Source
+from rbi_schemas.spelling.helper_columns import HELPERS
+from rbi_tasks.errors import Refused
+from rbi_tasks.layout.guess import Guess, guess_layout
+from rbi_tasks.reading.fields import IDENTIFIERS
+from rbi_tasks.sources.raw import RawTable
+
+_ROWS_LOOKED_AT = 2000
+_NAMES = {*IDENTIFIERS, "unit", "description"}
+_OF_THE_REGISTER = {*COMPONENTS.columns, *(c.name for c in HELPERS["components"])} - {
+    *FLUID_COLUMNS,
+    *_NAMES,
+}
+_TAGS = {"component_id", "equipment_id", "part"}
+_A_REGISTER_HAS = 4  # columns of its own, where it shares a sheet with another table
+
+
+def tables_held(raw: RawTable, source: Source | None = None) -> dict[str, Guess]:
+    """A guess for each, from the top of the sheet."""
+    top = replace(raw, cells=raw.cells.head(_ROWS_LOOKED_AT))
+    guesses = {}
+    for table in TABLES:
+        with contextlib.suppress(Refused):
+            guesses[table] = guess_layout(top, table, source or Source())
+    names = {table: guesses[table].names if table in guesses else set() for table in TABLES}
+    own = names["components"] & _OF_THE_REGISTER
+    held = {
+        "inspections": {"mechanism", "effectiveness"} & names["inspections"]
+        and {"date"} <= names["inspections"],
+        "readings": "thickness_mm" in names["readings"] and {"date", "cml_id"} & names["readings"],
+    }
+    is_register = len(own) >= _A_REGISTER_HAS
+    if held["readings"] and is_register:
+        # A register's own wall must never pass for a measurement.
+        walls = [
+            {c.letter for c in guesses[t].columns if c.name == "thickness_mm"}
+            for t in ("components", "readings")
+        ]
+        held["readings"] = not walls[0] & walls[1] and "date" in names["readings"]
+    if held["inspections"] and is_register:
+        held["inspections"] = {"mechanism", "effectiveness"} <= names["inspections"]
+    held["components"] = _TAGS & names["components"] and (
+        is_register or (own and not any(held.values()))
+    )
+    held["process"] = "sample_value" in names["process"] or (
+        not any(held.values())
+        and names["process"] & {"loop_id", *_TAGS}
+        and names["process"] & set(FLUID_COLUMNS)
+    )
+    if not any(held.values()) and _TAGS & names["components"]:
+        held["components"] = (
+            names["components"] & {"unit", "loop_id", "description"}
+            and len(names["components"]) > 1
+        )
+    return {table: guesses[table] for table in TABLES if held.get(table)}

@@ -1,0 +1,144 @@
+"""A raw table's whole layout: all that `rbi_tasks.reading` needs to read it without a guess."""
+
+import re
+from dataclasses import dataclass
+
+import polars as pl
+
+from rbi_calc.findings import ROW
+from rbi_schemas.settings import IGNORE, UNDECIDED, UNREAD, ColumnMapping, Source
+from rbi_schemas.spelling.headers import meaning
+from rbi_schemas.spelling.units import Conversion, folded
+from rbi_tasks.errors import Refused
+from rbi_tasks.layout import header, styles
+from rbi_tasks.layout.candidate import Candidate
+from rbi_tasks.layout.columns import choose_columns
+from rbi_tasks.layout.meanings import header_meaning, is_ignored, user_key
+from rbi_tasks.reading import grid
+from rbi_tasks.reading.fields import IDENTIFIERS, suggestion
+from rbi_tasks.sources.raw import RawTable, letter_of
+
+HARMLESS = "It is not a column that rbi knows."
+
+
+@dataclass(frozen=True)
+class Guess:
+    source: Source  # the user's settings, completed
+    columns: list[Candidate]
+    keys_matched: set[str]  # those of the user's `columns`
+
+    @property
+    def names(self) -> set[str]:
+        """The declared columns that it gives."""
+        fixed = [*self.source.title_block.values(), *self.source.constants]
+        fixed += [name for column in self.columns for name in column.constants]
+        return {column.name for column in self.columns if column.name} | set(fixed)
+
+
+def guess_layout(raw: RawTable, table: str, source: Source) -> Guess:
+    lines = header.top_lines(raw, source)
+    header_rows = header.find_header_rows(raw, lines, table, source)
+    body = raw.cells.slice(raw.cells[ROW].search_sorted(max(header_rows, default=0), "right"))
+    if source.first_row or source.last_row:
+        body = body.filter(
+            pl.col(ROW).is_between(source.first_row or 0, source.last_row or 2**31 - 1)
+        )
+    columns = [
+        Candidate(letter_of(int(name)), path, body[name], header_meaning(table, source, path))
+        for name, path in grid.headers_of(raw, header_rows).items()
+        if path or body[name].count()
+    ]
+    matched = _users_columns(columns, table, source)
+    choose_columns(columns, table, source)
+    constants = {found.column.name for n in source.constants if (found := meaning(table, n))}
+    have = (
+        constants | {c.name for c in columns if c.name} | {n for c in columns for n in c.constants}
+    )
+    title_block = source.title_block or header.find_title_block(
+        lines, header_rows, table, source, have
+    )
+    labels = {folded(label).rstrip(": ") for label in title_block}
+    matched |= {key for key in source.columns if folded(key).rstrip(": ") in labels}
+    above = (
+        [text for n, line in lines.items() if n < min(header_rows) for text in line]
+        if lines
+        else []
+    )
+    own_formats, date_format = styles.date_formats(
+        columns, source, [*above, *(c.constants["date"] for c in columns if "date" in c.constants)]
+    )
+    marks = styles.decimal_marks(columns, source)
+    one_mark = set(marks.values()) in ({"."}, {","})
+    if date_format and source.date_format:  # the user's names only some of the columns
+        own_formats = {
+            c.letter: date_format for c in columns if c.name and c.name not in source.date_format
+        }
+    settled = {
+        "header_row": None,
+        "header_rows": header_rows,
+        "columns": {},
+        "title_block": title_block,
+        "constants": _sheet_as_tag(raw, table, have, title_block) | source.constants,
+        "fill_down": source.fill_down or styles.written_once(columns, table),
+        "date_format": source.date_format or date_format,
+        "decimal": next(iter(marks.values())) if one_mark else source.decimal,
+        "layout": {
+            c.letter: _mapping(
+                c, source, own_formats.get(c.letter), None if one_mark else marks.get(c.letter)
+            )
+            for c in columns
+        },
+    }
+    return Guess(source.model_copy(update=settled), columns, matched)
+
+
+def _users_columns(columns: list[Candidate], table: str, source: Source) -> set[str]:
+    matched = set()
+    for column in columns:
+        if (key := user_key(source, column.path)) is None:
+            continue
+        matched.add(key)
+        target = source.columns[key]
+        if table == "process" and target.lower() in ("tag", "value"):
+            column.read_as(table, "historian_tag" if target.lower() == "tag" else "sample_value")
+        elif column.meaning is None and not is_ignored(source, column.path):
+            if table == "readings" and re.search(r"\d", target):  # a date, or a shot's number
+                column.path, column.renamed_from = (target,), column.header
+                continue
+            raise Refused(
+                f'rbi.toml maps "{key}" to "{target}", which is not a column of '
+                f"{table}.{suggestion(table, target)}"
+            )
+    return matched
+
+
+def _sheet_as_tag(
+    raw: RawTable, table: str, have: set[str], title_block: dict[str, str]
+) -> dict[str, str]:
+    """A survey workbook may have a sheet for each vessel, and name it nowhere else."""
+    tag = re.search(r"\[([^\[\]a-z]*[A-Z][^\[\]a-z]*\d[^\[\]a-z]*)\]$", raw.source)
+    named = (have | set(title_block.values())) & set(IDENTIFIERS[:2])
+    return {"component_id": tag[1]} if tag and table == "readings" and not named else {}
+
+
+def _mapping(
+    column: Candidate, source: Source, date_format: str | None, decimal: str | None
+) -> ColumnMapping:
+    if column.meaning is None:
+        by_user = is_ignored(source, column.path)
+        return ColumnMapping(
+            header=column.header,
+            read_as=UNREAD if column.note and not by_user else IGNORE,
+            note="" if by_user or not column.cells.count() else column.note or HARMLESS,
+        )
+    found = column.meaning
+    return ColumnMapping(
+        header=column.header,
+        read_as=found.column.name,
+        unit=None if found.conversion == Conversion() else found.unit or UNDECIDED,
+        date_format=date_format,
+        decimal=decimal,
+        own_rows=column.own_rows,
+        beside=column.beside,
+        constants=column.constants,
+    )

@@ -1,0 +1,146 @@
+"""Finding the rows of the header, and the labelled values above it."""
+
+import re
+
+import polars as pl
+
+from rbi_calc.findings import ROW
+from rbi_calc.inputs.tables import TABLES
+from rbi_schemas.settings import Source
+from rbi_schemas.spelling.headers import is_unit
+from rbi_schemas.spelling.words import is_missing
+from rbi_tasks.errors import Refused
+from rbi_tasks.layout.meanings import VAGUE, header_meaning, header_score, row_score
+from rbi_tasks.reading import dates, grid
+from rbi_tasks.reading.fields import IDENTIFIERS
+from rbi_tasks.sources.raw import RawTable
+
+Lines = dict[int, list[str]]  # the texts of each row, by its number
+_MOST_ROWS_EITHER_WAY = 2
+_FIGURE = re.compile(r"[-+]?[.,]?\d")
+
+
+def top_lines(raw: RawTable, source: Source) -> Lines:
+    cells = grid.without_empty_rows(raw)
+    if source.header_row:
+        cells = cells.filter(pl.col(ROW) >= source.header_row - _MOST_ROWS_EITHER_WAY)
+    return grid.row_texts(cells.head(grid.ROWS_SEARCHED)) if raw.headers is None else {}
+
+
+def find_header_rows(raw: RawTable, lines: Lines, table: str, source: Source) -> list[int]:
+    if source.header_rows or raw.headers is not None:
+        return source.header_rows
+    wanted = [n for n in lines if n >= source.header_row][:1] if source.header_row else list(lines)
+    fit = {
+        n: (not _is_title_block(lines[n]), score, sum(map(bool, lines[n])))
+        for n in wanted
+        if (score := row_score(table, source, lines[n]))
+    }
+    if not fit:
+        widest = max(lines.values(), key=lambda line: sum(map(bool, line)), default=[])
+        raise Refused(
+            f"{raw.source}: no header row names a column of {table}. Its fullest row has: "
+            f"{listed(widest)}. Use the names in the data dictionary, or map its own in "
+            f'rbi.toml:\n[sources.{table}]\ncolumns = {{ "Its header" = "component_id" }}'
+        )
+    rows = [max(fit, key=lambda n: fit[n])]
+    for _ in range(_MOST_ROWS_EITHER_WAY):
+        below = next((n for n in lines if n > rows[-1]), None)
+        if below and _continues([lines[n] for n in rows], lines[below], table, source):
+            rows.append(below)
+    for _ in range(_MOST_ROWS_EITHER_WAY):
+        above = lines.get(rows[0] - 1)
+        if above and _has_group_titles(above, [lines[n] for n in rows], table, source):
+            rows.insert(0, rows[0] - 1)
+    if not source.header_row:
+        earlier = raw.cells.head(rows[0]).filter(pl.col(ROW) < rows[0])
+        grid.refuse_second_table(earlier, {n: lines[n] for n in rows}, table, raw.source)
+    return rows
+
+
+def listed(headers: list[str]) -> str:
+    named = [f'"{header[:60]}"' for header in headers if header]
+    return ", ".join(named[:80]) + ", ..." * bool(named[80:]) or "nothing"
+
+
+def _is_title_block(line: list[str]) -> bool:
+    """Such as `Tag: | U-17 | Date: | 2025-05-19`."""
+    filled = list(filter(None, line))
+    labels, values = filled[0::2], filled[1::2]
+    if any(re.search(r"^[^(\[]*[^\d\s]\s*:\s*\S", text) for text in filled):
+        return len(filled) <= 4
+    if len(filled) > 1 and any(text.endswith(":") for text in filled):
+        return not all(text.endswith(":") for text in filled)
+    return (
+        len(labels) == len(values)
+        and not any(re.search(r"\d", label) for label in labels)
+        and all(re.fullmatch(r"[^a-z(]*\d[^a-z(]*", v) or dates.read(v) for v in values)
+    )
+
+
+def _continues(header: list[list[str]], line: list[str], table: str, source: Source) -> bool:
+    """A line is part of the header only if nothing in it is a tag or a value."""
+    before, after = grid.header_paths(header), grid.header_paths([*header, line])
+    adds_sub_header = False
+    figures = []
+    for place, (path, text) in enumerate(zip(before, line, strict=True)):
+        if not text or text in path or (is_missing(text) and not is_unit(text)):
+            continue
+        known = header_meaning(table, source, path)
+        if known and known.column.name in IDENTIFIERS:
+            joined = (f"{path[-1]} {text}", f"{path[-1]} ({text})")
+            if re.search(r"\d", text) or not any(
+                header_meaning(table, source, (j,)) for j in joined
+            ):
+                return False
+        in_group = not path or (place + 1 < len(line) and not before[place + 1] and line[place + 1])
+        if _FIGURE.match(text):
+            if not in_group:
+                return False
+            figures.append(text)
+        adds_sub_header |= not path and len(after[place]) > 1
+    if any(re.fullmatch(r"[-+]?\d*[.,]\d+", text) for text in figures):  # shots are 1, 2, 3
+        return False
+    return adds_sub_header or header_score(table, source, after) > header_score(
+        table, source, before
+    )
+
+
+def _has_group_titles(line: list[str], header: list[list[str]], table: str, source: Source) -> bool:
+    filled = list(filter(None, line))
+    if _is_title_block(line) and not any(map(dates.read, filled[:1])):
+        return False
+    if any(re.fullmatch(r"\d{1,3}([.,]\d+)?", text) for text in filled):
+        return False  # it numbers the columns, or is data
+    before, after = grid.header_paths(header), grid.header_paths([line, *header])
+    if header_score(table, source, after) > header_score(table, source, before):
+        return True
+    first = next(place for place, path in enumerate(before) if path)
+    is_title = any(len(text.split()) > 4 for text in filled) or not any(line[first + 1 :])
+    return not is_title
+
+
+def find_title_block(
+    lines: Lines, header_rows: list[int], table: str, source: Source, have: set[str]
+) -> dict[str, str]:
+    """Labels above the header that give a column which the table itself lacks."""
+    found: dict[str, tuple[int, str, str]] = {}
+    for line in (line for n, line in lines.items() if n < min(header_rows, default=0)):
+        filled = list(filter(None, line))
+        for text, following in zip(filled, [*filled[1:], ""], strict=True):
+            label, colon, value = (part.strip() for part in text.partition(":"))
+            value = value or ("" if following.endswith(":") else following)
+            known = header_meaning(table, source, (label,)) or header_meaning(
+                table, source, (text,)
+            )
+            if not known or not value or not (colon or re.search(r"\d", value)):
+                continue
+            name = known.column.name
+            # On another table, a date up there is when it was printed.
+            wanted = name != "date" or TABLES[table].columns[name].required
+            rank = known.rank or (VAGUE if name == "date" else 0)
+            if wanted and name not in have and rank < found.get(name, (10**6,))[0]:
+                stated = f" ({known.unit})" if known.unit else ""
+                target = known.column.stem + stated if known.column.unit else name
+                found[name] = (rank, label + colon, target)
+    return {label: target for _, label, target in found.values()}

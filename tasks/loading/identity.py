@@ -1,0 +1,140 @@
+"""Which component a row is of, where files name the equipment and the part apart."""
+
+import polars as pl
+
+from rbi_calc.expressions import blank, given
+from rbi_calc.findings import ROW, SOURCE
+
+_ID, _EQUIPMENT, _PART = "component_id", "equipment_id", "part"
+_NAMES = (_ID, _EQUIPMENT, _PART)
+_RECURRING = 1 / 3  # of the rows; fewer may be a slip
+
+
+def _joined(first: str, second: str) -> pl.Expr:
+    return pl.concat_str(first, second, separator=" ")
+
+
+def _loose(name: pl.Expr) -> pl.Expr:
+    return name.str.to_lowercase().str.replace_all(" ", "")
+
+
+def _with_names(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.with_columns(pl.lit(None, pl.String).alias(n) for n in _NAMES if n not in rows)
+
+
+def _recurs(rows: pl.DataFrame, name: str, within: str) -> bool:
+    """Whether a name such as Shell stands under several values of another column."""
+    named = rows.select(name, within).drop_nulls()
+    shared = named.unique().filter(pl.col(name).is_duplicated())[name]
+    if shared.is_empty():
+        return False
+    many = named[name].is_in(shared.implode()).sum() >= _RECURRING * named.height
+    return many or not shared.str.contains(r"\d\d").all()
+
+
+def name_components(rows: pl.DataFrame) -> pl.DataFrame:
+    """Give the register's rows their ids. A row of a whole piece of equipment keeps none."""
+    if (
+        _ID in rows
+        and _PART not in rows
+        and not rows[_ID].has_nulls()
+        and not rows[_ID].is_duplicated().any()
+    ):
+        return rows
+    had_ids, rows = _ID in rows, _with_names(rows)
+    if _recurs(rows, _ID, _EQUIPMENT) and rows[_PART].is_null().all():
+        rows = rows.with_columns(part=_ID, component_id=pl.lit(None, pl.String))
+    elif rows.select(_ID, _PART).drop_nulls().unique()[_ID].is_duplicated().any():
+        rows = rows.with_columns(
+            equipment_id=pl.coalesce(_EQUIPMENT, _ID), component_id=pl.lit(None, pl.String)
+        )
+    elif had_ids and rows[_PART].is_null().all():
+        return rows
+    has_parts = pl.col(_EQUIPMENT).is_in(
+        rows.filter(given(_PART) | given(_ID))[_EQUIPMENT].implode()
+    )
+    return rows.with_columns(
+        component_id=pl.coalesce(
+            _ID,
+            _joined(_EQUIPMENT, _PART),
+            pl.when(rows[_EQUIPMENT].is_null().all()).then(_PART),
+            pl.when(~has_parts).then(_EQUIPMENT),
+        )
+    )
+
+
+def resolve(rows: pl.DataFrame, register: pl.DataFrame, table: str) -> pl.DataFrame:
+    """Give another table's rows the register's ids. One that fits none keeps what it says."""
+    keys = [name for name in _NAMES if name in rows]
+    if rows.is_empty() or not keys or (keys == [_ID] and _PART not in register):
+        return rows
+    keys += ["cml_id"] if "cml_id" in rows and _PART in register else []
+    register = _with_names(register).drop_nulls(_ID)
+
+    def id_by(column: str, text: pl.Expr) -> pl.Expr:
+        known = register.select(_loose(pl.col(column)).alias("name"), _ID).drop_nulls().unique()
+        known = known.filter(pl.col("name").is_unique())
+        return _loose(text).replace_strict(
+            known["name"], known[_ID], default=None, return_dtype=pl.String
+        )
+
+    tag = pl.coalesce(_ID, _EQUIPMENT)
+    # A part that the register lacks must not pass to the one part that it has.
+    whole = blank(_PART) & (blank(_ID) | blank(_EQUIPMENT))
+    named = _with_names(rows[keys].unique()).with_columns(
+        resolved=pl.coalesce(
+            id_by(_ID, _joined(_EQUIPMENT, _ID)),
+            id_by(_ID, pl.concat_str(tag, _PART, separator=" ")),
+            pl.when(pl.col(_ID).is_in(register[_ID].implode())).then(_ID),
+            id_by(_ID, tag),
+            *(
+                [id_by(_ID, pl.concat_str(tag, "cml_id", separator=" "))]
+                if "cml_id" in keys
+                else []
+            ),
+            pl.when(whole).then(id_by(_EQUIPMENT, tag)),
+            pl.when(blank(_EQUIPMENT) & (blank(_ID) | blank(_PART))).then(
+                id_by(_PART, pl.coalesce(_PART, _ID))
+            ),
+        ),
+        whole=pl.when(whole).then(tag),
+    )
+    if table == "process":  # conditions of a vessel are those of all its parts
+        parts = register.select(whole=_EQUIPMENT, of_part=_ID).unique(maintain_order=True)
+        named = named.with_columns(pl.when(blank("resolved")).then("whole")).join(
+            parts, on="whole", how="left"
+        )
+        named = named.with_columns(resolved=pl.coalesce("resolved", "of_part"))
+    as_written = pl.concat_str(_EQUIPMENT, _ID, _PART, separator=" ", ignore_nulls=True).replace(
+        "", None
+    )
+    named = named.select(*keys, resolved=pl.coalesce("resolved", as_written))
+    return (
+        rows.join(named, on=keys, how="left", nulls_equal=True, maintain_order="left_right")
+        .drop(_NAMES, strict=False)
+        .rename({"resolved": _ID})
+    )
+
+
+def rename_in(found: pl.DataFrame, rows: pl.DataFrame, table: str) -> pl.DataFrame:
+    """Findings that were made as a table was read take the ids that its rows now have."""
+    of_table = (pl.col("table") == table) & given("row") & (pl.col("code") != "unknown_tag")
+    if _ID not in rows or not found.select(of_table.any()).item():
+        return found
+    ids = rows.select(
+        source=pl.col(SOURCE).cast(pl.String), row=pl.col(ROW).cast(pl.Int64), new=_ID
+    ).filter(pl.col("row").is_in(found.filter(of_table)["row"].implode()))
+    # A historian's row may feed several components, and its findings already name theirs.
+    ids = ids.unique(maintain_order=True).with_columns(table=pl.lit(table))
+    named = pl.col(_ID).is_in(ids["new"].implode()).fill_null(False)
+    return (
+        found.with_columns(unnamed=~named)
+        .join(
+            ids.with_columns(unnamed=True),
+            on=["table", "source", "row", "unnamed"],
+            how="left",
+            maintain_order="left_right",
+        )
+        .with_columns(component_id=pl.coalesce("new", _ID))
+        .drop("new", "unnamed")
+    )

@@ -1,0 +1,176 @@
+"""One configured source to typed rows: fetch it, settle its layout, and apply that."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.findings import SOURCE
+from rbi_calc.inputs.frames import did_you_mean
+from rbi_calc.inputs.rules import missing_columns
+from rbi_calc.inputs.tables import TABLES
+from rbi_schemas.settings import IGNORE, UNDECIDED, UNREAD, ColumnMapping, Source
+from rbi_tasks.errors import Refused
+from rbi_tasks.layout.guess import guess_layout
+from rbi_tasks.layout.header import listed
+from rbi_tasks.reading.fields import suggestion
+from rbi_tasks.reading.questions import ask
+from rbi_tasks.reading.table import TypedRows, read_table
+from rbi_tasks.sources.fetch import Fetched, fetch
+from rbi_tasks.sources.raw import letter_of
+from rbi_tasks.study import Study
+
+_FILLED = (
+    "A blank {} is taken to repeat the one above it. To confirm that, list it under fill_down in "
+    "rbi.toml."
+)
+_NEW = "This column is not in the source's layout."
+
+
+@dataclass(frozen=True)
+class SourceName:
+    table: str
+    number: int  # of the table's sources in rbi.toml, from 0
+
+    def __str__(self) -> str:
+        return self.table + (f" {self.number + 1}" if self.number else "")
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """One file, sheet or query, as one table."""
+
+    table: str
+    source: str
+    rows: pl.DataFrame
+    findings: pl.DataFrame
+    layout: dict[str, ColumnMapping]
+    loops_touched: list[str]
+    record: dict[str, Any]  # for the manifest
+    path: Path | None
+    sheets: tuple[str, ...]
+
+
+def source_names(study: Study) -> list[SourceName]:
+    return [
+        SourceName(table, number) for table in TABLES for number in range(len(study.sources(table)))
+    ]
+
+
+def ingest_source(study: Study, name: SourceName) -> list[Ingested]:
+    table, settings = name.table, study.sources(name.table)[name.number]
+    ingested, matched, headers = [], set(), []
+    for fetched in fetch(study, table, name.number):
+        source = settings
+        if not source.layout:
+            guess = guess_layout(fetched.raw, table, source)
+            source = guess.source
+            if source.fill_down != settings.fill_down:
+                fetched.raw.notes.append(
+                    ("filled_down", _FILLED.format(" or ".join(source.fill_down)))
+                )
+            matched |= guess.keys_matched
+        headers += [column.header for column in source.layout.values()]
+        _refuse_if_undecided(source, table)
+        ingested.append((fetched, source, read_table(fetched.raw, table, source)))
+    unmatched = {key: to for key, to in settings.columns.items() if key not in matched}
+    _refuse_if_unmatched(unmatched, table, list(dict.fromkeys(headers)))
+    return [
+        _checked(table, *one, pinned=bool(settings.layout), idle=list(unmatched))
+        for one in ingested
+    ]
+
+
+def _refuse_if_undecided(source: Source, table: str) -> None:
+    open_ = [
+        f'{letter} "{c.header}"' for letter, c in source.layout.items() if c.read_as == UNDECIDED
+    ]
+    open_ += [name for name, value in source.constants.items() if value == UNDECIDED]
+    if open_:
+        raise Refused(
+            f'rbi.toml still has "?" under [sources.{table}], for: {", ".join(open_)}. '
+            "Settle each line that is marked DECIDE."
+        )
+
+
+def _refuse_if_unmatched(unmatched: dict[str, str], table: str, headers: list[str]) -> None:
+    """Another column must not stand in, unseen, for the one that the user chose."""
+    if lost := [key for key, target in unmatched.items() if target.lower() not in ("", IGNORE)]:
+        raise Refused(
+            f"rbi.toml maps {listed(lost)} under [sources.{table}], but no header of that source "
+            f"reads so.{did_you_mean(lost[0], headers)} Its headers are: {listed(headers)}. "
+            "Correct the key, or the file."
+        )
+
+
+def _checked(
+    table: str, fetched: Fetched, source: Source, read: TypedRows, *, pinned: bool, idle: list[str]
+) -> Ingested:
+    name = fetched.raw.source
+    if read.questions:
+        raise ask(read.questions, table, name, pinned=pinned)
+    # The register may be split over sources, so it is judged once they are joined.
+    if table != "components" and read.rows.height + len(read.rows.columns[2:]):
+        refuse_if_lacking(table, read.rows.columns, name, list(source.layout.values()))
+    new = {
+        letter_of(int(place)) + "'" * (letter_of(int(place)) in source.layout): ColumnMapping(
+            header=header, read_as=UNREAD, note=_NEW
+        )
+        for place, header in read.new_headers.items()
+    }
+    idle_keys = (
+        findings.single(
+            "warning",
+            "unused_mapping",
+            "rbi.toml ignores this header, but the source does not have it. Remove the key.",
+            table=table,
+            source=name,
+            column=key,
+        )
+        for key in idle
+    )
+    return Ingested(
+        table,
+        name,
+        read.rows.with_columns(pl.lit(name, pl.Categorical).alias(SOURCE)),
+        findings.gather([read.findings, *idle_keys]),
+        source.layout | new,
+        read.loops_touched,
+        {"source": name, "sha256": fetched.sha256, "rows": read.rows.height, **read.counts},
+        fetched.path,
+        fetched.sheets,
+    )
+
+
+def lacking(table: str, present: list[str]) -> list[str]:
+    """The required columns that nothing in `present` gives, or stands in for."""
+    stand_ins = {"component_id": ("equipment_id", "part")}
+    if table == "components":
+        stand_ins |= {
+            "thickness_mm": ("schedule",),
+            "component_type": ("nps", "dn", "part", "equipment_type", "description", "geometry"),
+        }
+    return [
+        column.name
+        for column in missing_columns(TABLES[table], present)
+        if not any(other in present for other in stand_ins.get(column.name, ()))
+    ]
+
+
+def refuse_if_lacking(
+    table: str, present: list[str], source: str, layout: list[ColumnMapping]
+) -> None:
+    if not (names := lacking(table, present)):
+        return
+    headers = list(dict.fromkeys(column.header for column in layout))
+    close = [h for h in headers if suggestion(table, h).endswith(f" {names[0]}?")]
+    hint = f' Did you mean "{close[0]}" to be {names[0]}?' if close else ""
+    raise Refused(
+        f"{source} lacks the required column{'s' * (len(names) > 1)} {', '.join(names)}.{hint} "
+        f"Its headers are: {listed(headers)}. Add it to the file, or map a header or give a "
+        f"constant in rbi.toml:\n[sources.{table}]\n"
+        f'columns = {{ "{close[0] if close else "Its header"}" = "{names[0]}" }}   # or: '
+        f"constants = {{ {names[0]} = ... }}"
+    )

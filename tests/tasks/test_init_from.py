@@ -1,0 +1,144 @@
+"""`rbi init --from`: a plant's own sheets to a mapping, which a run applies as it stands."""
+
+import tomllib
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from rbi_calc import InputError
+from rbi_tasks.new_study.mapping_file import mapping_file, open_points
+from rbi_tasks.new_study.survey import survey
+from support import layouts
+from support.studies import ROOT, edit, latest, load, rbi, register, write
+
+
+def init(folder, *files):
+    folder.mkdir(exist_ok=True)
+    text = mapping_file(survey(list(files), folder))
+    (folder / "rbi.toml").write_text(text, encoding="utf-8")
+    return text
+
+
+SHAPES = st.builds(
+    layouts.Shape,
+    **dict.fromkeys(("two_part_id", "tag_once", "type_in_words", "group_titles"), st.booleans()),
+    **dict.fromkeys(("title", "filler", "footnote", "dates_as_text"), st.booleans()),
+    register=st.sampled_from(["whole", "split", "with_readings"]),
+    readings=st.sampled_from(["long", "pairs", "groups", "dated_headers", "reports"]),
+)
+
+
+@settings(max_examples=25)
+@given(SHAPES)
+def test_any_layout_of_one_plant_gives_that_plant(tmp_path_factory, shape):
+    folder = tmp_path_factory.mktemp("layout")
+    text = init(folder / "study", layouts.save(folder / "plant.xlsx", layouts.sheets(shape)))
+    assert not [point for point in open_points(text) if point.startswith("DECIDE")]
+    loaded = load(folder / "study")
+    components, readings = loaded.inputs.components, loaded.inputs.readings
+    assert loaded.findings.filter(severity="error").is_empty()
+    names = ["component_id", "component_type", "thickness_mm", "outside_diameter_mm"]
+    names += [
+        "service_start_date",
+        "material_spec",
+        "design_pressure_mpa",
+        "operating_temperature_c",
+    ]
+    assert set(components[names].rows()) == {
+        (f"{tag} {part}", kind, wall, diameter, *layouts.EQUIPMENT[tag][1:])
+        for tag, part, kind, wall, diameter, _ in layouts.PARTS
+    }
+    owners = components["component_id"].gather(readings["_key"])
+    assert sorted(zip(owners, *readings["cml_id", "date", "thickness_mm"], strict=True)) == sorted(
+        (f"{tag} {part}", cml, day, wall)
+        for tag, part, *_, cmls in layouts.PARTS
+        for cml, walls in cmls.items()
+        for day, wall in zip(layouts.SURVEYS, walls, strict=True)
+    )
+
+
+def test_the_tutorial_workbook_runs_with_no_edit(tmp_path):
+    workbook = ROOT / "examples" / "consultant-workbook.xlsx"
+    assert "DECIDE" not in rbi("init", tmp_path, "--from", workbook).stdout
+    assert rbi("run", tmp_path, "--no-prefect", "--as-of", "2026-12-01").returncode == 0
+    assert (tmp_path / "results" / "latest" / "report.html").exists()
+    assert (latest(tmp_path)["pof"].count(), latest(tmp_path, "cmls").height) == (14, 21)
+    boot = latest(tmp_path, "cmls").filter(component_id="V-101 Boot").row(0, named=True)
+    assert (boot["first_thickness_mm"], boot["last_thickness_mm"]) == (11.2, 7.4)
+
+
+UNCLEAR = (
+    "Tag,CML,Date,Thickness,Previous Thickness,Inspector\n"
+    "A,1,03/04/2020,9.5,9.8,QA\nB,1,05/06/2020,9.1,9.4,QA\n"
+)
+
+
+def test_all_that_is_open_is_marked_at_once_and_one_edit_settles_it(tmp_path):
+    files = write(
+        tmp_path / "files",
+        components=register(2, "insulation_type", ["straw"]).replace("service_start_date", "Memo"),
+        ut=UNCLEAR,
+    )
+    text = init(tmp_path, files / "components.csv", files / "ut.csv")
+    points = "\n".join(open_points(text))
+    for expected in (
+        "DECIDE components.csv: no column gives service_start_date",
+        'DECIDE ut.csv, column C "Date": "03/04/2020" could have its day or its month first',
+        'DECIDE ut.csv, column D "Thickness": "9.5" has no unit',
+        'CHECK ut.csv, column E "Previous Thickness": not read',
+        'insulation_type that rbi cannot read, such as "straw"',
+    ):
+        assert expected in points
+    assert "Inspector" not in points
+    assert "# 9.5 | 9.1" in text
+    with pytest.raises(InputError, match="service_start_date"):
+        load(tmp_path)
+    for old, new in {
+        'service_start_date = "?"': "service_start_date = 2006",
+        'date_format = "?"': 'date_format = "%m/%d/%Y"',
+        'unit = "?"': 'unit = "mm"',
+        '# "straw" = "?"': '"straw" = "fiberglass"',
+    }.items():
+        edit(tmp_path / "rbi.toml", old, new)
+    loaded = load(tmp_path)
+    assert [
+        (str(day), wall) for day, wall in loaded.inputs.readings["date", "thickness_mm"].rows()
+    ] == [
+        ("2020-03-04", 9.5),
+        ("2020-05-06", 9.1),
+    ]
+    assert loaded.findings.filter(severity="warning")["column"].to_list() == ["Previous Thickness"]
+
+
+@pytest.fixture
+def pinned(tmp_path):
+    write(tmp_path, ut="Tag,Date,Actual (mm)\nA,2020-01-01,9\n")
+    init(tmp_path, tmp_path / "components.csv", tmp_path / "ut.csv")
+    return tmp_path
+
+
+def test_a_pinned_column_may_move_and_a_new_one_is_not_guessed_at(pinned):
+    write(pinned, ut="Tag,CML,Date,Actual (mm)\nA,7,2020-01-01,9\n")
+    loaded = load(pinned)
+    assert "cml_id" not in loaded.inputs.readings
+    assert loaded.inputs.readings["thickness_mm"].to_list() == [9]
+    assert loaded.findings.filter(severity="warning")["column"].to_list() == ["CML"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("Tag,Date,Actual (in)\nA,2020-01-01,0.3\n", r'no longer has .* C "Actual \(mm\)"'),
+        ("Tag,Date,Actual (mm)\nA,25/03/2020,9\n", "date_format"),
+    ],
+)
+def test_a_pinned_source_that_changes_is_refused(pinned, content, cause):
+    with pytest.raises(InputError, match=cause):
+        load(write(pinned, ut=content))
+
+
+def test_text_in_a_file_cannot_become_a_setting(tmp_path):
+    hostile = 'x\n[study]\nname = ""y""\\'
+    write(tmp_path, components=register(1, f'"{hostile}"', [f'"{hostile}"']))
+    assert tomllib.loads(init(tmp_path, tmp_path / "components.csv"))["study"] == {}
