@@ -88,7 +88,8 @@ def _spelling(text: str) -> str:
 def _built_in() -> dict[str, Specification]:
     """By each spelling. One that leaves out the product form or class gets the weakest."""
     rows = table("design/material_strength").sort("yield_mpa", "tensile_mpa", descending=True)
-    full, partial = {}, {}
+    full: dict[str, Specification] = {}
+    partial: dict[str, Specification] = {}
     for name, grade, material, yield_mpa, tensile_mpa, _ in rows.fill_null("").rows():
         one = Specification(name, grade, material, float(yield_mpa), float(tensile_mpa))
         full[_spelling(f"{name} {grade}")] = one

@@ -126,7 +126,7 @@ def _why_it_may_matter(column: Candidate, table: str) -> str:
         found = meaning(other, column.path[-1])
         declared = found and found.column.name in TABLES[other].columns
         if found and declared and found.column.kind != "text" and other != "components":
-            return f"It belongs in {other}."
+            return "" if found.column.name in _DISCARDS else f"It belongs in {other}."
     if table != "components" and (found := meaning("components", column.path[-1])):
         return "" if found.column.kind == "text" else "It belongs in components."
     if _WEIGHTY.search(text) or any(map(is_unit, stated_units(column.path))):

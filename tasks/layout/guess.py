@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
@@ -122,7 +123,7 @@ def _sheet_as_tag(
 
 
 def _mapping(
-    column: Candidate, source: Source, date_format: str | None, decimal: str | None
+    column: Candidate, source: Source, date_format: str | None, decimal: Any
 ) -> ColumnMapping:
     if column.meaning is None:
         by_user = is_ignored(source, column.path)

@@ -67,7 +67,7 @@ def written_once(columns: list[Candidate], table: str) -> list[str]:
             else []
         )
     others = [c.cells for c in columns if c.name and c.name != "unit"]
-    repeated = [name for name in tags if _stands_for_groups(cells[name], others)]
+    repeated: list[str] = [name for name in tags if _stands_for_groups(cells[name], others)]
     if repeated and table != "components" and "date" in cells:
         no_tag, no_date = is_blank(cells[repeated[0]]), is_blank(cells["date"])
         repeated += ["date"] * (no_tag == no_date).all()

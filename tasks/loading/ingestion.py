@@ -146,7 +146,7 @@ def _checked(
 
 def lacking(table: str, present: list[str]) -> list[str]:
     """The required columns that nothing in `present` gives, or stands in for."""
-    stand_ins = {"component_id": ("equipment_id", "part")}
+    stand_ins: dict[str, tuple[str, ...]] = {"component_id": ("equipment_id", "part")}
     if table == "components":
         stand_ins |= {
             "thickness_mm": ("schedule",),

@@ -57,7 +57,7 @@ def headers_of(raw: RawTable, header_rows: Collection[int]) -> dict[str, HeaderP
     """By the name of each raw column."""
     names = cell_columns(raw.cells)
     if raw.headers is not None:
-        paths = [(header,) if header else () for header in raw.headers]
+        paths: list[HeaderPath] = [(header,) if header else () for header in raw.headers]
     else:
         rows = row_texts(raw.cells.filter(pl.col(ROW).is_in(list(header_rows))))
         paths = header_paths(list(rows.values())) or [()] * len(names)

@@ -38,7 +38,9 @@ class TypedRows:
 def read_table(raw: RawTable, table: str, source: Source) -> TypedRows:
     places, unlisted = locate(raw, source, table)
     body, ledger = data_rows(raw, table, source, places)
-    frames, questions, loops = [], [], []
+    frames: list[pl.DataFrame] = []
+    questions: list[Question] = []
+    loops: list[str] = []
     for piece in unpivot(body, table, source, ledger, raw.source):
         piece = _bad_samples_missing(piece)
         parsed = [_parsed(piece, field, source, raw, questions) for field in piece.fields]

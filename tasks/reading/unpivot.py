@@ -84,7 +84,7 @@ def _by_tag(rows: Rows, source: Source, ledger: RowLedger) -> list[Rows]:
             )
         elif has_owner and (target := meaning("process", name)):
             feeds.setdefault((target, None), []).append((name, None))
-    known = [name for owners in feeds.values() for name, _ in owners]
+    known = [name for pairs in feeds.values() for name, _ in pairs]
     for unknown in samples.filter(~pl.col("value").is_in(known)).partition_by("value"):
         message = (
             f"This tag is not mapped, so its {unknown.height:,} samples are not used. "
@@ -92,8 +92,8 @@ def _by_tag(rows: Rows, source: Source, ledger: RowLedger) -> list[Rows]:
         )
         ledger.leave_out(unknown, "warning", "unknown_tag", message, once=True)
     pieces = []
-    for (target, owner), owners in feeds.items():
-        tags = pl.DataFrame(owners, dict.fromkeys(("value", "owner"), pl.String), orient="row")
+    for (target, owner), pairs in feeds.items():
+        tags = pl.DataFrame(pairs, dict.fromkeys(("value", "owner"), pl.String), orient="row")
         matched = samples.join(tags, on="value", maintain_order="left_right")
         piece = rows.take(matched["place"])
         fields: list[Field] = [
