@@ -7,7 +7,9 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.api581.results import Results, api581_results
-from rbi_calc.dnv_g101.results import FINDING_PREFIX, dnv_results
+from rbi_calc.design.remaining_life import cml_warnings, remaining_life
+from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX
+from rbi_calc.dnv_g101.results import dnv_results, internal_rates
 from rbi_calc.dnv_g101.screening import screen
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.findings import ROW, SOURCE
@@ -18,6 +20,7 @@ from rbi_calc.options import Options
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant, build
 
+_TRACE_ONLY = ("start_source",)
 _OF_DNV = pl.col("mechanism").str.starts_with(FINDING_PREFIX).fill_null(False)
 
 
@@ -35,6 +38,7 @@ class Assessment:
     assumptions: pl.DataFrame = field(default_factory=pl.DataFrame)
     dnv: pl.DataFrame = field(default_factory=pl.DataFrame)
     dnv_screening: pl.DataFrame = field(default_factory=pl.DataFrame)
+    dnv_tasks: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def assess(
@@ -66,8 +70,13 @@ def assess(
     return Assessment(**results | {"findings": pl.concat([earlier, results["findings"]])})
 
 
-def assess_batch(inputs: Inputs, as_of: date, options: Options, *, outlook: bool) -> Results:
-    """Assess linked rows whose keys count from 0. No result depends on the other components."""
+def assess_batch(
+    inputs: Inputs, as_of: date, options: Options, *, outlook: bool, trace: bool = False
+) -> Results:
+    """Assess linked rows whose keys count from 0. No result depends on the other components.
+
+    With `trace`, the tables keep what only an audit needs, such as the input row behind a step.
+    """
     everything, early = build(inputs, as_of, options)
     components = everything.components
     history = findings.gather(early)
@@ -76,6 +85,8 @@ def assess_batch(inputs: Inputs, as_of: date, options: Options, *, outlook: bool
     found = _located(pl.concat([history, *later]), components)
     ids = components["component_id"]
     results["pof"] = _register(components, results.get("pof"), found, options)
+    if not trace:
+        results = {n: rows.drop(_TRACE_ONLY, strict=False) for n, rows in results.items()}
     return {name: _named(rows, ids) for name, rows in results.items()} | {
         "findings": found.drop(KEY)
     }
@@ -106,8 +117,12 @@ def _run_methods(
         tables, raised = api581_results(plant, history, outlook=outlook)
         results, found = results | tables, [*found, raised]
     if "dnv_g101" in plant.options.methods:
-        results["dnv"], raised = dnv_results(plant)
-        found.append(raised)
+        tables, raised = dnv_results(plant)
+        results, found = results | tables, [*found, raised]
+        if outlook and "cmls" not in results:
+            rates = internal_rates(tables["dnv"], plant.components)
+            results["cmls"] = remaining_life(plant.cmls, plant.components, rates)
+            found.append(findings.gather(cml_warnings(results["cmls"])))
 
     def rekeyed(rows: pl.DataFrame) -> pl.DataFrame:
         return rows if plant is everything else rows.with_columns(sound.gather(rows[KEY]))
@@ -178,7 +193,11 @@ def _register(
         status=status,
     )
     if pof is None:
-        pof = pl.DataFrame(schema={KEY: pl.UInt32, "df_total": pl.Float64, "pof": pl.Float64})
+        unfit = found.filter(code=findings.FFS_REQUIRED)[KEY].implode()
+        blanks = dict.fromkeys(("df_total", "pof"), pl.lit(None, pl.Float64))
+        pof = components.filter(~pl.col(REJECTED)).select(
+            KEY, **blanks, ffs_required=pl.col(KEY).is_in(unfit)
+        )
     register = attach(register, pof)
     if (
         "api581" in options.methods

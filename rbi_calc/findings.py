@@ -143,3 +143,13 @@ def at_origin(found: pl.DataFrame, origins: pl.Series) -> pl.DataFrame:
     place = pl.lit(origins).str.extract(pl.when(table="components").then(pattern))
     row, source = place.str.extract(r"^(\d+)").cast(pl.Int64), place.str.extract(r"\t(.*)")
     return found.with_columns(row=pl.coalesce(row, "row"), source=pl.coalesce(source, "source"))
+
+
+def row_of(source: str = SOURCE, row: str = ROW) -> pl.Expr:
+    """Where an input row stands, in words."""
+    return pl.concat_str(
+        pl.col(source).cast(pl.String) + ",",
+        pl.format("row {}", row),
+        separator=" ",
+        ignore_nulls=True,
+    ).replace("", None)

@@ -150,6 +150,7 @@ class Method:
     liner_method: str = "remaining_life"
     cui_model: str = "api581"
     weight_external_by_time: bool = False
+    external_start: str = "furnished"
 
     def __post_init__(self) -> None:
         require(self.methods, "methods must name at least one method.")
@@ -160,6 +161,7 @@ class Method:
         )
         require_among("repeated_inspections", [self.repeated_inspections], ("count", "once"))
         require_among("liner_method", [self.liner_method], ("remaining_life", "lining_df"))
+        require_among("external_start", [self.external_start], ("furnished", "readings"))
         require_among("cui_model", [self.cui_model], ("api581", "api581_2000"))
         scores = [] if self.management_score is None else [self.management_score]
         if self.management_scores is not None:

@@ -24,7 +24,7 @@ _RESULTS = f"""# Result columns
 
 {_MADE_BY}
 
-Each table is a Parquet file of flat, typed columns, and starts with `run_id` and `as_of`. The two
+Each table is a Parquet file of flat, typed columns, and starts with `run_id` and `as_of`. The
 DNV tables are written only when that method is on.
 """
 

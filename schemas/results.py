@@ -84,7 +84,11 @@ DAMAGE_FACTORS = _table(
     boolean("df_assigned", "The DF was given, not calculated"),
     day("due_date", "First day on which this DF alone reaches the target"),
     number("rate_mm_y", "Corrosion rate in use"),
-    text("rate_source", "measured, assigned, calculated, furnished (the last resort) or table"),
+    text(
+        "rate_source",
+        "measured, short_term, lifetime, assigned, calculated, furnished (the last resort) or "
+        "table",
+    ),
     number("measured_rate_mm_y", "Largest long-term rate of the CMLs"),
     number("calculated_rate_mm_y", "Largest rate from process data"),
     number("base_rate_mm_y", "External rate from the table"),
@@ -129,7 +133,7 @@ DAMAGE_FACTORS = _table(
     number("f_dl", "Factor for deadlegs"),
     number("f_om", "Divisor for on-line monitoring"),
     number("reference_thickness_mm", "Tank bottom minimum plus corrosion allowance"),
-    number("f_wd", "Factor for a riveted bottom"),
+    number("f_wd", "Factor for a riveted tank"),
     number("f_am", "Factor for tank maintenance"),
     number("f_sm", "Factor for settlement"),
     number("cold_temperature_c", "Temperature at which toughness is judged"),
@@ -143,6 +147,15 @@ DAMAGE_FACTORS = _table(
     number("f_jb", "Factor for the joint type"),
     number("f_bd", "Factor for branch size"),
     integer("likelihood_category", "Table N-16, under the CUI model of 2000"),
+    number("lifetime_rate_mm_y", "Loss since new, past mill tolerance, over the time in service"),
+    number("soil_rate_mm_y", "Rate of a buried part's outside, which earns no credits"),
+    boolean("soil_side_governs", "The steps are those of the outside"),
+    number("loss_rate_mm_y", "Deepest external loss over the time in service"),
+    day("coating_failed_date", "When the coating was found failed, or loss had deepened under it"),
+    day("counted_from", "Inspections count from this date"),
+    text("last_effectiveness", "Grade of a tank bottom's last inspection"),
+    number("design_yield_mpa", "Yield strength at the design temperature"),
+    number("design_tensile_mpa", "Tensile strength at the design temperature"),
 )
 
 FINDINGS = _table(
@@ -208,6 +221,7 @@ CORROSION_RATES = _table(
     text("thinning_type", "general or local"),
     number("cladding_rate_mm_y", "Rate of the cladding_material"),
     boolean("in_use", "This rate feeds the thinning DF"),
+    text("conditions", "latest, or median where those give the higher rate"),
 )
 
 CMLS = _table(
@@ -220,16 +234,21 @@ CMLS = _table(
     number("long_term_rate_mm_y", "From the first reading to the latest"),
     number("short_term_rate_mm_y", "From the last reading that is at least 180 days older"),
     number("t_required_mm", "Required thickness"),
-    number("remaining_life_years", "From last_date, at the larger rate; null with no loss"),
+    number("remaining_life_years", "From last_date, at life_rate_mm_y; null at a rate of 0"),
     day("first_date", "Date of the first reading"),
     number("first_thickness_mm", "The first reading"),
-    text("t_required_basis", "given, code_formula, api574 or corrosion_allowance"),
+    text(
+        "t_required_basis", "given, code_formula, estimated_stress, api574 or corrosion_allowance"
+    ),
     text("interval_code", "API 510, API 570 or API 653"),
     number("interval_years", "Longest interval under that code"),
     day("interval_due_date", "last_date plus that interval"),
     day("rbi_due_date", "The component's due date in the plan"),
     boolean("at_minimum", "At or under the required thickness"),
     boolean("accelerating", "The short-term rate is over twice the long-term one"),
+    number("life_rate_mm_y", "The rate behind the remaining life"),
+    text("life_rate_basis", "long_term, short_term, furnished (one survey) or component"),
+    boolean("renewed", "The metal has been replaced here; the first reading is of the new"),
 )
 
 ASSUMPTIONS = _table(
@@ -264,7 +283,7 @@ ROLLUPS = _table(
 
 CHANGES = _table(
     "changes",
-    "One row for each component whose result moved since the run before.",
+    "One row for each component whose result, due date or action moved since the run before.",
     _COMPONENT,
     number("df_before", "Total DF in the earlier run"),
     number("df_after", "Total DF in this run"),
@@ -274,6 +293,10 @@ CHANGES = _table(
     boolean("crossed_target", "It has newly reached its target"),
     number("dnv_pof_before", "Largest DNV-RP-G101 PoF in the earlier run"),
     number("dnv_pof_after", "The same in this run"),
+    day("due_date_before", "Due date in the earlier run"),
+    day("due_date_after", "Due date in this run"),
+    text("action_before", "Action in the earlier run"),
+    text("action_after", "Action in this run"),
 )
 
 _RISK_UNITS = {"safety": "lives", "economic": "money", "environmental": "the cost of a spill"}
@@ -284,7 +307,8 @@ DNV = _table(
     text(
         "mechanism",
         "external_corrosion, cui, escc, water, mic, co2_local, co2_uniform, h2s_cracking, "
-        "erosion, fatigue, or internal where none of those covers the inside",
+        "erosion, fatigue, low_frequency_fatigue, cracking (other cracks found), or internal where "
+        "none of those covers the inside",
     ),
     text("model", "insignificant, unknown, rate or susceptibility"),
     number("pof", "Probability of failure, from 1e-5 to 1"),
@@ -316,7 +340,7 @@ DNV = _table(
     text("material_class", "Class in Table A-1"),
     text("service_group", "Group in Table A-5"),
     text("distribution", "Distribution of the rate"),
-    text("rate_source", "model or measured"),
+    text("rate_source", "model, assigned or measured"),
     number("mean_rate_mm_y", "Mean rate"),
     number("sd_rate_mm_y", "Its standard deviation"),
     number("start_thickness_mm", "Starting thickness"),
@@ -328,6 +352,22 @@ DNV = _table(
     number("coating_factor", "Share of the coating's protection that is lost"),
     number("stress_limit_mpa", "Stress range at 1e7 cycles"),
     text("hole_table", "Table of the hole sizes"),
+    text("hot_spots", "Where to look, after Table F-1"),
+    number("interval_years", "Longest interval in the owner's matrix (D.4)"),
+    number("pof_total", "The component's PoF over all its mechanisms (A.3), on each of its rows"),
+    text("pof_source", "assigned or cracks_found, where the PoF is not the model's"),
+    number("fatigue_damage_per_year", "Share of the S-N design life that a year uses"),
+    text("conditions", "latest, median, most_damaging or lasting_temperature"),
+)
+DNV_TASKS = _table(
+    "dnv_tasks",
+    "One row for each component and threat of Table F-1 that has no PoF model.",
+    _COMPONENT,
+    text("threat", "Such as injection_point, cladding or galvanic"),
+    day("due_date", "task_interval_years after the last inspection of that side"),
+    text("inspection_method", "Alternatives in Table F-1"),
+    text("inspection_coverage", "Coverage in Table F-1"),
+    text("hot_spots", "Where to look"),
 )
 
 DNV_SCREENING = _table(
@@ -357,8 +397,13 @@ RESULTS = {
         CHANGES,
         DNV,
         DNV_SCREENING,
+        DNV_TASKS,
     )
 }
+
+
+# Steps that `rbi explain` shows, and no file holds
+TRACED = {"start_source": text("start_source", "The input row of the starting thickness")}
 
 
 def parquet_schema(table: Table) -> pl.Schema:

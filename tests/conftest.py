@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from support.studies import copy_example, run
 
@@ -11,6 +11,7 @@ settings.register_profile(
     deadline=None,
     derandomize=True,
     database=None,
+    phases=[Phase.explicit, Phase.generate],  # shrinking a whole study takes minutes
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")

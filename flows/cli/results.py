@@ -62,6 +62,8 @@ def diff(
     """Show what changed between two runs, and why."""
     if runs and len(runs) != 2:
         raise typer.BadParameter("give two runs, or none.", param_hint="RUN_A RUN_B")
+    import polars as pl
+
     from rbi_flows.cli.display import say, show_table
     from rbi_tasks.results.changes import compare
     from rbi_tasks.results.runs import find_run
@@ -88,6 +90,13 @@ def diff(
         columns |= {"df_before": "DF before", "df_after": "DF after"}
     if changes["dnv_pof_before"].count() or changes["dnv_pof_after"].count():
         columns |= {"dnv_pof_before": "DNV before", "dnv_pof_after": "DNV after"}
+    for name, title in (("due_date", "Due"), ("action", "Action")):
+        then, now = (
+            pl.col(f"{name}_{side}").cast(pl.String).fill_null("none")
+            for side in ("before", "after")
+        )
+        changes = changes.with_columns(pl.when(then != now).then(then + " -> " + now).alias(name))
+        columns |= {name: title} if changes[name].count() else {}
     listed = changes if show_all or changes.height <= _CHANGES_SHOWN else _most_telling(changes)
     show_table("", [*columns.values(), "Cause"], listed.select(*columns, "cause").rows())
     if listed.height < changes.height:

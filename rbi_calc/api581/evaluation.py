@@ -1,6 +1,7 @@
 """Running every mechanism over a plant: screens, fixed steps, and the DFs on its date."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -10,8 +11,9 @@ from rbi_calc.api581.mechanism import Mechanism
 from rbi_calc.api581.model import ASSIGNED, DamageModel, Part
 from rbi_calc.api581.rates.evaluation import calculate_rates, soften_unused
 from rbi_calc.api581.registry import MECHANISMS
+from rbi_calc.api581.worst_conditions import at_worst
 from rbi_calc.dates import day_of
-from rbi_calc.expressions import KEY, blank, given, positive, surely
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, given, positive, surely
 from rbi_calc.findings import FFS_REQUIRED, flag, warning
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.lookup.grid import Floats
@@ -59,24 +61,32 @@ def applies(mechanism: Mechanism, plant: Plant) -> pl.Expr:
 
 def evaluate(plant: Plant) -> Evaluation:
     components, rates, rate_findings = screened(plant)
-    in_scope = components.with_columns(
-        **{f"in_{name}": applies(m, plant) for name, m in MECHANISMS.items()}
+    in_scope = components.select(
+        **{name: applies(m, plant) for name, m in MECHANISMS.items() if m.screen}
     )
     no_velocity = findings.gather(rate_findings).filter(column="velocity_m_s", severity="assumed")
     today = np.full(components.height, day_of(plant.as_of))
-    parts, damage_factors, steps, found = [], [], [], []
+    parts, damage_factors, steps = [], [], []
+    found: list[pl.DataFrame] = []
     for name, mechanism in MECHANISMS.items():
-        calculated, assigned = in_scope[f"in_{name}"], components[f"{name}_df"]
+        exposed, about_record = at_worst(
+            mechanism, components, plant, partial(_harm, mechanism, plant)
+        )
+        calculated = (
+            in_scope[name]
+            if exposed is components and name in in_scope
+            else exposed.with_columns(applies=applies(mechanism, plant))["applies"]
+        )
+        assigned = components[f"{name}_df"]
         listed = (
             calculated | assigned.is_not_null()
             if assigned.null_count() < len(assigned)
             else calculated
         )
-        found += _left_out(mechanism, components, listed, plant)
+        found += about_record + _left_out(mechanism, components, listed, plant)
         if not listed.any():
             continue
-        needs = list(dict.fromkeys((KEY, *mechanism.needs)))
-        prepared = mechanism.prepare(components[needs].filter(calculated), plant)
+        prepared = _prepared(mechanism, exposed, calculated, plant)
         raised = findings.collect(prepared, mechanism=name)
         if assigned.null_count() < len(assigned):
             prepared = attach(
@@ -89,6 +99,16 @@ def evaluate(plant: Plant) -> Evaluation:
             ]
         if name == "thinning":
             rate_findings = soften_unused(rate_findings, prepared)
+            measured = prepared.filter(given("start_reading_mm"))
+            components = attach(
+                components,
+                measured.select(
+                    KEY,
+                    inside_start_mm="start_thickness_mm",
+                    inside_start_date="start_date",
+                    inside_start_source="start_source",
+                ),
+            )
         part = _part(mechanism, prepared)
         dated = part.steps(today, plant.options.factors)
         parts.append(part)
@@ -98,6 +118,25 @@ def evaluate(plant: Plant) -> Evaluation:
     both_local, about_types = _both_local(components, parts, no_velocity[KEY])
     model = DamageModel(tuple(parts), both_local.to_numpy(), plant.options.factors)
     return Evaluation(model, damage_factors, steps, rates, found + rate_findings + about_types)
+
+
+def _prepared(
+    mechanism: Mechanism, components: pl.DataFrame, wanted: pl.Series, plant: Plant
+) -> pl.DataFrame:
+    needs = list(dict.fromkeys((KEY, *mechanism.needs)))
+    return mechanism.prepare(components[needs].filter(wanted), plant)
+
+
+def _harm(mechanism: Mechanism, plant: Plant, components: pl.DataFrame) -> Floats:
+    """The DF now and in ten years, since a cap or a coating can hide a difference in either."""
+    wanted = components.with_columns(applies=applies(mechanism, plant))["applies"]
+    harm = np.zeros(components.height)
+    if wanted.any():
+        part = _part(mechanism, _prepared(mechanism, components, wanted, plant))
+        for years in (0, 10):
+            day = np.full(plant.components.height, day_of(plant.as_of) + years * DAYS_PER_YEAR)
+            harm[wanted.to_numpy()] += part.steps(day, plant.options.factors)["df"]
+    return harm
 
 
 def _part(mechanism: Mechanism, prepared: pl.DataFrame) -> Part:

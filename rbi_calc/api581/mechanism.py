@@ -4,7 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from rbi_calc.expressions import surely
 from rbi_calc.findings import warning
@@ -14,6 +16,7 @@ from rbi_calc.options import Factors
 from rbi_calc.plant.state import Plant
 
 Arrays = dict[str, Floats]
+Indices = NDArray[np.intp]
 Group = Literal["thinning", "external", "scc", "htha", "brittle", "fatigue"]
 # Each condition, in words that complete "It applies where ...".
 Screen = Mapping[str, pl.Expr]
@@ -48,6 +51,7 @@ class Mechanism:
     forced: pl.Expr | None = None  # applies there whatever the screen says
     remarks: tuple[pl.Expr, ...] = ()  # findings on components that it does not apply to
     cracks: bool = False  # cracks on record make it apply
+    harmful_up_to_c: float | None = None  # above this, a cooler spell may have done more harm
 
     def environment(self) -> pl.Expr:
         return pl.all_horizontal(pl.lit(True), *map(surely, self.screen.values()))

@@ -7,12 +7,11 @@ from typing import get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from rbi_calc.api581.mechanism import Arrays, Group, Mechanism
+from rbi_calc.api581.mechanism import Arrays, Group, Indices, Mechanism
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.options import Factors
 from rbi_calc.plant.inspections import COUNTS
 
-Indices = NDArray[np.intp]
 GROUPS: tuple[str, ...] = get_args(Group)
 ASSIGNED = "assigned_df"  # NaN where the DF is calculated
 _SUMMED_BRITTLE = ("brittle", "temper")
@@ -45,6 +44,8 @@ class Part:
         for index, count in enumerate(COUNTS):
             if count in values:
                 values[count] = values[count] + number * (grade == index)
+        if "last_grade" in values:
+            values["last_grade"] = np.where(number > 0, grade, values["last_grade"])
         if curve.restarted_by:
             restarts = (
                 (number > 0) & (grade < len(curve.restarted_by)) & (values["restartable"] == 1)

@@ -5,6 +5,7 @@ from rbi_calc.api581.cracking.carbonate import ACSCC
 from rbi_calc.api581.cracking.caustic import CAUSTIC
 from rbi_calc.api581.cracking.chloride import CLSCC
 from rbi_calc.api581.cracking.hydrofluoric import HIC_HF, HSC_HF
+from rbi_calc.api581.cracking.other import OTHER_SCC
 from rbi_calc.api581.cracking.polythionic import PASCC
 from rbi_calc.api581.cracking.wet_h2s import HIC_H2S, SSC
 from rbi_calc.api581.external.chloride_cracking import CUI_CLSCC, EXTERNAL_CLSCC
@@ -32,6 +33,7 @@ MECHANISMS = {
         CLSCC,
         HSC_HF,
         HIC_HF,
+        OTHER_SCC,
         EXTERNAL_CORROSION,
         CUI,
         EXTERNAL_CLSCC,

@@ -7,7 +7,7 @@ from rbi_calc import findings
 from rbi_calc.api581.evaluation import Evaluation, evaluate
 from rbi_calc.api581.external.cui_2000 import likelihood_category
 from rbi_calc.api581.pof import probability_of_failure
-from rbi_calc.design.remaining_life import remaining_life
+from rbi_calc.design.remaining_life import cml_warnings, remaining_life
 from rbi_calc.expressions import KEY, blank
 from rbi_calc.findings import FFS_REQUIRED, flag, warning
 from rbi_calc.planning.guesses import cost_of_guesses
@@ -52,7 +52,11 @@ def api581_results(
             for rows, due in zip(steps, ahead.mechanism_dates, strict=True)
         ]
         pof = attach(pof, ahead.plan.unique(KEY)[[KEY, "target_date", "due_date", "action"]])
-        cmls = remaining_life(plant)
+        expected = pl.coalesce("corrosion_rate_mm_y", steps[0]["calculated_rate_mm_y"])
+        rates = plant.components.select(
+            rate_mm_y=steps[0]["rate_mm_y"], expected_rate_mm_y=expected
+        )
+        cmls = remaining_life(plant.cmls, plant.components, rates)
         results |= {
             "forecast": ahead.forecast,
             "plan": ahead.plan,
@@ -103,7 +107,17 @@ def _not_a_number(evaluation: Evaluation, found: pl.DataFrame) -> list[pl.DataFr
 
 
 def _damage_factors(steps: list[pl.DataFrame], pof: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    rows = pl.concat(steps, how="diagonal_relaxed")
+    by_soil = pl.col("soil_side_governs").cast(pl.Boolean)
+    rows = pl.concat(steps, how="diagonal_relaxed").with_columns(
+        by_soil,
+        rate_source=pl.when(
+            by_soil
+            & (pl.col("rate_source") == "assigned")
+            & (pl.col("rate_mm_y") <= pl.col("calculated_rate_mm_y"))
+        )
+        .then(pl.lit("calculated"))
+        .otherwise("rate_source"),
+    )
     if plant.options.cui_model == "api581_2000":
         own_pof = pl.col("df") * (pof["gff"] * pof["f_ms"]).gather(rows[KEY])
         rows = rows.with_columns(
@@ -115,7 +129,8 @@ def _damage_factors(steps: list[pl.DataFrame], pof: pl.DataFrame, plant: Plant) 
 def _rates(evaluation: Evaluation) -> pl.DataFrame:
     thinning = evaluation.steps[0]
     rates = evaluation.rates
-    in_use = (thinning["rate_source"] == "calculated").gather(rates[KEY]) & (
+    calculated = (thinning["rate_source"] == "calculated") | (thinning["soil_side_governs"] == 1)
+    in_use = calculated.gather(rates[KEY]) & (
         thinning["rate_mm_y"].gather(rates[KEY]) == rates["rate_mm_y"]
     )
     return rates.with_columns(in_use=in_use.fill_null(False))
@@ -134,22 +149,4 @@ def _plan_findings(pof: pl.DataFrame, cmls: pl.DataFrame, plant: Plant) -> list[
         for name, target in wanted.items()
         if target is not None
     ]
-    at_cml = cmls.with_columns(
-        warning(
-            "at_minimum",
-            pl.col("at_minimum"),
-            "This CML is at or under its required thickness. Repair it, or assess its fitness "
-            "for service.",
-            "thickness_mm",
-            "last_thickness_mm",
-        ),
-        warning(
-            "accelerating",
-            pl.col("accelerating"),
-            "This CML's short-term rate is over twice its long-term rate. "
-            "Confirm the reading, and look for a change in service.",
-            "thickness_mm",
-            "last_thickness_mm",
-        ),
-    )
-    return findings.collect(pof.with_columns(no_consequence)) + findings.collect(at_cml, "readings")
+    return findings.collect(pof.with_columns(no_consequence)) + cml_warnings(cmls)

@@ -5,7 +5,7 @@ import polars as pl
 from rbi_calc.design import minimum_thickness as design
 from rbi_calc.expressions import blank, factor, given, positive, possibly
 from rbi_calc.findings import assumed, guess
-from rbi_calc.inputs.defaults import defaults
+from rbi_calc.inputs.defaults import defaults, or_default
 from rbi_calc.inputs.tables import COMPONENTS
 
 NEEDS = design.NEEDS
@@ -28,12 +28,19 @@ def strength(components: pl.DataFrame) -> pl.DataFrame:
         | given("t_structural_mm")
         | (pl.col("is_tank_course") & given("t_code_mm"))
     )
-    by_minimum = given("stress_mpa") & has_minimum
-    by_pressure = positive("design_pressure_mpa") & ~pl.col("is_tank_course")
+    by_pressure = positive("pressure_with_head_mpa") & ~pl.col("is_tank_course")
+    has_equation = by_pressure & given("bore_mm") & ~or_default("geometry").is_in(["PLT", "RECT"])
+    estimated = (
+        blank("stress_mpa") & given("t_min_mm") & ~has_equation & given("estimated_stress_mpa")
+    )
+    by_minimum = (given("stress_mpa") | estimated) & has_minimum
+    joint_stress = pl.coalesce(
+        "joint_stress_mpa", pl.col("estimated_stress_mpa") * pl.col("joint_efficiency")
+    )
     walled = ~pl.col("is_tank_bottom")
     # With a given t_min, the joint efficiency cancels out of Eq. 2.15 and the shape plays no part.
     shaped = walled & ~(by_minimum & given("t_min_mm"))
-    mean_strength = (pl.col("yield_strength_mpa") + pl.col("tensile_strength_mpa")) / 2
+    mean_strength = (pl.col("design_yield_mpa") + pl.col("design_tensile_mpa")) / 2
     flow_stress = pl.col("flow_stress_mpa")
     return (
         design.minimum_thickness(components)
@@ -44,6 +51,7 @@ def strength(components: pl.DataFrame) -> pl.DataFrame:
             assumed(
                 "allowable_stress_mpa", "that of API 653", pl.col("is_tank_course") & by_minimum
             ),
+            assumed("allowable_stress_mpa", "the one that its strengths give", walled & estimated),
             guess(
                 walled
                 & by_minimum
@@ -64,10 +72,10 @@ def strength(components: pl.DataFrame) -> pl.DataFrame:
             loaded_thickness_mm=pl.when(~walled)
             .then(None)
             .when(by_minimum)
-            .then(pl.col("joint_stress_mpa") / flow_stress * pl.col("t_required_mm"))
+            .then(joint_stress / flow_stress * pl.col("t_required_mm"))
             .when(by_pressure)
             .then(
-                pl.col("design_pressure_mpa")
+                pl.col("pressure_with_head_mpa")
                 * pl.col("bore_mm")
                 / (factor("geometry", _SHAPE_FACTOR) * flow_stress)
             ),

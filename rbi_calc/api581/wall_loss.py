@@ -1,5 +1,6 @@
 """The wall-loss DF of Part 2, 4.5.7, which thinning, external corrosion and CUI share."""
 
+from datetime import timedelta
 from functools import cache
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.special import ndtr
 from rbi_calc.api581 import protection
 from rbi_calc.api581.mechanism import Arrays, Curve
 from rbi_calc.expressions import KEY, blank, factor
-from rbi_calc.findings import FFS_REQUIRED, flag, warning
+from rbi_calc.findings import flag
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import table
 from rbi_calc.options import Factors
@@ -17,6 +18,8 @@ from rbi_calc.plant.inspections import COUNTS, count_by_grade
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 
+CAMPAIGN_DAYS = 180
+IN_PERIOD = pl.col("date") >= pl.col("counted_from")
 _STATES = (1, 2, 3)
 _RATE_MULTIPLES = (1.0, 2.0, 4.0)  # D_S of each damage state
 _REFERENCE_POF = 1.56e-4  # Eq. 2.19
@@ -24,9 +27,12 @@ _REFERENCE_POF = 1.56e-4  # Eq. 2.19
 STEPS = {
     "t_required_mm": "4.5.7 step 4",
     "a_rt": "Eq. 2.13",
+    "design_yield_mpa": "Table 4.1",
+    "design_tensile_mpa": "Table 4.1",
     "flow_stress_mpa": "Eq. 2.14",
     "strength_equation": "4.5.7 step 7",
     "strength_ratio": "Eq. 2.15 or 2.16",
+    "counted_from": "4.5.5",
     **dict.fromkeys(COUNTS, "4.5.7 step 8"),
     "confidence": "Table 4.5",
     **{f"posterior_{state}": "Eq. 2.17, Table 4.6" for state in _STATES},
@@ -38,13 +44,21 @@ STEPS = {
 def prepare(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFrame:
     """Add the strength ratio, priors and inspection counts.
 
-    Needs `start_thickness_mm`, `start_date`, `thinnest_mm` (null unless measured) and `confidence`.
+    Needs `start_thickness_mm`, `start_date` and `confidence`.
     """
     priors = {
         row[0]: row[1:] for row in table("part2/table_4_5").rows()
     } | plant.options.factors.priors
     start = pl.col("start_thickness_mm")
-    return attach(components, _counts(components, plant, mechanism)).with_columns(
+    # An inspection's readings are often dated days or weeks after it.
+    campaign = timedelta(days=CAMPAIGN_DAYS if mechanism == "thinning" else 0)
+    first = pl.max_horizontal(pl.col("start_date") - campaign, "service_start_date")
+    in_service = plant.options.credit_inspections == "in_service"
+    components = components.with_columns(
+        counted_from=pl.col("service_start_date") if in_service else first
+    )
+    counts = counted(components, plant, mechanism).group_by(KEY).agg(count_by_grade(pl.lit(True)))
+    return attach(components, counts).with_columns(
         pl.col(COUNTS).fill_null(0),
         flag(
             "error",
@@ -54,14 +68,6 @@ def prepare(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFr
             "or, for a round pressure part, a positive design_pressure_mpa and a diameter; or, "
             "for a tank course, liquid_height_m and a diameter.",
             "design_pressure_mpa",
-        ),
-        warning(
-            FFS_REQUIRED,
-            pl.col("thinnest_mm") <= pl.col("t_required_mm").fill_null(0) + 1e-9,
-            "The measured wall is at or under its minimum. The component needs a "
-            "fitness-for-service assessment.",
-            "thickness_mm",
-            "thinnest_mm",
         ),
         strength_ratio=pl.when(start > 0).then(pl.col("loaded_thickness_mm") / start),
         **{
@@ -73,14 +79,10 @@ def prepare(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFr
     )
 
 
-def _counts(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFrame:
-    """4.5.5: only inspections from the starting thickness on, unless the study credits all."""
-    rows = plant.inspections_of(mechanism)[[KEY, "date", "effectiveness"]].join(
-        components[[KEY, "start_date"]], on=KEY
-    )
-    if plant.options.credit_inspections != "in_service":
-        rows = rows.filter(pl.col("date") >= pl.col("start_date"))
-    return rows.group_by(KEY).agg(count_by_grade(pl.lit(True)))
+def counted(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFrame:
+    """4.5.5: the inspections from `counted_from` on."""
+    rows = plant.inspections_of(mechanism)[[KEY, "date", "effectiveness"]]
+    return rows.join(components[[KEY, "counted_from"]], on=KEY).filter(IN_PERIOD)
 
 
 @cache

@@ -2,10 +2,11 @@
 
 import polars as pl
 
-from rbi_calc.expressions import blank, either, given, positive, settled, yes
+from rbi_calc.expressions import blank, either, given, settled, yes
 from rbi_calc.findings import assumed
 from rbi_calc.inputs.defaults import defaults, or_default
 from rbi_calc.inputs.vocabulary import AUSTENITIC
+from rbi_calc.lookup.tables import table
 
 NEEDS = (
     *("component_type", "geometry", "material", "is_pipe", "is_tank_course", "is_tank_bottom"),
@@ -14,13 +15,17 @@ NEEDS = (
     *("t_structural_mm", "corrosion_allowance_mm", "yield_strength_mpa", "tensile_strength_mpa"),
     *("head_axis_ratio", "crown_radius_mm", "knuckle_radius_mm", "cone_half_angle_deg"),
     *("bend_radius_mm", "liquid_height_m", "specific_gravity", "release_barrier"),
+    *("design_yield_mpa", "design_tensile_mpa", "estimated_stress_mpa"),
 )
 VESSEL_FLOOR_MM = 1.5  # UG-16
 TANK_FLOOR_MM, BARRIER_BOTTOM_MM = 2.54, 1.27  # API 653
 _ONE_FOOT_METHOD_MAX_MM = 61_000
 _TANK_TENSILE_CAP_MPA = 552
 
-_P, _SE = pl.col("design_pressure_mpa"), pl.col("joint_stress_mpa")
+_MPA_PER_M_OF_WATER = 0.00981
+_IS_TANK = pl.col("is_tank_course") | pl.col("is_tank_bottom")
+_IS_VESSEL = ~pl.col("is_pipe") & ~_IS_TANK
+_P, _SE = pl.col("pressure_with_head_mpa"), pl.col("joint_stress_mpa")
 _SHAPE = or_default("geometry")
 
 
@@ -86,29 +91,66 @@ def _tank_course() -> pl.Expr:
     return pl.when(pl.col("bore_mm") <= _ONE_FOOT_METHOD_MAX_MM).then(thickness)
 
 
+def _nozzle_neck() -> pl.Expr:
+    """UG-45: standard wall less 12.5 %. Between sizes, the larger."""
+    rows = table("design/nozzle_neck_minimum").rows()
+    by_size = (
+        pl.when(pl.coalesce(pl.col("nps") <= nps, pl.col("outside_mm") <= outside + 0.5)).then(mm)
+        for nps, outside, mm in rows
+    )
+    return pl.when(_IS_VESSEL & (_SHAPE == "NOZ")).then(pl.coalesce(*by_size, rows[-1][2]))
+
+
+def code_formula(components: pl.DataFrame, joint_stress: pl.Expr) -> pl.Series:
+    """The code's thickness at this S x E; null where it is blank, or the part has no formula."""
+    frame = components.with_columns(joint_stress_mpa=joint_stress)
+    if frame["joint_stress_mpa"].is_null().all():
+        return frame["joint_stress_mpa"]
+    by_formula = (
+        pl.when("is_tank_bottom")
+        .then(None)
+        .when("is_tank_course")
+        .then(_tank_course())
+        .when((_P > 0) & pl.col("is_pipe") & _SHAPE.is_in(["CYL", "ELB", "NOZ"]))
+        .then(_pipe())
+        .when(_P > 0)
+        .then(_vessel())
+    )
+    thickness = frame.with_columns(t=settled(by_formula))
+    return thickness.select(
+        pl.when(given("t")).then(pl.max_horizontal("t", _nozzle_neck()))
+    ).to_series()
+
+
 def minimum_thickness(components: pl.DataFrame) -> pl.DataFrame:
     """Add `t_code_mm`, the given t_min or else the code's, and `t_required_mm`.
 
-    Both are null where nothing settles them.
+    Both are null where nothing settles them. A worked-out stress plays no part in them.
     """
-    course, pressurised = pl.col("is_tank_course"), positive("design_pressure_mpa")
-    by_formula = (
-        pl.when(pl.col("is_tank_bottom"))
-        .then(either(yes("release_barrier"), BARRIER_BOTTOM_MM, TANK_FLOOR_MM))
-        .when(course)
-        .then(_tank_course())
-        .when(pressurised & pl.col("is_pipe") & _SHAPE.is_in(["CYL", "ELB", "NOZ"]))
-        .then(_pipe())
-        .when(pressurised)
-        .then(_vessel())
-    )
-    return (
-        components.with_columns(
-            stress_mpa=pl.coalesce("allowable_stress_mpa", pl.when(course).then(_tank_stress()))
+    head = _MPA_PER_M_OF_WATER * pl.col("liquid_height_m") * or_default("specific_gravity")
+    has_barrier = yes("release_barrier") & (pl.col("component_type") != "TANKBOTEDGE")
+    bottom = pl.when("is_tank_bottom").then(either(has_barrier, BARRIER_BOTTOM_MM, TANK_FLOOR_MM))
+    components = components.with_columns(
+        stress_mpa=pl.coalesce(
+            "allowable_stress_mpa", pl.when("is_tank_course").then(_tank_stress())
+        ),
+        pressure_with_head_mpa=pl.col("design_pressure_mpa")
+        + pl.when(_IS_VESSEL).then(head).fill_null(0),
+    ).with_columns(joint_stress_mpa=pl.col("stress_mpa") * or_default("joint_efficiency"))
+    by_formula = code_formula(components, pl.when(blank("t_min_mm")).then(_SE))
+    return components.with_columns(
+        t_code_mm=pl.coalesce("t_min_mm", bottom, by_formula)
+    ).with_columns(t_required_mm=pl.max_horizontal("t_code_mm", "t_structural_mm"))
+
+
+def estimated_minimum(components: pl.DataFrame) -> pl.DataFrame:
+    """Where `minimum_thickness` gave none, add `t_estimated_mm` by the worked-out stress."""
+    open_ = blank("t_code_mm") & ~_IS_TANK
+    stress = pl.when(open_).then(pl.col("estimated_stress_mpa") * or_default("joint_efficiency"))
+    return components.with_columns(
+        t_estimated_mm=pl.coalesce(
+            code_formula(components, stress), pl.when(open_).then(_nozzle_neck())
         )
-        .with_columns(joint_stress_mpa=pl.col("stress_mpa") * or_default("joint_efficiency"))
-        .with_columns(t_code_mm=pl.coalesce("t_min_mm", settled(by_formula)))
-        .with_columns(t_required_mm=pl.max_horizontal("t_code_mm", "t_structural_mm"))
     )
 
 
@@ -116,7 +158,7 @@ def formula_guesses(used: pl.Expr) -> list[pl.Expr]:
     """The findings for blanks that the formulas filled, on the rows where their result is used."""
     used = used & blank("t_min_mm") & given("t_code_mm")
     return [
-        *defaults("specific_gravity", when=used & pl.col("is_tank_course")),
+        *defaults("specific_gravity", when=used & given("liquid_height_m") & ~pl.col("is_pipe")),
         *defaults("head_axis_ratio", when=used & (_SHAPE == "ELL")),
         *defaults("cone_half_angle_deg", when=used & (_SHAPE == "CON")),
         assumed("crown_radius_mm", "the diameter", used & (_SHAPE == "TOR")),

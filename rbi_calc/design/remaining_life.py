@@ -12,14 +12,16 @@ from rbi_calc.expressions import (
     factor,
     given,
     surely,
+    years_between,
     yes,
 )
+from rbi_calc.findings import collect, warning
 from rbi_calc.inputs.defaults import or_default
 from rbi_calc.inputs.vocabulary import FERRITIC, PIPE_SIZES
 from rbi_calc.lookup.tables import table
-from rbi_calc.plant.state import Plant
 
 _STRUCTURAL_UP_TO_C = 205
+_FIRST_RATE_YEARS = 180 / DAYS_PER_YEAR
 _SHORT_LIFE_YEARS = 4
 _ACCELERATING = 2  # short-term over long-term rate
 
@@ -38,22 +40,25 @@ def _structural_minimum() -> pl.Expr:
     )
 
 
-def _limits(plant: Plant) -> pl.DataFrame:
-    components = design.minimum_thickness(
-        plant.components[[*design.NEEDS, "thickness_mm", "piping_class", "injection_point"]]
-    )
-    by_formula = blank("t_min_mm") & given("t_code_mm")
+def limits(components: pl.DataFrame) -> pl.DataFrame:
+    """For each component: the thickness that its life ends at, and its code's limits."""
+    names = [*design.NEEDS, "thickness_mm", "piping_class", "injection_point"]
+    components = design.estimated_minimum(design.minimum_thickness(components[names]))
+    by_formula = blank("t_min_mm") & (given("t_code_mm") | given("t_estimated_mm"))
     structural = pl.when(by_formula & blank("t_structural_mm")).then(_structural_minimum())
+    by_pressure = pl.max_horizontal("t_required_mm", "t_estimated_mm")
     pipe, bottom = pl.col("is_pipe"), pl.col("is_tank_bottom")
     tank = bottom | pl.col("is_tank_course")
     class_limit = factor("piping_class", {"1": 5.0, "2": 10.0, "3": 10.0, "4": None})
     return components.with_columns(or_default("piping_class")).select(
         t_required_mm=pl.coalesce(
-            pl.max_horizontal("t_required_mm", structural),
+            pl.max_horizontal(by_pressure, structural),
             pl.col("thickness_mm") - pl.col("corrosion_allowance_mm"),
         ),
-        t_required_basis=pl.when(structural > pl.col("t_required_mm"))
+        t_required_basis=pl.when(structural > by_pressure)
         .then(pl.lit("api574"))
+        .when(pl.col("t_estimated_mm") >= by_pressure)
+        .then(pl.lit("estimated_stress"))
         .when(by_formula & (pl.col("t_code_mm") >= pl.col("t_required_mm")))
         .then(pl.lit("code_formula"))
         .when(given("t_required_mm"))
@@ -75,10 +80,48 @@ def _limits(plant: Plant) -> pl.DataFrame:
     )
 
 
-def remaining_life(plant: Plant) -> pl.DataFrame:
-    """From the last reading, at the larger of the two rates. No loss gives no finite life."""
+def _life_rate(cmls: pl.DataFrame, components: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
+    """Add `life_rate_mm_y` and its basis."""
+    own = pl.concat([components[["thickness_mm", "service_start_date"]], rates], how="horizontal")[
+        cmls[KEY]
+    ]
+    served = years_between(pl.lit(own["service_start_date"]), pl.col("last_date"))
+    once = blank("long_term_rate_mm_y")
+    from_new = (pl.lit(own["thickness_mm"]) - pl.col("last_thickness_mm")) / served
+    candidates = {
+        "long_term": pl.col("long_term_rate_mm_y"),
+        "short_term": pl.col("short_term_rate_mm_y"),
+        "furnished": pl.when(once & ~pl.col("renewed") & (served >= _FIRST_RATE_YEARS)).then(
+            from_new
+        ),
+        "component": pl.when(once).then(own["expected_rate_mm_y"]),
+    }
+    largest = pl.col("largest")
+    basis = pl.coalesce(pl.when(rate == largest).then(pl.lit(n)) for n, rate in candidates.items())
+    in_use = pl.lit(own["rate_mm_y"])
+    return (
+        cmls.with_columns(largest=pl.max_horizontal(candidates.values()))
+        .with_columns(
+            life_rate_mm_y=pl.when(largest > 1e-12).then(largest).otherwise(in_use),
+            life_rate_basis=pl.when(largest > 1e-12)
+            .then(basis)
+            .when(in_use.is_not_null())
+            .then(pl.lit("component")),
+        )
+        .drop("largest")
+    )
+
+
+def remaining_life(
+    cmls: pl.DataFrame, components: pl.DataFrame, rates: pl.DataFrame
+) -> pl.DataFrame:
+    """(last reading - required thickness) / rate, from the last reading.
+
+    `rates` has a row for each component: the `rate_mm_y` in use, and `expected_rate_mm_y`, the
+    assigned or calculated one.
+    """
     long_term, short_term = pl.col("long_term_rate_mm_y"), pl.col("short_term_rate_mm_y")
-    rate, life = pl.max_horizontal(long_term, short_term), pl.col("remaining_life_years")
+    rate, life = pl.col("life_rate_mm_y"), pl.col("remaining_life_years")
     spare = (pl.col("last_thickness_mm") - pl.col("t_required_mm")).round(9)
     by_life = (
         pl.when((life < _SHORT_LIFE_YEARS) & (pl.col("interval_code") != "API 653"))
@@ -86,7 +129,8 @@ def remaining_life(plant: Plant) -> pl.DataFrame:
         .otherwise(life * pl.col("share_of_life"))
     )
     return (
-        plant.cmls.hstack(_limits(plant)[plant.cmls[KEY]])
+        _life_rate(cmls, components, rates)
+        .hstack(limits(components)[cmls[KEY]])
         .with_columns(
             remaining_life_years=pl.when(spare <= 0)
             .then(0.0)
@@ -97,7 +141,7 @@ def remaining_life(plant: Plant) -> pl.DataFrame:
         )
         .with_columns(
             interval_years=pl.min_horizontal(
-                by_life, "longest", pl.when(rate.is_null()).then("longest_with_no_rate")
+                by_life, "longest", pl.when(long_term.is_null()).then("longest_with_no_rate")
             )
         )
         .with_columns(
@@ -109,5 +153,27 @@ def remaining_life(plant: Plant) -> pl.DataFrame:
             .cast(pl.Int32)
             .cast(pl.Date)
         )
-        .drop("longest", "longest_with_no_rate", "share_of_life")
+        .drop("longest", "longest_with_no_rate", "share_of_life", "since_service_change")
     )
+
+
+def cml_warnings(cmls: pl.DataFrame) -> list[pl.DataFrame]:
+    flagged = cmls.with_columns(
+        warning(
+            "at_minimum",
+            pl.col("at_minimum"),
+            "This CML is at or under its required thickness. Repair it, or assess its fitness "
+            "for service.",
+            "thickness_mm",
+            "last_thickness_mm",
+        ),
+        warning(
+            "accelerating",
+            pl.col("accelerating"),
+            "This CML's short-term rate is over twice its long-term rate. "
+            "Confirm the reading, and look for a change in service.",
+            "thickness_mm",
+            "last_thickness_mm",
+        ),
+    )
+    return collect(flagged, "readings")

@@ -1,4 +1,4 @@
-"""The go or no-go check for high-frequency fatigue of welds, Appendix B."""
+"""Fatigue of welds, Appendix B: go or no go for vibration, and an S-N sum for slow cycles."""
 
 import polars as pl
 
@@ -36,9 +36,14 @@ def _go_no_go(rows: pl.DataFrame, options: Dnv) -> pl.DataFrame:
             *susceptibility(either(fails, 1.0, NEGLIGIBLE), "A-4"),
             refer(
                 (
+                    ~fails & (positive("fatigue_failures") | surely(pl.col("shaking") == "severe")),
+                    "it has failed by fatigue or shakes severely, which the simple check cannot "
+                    "clear",
+                ),
+                (
                     ~fails & (blank("weld_adequate") | ~measured),
                     "the fatigue check needs both weld_adequate and stress_range_mpa",
-                )
+                ),
             ),
         )
     )
@@ -49,3 +54,35 @@ _VIBRATES = pl.any_horizontal(
     positive("fatigue_failures"),
 )
 FATIGUE = Degradation("fatigue", "B.5", _VIBRATES, _go_no_go)
+
+
+def _slow_cycles(rows: pl.DataFrame, options: Dnv) -> pl.DataFrame:
+    """B.2.3, by the two-slope curves of DNV-RP-C203: log N = log a - m log(stress range)."""
+    m1, log_a1, m2, log_a2, exponent = (
+        factor("sn_class", mapping("dnv/c203_table_2_1", name))
+        for name in ("m1", "log_a1", "m2", "log_a2", "thickness_exponent")
+    )
+    thick = (pl.col("thickness_mm") / _REFERENCE_WALL_MM).clip(1) ** exponent
+    log_range = (pl.col("slow_stress_range_mpa") * pl.col("stress_concentration") * thick).log10()
+    log_cycles = pl.max_horizontal(log_a1 - m1 * log_range, log_a2 - m2 * log_range)
+    return rows.with_columns(
+        assumed("sn_class", "W3, the weakest"),
+        pl.col("sn_class").fill_null("W3"),
+        *defaults("stress_concentration"),
+    ).with_columns(
+        refer(
+            (
+                blank("slow_cycles_per_year") | blank("slow_stress_range_mpa"),
+                "it needs both slow_stress_range_mpa and slow_cycles_per_year",
+            )
+        ),
+        model=pl.lit("rate"),
+        distribution=pl.lit("lognormal"),
+        hole_table=pl.lit("A-4"),
+        start_date="service_start_date",
+        fatigue_damage_per_year=pl.col("slow_cycles_per_year") / 10**log_cycles,
+    )
+
+
+_SWAYS = positive("slow_stress_range_mpa") | positive("slow_cycles_per_year")
+SLOW_FATIGUE = Degradation("low_frequency_fatigue", "B.2.3", _SWAYS, _slow_cycles)

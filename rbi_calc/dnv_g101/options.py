@@ -115,6 +115,11 @@ class Dnv:
     cleanup_cost_per_tonne: float = 10_000.0
     effectiveness: str = "effective"
     matrix: tuple[tuple[str, ...], ...] | None = None
+    # D.4: the longest interval in years, laid out as `matrix` is
+    interval_matrix: tuple[tuple[float, ...], ...] | None = None
+    susceptibility_interval_matrix: tuple[tuple[float, ...], ...] | None = None
+    task_interval_years: float = 5.0  # for the threats that have no PoF model
+    other_pof: float = 0.0  # A.3: accidents, gross errors and the unknown, for each component
 
     def __post_init__(self) -> None:
         require_among("co2_model", [self.co2_model], ("norsok_m506", "de_waard"))
@@ -131,6 +136,19 @@ class Dnv:
         require_among("effectiveness", [self.effectiveness], EFFECTIVENESS)
         if self.matrix is not None:
             require_matrix("matrix", self.matrix, ("low", "medium", "high"))
+        for name in ("interval_matrix", "susceptibility_interval_matrix"):
+            if (cells := getattr(self, name)) is not None:
+                require(
+                    [len(row) for row in cells] == [5] * 5, f"{name} must have five rows of five."
+                )
+                require(
+                    all(0 <= years <= 100 for row in cells for years in row),
+                    f"{name} takes years, from 0 to 100.",
+                )
+        require(
+            0 < self.task_interval_years <= 100, "task_interval_years must be above 0, up to 100."
+        )
+        require(0 <= self.other_pof <= 1, "other_pof must be from 0 to 1.")
         places = [(p.figure, p.material, p.water_category, p.x) for p in self.curves]
         twice = next((place for place in places if places.count(place) > 1), None)
         require(twice is None, f"A curve has two points at {twice}. Keep one.")

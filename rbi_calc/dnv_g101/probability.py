@@ -10,8 +10,13 @@ from scipy.special import gamma, ndtri
 from rbi_calc.dnv_g101.model import NEGLIGIBLE
 from rbi_calc.expressions import given, years_between
 
-_FULL_UNTIL, _NONE_FROM = 5, 15  # years of coating age, Figure A-2
-_FADING = _NONE_FROM - _FULL_UNTIL
+# Figure A-2 in years of coating age: 5 and 15, unless the coating's own life rescales them
+_NONE_FROM = pl.col("coating_life_years").fill_null(15.0)
+_FULL_UNTIL, _FADING = _NONE_FROM / 3, _NONE_FROM * 2 / 3
+# Of the fatigue sum, in log10: the design curve lies two deviations of 0.2 under the mean, and
+# Miner's rule adds one of 0.13.
+_SN_MARGIN, _SN_SCATTER = 0.4, (0.2**2 + 0.13**2) ** 0.5
+_DAMAGE = pl.col("fatigue_damage_per_year")
 _MEAN, _SD, _MODEL = pl.col("mean_rate_mm_y"), pl.col("sd_rate_mm_y"), pl.col("model")
 _MARGIN = pl.col("start_thickness_mm") - pl.col("release_thickness_mm")
 _WEIBULL = pl.col("distribution") == "weibull"
@@ -84,6 +89,11 @@ def pof(when: date) -> pl.Expr:
         .then(pl.col("bare_pof") * coating_factor(when))
         .when((_MODEL == "unknown") | (_MARGIN <= 0))
         .then(1.0)
+        .when(given("fatigue_damage_per_year"))
+        .then(
+            0.5
+            * ((_SN_MARGIN - (_DAMAGE * exposed_years(when)).log10()) / _SN_SCATTER / 2**0.5).erfc()
+        )
         .when(_WEIBULL)
         .then(weibull)
         .otherwise(normal)
@@ -115,6 +125,8 @@ def time_to_limit(rows: pl.DataFrame, as_of: date) -> pl.DataFrame:
         confidence_factor=pl.when(moves).then(_MEAN / pl.col("fast")),
         years_to_limit=pl.when(pl.col("pof") > limit * (1 + 1e-9))
         .then(0.0)
+        .when((_DAMAGE > 0) & (limit < 1))
+        .then(10 ** (_SN_MARGIN - pl.lit(z) * _SN_SCATTER) / _DAMAGE - pl.col("exposed_years"))
         .when(moves)
         .then(pl.when(_INTACT & (more > 0)).then(age_then - age).otherwise(more))
         .when(

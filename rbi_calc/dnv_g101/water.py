@@ -14,7 +14,7 @@ from rbi_calc.dnv_g101.model import (
 )
 from rbi_calc.dnv_g101.options import Dnv
 from rbi_calc.expressions import blank, factor, surely
-from rbi_calc.findings import assumed, guess
+from rbi_calc.findings import assumed, guess, warning
 from rbi_calc.lookup.tables import mapping
 
 _WATER, _SPEED = pl.col("water_category"), pl.col("velocity_m_s")
@@ -53,6 +53,13 @@ def _steel(rows: pl.DataFrame, options: Dnv) -> pl.DataFrame:
             (tabulated.is_null() & missing, reason),
         ),
         _CATEGORY_GUESS,
+        warning(
+            "not_evaluated",
+            (_WATER == "raw_seawater") & blank("mic_possible"),
+            "Bacteria can thrive under deposits and in dead legs of raw seawater, but MIC is not "
+            "evaluated. Set mic_possible.",
+            "mic_possible",
+        ),
     )
 
 

@@ -32,6 +32,7 @@ IDENTITY = (
         favourable=("SPH",),
     ),
     day("service_start_date", "When this part went into service", required=True),
+    day("service_change_date", "When its service last changed (Part 2, 4.5.5 b)", presence=True),
 )
 
 _FROM_SPEC = {"required": True, "unless": ("material_spec",)}
@@ -93,7 +94,7 @@ DESIGN = (
     number("cone_half_angle_deg", "Half apex angle of a cone", high=60, default=30.0),
     number("bend_radius_mm", "Centreline radius of a bend", above=0, if_blank="1.5 x the size"),
     number(
-        "liquid_height_m", "From the foot of a tank course to the fill level", above=0, high=100
+        "liquid_height_m", "Of the liquid above a tank course or vessel part", above=0, high=100
     ),
     number(
         "specific_gravity", "Of the stored liquid", above=0, high=3, default=1.0, favourable=(0.7,)
@@ -135,7 +136,7 @@ THINNING = (
     choice(
         "rate_basis",
         "Source of the rate",
-        "measured assigned calculated",
+        "measured assigned calculated short_term",
         if_blank="the first of these that exists",
     ),
     choice(

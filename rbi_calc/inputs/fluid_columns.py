@@ -76,8 +76,9 @@ CHEMICALS = (
     choice(
         "pta_exposure",
         "When sulfides, moisture and oxygen meet",
-        "shutdown operation",
-        presence=True,
+        "shutdown operation none",
+        if_blank="shutdown where the stream has sulfur, else none",
+        favourable=("none",),
     ),
 )
 

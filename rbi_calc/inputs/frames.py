@@ -20,7 +20,8 @@ class InputError(ValueError):
 def did_you_mean(word: str, known: list[str]) -> str:
     """Only for a likely slip of the keyboard; a far-fetched guess misleads."""
     alike = [name for name in known if name[:1].lower() == word[:1].lower()]
-    close = get_close_matches(word, alike, n=1, cutoff=0.82)
+    swapped = [name for name in alike if name != word and sorted(name) == sorted(word)]
+    close = get_close_matches(word, alike, n=1, cutoff=0.82) or swapped
     return f" Did you mean {close[0]}?" if close else ""
 
 

@@ -1,7 +1,7 @@
 """The columns that only DNV-RP-G101 reads."""
 
-from rbi_calc.inputs.column import boolean, choice, number, present, text
-from rbi_calc.inputs.vocabulary import words_in
+from rbi_calc.inputs.column import any_of, boolean, choice, number, present, text
+from rbi_calc.inputs.vocabulary import DNV_MECHANISMS, words_in
 
 WATER_CATEGORIES = words_in("dnv/table_a_12", "water_category")
 
@@ -44,6 +44,23 @@ EQUIPMENT = (
         "S-N class in DNV-RP-C203",
         words_in("dnv/c203_table_2_1", "curve"),
         if_blank="W3, the weakest",
+    ),
+    number(
+        "slow_stress_range_mpa",
+        "Stress range of slow cycles, as from waves (B.2.3)",
+        high=3000,
+        presence=True,
+    ),
+    number("slow_cycles_per_year", "How many of them there are", high=1e9, presence=True),
+    choice(
+        "dnv_threats",
+        "Threats in Table F-1 that have no PoF model; each becomes an inspection task",
+        any_of("galvanic", "weld", "fretting", "flange", "bolt"),
+        presence=True,
+    ),
+    *(
+        number(f"dnv_{name}_pof", "A specialist's PoF, in place of the model's", high=1)
+        for name in DNV_MECHANISMS
     ),
     text("segment_id", "Isolatable segment, whose consequences rbi.toml gives"),
     choice("area_class", "Class in Table C-3", "AC0 AC1 AC2", default="AC0"),

@@ -74,8 +74,14 @@ INSPECTIONS = Table(
                 required=True,
                 unless=("coverage_pct",),
             ),
-            choice("cracks", "What it found", "none repaired unrepaired", default="none"),
+            choice(
+                "cracks",
+                "What it found",
+                "none repaired unrepaired",
+                if_blank="none, but it clears no earlier cracks",
+            ),
             number("external_loss_mm", "Deepest loss from the outside", high=1000),
+            present("repaired", "External loss that was recorded before this date is made good"),
             present("coating_failed", "The external coating had failed"),
             number("coverage_pct", "Share examined; grades a CUI inspection that has no grade"),
             present("insulation_removed", "Stripped, not radiographed"),
@@ -100,8 +106,8 @@ READINGS = Table(
             ),
             choice(
                 "reading_kind",
-                "A nominal thickness is not used",
-                "actual nominal",
+                "A nominal thickness is not used; a baseline is the first reading of new metal",
+                "actual nominal baseline",
                 default="actual",
             ),
         )

@@ -29,7 +29,7 @@ TANK_BOTTOMS = ("TANKBOTTOM", "TANKBOTEDGE")
 
 INTERNAL_CRACKING = (
     *("caustic", "amine", "ssc", "hic_h2s", "acscc"),
-    *("pascc", "clscc", "hsc_hf", "hic_hf"),
+    *("pascc", "clscc", "hsc_hf", "hic_hf", "other_scc"),
 )
 WITH_SUSCEPTIBILITY = (*INTERNAL_CRACKING, "external_clscc", "cui_clscc", "htha")
 MECHANISM_NAMES = (
@@ -38,6 +38,10 @@ MECHANISM_NAMES = (
     *("brittle", "temper", "embrittlement_885f", "sigma", "fatigue"),
 )
 
+DNV_MECHANISMS = (
+    *("external_corrosion", "cui", "escc", "water", "mic", "co2_local", "co2_uniform"),
+    *("h2s_cracking", "erosion", "fatigue", "low_frequency_fatigue", "cracking", "internal"),
+)
 GRADES = ("A", "B", "C", "D", "E")
 DRIVERS = ("severe", "moderate", "mild", "dry", "none")
 CONFIDENCES = ("low", "medium", "high")

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rbi_calc.api581.model import DamageModel, Indices
+from rbi_calc.api581.mechanism import Indices
+from rbi_calc.api581.model import DamageModel
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.planning.search import holds
 

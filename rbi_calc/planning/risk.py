@@ -11,10 +11,10 @@ ROLL_UPS = {"equipment": "equipment_id", "loop": "loop_id", "unit": "unit"}
 
 
 def in_matrix(
-    matrix: tuple[tuple[str, ...], ...], pof_category: pl.Expr, cof_number: pl.Expr
+    matrix: tuple[tuple[str | float, ...], ...], pof_category: pl.Expr, cof_number: pl.Expr
 ) -> pl.Expr:
     """The cell of a 5 x 5 matrix whose top row is POF category 5."""
-    cells = pl.Series([level for row in reversed(matrix) for level in row])
+    cells = pl.Series([level for row in reversed(matrix) for level in row], strict=False)
     return pl.lit(cells).gather((pof_category - 1) * 5 + cof_number - 1)
 
 

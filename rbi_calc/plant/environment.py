@@ -10,6 +10,7 @@ from rbi_calc.expressions import (
     given,
     positive,
     possibly,
+    surely,
     yes,
 )
 from rbi_calc.findings import assumed
@@ -22,6 +23,11 @@ _DEW_POINT_MARGIN_F = 10  # the correlation is no better than this
 
 # A concentration says that the acid is there, unless the flag denies it.
 HAS_HF = pl.coalesce("hf_present", positive("hf_pct"))
+RICH_AMINE = (
+    given("amine_type")
+    & surely(pl.col("amine_solution") == "rich")
+    & possibly(pl.col("water_present"))
+)
 WATER_NEEDS = ("water_present", "water_guessed")
 WATER_GUESS = assumed(
     "water_present", "yes, since the stream can condense", pl.col("water_guessed")
@@ -60,5 +66,5 @@ def describe(components: pl.DataFrame, options: Options) -> pl.DataFrame:
         outside_mm=pl.coalesce("outside_diameter_mm", bore + 2 * wall),
         # A liner is credited once: by its own DF (Eq. 2.4) or by its remaining life (Eq. 2.12).
         liner_by_df=given("lining_df")
-        | (given("liner_type") & (options.liner_method == "lining_df")),
+        | (given("liner_type") & blank("soil_type") & (options.liner_method == "lining_df")),
     )

@@ -17,6 +17,7 @@ COUNTS = ("inspections_a", "inspections_b", "inspections_c", "inspections_d")
 EFFECTIVE = pl.col("effectiveness").is_in(["A", "B", "C"])
 # Table N-15 of the 2000 edition: the share stripped or radiographed must be over these.
 _COVERAGE_OVER_PCT = (95, 60, 30, 5)
+_COATING_BREACHED_MM = 0.5
 
 
 def in_service(
@@ -53,10 +54,31 @@ def admit(
     short_of = sum((pl.col("coverage_pct") <= limit).cast(pl.Int8) for limit in _COVERAGE_OVER_PCT)
     graded = pl.lit(pl.Series(GRADES, dtype=pl.Enum(GRADES))).gather(short_of)
     rows = rows.with_columns(
-        pl.col("effectiveness").fill_null(graded), pl.col("cracks").fill_null("none")
+        pl.col("effectiveness").fill_null(graded),
+        pl.col("cracks").fill_null("none"),
+        cracks_stated=given("cracks"),
     )
     rows, repeats = _without_copies(rows, options)
-    return rows, found + repeats + _misfiled(rows)
+    return _with_open_cracks(rows), found + repeats + _misfiled(rows)
+
+
+def _with_open_cracks(rows: pl.DataFrame) -> pl.DataFrame:
+    """Add `leaves_cracks`: after this inspection, cracks of its mechanism stand unrepaired."""
+    unrepaired = pl.col("cracks") == "unrepaired"
+    cracked = rows[KEY].is_in(rows.filter(unrepaired)[KEY].implode())
+    if not cracked.any():
+        return rows.with_columns(leaves_cracks=pl.lit(False))
+    state = pl.when(unrepaired).then(True).when(EFFECTIVE & pl.col("cracks_stated")).then(False)
+    # Of one day's records, the one that found cracks overrules one that found none.
+    history = rows.filter(cracked).sort(
+        "date", ~pl.col("cracks_stated"), unrepaired, maintain_order=True
+    )
+    return pl.concat(
+        [
+            rows.filter(~cracked).with_columns(leaves_cracks=pl.lit(False)),
+            history.with_columns(leaves_cracks=surely(state.forward_fill().over(KEY, "mechanism"))),
+        ]
+    )
 
 
 def _misfiled(rows: pl.DataFrame) -> list[pl.DataFrame]:
@@ -120,12 +142,12 @@ def open_cracks(inspections: pl.DataFrame) -> list[pl.DataFrame]:
     keys = inspections.filter(unrepaired)[KEY]
     if keys.is_empty():
         return []
-    cleared = last_date(EFFECTIVE & ~unrepaired).over(KEY, "mechanism")
+    cleared = last_date(~pl.col("leaves_cracks")).over(KEY, "mechanism")
     flagged = inspections.filter(pl.col(KEY).is_in(keys.implode())).with_columns(
         warning(
             FFS_REQUIRED,
             unrepaired & ~surely(cleared > pl.col("date")),
-            "These cracks are unrepaired, and no later A, B or C inspection has cleared them. "
+            "These cracks are unrepaired, and no later A, B or C inspection says none or repaired. "
             "The component needs a fitness-for-service assessment.",
             "cracks",
         )
@@ -135,10 +157,13 @@ def open_cracks(inspections: pl.DataFrame) -> list[pl.DataFrame]:
 
 def coating_failures(inspections: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
     """Add the first date, from the coating's own date on, on which it was found failed."""
-    failed = inspections.filter(pl.col("coating_failed"))
-    applied = of_owner(components, failed, "coating_applied")
+    loss, applied = pl.col("external_loss_mm"), pl.col("applied")
+    told = inspections.filter(pl.col("coating_failed") | (loss > 0))
+    known_before = pl.when(pl.col("date") <= applied).then(loss).max().over(KEY).fill_null(0)
+    deepened = loss > known_before + _COATING_BREACHED_MM + 1e-9
     first = (
-        failed.filter(given("date") & (pl.col("date") >= applied))
+        told.with_columns(applied=of_owner(components, told, "coating_applied"))
+        .filter((pl.col("coating_failed") | deepened) & (pl.col("date") >= applied))
         .group_by(KEY)
         .agg(coating_failed_date=pl.col("date").min())
     )

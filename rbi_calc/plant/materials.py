@@ -14,7 +14,13 @@ SUPPLIED = ("material", "yield_strength_mpa", "tensile_strength_mpa")
 def fill_from_specification(components: pl.DataFrame, options: Options) -> pl.DataFrame:
     """Fill blank materials and strengths, and reject what still lacks them."""
     if components["material_spec"].is_null().all():
-        return components
+        return components.with_columns(
+            *(
+                pl.lit(None, pl.String).alias(n)
+                for n in ("specification", "spec_name", "spec_grade")
+            ),
+            *(pl.lit(False).alias(f"{name}_from_spec") for name in SUPPLIED),
+        )
     named = components.with_columns(
         specification=pl.concat_str(
             "material_spec", pl.col("material_grade").fill_null(""), separator=" "
@@ -23,14 +29,14 @@ def fill_from_specification(components: pl.DataFrame, options: Options) -> pl.Da
     owners = options.specifications()
     specified = pl.DataFrame(
         [
-            (text, *(getattr(found, name) for name in SUPPLIED))
+            (text, found.name, found.grade, *(getattr(found, name) for name in SUPPLIED))
             for text, alone in named["specification", "material_spec"]
             .drop_nulls()
             .unique("specification")
             .rows()
             if (found := find_specification(text, owners) or find_specification(alone, owners))
         ],
-        schema={"specification": pl.String}
+        schema=dict.fromkeys(("specification", "spec_name", "spec_grade"), pl.String)
         | {f"spec_{n}": COMPONENTS.columns[n].dtype for n in SUPPLIED},
         orient="row",
     )

@@ -1,6 +1,6 @@
 """Thickness readings become one row per CML, with its rates (API 510, 7.1)."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 
@@ -12,6 +12,7 @@ from rbi_calc.plant.inspections import in_service
 from rbi_calc.plant.joins import of_owner
 
 MIN_DAYS_FOR_A_RATE = 180
+_JUMP_MM, _JUMP_SHARE = 1.0, 0.15  # a rise past both is no gauge error
 _SUDDEN_LOSS = 0.1
 _THICKEST_BELIEVABLE, _THINNEST_USUAL = 2.0, 0.5  # as shares of the furnished wall
 
@@ -47,50 +48,34 @@ def admit(
     return rows.filter(~too_thick & ~retired), found + findings.collect(flagged, "readings")
 
 
-def summarise(readings: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """One row per CML, in order of component and CML."""
+def summarise(
+    readings: pl.DataFrame, components: pl.DataFrame
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """One row per CML, in order of component and CML. No rate is taken across new metal."""
+    daily, found = _without_jumps(_daily(readings), components)
+    stretches = _stretches(daily, components)
+    rates = ("long_term_rate_mm_y", "short_term_rate_mm_y")
+    cmls = stretches
+    if not stretches["starts_cml"].all():
+        # The old metal's rate stands until the new metal gives one.
+        shows_loss = pl.col(rates[0]) > 1e-12
+        earlier = (pl.when(shows_loss).then(name).forward_fill().over("cml") for name in rates)
+        cmls = _last_of_each(
+            stretches.with_columns(
+                pl.when(shows_loss).then(name).otherwise(pl.coalesce(before, name)).alias(name)
+                for name, before in zip(rates, earlier, strict=True)
+            ),
+            "cml",
+        )
     thickness = pl.col("thickness_mm")
-    starts_cml = pl.col(KEY).ne_missing(pl.col(KEY).shift()) | pl.col("cml_id").ne_missing(
-        pl.col("cml_id").shift()
-    )
-    daily = (
-        readings.select(KEY, "cml_id", "date", "thickness_mm", SOURCE, ROW)
-        .sort(KEY, "cml_id", "date", "thickness_mm")
-        .with_columns(is_first=starts_cml)
-        # Of several readings on one day, the smallest
-        .filter(pl.col("is_first") | (pl.col("date") != pl.col("date").shift()))
-        .with_columns(is_last=pl.col("is_first").shift(-1, fill_value=True))
-        .with_columns(cml=pl.col("is_first").cum_sum() - 1)
-    )
-    last = daily.filter("is_last")
-    first = daily.select("date", "thickness_mm", "is_first").filter("is_first")
-    days_before_last = day_number(pl.lit(last["date"].gather(daily["cml"]))) - day_number(
-        pl.col("date")
-    )
-    earlier = _last_of_each_cml(
-        daily.select("cml", "date", "thickness_mm").filter(days_before_last >= MIN_DAYS_FOR_A_RATE)
-    )
-    previous = last[["cml"]].join(earlier, on="cml", how="left", maintain_order="left")
-    cmls = last.select(
-        KEY,
-        "cml_id",
-        SOURCE,
-        ROW,
-        first_date=first["date"],
-        first_thickness_mm=first["thickness_mm"],
-        last_date="date",
-        last_thickness_mm="thickness_mm",
-        long_term_rate_mm_y=pl.when(previous["date"].is_not_null()).then(_rate_since(first)),
-        short_term_rate_mm_y=_rate_since(previous),
-    )
-    grown = _last_of_each_cml(
-        daily.filter(~pl.col("is_first") & (thickness > thickness.shift() + 1e-9))
-    )
+    grown = daily.filter(~pl.col("starts_stretch") & (thickness > thickness.shift() + 1e-9))
     message = (
-        "Thicker than the reading before it at this CML. Both are used; if the part was "
-        "replaced, update its service_start_date."
+        "Thicker than the reading before it at this CML. Both are used; if the metal was "
+        "replaced, set this reading's reading_kind to baseline."
     )
-    growth = grown.with_columns(flag("info", "growth", pl.lit(True), message, "thickness_mm"))
+    growth = _last_of_each(grown, "cml").with_columns(
+        flag("info", "growth", pl.lit(True), message, "thickness_mm")
+    )
     loss = 1 - pl.col("last_thickness_mm") / pl.col("first_thickness_mm")
     sudden = cmls.with_columns(
         warning(
@@ -102,13 +87,128 @@ def summarise(readings: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]
             "last_thickness_mm",
         )
     )
-    return cmls, findings.collect(growth, "readings") + findings.collect(sudden, "readings")
+    found += findings.collect(growth, "readings") + findings.collect(sudden, "readings")
+    return cmls.drop("cml", "starts_cml"), found
 
 
-def _last_of_each_cml(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.filter(pl.col("cml").ne_missing(pl.col("cml").shift(-1)))
+def _daily(readings: pl.DataFrame) -> pl.DataFrame:
+    """Of one CML's readings on one day, the smallest; but old metal and new stay apart."""
+
+    def changes(*names: str) -> pl.Expr:
+        return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in names)
+
+    baseline = surely(pl.col("reading_kind") == "baseline")
+    return (
+        readings.select(KEY, "cml_id", "date", "thickness_mm", SOURCE, ROW, baseline=baseline)
+        .sort(KEY, "cml_id", "date", "baseline", "thickness_mm")
+        .with_columns(starts_cml=changes(KEY, "cml_id"))
+        .filter(pl.col("starts_cml") | changes("date", "baseline"))
+        .with_columns(cml=pl.col("starts_cml").cum_sum() - 1)
+    )
+
+
+def _without_jumps(
+    daily: pl.DataFrame, components: pl.DataFrame
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Drop each low slip, and start a stretch of readings at each piece of new metal."""
+    thickness, known_start = pl.col("thickness_mm"), pl.col("starts_cml") | pl.col("baseline")
+
+    def jumps(rows: pl.DataFrame) -> pl.Series:
+        least = (_JUMP_SHARE * of_owner(components, rows, "thickness_mm")).clip(_JUMP_MM)
+        return rows.select(surely(~known_start & (thickness.diff() > least + 1e-9))).to_series()
+
+    found = []
+    if (jump := jumps(daily)).any():
+        recovers = pl.lit(jump).shift(-1) & (thickness.shift(-1) <= thickness.shift() + 1e-9)
+        slip = surely(recovers & ~known_start)
+        message = (
+            "Far thinner than the readings before and after it, so it is taken for a slip and "
+            "not used. If it found a pit that the next survey missed, give it a CML of its own."
+        )
+        flagged = daily.with_columns(warning("low_slip", slip, message, "thickness_mm"))
+        daily = daily.filter(~slip)
+        jump = jumps(daily)
+        message = (
+            "Far thicker than the reading before it; assumed that the metal was replaced, so the "
+            "earlier readings give only a rate. Set reading_kind to baseline, or correct it."
+        )
+        renewed = daily.filter(jump).with_columns(
+            warning("unmarked_jump", pl.lit(True), message, "thickness_mm"),
+            findings.guess(
+                pl.lit(True), "Assumed to be the first reading of new metal.", "thickness_mm"
+            ),
+        )
+        found = findings.collect(flagged, "readings") + findings.collect(renewed, "readings")
+    return daily.with_columns(starts_stretch=known_start | jump), found
+
+
+def _stretches(daily: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
+    """One row for each run of readings on the same metal, with its two rates."""
+    daily = daily.with_columns(stretch=pl.col("starts_stretch").cum_sum() - 1)
+    last, first = _last_of_each(daily, "stretch"), daily.filter("starts_stretch")
+    days_before_last = day_number(pl.lit(last["date"].gather(daily["stretch"]))) - day_number(
+        pl.col("date")
+    )
+    old_enough = daily.select(KEY, "stretch", "date", "thickness_mm").filter(
+        days_before_last >= MIN_DAYS_FOR_A_RATE
+    )
+
+    def of_each(rows: pl.DataFrame) -> pl.DataFrame:
+        return last[["stretch"]].join(rows, on="stretch", how="left", maintain_order="left")
+
+    previous = of_each(_last_of_each(old_enough, "stretch"))
+    changed = pl.col("date") >= of_owner(components, old_enough, "service_change_date")
+    in_new_service = of_each(
+        old_enough.filter(changed).filter(pl.col("stretch").is_first_distinct())
+    )
+    started = of_owner(components, first, "service_start_date")
+    return last.select(
+        KEY,
+        "cml_id",
+        SOURCE,
+        ROW,
+        "cml",
+        starts_cml=first["starts_cml"],
+        first_date=first["date"],
+        first_thickness_mm=first["thickness_mm"],
+        last_date="date",
+        last_thickness_mm="thickness_mm",
+        long_term_rate_mm_y=pl.coalesce(
+            _rate_since(in_new_service),
+            pl.when(previous["date"].is_not_null()).then(_rate_since(first)),
+        ),
+        short_term_rate_mm_y=_rate_since(previous),
+        since_service_change=in_new_service["date"].is_not_null(),
+        renewed=~first["starts_cml"]
+        | (first["baseline"] & (first["date"] > started + timedelta(days=365))),
+    )
+
+
+def _last_of_each(rows: pl.DataFrame, group: str) -> pl.DataFrame:
+    return rows.filter(pl.col(group).ne_missing(pl.col(group).shift(-1)))
 
 
 def _rate_since(earlier: pl.DataFrame) -> pl.Expr:
     loss = pl.lit(earlier["thickness_mm"]) - pl.col("thickness_mm")
     return loss / years_between(pl.lit(earlier["date"]), pl.col("date"))
+
+
+def by_component(cmls: pl.DataFrame) -> pl.DataFrame:
+    """Each component's thinnest latest reading, with its date."""
+    thinnest = pl.col("last_thickness_mm")
+    return (
+        cmls.select(KEY, "last_date", thinnest)
+        .filter(thinnest == thinnest.min().over(KEY))
+        .group_by(KEY)
+        .agg(thinnest_reading_mm=thinnest.first(), thinnest_date=pl.col("last_date").min())
+    )
+
+
+def of_replaced_parts(readings: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
+    """The rate that the readings from before each component's service start give."""
+    earlier = readings.filter(pl.col("date") < of_owner(components, readings, "service_start_date"))
+    if earlier.is_empty():
+        return earlier.select(KEY, replaced_part_rate_mm_y="thickness_mm")
+    measured = complete(READINGS, earlier).filter(pl.col("reading_kind").ne_missing("nominal"))
+    cmls = summarise(measured, components)[0]
+    return cmls.group_by(KEY).agg(replaced_part_rate_mm_y=pl.col("long_term_rate_mm_y").max())

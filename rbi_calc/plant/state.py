@@ -1,19 +1,22 @@
 """Putting the four tables together."""
 
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 import polars as pl
 
 from rbi_calc import findings
+from rbi_calc.design.checks import design_warnings
+from rbi_calc.design.strength_at_temperature import at_design_temperature
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.findings import flag, warning
 from rbi_calc.inputs.linking import REJECTED
 from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
 from rbi_calc.options import Options
-from rbi_calc.plant import conditions, environment, inspections, materials, readings
-from rbi_calc.plant.doubts import doubts
+from rbi_calc.plant import conditions, environment, history, inspections, materials, readings
+from rbi_calc.plant.joins import attach
+from rbi_calc.plant.screening_warnings import screening_warnings
 
 # Noise from a unit conversion must not carry a value across a band edge.
 _INPUT_DECIMALS = 8
@@ -27,6 +30,7 @@ class Plant:
     inspections: pl.DataFrame
     cmls: pl.DataFrame
     temperatures: pl.DataFrame
+    record: history.Record
     as_of: date
     options: Options
 
@@ -57,7 +61,11 @@ class Plant:
 def build(inputs: Inputs, as_of: date, options: Options) -> tuple[Plant, list[pl.DataFrame]]:
     """The plant with every component of `inputs`; those that cannot be assessed are REJECTED."""
     components = complete(COMPONENTS, inputs.components)
+    components = components.with_columns(
+        history.overruled_register(components, inputs.process, as_of)
+    )
     components = conditions.apply_process(components, inputs.process, as_of, options)
+    record = history.build_record(inputs.process, as_of, options)
     components, temperatures = conditions.temperature_history(
         components, inputs.process, as_of, options
     )
@@ -73,12 +81,25 @@ def build(inputs: Inputs, as_of: date, options: Options) -> tuple[Plant, list[pl
     )
     inspected, about_inspections = inspections.admit(inputs.inspections, components, as_of, options)
     measured, about_readings = readings.admit(inputs.readings, components, as_of)
-    cmls, about_cmls = readings.summarise(measured)
+    cmls, about_cmls = readings.summarise(measured, components)
     components = environment.describe(inspections.coating_failures(inspected, components), options)
-    doubted = components.with_columns(doubt & ~pl.col(REJECTED) for doubt in doubts())
-    found += findings.collect(doubted)
+    components = at_design_temperature(
+        attach(
+            attach(components, readings.by_component(cmls)),
+            readings.of_replaced_parts(inputs.readings, components),
+        )
+    )
+    if record:
+        # Readings are taken in shutdowns, so the window is never so short as to hold only one.
+        measured_on = pl.coalesce("thinnest_date", "service_start_date")
+        components = components.with_columns(
+            pl.format("c{}", KEY).alias(history.OWN_SERIES),
+            wall_known_since=measured_on.clip(upper_bound=as_of - timedelta(days=365)),
+        )
+    sound = components.filter(~pl.col(REJECTED)) if components[REJECTED].any() else components
+    found += findings.collect(sound.with_columns(screening_warnings())) + design_warnings(sound)
     found += about_inspections + inspections.open_cracks(inspected) + about_readings + about_cmls
-    return Plant(components, inspected, cmls, temperatures, as_of, options), found
+    return Plant(components, inspected, cmls, temperatures, record, as_of, options), found
 
 
 def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:
@@ -122,7 +143,7 @@ def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:
                 "Correct it if it is wrong.",
                 name,
             )
-            for name in ("coating_date", "liner_date")
+            for name in ("coating_date", "liner_date", "service_change_date")
         ),
         warning(
             "inconsistent",
@@ -138,7 +159,13 @@ def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:
             "lining_df is not used, because there is no liner. Give liner_type, or clear it.",
             "liner_type",
         ),
-        lining_df=pl.when(given("liner_type")).then("lining_df"),
+        warning(
+            "unused_value",
+            given("lining_df") & given("liner_type") & given("soil_type"),
+            "lining_df is not used, because a liner does nothing for the outside of a buried part.",
+            "soil_type",
+        ),
+        lining_df=pl.when(given("liner_type") & blank("soil_type")).then("lining_df"),
         stated_coldest_c=coldest,
         critical_exposure_temperature_c=coldest.clip(upper_bound="operating_temperature_c"),
         stated_maximum_c="max_temperature_c",

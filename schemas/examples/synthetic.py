@@ -275,6 +275,7 @@ def _components(
             deadleg=draw.chance(0.05),
             liner_type=pl.when(rare == 2).then(pl.lit("glass")),
             lining_df=pl.when(number % 400 == 2).then(3.0),
+            other_scc_susceptibility=pl.when(number % 200 == 3).then(pl.lit("low")),
             shaking=pl.when((rare == 1) & ~tank).then(pl.lit("moderate")),
             cof_area_m2=(10 ** pl.lit(draw.between(0.5, 4))).round(),
             true_rate=draw.between(0.005, 0.09, 3),

@@ -268,6 +268,7 @@ _SYNONYMS: dict[str, dict[str, str]] = {
     "reading_kind": {
         "actual": "ut, utm, utt, rt, aut, man, paut, measured, manual",
         "nominal": "nom",
+        "baseline": "base line, new, renewed, replaced",
     },
 }
 _METHODS = {"process_variables": r"variable|kpv", "probes": r"probe", "coupons": r"coupon"}
@@ -373,11 +374,14 @@ def read_choice(column: Column, text: str) -> str | None:
         return None
     # Each part of a list must name a method, and none may deny it.
     parts = re.split(r"[+,;&|]|\band\b", _plain(text).rpartition(" - ")[2])
-    named = [[m for m, pattern in _METHODS.items() if re.search(pattern, part)] for part in parts]
+    patterns = {
+        word: _METHODS.get(word, word.replace("_", ".?").removesuffix("s"))
+        for word in column.choices[-1].split("+")
+    }
+    named = [[word for word, form in patterns.items() if re.search(form, part)] for part in parts]
     if not all(named) or re.search(r"\b(no|not|without)\b", _plain(text)):
         return None
-    joined = "+".join(method for method in _METHODS if any(method in some for some in named))
-    return joined if joined in column.choices else None
+    return "+".join(word for word in patterns if any(word in some for some in named))
 
 
 def says_absent(column: Column, text: str) -> bool:

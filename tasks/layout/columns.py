@@ -52,7 +52,7 @@ def _check_cells(column: Candidate, table: str) -> None:
     texts = [text for text in column.sample() if not words.is_missing(text)]
     if name in _DISCARDS:
         read = {words.read_choice(declared[name], text) for text in texts}
-        if (None in read and _DISCARDS[name] not in read) or texts == ["0"]:
+        if (None in read and not read & {_DISCARDS[name], "baseline"}) or texts == ["0"]:
             column.leave_unread(
                 f"Its words are not those of {name}, so no value is left out on their account."
             )

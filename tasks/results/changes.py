@@ -4,11 +4,13 @@ from datetime import date
 from typing import Any
 
 import polars as pl
+from pydantic import TypeAdapter
 
 from rbi_calc.expressions import KEY, blank, given, surely
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.linking import IDENTITY
 from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, TABLES
+from rbi_calc.options import Options
 from rbi_calc.plant.conditions import apply_process
 from rbi_tasks.results.inputs import scan_input
 from rbi_tasks.results.runs import Run
@@ -43,6 +45,8 @@ def _results(run: Run, side: str) -> pl.DataFrame:
             _ID,
             "pof",
             "status",
+            "due_date",
+            "action",
             df="df_total",
             ffs="ffs_required",
             reached=pl.col("target_date") == pl.col("as_of"),
@@ -57,7 +61,7 @@ def _results(run: Run, side: str) -> pl.DataFrame:
 
 
 def compare(before: Run, after: Run) -> pl.DataFrame:
-    """The rows of `changes.parquet`, the largest rise in POF first."""
+    """The rows of `changes.parquet`, the largest change of DF first, up or down."""
     added, removed = blank("status_before"), blank("status_after")
     was_rejected, is_rejected = (
         pl.col(f"status_{side}") == "rejected" for side in ("before", "after")
@@ -76,7 +80,10 @@ def compare(before: Run, after: Run) -> pl.DataFrame:
                 added,
                 removed,
                 was_rejected != is_rejected,
-                pl.col("ffs_before") != pl.col("ffs_after"),
+                *(
+                    pl.col(f"{n}_before").ne_missing(pl.col(f"{n}_after"))
+                    for n in ("ffs", "due_date", "action")
+                ),
                 *map(_moved, ("df", "pof", "rate", "dnv_pof")),
             )
         )
@@ -110,7 +117,10 @@ def compare(before: Run, after: Run) -> pl.DataFrame:
             crossed_target=surely(pl.col("reached_after")) & ~surely(pl.col("reached_before")),
         )
         .sort(
-            pl.col("pof_after").fill_null(0) - pl.col("pof_before").fill_null(0),
+            [
+                (pl.col(f"{name}_after").fill_null(0) - pl.col(f"{name}_before").fill_null(0)).abs()
+                for name in ("df", "dnv_pof")
+            ],
             descending=True,
             maintain_order=True,
         )
@@ -124,6 +134,7 @@ def compare(before: Run, after: Run) -> pl.DataFrame:
             "crossed_target",
             "dnv_pof_before",
             "dnv_pof_after",
+            *(f"{name}_{side}" for name in ("due_date", "action") for side in ("before", "after")),
         )
     )
 
@@ -140,9 +151,10 @@ def _flattened(options: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _shared_causes(before: Run, after: Run) -> list[str]:
-    """What differs for every component. Targets and categories move no DF, so they are left out."""
+    """What differs for every component. Categories move no DF or date, so they are left out."""
     then, now = (
-        _flattened({k: v for k, v in run.manifest["options"].items() if k not in ("plan", "risk")})
+        # Through the options' class, an older run gains the defaults of newer options.
+        _flattened(TypeAdapter(Options).dump_python(run.options, mode="json", exclude={"risk"}))
         for run in (before, after)
     )
     causes = []

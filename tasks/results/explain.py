@@ -17,7 +17,7 @@ from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.linking import REJECTED
 from rbi_calc.inputs.tables import COMPONENTS, Inputs
 from rbi_calc.plant.state import Plant, build
-from rbi_schemas.results import RESULTS
+from rbi_schemas.results import RESULTS, TRACED
 from rbi_tasks.errors import Refused
 from rbi_tasks.results.inputs import read_inputs
 from rbi_tasks.results.runs import Run
@@ -48,9 +48,7 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
     if inputs.components[REJECTED][0]:
         return [_heading(run, published), _findings(stored)]
     inputs, changed = what_if(inputs, changes)
-    results = assess_batch(
-        inputs, run.as_of, run.options, outlook="api581" in run.options.methods and bool(changes)
-    )
+    results = assess_batch(inputs, run.as_of, run.options, outlook=True, trace=True)
     plant, _ = build(inputs, run.as_of, run.options)
     now = published | results["pof"].row(0, named=True)
     if not changes:
@@ -63,9 +61,10 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
     if changes and "dnv" in results:
         sections.append(_dnv_before_and_after(run, results["dnv"]))
     sections.append(_inputs(inputs, plant, changed))
+    sections += _cmls(plant, results["cmls"])
     if now["pof"] is not None:
         steps = results["damage_factors"]
-        sections += [_screening(plant, steps), _readings(plant), _rates(results["corrosion_rates"])]
+        sections += [_screening(plant, steps), _rates(results["corrosion_rates"])]
         sections += [_steps(row) for row in steps.iter_rows(named=True)]
         sections += [
             _inspections(inputs, plant, steps, found),
@@ -75,6 +74,13 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
         ]
     if "dnv" in results:
         sections += [_dnv(row) for row in results["dnv"].iter_rows(named=True)]
+        tasks = {
+            "threat": "Threat",
+            "due_date": "Due",
+            "inspection_method": "Method",
+            "hot_spots": "Detail",
+        }
+        sections.append(_table("DNV-RP-G101: threats with no model", results["dnv_tasks"], tasks))
     return [section for section in (*sections, _findings(found)) if section.rows or section.note]
 
 
@@ -176,21 +182,31 @@ def _table(title: str, frame: pl.DataFrame, headers: dict[str, str], note: str =
     return Section(title, tuple(headers.values()), rows, note if rows else "")
 
 
-def _readings(plant: Plant) -> Section:
-    headers = {
+def _cmls(plant: Plant, cmls: pl.DataFrame) -> list[Section]:
+    readings = {
         "cml_id": "CML",
         "first_date": "First",
         "first_thickness_mm": "mm",
         "last_date": "Latest",
         "last_thickness_mm": "mm",
-        "long_term_rate_mm_y": "mm/y",
+        "long_term_rate_mm_y": "Long term, mm/y",
+        "short_term_rate_mm_y": "Short term",
         "origin": "Latest from",
     }
-    return _table(
-        "Thickness readings",
-        plant.cmls.with_columns(origin=pl.format("{}, row {}", SOURCE, ROW)),
-        headers,
-    )
+    lives = {
+        "cml_id": "CML",
+        "t_required_mm": "Required, mm",
+        "t_required_basis": "By",
+        "life_rate_mm_y": "Rate, mm/y",
+        "life_rate_basis": "By",
+        "remaining_life_years": "Life, years",
+        "interval_code": "Code",
+        "interval_due_date": "Code date",
+    }
+    return [
+        _table("Thickness readings", plant.cmls.with_columns(origin=findings.row_of()), readings),
+        _table("Remaining life, from the latest reading", cmls, lives),
+    ]
 
 
 def _rates(rates: pl.DataFrame) -> Section:
@@ -199,13 +215,14 @@ def _rates(rates: pl.DataFrame) -> Section:
         "rate_mm_y": "Rate, mm/y",
         "thinning_type": "Type",
         "cladding_rate_mm_y": "Cladding, mm/y",
+        "conditions": "Conditions",
         "in_use": "In use",
     }
     return _table("Calculated corrosion rates (Annex 2.B)", rates, headers)
 
 
 def _steps(row: Row) -> Section:
-    mechanism, columns = MECHANISMS[row["mechanism"]], RESULTS["damage_factors"].columns
+    mechanism, columns = MECHANISMS[row["mechanism"]], RESULTS["damage_factors"].columns | TRACED
     rows = [
         (name, _quantity(columns[name], row[name]), columns[name].meaning, clause)
         for name, clause in mechanism.steps.items()
@@ -250,7 +267,7 @@ def _verdicts(plant: Plant, steps: pl.DataFrame) -> Iterator[tuple[Row, str]]:
                 if row["cracks"] == "unrepaired"
                 else "counted"
             )
-        elif row["date"] < step["start_date"] and plant.options.credit_inspections != "in_service":
+        elif row["date"] < step["counted_from"]:
             verdict = f"not counted: before the starting thickness of {step['start_date']}"
         else:
             verdict = "counted"
@@ -341,7 +358,7 @@ def _dnv_before_and_after(run: Run, now: pl.DataFrame) -> Section:
 
 
 def _dnv(row: Row) -> Section:
-    columns = RESULTS["dnv"].columns
+    columns = RESULTS["dnv"].columns | TRACED
     skipped = ("component_id", "mechanism", "clause")
     rows = [
         (name, _quantity(columns[name], value), columns[name].meaning)

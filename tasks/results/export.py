@@ -30,6 +30,7 @@ _SHEETS = {
     "changes": "Changes",
     "dnv": "DNV",
     "dnv_screening": "DNV screening",
+    "dnv_tasks": "DNV tasks",
     "findings": "Findings",
 }
 _ROWS_AT_ONCE = 50_000

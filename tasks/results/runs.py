@@ -45,7 +45,11 @@ class Run:
         path = self.folder / f"{table}.parquet"
         if not path.exists():
             return parquet_schema(RESULTS[table]).to_frame().lazy()
-        return pl.scan_parquet(path, glob=False)
+        rows = pl.scan_parquet(path, glob=False)
+        stored = rows.collect_schema()
+        # A run of an earlier release lacks the columns that were added since.
+        added = {n: dtype for n, dtype in parquet_schema(RESULTS[table]).items() if n not in stored}
+        return rows.with_columns(pl.lit(None, dtype).alias(n) for n, dtype in added.items())
 
     def date_note(self) -> str | None:
         """A warning for readers, where the run assessed another day than the one it was made on."""

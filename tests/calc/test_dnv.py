@@ -31,7 +31,10 @@ TREE = {
 
 
 def assessed(dnv=None, **columns):
-    return one(options={"methods": ("dnv_g101",), "dnv": Dnv(**dnv or {})}, **columns)
+    return one(
+        options={"methods": ("dnv_g101",), "dnv": Dnv(**dnv or {})},
+        **{"corrosion_rate_mm_y": None} | columns,
+    )
 
 
 def row(mechanism, dnv=None, **columns):
@@ -430,7 +433,7 @@ def test_only_a_rate_is_planned_for_inspection():
     ).row(0) == ("inspect", "30% of hot spots", 5)
     assert rows.filter(mechanism="h2s_cracking").select(
         "action", "inspection_method", "years_to_limit"
-    ).row(0) == ("mitigate", None, 0)
+    ).row(0) == ("mitigate", "Chosen case by case", 0)
 
 
 @pytest.mark.parametrize(

@@ -65,8 +65,13 @@ def test_the_worse_of_the_operating_and_intermittent_temperatures_stands():
         ),
         (
             {"coating_quality": "high"},
-            [(8, "external_corrosion", "B", {"external_loss_mm": 1.0})],
+            [(8, "external_corrosion", "B", {"external_loss_mm": 0.5})],
             5,
+        ),
+        (
+            {"coating_quality": "high"},
+            [(8, "external_corrosion", "B", {"external_loss_mm": 0.6})],
+            8,
         ),
         ({"coating_quality": "high", "coating_date": ago(-4)}, [], 5),
     ],
@@ -113,7 +118,7 @@ def test_rates_weighted_by_time_at_temperature():
         {"component_id": "P-1", "date": ago(years), "operating_temperature_c": value}
         for years, value in ((8, 71.0), (4, 300.0))
     ]
-    assert insulated(process=process) is None
+    assert insulated(process=process)["base_rate_mm_y"] == 0.508
     row = insulated(process=process, options={"weight_external_by_time": True})
     assert row["base_rate_mm_y"] == approx(0.508 * 1461 / (1461 + 1462))
 

@@ -99,7 +99,7 @@ def test_measured_loss_contradicts_an_insignificant_dnv_model():
 
 def test_a_loss_from_a_poor_inspection_is_a_guess_offshore_too():
     result = one([(0, "external_corrosion", "E", {"external_loss_mm": 0.0})], **OFFSHORE)
-    assert found(result, severity="assumed", column="thickness_mm").height == 1
+    assert found(result, severity="assumed", column="external_loss_mm").height == 1
 
 
 def test_a_loss_under_insulation_still_counts_once_it_is_dry():
@@ -112,6 +112,10 @@ def test_a_loss_under_insulation_still_counts_once_it_is_dry():
 def test_a_full_vacuum_rating_goes_to_a_specialist():
     options = {"methods": ("dnv_g101",), "dnv": Dnv(co2_model="de_waard")}
     result = one(
-        options=options, product_service_code="PL", co2_mol_pct=2.0, design_pressure_mpa=-0.10342
+        options=options,
+        product_service_code="PL",
+        co2_mol_pct=2.0,
+        design_pressure_mpa=-0.10342,
+        corrosion_rate_mm_y=None,
     )
     assert result.dnv.filter(mechanism="co2_local")["pof"].to_list() == [1.0]

@@ -12,7 +12,7 @@ from rbi_calc.inputs.tables import TABLES
 from rbi_calc.inputs.vocabulary import MECHANISM_NAMES
 from rbi_schemas.dictionary import input_dictionary, result_dictionary
 from rbi_schemas.examples.synthetic import synthetic_plant
-from rbi_schemas.results import DAMAGE_FACTORS
+from rbi_schemas.results import DAMAGE_FACTORS, TRACED
 from rbi_schemas.settings import Settings
 from rbi_schemas.spelling.headers import meaning
 from rbi_schemas.spelling.units import Conversion, in_us_units
@@ -55,7 +55,7 @@ def test_pandera_names_the_rows_that_break_each_rule():
 
 def test_every_step_of_every_mechanism_is_declared():
     assert {step for mechanism in MECHANISMS.values() for step in mechanism.steps} <= set(
-        DAMAGE_FACTORS.columns
+        DAMAGE_FACTORS.columns | TRACED
     )
 
 

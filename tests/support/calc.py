@@ -59,8 +59,8 @@ def one(
         ),
         frame(
             [
-                own | {"cml_id": cml, "date": ago(years), "thickness_mm": float(mm)}
-                for cml, years, mm in readings
+                own | {"cml_id": cml, "date": ago(years), "thickness_mm": float(mm)} | dict(*more)
+                for cml, years, mm, *more in readings
             ]
         ),
         as_of=as_of,

@@ -13,7 +13,18 @@ from rbi_tasks.results.explain import explain
 from rbi_tasks.results.export import export
 from rbi_tasks.results.reproduce import altered_files
 from rbi_tasks.results.runs import find_run
-from support.studies import ROOT, ROW, append, copy_example, edit, register, run, table, write
+from support.studies import (
+    ROOT,
+    ROW,
+    append,
+    copy_example,
+    edit,
+    latest,
+    register,
+    run,
+    table,
+    write,
+)
 
 
 def test_doing_the_plan_gives_the_planned_df(tmp_path, refinery):
@@ -251,3 +262,32 @@ def test_explain_quotes_an_input_as_it_was_given(tmp_path):
         write(tmp_path, components=register(1, "critical_exposure_temperature_c", ["60"]))
     )
     assert "critical_exposure_temperature_c | 60 C" in text_of(explain(published, "A", []))
+
+
+def test_explain_gives_each_cmls_life_and_the_row_behind_the_start(tmp_path):
+    readings = "component_id,cml_id,date,thickness_mm\nA,N,2022-12-01,9\nA,N,2026-12-01,8\n"
+    text = text_of(
+        explain(
+            run(write(tmp_path, components=register(1, "t_min_mm", ["6"]), readings=readings)),
+            "A",
+            [],
+        )
+    )
+    assert "N | 6 | given | 0.25 | long_term | 8 | API 570 | 2030-12-01" in text
+    assert "start_source | readings.csv, row 3" in text
+
+
+def test_diff_ranks_a_fall_with_a_rise_and_shows_a_moved_date(tmp_path):
+    run(write(tmp_path, components=register(3, "fatigue_df", ["900", "0", "0"])))
+    changed = write(
+        tmp_path, "[plan]\ndf_target = 1", components=register(3, "fatigue_df", ["0", "50", "0"])
+    )
+    changes = table(run(changed), "changes")
+    assert changes["component_id"].to_list()[:2] == ["A", "B"]
+    run(write(tmp_path, "[plan]\ndf_target = 1e5", components=None))
+    moved = latest(tmp_path, "changes").row(0, named=True)
+    assert (moved["df_before"], moved["action_after"], moved["due_date_after"]) == (
+        moved["df_after"],
+        "none",
+        None,
+    )

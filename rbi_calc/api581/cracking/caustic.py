@@ -4,10 +4,12 @@ import polars as pl
 
 from rbi_calc.api581.cracking.damage_factor import cracking_mechanism
 from rbi_calc.expressions import positive, yes
+from rbi_calc.findings import warning
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.lookup.grid import interpolate
 
 _BOUNDARY_PAST_FIGURE_C = 46.0
+_AREA_B_SPAN_C = 28.0  # ours: the figure's upper curve was not available
 
 
 def _susceptibility(components: pl.DataFrame) -> pl.DataFrame:
@@ -24,13 +26,24 @@ def _susceptibility(components: pl.DataFrame) -> pl.DataFrame:
             .otherwise("limit_temperature_c")
         )
         .with_columns(
+            warning(
+                "outside_table",
+                yes("pwht")
+                & (
+                    pl.col("max_temperature_c")
+                    > (pl.col("limit_temperature_c") + _AREA_B_SPAN_C).clip(upper_bound=99)
+                ),
+                "This is in or near Area C of Figure 2.C.4.1, where stress relief is not enough "
+                "and nickel alloys are called for. Have a specialist give caustic_susceptibility.",
+                "caustic_pct",
+            ),
             level=pl.when(yes("pwht"))
             .then(0)
             .when(outside_area_a | yes("heat_traced"))
             .then(2 + strong)
             .when(yes("steamed_out"))
             .then(1 + strong)
-            .otherwise(0)
+            .otherwise(0),
         )
     )
 

@@ -49,5 +49,6 @@ CLSCC = cracking_mechanism(
         "max_temperature_c",
     ),
     susceptibility=_susceptibility,
+    harmful_up_to_c=173.9,
     steps={"level_change": "Table 2.C.5.3", "susceptibility": "Table 2.C.5.2M"},
 )

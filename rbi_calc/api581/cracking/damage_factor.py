@@ -36,8 +36,8 @@ def settle_susceptibility(
         .group_by(KEY)
         .agg(
             *count_by_grade(cracks != "unrepaired"),
-            cleared=last_date(EFFECTIVE & (cracks != "unrepaired")),
-            found_none=last_date(EFFECTIVE & (cracks == "none")),
+            cleared=last_date(EFFECTIVE & ~pl.col("leaves_cracks")),
+            found_none=last_date(EFFECTIVE & ~pl.col("leaves_cracks") & (cracks == "none")),
             found_cracks=last_date(cracks != "none"),
         )
     )
@@ -148,6 +148,7 @@ def cracking_mechanism(
     monitored: bool = False,
     escalates: bool = True,
     remarks: tuple[pl.Expr, ...] = (),
+    harmful_up_to_c: float | None = None,
 ) -> Mechanism:
     """A cracking mechanism, from its screen and its susceptibility alone."""
     external = section.startswith("2.D")
@@ -186,6 +187,7 @@ def cracking_mechanism(
         forced=~blank(f"{name}_susceptibility"),
         cracks=True,
         remarks=remarks,
+        harmful_up_to_c=harmful_up_to_c,
         steps={
             **steps,
             "susceptibility_source": section,

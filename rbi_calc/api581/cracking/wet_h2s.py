@@ -10,7 +10,7 @@ from rbi_calc.inputs.defaults import worst_case
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.lookup.bands import worst_cell
 from rbi_calc.lookup.tables import level_in, level_name
-from rbi_calc.plant.environment import WATER_GUESS, WATER_NEEDS
+from rbi_calc.plant.environment import RICH_AMINE, WATER_GUESS, WATER_NEEDS
 
 _LIMIT_KPA = 0.3
 _SEVERITY = "annex_2c/table_2_c_9_2"  # Table 2.C.10.2 has the same cells
@@ -19,11 +19,22 @@ _GAS = pl.col("h2s_partial_pressure_kpa")
 _SOUR_GAS = possibly(_GAS >= _LIMIT_KPA)
 _SEVERE = pl.col("environmental_severity") != "none"
 
+_SOUR_AMINE = RICH_AMINE & (positive("h2s_mol_pct") | (_GAS > 0))  # 2.C.9.2 e
 _SCREEN = {
-    "free water is present": pl.col("has_water"),
-    "H2S is present": positive("h2s_ppm") | (blank("h2s_ppm") & (_GAS >= _LIMIT_KPA)),
+    "free water is present": pl.col("has_water") | RICH_AMINE,
+    "H2S is present": positive("h2s_ppm")
+    | (blank("h2s_ppm") & ((_GAS >= _LIMIT_KPA) | _SOUR_AMINE)),
 }
-_NEEDS = (*WATER_NEEDS, "ph", "h2s_ppm", "h2s_partial_pressure_kpa", "cyanide_ppm", "pwht")
+_NEEDS = (
+    *WATER_NEEDS,
+    "ph",
+    "h2s_ppm",
+    "h2s_partial_pressure_kpa",
+    "cyanide_ppm",
+    "pwht",
+    "amine_type",
+    "amine_solution",
+)
 
 
 def _susceptibility(components: pl.DataFrame, table: str, steel: pl.Expr) -> pl.DataFrame:
@@ -39,6 +50,13 @@ def _susceptibility(components: pl.DataFrame, table: str, steel: pl.Expr) -> pl.
         WATER_GUESS,
         *worst_case("ph", "h2s_ppm", when=_SOUR_GAS),
         assumed("h2s_partial_pressure_kpa", "0.3 kPa or more", _SEVERE | cyanide),
+        warning(
+            "rich_amine",
+            RICH_AMINE & blank("h2s_ppm") & _SEVERE,
+            "Rich amine with H2S is wet H2S service (2.C.9.2 e), and is rated at the tables' worst "
+            "column. Give h2s_ppm and ph.",
+            "h2s_ppm",
+        ),
         warning(
             "low_partial_pressure",
             ~_SOUR_GAS & known_to_crack,

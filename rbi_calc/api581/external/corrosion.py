@@ -8,8 +8,18 @@ import polars as pl
 from rbi_calc.api581 import protection, strength, wall_loss
 from rbi_calc.api581.external import cui_2000, exposure
 from rbi_calc.api581.mechanism import Mechanism
-from rbi_calc.expressions import blank, either, factor, given, yes
-from rbi_calc.findings import guess, warning
+from rbi_calc.design.minimum_thickness import estimated_minimum
+from rbi_calc.expressions import (
+    DAYS_PER_YEAR,
+    blank,
+    day_number,
+    either,
+    factor,
+    given,
+    surely,
+    yes,
+)
+from rbi_calc.findings import FFS_REQUIRED, warning
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.lookup.grid import interpolate
@@ -17,12 +27,13 @@ from rbi_calc.lookup.tables import mapping
 from rbi_calc.plant.environment import EXTERNAL_CORROSION_C
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
-from rbi_calc.plant.walls import latest_external_loss
+from rbi_calc.plant.walls import deepest_external_loss, external_loss_findings
 
 _BaseRate = Callable[[pl.DataFrame, str, str], pl.DataFrame]
 _COMPLEXITY = {"below_average": 0.75, "average": 1.0, "above_average": 1.25}
 _CONDITION = {"below_average": 1.25, "average": 1.0, "above_average": 0.75}
 _POOLING = either(yes("water_trap") | yes("interface"), 2.0, 1.0)  # the larger of F_EQ and F_IF
+_GAUGE_ERROR_MM = 0.25
 _FROM_TABLE = blank("external_rate_mm_y")
 
 
@@ -96,30 +107,91 @@ def _wall_loss(
     adjusted = pl.col("base_rate_mm_y")
     for name in factors:
         adjusted = adjusted * pl.col(name)
-    left = pl.col("thickness_mm") - pl.col("external_loss_mm")
+    expected, proven = pl.col("expected_rate_mm_y"), pl.col("loss_rate_mm_y")
     components = (
-        attach(strength.strength(components), latest_external_loss(plant, mechanism))
+        attach(strength.strength(components), deepest_external_loss(plant, mechanism))
         .with_columns(**{name: pl.when(_FROM_TABLE).then(value) for name, value in factors.items()})
+        .with_columns(expected_rate_mm_y=pl.coalesce("external_rate_mm_y", adjusted))
         .with_columns(
             *exposure.GUESSES,
             *defaults("external_rate_confidence", when=~_FROM_TABLE),
-            guess(
-                ~pl.col("loss_trusted"),
-                "The latest external_loss_mm comes from a D or E inspection; assumed that it found "
-                "the deepest loss. Confirm it with a better inspection.",
-                "external_loss_mm",
-            ),
-            rate_mm_y=pl.coalesce("external_rate_mm_y", adjusted),
-            rate_source=either(_FROM_TABLE, "table", "assigned"),
-            thinnest_mm=left,
-            start_thickness_mm=pl.coalesce(left, "thickness_mm"),
-            start_date=pl.coalesce("loss_date", "service_start_date"),
+            *external_loss_findings(expected),
+            rate_mm_y=pl.when(proven > expected).then(proven).otherwise(expected),
+            rate_source=pl.when(proven > expected)
+            .then(pl.lit("measured"))
+            .otherwise(either(_FROM_TABLE, "table", "assigned")),
             cladding_life_years=pl.lit(0.0),
         )
         .with_columns(confidence=pl.col("external_rate_confidence").cast(pl.String))
     )
-    return wall_loss.prepare(
-        protection.coating(components, pl.col("rate_mm_y") > 0), plant, mechanism
+    from_readings = plant.options.external_start == "readings" and mechanism != "cui"
+    components = protection.coating(
+        _start(components, from_readings=from_readings), pl.col("rate_mm_y") > 0
+    )
+    return wall_loss.prepare(_against_the_wall(components, mechanism), plant, mechanism)
+
+
+def _start(components: pl.DataFrame, *, from_readings: bool) -> pl.DataFrame:
+    """The furnished wall less the deepest loss; or, if asked, a reading, which sees both sides."""
+    left = pl.col("thickness_mm") - pl.col("external_loss_mm").fill_null(0)
+    by_gauge = surely(
+        pl.lit(from_readings)
+        & pl.col("external_type").ne_missing("local")
+        & (pl.col("inside_start_mm") <= left)
+    )
+    return components.with_columns(
+        start_thickness_mm=pl.when(by_gauge).then("inside_start_mm").otherwise(left),
+        start_date=pl.when(by_gauge)
+        .then("inside_start_date")
+        .otherwise(pl.coalesce("loss_date", "service_start_date")),
+        start_source=pl.when(by_gauge).then("inside_start_source").otherwise("loss_source"),
+    )
+
+
+def _against_the_wall(components: pl.DataFrame, mechanism: str) -> pl.DataFrame:
+    loss, measured_on = pl.col("external_loss_mm"), day_number(pl.col("thinnest_date"))
+    start = day_number(pl.col("start_date"))
+    covered = pl.min_horizontal(measured_on, "protected_until") - pl.max_horizontal(
+        start, "protected_from"
+    )
+    implied = pl.col("rate_mm_y") * (measured_on - start - covered.clip(0)) / DAYS_PER_YEAR
+    shown = (pl.col("thickness_mm") - pl.col("thinnest_reading_mm")).clip(_GAUGE_ERROR_MM / 2)
+    cure = (
+        "CMLs can miss CUI, so the table stands until an inspection records external_loss_mm."
+        if mechanism == "cui"
+        else "Record external_loss_mm on an inspection, give external_rate_mm_y, or set "
+        'external_start = "readings" under [study].'
+    )
+    if components["external_loss_mm"].count():
+        required = pl.max_horizontal("t_required_mm", "t_estimated_mm", 0) + 1e-9
+        too_thin = pl.col("thickness_mm") - loss <= pl.col("t_required_mm").fill_null(0) + 1e-9
+        components = estimated_minimum(components).with_columns(
+            warning(
+                FFS_REQUIRED,
+                too_thin & (loss > 0),
+                "The external loss leaves the wall at or under its minimum. The component needs a "
+                "fitness-for-service assessment.",
+                "external_loss_mm",
+            ),
+            warning(
+                "both_sides",
+                ~too_thin
+                & (loss > 0)
+                & (pl.coalesce("inside_start_mm", "thickness_mm") - loss <= required),
+                "Where this external loss lies over the internal loss, the wall is at or under its "
+                "minimum. Measure the wall at that spot.",
+                "external_loss_mm",
+            ),
+        )
+    return components.with_columns(
+        warning(
+            "table_against_wall",
+            (pl.col("rate_source") == "table") & blank("external_loss_mm") & (implied > 2 * shown),
+            "The table's external rate implies over twice the loss that the thickness readings "
+            f"show, so this DF may be far too high. {cure}",
+            "external_rate_mm_y",
+            "rate_mm_y",
+        )
     )
 
 
@@ -144,7 +216,14 @@ def _mechanism(name: str, title: str, section: str, *, insulated: bool) -> Mecha
                 "interface",
                 "temperature_series",
             ),
-            *("external_rate_mm_y", "external_rate_confidence"),
+            *("external_rate_mm_y", "external_rate_confidence", "external_type"),
+            *(
+                "thinnest_reading_mm",
+                "thinnest_date",
+                "inside_start_mm",
+                "inside_start_date",
+                "inside_start_source",
+            ),
             *(("insulation_condition", "complexity", "insulation_astm_c1617") if insulated else ()),
         ),
         prepare=_insulated if insulated else _bare,
@@ -166,10 +245,13 @@ def _mechanism(name: str, title: str, section: str, *, insulated: bool) -> Mecha
                 else {}
             ),
             "f_eq_if": rate_equation,
+            "loss_rate_mm_y": "step 2",
             "rate_source": "step 2",
             "rate_mm_y": rate_equation,
             "start_thickness_mm": "step 5",
             "start_date": "step 5",
+            "start_source": "step 5",
+            "coating_failed_date": "step 7",
             "age_years": "step 5",
             "protection_life_years": "step 7",
             "protected_years": "step 8",

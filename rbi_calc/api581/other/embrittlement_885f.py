@@ -38,6 +38,7 @@ EMBRITTLEMENT_885F = Mechanism(
     screen=toughness.runs_in(371, 566),
     needs=(*toughness.COLD_NEEDS, "reference_temperature_c"),
     prepare=_prepare,
+    harmful_up_to_c=566,
     curve=CONSTANT,
     steps=dict.fromkeys(
         ("cold_temperature_c", "reference_temperature_c", "delta_t_c"), "section 22"

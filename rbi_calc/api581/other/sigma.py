@@ -37,6 +37,7 @@ SIGMA = Mechanism(
     screen=toughness.runs_in(593, 927),
     needs=(*toughness.COLD_NEEDS, "sigma_pct"),
     prepare=_prepare,
+    harmful_up_to_c=927,
     curve=CONSTANT,
     steps=dict.fromkeys(("cold_temperature_c", "susceptibility"), "section 23"),
 )

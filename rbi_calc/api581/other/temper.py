@@ -77,6 +77,7 @@ TEMPER = Mechanism(
         "service_start_date",
     ),
     prepare=_prepare,
+    harmful_up_to_c=577,
     curve=Curve(
         (
             "service_start_date",

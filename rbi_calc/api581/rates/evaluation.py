@@ -30,6 +30,7 @@ from rbi_calc.expressions import (
 )
 from rbi_calc.findings import warning
 from rbi_calc.lookup.tables import table
+from rbi_calc.plant import history
 from rbi_calc.plant.state import Plant
 
 RATE_MODELS = (
@@ -69,8 +70,8 @@ _RATES = pl.Schema(
 )
 
 
-def in_table_units(plant: Plant) -> pl.DataFrame:
-    return plant.components.with_columns(
+def _in_table_units(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
+    return components.with_columns(
         temperature_f=fahrenheit("max_temperature_c"),
         velocity_ft_s=feet_per_second("velocity_m_s"),
         service_years=years_between(pl.col("service_start_date"), pl.lit(plant.as_of)),
@@ -79,8 +80,31 @@ def in_table_units(plant: Plant) -> pl.DataFrame:
 
 
 def calculate_rates(plant: Plant) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
-    """Every calculated rate; each component's governing one; and the findings."""
-    components = in_table_units(plant)
+    """Every calculated rate; each component's governing one; and the findings.
+
+    Each is the larger of those at the latest and at the median conditions.
+    """
+    every, found = _rates(_in_table_units(plant.components, plant))
+    every = every.with_columns(conditions=pl.lit("latest"))
+    for median in history.median_conditions(plant.components, plant.record):
+        components = median.applied_to(plant.components[median.keys()], plant.options)
+        others, about_others = _rates(_in_table_units(components, plant))
+        every = (
+            pl.concat([every, others.with_columns(conditions=pl.lit("median"))])
+            .sort(pl.col("rate_mm_y").fill_null(-1), descending=True, maintain_order=True)
+            .unique([KEY, "mechanism", "is_cladding"], keep="first")
+            .sort(pl.col("mechanism").cast(pl.Enum([m.name for m in RATE_MODELS])), KEY)
+        )
+        raised = every.filter(conditions="median")[[KEY, "mechanism"]]
+        found.append(findings.gather(about_others).join(raised, on=[KEY, "mechanism"], how="semi"))
+        message = (
+            "This median sample gives a higher calculated rate than the latest, so it is used."
+        )
+        found += median.only(raised[KEY]).findings("info", "median_conditions", message, "thinning")
+    return _listed(every), _governing(every), found
+
+
+def _rates(components: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     screens = components.with_columns(
         **{
             f"in_{model.name}": pl.all_horizontal(map(surely, model.screen.values()))
@@ -105,8 +129,7 @@ def calculate_rates(plant: Plant) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.D
         rated = _rate(model, pl.concat(layers))
         found += findings.collect(rated, mechanism=model.name)
         rates.append(rated.with_columns(mechanism=pl.lit(model.name))[_RATES.names()].cast(_RATES))
-    every = pl.concat(rates, rechunk=True).with_columns(settled(pl.col("rate_mm_y")))
-    return _listed(every), _governing(every), found
+    return pl.concat(rates, rechunk=True).with_columns(settled(pl.col("rate_mm_y"))), found
 
 
 def _rate(model: RateModel, metals: pl.DataFrame) -> pl.DataFrame:
@@ -147,6 +170,7 @@ def _listed(rates: pl.DataFrame) -> pl.DataFrame:
             KEY,
             "mechanism",
             "rate_mm_y",
+            "conditions",
             thinning_type=pl.when(given("rate_mm_y")).then(
                 either(pl.col("is_local"), "local", "general")
             ),
@@ -168,6 +192,7 @@ def _governing(rates: pl.DataFrame) -> pl.DataFrame:
             calculated_rate_mm_y=pl.col("rate_mm_y").first(),
             calculated_mechanism=pl.col("mechanism").first(),
             calculated_local=pl.col("is_local").any(),
+            calculated_soil_rate_mm_y=pl.when(mechanism=SOIL_SIDE.name).then("rate_mm_y").max(),
         )
     )
     cladding = (
@@ -183,7 +208,9 @@ def soften_unused(found: list[pl.DataFrame], thinning: pl.DataFrame) -> list[pl.
     if not found:
         return found
     in_use = thinning.filter(
-        (pl.col("rate_source") == "calculated") | pl.col("cladding_calculated")
+        (pl.col("rate_source") == "calculated")
+        | pl.col("cladding_calculated")
+        | (pl.col("soil_rate_mm_y") == pl.col("calculated_soil_rate_mm_y"))
     )[KEY]
     idle = (pl.col("severity") == "assumed") & ~pl.col(KEY).is_in(in_use.implode())
     return [

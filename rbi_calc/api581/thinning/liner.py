@@ -11,6 +11,7 @@ from rbi_calc.expressions import (
     either,
     factor,
     given,
+    surely,
     years_between,
     yes,
 )
@@ -32,6 +33,7 @@ NEEDS = (
     "liner_monitored",
     "liner_by_df",
 )
+_POOR_BOTTOM_LINER = 3.0  # Part 5, Table 4.2
 _BASE_DF = "part2/section_5_lining"
 
 
@@ -47,13 +49,23 @@ def _factors(components: pl.DataFrame, credited: pl.Expr) -> pl.DataFrame:
 
 def remaining_life(components: pl.DataFrame) -> pl.DataFrame:
     """Add the window in which the liner keeps corrosion off the wall. Needs `start_date`."""
-    credited = given("liner_type") & ~pl.col("liner_by_df")
+    bottom = pl.col("is_tank_bottom")
+    # Only an assigned rate can be of a bottom's product side alone.
+    inside = (pl.col("rate_source") == "assigned") & pl.col("thinning_mechanism").ne_missing(
+        "soil_side"
+    )
+    credited = given("liner_type") & ~pl.col("liner_by_df") & (~bottom | surely(inside))
     expected = pl.coalesce(
         "liner_life_years", factor("liner_type", mapping("part2/table_4_7", "life_years"))
     )
     age = years_between(pl.col("liner_fitted"), pl.col("start_date")).clip(0)
     return (
         _factors(components, credited)
+        .with_columns(
+            f_lc=pl.when(bottom)
+            .then(pl.col("f_lc").clip(upper_bound=_POOR_BOTTOM_LINER))
+            .otherwise("f_lc")
+        )
         .with_columns(
             warning(
                 "liner_monitoring",

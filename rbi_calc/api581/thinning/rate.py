@@ -3,35 +3,80 @@
 import polars as pl
 
 from rbi_calc.api581.thinning import liner
+from rbi_calc.api581.wall_loss import CAMPAIGN_DAYS
 from rbi_calc.dates import day_of
-from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, given, positive, surely, years_between
+from rbi_calc.expressions import DAYS_PER_YEAR, blank, given, positive, surely, years_between
 from rbi_calc.findings import flag, guess, warning
-from rbi_calc.plant.joins import attach, of_owner
+from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
-from rbi_calc.plant.walls import latest_readings, thinnest_carried_forward, thinnest_today
+from rbi_calc.plant.walls import (
+    latest_readings,
+    measured_rates,
+    thinnest_carried_forward,
+    thinnest_today,
+)
 
 NEEDS = (
     *("thickness_mm", "service_start_date", "corrosion_rate_mm_y", "rate_basis"),
     *("cladding_thickness_mm", "cladding_rate_mm_y"),
-    *("calculated_rate_mm_y", "calculated_cladding_rate_mm_y"),
+    *("calculated_rate_mm_y", "calculated_cladding_rate_mm_y", "calculated_soil_rate_mm_y"),
+    *("thinnest_reading_mm", "replaced_part_rate_mm_y", "service_change_date", "soil_type"),
 )
 _SOURCES = {
-    "measured": "measured_rate_mm_y",
+    "measured": "readings_rate_mm_y",
     "assigned": "corrosion_rate_mm_y",
     "calculated": "calculated_rate_mm_y",
     "furnished": "furnished_rate_mm_y",
 }
 _FAR_ABOVE = 2
+_GENERAL_WITHIN_MM = 1.27
 
 
 def rate_and_start(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Add the base metal's rate and its source, the cladding's life, and the starting thickness."""
-    components = _choose(attach(components, _from_readings(plant)), pl.lit(True))
-    covered = given("thinnest_mm") & (positive("cladding_thickness_mm") | given("liner_type"))
+    by_short_term = surely(pl.col("rate_basis") == "short_term") & given("short_term_rate_mm_y")
+    components = attach(components, measured_rates(plant)).with_columns(
+        by_short_term=by_short_term,
+        rate_basis=pl.when(by_short_term)
+        .then(pl.lit("measured"))
+        .otherwise(pl.col("rate_basis").cast(pl.String)),
+        readings_rate_mm_y=pl.when(by_short_term)
+        .then("short_term_rate_mm_y")
+        .otherwise("measured_rate_mm_y"),
+        lifetime_rate_mm_y=pl.when(~positive("cladding_thickness_mm")).then("lifetime_rate_mm_y"),
+    )
+    components = _choose(components, pl.lit(True))
+    covered = given("thinnest_reading_mm") & (
+        positive("cladding_thickness_mm") | given("liner_type")
+    )
     starts = thinnest_carried_forward(components.filter(~covered), plant)
     if (under_cover := components.filter(covered)).height:
         starts = pl.concat([starts, _thinnest_under_cover(under_cover, plant)])
-    return _with_findings(_from_start(attach(components, starts)))
+    components = _with_findings(_from_start(attach(components, starts)))
+    source = pl.col("rate_source")
+    return _soil_side(components).with_columns(
+        rate_source=pl.when(pl.col("by_short_term") & (source == "measured"))
+        .then(pl.lit("short_term"))
+        .otherwise(source)
+    )
+
+
+def _soil_side(components: pl.DataFrame) -> pl.DataFrame:
+    """Add the rate that no liner, cladding or monitoring slows (4.5.2); null unless buried."""
+    in_use, calculated = pl.col("rate_mm_y"), pl.col("calculated_soil_rate_mm_y")
+    basis = pl.col("basis_rate_source")
+    assigned_to_soil = (basis == "assigned") & surely(pl.col("thinning_mechanism") == "soil_side")
+    soil = (
+        pl.when("cladding_measured")
+        .then("readings_rate_mm_y")
+        .when((basis == "measured") | assigned_to_soil)
+        .then(in_use)
+        .when(pl.col("rate_source").is_in(["lifetime", "furnished"]))
+        .then(pl.max_horizontal(in_use, calculated))
+        .otherwise(calculated)
+    )
+    buried = (given("soil_type") | assigned_to_soil) & ~pl.col("is_tank_bottom")
+    return components.with_columns(soil_rate_mm_y=pl.when(buried).then(soil))
 
 
 def _thinnest_under_cover(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
@@ -72,24 +117,6 @@ def _from_start(components: pl.DataFrame) -> pl.DataFrame:
     return _cladding_life(_choose(components, ~pl.col("cladding_measured")))
 
 
-def _from_readings(plant: Plant) -> pl.DataFrame:
-    cmls = plant.cmls
-    served = years_between(
-        pl.lit(of_owner(plant.components, cmls, "service_start_date")), pl.col("last_date")
-    )
-    loss = pl.lit(of_owner(plant.components, cmls, "thickness_mm")) - pl.col("last_thickness_mm")
-    return (
-        cmls.with_columns(furnished_rate_mm_y=pl.when(served > 0).then((loss / served).clip(0)))
-        .group_by(KEY)
-        .agg(
-            pl.col("furnished_rate_mm_y", "short_term_rate_mm_y").max(),
-            measured_rate_mm_y=pl.col("long_term_rate_mm_y").max(),
-            thinnest_mm=pl.col("last_thickness_mm").min(),
-        )
-        .with_columns(pl.when(pl.col("measured_rate_mm_y") > 1e-12).then("measured_rate_mm_y"))
-    )
-
-
 def _choose(components: pl.DataFrame, may_measure: pl.Expr) -> pl.DataFrame:
     exists = {source: given(column) for source, column in _SOURCES.items()}
     exists["measured"] &= may_measure
@@ -97,9 +124,20 @@ def _choose(components: pl.DataFrame, may_measure: pl.Expr) -> pl.DataFrame:
         pl.when(exists[s] & (pl.col("rate_basis") == s)).then(pl.lit(s)) for s in list(_SOURCES)[:3]
     ]
     in_order = [pl.when(has).then(pl.lit(source)) for source, has in exists.items()]
-    return components.with_columns(rate_source=pl.coalesce(*forced, *in_order)).with_columns(
-        rate_mm_y=pl.coalesce(
-            pl.when(pl.col("rate_source") == s).then(column) for s, column in _SOURCES.items()
+    basis, lifetime = pl.col("basis_rate_mm_y"), pl.col("lifetime_rate_mm_y")
+    # What the wall has lost since new outranks a rate that cannot account for it (Table 4.4).
+    outranked = blank("rate_basis") & (lifetime > basis)
+    return (
+        components.with_columns(basis_rate_source=pl.coalesce(*forced, *in_order))
+        .with_columns(
+            basis_rate_mm_y=pl.coalesce(
+                pl.when(pl.col("basis_rate_source") == s).then(column)
+                for s, column in _SOURCES.items()
+            )
+        )
+        .with_columns(
+            rate_source=pl.when(outranked).then(pl.lit("lifetime")).otherwise("basis_rate_source"),
+            rate_mm_y=pl.when(outranked).then(lifetime).otherwise(basis),
         )
     )
 
@@ -108,7 +146,7 @@ def _cladding_life(components: pl.DataFrame) -> pl.DataFrame:
     """Eq. 2.11. A rate of 0 gives an endless life, and no rate gives none."""
     clad = positive("cladding_left_mm")
     rate = pl.coalesce(
-        pl.when("cladding_measured").then("measured_rate_mm_y"),
+        pl.when("cladding_measured").then("readings_rate_mm_y"),
         "cladding_rate_mm_y",
         "calculated_cladding_rate_mm_y",
     )
@@ -155,6 +193,13 @@ def _with_findings(components: pl.DataFrame) -> pl.DataFrame:
             "The calculated rate",
             "The process may have changed; review the rate.",
         ),
+        (
+            "replaced_part_rate_mm_y",
+            in_use,
+            "The rate of the part that this one replaced",
+            "Unless the material or service has changed, assign that rate.",
+        ),
+        ("lifetime_rate_mm_y", in_use, "The loss since new", "Check rate_basis and thickness_mm."),
     ]
     return components.with_columns(
         flag(
@@ -172,10 +217,44 @@ def _with_findings(components: pl.DataFrame) -> pl.DataFrame:
             "corrosion_rate_mm_y",
         ),
         guess(
-            (source != pl.col("rate_basis").cast(pl.String)) & ~pl.col("cladding_measured"),
+            (source != pl.col("rate_basis")) & ~pl.col("cladding_measured"),
             "The source that rate_basis names gives no rate; assumed the next source. Supply the "
             "data, or clear rate_basis.",
             "rate_basis",
+        ),
+        warning(
+            "lifetime_rate",
+            (source == "lifetime") & (in_use > _FAR_ABOVE * pl.col("basis_rate_mm_y")),
+            "The loss since new gives over twice the measured, assigned or calculated rate, and is "
+            "used in its place. Check thickness_mm; if the service has changed, give "
+            "service_change_date.",
+            "corrosion_rate_mm_y",
+            "lifetime_rate_mm_y",
+        ),
+        warning(
+            "earlier_service",
+            given("service_change_date")
+            & source.is_in(["measured", "lifetime"])
+            & ~pl.col("since_service_change"),
+            "The readings since the service changed do not yet span 180 days, so the rate is that "
+            "of the earlier service. If the new one is harsher, assign a rate and set rate_basis.",
+            "service_change_date",
+        ),
+        warning(
+            "stale_cml",
+            (pl.col("last_survey") - pl.col("start_date")).dt.total_days() > CAMPAIGN_DAYS,
+            "The starting thickness is from a CML that the latest survey left out. Read it again, "
+            "or mark its readings inactive.",
+            "cml_id",
+            "start_cml",
+        ),
+        warning(
+            "looks_local",
+            ~pl.col("thinning_is_local") & (pl.col("spread_mm") > _GENERAL_WITHIN_MM + 1e-9),
+            "Thinning is taken as general, but the CMLs' losses differ by over 1.27 mm (Table "
+            "4.4). Spot readings may miss the thinnest wall; consider setting it to local.",
+            "thinning_type",
+            "spread_mm",
         ),
         *(
             warning(

@@ -5,10 +5,16 @@ import polars as pl
 from rbi_calc.expressions import blank, given, positive
 from rbi_calc.findings import guess, warning
 from rbi_calc.inputs.vocabulary import AUSTENITIC, FERRITIC, PIPE_SIZES
-from rbi_calc.plant.environment import EXTERNAL_CORROSION_C, EXTERNAL_CRACKING_C
+from rbi_calc.plant.environment import EXTERNAL_CORROSION_C, EXTERNAL_CRACKING_C, RICH_AMINE
 
 _MATERIAL, _PRESSURE = pl.col("material"), pl.col("operating_pressure_mpa")
 _SWING = ("operating_temperature_c", "intermittent_temperature_c")
+_TOUGHNESS_DATA = (
+    "mdmt_c",
+    "critical_exposure_temperature_c",
+    "min_pressurization_temperature_c",
+    "brittle_df",
+)
 
 
 def _swings_past(low: float, high: float) -> pl.Expr:
@@ -28,10 +34,16 @@ def _size_contradicts_type() -> pl.Expr:
     return (size <= smaller) | (size >= larger)
 
 
-def doubts() -> list[pl.Expr]:
+def screening_warnings() -> list[pl.Expr]:
     steel, stainless = _MATERIAL.is_in(FERRITIC), _MATERIAL.is_in(AUSTENITIC)
     sour_gas = positive("h2s_mol_pct") | (pl.col("h2s_partial_pressure_kpa") >= 0.3)
-    screened_in = positive("h2s_ppm") | (blank("h2s_ppm") & given("h2s_partial_pressure_kpa"))
+    screened_in = positive("h2s_ppm") | (
+        blank("h2s_ppm") & (given("h2s_partial_pressure_kpa") | RICH_AMINE)
+    )
+    no_h2s_figure = pl.all_horizontal(
+        map(blank, ("h2s_ppm", "h2s_mol_pct", "h2s_partial_pressure_kpa"))
+    )
+    no_toughness = pl.all_horizontal(map(blank, _TOUGHNESS_DATA))
     return [
         guess(
             given("diameter_mm") & blank("inside_diameter_mm") & blank("outside_diameter_mm"),
@@ -85,5 +97,49 @@ def doubts() -> list[pl.Expr]:
             "It runs colder than mdmt_c, but brittle fracture is not evaluated without "
             "critical_exposure_temperature_c. Give it.",
             "critical_exposure_temperature_c",
+        ),
+        warning(
+            "not_evaluated",
+            steel & (pl.min_horizontal(_SWING) < -29) & no_toughness,
+            "Steel runs below -29 C with no toughness data, so brittle fracture is not evaluated. "
+            "Give mdmt_c and critical_exposure_temperature_c.",
+            "mdmt_c",
+        ),
+        warning(
+            "not_evaluated",
+            steel & RICH_AMINE & no_h2s_figure,
+            "Rich amine that treats H2S is wet H2S service (2.C.9.2 e), but with no H2S figure "
+            "that cracking is not evaluated. Give h2s_mol_pct; 0 if it treats only CO2.",
+            "h2s_mol_pct",
+        ),
+        warning(
+            "not_covered",
+            stainless
+            & positive("caustic_pct")
+            & (pl.col("max_temperature_c") > 93)
+            & blank("caustic_df")
+            & blank("caustic_susceptibility"),
+            "Stainless steel can crack in caustic above 93 C, which API RP 581 does not rate. "
+            "Have a specialist give caustic_susceptibility.",
+            "caustic_pct",
+        ),
+        warning(
+            "not_covered",
+            stainless
+            & pl.col("is_insulated")
+            & (pl.col("atmosphere") != "none")
+            & pl.any_horizontal(
+                pl.col(name).is_between(149, 175, closed="right") for name in _SWING
+            ),
+            "Insulated stainless steel can crack up to about 175 C, but the tables end at 149 C. "
+            "Consider giving cui_clscc_susceptibility.",
+            "operating_temperature_c",
+        ),
+        warning(
+            "not_covered",
+            _MATERIAL.is_in(["frp", "other"]),
+            "The damage factors are made for metals, and say little of this material. Have a "
+            "specialist assess it.",
+            "material",
         ),
     ]
