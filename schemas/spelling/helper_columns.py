@@ -22,6 +22,7 @@ HELPERS = {
         text("historian_tag", "The tag of a sample, in a long export"),
         text("sample_value", "Its value"),
         choice("sample_quality", "A bad sample counts as missing", "good bad"),
+        boolean("sample_questionable", "So does one that is marked here"),
     ),
     "inspections": _NAMING,
     "readings": _NAMING,

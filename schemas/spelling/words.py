@@ -262,7 +262,7 @@ _SYNONYMS: dict[str, dict[str, str]] = {
         "inactive": "ignored, ignore, invalid, deleted, void, superseded, excluded",
     },
     "sample_quality": {
-        "good": "ok, valid, true, yes, y, g, 192, normal",
+        "good": "ok, valid, true, yes, y, g, 100, 192, normal",
         "bad": "false, no, n, b, 0, 24, 64, questionable, suspect, doubtful, stale, unreliable",
     },
     "reading_kind": {
@@ -308,6 +308,8 @@ def named_number(column: Column, text: str) -> float | None:
     if column.name == "time_of_day":
         return _share_of_day(plain)
     if column.name == "nps" and (size := re.fullmatch(r"dn ?(\d+)|(\d+) ?(?:mm )?nb", plain)):
+        if re.fullmatch(r"(6|8|10) ?nb", plain):  # far more often inches than millimetres
+            return None
         return nps_of_dn(float(size[1] or size[2]))
     if column.name == "dn" and (size := re.fullmatch(r"dn ?(\d+)", plain)):
         return float(size[1])

@@ -22,6 +22,7 @@ from rbi_tasks.sources.raw import RawTable
 
 BAD = "_bad"  # the row has a cell that could not be read
 TYPE_WORDS, SHAPE_WORDS = "_type_words", "_shape_words"  # such as Exchanger, and Top head
+_BAD_SAMPLE: dict[str, str | bool] = {"sample_quality": "bad", "sample_questionable": True}
 _ROUNDED_TWINS = 0.02  # one quantity in two units may differ by this share
 
 
@@ -86,10 +87,14 @@ def _parsed(
 
 
 def _bad_samples_missing(piece: Rows) -> Rows:
-    quality = next((field for field in piece.fields if field.name == "sample_quality"), None)
-    if quality is None:
+    marks = [
+        parse(field.cells, field.meaning, Style()).values.eq_missing(_BAD_SAMPLE[field.name])
+        for field in piece.fields
+        if field.name in _BAD_SAMPLE
+    ]
+    if not marks:
         return piece
-    bad = parse(quality.cells, quality.meaning, Style()).values.eq_missing("bad")
+    bad = pl.select(pl.any_horizontal(marks)).to_series()
     fields = [
         replace(f, cells=as_text(f.cells).set(bad & f.cells.is_not_null(), "Bad quality"))
         if f.meaning.column.kind == "number" and f.name != "time_of_day" and not f.is_constant
@@ -164,11 +169,11 @@ def _with_time_of_day(rows: pl.DataFrame) -> pl.DataFrame:
         days = (
             pl.when(clock < 1)
             .then(clock)
-            .when(clock <= 24)
+            .when((clock <= 24) & (clock.max() < 100))
             .then(clock / 24)
             .otherwise((clock // 100 + clock % 100 / 60) / 24)
         )
         seconds = (days * timedelta(days=1).total_seconds()).round().clip(0, 86_399)
         timed = pl.col("date").dt.truncate("1d") + pl.duration(seconds=seconds.cast(pl.Int64))
         rows = rows.with_columns(date=pl.when(blank("time_of_day")).then("date").otherwise(timed))
-    return rows.drop("time_of_day", "sample_quality", strict=False)
+    return rows.drop("time_of_day", *_BAD_SAMPLE, strict=False)
