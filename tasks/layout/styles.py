@@ -68,6 +68,13 @@ def written_once(columns: list[Candidate], table: str) -> list[str]:
         )
     others = [c.cells for c in columns if c.name and c.name != "unit"]
     repeated: list[str] = [name for name in tags if _stands_for_groups(cells[name], others)]
+    if repeated and table == "readings" and "cml_id" in cells:
+        repeated += ["cml_id"] * _stands_for_groups(cells["cml_id"], others)
+    # A part or CML that is blank beside a new tag is not the last one of the vessel above.
+    for name in repeated[1:]:
+        beside_a_tag = ~is_blank(cells[repeated[0]]) & _is_data(cells[name], others)
+        if (is_blank(cells[name]) & beside_a_tag).any():
+            repeated.remove(name)
     if repeated and table != "components" and "date" in cells:
         no_tag, no_date = is_blank(cells[repeated[0]]), is_blank(cells["date"])
         repeated += ["date"] * (no_tag == no_date).all()
@@ -85,6 +92,11 @@ def _are_parts(ids: pl.Series) -> bool:
     return ids.is_duplicated().any() or not ids.str.contains(r"\d").all()
 
 
+def _is_data(tags: pl.Series, others: list[pl.Series]) -> pl.Series:
+    filled = pl.select(pl.sum_horizontal(pl.lit(~is_blank(c)) for c in others if c is not tags))
+    return filled.to_series() >= min(2, len(others) - 1)
+
+
 def _stands_for_groups(tags: pl.Series, others: list[pl.Series]) -> bool:
     if (
         len(others) < 2
@@ -92,8 +104,7 @@ def _stands_for_groups(tags: pl.Series, others: list[pl.Series]) -> bool:
         or not tags.str.contains(r"^\W*$").fill_null(True).any()
     ):
         return False
-    filled = pl.select(pl.sum_horizontal(pl.lit(~is_blank(c)) for c in others if c is not tags))
-    tags = tags.filter(filled.to_series() >= min(2, len(others) - 1))
+    tags = tags.filter(_is_data(tags, others) | ~is_blank(tags))
     blank = is_blank(tags)
     # Where a tag is often written twice running, a blank is only a blank.
     twice = ((tags == tags.shift()) & ~blank).sum()

@@ -6,11 +6,22 @@ import polars as pl
 
 from rbi_calc.findings import ROW, flag, warning
 from rbi_schemas.settings import UNDECIDED, Source
+from rbi_schemas.spelling.headers import meaning
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading import grid, not_data
-from rbi_tasks.reading.fields import Field, constant_fields, meaning_of, named_field, prepared
+from rbi_tasks.reading.fields import (
+    Field,
+    constant_fields,
+    filled_down,
+    meaning_of,
+    named_field,
+    prepared,
+)
 from rbi_tasks.reading.ledger import RowLedger
 from rbi_tasks.sources.raw import WIDTH, RawTable, cell_columns
+
+_TAGS = ("component_id", "equipment_id")
+_LIKE_A_TAG = r"\b[A-Z]{1,4}-?\d"
 
 
 @dataclass(frozen=True)
@@ -42,16 +53,21 @@ def data_rows(
             if (mapping := source.layout[letter]).is_read and mapping.read_as != UNDECIDED
         }
 
+    notes = pl.repeat(False, body.height, eager=True)
     if raw.headers is None:
         lines = grid.row_texts(header)
         grid.refuse_second_table(body, lines, table, raw.source)
         notes = not_data.note_rows(body, fields_of(body), list(lines.values()), raw.source)
         notes |= body["_labelled"] if source.title_block else False
-        message = "A repeated header, help text, note or total, so it is not read as data."
-        body = _without(body, notes, ledger, "not_data", message)
-    if (filler := not_data.filler_rows(list(fields_of(body).values()), table)) is not None:
+    filler = not_data.filler_rows(list(fields_of(body).values()), table)
+    # Before any row goes, as a tag may stand on a row of its own above its readings.
+    filled = [_repeated(f, notes) for f in fields_of(body).values() if f.name in source.fill_down]
+    body = body.with_columns(filled)
+    message = "A repeated header, help text, note or total, so it is not read as data."
+    body = _without(body, notes, ledger, "not_data", message)
+    if filler is not None:
         message = f"This row holds nothing for {table}, so it is not read."
-        body = _without(body, filler, ledger, "filler_row", message)
+        body = _without(body, filler.filter(~notes), ledger, "filler_row", message)
     fields = [
         *fields_of(body).values(),
         *(
@@ -62,6 +78,13 @@ def data_rows(
     ]
     origin = body.select(ROW, *_misshapen(raw, body, header))
     return Rows(origin, [prepared(field, source, body, raw.source) for field in fields]), ledger
+
+
+def _repeated(field: Field, notes: pl.Series) -> pl.Series:
+    """Filled down past notes; but a heading such as `V-2 Reflux drum` ends the group."""
+    heading = field.cells.cast(pl.String).str.contains(_LIKE_A_TAG).fill_null(False)
+    passed = notes & ~(heading & (field.name in _TAGS))
+    return filled_down(field.cells.clone().set(passed, None)).zip_with(~notes, field.cells)
 
 
 def _without(
@@ -90,9 +113,38 @@ def _with_title_block(
                 f'{raw.source} has no cell "{label}". Correct the file, or title_block under '
                 f"[sources.{table}]."
             )
+    _refuse_other_labels(body, values, table, source, raw.source)
     return body.hstack(values.fill_null(strategy="forward")).with_columns(
         _labelled=values.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
     )
+
+
+def _refuse_other_labels(
+    body: pl.DataFrame, values: pl.DataFrame, table: str, source: Source, name: str
+) -> None:
+    """A later report that says `Tag No:` for `Tag:` must not pass to the vessel above it."""
+    columns = cell_columns(body)
+    labels = [pl.col(column).str.extract(r"^\s*(\D{1,40}?)\s*:") for column in columns]
+    in_table = pl.coalesce(labels).is_null() & (grid.filled_count(columns) > 1)
+    # Labels with no row of the table between them are one block. The last may be signatures.
+    blocks = body.select(
+        ROW, label=pl.concat_list(labels).list.drop_nulls(), block=in_table.cum_sum()
+    )
+    later = blocks.filter(
+        pl.col(ROW) > max(source.header_rows, default=0),
+        pl.col("block") < pl.col("block").max(),
+        pl.col("label").list.len() > 0,
+    )
+    for known, target in source.title_block.items():
+        alike = _TAGS if target in _TAGS else (target,)
+        stated = set(blocks["block"].filter(values[f"_{known}"].is_not_null()))
+        for row, texts, block in later.rows():
+            for label in texts if block not in stated else ():
+                if (found := meaning(table, label)) and found.column.name in alike:
+                    raise Refused(
+                        f'{name}, row {row}: this title block has "{label}" where the first has '
+                        f'"{known}". Write them alike.'
+                    )
 
 
 def _in_range(body: pl.DataFrame, source: Source, raw: RawTable, ledger: RowLedger) -> pl.DataFrame:

@@ -95,21 +95,23 @@ def constant_fields(table: str, source: Source, values: dict[str, Any], rows: in
 
 
 def prepared(field: Field, source: Source, rows: pl.DataFrame, name: str) -> Field:
-    """The cells after `fill_down` and `values`."""
+    """The cells after `values`."""
     cells = field.cells
     if cells.dtype == pl.String and (cells.str.len_bytes() > limits.CELL_CHARACTERS).any():
         lengths = cells.str.len_chars()
         at = lengths.arg_max() or 0
         where = f'{name}, row {rows[ROW][at]}, column "{field.header}"'
         limits.within(lengths[at], limits.CELL_CHARACTERS, where, "characters", "Shorten it.")
-    if field.name in source.fill_down:
-        cells = cells.set(is_blank(cells), None).forward_fill()
     if exact := source.values.get(field.name):
         own = {folded(text): value for text, value in exact.items()}
         cells = as_text(cells)
         texts = cells.drop_nulls().unique()
         cells = cells.replace({t: own[folded(t)] for t in texts if folded(t) in own} | exact)
     return replace(field, cells=cells)
+
+
+def filled_down(cells: pl.Series) -> pl.Series:
+    return cells.set(is_blank(cells), None).forward_fill()
 
 
 def is_blank(cells: pl.Series) -> pl.Series:

@@ -18,10 +18,8 @@ _FOOTER = re.compile(
     r"(?i)^\W*((grand |sub)?totals?( (rows|records|count))?|end( of \w+)?|notes?|source)(\W*$|\s*:)"
     r"|^\(?\d+ (rows?|records?)\b"
 )
-_NOTE = (
-    r"(?i)^\W*(notes?|nb|remarks?|legend|(prepared|checked|approved|inspected|signed) by)\b"
-    r"|:$|^[*\u2020]|^\(?\d{1,2}[).](\s|$)"
-)
+_NOTE = r"(?i)^\W*(notes?|nb|remarks?|legend|(prepared|checked|approved|inspected|signed) by)\b|:$"
+_FOOTNOTE_MARK = r"^[*\u2020]|^\(?\d{1,2}[).](\s|$)"
 _PHRASE = r"^\S+\s+\S+\s+\S|^[\pL ]{3,} \w*$|^\pL+\s*:"
 _PLACE = ("unit", "description", "equipment_type", *IDENTIFIERS)
 
@@ -92,7 +90,12 @@ def note_rows(
         if (titled := [pair for pair in zip(names, line, strict=True) if pair[1]][:3])
     ]
     text = first_text(body)
-    is_note = text.str.contains(_NOTE) | ((filled_count(names) == 1) & text.str.contains(_PHRASE))
+    is_note = (
+        text.str.contains(_NOTE)
+        # A full row that starts with "2." is a numbered row of data.
+        | ((filled_count(names) <= 2) & text.str.contains(_FOOTNOTE_MARK))
+        | ((filled_count(names) == 1) & text.str.contains(_PHRASE))
+    )
     rows += body.filter(no_figure).filter(is_note)[ROW].to_list()
     rows += body.filter(pl.any_horizontal(comment, *repeats))[ROW].to_list()
     return body[ROW].is_in(rows)
