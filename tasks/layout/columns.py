@@ -2,6 +2,8 @@
 
 import re
 
+import polars as pl
+
 from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import Source
 from rbi_schemas.spelling import words
@@ -10,7 +12,8 @@ from rbi_schemas.spelling.helper_columns import readable_columns
 from rbi_tasks.layout.candidate import Candidate
 from rbi_tasks.layout.meanings import VAGUE, stated_units
 from rbi_tasks.layout.side_by_side import find_samples, find_surveys, pair_samples
-from rbi_tasks.reading.fields import suggestion
+from rbi_tasks.reading.cells import as_text
+from rbi_tasks.reading.fields import IDENTIFIERS, filled_down, suggestion
 
 # For each flag on a row: the word that takes a value out of use
 _DISCARDS = {"reading_status": "inactive", "reading_kind": "nominal", "sample_quality": "bad"}
@@ -18,11 +21,17 @@ _WEIGHTY = re.compile(
     r"\b(thick|wall|tmin|corro|rate|cr\b|insul|lagg|temperature|pressure|time|locat|position|point"
     r"|quality|questionable|status|flag|valid|crack|h2s|sour|clad|coat|lin(ing|er)|ph\b|chlor"
     r"|material|diameter|size|pwht|hardness|amine|caustic|hydrogen|sulf|sulph|acid|water|buried"
-    r"|previous|prior|reading|measured|loss|pit|repair|replace|leak|uom|units|dead ?leg|inject)"
+    r"|previous|prior|reading|measured|loss|pit|repair|replace|leak|uom|units|dead ?leg|inject"
+    r"|consequence|cof\b|confidence)"
 )
 _HARMLESS = re.compile(
     r"\b(remarks?|comments?|notes?|drawing|inspector|serial|manufacturer|revision|document|by"
     r"|test pressure|hydrotest|next|due|remaining life|report|instrument|gauge|probe|weight)\b"
+)
+_NAMES_A_PART = re.compile(r"(component )?(type|description)|item|element")
+_PART_WORDS = r"(?i)\b(shell|head|channel|bundle|nozzle|course|boot)\b"
+_PIPE_SIZE = re.compile(
+    r"((nominal )?((pipe|line) )?size|nb|nominal (bore|diameter))( (?P<unit>mm|in|inch))?"
 )
 
 
@@ -32,16 +41,20 @@ def choose_columns(columns: list[Candidate], table: str, source: Source) -> None
     for column in columns:
         if column.meaning and not column.by_user:
             _check_cells(column, table)
+    _find_parts(columns, table)
     if table == "readings":
         find_surveys(columns, source)
     elif table == "process":
         pair_samples(columns)
     elif table == "components":
         _minimum_beside_a_reading(columns)
+        _size_beside_a_schedule(columns)
     _one_for_each(columns, table)
     for column in columns:
         if column.meaning is None and not column.note:
             column.note = _why_it_may_matter(column, table)
+    if table == "readings":
+        _mark_possible_cmls(columns)
 
 
 def _check_cells(column: Candidate, table: str) -> None:
@@ -71,6 +84,59 @@ def _check_cells(column: Candidate, table: str) -> None:
             all(re.fullmatch(r"\d{1,4}", t) for t in texts) and "time" in column.header.lower()
         ):
             column.read_as(table, "time_of_day")
+
+
+def _leaf(column: Candidate) -> str:
+    return " ".join(full_words(column.path[-1])) if column.path else ""
+
+
+def _find_parts(columns: list[Candidate], table: str) -> None:
+    """With only a tag to go by, the rows of one vessel may be told apart by a column of words."""
+    tags = [c for c in columns if c.name in ("equipment_id", "component_id", "part")]
+    if len(tags) != 1 or table == "process":
+        return
+    codes = TABLES["components"].columns["component_type"].choices
+    for column in columns:
+        if column.by_user or not _NAMES_A_PART.fullmatch(_leaf(column)):
+            continue
+        is_coded = any(text in codes for text in column.sample())
+        if is_coded or (table != "components" and _leaf(column) in ("type", "description")):
+            continue
+        pairs = pl.DataFrame({"tag": filled_down(tags[0].cells), "part": as_text(column.cells)})
+        pairs = pairs.drop_nulls().unique()
+        parts = pairs.filter(pl.col("tag").is_duplicated())["part"]
+        # A few repeated tags are a slip, and must not rename every component.
+        if len(parts) > pairs.height / 3 and parts.str.contains(_PART_WORDS).any():
+            column.read_as(table, "part")
+            return
+
+
+def _size_beside_a_schedule(columns: list[Candidate]) -> None:
+    """A line list that needs its size may give it in millimetres, or call it a diameter."""
+    names = {column.name for column in columns}
+    if "schedule" not in names or names & {
+        "nps",
+        "dn",
+        "outside_diameter_mm",
+        "inside_diameter_mm",
+    }:
+        return
+    for column in columns:
+        if not column.by_user and (size := _PIPE_SIZE.fullmatch(_leaf(column))):
+            column.read_as("components", "dn" if size["unit"] == "mm" else "nps")
+
+
+def _mark_possible_cmls(columns: list[Candidate]) -> None:
+    """Spots that nothing tells apart are trended as one, which can hide the fastest."""
+    if any(c.name == "cml_id" or "cml_id" in c.constants for c in columns):
+        return
+    keys = {c.letter: c.cells for c in columns if c.name in (*IDENTIFIERS, "date")}
+    if keys and not pl.DataFrame(keys).is_duplicated().any():
+        return
+    for column in columns:
+        unread = column.meaning is None and not column.note
+        if unread and len(column.sample()) > 1 and not _HARMLESS.search(_leaf(column)):
+            column.note = "No column is read as cml_id, and this one may tell the spots apart."
 
 
 def _minimum_beside_a_reading(columns: list[Candidate]) -> None:
@@ -120,6 +186,8 @@ def _why_it_may_matter(column: Candidate, table: str) -> str:
         return ""
     if not column.path:
         return "It has values but no header."
+    if all(len(cell) > 1 and is_unit(cell) for cell in column.sample()):
+        return "It holds units, but a value's unit is taken from its header or its own cell."
     if close := suggestion(table, column.header):
         return f"This is not a column of {table}.{close}"
     for other in (name for name in TABLES if table not in (name, "readings")):

@@ -60,11 +60,12 @@ def guess_layout(raw: RawTable, table: str, source: Source) -> Guess:
     )
     labels = {folded(label).rstrip(": ") for label in title_block}
     matched |= {key for key in source.columns if folded(key).rstrip(": ") in labels}
-    above = (
-        [text for n, line in lines.items() if n < min(header_rows) for text in line]
-        if lines
-        else []
-    )
+    above = [
+        re.sub(r"^\D*:\s*", "", text)  # without its label
+        for n, line in lines.items()
+        if n < min(header_rows)
+        for text in line
+    ]
     own_formats, date_format = styles.date_formats(
         columns, source, [*above, *(c.constants["date"] for c in columns if "date" in c.constants)]
     )

@@ -108,7 +108,10 @@ def _continues(header: list[list[str]], line: list[str], table: str, source: Sou
 
 def _has_group_titles(line: list[str], header: list[list[str]], table: str, source: Source) -> bool:
     filled = list(filter(None, line))
-    if _is_title_block(line) and not any(map(dates.read, filled[:1])):
+    dated = [bool(dates.read(text)) for text in filled]
+    # One label before several dates heads as many surveys.
+    over_surveys = any(dated[:1]) or (len(dated) > 2 and all(dated[1:]))
+    if _is_title_block(line) and not over_surveys:
         return False
     if any(re.fullmatch(r"\d{1,3}([.,]\d+)?", text) for text in filled):
         return False  # it numbers the columns, or is data
@@ -136,6 +139,8 @@ def find_title_block(
             if not known or not value or not (colon or re.search(r"\d", value)):
                 continue
             name = known.column.name
+            if name == "component_id" and name in have and table != "components":
+                name = "equipment_id"  # the table names its parts
             # On another table, a date up there is when it was printed.
             wanted = name != "date" or TABLES[table].columns[name].required
             rank = known.rank or (VAGUE if name == "date" else 0)

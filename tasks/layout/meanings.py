@@ -11,6 +11,7 @@ from rbi_tasks.reading.grid import HeaderPath
 BY_USER, VAGUE = -1, 50  # ranks: of a column named in rbi.toml, and of a bare "Thickness"
 _BRACKETS = re.compile(r"\s*[(\[]([^)\]]*)[)\]]")
 _PADDING = re.compile(r"(?i)\s*\b(conditions?|data|details|info(rmation)?|parameters)$")
+_CHOSEN = re.compile(r"(?i)assigned|selected|governing|controlling|used|adopted|applied|final")
 _GENERIC = {
     *("thickness", "wall", "temperature", "date", "type", "material", "pressure", "corrosion"),
     *("rate", "size", "grade", "diameter", "od", "id", "specification", "actual", "measured"),
@@ -79,7 +80,9 @@ def _by_words(table: str, path: HeaderPath) -> Meaning | None:
 
 
 def _ranked(found: Meaning, header: str) -> Meaning:
-    """A bare Thickness may be the nominal or the measured one, so it yields to one that says."""
+    """A bare Thickness or Corrosion Rate may be any of several, so it yields to one that says."""
+    if found.column.name == "corrosion_rate_mm_y" and "_" not in header:
+        return found if _CHOSEN.search(header) else replace(found, rank=VAGUE + found.rank)
     bare = found.column.name == "thickness_mm" and found.rank == 0 and "_" not in header
     return replace(found, rank=VAGUE) if bare else found
 

@@ -20,7 +20,7 @@ def _set(*lines: str) -> frozenset[str]:
 
 
 _WALL_WORDS = _set(
-    "thickness reading readings measurement measurements measured ut utm t wall wt actual"
+    "thickness reading readings measurement measurements measured ut utm t wall wt actual lowest"
 )
 _SPOT_WORDS = _set("tml cml point shot spot pt position pos")
 _EARLIER = _set("first initial baseline base previous prior earlier old near past")
@@ -71,6 +71,7 @@ def _as_thickness(column: Candidate) -> _Label | None:
     if rest & OTHER_QUANTITY and column.name is None:
         return None
     leaf = set(_words(column.path[-1].replace(when or "\0", " ")) if column.path else ()) - {unit}
+    leaf -= {"minimum"} if when else set()  # the required minimum has no date
     plain = all(_is_label(w) or w in _WALL_WORDS | _SPOT_WORDS | _DIRECTIONS for w in leaf)
     numbered_spot = rest & _SPOT_WORDS and any(map(_NUMBER.fullmatch, rest))
     around = leaf and leaf <= _AROUND
@@ -119,7 +120,7 @@ def find_surveys(columns: list[Candidate], source: Source) -> None:
     days = {c: label for c in free if c not in walls and (label := _as_date(c, "readings"))}
     if any(c.by_user for c in walls):
         walls = {c: label for c, label in walls.items() if c.by_user or c.name is None}
-    walls = _without_doubtful(walls)
+    walls = _without_doubtful(_last_before_current(walls, days))
     if not _are_several(walls, days):
         if not any(column.name == "date" for column in columns):
             for column in (c for c, label in days.items() if not label.words & _EARLIER):
@@ -143,9 +144,27 @@ def find_surveys(columns: list[Candidate], source: Source) -> None:
         )
         if not has_cml and shares_day > 1 and label.words - _EARLIER - _LATEST:
             column.constants["cml_id"] = re.sub(r"\s*[(\[].*", "", column.path[-1])
+    surveys = [column for column in walls if column.own_rows]
+    for name in ("reading_status", "reading_kind"):
+        flags = [column for column in columns if column.name == name]
+        paired = _pair(surveys, flags, columns) if len(flags) > 1 else None
+        for column, flag in zip(surveys, paired or (), strict=False):
+            column.beside.append(flag.letter)
     for day in days.keys() - set(own_day.values()):
         if own_day or all(label.when for label in walls.values()):
             day.leave_unread("It looks like a date, but no thickness goes with it.")
+
+
+def _last_before_current(
+    walls: dict[Candidate, _Label], days: dict[Candidate, _Label]
+) -> dict[Candidate, _Label]:
+    """Beside a current reading the last one is the previous, and must not share its date."""
+    if len(days) > 1 or not any(label.words & {"current", "present"} for label in walls.values()):
+        return walls
+    return {
+        column: replace(label, words=label.words | {"previous"}) if "last" in label.words else label
+        for column, label in walls.items()
+    }
 
 
 def _without_doubtful(walls: dict[Candidate, _Label]) -> dict[Candidate, _Label]:
@@ -154,6 +173,7 @@ def _without_doubtful(walls: dict[Candidate, _Label]) -> dict[Candidate, _Label]
         column
         for column in walls
         if "minimum" in (words := set(_words(column.header)))
+        and not walls[column].when
         and words & _WALL_WORDS <= {"thickness"}
     }
     says_measured = any({"actual", "measured"} & set(_words(c.header)) for c in walls)
@@ -203,9 +223,11 @@ def _own_dates(
         matches = {wall: [day for day in days if same(wall, day)] for wall in walls}
         if all(len(matches[wall]) == 1 for wall in undated) and any(matches.values()):
             return {wall: found[0] for wall, found in matches.items() if len(found) == 1}
-    for some in (list(walls), undated):
+    # An original wall is no reading, but where it has a date it counts in the pattern.
+    original = [c for c in order if c in walls or {"original", "nominal"} & set(_words(c.header))]
+    for some in (list(walls), undated, original):
         if some and days and (paired := _pair(some, list(days), order)):
-            return dict(zip(some, paired, strict=True))
+            return {c: day for c, day in zip(some, paired, strict=True) if c in walls}
     # Dates of different things, such as the inspection and its report: the best named serves all.
     ranks = {day: day.meaning.rank for day in days if day.meaning}
     distinct = len({folded(day.header) for day in days}) == len(days)
