@@ -42,6 +42,14 @@ def name_components(rows: pl.DataFrame) -> pl.DataFrame:
     ):
         return rows
     had_ids, rows = _ID in rows, _with_names(rows)
+    # One sheet may call Component what another calls Part.
+    names_a_part = (
+        pl.col(_ID).is_in(rows[_PART].drop_nulls().implode()) & given(_EQUIPMENT) & blank(_PART)
+    )
+    rows = rows.with_columns(
+        part=pl.when(names_a_part).then(_ID).otherwise(_PART),
+        component_id=pl.when(~names_a_part).then(_ID),
+    )
     if _recurs(rows, _ID, _EQUIPMENT) and rows[_PART].is_null().all():
         rows = rows.with_columns(part=_ID, component_id=pl.lit(None, pl.String))
     elif rows.select(_ID, _PART).drop_nulls().unique()[_ID].is_duplicated().any():
@@ -109,11 +117,20 @@ def resolve(rows: pl.DataFrame, register: pl.DataFrame, table: str) -> pl.DataFr
         "", None
     )
     named = named.select(*keys, resolved=pl.coalesce("resolved", as_written))
-    return (
-        rows.join(named, on=keys, how="left", nulls_equal=True, maintain_order="left_right")
-        .drop(_NAMES, strict=False)
-        .rename({"resolved": _ID})
-    )
+    rows = rows.join(named, on=keys, how="left", nulls_equal=True, maintain_order="left_right")
+    if table == "readings" and _PART in rows:
+        rows = _cmls_by_part(rows)
+    return rows.drop(_NAMES, strict=False).rename({"resolved": _ID})
+
+
+def _cmls_by_part(rows: pl.DataFrame) -> pl.DataFrame:
+    """Where the register has the whole vessel, CML 1 of its shell is not CML 1 of its head."""
+    spot = ["cml_id"] if "cml_id" in rows else []
+    shared = _loose(pl.col(_PART)).drop_nulls().n_unique().over("resolved", *spot) > 1
+    if not rows.select(shared.any()).item():
+        return rows
+    with_part = pl.concat_str(_PART, *spot, separator=" ", ignore_nulls=True).replace("", None)
+    return rows.with_columns(cml_id=pl.coalesce(pl.when(shared).then(with_part), *spot))
 
 
 def rename_in(found: pl.DataFrame, rows: pl.DataFrame, table: str) -> pl.DataFrame:

@@ -150,7 +150,15 @@ def lacking(table: str, present: list[str]) -> list[str]:
     if table == "components":
         stand_ins |= {
             "thickness_mm": ("schedule",),
-            "component_type": ("nps", "dn", "part", "equipment_type", "description", "geometry"),
+            "component_type": (
+                "nps",
+                "dn",
+                "schedule",
+                "part",
+                "equipment_type",
+                "description",
+                "geometry",
+            ),
         }
     return [
         column.name

@@ -21,6 +21,7 @@ _TYPES: tuple[tuple[str, ...], ...] = (
     ("FINFAN TUBES", r"fin ?fan|air ?cool", r"tube|bundle"),
     ("FINFAN", r"fin ?fan|air ?cool"),
     ("HEXTS", r"channel|bonnet|tube ?side|water ?box|floating head"),
+    ("DRUM", r"(reflux|overhead|condenser|reboiler|feed|surge) (drum|accumulator|receiver)"),
     ("HEXTS", _EXCHANGER, r"tube|bundle"),
     ("HEXSS", _EXCHANGER + r"|shell ?side"),
     ("COLTOP", _COLUMN, r"\btop\b|upper"),
@@ -36,7 +37,7 @@ _TYPES: tuple[tuple[str, ...], ...] = (
     ("PUMP1S", r"pump"),
     ("TANKBOTEDGE", r"tank", r"annular|edge"),
     (_SOME_VESSEL, r"\bheads?\b|dish"),
-    ("TANKBOTTOM", r"tank", r"bottom|floor"),
+    ("TANKBOTTOM", r"tank", r"bottom(?! (shell|course|strake|ring))|floor"),
     (_SOME_COURSE, r"\bcourse|strake|tank.*shell|shell.*tank"),
     (_SOME_VESSEL, r"shell|nozzle|boot|manway|cone"),
     (_PIPE, r"elbow|bend|reducer|\btee\b"),
@@ -57,7 +58,9 @@ _SHAPES = (
 
 
 def _plain(text: str) -> str:
-    return re.sub(r"[\W_]+", " ", text.lower())
+    words = re.sub(r"[\W_]+", " ", text.lower())
+    # A kind of exchanger, which says nothing of the side
+    return re.sub(r"shell (and )?tube", "exchanger", words)
 
 
 def _type_of(text: str) -> str | None:

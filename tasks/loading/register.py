@@ -132,6 +132,9 @@ def _inherit(
     parts: pl.DataFrame, equipment: pl.DataFrame, values: list[str]
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """A part's own value comes before its equipment's."""
+    # A vessel that is a single component may be a Tag on one sheet and Equipment on another.
+    own = pl.when(pl.col(_ID).is_in(equipment[_EQUIPMENT].implode())).then(_ID)
+    parts = parts.with_columns(pl.coalesce(_EQUIPMENT, own))
     found = _conflicts(equipment, _EQUIPMENT, values, [])
     message = "No component is part of this equipment, so it is not assessed. Add its parts."
     alone = equipment.filter(~pl.col(_EQUIPMENT).is_in(parts[_EQUIPMENT].implode()))

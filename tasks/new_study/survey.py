@@ -36,6 +36,7 @@ class FoundTable:
     name: str
     guess: Guess
     rows: int = 0
+    has_specifications: bool = False  # perhaps under Material
     questions: list[Question] = field(default_factory=list)
     lacking: list[str] = field(default_factory=list)
     unknown_words: dict[str, Counter[str]] = field(default_factory=dict)  # by column
@@ -75,6 +76,7 @@ def survey(paths: list[Path], folder: Path) -> Survey:
         # The register's sheets make up for each other.
         mates = registers if one.table == "components" else [one]
         present = [name for mate in mates for name in mate.guess.names]
+        present += ["material_spec" for mate in mates if mate.has_specifications]
         if one is mates[0] and not one.tags:
             one.lacking = lacking(one.table, present)
     if not any("operating_temperature_c" in one.guess.names or one.tags for one in found):
@@ -123,6 +125,7 @@ def _tried(raw: RawTable, table: str, source: Source) -> FoundTable:
         about_cells = findings.gather(
             [about_cells, *findings.collect(fill_kinds(fill_pipe_sizes(read.rows)))]
         )
+        found.has_specifications = "material_spec" in read.rows
         found.unknown_specifications = _unknown_specifications(read.rows)
     for column, value in about_cells.filter(code="unreadable_value")["column", "value"].rows():
         if not found.tags:
