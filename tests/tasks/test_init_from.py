@@ -64,7 +64,11 @@ def test_the_tutorial_workbook_runs_with_no_edit(tmp_path):
     assert rbi("run", tmp_path, "--no-prefect", "--as-of", "2026-12-01").returncode == 0
     assert (tmp_path / "results" / "latest" / "report.html").exists()
     assert (latest(tmp_path)["pof"].count(), latest(tmp_path, "cmls").height) == (14, 21)
-    boot = latest(tmp_path, "cmls").filter(component_id="V-101 Boot").row(0, named=True)
+    boot = (
+        latest(tmp_path, "cmls")
+        .filter(component_id="V-101 Boot", cml_id="Interface")
+        .row(0, named=True)
+    )
     assert (boot["first_thickness_mm"], boot["last_thickness_mm"]) == (11.2, 7.4)
 
 
@@ -142,3 +146,14 @@ def test_text_in_a_file_cannot_become_a_setting(tmp_path):
     hostile = 'x\n[study]\nname = ""y""\\'
     write(tmp_path, components=register(1, f'"{hostile}"', [f'"{hostile}"']))
     assert tomllib.loads(init(tmp_path, tmp_path / "components.csv"))["study"] == {}
+
+
+def test_a_specification_under_material_leaves_no_strength_to_decide(tmp_path):
+    path = tmp_path / "plant.csv"
+    path.write_text(
+        "Tag,Type,Service Start,Material,Thickness (mm),OD (mm),Design Pressure (barg),"
+        "Temperature (C)\nV-1,DRUM,2006-03-01,SA-516-70,12,1100,9,55\n",
+        encoding="utf-8",
+    )
+    init(tmp_path / "study", path)
+    assert load(tmp_path / "study").inputs.components["material_spec"].to_list() == ["SA-516-70"]

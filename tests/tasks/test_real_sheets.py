@@ -271,3 +271,147 @@ def test_findings_are_grouped_by_cause_and_suggest_only_what_is_likely(tmp_path)
     said = rbi("check", tmp_path).stdout
     assert "40 rows (2, 3, 4, ...)" in said
     assert "Did you mean" not in said
+
+
+LONG = "Tag,CML,Date,Thickness (mm)"
+MORE_SHEETS = {
+    "observed": (f"{LONG},,\n,,,Nominal,Minimum,Observed\nA,1,{DAY},10,6,7.3", ONE),
+    "lowest": (f"{LONG},,\n,,,Nominal,Average,Lowest\nA,1,{DAY},10,9,7.3", ONE),
+    "as found": (f"{LONG},As Found (mm)\nA,1,{DAY},10,7.3", ONE),
+    "last, undated": (f"Tag,CML,Last Thk (mm),Current Thk (mm),Date\nA,1,9.4,7.3,{DAY}", ONE),
+    "least by year": (
+        "Tag,CML,2019,,2025,\n,,Min (mm),Avg (mm),Min (mm),Avg (mm)\nA,1,9.4,9.6,7.3,8",
+        TWO,
+    ),
+    "dated original": (
+        "Tag,CML,Original (mm),DATE,Near (mm),DATE,Last (mm),DATE\n"
+        f"A,1,10,2007-01-01,9.4,2019-01-01,7.3,{DAY}",
+        TWO,
+    ),
+    "dates above": (f",Date:,2019-01-01,{DAY}\nTag,CML,Thk (mm),Thk (mm)\nA,1,9.4,7.3", TWO),
+    "a method each": (
+        f"Tag,CML,Date,UT (mm),Method,Date,UT (mm),Method\nA,1,2019-01-01,9.4,NOM,{DAY},7.3,UT",
+        TWO,
+    ),
+    "tag once, over pages": (f"{LONG}\nA,1,2019-01-01,9.4\n{LONG}\n,1,{DAY},7.3", TWO),
+    "cml once": (f"{LONG}\nA,1,2019-01-01,9.4\n,,{DAY},7.3", TWO),
+    "month first in a label": ("Tag: A\nDate: 06/20/2025\nCML,Reading (mm)\n1,7.3", ONE),
+    "signed": (
+        f"Tag:,A\nInspection Date:,{DAY}\nCML,UT (mm)\n1,7.3\n\n"
+        "Prepared by:,JB,Date:,2025-07-01\nChecked by:,AK,Date:,2025-07-02",
+        ONE,
+    ),
+    "one number on two parts": (
+        f"Tag,Part,CML,Date,Thickness (mm)\nA,Shell,1,{DAY},7.3\nA,Head,1,{DAY},9",
+        [("Head 1", 2025, 9), ("Shell 1", 2025, 7.3)],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", MORE_SHEETS)
+def test_other_spellings_of_readings(tmp_path, name):
+    content, expected = MORE_SHEETS[name]
+    assert readings(tmp_path, content + "\n") == expected
+
+
+def test_a_tag_on_a_row_of_its_own_starts_another_vessel(tmp_path):
+    content = f"{LONG}\nA,1,{DAY},9\n,2,{DAY},8\nB,,,\n,1,{DAY},5\n,2,{DAY},4\n"
+    cmls = table(run(write(tmp_path, readings=content)), "cmls")
+    assert sorted(cmls["component_id", "last_thickness_mm"].rows()) == [
+        ("A", 8),
+        ("A", 9),
+        ("B", 4),
+        ("B", 5),
+    ]
+
+
+def test_readings_under_a_heading_are_not_those_of_the_vessel_above(tmp_path):
+    content = f"{LONG}\nA,1,{DAY},7.3\nV-2 Reflux drum,,,\n,1,{DAY},5\n,2,{DAY},4\n"
+    assert readings(tmp_path, content) == ONE
+
+
+def test_a_column_of_units_stands_out(tmp_path):
+    assert "Unit" in warned(write(tmp_path, readings=f"{LONG},Unit\nA,1,{DAY},7.3,in\n"))
+
+
+def test_a_later_report_with_another_label_is_not_the_first_vessels(tmp_path):
+    report = f"Date:,{DAY}\nCML,UT (mm)\n1,7.3\n"
+    with pytest.raises(InputError, match="Tag No"):
+        readings(tmp_path, f"Tag:,A\n{report}\nTag No:,B\n{report}")
+
+
+def test_a_numbered_row_with_an_unreadable_wall_is_no_footnote(tmp_path):
+    content = f"No.,{LONG}\n1.,A,1,{DAY},9\n2.,A,2,{DAY},holed\n"
+    errors = load(write(tmp_path, readings=content)).findings.filter(severity="error")
+    assert errors["value"].to_list() == ["holed"]
+
+
+def test_a_column_that_may_tell_spots_apart_stands_out(tmp_path):
+    content = f"Tag,Zone,Date,Thickness (mm)\nA,N,{DAY},9\nA,W,{DAY},7\n"
+    assert "Zone" in warned(write(tmp_path, readings=content))
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "expected"),
+    [
+        ("Questionable", "FALSE", "TRUE", [71, None]),
+        ("OPC Quality", "Good", "Bad_NotConnected", [71, None]),
+        ("Time", "2200", "0015", [20, 71]),
+    ],
+)
+def test_what_stands_beside_a_sample(tmp_path, header, first, second, expected):
+    later = DAY if header == "Time" else "2025-06-11"
+    content = f"Tag,Date,Temperature (C),{header}\nA,{DAY},71,{first}\nA,{later},20,{second}\n"
+    samples = load(write(tmp_path, process=content)).inputs.process.sort("date")
+    assert samples["operating_temperature_c"].to_list() == expected
+
+
+DESIGN = "Service Start,Material,Design Pressure (barg),Temperature (C)"
+DESIGNED = "2006-03-01,SA-106 B,9,55"
+WALL, WALLED = f"{DESIGN},Thickness (mm),OD (mm)", f"{DESIGNED},12,900"
+
+
+def test_the_selected_rate_comes_before_a_bare_one(tmp_path):
+    content = (
+        f"Tag,Type,{WALL},Corrosion Rate (mm/y),Selected CR (mm/y)\nA,DRUM,{WALLED},0.02,0.31\n"
+    )
+    assert component(tmp_path, content)["corrosion_rate_mm_y"].to_list() == [0.31]
+
+
+@pytest.mark.parametrize(
+    ("header", "size"), [("Size", "6 NB"), ("Size (mm)", "150"), ("Nominal Diameter (in)", "6")]
+)
+def test_a_six_inch_line(tmp_path, header, size):
+    rows = component(tmp_path, f"Line,{header},Sch,{DESIGN}\nA,{size},40,{DESIGNED}\n")
+    assert rows["component_type", "thickness_mm"].rows() == [("PIPE-6", approx(7.11))]
+
+
+def test_a_type_in_words_tells_the_parts_of_one_tag_apart(tmp_path):
+    content = (
+        f"Equipment ID,Equipment Type,Component Type,{WALL}\n"
+        f"E-1,Shell and tube exchanger,Shell,{WALLED}\nE-1,HE,Channel,{WALLED}\n"
+        f"T-1,Tank,Bottom course,{WALLED}\nD-1,Stripper reflux drum,Shell,{WALLED}\n"
+    )
+    assert dict(component(tmp_path, content)["component_id", "component_type"].rows()) == {
+        "E-1 Shell": "HEXSS",
+        "E-1 Channel": "HEXTS",
+        "T-1 Bottom course": "COURSE-1",
+        "D-1 Shell": "DRUM",
+    }
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        (f"Tag,Type,{WALL}\nV-1,DRUM,{WALLED}\n", "Equipment,PWHT\nV-1,Y\n", {"V-1": True}),
+        (
+            f"Equipment,Part,{WALL}\nV-1,Shell,{WALLED}\nV-2,Shell,{WALLED}\n",
+            "Equipment,Component,PWHT\nV-1,Shell,Y\nV-2,Shell,N\n",
+            {"V-1 Shell": True, "V-2 Shell": False},
+        ),
+    ],
+)
+def test_sheets_that_head_their_keys_differently_are_joined(tmp_path, first, second, expected):
+    toml = '[sources.components]\npath = "sheet_*.csv"\n'
+    rows = load(write(tmp_path, toml, components=None, sheet_1=first, sheet_2=second))
+    assert dict(rows.inputs.components["component_id", "pwht"].rows()) == expected
