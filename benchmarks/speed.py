@@ -21,7 +21,7 @@ from benchmarks import peer
 from benchmarks.processes import Cost, rbi, running_server
 from benchmarks.sample import AS_OF, as_tables, cases
 from rbi_calc import assess
-from rbi_schemas.examples.synthetic import synthetic_plant
+from rbi_tasks.examples.synthetic import synthetic_plant
 
 _FORECAST_DATES = 11
 _ASSESSED = 100_000

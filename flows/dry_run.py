@@ -7,14 +7,13 @@ from pathlib import Path
 
 import polars as pl
 
-from rbi_calc.assessment import assess_batch
+from rbi_calc.assessment.batch import assess_batch
 from rbi_calc.inputs.linking import slice_of
-from rbi_flows.conductors import Progress
-from rbi_flows.pipeline import check_load
-from rbi_tasks.loading.checks import CheckResult, refuse_if_blocked
+from rbi_flows.progress import Progress
+from rbi_tasks.loading.checks import CheckResult, judge_load, refuse_if_blocked
 from rbi_tasks.loading.validation import Load, receive, refuse_if_too_many, validate
-from rbi_tasks.results.manifest import STATUSES
-from rbi_tasks.results.runs import latest_run
+from rbi_tasks.publishing.manifest import STATUSES
+from rbi_tasks.publishing.runs import latest_run
 from rbi_tasks.study import Study
 
 _COMPONENTS_AT_ONCE = 100_000
@@ -40,7 +39,10 @@ def dry_run(study: Study, as_of: date, out: Path, progress: Progress) -> DryRun:
     progress("Read and validate", 0)
     load = validate(receive(study), as_of)
     progress("Check the load", 0.3)
-    _, checks = check_load(study, load, latest_run(out), as_of)
+    previous = latest_run(out)
+    _, checks = judge_load(
+        load, previous.manifest["profile"] if previous else None, as_of, study.settings.checks
+    )
     found, total = [load.findings], load.inputs.components.height
     tables = {name: rows.lazy() for name, rows in load.inputs.frames().items()}
     statuses: Counter[str] = Counter()

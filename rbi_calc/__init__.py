@@ -1,9 +1,9 @@
 """Probability of failure by API RP 581 and DNV-RP-G101: polars frames in, frames out."""
 
-from rbi_calc.assessment import Assessment, assess
-from rbi_calc.dnv_g101.options import Dnv, Point, Segment
+from rbi_calc.assessment.frames import Assessment, assess
 from rbi_calc.inputs.frames import InputError
-from rbi_calc.options import Factors, Material, Options, Plan, Risk, Statistic
+from rbi_calc.options.dnv import Dnv, Point, Segment
+from rbi_calc.options.study import Factors, Material, Options, Plan, Risk, Statistic
 
 __all__ = [
     "Assessment",

@@ -14,10 +14,10 @@ from pydantic import (
     model_validator,
 )
 
-from rbi_calc.dnv_g101.options import Dnv
 from rbi_calc.inputs.tables import TABLES
-from rbi_calc.option_checks import require, require_among
-from rbi_calc.options import Factors, Material, Method, Options, Plan, Risk, Statistic
+from rbi_calc.options.checks import require, require_among
+from rbi_calc.options.dnv import Dnv
+from rbi_calc.options.study import Factors, Material, Method, Options, Plan, Risk, Statistic
 
 
 def _is_table(name: str) -> str:

@@ -1,60 +1,90 @@
-"""The pandera model of each input table, derived from its declared columns."""
+"""The pandera schema of each input table, derived from its declared columns."""
 
-from collections.abc import Collection
+from functools import cache
 
 import pandera.polars as pa
 import polars as pl
+from pandera.config import ValidationDepth, config_context
 from pandera.errors import SchemaErrors
 
-from rbi_calc.inputs.column import Table
+from rbi_calc.inputs.column import Column, Table
 from rbi_calc.inputs.rules import Rule, rules_for
+from rbi_calc.inputs.tables import TABLES
 
 
-def _check(rule: Rule, name: str) -> pa.Check:
-    # A column check even where the rule spans columns: a frame check turns failing rows into JSON.
-    return pa.Check(
-        lambda data: data.lazyframe.select(rule.holds),
-        name=name,
-        error=name,
-        ignore_na=False,
-        description=rule.cure,
+def named_check(name: str, holds: pl.Expr, description: str) -> pa.Check:
+    """A column check even where it spans columns: a frame check turns failing rows into JSON."""
+
+    def check(data: pa.PolarsData) -> pl.LazyFrame:
+        present = data.lazyframe.collect_schema()
+        absent = [name for name in holds.meta.root_names() if name not in present]
+        return data.lazyframe.with_columns(pl.lit(None).alias(n) for n in set(absent)).select(holds)
+
+    return pa.Check(check, name=name, error=name, ignore_na=False, description=description)
+
+
+def _column(column: Column, rules: list[Rule]) -> pa.Column:
+    checks = [named_check(rule.name, rule.holds, rule.cure) for rule in rules]
+    if column.choices:
+        known = pl.col(column.name).is_in(column.choices).fill_null(True)
+        checks.append(named_check("known_word", known, f"One of: {', '.join(column.choices)}."))
+    return pa.Column(
+        None if column.choices else column.dtype,
+        checks,
+        nullable=True,
+        required=column.required and not column.unless,
+        coerce=not column.choices,
+        title=column.unit or None,
+        description=column.meaning,
     )
 
 
-def model(table: Table, present: Collection[str]) -> pa.DataFrameSchema:
-    """The model for a frame with these columns. Each check is named by its place in `rules_for`."""
-    rules = rules_for(table, present)
+@cache
+def _rules(table: str) -> dict[tuple[str, str], Rule]:
+    return {
+        (rule.column, rule.name): rule for rule in rules_for(TABLES[table], TABLES[table].columns)
+    }
+
+
+@cache
+def schema_of(table: str) -> pa.DataFrameSchema:
+    if table not in TABLES:
+        raise ValueError(f"There is no table {table!r}. Use one of {', '.join(TABLES)}.")
+    rules = _rules(table).values()
     return pa.DataFrameSchema(
         {
-            name: pa.Column(
-                column.dtype,
-                [
-                    _check(rule, str(index))
-                    for index, rule in enumerate(rules)
-                    if rule.column == name
-                ],
-                nullable=True,
-                description=column.meaning,
-            )
-            for name, column in table.columns.items()
-            if name in present
+            name: _column(column, [rule for rule in rules if rule.column == name])
+            for name, column in TABLES[table].columns.items()
         },
-        name=table.name,
+        name=table,
+        description=TABLES[table].meaning,
     )
+
+
+def failures(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> pl.DataFrame | None:
+    """Whatever pandera's environment variables say: they must not switch a rule off."""
+    present = [name for name in schema.columns if name in frame]
+    # pandera copies every column of a schema, so it is given only those that the frame has.
+    columns = {name: schema.columns[name] for name in present}
+    try:
+        with config_context(
+            validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA
+        ):
+            pa.DataFrameSchema(columns, name=schema.name).validate(frame, lazy=True)
+    except SchemaErrors as errors:
+        cases: pl.DataFrame = errors.failure_cases
+        if cases["index"].has_nulls():
+            raise RuntimeError(
+                f"{schema.name} could not be validated: {cases.row(0, named=True)}"
+            ) from None
+        return cases
+    return None
 
 
 def broken_rules(table: Table, frame: pl.DataFrame) -> list[tuple[Rule, pl.Series]]:
     """Each rule that some rows break, with the positions of those rows."""
-    try:
-        model(table, frame.columns).validate(frame, lazy=True)
-    except SchemaErrors as errors:
-        failures: pl.DataFrame = errors.failure_cases
-    else:
-        return []
-    if failures["index"].has_nulls():
-        raise RuntimeError(f"{table.name} could not be validated: {failures.row(0, named=True)}")
-    rules = rules_for(table, frame.columns)
+    cases = failures(schema_of(table.name), frame)
+    groups = cases.partition_by("column", "check", as_dict=True) if cases is not None else {}
     return [
-        (rules[int(name)], rows["index"].cast(pl.UInt32))
-        for (name,), rows in failures.partition_by("check", as_dict=True).items()
+        (_rules(table.name)[key], rows["index"].cast(pl.UInt32)) for key, rows in groups.items()
     ]

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import polars as pl
 
-from rbi_calc.assessment import assess_batch
-from rbi_calc.options import Options
-from rbi_tasks.results.inputs import read_inputs
+from rbi_calc.assessment.batch import assess_batch
+from rbi_calc.options.study import Options
+from rbi_tasks.publishing.inputs import read_inputs
 
 _SMALL_PLANT, _FEW_UNITS = 2_000, 8
 _LARGEST_USUAL = 100_000

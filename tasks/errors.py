@@ -1,5 +1,7 @@
 """The failures that a user can cure."""
 
+from typing import Any
+
 import polars as pl
 
 from rbi_calc import InputError
@@ -8,9 +10,14 @@ from rbi_calc import InputError
 class Refused(InputError):
     """A load that publishes nothing, with the findings that show why."""
 
-    def __init__(self, message: str, findings: pl.DataFrame | None = None) -> None:
+    def __init__(
+        self,
+        message: str,
+        findings: pl.DataFrame | None = None,
+        load_checks: list[dict[str, Any]] | None = None,
+    ) -> None:
         super().__init__(message)
-        self.findings = findings
+        self.findings, self.load_checks = findings, load_checks
 
 
 class RunFailed(RuntimeError):

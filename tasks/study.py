@@ -1,5 +1,6 @@
 """A study: a folder of tables, and its `rbi.toml` if it has one."""
 
+import contextlib
 import hashlib
 import re
 import tomllib
@@ -10,13 +11,14 @@ from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ValidationError
 
-from rbi_calc.inputs.frames import did_you_mean
+from rbi_calc.inputs.frames import InputError, did_you_mean
 from rbi_schemas.settings import ColumnMapping, Settings, Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.curves import with_curves
 from rbi_tasks.sources.text import decode
 
 SETTINGS_FILE = "rbi.toml"
+_TRIGGER_ID = re.compile(r"""(?m)^\s*(?:trigger\.)?id\s*=\s*["']([a-z0-9][a-z0-9-]*)""")
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Study:
     @property
     def id(self) -> str:
         """Names the study on a Prefect server, where two studies may share a name."""
-        return self.settings.trigger.id or study_id(self.settings_path)
+        return self.settings.trigger.id or _id_by_path(self.settings_path)
 
     def sources(self, table: str) -> list[Source]:
         """With none in rbi.toml, a table is looked for by its name."""
@@ -48,7 +50,19 @@ class Study:
         return datetime.now(ZoneInfo(zone) if zone else None).date()
 
 
-def study_id(path: Path) -> str:
+def id_of(path: Path) -> str:
+    """The study's id even if its rbi.toml is broken, so that an alert still finds it."""
+    with contextlib.suppress(InputError, OSError):
+        return open_study(path).id
+    path = path.expanduser().resolve()
+    with contextlib.suppress(OSError):
+        text = (path if path.is_file() else path / SETTINGS_FILE).read_text("utf-8", "replace")
+        if stated := _TRIGGER_ID.search(text):
+            return stated[1]
+    return _id_by_path(path)
+
+
+def _id_by_path(path: Path) -> str:
     settings_path = path if path.suffix.lower() == ".toml" else path / SETTINGS_FILE
     slug = re.sub(r"[^a-z0-9]+", "-", settings_path.parent.name.lower()).strip("-") or "study"
     digest = hashlib.sha256(str(settings_path).encode(errors="replace")).hexdigest()

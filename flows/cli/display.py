@@ -14,9 +14,9 @@ from rich.text import Text
 from rbi_calc import InputError
 from rbi_schemas.settings import UNDECIDED, ColumnMapping
 from rbi_tasks.errors import Refused, RunFailed
-from rbi_tasks.results.runs import Run
-from rbi_tasks.results.summary import by_cause, headline, worst_by_dnv, worst_components
-from rbi_tasks.results.wording import shown
+from rbi_tasks.publishing.runs import Run
+from rbi_tasks.report.formatting import shown
+from rbi_tasks.report.summary import by_cause, headline, worst_by_dnv, worst_components
 
 FINDINGS_SHOWN = 20
 _EXAMPLES = 3

@@ -33,8 +33,8 @@ def explain(
 ) -> None:
     """Show every step of one component's result."""
     from rbi_flows.cli.display import say, show_table
-    from rbi_tasks.results.explain import explain as explained
-    from rbi_tasks.results.runs import find_run
+    from rbi_tasks.publishing.runs import find_run
+    from rbi_tasks.review.explain import explain as explained
     from rbi_tasks.study import results_folder
 
     for section in explained(
@@ -65,8 +65,8 @@ def diff(
     import polars as pl
 
     from rbi_flows.cli.display import say, show_table
-    from rbi_tasks.results.changes import compare
-    from rbi_tasks.results.runs import find_run
+    from rbi_tasks.publishing.changes import compare
+    from rbi_tasks.publishing.runs import find_run
     from rbi_tasks.study import results_folder
 
     folder = results_folder(study, out)
@@ -127,8 +127,8 @@ def export(
     if file and file.suffix.lower() != ".xlsx":
         raise typer.BadParameter("its name must end in .xlsx.", param_hint="FILE")
     from rbi_flows.cli.display import nearby, progress_bar, say
-    from rbi_tasks.results.export import export as write_workbook
-    from rbi_tasks.results.runs import find_run
+    from rbi_tasks.publishing.runs import find_run
+    from rbi_tasks.review.export import export as write_workbook
     from rbi_tasks.study import results_folder
 
     folder = results_folder(study, out)
@@ -143,8 +143,8 @@ def reproduce(study: StudyPath, out: Out = None, run_id: RunId = None) -> None:
     """Recompute a run from its stored inputs. Exits 1 if a file or a POF differs."""
     from rbi_flows.cli.display import say, show_table
     from rbi_tasks.errors import RunFailed
-    from rbi_tasks.results.reproduce import altered_files, differences
-    from rbi_tasks.results.runs import find_run
+    from rbi_tasks.publishing.runs import find_run
+    from rbi_tasks.review.reproduce import altered_files, differences
     from rbi_tasks.study import results_folder
 
     run = find_run(results_folder(study, out), run_id)

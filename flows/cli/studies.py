@@ -21,7 +21,7 @@ def demo(
 ) -> None:
     """Write a fictional example plant and run it."""
     from rbi_flows.cli.display import say
-    from rbi_schemas.examples import example_files
+    from rbi_tasks.examples import example_files
     from rbi_tasks.new_study.folder import write_study
 
     write_study(folder, example_files("platform" if offshore else "refinery"))
@@ -46,8 +46,8 @@ def init(
     if more and not files:
         raise typer.BadParameter("put --from before the files.", param_hint="FILE")
     from rbi_flows.cli.display import say
-    from rbi_schemas.templates import template_files
     from rbi_tasks.new_study.folder import write_study
+    from rbi_tasks.new_study.templates import template_files
 
     if files:
         _init_from(folder, [*files, *(more or [])])
@@ -112,17 +112,19 @@ def run(
 ) -> None:
     """Assess every component and publish the results."""
     from rbi_flows.cli.display import progress_bar, show_summary
-    from rbi_flows.conductors import Untracked
-    from rbi_flows.pipeline import Request, run_study
+    from rbi_flows.pipeline import run_study
+    from rbi_flows.progress import following
+    from rbi_tasks import plain_tasks
+    from rbi_tasks.steps import Request
     from rbi_tasks.study import open_study, results_folder
 
     opened = open_study(study)
     request = Request(
         opened, as_of.date() if as_of else opened.today(), results_folder(study, out), accept_load
     )
-    with progress_bar() as progress:
+    with progress_bar() as progress, following(progress):
         if no_prefect:
-            outcome = run_study(request, Untracked(opened.settings.run, progress))
+            outcome = run_study(request, plain_tasks)
         else:
             from rbi_flows.tracked.launch import run_tracked
 
@@ -196,7 +198,7 @@ def synth(
 ) -> None:
     """Write a synthetic plant of any size as Parquet, for trials and benchmarks."""
     from rbi_flows.cli.display import say
-    from rbi_schemas.examples.synthetic import synthetic_plant
+    from rbi_tasks.examples.synthetic import synthetic_plant
     from rbi_tasks.new_study.folder import write_tables
 
     tables = synthetic_plant(components, seed)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rbi_flows.serving.api import LOADED, resource_id
-from rbi_flows.serving.children import end_with_parent
+from rbi_flows.serving.subprocesses import end_with_parent
 from rbi_tasks.study import open_study
 
 READY = "runner-ready"  # a file that appears beside the record once the deployment stands

@@ -18,13 +18,13 @@ from rbi_flows.serving.api import (
     record_path,
     resource_id,
 )
-from rbi_flows.serving.children import child
 from rbi_flows.serving.runner_process import READY
 from rbi_flows.serving.server import running_server
+from rbi_flows.serving.subprocesses import child
 from rbi_flows.serving.watch import Watch, snapshot
 from rbi_flows.tracked.environment import prepare_prefect
 from rbi_tasks.errors import Refused, RunFailed
-from rbi_tasks.results.runs import latest_run
+from rbi_tasks.publishing.runs import latest_run
 from rbi_tasks.study import Study
 
 Say = Callable[[str], None]

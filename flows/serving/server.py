@@ -13,7 +13,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from rbi_flows.serving.api import Api
-from rbi_flows.serving.children import child
+from rbi_flows.serving.subprocesses import child
 from rbi_flows.tracked.environment import password
 from rbi_tasks.errors import RunFailed
 

@@ -2,7 +2,7 @@
 
 import sys
 
-from rbi_flows.serving.children import end_with_parent
+from rbi_flows.serving.subprocesses import end_with_parent
 
 
 def main(host: str, port: str, role: str) -> None:

@@ -1,63 +1,58 @@
 """`rbi run` as a Prefect flow: on the server that there is, or on one started for the purpose."""
 
+import atexit
 import contextlib
-import logging
 import time
-from collections.abc import Iterator
 
-from rbi_flows.conductors import Progress
-from rbi_flows.pipeline import Outcome, Request
+from rbi_flows.pipeline import Outcome
+from rbi_flows.progress import Progress
 from rbi_flows.serving.api import Api, configured_api, served_api
 from rbi_flows.serving.server import running_server
-from rbi_flows.tracked.caller import follow
 from rbi_flows.tracked.environment import prepare_prefect
 from rbi_tasks.errors import RunFailed
+from rbi_tasks.steps import Request
 
 _RECORDING_SECONDS = 30
 
 
-@contextlib.contextmanager
-def _server(request: Request, progress: Progress) -> Iterator[tuple[Api, bool]]:
-    """The server's API, and whether the server ends with this run."""
-    if api := served_api(request.study.folder) or configured_api():
-        api.require_up("Start it, unset PREFECT_API_URL, or pass --no-prefect.")
-        yield api, False
-        return
-    progress("Start Prefect (--no-prefect skips this)", 0)
-    with running_server("127.0.0.1", None, for_one_run=True) as server:
-        yield server.api, True
+def _server_until_exit() -> Api:
+    """Prefect sends its last logs and events as Python exits, before any `atexit` function runs."""
+    stack = contextlib.ExitStack()
+    atexit.register(stack.close)
+    return stack.enter_context(running_server("127.0.0.1", None, for_one_run=True)).api
 
 
 def run_tracked(request: Request, progress: Progress) -> Outcome:
     prepare_prefect()
-    with _server(request, progress) as (api, short_lived):
-        from prefect.events.worker import EventsWorker
-        from prefect.logging.handlers import APILogWorker
-        from prefect.settings import PREFECT_API_URL, temporary_settings
+    if shared := served_api(request.study.folder) or configured_api():
+        shared.require_up("Start it, unset PREFECT_API_URL, or pass --no-prefect.")
+    else:
+        progress("Start Prefect (--no-prefect skips this)", 0)
+    api = shared or _server_until_exit()
+    from prefect.settings import PREFECT_API_URL, temporary_settings
 
-        from rbi_flows.tracked.flow import assess_study
+    from rbi_flows.tracked.flow import assess_study
+    from rbi_tasks.prefect_tasks import started
 
-        caller = follow(progress)
-        with temporary_settings({PREFECT_API_URL: api.url}), contextlib.ExitStack() as sending:
-            # Unsent logs and events would hold up the exit for minutes once the server has gone.
-            sending.callback(EventsWorker.drain_all, _RECORDING_SECONDS)
-            sending.callback(APILogWorker.drain_all, _RECORDING_SECONDS)
-            state = assess_study(
-                str(request.study.path),
-                request.as_of,
-                str(request.out),
-                accept_load=request.accept_load,
-                return_state=True,
-            )
-        if short_lived:
-            progress("Record the run in Prefect", 1)
-            _wait_until_recorded(api, str(state.state_details.flow_run_id), caller.tasks)
-        logging.disable(
-            logging.CRITICAL
-        )  # Prefect's workers grumble at exit once the server has gone
-    if caller.outcome is None:
-        raise caller.error or RunFailed(f"The run failed: {state.message}")
-    return caller.outcome
+    with temporary_settings({PREFECT_API_URL: api.url}):
+        state = assess_study(
+            str(request.study.path),
+            request.as_of,
+            str(request.out),
+            accept_load=request.accept_load,
+            return_state=True,
+        )
+    if not shared:
+        progress("Record the run in Prefect", 1)
+        _wait_until_recorded(api, str(state.state_details.flow_run_id), len(started))
+    result = state.result(raise_on_failure=False)
+    if isinstance(result, Outcome):
+        return result
+    raise (
+        result
+        if isinstance(result, BaseException)
+        else RunFailed(f"The run failed: {state.message}")
+    )
 
 
 def _wait_until_recorded(api: Api, flow_run_id: str, tasks: int) -> None:

@@ -51,9 +51,11 @@ def _read(
 def _ratio_row(strength: str) -> pl.Expr:
     """An ASME grade has its material's row. Any other takes the lowest of its family."""
     own = {name.partition("/")[0]: name for name in _ratios() if name.endswith(strength)}
-    steel = pl.when(_IS_AUSTENITIC).then(pl.lit(f"any_austenitic/{strength}"))
-    steel = steel.when(_MATERIAL.is_in(FERRITIC + FERRITIC_STAINLESS)).then(
-        pl.lit(f"any_ferritic/{strength}")
+    steel = (
+        pl.when(_IS_AUSTENITIC)
+        .then(pl.lit(f"any_austenitic/{strength}"))
+        .when(_MATERIAL.is_in(FERRITIC + FERRITIC_STAINLESS))
+        .then(pl.lit(f"any_ferritic/{strength}"))
     )
     is_asme = _NAME.str.contains("^(SA|API)") & (_NAME != "SA-537")
     row = _MATERIAL.cast(pl.String).replace_strict(own, default=None, return_dtype=pl.String)

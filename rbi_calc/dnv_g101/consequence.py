@@ -4,11 +4,11 @@ import math
 
 import polars as pl
 
-from rbi_calc.dnv_g101.options import END_EVENTS, RISK_TYPES, Dnv, Segment, by_hole
 from rbi_calc.expressions import ATMOSPHERE_MPA, blank, factor, given, yes
 from rbi_calc.findings import assumed, guess, warning
 from rbi_calc.inputs.defaults import or_default
 from rbi_calc.lookup.tables import mapping, table
+from rbi_calc.options.dnv import END_EVENTS, RISK_TYPES, Dnv, Segment, by_hole
 
 HOLES = ("small", "medium", "large", "rupture")
 _SMALL_UP_TO_MM, _LARGE_FROM_MM = 5, 25  # Table A-2

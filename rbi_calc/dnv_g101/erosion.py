@@ -5,10 +5,10 @@ import math
 import polars as pl
 
 from rbi_calc.dnv_g101.model import CLASS, Degradation, rate, refer
-from rbi_calc.dnv_g101.options import Dnv
 from rbi_calc.expressions import blank, either, positive
 from rbi_calc.findings import assumed
 from rbi_calc.inputs.defaults import defaults, or_default
+from rbi_calc.options.dnv import Dnv
 
 _SAND_KG_M3, _K, _N, _COV, _M_PER_S_TO_MM_Y = 2650, 2e-9, 2.6, 0.2, 3.15576e10
 _U, _D, _SAND = pl.col("velocity_m_s"), pl.col("bore_mm") / 1000, pl.col("sand_rate_kg_s")

@@ -9,7 +9,6 @@ from rbi_calc.dnv_g101.external import EXTERNAL
 from rbi_calc.dnv_g101.fatigue import FATIGUE, SLOW_FATIGUE
 from rbi_calc.dnv_g101.hydrocarbon import HYDROCARBON
 from rbi_calc.dnv_g101.model import CLASS, Degradation, insignificant, refer
-from rbi_calc.dnv_g101.options import Dnv
 from rbi_calc.dnv_g101.service import classify
 from rbi_calc.dnv_g101.thickness import walls
 from rbi_calc.dnv_g101.water import WATER
@@ -24,6 +23,7 @@ from rbi_calc.expressions import (
     years_between,
 )
 from rbi_calc.findings import assumed, guess, warning
+from rbi_calc.options.dnv import Dnv
 from rbi_calc.plant.state import Plant
 
 FINDING_PREFIX = "dnv:"  # marks the mechanism of a finding as this method's

@@ -12,10 +12,10 @@ from rbi_calc.dnv_g101.model import (
     refer,
     susceptibility,
 )
-from rbi_calc.dnv_g101.options import Dnv
 from rbi_calc.expressions import either, yes
 from rbi_calc.findings import warning
 from rbi_calc.inputs.vocabulary import AUSTENITIC
+from rbi_calc.options.dnv import Dnv
 
 _T = pl.col("outside_temperature_c")
 _WET_INSULATION = pl.col("is_insulated") & ~yes("insulation_dry")

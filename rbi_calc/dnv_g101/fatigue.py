@@ -3,11 +3,11 @@
 import polars as pl
 
 from rbi_calc.dnv_g101.model import NEGLIGIBLE, Degradation, refer, susceptibility
-from rbi_calc.dnv_g101.options import Dnv
 from rbi_calc.expressions import blank, either, factor, given, positive, surely
 from rbi_calc.findings import assumed
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.lookup.tables import mapping
+from rbi_calc.options.dnv import Dnv
 
 _REFERENCE_WALL_MM = 25
 

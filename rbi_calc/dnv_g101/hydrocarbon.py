@@ -7,10 +7,10 @@ import polars as pl
 
 from rbi_calc.dnv_g101 import co2_rates
 from rbi_calc.dnv_g101.model import CLASS, NEGLIGIBLE, Degradation, rate, refer, susceptibility
-from rbi_calc.dnv_g101.options import Dnv
 from rbi_calc.expressions import ATMOSPHERE_MPA, blank, either, given, positive, possibly, yes
 from rbi_calc.findings import assumed, warning
 from rbi_calc.inputs.defaults import defaults, or_default
+from rbi_calc.options.dnv import Dnv
 
 _T, _F = pl.col("operating_temperature_c"), pl.col("fugacity_bar")
 _TOTAL_BAR = 10 * (pl.col("pressure_mpa") + ATMOSPHERE_MPA)

@@ -3,7 +3,6 @@
 import polars as pl
 
 from rbi_calc.dnv_g101.model import CLASS
-from rbi_calc.dnv_g101.options import EFFECTIVENESS
 from rbi_calc.expressions import (
     DAYS_PER_YEAR,
     KEY,
@@ -15,8 +14,9 @@ from rbi_calc.expressions import (
 )
 from rbi_calc.inputs.defaults import includes
 from rbi_calc.lookup.tables import table
-from rbi_calc.planning.risk import in_matrix
+from rbi_calc.options.dnv import EFFECTIVENESS
 from rbi_calc.plant.state import Plant
+from rbi_calc.risk.matrix import in_matrix
 
 _MODEL = pl.col("model")
 _NEVER_YEARS = 1000

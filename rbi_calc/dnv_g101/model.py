@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from rbi_calc.dnv_g101.options import FIGURES, Dnv
 from rbi_calc.expressions import surely
+from rbi_calc.options.dnv import FIGURES, Dnv
 
 NEGLIGIBLE = 1e-5
 CLASS = pl.col("material_class")

@@ -9,8 +9,8 @@ from rbi_calc.dates import anniversaries
 from rbi_calc.dnv_g101 import consequence, evidence, inspection, probability
 from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX, evaluate, sides
 from rbi_calc.dnv_g101.model import NEGLIGIBLE
-from rbi_calc.dnv_g101.options import RISK_TYPES
 from rbi_calc.expressions import KEY, given
+from rbi_calc.options.dnv import RISK_TYPES
 from rbi_calc.plant import history
 from rbi_calc.plant.inspections import last_date
 from rbi_calc.plant.joins import attach

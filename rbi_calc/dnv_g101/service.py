@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from rbi_calc.dnv_g101.options import Dnv
 from rbi_calc.expressions import blank, given
 from rbi_calc.inputs import vocabulary as words
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.lookup.tables import mapping
+from rbi_calc.options.dnv import Dnv
 
 _STRONGEST_STEEL_MPA = 420
 

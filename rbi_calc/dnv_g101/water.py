@@ -12,10 +12,10 @@ from rbi_calc.dnv_g101.model import (
     refer,
     susceptibility,
 )
-from rbi_calc.dnv_g101.options import Dnv
 from rbi_calc.expressions import blank, factor, surely
 from rbi_calc.findings import assumed, guess, warning
 from rbi_calc.lookup.tables import mapping
+from rbi_calc.options.dnv import Dnv
 
 _WATER, _SPEED = pl.col("water_category"), pl.col("velocity_m_s")
 _NO_CATEGORY = (

@@ -9,34 +9,40 @@ import polars as pl
 
 Kind = Literal["text", "number", "integer", "flag", "date", "time", "choice"]
 
-# A name ends in its unit. Longer endings come first.
-UNIT_OF_SUFFIX = {
-    "_mg_koh_g": "mg KOH/g",
-    "_mol_mol": "mol/mol",
-    "_mol_pct": "mol %",
-    "_ohm_m": "ohm m",
-    "_kg_m3": "kg/m3",
-    "_years": "years",
-    "_weeks": "weeks",
-    "_mm_y": "mm/y",
-    "_kg_s": "kg/s",
-    "_days": "days",
-    "_mpa": "MPa",
-    "_kpa": "kPa",
-    "_m_s": "m/s",
-    "_pct": "%",
-    "_ppm": "ppm",
-    "_ppb": "ppb",
-    "_deg": "degrees",
-    "_mm": "mm",
-    "_m2": "m2",
-    "_m3": "m3",
-    "_hb": "HB",
-    "_pa": "Pa",
-    "_cp": "cP",
-    "_kg": "kg",
-    "_c": "C",
-    "_m": "m",
+# How a column's name spells its unit
+SUFFIX_OF_UNIT = {
+    "mg KOH/g": "_mg_koh_g",
+    "mol/mol": "_mol_mol",
+    "mol %": "_mol_pct",
+    "ohm m": "_ohm_m",
+    "kg/m3": "_kg_m3",
+    "years": "_years",
+    "weeks": "_weeks",
+    "mm/y": "_mm_y",
+    "kg/s": "_kg_s",
+    "days": "_days",
+    "MPa": "_mpa",
+    "kPa": "_kpa",
+    "m/s": "_m_s",
+    "%": "_pct",
+    "ppm": "_ppm",
+    "ppb": "_ppb",
+    "degrees": "_deg",
+    "mm": "_mm",
+    "m2": "_m2",
+    "m3": "_m3",
+    "HB": "_hb",
+    "Pa": "_pa",
+    "cP": "_cp",
+    "kg": "_kg",
+    "C": "_c",
+    "m": "_m",
+}
+_LIMITS_OF_UNIT: dict[str, dict[str, float]] = {
+    "%": {"high": 100},
+    "mol %": {"high": 100},
+    "ppm": {"high": 1e6},
+    "C": {"low": -273, "high": 1500},
 }
 _DTYPES: dict[str, pl.DataType] = {
     "text": pl.String(),
@@ -54,6 +60,7 @@ class Column:
     kind: Kind
     meaning: str
     choices: tuple[str, ...] = ()
+    unit: str = ""
     required: bool = False
     unless: tuple[str, ...] = ()  # columns that can stand in for a required one
     presence: bool = False  # blank means absent, or no
@@ -69,15 +76,10 @@ class Column:
     def dtype(self) -> pl.DataType:
         return pl.Enum(self.choices) if self.kind == "choice" else _DTYPES[self.kind]
 
-    @cached_property
-    def suffix(self) -> str:
-        if self.kind != "number":
-            return ""
-        return next((suffix for suffix in UNIT_OF_SUFFIX if self.name.endswith(suffix)), "")
-
     @property
-    def unit(self) -> str:
-        return UNIT_OF_SUFFIX.get(self.suffix, "")
+    def suffix(self) -> str:
+        suffix = SUFFIX_OF_UNIT.get(self.unit, "")
+        return suffix if self.name.endswith(suffix) else ""
 
     @property
     def stem(self) -> str:
@@ -100,17 +102,12 @@ def text(name: str, meaning: str, **traits: Any) -> Column:
     return Column(name, "text", meaning, **traits)
 
 
-def number(name: str, meaning: str, **traits: Any) -> Column:
+def number(name: str, meaning: str, unit: str = "", **traits: Any) -> Column:
     """A number that is not negative, unless its limits say otherwise."""
-    limits: dict[str, float] = {} if "above" in traits else {"low": 0}
-    if name.endswith("_pct"):
-        limits["high"] = 100
-    elif name.endswith("_ppm"):
-        limits["high"] = 1e6
-    elif name.endswith("_c") and not name.startswith("delta_"):
-        limits = {"low": -273, "high": 1500}
-    traits = limits | traits
-    return Column(name, "number", meaning, **traits)
+    limits: dict[str, Any] = ({} if "above" in traits else {"low": 0.0}) | _LIMITS_OF_UNIT.get(
+        unit, {}
+    )
+    return Column(name, "number", meaning, unit=unit, **limits | traits)
 
 
 def integer(name: str, meaning: str, **traits: Any) -> Column:

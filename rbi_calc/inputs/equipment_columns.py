@@ -43,6 +43,7 @@ MATERIAL = (
     number(
         "yield_strength_mpa",
         "Yield strength at design temperature",
+        "MPa",
         above=0,
         high=_MAX_STRESS_MPA,
         **_FROM_SPEC,
@@ -50,51 +51,68 @@ MATERIAL = (
     number(
         "tensile_strength_mpa",
         "Tensile strength at design temperature",
+        "MPa",
         above=0,
         high=_MAX_STRESS_MPA,
         **_FROM_SPEC,
     ),
-    number("molybdenum_pct", "Molybdenum in a 316 grade", if_blank="under 2.5", favourable=(2.5,)),
+    number(
+        "molybdenum_pct", "Molybdenum in a 316 grade", "%", if_blank="under 2.5", favourable=(2.5,)
+    ),
 )
 
 DESIGN = (
     number(
         "thickness_mm",
         "Furnished wall, cladding included",
+        "mm",
         above=0,
         high=_MAX_WALL_MM,
         required=True,
     ),
-    number("inside_diameter_mm", "Inside diameter", above=0, high=_MAX_DIAMETER_MM),
-    number("outside_diameter_mm", "Outside diameter", above=0, high=_MAX_DIAMETER_MM),
+    number("inside_diameter_mm", "Inside diameter", "mm", above=0, high=_MAX_DIAMETER_MM),
+    number("outside_diameter_mm", "Outside diameter", "mm", above=0, high=_MAX_DIAMETER_MM),
     number(
         "diameter_mm",
         "A diameter that may be inside or outside; the larger bore is used, as an assumption",
+        "mm",
         above=0,
         high=_MAX_DIAMETER_MM,
     ),
     number("nps", "Nominal pipe size in inches", above=0, high=120),
     text("schedule", "Pipe schedule; with `nps` it fills in a blank wall and diameter"),
-    number("design_pressure_mpa", "Design pressure", low=-0.2, high=500, pressure="gauge"),
-    number("design_temperature_c", "Design temperature"),
-    number("allowable_stress_mpa", "Allowable stress at design temperature", above=0, high=1000),
+    number("design_pressure_mpa", "Design pressure", "MPa", low=-0.2, high=500, pressure="gauge"),
+    number("design_temperature_c", "Design temperature", "C"),
+    number(
+        "allowable_stress_mpa", "Allowable stress at design temperature", "MPa", above=0, high=1000
+    ),
     number(
         "joint_efficiency", "Weld joint efficiency", above=0, high=1, default=0.7, favourable=(1.0,)
     ),
-    number("t_min_mm", "Minimum thickness by the design code", above=0, high=_MAX_WALL_MM),
-    number("t_structural_mm", "Minimum structural thickness", above=0, high=_MAX_WALL_MM),
-    number("corrosion_allowance_mm", "Corrosion allowance", high=100, favourable=(0.0,)),
+    number("t_min_mm", "Minimum thickness by the design code", "mm", above=0, high=_MAX_WALL_MM),
+    number("t_structural_mm", "Minimum structural thickness", "mm", above=0, high=_MAX_WALL_MM),
+    number("corrosion_allowance_mm", "Corrosion allowance", "mm", high=100, favourable=(0.0,)),
     number(
         "head_axis_ratio", "Major over minor axis of an elliptical head", low=1, high=4, default=2.0
     ),
-    number("crown_radius_mm", "Of a torispherical head", above=0, if_blank="the diameter"),
+    number("crown_radius_mm", "Of a torispherical head", "mm", above=0, if_blank="the diameter"),
     number(
-        "knuckle_radius_mm", "Of a torispherical head", above=0, if_blank="6 % of the crown radius"
+        "knuckle_radius_mm",
+        "Of a torispherical head",
+        "mm",
+        above=0,
+        if_blank="6 % of the crown radius",
     ),
-    number("cone_half_angle_deg", "Half apex angle of a cone", high=60, default=30.0),
-    number("bend_radius_mm", "Centreline radius of a bend", above=0, if_blank="1.5 x the size"),
+    number("cone_half_angle_deg", "Half apex angle of a cone", "degrees", high=60, default=30.0),
     number(
-        "liquid_height_m", "Of the liquid above a tank course or vessel part", above=0, high=100
+        "bend_radius_mm", "Centreline radius of a bend", "mm", above=0, if_blank="1.5 x the size"
+    ),
+    number(
+        "liquid_height_m",
+        "Of the liquid above a tank course or vessel part",
+        "m",
+        above=0,
+        high=100,
     ),
     number(
         "specific_gravity", "Of the stored liquid", above=0, high=3, default=1.0, favourable=(0.7,)
@@ -107,12 +125,15 @@ FABRICATION = (
     number(
         "hardness_hb",
         "Highest Brinell hardness of the welds",
+        "HB",
         low=50,
         high=800,
         if_blank=WORST,
         favourable=(180.0,),
     ),
-    number("steel_sulfur_pct", "Sulfur in the steel", high=1, if_blank=WORST, favourable=(0.002,)),
+    number(
+        "steel_sulfur_pct", "Sulfur in the steel", "%", high=1, if_blank=WORST, favourable=(0.002,)
+    ),
     choice(
         "product_form",
         "Rolled and welded, or seamless",
@@ -132,7 +153,13 @@ FABRICATION = (
 )
 
 THINNING = (
-    number("corrosion_rate_mm_y", "Assigned internal rate", high=_MAX_RATE_MM_Y, favourable=(0.0,)),
+    number(
+        "corrosion_rate_mm_y",
+        "Assigned internal rate",
+        "mm/y",
+        high=_MAX_RATE_MM_Y,
+        favourable=(0.0,),
+    ),
     choice(
         "rate_basis",
         "Source of the rate",
@@ -174,10 +201,11 @@ THINNING = (
 )
 
 LINING = (
-    number("cladding_thickness_mm", "Furnished cladding", high=100, presence=True),
+    number("cladding_thickness_mm", "Furnished cladding", "mm", high=100, presence=True),
     number(
         "cladding_rate_mm_y",
         "Assigned rate of the cladding",
+        "mm/y",
         high=_MAX_RATE_MM_Y,
         if_blank="no credit",
         favourable=(0.0,),
@@ -197,7 +225,9 @@ LINING = (
         default="poor",
         favourable=("good",),
     ),
-    number("liner_life_years", "Expected life", high=100, if_blank="the low end of Table 4.7"),
+    number(
+        "liner_life_years", "Expected life", "years", high=100, if_blank="the low end of Table 4.7"
+    ),
     present("liner_monitored", "Liner failure would be detected on line"),
 )
 
@@ -248,8 +278,15 @@ EXTERNAL = (
         favourable=("high",),
     ),
     day("coating_date", "When it was applied", if_blank="service_start_date"),
-    number("coating_life_years", "Expected life", high=100, if_blank="0, 5 or 15 by quality"),
-    number("external_rate_mm_y", "Assigned external rate; no factors apply", high=_MAX_RATE_MM_Y),
+    number(
+        "coating_life_years", "Expected life", "years", high=100, if_blank="0, 5 or 15 by quality"
+    ),
+    number(
+        "external_rate_mm_y",
+        "Assigned external rate; no factors apply",
+        "mm/y",
+        high=_MAX_RATE_MM_Y,
+    ),
     choice(
         "external_rate_confidence",
         "Confidence in it",
@@ -280,48 +317,54 @@ CRACKING = (
     number(
         "htha_curve_temperature_c",
         "The owner's reading of API RP 941",
+        "C",
         if_blank="the built-in curve",
     ),
 )
 
 TOUGHNESS = (
-    number("mdmt_c", "Minimum design metal temperature", favourable=(-200.0,)),
+    number("mdmt_c", "Minimum design metal temperature", "C", favourable=(-200.0,)),
     number(
         "critical_exposure_temperature_c",
         "Coldest metal temperature under stress",
+        "C",
         favourable=(150.0,),
     ),
-    number("min_pressurization_temperature_c", "Only where controls enforce it", presence=True),
+    number(
+        "min_pressurization_temperature_c", "Only where controls enforce it", "C", presence=True
+    ),
     choice("exemption_curve", "ASME impact test curve", "A B C D", default="A", favourable=("D",)),
     number(
         "min_yield_strength_mpa",
         "Specified minimum yield strength",
+        "MPa",
         above=0,
         high=_MAX_STRESS_MPA,
         if_blank="yield_strength_mpa",
     ),
-    number("reference_temperature_c", "A known transition temperature", favourable=(-30.0,)),
+    number("reference_temperature_c", "A known transition temperature", "C", favourable=(-30.0,)),
     present("brittle_service_proven", "Meets every condition for the service credit"),
     number(
         "delta_fatt_c",
         "Tested shift of the transition temperature",
+        "C",
         low=-300,
         high=500,
         favourable=(0.0,),
     ),
-    number("delta_sce_c", "Shift in a step-cooling test", low=-300, high=500),
+    number("delta_sce_c", "Shift in a step-cooling test", "C", low=-300, high=500),
     number("j_factor", "(Si + Mn)(P + Sn) x 10,000"),
     number("x_bar", "(10 P + 5 Sb + 4 Sn + As) x 100"),
     integer(
         "fabrication_year", "Year made", low=1900, high=2200, if_blank="that of service_start_date"
     ),
-    number("sigma_pct", "Share of sigma phase", if_blank=WORST, favourable=(1.0,)),
+    number("sigma_pct", "Share of sigma phase", "%", if_blank=WORST, favourable=(1.0,)),
 )
 
 FATIGUE = (
     integer("fatigue_failures", "Earlier fatigue failures", presence=True),
     choice("shaking", "Barely felt, clearly felt or seen", "minor moderate severe", presence=True),
-    number("shaking_weeks", "How long it has shaken", if_blank=WORST, favourable=(52.0,)),
+    number("shaking_weeks", "How long it has shaken", "weeks", if_blank=WORST, favourable=(52.0,)),
     choice(
         "cyclic_source", "Within 15.24 m", "high_dp_valve prv_chatter reciprocating", presence=True
     ),
@@ -354,6 +397,7 @@ BURIED = (
     number(
         "soil_resistivity_ohm_m",
         "Soil resistivity",
+        "ohm m",
         above=0,
         if_blank="no factor",
         favourable=(200.0,),
@@ -371,7 +415,13 @@ BURIED = (
         words.words_in("annex_2b/soil_coating", "soil_coating"),
         presence=True,
     ),
-    number("soil_coating_age_years", "Its age", if_blank="the time in service", favourable=(0.0,)),
+    number(
+        "soil_coating_age_years",
+        "Its age",
+        "years",
+        if_blank="the time in service",
+        favourable=(0.0,),
+    ),
     present("soil_coating_overheated", "It has run above its rating"),
     present("soil_coating_unmaintained", "It is rarely or never maintained"),
 )
@@ -442,7 +492,7 @@ ASSIGNED: tuple[Column, ...] = (
 )
 
 CONSEQUENCE = (
-    number("cof_area_m2", "Consequence area"),
+    number("cof_area_m2", "Consequence area", "m2"),
     number("cof_financial", "Financial consequence, in the study's currency"),
     choice("cof_category", "Consequence category", words.CONSEQUENCE_CATEGORIES),
 )

@@ -4,12 +4,15 @@ from rbi_calc.inputs.column import boolean, choice, number, present
 from rbi_calc.inputs.equipment_columns import WORST
 
 CONDITIONS = (
-    number("operating_temperature_c", "Operating temperature; every component needs one"),
-    number("max_temperature_c", "Highest metal temperature", if_blank="the operating temperature"),
-    number("intermittent_temperature_c", "Reached when idle or cycling", presence=True),
+    number("operating_temperature_c", "Operating temperature; every component needs one", "C"),
+    number(
+        "max_temperature_c", "Highest metal temperature", "C", if_blank="the operating temperature"
+    ),
+    number("intermittent_temperature_c", "Reached when idle or cycling", "C", presence=True),
     number(
         "operating_pressure_mpa",
         "Operating pressure",
+        "MPa",
         low=-0.2,
         high=500,
         pressure="gauge",
@@ -18,6 +21,7 @@ CONDITIONS = (
     number(
         "velocity_m_s",
         "Highest velocity, nozzles included",
+        "m/s",
         high=1000,
         if_blank=WORST,
         favourable=(0.0, 1.0),
@@ -32,25 +36,26 @@ WATER = (
         favourable=(False,),
     ),
     number("ph", "Of the water", high=14, if_blank=WORST, favourable=(7.0, 12.0)),
-    number("h2s_ppm", "H2S in the water", presence=True, favourable=(0.0,)),
+    number("h2s_ppm", "H2S in the water", "ppm", presence=True, favourable=(0.0,)),
     number(
         "h2s_partial_pressure_kpa",
         "H2S in the gas",
+        "kPa",
         pressure="absolute",
         if_blank="above the cracking limit",
         favourable=(0.1,),
     ),
-    number("cyanide_ppm", "Free cyanide in the water", presence=True),
-    number("carbonate_ppm", "Carbonate in the water", presence=True),
-    number("chloride_ppm", "Chloride in the water", if_blank=WORST, favourable=(0.0,)),
-    number("oxygen_ppb", "Oxygen in the water", if_blank="no credit", favourable=(0.0,)),
+    number("cyanide_ppm", "Free cyanide in the water", "ppm", presence=True),
+    number("carbonate_ppm", "Carbonate in the water", "ppm", presence=True),
+    number("chloride_ppm", "Chloride in the water", "ppm", if_blank=WORST, favourable=(0.0,)),
+    number("oxygen_ppb", "Oxygen in the water", "ppb", if_blank="no credit", favourable=(0.0,)),
     present("deposits", "Deposits, under which chlorides concentrate"),
-    number("nh4hs_pct", "Ammonium bisulfide in the water", if_blank="from H2S and NH3"),
-    number("nh3_ppm", "Ammonia in the water", favourable=(0.0,)),
+    number("nh4hs_pct", "Ammonium bisulfide in the water", "%", if_blank="from H2S and NH3"),
+    number("nh3_ppm", "Ammonia in the water", "ppm", favourable=(0.0,)),
 )
 
 CHEMICALS = (
-    number("caustic_pct", "NaOH by weight", presence=True),
+    number("caustic_pct", "NaOH by weight", "%", presence=True),
     choice("amine_type", "Treating amine", "mea dea dipa mdea dga sulfinol", presence=True),
     choice(
         "amine_solution",
@@ -59,19 +64,20 @@ CHEMICALS = (
         default="lean",
         favourable=("fresh",),
     ),
-    number("amine_pct", "Amine by weight", if_blank=WORST, favourable=(15.0,)),
+    number("amine_pct", "Amine by weight", "%", if_blank=WORST, favourable=(15.0,)),
     number(
         "acid_gas_loading_mol_mol",
         "H2S and CO2 per mole of amine",
+        "mol/mol",
         high=3,
         if_blank="lean; 0.7 for rich amine",
         favourable=(0.05,),
     ),
-    number("hsas_pct", "Heat-stable amine salts", if_blank=WORST, favourable=(0.0,)),
+    number("hsas_pct", "Heat-stable amine salts", "%", if_blank=WORST, favourable=(0.0,)),
     present("hf_present", "Hydrofluoric acid"),
-    number("hf_pct", "HF as a share of HF and water", if_blank=WORST, favourable=(99.0,)),
+    number("hf_pct", "HF as a share of HF and water", "%", if_blank=WORST, favourable=(99.0,)),
     present("hcl_present", "Hydrochloric acid"),
-    number("h2so4_pct", "Sulfuric acid by weight", presence=True),
+    number("h2so4_pct", "Sulfuric acid by weight", "%", presence=True),
     present("oxygen_present", "Air, oxygen or another oxidant"),
     choice(
         "pta_exposure",
@@ -83,13 +89,20 @@ CHEMICALS = (
 )
 
 HOT_SERVICE = (
-    number("sulfur_pct", "Sulfur in the oil", presence=True),
-    number("tan_mg_koh_g", "Acid number of the liquid here", if_blank=WORST, favourable=(0.0,)),
-    number("h2s_mol_pct", "H2S in the vapour", presence=True),
+    number("sulfur_pct", "Sulfur in the oil", "%", presence=True),
+    number(
+        "tan_mg_koh_g",
+        "Acid number of the liquid here",
+        "mg KOH/g",
+        if_blank=WORST,
+        favourable=(0.0,),
+    ),
+    number("h2s_mol_pct", "H2S in the vapour", "mol %", presence=True),
     present("hydrogen_present", "Hydrogen"),
     number(
         "h2_partial_pressure_mpa",
         "Hydrogen partial pressure",
+        "MPa",
         high=500,
         pressure="absolute",
         presence=True,
@@ -106,15 +119,19 @@ HOT_SERVICE = (
 COOLING_WATER = (
     choice("cooling_water", "Kind of system", "open closed once_through seawater", presence=True),
     present("cooling_water_treated", "The water is treated"),
-    number("tds_ppm", "Dissolved solids", if_blank=WORST, favourable=(100.0,)),
-    number("calcium_hardness_ppm", "As CaCO3", if_blank=WORST, favourable=(940.0,)),
+    number("tds_ppm", "Dissolved solids", "ppm", if_blank=WORST, favourable=(100.0,)),
+    number("calcium_hardness_ppm", "As CaCO3", "ppm", if_blank=WORST, favourable=(940.0,)),
     number(
-        "alkalinity_ppm", "Methyl orange alkalinity as CaCO3", if_blank=WORST, favourable=(945.0,)
+        "alkalinity_ppm",
+        "Methyl orange alkalinity as CaCO3",
+        "ppm",
+        if_blank=WORST,
+        favourable=(945.0,),
     ),
 )
 
 CARBON_DIOXIDE = (
-    number("co2_mol_pct", "CO2 in the gas", presence=True),
+    number("co2_mol_pct", "CO2 in the gas", "mol %", presence=True),
     choice(
         "co2_water_type",
         "Sets the pH where none is given",
@@ -122,20 +139,29 @@ CARBON_DIOXIDE = (
         default="condensate",
         favourable=("iron_saturated",),
     ),
-    number("shear_stress_pa", "Wall shear stress", if_blank="from the velocity", favourable=(1.0,)),
+    number(
+        "shear_stress_pa",
+        "Wall shear stress",
+        "Pa",
+        if_blank="from the velocity",
+        favourable=(1.0,),
+    ),
     number(
         "density_kg_m3",
         "Of the flowing mixture",
+        "kg/m3",
         above=0,
         high=5000,
         default=1000.0,
         favourable=(50.0,),
     ),
-    number("viscosity_cp", "Of the flowing mixture", above=0, default=1.0, favourable=(0.02,)),
-    number("roughness_mm", "Of the wall", high=10, default=0.045, favourable=(0.0,)),
+    number(
+        "viscosity_cp", "Of the flowing mixture", "cP", above=0, default=1.0, favourable=(0.02,)
+    ),
+    number("roughness_mm", "Of the wall", "mm", high=10, default=0.045, favourable=(0.0,)),
     present("liquid_hydrocarbon_present", "Oil or condensate flows with the water"),
-    number("water_cut_pct", "Water in the liquid", default=30.0, favourable=(5.0,)),
-    number("gas_water_pct", "Water in the gas, for its dew point", above=0),
-    number("glycol_pct", "Glycol in the water phase", presence=True),
-    number("inhibitor_efficiency_pct", "Inhibitor efficiency", presence=True),
+    number("water_cut_pct", "Water in the liquid", "%", default=30.0, favourable=(5.0,)),
+    number("gas_water_pct", "Water in the gas, for its dew point", "%", above=0),
+    number("glycol_pct", "Glycol in the water phase", "%", presence=True),
+    number("inhibitor_efficiency_pct", "Inhibitor efficiency", "%", presence=True),
 )

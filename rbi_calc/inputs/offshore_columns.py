@@ -17,6 +17,7 @@ EQUIPMENT = (
     number(
         "release_thickness_mm",
         "Wall at which a release is expected",
+        "mm",
         high=1000,
         if_blank="0 for local damage, else yield by hoop stress",
     ),
@@ -37,7 +38,7 @@ EQUIPMENT = (
         default=2.0,
     ),
     boolean("weld_adequate", "The welds pass the visual check of B.5.3"),
-    number("stress_range_mpa", "Measured peak-to-peak stress", high=3000),
+    number("stress_range_mpa", "Measured peak-to-peak stress", "MPa", high=3000),
     number("stress_concentration", "From the global geometry", low=1, high=100, default=1.0),
     choice(
         "sn_class",
@@ -48,6 +49,7 @@ EQUIPMENT = (
     number(
         "slow_stress_range_mpa",
         "Stress range of slow cycles, as from waves (B.2.3)",
+        "MPa",
         high=3000,
         presence=True,
     ),
@@ -69,14 +71,15 @@ EQUIPMENT = (
 )
 
 FLUID = (
-    number("sand_rate_kg_s", "Sand in the stream", high=100, presence=True),
+    number("sand_rate_kg_s", "Sand in the stream", "kg/s", high=100, presence=True),
     number(
         "particle_size_mm",
         "Diameter of the sand",
+        "mm",
         above=0,
         high=100,
         if_blank="no credit for fine sand",
     ),
-    number("bicarbonate_ppm", "Bicarbonate in the water, for its pH", presence=True),
-    number("organic_acid_ppm", "Organic acids in the water", presence=True),
+    number("bicarbonate_ppm", "Bicarbonate in the water, for its pH", "ppm", presence=True),
+    number("organic_acid_ppm", "Organic acids in the water", "ppm", presence=True),
 )

@@ -15,7 +15,8 @@ EARLIEST_DATE, LATEST_DATE = date(1901, 1, 1), date(2200, 12, 31)
 
 @dataclass(frozen=True)
 class Rule:
-    code: str
+    name: str
+    code: str  # of its finding
     column: str
     holds: pl.Expr
     cure: str
@@ -25,7 +26,13 @@ def _ordered(smaller: str, larger: str, *, equal: bool) -> tuple[set[str], Rule]
     holds = pl.col(smaller) <= pl.col(larger) if equal else pl.col(smaller) < pl.col(larger)
     relation = "above" if equal else "not below"
     cure = f"{smaller} is {relation} {larger}. Check both values and their units."
-    return {smaller, larger}, Rule("inconsistent", smaller, possibly(holds), cure)
+    return {smaller, larger}, Rule(
+        f"{'at_most' if equal else 'below'}({larger})",
+        "inconsistent",
+        smaller,
+        possibly(holds),
+        cure,
+    )
 
 
 _ACROSS_COLUMNS = {
@@ -38,6 +45,7 @@ _ACROSS_COLUMNS = {
             (
                 {"thickness_mm", diameter},
                 Rule(
+                    "fits_the_wall",
                     "inconsistent",
                     diameter,
                     possibly(pl.col(diameter) > walls * pl.col("thickness_mm")),
@@ -53,6 +61,7 @@ _ACROSS_COLUMNS = {
         (
             {"component_id"},
             Rule(
+                "unique",
                 "duplicate_id",
                 "component_id",
                 blank("component_id") | pl.col("component_id").is_unique(),
@@ -65,6 +74,7 @@ _ACROSS_COLUMNS = {
         (
             {"coverage_pct", "mechanism", "effectiveness"},
             Rule(
+                "graded_or_cui",
                 "missing_value",
                 "effectiveness",
                 given("effectiveness")
@@ -107,7 +117,7 @@ def _column_rules(column: Column, present: Collection[str]) -> Iterator[Rule]:
     if column.required:
         options = [name, *column.unless]
         holds = pl.any_horizontal(given(option) for option in options if option in present)
-        yield Rule("missing_value", name, holds, f"Fill in {' or '.join(options)}.")
+        yield Rule("required", "missing_value", name, holds, f"Fill in {' or '.join(options)}.")
     if column.kind in ("number", "integer"):
         holds = value.is_finite()
         if column.above is not None:
@@ -117,13 +127,15 @@ def _column_rules(column: Column, present: Collection[str]) -> Iterator[Rule]:
         if column.high is not None:
             holds &= value <= column.high * (1 + 1e-9)
         cure = f"{name} must be a number {limits_in_words(column)}. Check the value and its unit."
-        yield Rule("out_of_range", name, possibly(holds), cure)
+        yield Rule(
+            f"in_range({limits_in_words(column)})", "out_of_range", name, possibly(holds), cure
+        )
     if column.kind in ("date", "time"):
         holds = value.cast(pl.Date).is_between(EARLIEST_DATE, LATEST_DATE)
         cure = (
             f"{name} must lie in the years {EARLIEST_DATE.year} to {LATEST_DATE.year}. Correct it."
         )
-        yield Rule("impossible_date", name, possibly(holds), cure)
+        yield Rule("plausible_date", "impossible_date", name, possibly(holds), cure)
 
 
 def limits_in_words(column: Column) -> str:

@@ -80,10 +80,12 @@ INSPECTIONS = Table(
                 "none repaired unrepaired",
                 if_blank="none, but it clears no earlier cracks",
             ),
-            number("external_loss_mm", "Deepest loss from the outside", high=1000),
+            number("external_loss_mm", "Deepest loss from the outside", "mm", high=1000),
             present("repaired", "External loss that was recorded before this date is made good"),
             present("coating_failed", "The external coating had failed"),
-            number("coverage_pct", "Share examined; grades a CUI inspection that has no grade"),
+            number(
+                "coverage_pct", "Share examined; grades a CUI inspection that has no grade", "%"
+            ),
             present("insulation_removed", "Stripped, not radiographed"),
         )
     },
@@ -97,7 +99,7 @@ READINGS = Table(
             _OWNER,
             text("cml_id", "Condition monitoring location", if_blank="one CML"),
             day("date", "When it was taken", required=True),
-            number("thickness_mm", "Measured wall", above=0, required=True),
+            number("thickness_mm", "Measured wall", "mm", above=0, required=True),
             choice(
                 "reading_status",
                 "An inactive reading is not used",

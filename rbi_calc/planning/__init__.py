@@ -1,1 +1,1 @@
-"""From the DFs of today to dates and inspections: API RP 581 Part 1."""
+"""Inspection planning, API RP 581 Part 4."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rbi_calc.api581.mechanism import Indices
-from rbi_calc.api581.model import DamageModel
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.planning.search import holds
+from rbi_calc.probability.mechanism import Indices
+from rbi_calc.probability.model import DamageModel
 
 A = 0
 _WEAKEST_FIRST = (3, 2, 1, A)

@@ -6,14 +6,14 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from rbi_calc.api581.model import DamageModel
 from rbi_calc.dates import anniversaries, as_dates, day_of
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.inputs.vocabulary import GRADES
 from rbi_calc.lookup.grid import Floats
-from rbi_calc.options import Plan
+from rbi_calc.options.study import Plan
 from rbi_calc.planning import search
 from rbi_calc.planning.inspections import Choice, choose
+from rbi_calc.probability.model import DamageModel
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rbi_calc.api581.model import DamageModel
-from rbi_calc.api581.wall_loss import largest_fall
 from rbi_calc.lookup.grid import Floats
+from rbi_calc.probability.model import DamageModel
+from rbi_calc.probability.wall_loss import largest_fall
 
 Measure = Callable[[DamageModel, Floats], Floats]
 _ROUNDING = 1e-12  # a DF that equals its target on paper has reached it

@@ -7,7 +7,7 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, given, possibly
 from rbi_calc.inputs.tables import FLUID_COLUMNS
-from rbi_calc.options import Options, Statistic
+from rbi_calc.options.study import Options, Statistic
 
 TEMPERATURE = "operating_temperature_c"
 _LONG_AGO = datetime(1900, 1, 1)
@@ -38,15 +38,26 @@ def in_window(statistic: Statistic, as_of: date) -> pl.Expr:
 
 
 def apply_process(
-    components: pl.DataFrame, process: pl.DataFrame, as_of: date, options: Options
+    components: pl.DataFrame,
+    process: pl.DataFrame,
+    as_of: date,
+    options: Options,
+    *,
+    trace: bool = False,
 ) -> pl.DataFrame:
-    """Overwrite each fluid column with the loop's value, and that with the component's own."""
+    """Overwrite each fluid column with the loop's value, and that with the component's own.
+
+    With `trace`, `<column>_origin` names the sample.
+    """
     samples = usable_samples(process, as_of)
+    samples = samples.with_columns(origin=findings.row_of() if trace else pl.lit(None))
     for owner in ("loop_id", KEY):
         rows = owned_by(samples, owner)
         for name in (n for n in FLUID_COLUMNS if n in rows and rows[n].null_count() < rows.height):
             statistic = options.statistics.get(name, Statistic())
-            values = _one_value(rows[[owner, "date", name]], owner, name, statistic, as_of)
+            values = _one_value(
+                rows[[owner, "date", name, "origin"]], owner, name, statistic, as_of
+            )
             mine = components[[owner]].join(values, on=owner, how="left", maintain_order="left")
             flags = [
                 findings.guess(
@@ -64,6 +75,12 @@ def apply_process(
                 ),
             ]
             raised = mine.select(flags)
+            if trace:
+                origin = f"{name}_origin"
+                earlier = pl.col(origin) if origin in components else None
+                components = components.with_columns(
+                    pl.coalesce(mine["origin"], earlier).alias(origin)
+                )
             components = components.with_columns(
                 pl.coalesce(pl.lit(mine[name]), pl.col(name)).alias(name),
                 *(
@@ -83,7 +100,7 @@ def _one_value(
         rows.filter(when == when.max().over(owner))
         .sort(name, descending=name in _SMALLER_IS_WORSE)
         .group_by(owner)
-        .agg(value.last(), disputed=value.first() != value.last())
+        .agg(value.last(), pl.col("origin").last(), disputed=value.first() != value.last())
     )
     if statistic == Statistic():
         return latest.with_columns(stale=False)
@@ -100,6 +117,7 @@ def _one_value(
     return latest.join(recent, on=owner, how="left").select(
         owner,
         pl.coalesce("summary", name).alias(name),
+        origin=f"{kind} of the samples up to " + pl.col("origin").cast(pl.String),
         disputed=pl.col("disputed") & blank("summary"),
         stale=blank("seen"),
     )

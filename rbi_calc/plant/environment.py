@@ -15,7 +15,7 @@ from rbi_calc.expressions import (
 )
 from rbi_calc.findings import assumed
 from rbi_calc.inputs import vocabulary as words
-from rbi_calc.options import Options
+from rbi_calc.options.study import Options
 
 # Where Annex 2.D applies
 EXTERNAL_CORROSION_C, EXTERNAL_CRACKING_C = (-12, 177), (49, 149)

@@ -15,7 +15,7 @@ from rbi_calc import findings
 from rbi_calc.expressions import KEY, given
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.tables import FLUID_COLUMNS
-from rbi_calc.options import Options
+from rbi_calc.options.study import Options
 from rbi_calc.plant import environment
 from rbi_calc.plant.conditions import TEMPERATURE, end_of, usable_samples
 from rbi_calc.plant.joins import attach
@@ -28,7 +28,7 @@ _LONG_SERIES = 100  # in one this long, the most extreme hundredth is passed ove
 _SHARE_OF_LIFE = 0.1
 _BAND_EDGES_C = (-12, 6, 49, 107, 149.001, 177.001)  # where the tables of Annex 2.D turn
 # From the least to the most harmful. Amine cracks steel when lean, and holds H2S when rich.
-_RANKINGS = {
+_RANKINGS: dict[str, list[tuple[str, ...]]] = {
     "amine_type": [("sulfinol", "dga", "mdea", "dea", "dipa", "mea")],
     "amine_solution": [("fresh", "rich", "lean"), ("fresh", "lean", "rich")],
     "pta_exposure": [("none", "shutdown", "operation")],

@@ -10,7 +10,7 @@ from rbi_calc.findings import FFS_REQUIRED, ROW, SOURCE, flag, warning
 from rbi_calc.inputs.linking import REJECTED, after_as_of
 from rbi_calc.inputs.tables import INSPECTIONS, complete
 from rbi_calc.inputs.vocabulary import GRADES
-from rbi_calc.options import Options
+from rbi_calc.options.study import Options
 from rbi_calc.plant.joins import attach, of_owner
 
 COUNTS = ("inspections_a", "inspections_b", "inspections_c", "inspections_d")

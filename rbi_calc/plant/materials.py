@@ -6,7 +6,7 @@ from rbi_calc.expressions import blank, given
 from rbi_calc.findings import flag, warning
 from rbi_calc.inputs.specifications import find_specification
 from rbi_calc.inputs.tables import COMPONENTS
-from rbi_calc.options import Options
+from rbi_calc.options.study import Options
 
 SUPPLIED = ("material", "yield_strength_mpa", "tensile_strength_mpa")
 

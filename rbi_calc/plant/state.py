@@ -13,7 +13,7 @@ from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.findings import flag, warning
 from rbi_calc.inputs.linking import REJECTED
 from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
-from rbi_calc.options import Options
+from rbi_calc.options.study import Options
 from rbi_calc.plant import conditions, environment, history, inspections, materials, readings
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.screening_warnings import screening_warnings
@@ -33,6 +33,7 @@ class Plant:
     record: history.Record
     as_of: date
     options: Options
+    traced: bool = False  # record what only an audit needs
 
     @cached_property
     def _by_mechanism(self) -> dict[tuple[str], pl.DataFrame]:
@@ -58,13 +59,15 @@ class Plant:
         )
 
 
-def build(inputs: Inputs, as_of: date, options: Options) -> tuple[Plant, list[pl.DataFrame]]:
+def build(
+    inputs: Inputs, as_of: date, options: Options, *, trace: bool = False
+) -> tuple[Plant, list[pl.DataFrame]]:
     """The plant with every component of `inputs`; those that cannot be assessed are REJECTED."""
     components = complete(COMPONENTS, inputs.components)
     components = components.with_columns(
         history.overruled_register(components, inputs.process, as_of)
     )
-    components = conditions.apply_process(components, inputs.process, as_of, options)
+    components = conditions.apply_process(components, inputs.process, as_of, options, trace=trace)
     record = history.build_record(inputs.process, as_of, options)
     components, temperatures = conditions.temperature_history(
         components, inputs.process, as_of, options
@@ -99,7 +102,7 @@ def build(inputs: Inputs, as_of: date, options: Options) -> tuple[Plant, list[pl
     sound = components.filter(~pl.col(REJECTED)) if components[REJECTED].any() else components
     found += findings.collect(sound.with_columns(screening_warnings())) + design_warnings(sound)
     found += about_inspections + inspections.open_cracks(inspected) + about_readings + about_cmls
-    return Plant(components, inspected, cmls, temperatures, record, as_of, options), found
+    return Plant(components, inspected, cmls, temperatures, record, as_of, options, trace), found
 
 
 def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:

@@ -6,12 +6,12 @@ from typing import Any
 import polars as pl
 
 from rbi_schemas.settings import PATH_JOINER
-from rbi_schemas.spelling.headers import Meaning
-from rbi_schemas.spelling.helper_columns import readable_columns
-from rbi_schemas.spelling.units import Conversion
 from rbi_tasks.layout.meanings import BY_USER
 from rbi_tasks.reading.cells import as_text
 from rbi_tasks.reading.grid import HeaderPath
+from rbi_tasks.spelling.headers import Meaning
+from rbi_tasks.spelling.helper_columns import readable_columns
+from rbi_tasks.spelling.units import Conversion
 
 _SAMPLED = 2000
 

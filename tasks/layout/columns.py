@@ -6,14 +6,14 @@ import polars as pl
 
 from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import Source
-from rbi_schemas.spelling import words
-from rbi_schemas.spelling.headers import full_words, is_unit, meaning
-from rbi_schemas.spelling.helper_columns import readable_columns
 from rbi_tasks.layout.candidate import Candidate
 from rbi_tasks.layout.meanings import VAGUE, stated_units
 from rbi_tasks.layout.side_by_side import find_samples, find_surveys, pair_samples
 from rbi_tasks.reading.cells import as_text
 from rbi_tasks.reading.fields import IDENTIFIERS, filled_down, suggestion
+from rbi_tasks.spelling import words
+from rbi_tasks.spelling.headers import full_words, is_unit, meaning
+from rbi_tasks.spelling.helper_columns import readable_columns
 
 # For each flag on a row: the word that takes a value out of use
 _DISCARDS = {"reading_status": "inactive", "reading_kind": "nominal", "sample_quality": "bad"}

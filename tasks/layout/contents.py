@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, TABLES
 from rbi_schemas.settings import Source
-from rbi_schemas.spelling.helper_columns import HELPERS
 from rbi_tasks.errors import Refused
 from rbi_tasks.layout.guess import Guess, guess_layout
 from rbi_tasks.reading.fields import IDENTIFIERS
 from rbi_tasks.sources.raw import RawTable
+from rbi_tasks.spelling.helper_columns import HELPERS
 
 _ROWS_LOOKED_AT = 2000
 _NAMES = {*IDENTIFIERS, "unit", "description"}

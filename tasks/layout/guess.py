@@ -8,8 +8,6 @@ import polars as pl
 
 from rbi_calc.findings import ROW
 from rbi_schemas.settings import IGNORE, UNDECIDED, UNREAD, ColumnMapping, Source
-from rbi_schemas.spelling.headers import meaning
-from rbi_schemas.spelling.units import Conversion, folded
 from rbi_tasks.errors import Refused
 from rbi_tasks.layout import header, styles
 from rbi_tasks.layout.candidate import Candidate
@@ -18,6 +16,8 @@ from rbi_tasks.layout.meanings import header_meaning, is_ignored, user_key
 from rbi_tasks.reading import grid
 from rbi_tasks.reading.fields import IDENTIFIERS, suggestion
 from rbi_tasks.sources.raw import RawTable, letter_of
+from rbi_tasks.spelling.headers import meaning
+from rbi_tasks.spelling.units import Conversion, folded
 
 HARMLESS = "It is not a column that rbi knows."
 

@@ -7,13 +7,13 @@ import polars as pl
 from rbi_calc.findings import ROW
 from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import Source
-from rbi_schemas.spelling.headers import is_unit
-from rbi_schemas.spelling.words import is_missing
 from rbi_tasks.errors import Refused
 from rbi_tasks.layout.meanings import VAGUE, header_meaning, header_score, row_score
 from rbi_tasks.reading import dates, grid
 from rbi_tasks.reading.fields import IDENTIFIERS
 from rbi_tasks.sources.raw import RawTable
+from rbi_tasks.spelling.headers import is_unit
+from rbi_tasks.spelling.words import is_missing
 
 Lines = dict[int, list[str]]  # the texts of each row, by its number
 _MOST_ROWS_EITHER_WAY = 2

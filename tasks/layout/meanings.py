@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 
 from rbi_schemas.settings import IGNORE, PATH_JOINER, Source
-from rbi_schemas.spelling.headers import Meaning, full_words, is_unit, meaning
-from rbi_schemas.spelling.units import conversions, folded, key, unit_key
 from rbi_tasks.reading.grid import HeaderPath
+from rbi_tasks.spelling.headers import Meaning, full_words, is_unit, meaning
+from rbi_tasks.spelling.units import conversions, folded, key, unit_key
 
 BY_USER, VAGUE = -1, 50  # ranks: of a column named in rbi.toml, and of a bare "Thickness"
 _BRACKETS = re.compile(r"\s*[(\[]([^)\]]*)[)\]]")

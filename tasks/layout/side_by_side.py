@@ -6,11 +6,11 @@ from itertools import groupby
 
 from rbi_calc.inputs.tables import FLUID_COLUMNS, READINGS
 from rbi_schemas.settings import Source
-from rbi_schemas.spelling.headers import Meaning, full_words, meaning
-from rbi_schemas.spelling.units import conversions, folded, key
 from rbi_tasks.layout.candidate import Candidate
 from rbi_tasks.layout.meanings import OTHER_QUANTITY, VAGUE, is_ignored, spellings, stated_units
 from rbi_tasks.reading import dates
+from rbi_tasks.spelling.headers import Meaning, full_words, meaning
+from rbi_tasks.spelling.units import conversions, folded, key
 
 _THICKNESS = READINGS.columns["thickness_mm"]
 

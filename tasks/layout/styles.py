@@ -5,10 +5,10 @@ from collections import Counter
 import polars as pl
 
 from rbi_schemas.settings import UNDECIDED, Source
-from rbi_schemas.spelling.headers import meaning
 from rbi_tasks.layout.candidate import Candidate
 from rbi_tasks.reading import dates, numbers
 from rbi_tasks.reading.fields import date_format_of, is_blank
+from rbi_tasks.spelling.headers import meaning
 
 _OFTEN_BLANK = 0.2
 

@@ -7,6 +7,7 @@ import os
 import warnings
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from datetime import date
 from typing import Any
 
 import polars as pl
@@ -16,7 +17,7 @@ from rbi_calc.expressions import KEY
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_schemas.settings import Checks, Expectation
 from rbi_tasks.errors import Refused
-from rbi_tasks.loading.measures import Measure
+from rbi_tasks.loading.measures import Measure, Profile, measure, profile
 from rbi_tasks.loading.validation import Load
 
 
@@ -38,6 +39,14 @@ def _quiet() -> Iterator[None]:
     with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()):
         warnings.simplefilter("ignore")
         yield
+
+
+def judge_load(
+    load: Load, before: Profile | None, as_of: date, checks: Checks
+) -> tuple[Profile, list[CheckResult]]:
+    """`before` is the profile of the last run's load."""
+    now = profile(load)
+    return now, run_checks(load, measure(load, now, before, as_of, checks), checks)
 
 
 def run_checks(load: Load, measures: list[Measure], checks: Checks) -> list[CheckResult]:
@@ -180,7 +189,10 @@ def refuse_if_blocked(results: list[CheckResult], load: Load) -> None:
             "If the data is right as it is, run once with --accept-load, or change [checks] in "
             "rbi.toml."
         )
-        raise Refused("\n".join(["The load checks block this load:", *lines, cure]))
+        raise Refused(
+            "\n".join(["The load checks block this load:", *lines, cure]),
+            load_checks=for_manifest(results),
+        )
 
 
 def blocking(results: list[CheckResult]) -> list[CheckResult]:

@@ -7,7 +7,7 @@ import polars as pl
 
 from rbi_calc.expressions import blank, given
 from rbi_calc.findings import flag
-from rbi_schemas.spelling.words import nps_of_dn
+from rbi_tasks.spelling.words import nps_of_dn
 
 _SIZES = ("thickness_mm", "outside_diameter_mm", "inside_diameter_mm", "diameter_mm", "nps")
 _SCHEDULE = re.compile(

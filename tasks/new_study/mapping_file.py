@@ -8,9 +8,9 @@ from typing import Any
 
 from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import IGNORE, UNDECIDED, UNREAD, ColumnMapping
-from rbi_schemas.templates import commented_options
 from rbi_tasks.layout.candidate import Candidate
 from rbi_tasks.new_study.survey import FoundTable, Survey
+from rbi_tasks.new_study.templates import commented_options
 
 DECIDE, CHECK = "DECIDE", "CHECK"
 _SAMPLES, _MOST_WORDS = 3, 50

@@ -6,7 +6,6 @@ import polars as pl
 
 from rbi_calc.findings import ROW, flag, warning
 from rbi_schemas.settings import UNDECIDED, Source
-from rbi_schemas.spelling.headers import meaning
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading import grid, not_data
 from rbi_tasks.reading.fields import (
@@ -19,6 +18,7 @@ from rbi_tasks.reading.fields import (
 )
 from rbi_tasks.reading.ledger import RowLedger
 from rbi_tasks.sources.raw import WIDTH, RawTable, cell_columns
+from rbi_tasks.spelling.headers import meaning
 
 _TAGS = ("component_id", "equipment_id")
 _LIKE_A_TAG = r"\b[A-Z]{1,4}-?\d"

@@ -5,9 +5,9 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.expressions import blank, given
 from rbi_calc.findings import ROW
-from rbi_schemas.spelling.words import NO_SAMPLE
 from rbi_tasks.reading.cells import Parsed, as_text
 from rbi_tasks.reading.fields import Field
+from rbi_tasks.spelling.words import NO_SAMPLE
 
 OWNERS = ("component_id", "loop_id")
 

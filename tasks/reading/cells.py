@@ -10,10 +10,10 @@ import polars as pl
 from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_schemas.settings import UNDECIDED
-from rbi_schemas.spelling import words
-from rbi_schemas.spelling.headers import Meaning
-from rbi_schemas.spelling.units import Conversion, conversions, unit_key
 from rbi_tasks.reading import dates, numbers
+from rbi_tasks.spelling import words
+from rbi_tasks.spelling.headers import Meaning
+from rbi_tasks.spelling.units import Conversion, conversions, unit_key
 
 _ODD_TEXT = r"^ | $|  |[^ -~]"
 _INVISIBLE = "[\u200b-\u200f\u2060\ufeff\u00ad]"

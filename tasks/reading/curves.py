@@ -5,16 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from rbi_calc.dnv_g101.model import curve_file
-from rbi_calc.dnv_g101.options import FIGURES, Dnv, Point
 from rbi_calc.findings import ROW
 from rbi_calc.inputs.tables import COMPONENTS
+from rbi_calc.options.dnv import FIGURES, Dnv, Point
 from rbi_schemas.settings import Source
-from rbi_schemas.spelling.units import key
-from rbi_schemas.spelling.words import read_choice
 from rbi_tasks.errors import Refused
 from rbi_tasks.sources.delimited import read_delimited
 from rbi_tasks.sources.files import read_local
 from rbi_tasks.sources.raw import cell_columns
+from rbi_tasks.spelling.units import key
+from rbi_tasks.spelling.words import read_choice
 
 
 def with_curves(options: Dnv, folder: Path) -> Dnv:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
-from rbi_schemas.spelling.units import key
+from rbi_tasks.spelling.units import key
 
 _MONTHS = {
     1: "jan ene gen",

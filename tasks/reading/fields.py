@@ -9,12 +9,12 @@ from rbi_calc.findings import ROW
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import ColumnMapping, Source
-from rbi_schemas.spelling.headers import Meaning, meaning
-from rbi_schemas.spelling.helper_columns import readable_columns
-from rbi_schemas.spelling.units import Conversion, conversions, folded, key, unit_key
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.cells import as_text
 from rbi_tasks.sources import limits
+from rbi_tasks.spelling.headers import Meaning, meaning
+from rbi_tasks.spelling.helper_columns import readable_columns
+from rbi_tasks.spelling.units import Conversion, conversions, folded, key, unit_key
 
 IDENTIFIERS = ("component_id", "equipment_id", "part", "loop_id", "cml_id", "historian_tag")
 

@@ -7,10 +7,10 @@ import polars as pl
 
 from rbi_calc.findings import ROW
 from rbi_schemas.settings import PATH_JOINER, Source
-from rbi_schemas.spelling.headers import meaning
-from rbi_schemas.spelling.units import folded
 from rbi_tasks.errors import Refused
 from rbi_tasks.sources.raw import RawTable, cell_columns, letter_of
+from rbi_tasks.spelling.headers import meaning
+from rbi_tasks.spelling.units import folded
 
 HeaderPath = tuple[str, ...]  # the titles over a column, from the top down
 ROWS_SEARCHED = 60

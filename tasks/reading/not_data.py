@@ -5,13 +5,13 @@ import re
 import polars as pl
 
 from rbi_calc.findings import ROW
-from rbi_schemas.spelling.headers import Meaning
-from rbi_schemas.spelling.units import conversions, unit_key
-from rbi_schemas.spelling.words import is_missing, read_choice, read_flag
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.fields import IDENTIFIERS, Field, is_blank
 from rbi_tasks.reading.grid import filled_count
 from rbi_tasks.sources.raw import cell_columns
+from rbi_tasks.spelling.headers import Meaning
+from rbi_tasks.spelling.units import conversions, unit_key
+from rbi_tasks.spelling.words import is_missing, read_choice, read_flag
 
 _HELP_ROWS, _FOOTER_ROWS = 3, 10
 _FOOTER = re.compile(

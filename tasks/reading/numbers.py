@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from rbi_schemas.spelling.words import HYPHENS
+from rbi_tasks.spelling.words import HYPHENS
 
 _NUMBER = re.compile(
     r"([-+]?)\s*((?:\d+[ -]{1,2})?\d+/\d+|[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)([eE][-+]?\d+)?\s*(.*)",

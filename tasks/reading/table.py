@@ -10,7 +10,6 @@ from rbi_calc.expressions import blank
 from rbi_calc.findings import ROW, flag
 from rbi_calc.inputs.specifications import built_in_specification
 from rbi_schemas.settings import UNDECIDED, Source
-from rbi_schemas.spelling.units import Conversion
 from rbi_tasks.reading.body import Rows, data_rows
 from rbi_tasks.reading.cell_findings import about_cells
 from rbi_tasks.reading.cells import NeedsSetting, Parsed, Style, as_text, parse
@@ -19,6 +18,7 @@ from rbi_tasks.reading.grid import locate
 from rbi_tasks.reading.questions import Question
 from rbi_tasks.reading.unpivot import unpivot
 from rbi_tasks.sources.raw import RawTable
+from rbi_tasks.spelling.units import Conversion
 
 BAD = "_bad"  # the row has a cell that could not be read
 TYPE_WORDS, SHAPE_WORDS = "_type_words", "_shape_words"  # such as Exchanger, and Top head

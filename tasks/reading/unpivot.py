@@ -6,13 +6,13 @@ import polars as pl
 
 from rbi_calc.findings import ROW
 from rbi_schemas.settings import Source
-from rbi_schemas.spelling.headers import Meaning, meaning
-from rbi_schemas.spelling.units import folded
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.body import Rows
 from rbi_tasks.reading.cells import as_text
 from rbi_tasks.reading.fields import Field, constant_fields, is_blank, named_field
 from rbi_tasks.reading.ledger import RowLedger
+from rbi_tasks.spelling.headers import Meaning, meaning
+from rbi_tasks.spelling.units import folded
 
 _TAG, _VALUE = "historian_tag", "sample_value"
 

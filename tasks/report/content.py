@@ -6,9 +6,9 @@ import polars as pl
 
 from rbi_calc.expressions import KEY
 from rbi_calc.findings import SEVERITIES
-from rbi_tasks.results.inputs import scan_input
-from rbi_tasks.results.runs import Run
-from rbi_tasks.results.summary import worst_by_dnv
+from rbi_tasks.publishing.inputs import scan_input
+from rbi_tasks.publishing.runs import Run
+from rbi_tasks.report.summary import worst_by_dnv
 
 LISTED, MOST_CMLS, MOST_READINGS, MOST_FINDINGS, TABLE_ROWS, MOST_UNITS = 2000, 6, 12, 6, 15, 30
 _LONGEST_TEXT = 240

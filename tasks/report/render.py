@@ -8,10 +8,10 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from rbi_calc.dates import anniversaries
+from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report import content
-from rbi_tasks.results.runs import Run
-from rbi_tasks.results.summary import headline
-from rbi_tasks.results.wording import shown
+from rbi_tasks.report.formatting import shown
+from rbi_tasks.report.summary import headline
 
 _MOST_DATA_BYTES = 8_000_000
 

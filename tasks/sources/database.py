@@ -14,7 +14,7 @@ from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.sources import limits
 from rbi_tasks.sources.raw import RawTable, numbered
-from rbi_tasks.sources.retry import PassingFault, with_backoff
+from rbi_tasks.sources.retry import PassingFault
 from rbi_tasks.sources.secrets import Secrets
 
 _ROWS_AT_ONCE, _CONNECT_SECONDS = 100_000, 15
@@ -70,10 +70,10 @@ def read_query(source: Source, name: str, folder: Path) -> RawTable:
                 or getattr(error, "connection_invalidated", False)
                 or re.search(r"locked|busy|deadlock|timeout", said)
             ):
-                raise PassingFault(said) from None
+                raise PassingFault(name, said, source.retries) from None
             raise Refused(f"{name}: the query failed: {said}. Correct it in rbi.toml.") from None
 
-    return with_backoff(fetch, name, source.retries)
+    return fetch()
 
 
 def _beside_study(url: URL, folder: Path, name: str) -> URL:

@@ -9,7 +9,7 @@ from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.sources import limits
-from rbi_tasks.sources.retry import PassingFault, with_backoff
+from rbi_tasks.sources.retry import PassingFault
 from rbi_tasks.sources.secrets import Secrets
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls")
@@ -121,9 +121,9 @@ def read_remote(source: Source) -> Iterator[tuple[str, bytes]]:
                 "Check its path and storage_options."
             ) from None
         except Exception as error:  # each store has faults of its own
-            raise PassingFault(secrets.scrub(str(error))) from None
+            raise PassingFault(shown, secrets.scrub(str(error)), source.retries) from None
 
-    yield from with_backoff(fetch, shown, source.retries)
+    yield from fetch()
 
 
 def _without_login(url: str) -> str:

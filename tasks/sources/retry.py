@@ -1,30 +1,25 @@
-"""Trying a source again when its fault may pass."""
-
-from collections.abc import Callable
-from typing import TypeVar
-
-from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential
+"""A fault of a source that may pass, and how long to wait before trying again."""
 
 from rbi_tasks.errors import RunFailed
 
-Result = TypeVar("Result")
+MOST_RETRIES = 10
+RETRY_SECONDS: list[float] = [min(2**attempt, 60) for attempt in range(MOST_RETRIES)]
 
 
-class PassingFault(Exception):
-    """Its message is already free of secrets."""
+class PassingFault(RunFailed):
+    """`fault` must already be free of secrets. The message is that of the last attempt."""
+
+    def __init__(self, source: str, fault: str, retries: int) -> None:
+        super().__init__(source, fault, retries)
+        self.retries = retries
+
+    def __str__(self) -> str:
+        source, fault, retries = self.args
+        return (
+            f"{source} could not be reached: {fault}. It gets {retries + 1} attempts. Check that "
+            "it is up, and its address."
+        )
 
 
-def with_backoff(fetch: Callable[[], Result], source: str, retries: int) -> Result:
-    attempts = Retrying(
-        retry=retry_if_exception_type(PassingFault),
-        stop=stop_after_attempt(retries + 1),
-        wait=wait_exponential(max=60),
-        reraise=True,
-    )
-    try:
-        return attempts(fetch)
-    except PassingFault as fault:
-        raise RunFailed(
-            f"{source} could not be reached in {retries + 1} attempts: {fault}. Check that it is "
-            "up, and its address and login."
-        ) from None
+def is_worth_retrying(error: object, attempts: int) -> bool:
+    return isinstance(error, PassingFault) and attempts <= error.retries

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 from rbi_calc import InputError, assess
-from rbi_calc.api581.registry import MECHANISMS
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.inputs.vocabulary import MECHANISM_NAMES
 from rbi_calc.lookup.tables import LEVELS
+from rbi_calc.probability.registry import MECHANISMS
 from support.calc import AS_OF, CASES, found, one, reference_plant, total
 
 GOVERNING = ["df_thinning", "df_external", "df_scc", "df_htha", "df_brittle", "df_fatigue"]

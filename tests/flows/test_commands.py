@@ -60,7 +60,7 @@ def test_check_shows_how_columns_were_read_and_foresees_a_refusal(tmp_path):
     assert '"Max Temp (F)": max_temperature_c, converted from f' in checked.stdout
     assert (
         checked.returncode,
-        "components.csv, row 2, column corrosion_rate_mm_y" in checked.stderr,
+        "components.csv, 4 rows (2, 3, 4, ...), column corrosion_rate_mm_y" in checked.stderr,
     ) == (1, True)
 
 

@@ -14,7 +14,7 @@ from filelock import FileLock
 
 from rbi_flows.serving.api import record_path
 from rbi_flows.serving.watch import Watch
-from rbi_tasks.results.runs import run_folders
+from rbi_tasks.publishing.runs import run_folders
 from rbi_tasks.study import open_study
 from support.browser import page
 from support.serving import all_gone, events, flow_runs, of_run, serving, webhook
@@ -64,7 +64,7 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
         count = len(flow_runs(api, "COMPLETED", "FAILED", "CRASHED"))
         tasks = {task["name"]: task["state_type"] for task in of_run(api, "task_runs", first)}
         assert (len(tasks), set(tasks.values()), "Assess Sour water" in tasks) == (
-            13,
+            15,
             {"COMPLETED"},
             True,
         )

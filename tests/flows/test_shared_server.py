@@ -13,7 +13,7 @@ from polars.testing import assert_frame_equal
 
 from rbi_flows.serving.server import running_server
 from rbi_flows.tracked.environment import prepare_prefect
-from rbi_tasks.results.runs import latest_run
+from rbi_tasks.publishing.runs import latest_run
 from support.calc import AS_OF
 from support.serving import flow_runs, of_run
 from support.studies import (
@@ -172,3 +172,40 @@ def test_the_work_pool_deployment(tmp_path, api):
     )
     assert deployment["id"] in [run["deployment_id"] for run in flow_runs(server, "COMPLETED")]
     assert latest(study).height == 4
+
+
+def test_the_graph_has_the_real_dependencies_and_each_task_logs(tmp_path, api):
+    server, environment = api
+    folder = write(
+        tmp_path,
+        "[run]\nbatch_size = 2",
+        readings="component_id,date,thickness_mm\nA,2020-01-01,9\n",
+    )
+    assert rbi("run", folder, env=environment).returncode == 0
+    run = flow_runs(server, "COMPLETED")[-1]
+    tasks = eventually(
+        lambda: (
+            (some := of_run(server, "task_runs", run))
+            and any(t["name"] == "Publish" for t in some)
+            and some
+        )
+    )
+    names = {task["id"]: task["name"].split()[0] for task in tasks}
+    edges = {
+        (names[parent["id"]], names[task["id"]])
+        for task in tasks
+        for parents in task["task_inputs"].values()
+        for parent in parents
+    }
+    assert edges == {
+        ("Ingest", "Validate"),
+        ("Validate", "Check"),
+        ("Check", "Assess"),
+        ("Check", "Aggregate"),
+        ("Assess", "Aggregate"),
+        ("Aggregate", "Write"),
+        ("Write", "Publish"),
+    }
+    logs = server.call("POST", "/logs/filter", {"logs": {"flow_run_id": {"any_": [run["id"]]}}})
+    said = {(names.get(line["task_run_id"]), line["message"]) for line in logs}
+    assert ("Ingest", "Read 1 rows of readings from readings.csv") in said

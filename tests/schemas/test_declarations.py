@@ -4,21 +4,24 @@ from datetime import date
 
 import polars as pl
 import pytest
+from pandera.errors import SchemaErrors
 
 from rbi_calc import assess
-from rbi_calc.api581.rates.evaluation import RATE_MODELS
-from rbi_calc.api581.registry import MECHANISMS
 from rbi_calc.inputs.tables import TABLES
 from rbi_calc.inputs.vocabulary import MECHANISM_NAMES
+from rbi_calc.probability.rates.evaluation import RATE_MODELS
+from rbi_calc.probability.registry import MECHANISMS
+from rbi_schemas import input_schema
 from rbi_schemas.dictionary import input_dictionary, result_dictionary
-from rbi_schemas.examples.synthetic import synthetic_plant
-from rbi_schemas.results import DAMAGE_FACTORS, TRACED
+from rbi_schemas.result_checks import require_sound
+from rbi_schemas.results import DAMAGE_FACTORS, RESULTS, TRACED, conform
 from rbi_schemas.settings import Settings
-from rbi_schemas.spelling.headers import meaning
-from rbi_schemas.spelling.units import Conversion, in_us_units
-from rbi_schemas.spelling.words import read_choice
-from rbi_schemas.templates import template_files
 from rbi_schemas.validation import broken_rules
+from rbi_tasks.examples.synthetic import synthetic_plant
+from rbi_tasks.new_study.templates import template_files
+from rbi_tasks.spelling.headers import meaning
+from rbi_tasks.spelling.units import Conversion, in_us_units
+from rbi_tasks.spelling.words import read_choice
 from support.studies import ROOT
 
 
@@ -95,3 +98,41 @@ def test_a_synthetic_plant_is_seeded_and_has_every_mechanism():
     assert set(result.damage_factors["mechanism"]) == set(MECHANISM_NAMES)
     assert set(result.corrosion_rates["mechanism"]) == {model.name for model in RATE_MODELS}
     assert set(result.pof["status"]) == {"ok", "assumed"}
+
+
+def test_a_user_can_hold_an_export_to_the_schema():
+    rows = pl.DataFrame(
+        {
+            "component_id": ["A", None],
+            "date": [date(2020, 1, 1)] * 2,
+            "thickness_mm": [0, 9],
+            "reading_kind": ["guess", None],
+        }
+    )
+    with pytest.raises(SchemaErrors) as refusal:
+        input_schema("readings").validate(rows, lazy=True)
+    assert set(refusal.value.failure_cases["column", "check", "index"].rows()) == {
+        ("component_id", "required", 1),
+        ("thickness_mm", "in_range(above 0 mm)", 0),
+        ("reading_kind", "known_word", 0),
+    }
+
+
+@pytest.mark.parametrize(
+    ("table", "columns", "rule"),
+    [
+        ("pof", {"status": "ok"}, "pof_is_null_only_if_rejected"),
+        ("pof", {"status": "rejected", "pof": 0.0}, "pof_is_null_only_if_rejected"),
+        ("pof", {"status": "ok", "pof": 1e-4, "df_scc": -1.0}, "finite_and_not_negative"),
+        ("damage_factors", {"df": float("nan")}, "computed_and_not_negative"),
+    ],
+)
+def test_an_unsound_result_is_not_published(table, columns, rule):
+    with pytest.raises(RuntimeError, match=rule):
+        require_sound(table, conform(RESULTS[table], pl.LazyFrame([columns])), by_api581=True)
+
+
+def test_a_unit_is_declared_and_the_name_ends_in_it():
+    assert DAMAGE_FACTORS.columns["f_cp"].unit == ""
+    columns = [column for table in TABLES.values() for column in table.columns.values()]
+    assert [column.name for column in columns if column.unit and not column.suffix] == []

@@ -9,11 +9,12 @@ from pathlib import Path
 
 import polars as pl
 
-from rbi_flows.conductors import Untracked
-from rbi_flows.pipeline import Request, run_study
-from rbi_schemas.examples import example_files
+from rbi_flows.pipeline import run_study
+from rbi_tasks import plain_tasks
+from rbi_tasks.examples import example_files
 from rbi_tasks.loading.validation import receive, validate
 from rbi_tasks.new_study.folder import write_study
+from rbi_tasks.steps import Request
 from rbi_tasks.study import open_study
 from support.calc import AS_OF
 
@@ -73,7 +74,7 @@ def outcome(folder, as_of=AS_OF, **request):
     study = open_study(folder)
     return run_study(
         Request(study, as_of, study.folder / "results", **request),
-        Untracked(study.settings.run, lambda *_: None),
+        plain_tasks,
     )
 
 

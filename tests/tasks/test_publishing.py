@@ -16,12 +16,12 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 from rbi_calc.inputs.vocabulary import MECHANISM_NAMES
-from rbi_flows import conductors
 from rbi_schemas.results import RESULTS, parquet_schema
+from rbi_tasks import batches
 from rbi_tasks.batches import plan_batches
 from rbi_tasks.errors import RunFailed
-from rbi_tasks.results.reproduce import altered_files, differences
-from rbi_tasks.results.runs import latest_run, open_run, run_folders
+from rbi_tasks.publishing.runs import latest_run, open_run, run_folders
+from rbi_tasks.review.reproduce import altered_files, differences
 from support.studies import RBI, append, copy_example, latest, outcome, register, run, table, write
 
 
@@ -109,9 +109,9 @@ def test_batches_cover_the_register_in_at_most_a_hundred_tasks(units, each, coun
 
 def test_a_failed_batch_fails_the_run(tmp_path, monkeypatch):
     first = run(copy_example(tmp_path))
-    real = conductors.run_batch
+    real = batches.run_batch
     monkeypatch.setattr(
-        conductors, "run_batch", lambda job: 1 / 0 if job.batch.name == "Crude" else real(job)
+        batches, "run_batch", lambda job: 1 / 0 if job.batch.name == "Crude" else real(job)
     )
     with pytest.raises(RunFailed, match=r"\(Crude\) failed: ZeroDivisionError"):
         run(tmp_path)
@@ -150,8 +150,8 @@ def test_with_no_symlinks(tmp_path, monkeypatch):
 KILLED = """
 import json, os, shutil, sys
 from pathlib import Path
-from rbi_tasks.results.publish import drafting, publish
-from rbi_tasks.results.runs import latest_run
+from rbi_tasks.publishing.publish import drafting, publish
+from rbi_tasks.publishing.runs import latest_run
 out, links = Path(sys.argv[1]), sys.argv[2] == "links"
 if not links:
     Path.symlink_to = lambda *a, **k: (_ for _ in ()).throw(OSError())

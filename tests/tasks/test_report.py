@@ -1,6 +1,6 @@
 import pytest
 
-from rbi_schemas.examples.synthetic import synthetic_plant
+from rbi_tasks.examples.synthetic import synthetic_plant
 from rbi_tasks.new_study.folder import write_tables
 from support.browser import page
 from support.studies import copy_example, edit, run

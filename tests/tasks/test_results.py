@@ -9,10 +9,10 @@ import pytest
 from pytest import approx
 
 from rbi_calc import InputError
-from rbi_tasks.results.explain import explain
-from rbi_tasks.results.export import export
-from rbi_tasks.results.reproduce import altered_files
-from rbi_tasks.results.runs import find_run
+from rbi_tasks.publishing.runs import find_run
+from rbi_tasks.review.explain import explain
+from rbi_tasks.review.export import export
+from rbi_tasks.review.reproduce import altered_files
 from support.studies import (
     ROOT,
     ROW,
@@ -154,7 +154,7 @@ def test_explain_gives_inputs_screens_steps_and_credit(refinery):
         "yield_strength_mpa | 240 MPa | material_spec",
         "caustic | applies only where caustic is present",
         "f_ip | 3 | Factor for injection points | Eq. 2.20",
-        "not counted: before the starting thickness of 2023-04-17",
+        "not counted: it is older than the starting thickness",
         "hcl | 0.5334 | local",
     ):
         assert line in text

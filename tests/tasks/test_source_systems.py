@@ -130,7 +130,9 @@ def test_a_source_that_comes_back_is_retried(tmp_path, postgres):
     restart.start()
     try:
         assert (
-            load(write(tmp_path, source(postgres.url, more="retries = 6"))).inputs.readings.height
+            run(write(tmp_path, source(postgres.url, more="retries = 6"))).manifest["inputs"][
+                "readings"
+            ]["rows"]
             == 1
         )
     finally:

@@ -1,0 +1,1 @@
+"""Putting the rooms together, from input rows to result tables."""

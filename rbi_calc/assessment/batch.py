@@ -1,0 +1,163 @@
+"""Assessing a set of components, whether a notebook's frames or one batch of a run."""
+
+from datetime import date
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.assessment.api581 import Results, api581_results
+from rbi_calc.design.remaining_life import cml_warnings, remaining_life
+from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX
+from rbi_calc.dnv_g101.results import dnv_results, internal_rates
+from rbi_calc.expressions import KEY, blank, given
+from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.inputs.linking import GUESSED, IDENTITY, INCOMPLETE, MARKS, REJECTED
+from rbi_calc.inputs.tables import Inputs
+from rbi_calc.options.study import Options
+from rbi_calc.plant.joins import attach
+from rbi_calc.plant.state import Plant, build
+
+_TRACE_ONLY = ("start_source", "total_equation")
+_OF_DNV = pl.col("mechanism").str.starts_with(FINDING_PREFIX).fill_null(False)
+
+
+def assess_batch(
+    inputs: Inputs, as_of: date, options: Options, *, outlook: bool, trace: bool = False
+) -> Results:
+    """Assess linked rows whose keys count from 0. No result depends on the other components.
+
+    With `trace`, the tables keep what only an audit needs, such as the input row behind a step.
+    """
+    everything, early = build(inputs, as_of, options, trace=trace)
+    components = everything.components
+    history = findings.gather(early)
+    sound = components.filter(~pl.col(REJECTED))[KEY]
+    results, later = _run_methods(everything, sound, history, outlook=outlook)
+    found = _located(pl.concat([history, *later]), components)
+    ids = components["component_id"]
+    results["pof"] = _register(components, results.get("pof"), found, options)
+    if trace:
+        results["conditions"] = components.with_columns(origin=findings.row_of()).drop(
+            "component_id"
+        )
+        results["readings"] = everything.cmls.with_columns(origin=findings.row_of())
+    else:
+        results = {n: rows.drop(_TRACE_ONLY, strict=False) for n, rows in results.items()}
+    return {name: _named(rows, ids) for name, rows in results.items()} | {
+        "findings": found.drop(KEY)
+    }
+
+
+def _named(rows: pl.DataFrame, ids: pl.Series) -> pl.DataFrame:
+    if not rows[KEY].is_sorted():
+        rows = rows.sort(KEY, maintain_order=True)
+    return ids.gather(rows[KEY]).to_frame().hstack(rows.drop(KEY, SOURCE, ROW, strict=False))
+
+
+def _run_methods(
+    everything: Plant, sound: pl.Series, history: pl.DataFrame, *, outlook: bool
+) -> tuple[Results, list[pl.DataFrame]]:
+    if sound.is_empty():
+        return {}, []
+    plant = everything
+    if len(sound) < everything.components.height:
+        plant = everything.take(sound)
+        history = (
+            history.join(sound.to_frame().with_row_index("new"), on=KEY)
+            .with_columns(pl.col("new").alias(KEY))
+            .drop("new")
+        )
+    results: Results = {}
+    found: list[pl.DataFrame] = []
+    if "api581" in plant.options.methods:
+        tables, raised = api581_results(plant, history, outlook=outlook)
+        results, found = results | tables, [*found, raised]
+    if "dnv_g101" in plant.options.methods:
+        tables, raised = dnv_results(plant)
+        results, found = results | tables, [*found, raised]
+        if outlook and "cmls" not in results:
+            rates = internal_rates(tables["dnv"], plant.components)
+            results["cmls"] = remaining_life(plant.cmls, plant.components, rates)
+            found.append(findings.gather(cml_warnings(results["cmls"])))
+
+    def rekeyed(rows: pl.DataFrame) -> pl.DataFrame:
+        return rows if plant is everything else rows.with_columns(sound.gather(rows[KEY]))
+
+    return {name: rekeyed(rows) for name, rows in results.items()}, [
+        rekeyed(rows) for rows in found
+    ]
+
+
+def _located(found: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
+    """Name each finding's component and input row, say each thing once, and fix the order."""
+    owner = components[["component_id", SOURCE, ROW]][found[KEY]]
+    own_row = pl.col("table") == "components"
+    is_guess = own_row & (pl.col("severity") == "assumed") & blank("value")
+    order = [
+        KEY,
+        "severity",
+        "table",
+        "source",
+        "row",
+        "code",
+        "column",
+        "mechanism",
+        "message",
+        "value",
+    ]
+    # Several mechanisms can fill the same blank, each in its own words.
+    same = pl.struct(
+        KEY, "table", "source", "row", "code", "column", _OF_DNV, pl.when(~is_guess).then("message")
+    )
+    found = found.with_columns(
+        component_id=owner["component_id"],
+        source=pl.when(own_row).then(owner[SOURCE].cast(pl.String)).otherwise("source"),
+        row=pl.when(own_row).then(owner[ROW].cast(pl.Int64)).otherwise("row"),
+    )
+    if findings.ORIGINS in components:
+        found = findings.at_origin(found, components[findings.ORIGINS].gather(found[KEY]))
+    return found.sort(order).filter(same.is_first_distinct())
+
+
+def _register(
+    components: pl.DataFrame, pof: pl.DataFrame | None, found: pl.DataFrame, options: Options
+) -> pl.DataFrame:
+    """Every component, with its status and whatever results it has."""
+    error, own_row = pl.col("severity") == "error", pl.col("table") == "components"
+    if "api581" in options.methods:  # the register then describes that method's result alone
+        found = found.filter(~_OF_DNV)
+    tally = found.group_by(KEY).agg(
+        failed=(error & own_row).any(),
+        lost_rows=(error & ~own_row).any(),
+        guessed=(pl.col("severity") == "assumed").any(),
+        warnings=(pl.col("severity") == "warning").sum(),
+    )
+    status = (
+        pl.when(pl.col(REJECTED) | pl.col("failed"))
+        .then(pl.lit("rejected"))
+        .when(pl.col(INCOMPLETE) | pl.col("lost_rows"))
+        .then(pl.lit("incomplete"))
+        .when(pl.col(GUESSED) | pl.col("guessed"))
+        .then(pl.lit("assumed"))
+        .otherwise(pl.lit("ok"))
+    )
+    register = attach(components[[KEY, *IDENTITY[1:], "component_type", *MARKS]], tally).select(
+        KEY,
+        *IDENTITY[1:],
+        pl.col("component_type").cast(pl.String),
+        pl.col("warnings").fill_null(0),
+        status=status,
+    )
+    if pof is None:
+        unfit = found.filter(code=findings.FFS_REQUIRED)[KEY].implode()
+        blanks = dict.fromkeys(("df_total", "pof"), pl.lit(None, pl.Float64))
+        pof = components.filter(~pl.col(REJECTED)).select(
+            KEY, **blanks, ffs_required=pl.col(KEY).is_in(unfit)
+        )
+    register = attach(register, pof)
+    if (
+        "api581" in options.methods
+        and register.select((given("pof") == (pl.col("status") == "rejected")).any()).item()
+    ):
+        raise RuntimeError("A component has neither a POF nor a reason for lacking one.")
+    return register

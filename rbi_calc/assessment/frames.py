@@ -1,0 +1,61 @@
+"""`assess`: a notebook's frames in, result frames out."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.assessment.batch import assess_batch
+from rbi_calc.dnv_g101.screening import screen
+from rbi_calc.expressions import KEY
+from rbi_calc.inputs.frames import checked
+from rbi_calc.inputs.linking import link
+from rbi_calc.inputs.tables import TABLES, Inputs
+from rbi_calc.options.study import Options
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """The result tables. Those that the call did not ask for are empty."""
+
+    pof: pl.DataFrame
+    findings: pl.DataFrame
+    damage_factors: pl.DataFrame = field(default_factory=pl.DataFrame)
+    corrosion_rates: pl.DataFrame = field(default_factory=pl.DataFrame)
+    forecast: pl.DataFrame = field(default_factory=pl.DataFrame)
+    plan: pl.DataFrame = field(default_factory=pl.DataFrame)
+    cmls: pl.DataFrame = field(default_factory=pl.DataFrame)
+    assumptions: pl.DataFrame = field(default_factory=pl.DataFrame)
+    dnv: pl.DataFrame = field(default_factory=pl.DataFrame)
+    dnv_screening: pl.DataFrame = field(default_factory=pl.DataFrame)
+    dnv_tasks: pl.DataFrame = field(default_factory=pl.DataFrame)
+
+
+def assess(
+    components: pl.DataFrame,
+    process: pl.DataFrame | None = None,
+    inspections: pl.DataFrame | None = None,
+    readings: pl.DataFrame | None = None,
+    *,
+    as_of: date,
+    options: Options | None = None,
+    outlook: bool = False,
+) -> Assessment:
+    """Assess components on a date. The frames use the data dictionary's names and SI units.
+
+    `outlook=True` adds the forecast, plan, CML lives and the cost of each guess. A value that
+    breaks the dictionary's rules raises `InputError`; a component that merely lacks the data to
+    be computed is `rejected`, with null results and a finding.
+    """
+    as_of = as_of.date() if isinstance(as_of, datetime) else as_of
+    frames = (components, process, inspections, readings)
+    typed = [checked(table, frame) for table, frame in zip(TABLES.values(), frames, strict=True)]
+    linked = link(Inputs(*(frame for frame, _ in typed)), as_of)
+    results = assess_batch(linked.inputs, as_of, options or Options(), outlook=outlook)
+    if "dnv" in results:
+        results["dnv_screening"] = screen(results["dnv"], results["pof"])
+    earlier = findings.gather(
+        [*(row for _, found in typed for row in found), linked.findings]
+    ).drop(KEY)
+    return Assessment(**results | {"findings": pl.concat([earlier, results["findings"]])})

@@ -1,0 +1,1 @@
+"""Consequence of failure, API RP 581 Part 3."""

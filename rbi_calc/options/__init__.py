@@ -1,0 +1,1 @@
+"""Everything that an owner may choose."""

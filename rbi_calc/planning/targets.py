@@ -1,0 +1,26 @@
+"""The DF at which the strictest target is reached (Part 4, 3.1.1)."""
+
+import polars as pl
+
+from rbi_calc.options.study import DEFAULT_DF_TARGET, Plan
+
+
+def with_target(pof: pl.DataFrame, plan: Plan) -> pl.DataFrame:
+    """Every target is a DF in disguise; the smallest governs."""
+    per_df = pl.col("gff") * pl.col("f_ms")
+
+    def as_df(target: float | None, scale: pl.Expr) -> pl.Expr:
+        return pl.when(scale > 0).then(pl.lit(target, pl.Float64) / scale)
+
+    targets = {
+        "df": pl.lit(plan.df_target, pl.Float64),
+        "pof": as_df(plan.pof_target, per_df),
+        "area_risk": as_df(plan.area_risk_target, per_df * pl.col("cof_area_m2")),
+        "financial_risk": as_df(plan.financial_risk_target, per_df * pl.col("cof_financial")),
+    }
+    governing = (
+        pl.when(value == pl.col("df_target")).then(pl.lit(name)) for name, value in targets.items()
+    )
+    return pof.with_columns(
+        df_target=pl.min_horizontal(targets.values()).fill_null(DEFAULT_DF_TARGET)
+    ).with_columns(target_basis=pl.coalesce(*governing, pl.lit("default_df")))

@@ -1,0 +1,1 @@
+"""Probability of failure, API RP 581 Part 2."""

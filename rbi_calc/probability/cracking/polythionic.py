@@ -1,0 +1,62 @@
+"""Polythionic acid cracking (PASCC), 2.C.8."""
+
+import polars as pl
+
+from rbi_calc.expressions import either, positive, yes
+from rbi_calc.findings import assumed, warning
+from rbi_calc.inputs.defaults import defaults
+from rbi_calc.lookup.tables import level_in
+from rbi_calc.probability.cracking.damage_factor import cracking_mechanism
+
+_GRADES = {
+    "regular": ("ss304", "ss309", "ss310", "ss316", "ss317", "alloy_600", "alloy_800"),
+    "high_carbon": ("ss304h", "ss316h", "cast_hk", "cast_hp"),
+    "low_carbon": ("ss304l", "ss316l"),
+    "type_321": ("ss321",),
+    "type_347": ("ss347", "alloy_20", "alloy_625"),
+}
+_GRADE_OF = {material: grade for grade, materials in _GRADES.items() for material in materials}
+_SULFUR = positive("sulfur_pct") | positive("h2s_mol_pct")
+_EXPOSURE = pl.coalesce(pl.col("pta_exposure").cast(pl.String), either(_SULFUR, "shutdown", "none"))
+
+
+def _susceptibility(components: pl.DataFrame) -> pl.DataFrame:
+    grade = pl.col("material").replace_strict(_GRADE_OF, return_dtype=pl.String)
+    band = either(pl.col("max_temperature_c") >= 427, "from_427", "under_427")
+    protected = yes("downtime_protection") & (_EXPOSURE == "shutdown")
+    level = level_in("annex_2c/table_2_c_8_2", band, grade, pl.col("heat_treatment"))
+    return components.with_columns(
+        *defaults("heat_treatment", when=grade.is_in(["type_321", "type_347"])),
+        assumed("pta_exposure", "shutdown, since the stream has sulfur (2.C.8.3)"),
+        level_change=either(protected, -1.0, 0.0),
+    ).with_columns(level=level + pl.col("level_change"))
+
+
+PASCC = cracking_mechanism(
+    "pascc",
+    "polythionic acid cracking",
+    "2.C.8",
+    materials=tuple(_GRADE_OF),
+    screen={"sulfides, moisture and oxygen can meet": _EXPOSURE != "none"},
+    needs=(
+        "material",
+        "max_temperature_c",
+        "heat_treatment",
+        "pta_exposure",
+        "sulfur_pct",
+        "h2s_mol_pct",
+        "downtime_protection",
+    ),
+    susceptibility=_susceptibility,
+    steps={"level_change": "Figure 2.C.8.1", "susceptibility": "Table 2.C.8.2"},
+    escalates=False,
+    remarks=(
+        warning(
+            "not_evaluated",
+            (_EXPOSURE != "none") & pl.col("cladding_material").is_in(list(_GRADE_OF)),
+            "Polythionic acid cracking is screened on the base metal, not on its cladding. To "
+            "count the cladding, give pascc_susceptibility.",
+            "cladding_material",
+        ),
+    ),
+)

@@ -1,0 +1,128 @@
+"""Every component's DFs as functions of the date, and how they combine (Part 2, 3.4.2)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.options.study import Factors
+from rbi_calc.plant.inspections import COUNTS
+from rbi_calc.probability.mechanism import Arrays, Group, Indices, Mechanism
+
+GROUPS: tuple[str, ...] = get_args(Group)
+ASSIGNED = "assigned_df"  # NaN where the DF is calculated
+_SUMMED_BRITTLE = ("brittle", "temper")
+
+
+@dataclass(frozen=True)
+class Part:
+    """One mechanism, on the components at `rows`."""
+
+    mechanism: Mechanism
+    rows: Indices
+    values: Arrays
+
+    def credited(self) -> "Part":
+        credit = self.mechanism.curve.credit
+        return replace(self, values=self.values | credit(self.values)) if credit else self
+
+    def steps(self, day: Floats, factors: Factors) -> Arrays:
+        """`day` holds a date for every component of the model."""
+        steps = self.mechanism.curve.at(self.values, day[self.rows], factors)
+        if ASSIGNED in self.values:
+            assigned = self.values[ASSIGNED]
+            steps["df"] = np.where(np.isnan(assigned), steps["df"], assigned)
+        return steps
+
+    def inspected(self, grade: Indices, number: Floats, day: Floats) -> "Part":
+        """After `number` more inspections of `grade` (0 for A) that find what was predicted."""
+        grade, number, curve = grade[self.rows], number[self.rows], self.mechanism.curve
+        values = dict(self.values)
+        for index, count in enumerate(COUNTS):
+            if count in values:
+                values[count] = values[count] + number * (grade == index)
+        if "last_grade" in values:
+            values["last_grade"] = np.where(number > 0, grade, values["last_grade"])
+        if curve.restarted_by:
+            restarts = (
+                (number > 0) & (grade < len(curve.restarted_by)) & (values["restartable"] == 1)
+            )
+            values["start_date"] = np.where(restarts, day[self.rows], values["start_date"])
+        return replace(self, values=values).credited()
+
+
+@dataclass(frozen=True)
+class DamageModel:
+    parts: tuple[Part, ...]
+    both_local: NDArray[np.bool_]  # thinning and external damage are unlikely to coincide
+    factors: Factors
+
+    def __len__(self) -> int:
+        return len(self.both_local)
+
+    def take(self, rows: Indices) -> "DamageModel":
+        """The model of these components; repeats are allowed."""
+        parts = []
+        for part in self.parts:
+            place = np.full(len(self), -1)
+            place[part.rows] = np.arange(len(part.rows))
+            picked = place[rows]
+            kept = np.flatnonzero(picked >= 0)
+            if len(kept):
+                picked = picked[kept]
+                parts.append(
+                    Part(
+                        part.mechanism,
+                        kept,
+                        {name: array[picked] for name, array in part.values.items()},
+                    )
+                )
+        return DamageModel(tuple(parts), self.both_local[rows], self.factors)
+
+    def alone(self, part: Part) -> "DamageModel":
+        """One mechanism by itself, with a component for each of its rows."""
+        size = len(part.rows)
+        return DamageModel(
+            (replace(part, rows=np.arange(size)),), np.zeros(size, dtype=bool), self.factors
+        )
+
+    def damage_factors(self, day: Floats) -> list[Floats]:
+        return [part.steps(day, self.factors)["df"] for part in self.parts]
+
+    def total(self, day: Floats) -> Floats:
+        return self.combine(self.governing(self.damage_factors(day)))
+
+    def governing(self, damage_factors: Iterable[Floats]) -> Arrays:
+        """Eq. 2.4 to 2.8: the DF of each group, 0 where none of its mechanisms applies."""
+        groups = {group: np.zeros(len(self)) for group in GROUPS}
+        embrittled = np.zeros(len(self))
+        for part, df in zip(self.parts, damage_factors, strict=True):
+            name, group = part.mechanism.name, groups[part.mechanism.group]
+            if name == "lining":
+                group[part.rows] = np.minimum(group[part.rows], df)
+            elif name in _SUMMED_BRITTLE:
+                embrittled[part.rows] += np.where(df <= 1, 0, df)
+            else:
+                group[part.rows] = np.maximum(group[part.rows], df)
+        return groups | {"brittle": np.maximum(groups["brittle"], embrittled)}
+
+    def combine(self, groups: Arrays) -> Floats:
+        """Eq. 2.2 and 2.3."""
+        thinning, external = groups["thinning"], groups["external"]
+        wall = np.where(self.both_local, np.maximum(thinning, external), thinning + external)
+        return wall + groups["scc"] + groups["htha"] + groups["brittle"] + groups["fatigue"]
+
+    def contributions(self, damage_factors: list[Floats]) -> Floats:
+        """Each part's DF as [part, component]; 0 where it is absent or Eq. 2.4 or 2.8 drops it."""
+        thinning = self.governing(damage_factors)["thinning"]
+        counted = np.zeros((len(self.parts), len(self)))
+        for index, (part, df) in enumerate(zip(self.parts, damage_factors, strict=True)):
+            if part.mechanism.group == "thinning":
+                df = np.where(df > thinning[part.rows], 0, df)
+            elif part.mechanism.name in _SUMMED_BRITTLE:
+                df = np.where(df <= 1, 0, df)
+            counted[index, part.rows] = df
+        return counted

@@ -1,0 +1,1 @@
+"""Risk from probability and consequence: categories, the matrix and roll-ups (Part 1)."""

@@ -1,0 +1,54 @@
+"""Totals by equipment, loop and unit."""
+
+import polars as pl
+
+from rbi_calc.inputs.vocabulary import RISK_LEVELS
+
+ROLL_UPS = {"equipment": "equipment_id", "loop": "loop_id", "unit": "unit"}
+
+
+def roll_up(pof: pl.DataFrame) -> pl.DataFrame:
+    """Sums by equipment, loop and unit. Frequencies add; a sum of nothing is null, not 0."""
+
+    def total(name: str) -> pl.Expr:
+        return (
+            pl.when(pl.col(name).count() > 0)
+            .then(pl.col(name).sum().round_sig_figs(12))
+            .alias(name)
+        )
+
+    worst_first = pof.select(
+        *ROLL_UPS.values(),
+        "component_id",
+        "status",
+        "pof",
+        "df_total",
+        "area_risk",
+        "financial_risk",
+        "due_date",
+        "ffs_required",
+        pl.col("risk_level").cast(pl.Enum(RISK_LEVELS)),
+    ).sort("pof", descending=True, nulls_last=True, maintain_order=True)
+    return pl.concat(
+        worst_first.drop_nulls(column)
+        .group_by(name=column)
+        .agg(
+            total("pof"),
+            total("area_risk"),
+            total("financial_risk"),
+            pl.col("risk_level").to_physical().max(),
+            components=pl.len(),
+            rejected=(pl.col("status") == "rejected").sum(),
+            with_consequence=pl.col("risk_level").count(),
+            df_max=pl.col("df_total").max(),
+            worst_component_id=pl.col("component_id").first(),
+            first_due_date=pl.col("due_date").min(),
+            ffs_required=pl.col("ffs_required").any(),
+        )
+        .with_columns(
+            level=pl.lit(level),
+            risk_level=pl.lit(pl.Series(RISK_LEVELS)).gather(pl.col("risk_level")),
+        )
+        .sort("name")
+        for level, column in ROLL_UPS.items()
+    )

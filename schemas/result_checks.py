@@ -1,0 +1,73 @@
+"""What the results must satisfy before they are published."""
+
+from functools import cache
+
+import pandera.polars as pa
+import polars as pl
+
+from rbi_schemas.results import RESULTS
+from rbi_schemas.validation import failures, named_check
+
+
+def _not_negative(*names: str) -> dict[str, tuple[str, pl.Expr]]:
+    return {
+        name: (
+            "finite_and_not_negative",
+            (pl.col(name).is_finite() & (pl.col(name) >= 0)).fill_null(True),
+        )
+        for name in names
+    }
+
+
+def _computed(name: str) -> dict[str, tuple[str, pl.Expr]]:
+    value = pl.col(name)
+    return {
+        name: ("computed_and_not_negative", (value.is_finite() & (value >= 0)).fill_null(False))
+    }
+
+
+def _rules(*, by_api581: bool) -> dict[str, dict[str, tuple[str, pl.Expr]]]:
+    """By table and column: a check's name and what must hold."""
+    figures = [
+        name for name in RESULTS["pof"].columns if name.startswith(("df_", "pof", "cof_a", "cof_f"))
+    ]
+    has_pof = (pl.col("status") != "rejected") & by_api581
+    return {
+        "pof": _not_negative(
+            *(name for name in figures if name not in ("pof_category", "df_target"))
+        )
+        | {"status": ("pof_is_null_only_if_rejected", pl.col("pof").is_not_null() == has_pof)},
+        "damage_factors": _computed("df"),
+        "forecast": _computed("df_total") | _computed("pof"),
+        "corrosion_rates": _not_negative("rate_mm_y"),
+        "cmls": _not_negative("remaining_life_years", "t_required_mm"),
+        "dnv": {"pof": ("from_1e-5_to_1", pl.col("pof").is_between(1e-5, 1).fill_null(False))},
+    }
+
+
+@cache
+def result_schemas(*, by_api581: bool = True) -> dict[str, pa.DataFrameSchema]:
+    """Of the columns that have a rule, by table. `conform` has already given them their types."""
+    return {
+        table: pa.DataFrameSchema(
+            {
+                name: pa.Column(
+                    RESULTS[table].columns[name].dtype, named_check(check, holds, ""), nullable=True
+                )
+                for name, (check, holds) in rules.items()
+            },
+            name=table,
+        )
+        for table, rules in _rules(by_api581=by_api581).items()
+    }
+
+
+def require_sound(table: str, rows: pl.LazyFrame, *, by_api581: bool) -> None:
+    if schema := result_schemas(by_api581=by_api581).get(table):
+        cases = failures(schema, rows.select(list(schema.columns)).collect())
+        if cases is not None:
+            first = cases.row(0, named=True)
+            raise RuntimeError(
+                f"{table}.{first['column']} breaks the rule {first['check']} in row "
+                f"{first['index'] + 1}, so nothing is published."
+            )

@@ -1,0 +1,1 @@
+"""Writing a run whole or not at all, and opening it again."""

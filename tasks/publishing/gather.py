@@ -1,0 +1,73 @@
+"""Joining the batches' parts into the result files."""
+
+from datetime import date
+
+import polars as pl
+
+from rbi_calc.dnv_g101.screening import screen
+from rbi_calc.options.study import Options
+from rbi_calc.risk.roll_ups import roll_up
+from rbi_schemas.results import FORMAT_VERSION, RESULTS, conform
+from rbi_tasks.batches import part_path
+from rbi_tasks.errors import RunFailed
+from rbi_tasks.publishing.publish import Draft
+
+_ALWAYS_WRITTEN = (
+    "pof",
+    "damage_factors",
+    "findings",
+    "forecast",
+    "plan",
+    "corrosion_rates",
+    "cmls",
+    "assumptions",
+)
+
+
+def write_result(draft: Draft, as_of: date, table: str, parts: list[pl.LazyFrame]) -> None:
+    declared = RESULTS[table]
+    stamp = {"run_id": draft.id, "as_of": as_of}
+    nothing = pl.LazyFrame(
+        schema={"component_id" if "component_id" in declared.columns else "name": pl.String}
+    )
+    rows = pl.concat([conform(declared, part, **stamp) for part in parts or [nothing]])
+    metadata = {"rbi_format_version": str(FORMAT_VERSION), "description": declared.meaning}
+    rows.sink_parquet(draft.folder / f"{table}.parquet", compression_level=1, metadata=metadata)
+
+
+def gather(
+    draft: Draft,
+    as_of: date,
+    written: list[list[str]],
+    load_findings: pl.DataFrame,
+    components: int,
+    options: Options,
+) -> None:
+    """`written` names the tables of each batch, in batch order."""
+    from rbi_schemas.result_checks import require_sound
+
+    for table in dict.fromkeys(
+        [*_ALWAYS_WRITTEN, *(table for tables in written for table in tables)]
+    ):
+        paths = [
+            part_path(draft.work_folder, table, number)
+            for number, tables in enumerate(written, start=1)
+            if table in tables
+        ]
+        parts = [pl.scan_ipc(path, glob=False) for path in paths]
+        write_result(
+            draft, as_of, table, [load_findings.lazy(), *parts] if table == "findings" else parts
+        )
+    for path in draft.folder.glob("*.parquet"):
+        require_sound(
+            path.stem, pl.scan_parquet(path, glob=False), by_api581="api581" in options.methods
+        )
+    pof = pl.read_parquet(draft.folder / "pof.parquet", glob=False)
+    if pof.height != components:
+        raise RunFailed(f"The batches returned {pof.height:,} of {components:,} components.")
+    write_result(draft, as_of, "rollups", [roll_up(pof).lazy()])
+    if (dnv := draft.folder / "dnv.parquet").exists():
+        worst = pl.read_parquet(
+            dnv, columns=["component_id", "pof_at_plan_date", "cof_category"], glob=False
+        )
+        write_result(draft, as_of, "dnv_screening", [screen(worst, pof).lazy()])

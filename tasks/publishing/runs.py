@@ -1,0 +1,108 @@
+"""Opening published runs."""
+
+import json
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from pydantic import TypeAdapter
+
+from rbi_calc.options.study import Options
+from rbi_schemas.results import FORMAT_VERSION, RESULTS, parquet_schema
+from rbi_tasks.errors import Refused
+
+MANIFEST = "manifest.json"
+ID_FORMAT = "%Y%m%dT%H%M%S_%fZ"
+
+
+@dataclass(frozen=True)
+class Run:
+    folder: Path
+    manifest: dict[str, Any]
+
+    @property
+    def id(self) -> str:
+        return str(self.manifest["run_id"])
+
+    @property
+    def as_of(self) -> date:
+        return date.fromisoformat(self.manifest["as_of"])
+
+    @property
+    def started(self) -> datetime:
+        """Just before its sources were read."""
+        return datetime.strptime(self.id, ID_FORMAT).replace(tzinfo=UTC)
+
+    @cached_property
+    def options(self) -> Options:
+        return TypeAdapter(Options).validate_python(self.manifest["options"])
+
+    def scan(self, table: str) -> pl.LazyFrame:
+        """A result table; empty if the run has none, as when its method was off."""
+        path = self.folder / f"{table}.parquet"
+        if not path.exists():
+            return parquet_schema(RESULTS[table]).to_frame().lazy()
+        rows = pl.scan_parquet(path, glob=False)
+        stored = rows.collect_schema()
+        # A run of an earlier release lacks the columns that were added since.
+        added = {n: dtype for n, dtype in parquet_schema(RESULTS[table]).items() if n not in stored}
+        return rows.with_columns(pl.lit(None, dtype).alias(n) for n, dtype in added.items())
+
+    def date_note(self) -> str | None:
+        """A warning for readers, where the run assessed another day than the one it was made on."""
+        if self.manifest["as_of"] == self.manifest["run_date"]:
+            return None
+        return (
+            f"These results are as of {self.as_of}, not today: the run was made on "
+            f"{self.manifest['run_date']}."
+        )
+
+
+def open_run(folder: Path) -> Run:
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        version = manifest["format_version"]
+    except (OSError, ValueError, KeyError):
+        raise Refused(
+            f"{folder} has no readable {MANIFEST}. Restore that run, or move it out of the "
+            "results folder."
+        ) from None
+    if version > FORMAT_VERSION:
+        raise Refused(
+            f"{folder} was written by a newer rbi (format {version}). Upgrade to open it."
+        )
+    return Run(folder, manifest)
+
+
+def run_folders(out: Path) -> list[Path]:
+    """Oldest first."""
+    return sorted(path.parent for path in (out / "runs").glob(f"*/{MANIFEST}"))
+
+
+def latest_run(out: Path) -> Run | None:
+    """Opened under its own id, so that it stays one run even if another is published meanwhile."""
+    if (out / "latest" / MANIFEST).exists():
+        run = open_run(out / "latest")
+        own = out / "runs" / run.id
+        return Run(own, run.manifest) if own.exists() else run
+    folders = run_folders(out)
+    return open_run(folders[-1]) if folders else None
+
+
+def find_run(out: Path, run_id: str | None = None) -> Run:
+    latest = latest_run(out)
+    if latest is None:
+        raise Refused(
+            f"{out} has no published run. Make one with `rbi run`, or point --out at the results."
+        )
+    if run_id in (None, "latest"):
+        return latest
+    folders = run_folders(out)
+    matches = [folder for folder in folders if folder.name.startswith(Path(run_id or "").name)]
+    if len(matches) != 1:
+        recent = ", ".join(folder.name for folder in folders[-5:])
+        raise Refused(f'"{run_id}" does not name one run in {out}. The latest are: {recent}.')
+    return open_run(matches[0])

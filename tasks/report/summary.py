@@ -1,0 +1,91 @@
+"""The few lines that say how a run went, for the terminal and the Prefect UI alike."""
+
+import polars as pl
+
+from rbi_tasks.publishing.runs import Run
+
+WORST_SHOWN = 10
+
+
+def worst_components(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
+    columns = (
+        "component_id",
+        "unit",
+        "governing_mechanism",
+        "df_total",
+        "pof",
+        "pof_category",
+        "due_date",
+        "action",
+        "status",
+    )
+    return (
+        run.scan("pof")
+        .drop_nulls("pof")
+        .select(columns)
+        .sort("pof", "component_id", descending=[True, False])
+        .head(count)
+        .collect()
+    )
+
+
+def worst_by_dnv(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
+    """Actions with a model come before referrals, which all have the same PoF of 1."""
+    rows = run.scan("dnv").select(
+        "component_id", "mechanism", "model", "pof", "pof_limit", "due_date", "action"
+    )
+    return (
+        rows.sort(
+            pl.col("action") == "none",
+            pl.col("model") == "unknown",
+            "due_date",
+            -pl.col("pof"),
+            "component_id",
+            nulls_last=True,
+        )
+        .head(count)
+        .collect()
+    )
+
+
+def by_cause(found: pl.DataFrame, examples: int, *, apart: bool = False) -> pl.DataFrame:
+    """One row for each cause, with its count and lists of its first rows, values and components."""
+    cause = ["severity", "code", "table", "source", "column", "message"]
+    return (
+        found.with_row_index("place")
+        .group_by(*cause, *(["place"] if apart else []), maintain_order=True)
+        .agg(
+            pl.col("row", "value", "component_id")
+            .drop_nulls()
+            .unique(maintain_order=True)
+            .head(examples),
+            count=pl.len(),
+        )
+    )
+
+
+def headline(run: Run) -> list[str]:
+    manifest = run.manifest
+    statuses, found = manifest["status_counts"], manifest["finding_counts"]
+    lines = [
+        f"{manifest['study']}: {sum(statuses.values()):,} components as of {run.as_of}",
+        "Status: " + ", ".join(f"{count:,} {status}" for status, count in statuses.items()),
+        "Findings: "
+        + (
+            ", ".join(
+                f"{found[kind]:,} {kind}"
+                for kind in ("error", "warning", "assumed", "info")
+                if kind in found
+            )
+            or "none"
+        ),
+    ]
+    if ffs := run.scan("pof").select(pl.col("ffs_required").sum()).collect().item():
+        lines.append(f"Fitness-for-service assessment needed now: {ffs:,}")
+    if "dnv_g101" in manifest["options"]["methods"]:
+        actions = run.scan("dnv").group_by("action").len().sort("action").collect().rows()
+        lines.append(
+            "DNV-RP-G101 mechanisms: "
+            + ", ".join(f"{count:,} {action.replace('_', ' ')}" for action, count in actions)
+        )
+    return lines + ([note] if (note := run.date_note()) else [])

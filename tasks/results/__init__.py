@@ -1,1 +1,0 @@
-"""Published runs: writing, opening, comparing, explaining and exporting them."""

@@ -1,0 +1,1 @@
+"""Looking into a published run: explain, export and reproduce."""

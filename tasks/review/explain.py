@@ -1,0 +1,330 @@
+"""One component's whole calculation, redone from a run's stored inputs for an auditor."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.assessment.batch import assess_batch
+from rbi_calc.expressions import KEY
+from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.inputs.column import Column
+from rbi_calc.inputs.frames import did_you_mean
+from rbi_calc.inputs.linking import REJECTED
+from rbi_calc.inputs.tables import COMPONENTS, Inputs
+from rbi_calc.probability.registry import MECHANISMS
+from rbi_schemas.results import RESULTS, TRACED
+from rbi_tasks.errors import Refused
+from rbi_tasks.publishing.inputs import read_inputs
+from rbi_tasks.publishing.runs import Run
+from rbi_tasks.report.formatting import shown
+from rbi_tasks.review.what_if import what_if
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    headers: tuple[str, ...] = ()
+    rows: Sequence[tuple[str, ...]] = ()
+    note: str = ""
+
+
+def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
+    """`changes` are what-ifs such as `ph=5`. Nothing is written."""
+    key, published = _find(run, component_id)
+    inputs = read_inputs(run.folder, key, 1)
+    stored = (
+        run.scan("findings")
+        .filter(component_id=published["component_id"])
+        .drop("run_id", "as_of")
+        .collect()
+    )
+    if inputs.components[REJECTED][0]:
+        return [_heading(run, published), _findings(stored)]
+    inputs, changed = what_if(inputs, changes)
+    results = assess_batch(inputs, run.as_of, run.options, outlook=True, trace=True)
+    now = published | results["pof"].row(0, named=True)
+    if not changes:
+        results |= {
+            name: run.scan(name).filter(component_id=now["component_id"]).collect()
+            for name in ("plan", "assumptions")
+        }
+    found = results["findings"] if changes else stored
+    sections = [_heading(run, now, published, changed)]
+    if changes and "dnv" in results:
+        sections.append(_dnv_before_and_after(run, results["dnv"]))
+    sections.append(_inputs(results["conditions"].row(0, named=True), changed))
+    sections += _cmls(results["readings"], results["cmls"])
+    if now["pof"] is not None:
+        steps = results["damage_factors"]
+        sections += [
+            _table(
+                "Screened out", results["screened_out"], {"mechanism": "Mechanism", "why": "Why"}
+            ),
+            _rates(results["corrosion_rates"]),
+        ]
+        sections += [_steps(row) for row in steps.iter_rows(named=True)]
+        sections += [
+            _inspections(inputs, results["inspection_credit"], found),
+            _total(now),
+            _plan(results["plan"]),
+            _guesses(results["assumptions"]),
+        ]
+    if "dnv" in results:
+        sections += [_dnv(row) for row in results["dnv"].iter_rows(named=True)]
+        tasks = {
+            "threat": "Threat",
+            "due_date": "Due",
+            "inspection_method": "Method",
+            "hot_spots": "Detail",
+        }
+        sections.append(_table("DNV-RP-G101: threats with no model", results["dnv_tasks"], tasks))
+    return [section for section in (*sections, _findings(found)) if section.rows or section.note]
+
+
+def _find(run: Run, component_id: str) -> tuple[int, Row]:
+    register = run.scan("pof").with_row_index(KEY)
+    for match in (
+        pl.col("component_id") == component_id,
+        pl.col("component_id").str.to_lowercase() == component_id.strip().lower(),
+    ):
+        if (rows := register.filter(match).collect()).height == 1:
+            return rows[KEY][0], rows.row(0, named=True)
+    ids = register.select("component_id").drop_nulls().head(20_000).collect().to_series().to_list()
+    raise Refused(
+        f'Run {run.id} has no component "{component_id}".{did_you_mean(component_id, ids)}'
+    )
+
+
+def _heading(
+    run: Run, now: Row, published: Row | None = None, changed: list[str] | None = None
+) -> Section:
+    about = ", ".join(filter(None, (now["description"], now["unit"])))
+    lines = [about, f"Run {run.id}, as of {run.as_of}. Status: {now['status']}."]
+    if published and changed and "api581" not in run.options.methods:
+        lines.append(f"What if {', '.join(changed)} changed. Nothing is saved.")
+    elif published and changed:
+        lines.append(
+            f"What if {', '.join(changed)} changed: total DF {shown(published['df_total'])} -> "
+            f"{shown(now['df_total'])}, "
+            f"POF {shown(published['pof'])} -> {shown(now['pof'])} per year. Nothing is saved."
+        )
+    elif published and shown(published["pof"]) != shown(now["pof"]):
+        lines.append(
+            f"Version {run.manifest['product_version']} published a POF of "
+            f"{shown(published['pof'])}; the steps below are this version's."
+        )
+    return Section(now["component_id"], note="\n".join(filter(None, lines)))
+
+
+def _quantity(column: Column, value: Any) -> str:
+    return f"{shown(value)} {column.unit}".strip()
+
+
+def _inputs(used: Row, changed: list[str]) -> Section:
+    used = used | {
+        "max_temperature_c": used["stated_maximum_c"],
+        "critical_exposure_temperature_c": used["stated_coldest_c"],
+    }
+    lines = (line.split("\t") for line in reversed((used.get(findings.ORIGINS) or "").splitlines()))
+    joined = {name: f"{source}, row {row}" for name, row, source in lines}
+
+    def origin(name: str) -> str:
+        if name in changed or used.get(f"{name}_from_spec"):
+            return "--set" if name in changed else "material_spec"
+        return str(used.get(f"{name}_origin") or joined.get(name, used["origin"]))
+
+    rows = [
+        (name, _quantity(column, used[name]), origin(name))
+        for name, column in COMPONENTS.columns.items()
+        if used[name] is not None and name not in ("component_id", "description")
+    ]
+    return Section("Inputs", ("Input", "Value", "Source"), rows)
+
+
+def _table(title: str, frame: pl.DataFrame, headers: dict[str, str], note: str = "") -> Section:
+    rows = [tuple(map(shown, row)) for row in frame.select(list(headers)).rows()]
+    return Section(title, tuple(headers.values()), rows, note if rows else "")
+
+
+def _cmls(measured: pl.DataFrame, cmls: pl.DataFrame) -> list[Section]:
+    readings = {
+        "cml_id": "CML",
+        "first_date": "First",
+        "first_thickness_mm": "mm",
+        "last_date": "Latest",
+        "last_thickness_mm": "mm",
+        "long_term_rate_mm_y": "Long term, mm/y",
+        "short_term_rate_mm_y": "Short term",
+        "origin": "Latest from",
+    }
+    lives = {
+        "cml_id": "CML",
+        "t_required_mm": "Required, mm",
+        "t_required_basis": "By",
+        "life_rate_mm_y": "Rate, mm/y",
+        "life_rate_basis": "By",
+        "remaining_life_years": "Life, years",
+        "interval_code": "Code",
+        "interval_due_date": "Code date",
+    }
+    return [
+        _table("Thickness readings", measured, readings),
+        _table("Remaining life, from the latest reading", cmls, lives),
+    ]
+
+
+def _rates(rates: pl.DataFrame) -> Section:
+    headers = {
+        "mechanism": "Mechanism",
+        "rate_mm_y": "Rate, mm/y",
+        "thinning_type": "Type",
+        "cladding_rate_mm_y": "Cladding, mm/y",
+        "conditions": "Conditions",
+        "in_use": "In use",
+    }
+    return _table("Calculated corrosion rates (Annex 2.B)", rates, headers)
+
+
+def _steps(row: Row) -> Section:
+    mechanism, columns = MECHANISMS[row["mechanism"]], RESULTS["damage_factors"].columns | TRACED
+    rows = [
+        (name, _quantity(columns[name], row[name]), columns[name].meaning, clause)
+        for name, clause in mechanism.steps.items()
+        if row.get(name) is not None
+    ]
+    how = (
+        f"assigned in {mechanism.name}_df"
+        if row["df_assigned"]
+        else "Eq. 2.20"
+        if mechanism.name == "thinning"
+        else mechanism.clause
+    )
+    rows.append(("df", shown(row["df"]), "Damage factor", how))
+    return Section(
+        f"{mechanism.name}: {mechanism.title} ({mechanism.clause})",
+        ("Step", "Value", "Meaning", "From"),
+        rows,
+    )
+
+
+def _inspections(inputs: Inputs, credit: pl.DataFrame, found: pl.DataFrame) -> Section:
+    """One that the calculation never saw has a finding that says why."""
+    earned, rows = credit.rows_by_key("origin", named=True, unique=True), []
+    for row in inputs.inspections.with_columns(origin=findings.row_of()).iter_rows(named=True):
+        why = found.filter(table="inspections", source=row[SOURCE], row=row[ROW])["message"]
+        row |= earned.get(row["origin"], {"credit": f"not counted: {' '.join(why)}"})
+        rows.append(
+            (
+                str(row["date"]),
+                row["mechanism"],
+                shown(row["effectiveness"]),
+                row["credit"],
+                row["origin"],
+            )
+        )
+    return Section("Inspections", ("Date", "Mechanism", "Grade", "Credit", "Source"), sorted(rows))
+
+
+def _total(now: Row) -> Section:
+    clauses = {
+        "df_thinning": "Eq. 2.4, 2.5",
+        "df_external": "Eq. 2.7",
+        "df_scc": "Eq. 2.6",
+        "df_htha": "3.4.2",
+        "df_brittle": "Eq. 2.8",
+        "df_fatigue": "3.4.2",
+        "df_total": "Eq. 2.2: both kinds of wall loss are local, so only the larger is added"
+        if now["total_equation"] == "2.2"
+        else "Eq. 2.3: the sum",
+        "gff": "Table 3.1",
+        "f_ms": "Eq. 2.9",
+        "pof": "Eq. 2.1: gff x df_total x f_ms, per year",
+        "pof_category": "Part 1",
+        "risk_level": "the risk matrix",
+        "ffs_required": "see the findings",
+    }
+    return Section(
+        "Total",
+        ("Step", "Value", "From"),
+        [
+            (name, shown(now[name]), clause)
+            for name, clause in clauses.items()
+            if now[name] not in (None, False) or name.startswith("df_")
+        ],
+    )
+
+
+def _plan(plan: pl.DataFrame) -> Section:
+    headers = {
+        "action": "Action",
+        "due_date": "Due",
+        "mechanism": "For",
+        "effectiveness": "Grade",
+        "inspections": "Number",
+        "df_plan_without": "DF without",
+        "df_plan_with": "DF with",
+    }
+    first = plan.row(0, named=True)
+    return _table(
+        "Plan",
+        plan,
+        headers,
+        f"Target DF {shown(first['df_target'])} until {first['plan_date']}: "
+        f"{first['reason'].replace('_', ' ')}.",
+    )
+
+
+def _guesses(assumptions: pl.DataFrame) -> Section:
+    headers = {
+        "column": "Blank input",
+        "favourable_value": "At best",
+        "df_favourable": "Total DF then",
+    }
+    return _table(
+        "What the assumptions cost",
+        assumptions.sort("df_saved", descending=True, nulls_last=True),
+        headers,
+    )
+
+
+def _dnv_before_and_after(run: Run, now: pl.DataFrame) -> Section:
+    published = run.scan("dnv").filter(component_id=now["component_id"][0]).collect()
+    before, after = (dict(rows[["mechanism", "pof"]].rows()) for rows in (published, now))
+    rows = [(name, shown(before.get(name)), shown(after.get(name))) for name in before | after]
+    return Section("DNV-RP-G101: what if", ("Mechanism", "Published PoF", "Changed PoF"), rows)
+
+
+def _dnv(row: Row) -> Section:
+    columns = RESULTS["dnv"].columns | TRACED
+    skipped = ("component_id", "mechanism", "clause")
+    rows = [
+        (name, _quantity(columns[name], value), columns[name].meaning)
+        for name, value in row.items()
+        if value is not None and name not in skipped
+    ]
+    return Section(
+        f"DNV-RP-G101: {row['mechanism']} ({row['clause']})", ("Step", "Value", "Meaning"), rows
+    )
+
+
+def _findings(found: pl.DataFrame) -> Section:
+    order = pl.col("severity").cast(findings.SCHEMA["severity"])
+    located = found.sort(order, maintain_order=True).with_columns(
+        origin=pl.format("{}, row {}", "source", "row")
+    )
+    return _table(
+        "Assumptions and findings",
+        located,
+        {
+            "severity": "Kind",
+            "column": "Column",
+            "value": "Value",
+            "message": "Finding",
+            "origin": "Source",
+        },
+    )

@@ -1,0 +1,162 @@
+"""A run as a formatted workbook, in SI or US units."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import xlsxwriter
+
+from rbi_calc.inputs.column import Column
+from rbi_schemas.results import RESULTS
+from rbi_tasks.errors import RunFailed
+from rbi_tasks.publishing.runs import Run
+from rbi_tasks.report.summary import headline
+from rbi_tasks.spelling.units import in_us_units
+
+SHEET_ROWS = 1_048_575  # under the header
+_SHEETS = {
+    "pof": "POF",
+    "plan": "Plan",
+    "damage_factors": "Damage factors",
+    "forecast": "Forecast",
+    "cmls": "CMLs",
+    "corrosion_rates": "Corrosion rates",
+    "rollups": "Roll-ups",
+    "assumptions": "Assumptions",
+    "changes": "Changes",
+    "dnv": "DNV",
+    "dnv_screening": "DNV screening",
+    "dnv_tasks": "DNV tasks",
+    "findings": "Findings",
+}
+_ROWS_AT_ONCE = 50_000
+
+
+def export(
+    run: Run,
+    path: Path,
+    *,
+    us_units: bool,
+    progress: Callable[[str, float], None],
+    sheet_rows: int = SHEET_ROWS,
+) -> None:
+    """A table with more rows than a sheet holds goes on in `Name 2`, `Name 3` and so on."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        partial.touch()
+        with xlsxwriter.Workbook(partial, {"constant_memory": True, "use_zip64": True}) as book:
+            _about(book, run, us_units=us_units)
+            for place, (table, title) in enumerate(_SHEETS.items()):
+                progress(f"Write {title}", place / len(_SHEETS))
+                rows, columns = _in_units(
+                    run.scan(table).drop("run_id", "as_of"), table, us_units=us_units
+                )
+                count = rows.select(pl.len()).collect().item()
+                for number, start in enumerate(range(0, count, sheet_rows), start=1):
+                    name = title if number == 1 else f"{title} {number}"
+                    _sheet(
+                        book,
+                        name,
+                        rows.slice(start, sheet_rows),
+                        min(sheet_rows, count - start),
+                        columns,
+                    )
+        partial.replace(path)
+    except (OSError, xlsxwriter.exceptions.FileCreateError) as error:
+        raise RunFailed(
+            f"{path} could not be written: {getattr(error, 'strerror', error)}. "
+            "Close it if it is open, and check its folder."
+        ) from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _in_units(
+    rows: pl.LazyFrame, table: str, *, us_units: bool
+) -> tuple[pl.LazyFrame, list[Column]]:
+    columns = [RESULTS[table].columns[name] for name in rows.collect_schema()]
+    if not us_units:
+        return rows, columns
+    values, renamed = [], []
+    for column in columns:
+        # The area risk is in m2 per year, though its name does not say so.
+        name, conversion = in_us_units(
+            replace(column, name="area_risk_m2") if column.name == "area_risk" else column
+        )
+        value = pl.col(column.name)
+        values.append(
+            (
+                value if name == column.name else (value - conversion.offset) / conversion.scale
+            ).alias(name)
+        )
+        renamed.append(replace(column, name=name, meaning=column.meaning.replace("m2", "ft2")))
+    return rows.select(values), renamed
+
+
+def _about(book: Any, run: Run, *, us_units: bool) -> None:
+    sheet = book.add_worksheet("About")
+    sheet.set_column(0, 0, 110)
+    units = "US" if us_units else "SI"
+    lines = [
+        *headline(run),
+        f"Run {run.id}, by rbi {run.manifest['product_version']}. "
+        f"In {units} units: a column's name ends in its unit. Values quoted in text are in SI.",
+        "A blank POF means that the component was rejected and not computed. It does not mean 0.",
+    ]
+    for row, line in enumerate(lines):
+        sheet.write_string(row, 0, line, book.add_format({"bold": row == 0, "text_wrap": True}))
+
+
+def _number_format(column: Column) -> str:
+    if column.kind == "date":
+        return "yyyy-mm-dd"
+    if column.kind != "number":
+        return "@" if column.kind == "text" else "General"
+    small = any(word in column.name for word in ("pof", "gff", "risk", "posterior", "safety"))
+    return "0.00E+00" if small else "0.0#" if column.name.startswith("df") else "0.0###"
+
+
+def _sheet(book: Any, name: str, rows: pl.LazyFrame, count: int, columns: list[Column]) -> None:
+    sheet = book.add_worksheet(name)
+    heading = book.add_format(
+        {"bold": True, "bg_color": "#1F3A5F", "font_color": "white", "border": 1}
+    )
+    formats = [book.add_format({"num_format": _number_format(column)}) for column in columns]
+    sample = rows.head(200).collect()
+    for place, column in enumerate(columns):
+        longest = (
+            max(map(len, sample[column.name].drop_nulls()), default=0)
+            if column.kind == "text"
+            else 10
+        )
+        sheet.set_column(place, place, min(max(longest, len(column.name) + 3) + 1, 90))
+        sheet.write_string(0, place, column.name, heading)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, count, len(columns) - 1)
+    sheet.repeat_rows(0)
+    sheet.set_landscape()
+    # Each cell is written as its own kind, so that text such as =1+1 stays text.
+    writers = [
+        {"text": sheet.write_string, "flag": sheet.write_boolean, "date": sheet.write_datetime}.get(
+            c.kind, sheet.write_number
+        )
+        for c in columns
+    ]
+    for start in range(0, count, _ROWS_AT_ONCE):
+        for number, row in enumerate(
+            rows.slice(start, _ROWS_AT_ONCE).collect().iter_rows(), start=start + 1
+        ):
+            for place, value in enumerate(row):
+                if isinstance(value, float) and not math.isfinite(value):
+                    sheet.write_string(number, place, "no limit")
+                elif isinstance(value, str) and value.startswith("<r>"):
+                    # xlsxwriter would take this for its own rich text, and write it unescaped.
+                    sheet.write_rich_string(
+                        number, place, value[:1], value[1:2], value[2:], formats[place]
+                    )
+                elif value is not None:
+                    writers[place](number, place, value, formats[place])
