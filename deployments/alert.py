@@ -1,27 +1,42 @@
-"""Make Prefect post to a webhook whenever a component crosses its target.
+"""Make Prefect post to a webhook when a component crosses its target, or a run fails.
 
 PREFECT_API_URL=http://127.0.0.1:4200/api python deployments/alert.py WEBHOOK_URL
+
+The body is JSON with a `text`, as Slack, Teams and Mattermost take it. Run this again to change
+the address.
 """
 
 import sys
 from datetime import timedelta
 
+from prefect import get_client
 from prefect.automations import Automation
 from prefect.blocks.webhook import Webhook
 from prefect.events.actions import CallWebhook
 from prefect.events.schemas.automations import EventTrigger, Posture
 
-webhook = Webhook(url=sys.argv[1]).save("rbi-alert", overwrite=True)
-Automation(
-    name="rbi: a component crossed its target",
-    trigger=EventTrigger(
-        expect={"rbi.component.crossed-target"}, posture=Posture.Reactive, within=timedelta(0)
+ALERTS = {
+    "rbi: a component crossed its target": (
+        {"rbi.component.crossed-target"},
+        "event.payload.component_id ~ ' crossed its target: ' ~ event.payload.cause",
     ),
-    actions=[
-        CallWebhook(
-            block_document_id=webhook,
-            payload="{{ event.payload.component_id }} crossed its target: "
-            "{{ event.payload.cause }}",
-        )
-    ],
-).create()
+    "rbi: a run failed": (
+        {"rbi.run.failed", "rbi.run.refused"},
+        "event.resource.id ~ ' published nothing: ' ~ event.payload.cause",
+    ),
+}
+
+if len(sys.argv) != 2:
+    sys.exit(__doc__)
+webhook = Webhook(url=sys.argv[1], headers={"Content-Type": "application/json"})
+block = webhook.save("rbi-alert", overwrite=True)
+for name, (events, text) in ALERTS.items():
+    with get_client(sync_client=True) as client:
+        for earlier in client.read_automations_by_name(name):
+            client.delete_automation(earlier.id)
+    body = '{"text": {{ (TEXT) | tojson }}, "event": {{ event.event | tojson }} }'
+    Automation(
+        name=name,
+        trigger=EventTrigger(expect=events, posture=Posture.Reactive, within=timedelta(0)),
+        actions=[CallWebhook(block_document_id=block, payload=body.replace("TEXT", text))],
+    ).create()

@@ -25,6 +25,12 @@ def _is_table(name: str) -> str:
     return name
 
 
+def _is_a_zone(name: str) -> str:
+    require(name in available_timezones(), "Give a time zone such as Europe/Oslo.")
+    return name
+
+
+Zone = Annotated[str, AfterValidator(_is_a_zone)]
 TableName = Annotated[str, AfterValidator(_is_table)]
 Action = Literal["off", "warn", "block"]
 
@@ -88,6 +94,8 @@ class Source(Section):
     url_block: str | None = None
     query: str | None = None
     retries: int = Field(default=3, ge=0, le=10)
+    timeout_seconds: float = Field(default=900, gt=0, le=86_400)
+    timezone: Zone | None = None  # by default the schedule's
     storage_options: dict[str, Any] = {}
     sheet: str | None = None
     header_row: int | None = Field(default=None, ge=1, le=1_000_000)
@@ -159,30 +167,26 @@ class Checks(Section):
     expectations: list[Expectation] = []
 
 
+RUN_SECONDS = 4 * 3600
+
+
 class Run(Section):
     batch_size: int | None = Field(default=None, ge=1, le=1_000_000)
     workers: int = Field(default=2, ge=1, le=256)
     dask_address: str | None = None
+    timeout_seconds: float = Field(default=RUN_SECONDS, gt=0, le=7 * 86_400)
     keep_runs: int | None = Field(default=None, ge=1)
 
 
 class Schedule(Section):
     cron: str = "0 2 * * *"
-    timezone: str | None = None
-
-    @field_validator("timezone")
-    @classmethod
-    def _is_a_zone(cls, name: str | None) -> str | None:
-        require(
-            name is None or name in available_timezones(), "Give a time zone such as Europe/Oslo."
-        )
-        return name
+    timezone: Zone | None = None
 
 
 class Trigger(Section):
     id: str | None = Field(default=None, pattern=r"^[a-z0-9][a-z0-9-]*$")
     watch: bool = True
-    settle_seconds: float = Field(default=3, ge=0.5)
+    settle_seconds: float = Field(default=2, ge=0.5)
     burst_seconds: float = Field(default=5, ge=1)
 
 

@@ -13,7 +13,7 @@ import polars as pl
 from rbi_calc.inputs.linking import REJECTED
 from rbi_tasks import batches, cluster
 from rbi_tasks.batches import Batch, Job
-from rbi_tasks.errors import Refused, RunFailed, is_disk_fault
+from rbi_tasks.errors import RunFailed, is_disk_fault
 from rbi_tasks.loading import checks, validation
 from rbi_tasks.loading.assembly import assemble
 from rbi_tasks.loading.ingestion import Ingested, SourceName, ingest_source
@@ -26,6 +26,7 @@ from rbi_tasks.publishing.inputs import write_inputs
 from rbi_tasks.publishing.publish import Draft
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.render import write_report
+from rbi_tasks.sources import watched
 from rbi_tasks.study import Study
 
 log = logging.getLogger("rbi")  # a record's `done` is the share of the run that lies behind it
@@ -53,6 +54,7 @@ class Context:
             draft,
             previous,
         )
+        self.files_seen = watched.digest(request.study)  # before any of them is read
         self.workers = threading.Semaphore(request.study.settings.run.workers)
 
 
@@ -138,6 +140,7 @@ def check_load(validated: Handoff[Load], context: Context) -> Handoff[Staged]:
         cluster.require_shared(settings.run.dask_address, context.draft.folder)
     described = manifest.describe(study, load, context.draft.id, request.as_of) | {
         "previous_run_id": previous.id if previous else None,
+        "files_seen": context.files_seen,
         "profile": profile,
         "load_checks": checks.for_manifest(results),
         "load_accepted": bool(checks.blocking(results)),
@@ -191,13 +194,10 @@ def aggregate(
     run.manifest.update(status_counts=statuses, finding_counts=manifest.count_findings(run))
     errors = run.scan("findings").filter(severity="error").collect()
     refuse_if_too_many(context.study, statuses["rejected"], load.components, errors)
-    try:
-        changes = [compare(previous, run)] if previous else []
-    except (FileNotFoundError, pl.exceptions.ComputeError) as error:
-        raise Refused(
-            f"The last run cannot be read to compare with: {error}. "
-            f"Restore it, or move it and `latest` out of {draft.out}."
-        ) from None
+    changes = []
+    if previous:
+        with previous.reading():
+            changes.append(compare(previous, run))
     write_result(draft, run.as_of, "changes", [rows.lazy() for rows in changes])
     counts = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
     moved = sum(rows.height for rows in changes)

@@ -43,7 +43,11 @@ class Study:
 
     def sources(self, table: str) -> list[Source]:
         """With none in rbi.toml, a table is looked for by its name."""
-        return self.settings.sources.get(table) or [Source()]
+        zone = self.settings.schedule.timezone
+        return [
+            source.model_copy(update={"timezone": source.timezone or zone})
+            for source in self.settings.sources.get(table) or [Source()]
+        ]
 
     def today(self) -> date:
         zone = self.settings.schedule.timezone

@@ -37,9 +37,10 @@ def explain(
     from rbi_tasks.review.explain import explain as explained
     from rbi_tasks.study import results_folder
 
-    for section in explained(
-        find_run(results_folder(study, out), run_id), component_id, changes or []
-    ):
+    run = find_run(results_folder(study, out), run_id)
+    with run.reading():
+        sections = list(explained(run, component_id, changes or []))
+    for section in sections:
         if section.rows:
             show_table(section.title, section.headers, section.rows)
         else:
@@ -74,9 +75,11 @@ def diff(
     before_id = after.manifest["previous_run_id"]
     if runs:
         before = find_run(folder, runs[0])
-        before_id, changes = before.id, compare(before, after)
+        with before.reading(), after.reading():
+            before_id, changes = before.id, compare(before, after)
     elif before_id:
-        changes = after.scan("changes").collect()
+        with after.reading():
+            changes = after.scan("changes").collect()
     else:
         say(f"Run {after.id} is the first, so there is nothing to compare it with.")
         return
@@ -134,7 +137,7 @@ def export(
     folder = results_folder(study, out)
     run = find_run(folder, run_id)
     path = file.resolve() if file else folder / f"rbi-{run.as_of}{'-us' * (units is Units.US)}.xlsx"
-    with progress_bar() as progress:
+    with progress_bar() as progress, run.reading():
         write_workbook(run, path, us_units=units is Units.US, progress=progress)
     say(f"Wrote {nearby(path)}")
 
@@ -144,11 +147,11 @@ def reproduce(study: StudyPath, out: Out = None, run_id: RunId = None) -> None:
     from rbi_flows.cli.display import say, show_table
     from rbi_tasks.errors import RunFailed
     from rbi_tasks.publishing.runs import find_run
-    from rbi_tasks.review.reproduce import altered_files, differences
+    from rbi_tasks.review.reproduce import differences
     from rbi_tasks.study import results_folder
 
     run = find_run(results_folder(study, out), run_id)
-    if altered := altered_files(run):
+    if altered := run.altered_files():
         raise RunFailed(
             f"These files of run {run.id} are missing or altered: {', '.join(altered)}. "
             "Restore them from a backup."

@@ -24,10 +24,11 @@ def serve(
     from rbi_flows.cli.display import say
     from rbi_flows.serving.serve import serve as keep_serving
     from rbi_flows.serving.server import is_loopback
-    from rbi_flows.tracked.environment import password
+    from rbi_flows.tracked.environment import password, prepare_prefect
     from rbi_tasks.errors import Refused
     from rbi_tasks.study import open_study, results_folder
 
+    prepare_prefect()
     user, _, secret = (password() or "").partition(":")
     if not is_loopback(host) and not (user and secret):
         raise Refused(
@@ -39,10 +40,12 @@ def serve(
 
 def notify(study: StudyPath) -> None:
     """Tell the study's server that new data was loaded. Exits 1 if that was not delivered."""
-    from rbi_flows.serving.api import Api, configured_api, live_record
+    from rbi_flows.serving.api import LOADED, Api, configured_api, live_record
+    from rbi_flows.tracked.environment import prepare_prefect
     from rbi_tasks.errors import RunFailed
     from rbi_tasks.study import open_study, study_folder
 
+    prepare_prefect()
     record = live_record(study_folder(study))
     api = Api(record["api_url"]) if record else configured_api()
     if api is None:
@@ -56,5 +59,5 @@ def notify(study: StudyPath) -> None:
             f"Not delivered: the server at {api.shown} has no deployment rbi/{study_id}. "
             "Start `rbi serve`, or deploy it."
         )
-    api.announce_load(study_id)
+    api.emit(LOADED, study_id)
     typer.echo(f"Delivered to {api.shown}. A run will start shortly.")

@@ -2,6 +2,8 @@
 
 import json
 import os
+import ssl
+import time
 import uuid
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -13,15 +15,23 @@ from urllib.parse import urlsplit
 import httpx
 import psutil
 
-from rbi_flows.tracked.environment import password
+from rbi_flows.tracked.environment import password, prefect_setting
 from rbi_tasks.errors import RunFailed
 
+_BUSY_SECONDS = (0, 0.2, 0.5, 1, 2, 4)  # the server answers 503 while its database is locked
 FLOW_NAME = "rbi"
-LOADED = "rbi.data.loaded"
+LOADED, FAILED = "rbi.data.loaded", "rbi.run.failed"
 
 
 def resource_id(study_id: str) -> str:
     return f"rbi.study.{study_id}"
+
+
+def _trusted() -> ssl.SSLContext | bool:
+    if (prefect_setting("PREFECT_API_TLS_INSECURE_SKIP_VERIFY") or "").lower() in ("1", "true"):
+        return False
+    authority = prefect_setting("PREFECT_API_SSL_CERT_FILE")
+    return ssl.create_default_context(cafile=authority) if authority else True
 
 
 @dataclass(frozen=True)
@@ -34,22 +44,34 @@ class Api:
         parts = urlsplit(self.url)
         return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
 
+    @property
+    def ui_url(self) -> str:
+        """A browser that has once shown the old UI returns to it, unless sent to the new one."""
+        if urlsplit(self.url).hostname == "api.prefect.cloud":
+            return "https://app.prefect.cloud"
+        return self.shown.removesuffix("/api") + "/v2/"
+
     @cached_property
     def _client(self) -> httpx.Client:
         user, _, secret = (password() or "").partition(":")
-        key = os.environ.get("PREFECT_API_KEY")
+        key = prefect_setting("PREFECT_API_KEY")
         return httpx.Client(
             base_url=self.url,
             auth=(user, secret) if user else None,
             headers={"Authorization": f"Bearer {key}"} if key else {},
             timeout=30,
+            verify=_trusted(),
             trust_env=urlsplit(self.url).hostname not in ("127.0.0.1", "localhost", "::1"),
         )
 
     def call(self, method: str, path: str, body: object = None) -> Any:
         """The answer's JSON; None if there is none, or the thing asked for does not exist."""
         try:
-            response = self._client.request(method, path, json=body)
+            for wait in _BUSY_SECONDS:
+                time.sleep(wait)
+                response = self._client.request(method, path, json=body)
+                if response.status_code != httpx.codes.SERVICE_UNAVAILABLE:
+                    break
         except (httpx.HTTPError, httpx.InvalidURL):
             raise RunFailed(f"No Prefect server answers at {self.shown}.") from None
         if response.status_code == httpx.codes.UNAUTHORIZED:
@@ -79,11 +101,12 @@ class Api:
         found: dict[str, Any] | None = self.call("GET", f"/deployments/name/{FLOW_NAME}/{study_id}")
         return found
 
-    def announce_load(self, study_id: str) -> None:
+    def emit(self, name: str, study_id: str, payload: dict[str, Any] | None = None) -> None:
         event = {
             "id": str(uuid.uuid4()),
             "occurred": datetime.now(UTC).isoformat(),
-            "event": LOADED,
+            "event": name,
+            "payload": payload or {},
             "resource": {"prefect.resource.id": resource_id(study_id)},
         }
         self.call("POST", "/events", [event])
@@ -125,5 +148,5 @@ def served_api(study_folder: Path) -> Api | None:
 
 
 def configured_api() -> Api | None:
-    url = os.environ.get("PREFECT_API_URL")
+    url = prefect_setting("PREFECT_API_URL")
     return Api(url.rstrip("/")) if url else None

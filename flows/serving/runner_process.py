@@ -1,60 +1,57 @@
-"""Serves a study's deployment: `python -m rbi_flows.serving.runner_process STUDY OUT`."""
+"""Runs a deployment's flow runs: `python -m rbi_flows.serving.runner_process DEPLOYMENT_ID`.
 
-import asyncio
+Prefect's own runner starts Python anew for each run, which takes longer than a small plant does.
+This one stays warm, and ends after some runs so that its memory goes back; `rbi serve` replaces it.
+"""
+
+import contextlib
+import gc
 import sys
-from datetime import timedelta
-from pathlib import Path
-from typing import Any
+import time
+from datetime import UTC, datetime
+from uuid import UUID
 
-from rbi_flows.serving.api import LOADED, resource_id
+import psutil
+
 from rbi_flows.serving.subprocesses import end_with_parent
-from rbi_tasks.study import open_study
 
-READY = "runner-ready"  # a file that appears beside the record once the deployment stands
+_POLL_SECONDS = 0.4
+_MOST_RUNS, _MOST_BYTES = 25, 2**30
 
 
-async def serve_deployment(path: str, out: str) -> None:
-    from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
-    from prefect.events import DeploymentEventTrigger
-    from prefect.runner import Runner
-    from prefect.schedules import Cron
-    from prefect.types.entrypoint import EntrypointType
-    from tzlocal import get_localzone_name
+def take_runs(deployment: UUID) -> None:
+    import httpx
+    from prefect import get_client
+    from prefect.client.schemas.objects import FlowRun
+    from prefect.flow_engine import run_flow
+    from prefect.states import Pending
 
-    from rbi_flows.tracked.flow import assess_study
+    from rbi_flows.tracked.flow import limited_flow
+    from rbi_tasks.warm_up import import_slow_libraries
 
-    study = open_study(Path(path))
-    schedule = study.settings.schedule
-    window = timedelta(seconds=study.settings.trigger.burst_seconds)
-    # The trigger ignores further events for `within`. So the run must not start before that has
-    # passed, and must queue behind a run under way; either other setting loses loads.
-    trigger = DeploymentEventTrigger(
-        name=f"{study.id} after a load",
-        expect={LOADED},
-        match={"prefect.resource.id": resource_id(study.id)},
-        within=window,
-        schedule_after=window,
-        parameters={"only_if_changed": True},
-    )
-    deployment: Any = await assess_study.ato_deployment(
-        study.id,
-        description=f"Assesses the study in {study.folder}.",
-        parameters={"study": path, "out": out},
-        schedules=[Cron(schedule.cron, timezone=schedule.timezone or get_localzone_name())]
-        if schedule.cron
-        else [],
-        triggers=[trigger],
-        concurrency_limit=ConcurrencyLimitConfig(
-            limit=1, collision_strategy=ConcurrencyLimitStrategy.ENQUEUE
-        ),
-        entrypoint_type=EntrypointType.MODULE_PATH,
-    )
-    runner = Runner(name=study.id, query_seconds=1, limit=1)
-    await runner.aadd_deployment(deployment)
-    (study.folder / ".rbi" / READY).touch()
-    await runner.start()
+    def claim() -> FlowRun | None:
+        with contextlib.suppress(httpx.HTTPError):  # the server may be restarting
+            now = datetime.now(UTC)
+            for due in client.get_scheduled_flow_runs_for_deployments([deployment], now, limit=1):
+                answer = client.set_flow_run_state(due.id, Pending())
+                if answer.state and answer.state.is_pending() and answer.status == "ACCEPT":
+                    return client.read_flow_run(due.id)
+        return None
+
+    import_slow_libraries()
+    gc.freeze()
+    gc.enable()
+    with get_client(sync_client=True) as client:
+        for _ in range(_MOST_RUNS):
+            while not (run := claim()):
+                time.sleep(_POLL_SECONDS)
+            state = run_flow(limited_flow(run.parameters["study"]), run, return_type="state")
+            # A failed run may have left a thread behind, waiting for its source.
+            if not state.is_completed() or psutil.Process().memory_info().rss > _MOST_BYTES:  # type: ignore[union-attr]
+                return
 
 
 if __name__ == "__main__":
     end_with_parent()
-    asyncio.run(serve_deployment(*sys.argv[1:]))
+    gc.disable()  # nothing that the imports make is garbage
+    take_runs(UUID(sys.argv[1]))

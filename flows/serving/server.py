@@ -14,7 +14,7 @@ from filelock import FileLock
 
 from rbi_flows.serving.api import Api
 from rbi_flows.serving.subprocesses import child
-from rbi_flows.tracked.environment import password
+from rbi_flows.tracked.environment import password, prefect_setting
 from rbi_tasks.errors import RunFailed
 
 _START_SECONDS = 180
@@ -28,6 +28,8 @@ _SETTINGS = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.5",
     "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "10",
+    "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",  # after 90 days
+    "PREFECT_SERVER_UI_V2_ENABLED": "true",
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
 }
 
@@ -74,7 +76,7 @@ def running_server(host: str, port: int | None, *, for_one_run: bool) -> Iterato
             port = _free_port(host, port)
             own = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
             origin = f"http://[{own}]:{port}" if ":" in own else f"http://{own}:{port}"
-            settings = {name: os.environ.get(name, value) for name, value in _SETTINGS.items()}
+            settings = {name: prefect_setting(name) or value for name, value in _SETTINGS.items()}
             # By default any web page that the user opens could call the API.
             settings |= {
                 "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": origin,

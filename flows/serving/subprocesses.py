@@ -2,33 +2,42 @@
 
 import contextlib
 import os
+import shutil
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import psutil
 
+LARGEST_LOG_BYTES = 10_000_000
 _GRACE_SECONDS = 10
-_LARGEST_LOG_BYTES = 10_000_000
+_PARENT = "RBI_PARENT_PID"  # on Windows a launcher stands between the two
+# Ctrl-C must reach the parent alone.
+if sys.platform == "win32":
+    _APART: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    _APART: dict[str, Any] = {"start_new_session": True}
 
 
 @contextlib.contextmanager
 def child(
     module: str, arguments: list[str], environment: dict[str, str], log: Path
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """Run a module. It holds the read end of a pipe, whose closing tells it that we are gone."""
-    mode = "wb" if log.exists() and log.stat().st_size > _LARGEST_LOG_BYTES else "ab"
-    with log.open(mode) as output:
+    """Run a module, with the user's folder off its import path."""
+    rotate(log)
+    own = {"PYTHONSAFEPATH": "1", "PYTHONIOENCODING": "utf-8", _PARENT: str(os.getpid())}
+    with log.open("ab") as output:
         process = subprocess.Popen(
             [sys.executable, "-m", module, *arguments],
-            # The user's folder stays off the import path, and Ctrl-C reaches only us.
-            env=os.environ | {"PYTHONSAFEPATH": "1"} | environment,
-            start_new_session=True,
-            stdin=subprocess.PIPE,
+            env=os.environ | own | environment,
+            stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=subprocess.STDOUT,
+            **_APART,
         )
     try:
         yield process
@@ -36,17 +45,24 @@ def child(
         _stop(process)
 
 
+def rotate(log: Path) -> None:
+    """Copied and emptied, not renamed: its writer has it open."""
+    with contextlib.suppress(OSError):
+        if log.stat().st_size > LARGEST_LOG_BYTES:
+            shutil.copyfile(log, log.with_suffix(".log.1"))
+            os.truncate(log, 0)
+
+
 def _stop(process: subprocess.Popen[bytes]) -> None:
     descendants = _descendants(process.pid) if process.poll() is None else []
-    for descendant in descendants:
-        with contextlib.suppress(psutil.Error):
-            descendant.terminate()
     process.terminate()
     with contextlib.suppress(subprocess.TimeoutExpired):
         process.wait(_GRACE_SECONDS)
-    _kill(descendants)
+    for descendant in descendants:
+        with contextlib.suppress(psutil.Error):
+            descendant.kill()
     process.kill()
-    process.communicate()
+    process.wait()
 
 
 def _descendants(pid: int) -> list[psutil.Process]:
@@ -56,18 +72,15 @@ def _descendants(pid: int) -> list[psutil.Process]:
         return []
 
 
-def _kill(processes: list[psutil.Process]) -> None:
-    for process in processes:
-        with contextlib.suppress(psutil.Error):
-            process.kill()
-
-
 def end_with_parent() -> None:
-    """For the child to call first."""
+    """For the child to call first. It polls: on Windows a thread that waits on a pipe can block
+    every import of a library."""
 
     def wait_for_end() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        _kill(_descendants(os.getpid()))
+        with contextlib.suppress(psutil.Error):
+            parent = psutil.Process(int(os.environ[_PARENT]))
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
     threading.Thread(target=wait_for_end, daemon=True).start()

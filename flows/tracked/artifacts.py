@@ -13,22 +13,24 @@ from prefect.artifacts import (
 )
 from prefect.events import emit_event
 
-from rbi_flows.serving.api import resource_id
+from rbi_flows.serving.api import FAILED, resource_id
 from rbi_tasks.errors import Refused, RunFailed
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.formatting import shown
 from rbi_tasks.report.summary import headline, worst_by_dnv, worst_components
 from rbi_tasks.study import Study, id_of
 
-PUBLISHED, REFUSED, FAILED = "rbi.run.published", "rbi.run.refused", "rbi.run.failed"
+PUBLISHED, REFUSED = "rbi.run.published", "rbi.run.refused"
 CROSSED = "rbi.component.crossed-target"
 _ROWS_SHOWN, _MOST_EVENTS = 100, 100
 _PROGRESS_STEP = 0.25
+# An underscore inside a word is no markup; a colon before // would make a link.
+_MARKUP = re.compile(r"[\\`*\[\]<>#!|~&]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|^[-+](?= )")
 
 
 def _plain(text: str) -> str:
     """Users' text stays text in Markdown."""
-    return re.sub(r"([\\`*_{}\[\]<>()#!|~&])", r"\\\1", text)
+    return _MARKUP.sub(r"\\\g<0>", " ".join(text.splitlines()))
 
 
 def _markdown(key: str, title: str, lines: list[str]) -> None:
@@ -39,7 +41,7 @@ def _markdown(key: str, title: str, lines: list[str]) -> None:
 
 def _table(key: str, title: str, rows: pl.DataFrame) -> None:
     cells = [
-        {name: shown(value) for name, value in row.items()}
+        {name: _plain(shown(value)) for name, value in row.items()}
         for row in rows.head(_ROWS_SHOWN).to_dicts()
     ]
     cut = f" (the first {_ROWS_SHOWN} of {rows.height:,})" if rows.height > _ROWS_SHOWN else ""

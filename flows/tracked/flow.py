@@ -17,6 +17,7 @@ from rbi_flows.pipeline import run_study
 from rbi_flows.progress import following, handling
 from rbi_flows.serving.api import FLOW_NAME
 from rbi_flows.tracked import artifacts
+from rbi_schemas.settings import RUN_SECONDS
 from rbi_tasks import prefect_tasks
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.report.summary import headline
@@ -55,6 +56,7 @@ def _on_failure(flow: Flow[Any, Any], flow_run: FlowRun, state: State[Any]) -> N
     flow_run_name=_run_name,
     task_runner=ThreadPoolTaskRunner(max_workers=THREADS),
     persist_result=False,
+    timeout_seconds=RUN_SECONDS,
     on_failure=[_on_failure],
     on_crashed=[_on_failure],
 )
@@ -82,3 +84,12 @@ def assess_study(
     return Completed(
         message=f"Published run {run.id}. {'. '.join(headline(run)[:2])}.", data=outcome
     )
+
+
+def limited_flow(study: str) -> Flow[..., State[Any]]:
+    """The flow, with the study's own time limit."""
+    try:
+        seconds = open_study(Path(study)).settings.run.timeout_seconds
+    except (InputError, OSError):  # the run itself will say what is wrong
+        return assess_study
+    return assess_study.with_options(timeout_seconds=seconds)

@@ -25,17 +25,20 @@ def _server_until_exit() -> Api:
 def run_tracked(request: Request, progress: Progress) -> Outcome:
     prepare_prefect()
     if shared := served_api(request.study.folder) or configured_api():
-        shared.require_up("Start it, unset PREFECT_API_URL, or pass --no-prefect.")
+        shared.require_up(
+            "Start it, unset PREFECT_API_URL in the environment and the profile, or pass "
+            "--no-prefect."
+        )
     else:
         progress("Start Prefect (--no-prefect skips this)", 0)
     api = shared or _server_until_exit()
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    from rbi_flows.tracked.flow import assess_study
+    from rbi_flows.tracked.flow import limited_flow
     from rbi_tasks.prefect_tasks import started
 
     with temporary_settings({PREFECT_API_URL: api.url}):
-        state = assess_study(
+        state = limited_flow(str(request.study.path))(
             str(request.study.path),
             request.as_of,
             str(request.out),

@@ -7,6 +7,7 @@ import polars as pl
 from rbi_calc.expressions import KEY
 from rbi_calc.inputs.linking import slice_of
 from rbi_calc.inputs.tables import TABLES, Inputs
+from rbi_tasks.publishing.runs import scan_stored
 
 _ROW_GROUP = 50_000
 
@@ -32,7 +33,7 @@ def write_inputs(run_folder: Path, inputs: Inputs) -> None:
 
 
 def scan_input(run_folder: Path, table: str) -> pl.LazyFrame:
-    return pl.scan_parquet(input_path(run_folder, table), glob=False)
+    return scan_stored(input_path(run_folder, table))
 
 
 def read_inputs(run_folder: Path, first: int, size: int) -> Inputs:

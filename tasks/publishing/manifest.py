@@ -16,7 +16,7 @@ from rbi_calc.options.study import Factors, Options
 from rbi_schemas.results import FORMAT_VERSION
 from rbi_tasks.loading.ingestion import Ingested
 from rbi_tasks.loading.validation import Load
-from rbi_tasks.publishing.runs import MANIFEST, Run
+from rbi_tasks.publishing.runs import MANIFEST, Run, file_hash
 from rbi_tasks.study import Study
 
 STATUSES = ("ok", "assumed", "incomplete", "rejected")
@@ -33,6 +33,7 @@ def _reading_fingerprint(study: Study) -> str:
     return _digest(
         [
             version("rbi"),
+            study.settings.schedule.timezone,
             {
                 table: [source.model_dump(exclude=secret) for source in given]
                 for table, given in sources.items()
@@ -94,11 +95,6 @@ def count_findings(run: Run) -> dict[str, int]:
         .collect()
         .iter_rows()
     )
-
-
-def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _file_entry(path: Path) -> dict[str, Any]:

@@ -1,6 +1,9 @@
 """Opening published runs."""
 
+import contextlib
+import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from functools import cached_property
@@ -16,6 +19,31 @@ from rbi_tasks.errors import Refused
 
 MANIFEST = "manifest.json"
 ID_FORMAT = "%Y%m%dT%H%M%S_%fZ"
+
+
+def file_hash(path: Path) -> str | None:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except FileNotFoundError:
+        return None
+
+
+class DamagedRun(Refused):
+    def __init__(self, path: object) -> None:
+        super().__init__(
+            f"{path} is missing or damaged. If a newer run has just replaced its run, try again. "
+            "Otherwise restore it, or move its run and `latest` out of the results folder."
+        )
+
+
+def scan_stored(path: Path) -> pl.LazyFrame:
+    rows = pl.scan_parquet(path, glob=False)
+    try:
+        rows.collect_schema()
+    except (OSError, pl.exceptions.PolarsError):
+        raise DamagedRun(path) from None
+    return rows
 
 
 @dataclass(frozen=True)
@@ -43,13 +71,28 @@ class Run:
     def scan(self, table: str) -> pl.LazyFrame:
         """A result table; empty if the run has none, as when its method was off."""
         path = self.folder / f"{table}.parquet"
-        if not path.exists():
+        if path.name not in self.manifest.get("results", ()) and not path.exists():
             return parquet_schema(RESULTS[table]).to_frame().lazy()
-        rows = pl.scan_parquet(path, glob=False)
+        rows = scan_stored(path)
         stored = rows.collect_schema()
         # A run of an earlier release lacks the columns that were added since.
         added = {n: dtype for n, dtype in parquet_schema(RESULTS[table]).items() if n not in stored}
         return rows.with_columns(pl.lit(None, dtype).alias(n) for n, dtype in added.items())
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[None]:
+        """A file can also vanish, or prove damaged, after it was opened."""
+        try:
+            yield
+        except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
+            if altered := self.altered_files():
+                raise DamagedRun(self.folder / altered[0]) from None
+            raise
+
+    def altered_files(self) -> list[str]:
+        """Those that are not as the manifest lists them."""
+        listed = self.manifest.get("results", {}) | self.manifest.get("stored_inputs", {})
+        return [n for n, entry in listed.items() if file_hash(self.folder / n) != entry["sha256"]]
 
     def date_note(self) -> str | None:
         """A warning for readers, where the run assessed another day than the one it was made on."""

@@ -10,7 +10,7 @@ import polars as pl
 from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_schemas.settings import UNDECIDED
-from rbi_tasks.reading import dates, numbers
+from rbi_tasks.reading import dates, numbers, zones
 from rbi_tasks.spelling import words
 from rbi_tasks.spelling.headers import Meaning
 from rbi_tasks.spelling.units import Conversion, conversions, unit_key
@@ -34,6 +34,7 @@ class Style:
     date_format: str | None = None
     decimal: str | None = None
     dotted_texts: frozenset[str] | None = None  # of a workbook: the cells like 1.234 that are text
+    timezone: str | None = None
 
 
 @dataclass(frozen=True)
@@ -136,8 +137,9 @@ def _with_odd_cells(
 def _dates(cells: pl.Series, column: Column, style: Style) -> Parsed:
     if cells.dtype == pl.Date:
         return Parsed(cells.cast(column.dtype))
+    is_date = column.kind == "date"
     if cells.dtype == pl.Datetime:
-        return Parsed(cells.dt.replace_time_zone(None).cast(column.dtype))
+        return Parsed(zones.from_times(cells, style.timezone, is_date=is_date).cast(column.dtype))
     cells = as_text(cells)
     time = pl.Datetime("us")
     # A four-digit year first is the one form that no date_format needs to settle.
@@ -150,6 +152,8 @@ def _dates(cells: pl.Series, column: Column, style: Style) -> Parsed:
     for form in ("%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%dT%H:%M:%S%.f"):
         if plain.null_count() > iso.null_count():
             plain = plain.fill_null(iso.str.to_datetime(form, time_unit="us", strict=False))
+    if plain.null_count() > iso.null_count():
+        plain = plain.fill_null(zones.from_text(iso, style.timezone, is_date=is_date))
     try:
         known, vague = dates.read_all(_odd_texts(cells, plain), style.date_format)
     except dates.OrderUnknown as error:

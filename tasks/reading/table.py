@@ -15,9 +15,10 @@ from rbi_tasks.reading.cell_findings import about_cells
 from rbi_tasks.reading.cells import NeedsSetting, Parsed, Style, as_text, parse
 from rbi_tasks.reading.fields import Field, date_format_of
 from rbi_tasks.reading.grid import locate
+from rbi_tasks.reading.ledger import RowLedger
 from rbi_tasks.reading.questions import Question
 from rbi_tasks.reading.unpivot import unpivot
-from rbi_tasks.sources.raw import RawTable
+from rbi_tasks.sources.raw import WIDTH, RawTable, cell_columns
 from rbi_tasks.spelling.units import Conversion
 
 BAD = "_bad"  # the row has a cell that could not be read
@@ -57,6 +58,7 @@ def read_table(raw: RawTable, table: str, source: Source) -> TypedRows:
         frames.append(rows.with_columns(pl.any_horizontal(bad, *errors).alias(BAD)).drop(flags))
     rows = pl.concat(frames, how="diagonal") if frames else body.origin.select(ROW, **{BAD: False})
     rows = _with_time_of_day(rows.sort(ROW, maintain_order=True) if frames[1:] else rows)
+    _note_if_cut(raw, source, places, ledger)
     for code, message in raw.notes:
         ledger.note("warning", code, message)
     counts = ledger.close(rows[ROW])
@@ -64,6 +66,25 @@ def read_table(raw: RawTable, table: str, source: Source) -> TypedRows:
     found = found.unique(maintain_order=True) if frames[1:] else found
     new = {name: header for name, header in unlisted.items() if header}
     return TypedRows(rows, found, questions, new, loops, counts)
+
+
+def _note_if_cut(raw: RawTable, source: Source, places: dict[str, str], ledger: RowLedger) -> None:
+    """A writer that stalls leaves 12.75 as 1, and only the missing line end shows it."""
+    if not raw.cut_short or raw.cells.height < 2:
+        return
+    last = raw.cells.row(-1, named=True)
+    place = str(last.get(WIDTH, len(cell_columns(raw.cells))) - 1)
+    columns = [source.layout[letter] for letter, name in places.items() if name == place]
+    if columns and columns[0].is_read and (last[place] or "")[-1:] in tuple("0123456789.,"):
+        ledger.note(
+            "warning",
+            "no_line_end",
+            "The file stops after this value with no line end, so the value may be cut short. "
+            "Check it, and end the line.",
+            row=last[ROW],
+            column=columns[0].read_as,
+            value=last[place],
+        )
 
 
 def _parsed(
@@ -77,6 +98,7 @@ def _parsed(
         None if date_format == UNDECIDED else date_format,
         setting(field.mapping.decimal, source.decimal),
         raw.dotted_texts,
+        source.timezone,
     )
     try:
         return parse(field.cells, field.meaning, style)

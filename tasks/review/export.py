@@ -67,6 +67,8 @@ def export(
                     )
         partial.replace(path)
     except (OSError, xlsxwriter.exceptions.FileCreateError) as error:
+        if run.altered_files():  # the fault lies with the run, not with the workbook
+            raise
         raise RunFailed(
             f"{path} could not be written: {getattr(error, 'strerror', error)}. "
             "Close it if it is open, and check its folder."

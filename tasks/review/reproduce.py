@@ -5,22 +5,9 @@ import polars as pl
 from rbi_calc.assessment.batch import assess_batch
 from rbi_tasks.batches import plan_batches
 from rbi_tasks.publishing.inputs import read_inputs
-from rbi_tasks.publishing.manifest import file_hash
 from rbi_tasks.publishing.runs import Run
 
 _TOLERANCE = 1e-9
-
-
-def altered_files(run: Run) -> list[str]:
-    """The files that are missing, or no longer match their hash in the manifest."""
-    altered = []
-    for name, entry in (run.manifest["results"] | run.manifest["stored_inputs"]).items():
-        try:
-            intact = file_hash(run.folder / name) == entry["sha256"]
-        except OSError:
-            intact = False
-        altered += [] if intact else [name]
-    return altered
 
 
 def differences(run: Run) -> pl.DataFrame:

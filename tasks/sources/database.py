@@ -14,10 +14,15 @@ from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.sources import limits
 from rbi_tasks.sources.raw import RawTable, numbered
-from rbi_tasks.sources.retry import PassingFault
+from rbi_tasks.sources.retry import PassingFault, out_of_time
 from rbi_tasks.sources.secrets import Secrets
 
-_ROWS_AT_ONCE, _CONNECT_SECONDS = 100_000, 15
+_ROWS_AT_ONCE, _CONNECT_SECONDS, _LOCK_SECONDS = 100_000, 15, 10
+_BAD_LOGIN = re.compile(
+    r"authentication failed|no password supplied|access denied|login failed|ORA-01017"
+    r"|pg_hba|(role|database) .* does not exist",
+    re.IGNORECASE,
+)
 _QUOTED_OR_COMMENT = re.compile(r"'[^']*'|\"[^\"]*\"|--[^\n]*|/\*.*?\*/", re.DOTALL)
 _MAKE_READ_ONLY = {
     "sqlite": "PRAGMA query_only = ON",
@@ -28,8 +33,9 @@ _MAKE_READ_ONLY = {
 
 
 def read_query(source: Source, name: str, folder: Path) -> RawTable:
-    query = (source.query or "").strip().rstrip(";")
-    bare = _QUOTED_OR_COMMENT.sub(" ", query)
+    query = source.query or ""
+    bare = _QUOTED_OR_COMMENT.sub(_blanked, query).rstrip("; \t\r\n")
+    query = query[: len(bare)]
     if ";" in bare or not re.match(r"[\s(]*(select|with)\b", bare, re.IGNORECASE):
         raise Refused(f"{name}: sources are read-only, so the query must be a single SELECT.")
     secrets = Secrets()
@@ -57,23 +63,31 @@ def read_query(source: Source, name: str, folder: Path) -> RawTable:
             f"postgresql://user@host/database."
         ) from None
 
-    def fetch() -> RawTable:
-        connected = False
-        try:
-            with engine.connect() as connection:
-                connected = True
-                return _rows(connection, query, name)
-        except exc.SQLAlchemyError as error:
-            said = secrets.scrub(str(getattr(error, "orig", None) or error)).strip().splitlines()[0]
-            if (
-                not connected
-                or getattr(error, "connection_invalidated", False)
-                or re.search(r"locked|busy|deadlock|timeout", said)
-            ):
-                raise PassingFault(name, said, source.retries) from None
-            raise Refused(f"{name}: the query failed: {said}. Correct it in rbi.toml.") from None
+    connected = False
+    try:
+        with engine.connect() as connection:
+            connected = True
+            return _rows(connection, query, name, source.timeout_seconds)
+    except exc.SQLAlchemyError as error:
+        said = secrets.scrub(str(getattr(error, "orig", None) or error)).strip().splitlines()[0]
+        if not connected and _BAD_LOGIN.search(said):  # another attempt could lock the account
+            raise Refused(
+                f"{name}: the database refused the login: {said}. Correct its url."
+            ) from None
+        if "statement timeout" in said:
+            raise out_of_time(name, source) from None
+        if (
+            not connected
+            or getattr(error, "connection_invalidated", False)
+            or re.search(r"locked|busy|deadlock|timeout", said)
+        ):
+            raise PassingFault(name, said, source.retries) from None
+        raise Refused(f"{name}: the query failed: {said}. Correct it in rbi.toml.") from None
 
-    return fetch()
+
+def _blanked(found: re.Match[str]) -> str:
+    """As long as it was, so that the query's end can be found. Only a comment counts as space."""
+    return ("x" if found[0][0] in "'\"" else " ") * len(found[0])
 
 
 def _beside_study(url: URL, folder: Path, name: str) -> URL:
@@ -87,10 +101,13 @@ def _beside_study(url: URL, folder: Path, name: str) -> URL:
     return url.set(database=str(path))
 
 
-def _rows(connection: Connection, query: str, name: str) -> RawTable:
+def _rows(connection: Connection, query: str, name: str, seconds: float) -> RawTable:
     """Nothing is ever committed, whether or not the database has a read-only mode."""
     if statement := _MAKE_READ_ONLY.get(connection.dialect.name):
         connection.exec_driver_sql(statement)
+    if connection.dialect.name == "postgresql":  # so that the server gives up when we do
+        connection.exec_driver_sql(f"SET LOCAL statement_timeout = {int(seconds * 1000) + 1}")
+        connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{_LOCK_SECONDS}s'")
     result = connection.execution_options(stream_results=True, no_parameters=True).exec_driver_sql(
         query
     )

@@ -105,22 +105,32 @@ def _line_by_line(text: str, separator: str, name: str) -> pl.DataFrame:
         io.StringIO(text), delimiter=separator, skipinitialspace=separator not in " \t"
     )
     line, chunks = 1, []
+    rows = filled = width = 0
     unclosed = (
         "a quote opens here and is not closed, or a cell is over {:,} characters long. "
         "Close or remove the quote."
     )
     try:
         while True:
-            records, starts = [], []
+            records, starts, widths = [], [], []
             for record in islice(reader, _RECORDS_AT_ONCE):
                 if reader.line_num > line and _swallowed_rows(record, separator):
                     raise csv.Error
+                widths.append(len(record))
+                while record and not record[-1]:
+                    record.pop()
                 records.append(record)
                 starts.append(line)
                 line = reader.line_num + 1
             if not records:
                 break
-            chunks.append(_as_frame(records, starts, name))
+            rows, filled = rows + len(records), filled + sum(map(len, records))
+            width = max(width, 1, *map(len, records))
+            limits.within(
+                width, limits.COLUMNS, name, "columns", "Check its separator and line ends."
+            )
+            limits.not_mostly_blank(rows, width, filled, name)
+            chunks.append(_as_frame(records, starts, widths, width))
     except csv.Error:
         raise Refused(f"{name}, line {line}: {unclosed.format(limits.CELL_CHARACTERS)}") from None
     return pl.concat(chunks, how="diagonal") if chunks else numbered(pl.DataFrame())
@@ -132,10 +142,9 @@ def _swallowed_rows(record: list[str], separator: str) -> bool:
     return any(cell.count(separator) >= max(len(record) - 1, 2) for cell in spanning)
 
 
-def _as_frame(records: list[list[str]], starts: list[int], name: str) -> pl.DataFrame:
-    widths = [len(record) for record in records]
-    width = max(1, *widths)
-    limits.within(width, limits.COLUMNS, name, "columns", "Check its separator and line ends.")
+def _as_frame(
+    records: list[list[str]], starts: list[int], widths: list[int], width: int
+) -> pl.DataFrame:
     padded = (record + [""] * (width - len(record)) for record in records)
     columns = {
         str(index): pl.Series(cells, dtype=pl.String)

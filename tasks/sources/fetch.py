@@ -5,6 +5,7 @@ import hashlib
 import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -18,6 +19,9 @@ from rbi_tasks.reading.grid import ROWS_SEARCHED, row_texts
 from rbi_tasks.sources import files, limits
 from rbi_tasks.sources.delimited import read_delimited
 from rbi_tasks.sources.raw import RawTable, cell_columns, numbered
+from rbi_tasks.sources.remote import read_remote
+from rbi_tasks.sources.retry import in_time
+from rbi_tasks.sources.secrets import Secrets
 from rbi_tasks.sources.workbook import XLS_SIGNATURE, XLSX_SIGNATURE, Workbook
 from rbi_tasks.study import Study
 
@@ -41,7 +45,7 @@ def fetch(study: Study, table: str, number: int) -> Iterator[Fetched]:
         yield fetched
     if not found and source.path:
         raise Refused(
-            f'No file matches path = "{source.path.rpartition("@")[2]}" under '
+            f'No file matches path = "{Secrets().public_name(source.path)}" under '
             f"[sources.{table}]. Correct the path, which starts at {study.folder}."
         )
     if not found and table == "readings":
@@ -70,7 +74,7 @@ def _beside_the_register(study: Study, source: Source) -> Iterator[Fetched]:
 def _query(study: Study, source: Source, name: str) -> Fetched:
     from rbi_tasks.sources.database import read_query
 
-    raw = read_query(source, name, study.folder)
+    raw = in_time(lambda: read_query(source, name, study.folder), source, name)
     # A query promises no order, so neither may its hash depend on one.
     rows = raw.cells[cell_columns(raw.cells)].cast(pl.String).hash_rows().sort()
     return Fetched(
@@ -81,7 +85,7 @@ def _query(study: Study, source: Source, name: str) -> Fetched:
 
 def _files(study: Study, table: str, source: Source) -> Iterator[Fetched]:
     if source.path and files.is_remote(source.path):
-        for name, data in files.read_remote(source):
+        for name, data in in_time(lambda: read_remote(source), source, f"sources.{table}"):
             yield from _parse(data, name, table, source, None)
         return
     if source.path:
@@ -90,8 +94,9 @@ def _files(study: Study, table: str, source: Source) -> Iterator[Fetched]:
         named = files.named_file(study.folder, table)
         paths = [named] if named else _workbook_with_sheet(study, table, source)
     for path in paths:
-        name = files.label(path, study.folder)
-        yield from _parse(files.read_local(path, name), name, table, source, path)
+        name = files.label(path, study.folder, source.path)
+        data = in_time(partial(files.read_local, path, name), source, name)  # a share can hang
+        yield from _parse(data, name, table, source, path)
 
 
 def _workbook_with_sheet(study: Study, table: str, source: Source) -> list[Path]:
@@ -102,7 +107,12 @@ def _workbook_with_sheet(study: Study, table: str, source: Source) -> list[Path]
         candidates.append(register)
     found = []
     for path in candidates:
-        book = Workbook(files.read_local(path, path.name), path.name)
+        try:
+            book = Workbook(files.read_local(path, path.name), path.name)
+        except Refused:
+            if table == "components" and len(candidates) == 1:
+                raise
+            continue  # it may be no input at all; the run warns that it was not read
         named = (files.names_table(s, table) or s == source.sheet for s in book.sheet_names)
         if any(named) and not book.holds_results():
             found.append(path)

@@ -2,28 +2,40 @@
 
 import glob
 import os
-from collections.abc import Iterator
 from pathlib import Path
 
 from rbi_calc.inputs.tables import TABLES
-from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.sources import limits
-from rbi_tasks.sources.retry import PassingFault
 from rbi_tasks.sources.secrets import Secrets
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
-_TOO_LARGE = "Split it into several files, and name them with a * in the path."
+_RESULT_FOLDERS = ("runs", "latest", ".staging")
+TOO_LARGE = "Split it into several files, and name them with a * in the path."
 
 
 def is_remote(path: str) -> bool:
-    return "://" in path
+    return "://" in Secrets().expand(path)
+
+
+def is_litter(name: str) -> bool:
+    """A hidden file, a spreadsheet's lock file, or the marker that a data lake's writer leaves."""
+    return name.startswith(("~$", ".")) or (name.startswith("_") and not name.endswith(SUFFIXES))
 
 
 def _is_real(path: Path) -> bool:
-    """Not a folder, a hidden file or a spreadsheet's lock file."""
-    return path.is_file() and not path.name.startswith(("~$", "."))
+    return path.is_file() and not is_litter(path.name)
+
+
+def _is_result(path: Path) -> bool:
+    """In a results folder, wherever `--out` put that."""
+    return any(
+        (above / "runs").is_dir()
+        and path.relative_to(above).parts[0] in _RESULT_FOLDERS
+        and ((above / ".lock").exists() or (above / "latest").exists())
+        for above in path.parents[1:4]
+    )
 
 
 def data_files(folder: Path, suffixes: tuple[str, ...] = SUFFIXES) -> list[Path]:
@@ -61,7 +73,9 @@ def matching(folder: Path, pattern: str) -> list[Path]:
     if (literal := folder / expanded).is_file():
         return [literal]
     found = glob.glob(expanded.replace("\\", "/"), root_dir=folder, recursive=True)  # noqa: PTH207
-    return sorted(path for name in found if _is_real(path := folder / name))
+    return sorted(
+        path for name in found if _is_real(path := folder / name) and not _is_result(path)
+    )
 
 
 def expand(path: Path) -> list[Path]:
@@ -71,61 +85,21 @@ def expand(path: Path) -> list[Path]:
     return matching(Path(), str(path)) or [path]
 
 
-def label(path: Path, folder: Path) -> str:
+def label(path: Path, folder: Path, pattern: str | None = None) -> str:
+    """The file's name in results. What a variable in `pattern` stood for stays out of it."""
+    if pattern and "${" in pattern:
+        secrets = Secrets()
+        if not Path(secrets.expand(pattern)).expanduser().is_absolute():
+            return secrets.public_name(label(path, folder))
+        return secrets.public_name(path.as_posix())
     return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
 
 
 def read_local(path: Path, name: str) -> bytes:
     try:
-        limits.within(path.stat().st_size, limits.FILE_BYTES, name, "bytes", _TOO_LARGE)
+        limits.within(path.stat().st_size, limits.FILE_BYTES, name, "bytes", TOO_LARGE)
         return path.read_bytes()
     except OSError as error:
         raise Refused(
             f"{name} cannot be read: {error.strerror}. Close it, or check its permissions."
         ) from None
-
-
-def read_remote(source: Source) -> Iterator[tuple[str, bytes]]:
-    import fsspec
-
-    secrets = Secrets()
-    options = secrets.expand(source.storage_options)
-    secrets.remember(*options.values())
-    pattern = secrets.expand(source.path)
-    shown = _without_login(pattern)
-
-    def fetch() -> list[tuple[str, bytes]]:
-        try:
-            store, _, paths = fsspec.get_fs_token_paths(
-                pattern, storage_options=options | {"skip_instance_cache": True}
-            )
-            for path in paths:
-                limits.within(
-                    store.size(path) or 0, limits.FILE_BYTES, shown, "bytes in one file", _TOO_LARGE
-                )
-            return [
-                (_without_login(store.unstrip_protocol(path)), store.cat_file(path))
-                for path in sorted(paths)
-            ]
-        except Refused:
-            raise
-        except FileNotFoundError:
-            return []
-        except ImportError:
-            raise Refused(
-                f"{shown} needs its fsspec driver. Install it; for s3:// it is the `s3` extra."
-            ) from None
-        except (PermissionError, ValueError, TypeError) as error:
-            raise Refused(
-                f"{shown} cannot be read: {secrets.scrub(str(error))}. "
-                "Check its path and storage_options."
-            ) from None
-        except Exception as error:  # each store has faults of its own
-            raise PassingFault(shown, secrets.scrub(str(error)), source.retries) from None
-
-    yield from fetch()
-
-
-def _without_login(url: str) -> str:
-    scheme, _, rest = url.partition("://")
-    return f"{scheme}://{rest.partition('?')[0].rpartition('@')[2]}"

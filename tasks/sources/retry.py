@@ -1,7 +1,15 @@
-"""A fault of a source that may pass, and how long to wait before trying again."""
+"""How long a source is waited for, and which of its faults are worth another attempt."""
 
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextvars import copy_context
+from typing import TypeVar
+
+from rbi_schemas.settings import Source
 from rbi_tasks.errors import RunFailed
 
+Value = TypeVar("Value")
 MOST_RETRIES = 10
 RETRY_SECONDS: list[float] = [min(2**attempt, 60) for attempt in range(MOST_RETRIES)]
 
@@ -23,3 +31,28 @@ class PassingFault(RunFailed):
 
 def is_worth_retrying(error: object, attempts: int) -> bool:
     return isinstance(error, PassingFault) and attempts <= error.retries
+
+
+def out_of_time(name: str, source: Source) -> RunFailed:
+    return RunFailed(
+        f"{name} did not answer within {source.timeout_seconds:g} s. Check that it is up, or raise "
+        "its timeout_seconds in rbi.toml."
+    )
+
+
+def in_time(read: Callable[[], Value], source: Source, name: str) -> Value:
+    """No driver can be trusted to give up, so it gets a thread that can be left behind."""
+    outcome: Future[Value] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(read())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    reader = threading.Thread(target=copy_context().run, args=[attempt], daemon=True)
+    reader.start()
+    reader.join(source.timeout_seconds)
+    if not outcome.done():
+        raise out_of_time(name, source)
+    return outcome.result()

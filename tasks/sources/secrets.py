@@ -2,14 +2,21 @@
 
 import os
 import re
+from pathlib import PurePath
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from rbi_tasks.errors import Refused
 
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
 _PASSWORD = re.compile(r"(?i)://[^:/@]*:(.+)@|(?:password|pwd|secret|token|key)(?:=|%3D)([^;&\s]+)")
+_QUERY = re.compile(r"(://[^\s?'\"]*)\?[^\s'\"]*")
 _SHORTEST_SECRET = 3
+
+
+def _bare_url(path: str) -> str:
+    scheme, is_url, rest = path.partition("://")
+    return f"{scheme}://{rest.partition('?')[0].rpartition('@')[2]}" if is_url else path
 
 
 class Secrets:
@@ -17,6 +24,7 @@ class Secrets:
 
     def __init__(self) -> None:
         self._known: set[str] = set()
+        self._variables: dict[str, str] = {}  # each value, and the ${NAME} that gave it
 
     def expand(self, value: Any) -> Any:
         """Replace each `${NAME}`, in text or in a table of text."""
@@ -45,7 +53,19 @@ class Secrets:
         self.remember(secret)
         return self._remember_passwords(secret)
 
+    def public_name(self, path: str) -> str:
+        """The path as rbi.toml has it, with no login and no query."""
+        path = _bare_url(path)
+        names = {
+            form.rstrip("/"): name
+            for value, name in self._variables.items()
+            for form in (_bare_url(value), PurePath(value).as_posix(), quote(value))
+        }
+        forms = sorted(filter(None, names), key=len, reverse=True)
+        return re.sub("|".join(map(re.escape, forms)) or "(?!)", lambda m: names[m[0]], path)
+
     def scrub(self, text: str) -> str:
+        text = _QUERY.sub(r"\1", text)  # a library may requote a signature, so none is kept
         for secret in sorted(self._known, key=len, reverse=True):
             if len(secret) >= _SHORTEST_SECRET:
                 text = text.replace(secret, "***")
@@ -56,7 +76,8 @@ class Secrets:
             raise Refused(
                 f"rbi.toml uses the environment variable {match[1]}, which is not set. Set it."
             )
-        self.remember(os.environ[match[1]])
+        self.remember(os.environ[match[1]], quote(os.environ[match[1]], safe=""))
+        self._variables[os.environ[match[1]]] = match[0]
         return os.environ[match[1]]
 
     def _remember_passwords(self, text: str) -> str:

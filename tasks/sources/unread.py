@@ -24,9 +24,9 @@ _SHEET = (
 
 def unread_files(folder: Path, used: set[Path | None]) -> list[pl.DataFrame]:
     return [
-        findings.single("warning", "unused_file", _FILE, source=path.name)
+        findings.single("warning", "unused_file", why, source=path.name)
         for path in files.data_files(folder, (*files.SUFFIXES, *_OTHER_TABLE_FORMATS))
-        if path not in used and path.suffix != ".txt" and _may_be_input(path)
+        if path not in used and path.suffix != ".txt" and (why := _doubt(path))
     ]
 
 
@@ -34,12 +34,12 @@ def unread_sheets(sheets: set[str]) -> list[pl.DataFrame]:
     return [findings.single("warning", "unused_sheet", _SHEET, source=s) for s in sorted(sheets)]
 
 
-def _may_be_input(path: Path) -> bool:
+def _doubt(path: Path) -> str | None:
     names = [path.stem]
     if path.suffix.lower() in files.WORKBOOKS:
         try:
             book = Workbook(files.read_local(path, path.name), path.name)
             names = [] if book.holds_results() else names + book.sheet_names
-        except Refused:
-            return True
-    return any(table[:7] in name.lower() for table in TABLES for name in names)
+        except Refused as error:
+            return f"{error} If it holds an input, this run lacks that."
+    return _FILE if any(table[:7] in n.lower() for table in TABLES for n in names) else None

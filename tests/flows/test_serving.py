@@ -1,5 +1,6 @@
 """A real Prefect server, runner and browser."""
 
+import json
 import os
 import signal
 import subprocess
@@ -13,6 +14,7 @@ import pytest
 from filelock import FileLock
 
 from rbi_flows.serving.api import record_path
+from rbi_flows.serving.subprocesses import LARGEST_LOG_BYTES, rotate
 from rbi_flows.serving.watch import Watch
 from rbi_tasks.publishing.runs import run_folders
 from rbi_tasks.study import open_study
@@ -27,6 +29,8 @@ from support.studies import (
     free_port,
     latest,
     rbi,
+    register,
+    run,
     write,
 )
 
@@ -54,11 +58,14 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
     assert (untended.returncode, untended.stderr) == (0, "")
     before = pof_of(folder, "10-D-120-SHELL")
     with serving(folder) as (process, api), webhook() as (address, alerts):
-        subprocess.run(
-            [sys.executable, ROOT / "deployments" / "alert.py", address],
-            env=os.environ | {"PREFECT_API_URL": api.url},
-            check=True,
-        )
+        for _ in range(2):
+            subprocess.run(
+                [sys.executable, ROOT / "deployments" / "alert.py", address],
+                env=os.environ | {"PREFECT_API_URL": api.url},
+                check=True,
+            )
+        automations = api.call("POST", "/automations/filter", {})
+        assert sum(automation["name"].startswith("rbi: ") for automation in automations) == 2
         # The run made with no server shows whole.
         (first,) = flow_runs(api, "COMPLETED")[-1:]
         count = len(flow_runs(api, "COMPLETED", "FAILED", "CRASHED"))
@@ -82,7 +89,9 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
         crossed = eventually(lambda: events(api, "rbi.component.crossed-target"))
         assert [event["payload"]["component_id"] for event in crossed] == ["10-D-120-SHELL"]
         assert events(api, "rbi.run.published")
-        assert "10-D-120-SHELL crossed its target" in eventually(lambda: alerts)[0]
+        assert (
+            "10-D-120-SHELL crossed its target" in json.loads(eventually(lambda: alerts)[0])["text"]
+        )
 
         # A burst by the documented POST gives one run, which finds nothing new.
         for _ in range(4):
@@ -103,7 +112,7 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
             2,
         )
         assert "lacks the required column service_start_date" in runs[-1]["state"]["message"]
-        assert eventually(lambda: events(api, "rbi.run.refused"))
+        assert "published nothing" in json.loads(eventually(lambda: alerts[1:])[0])["text"]
 
         # `rbi run` finds the server by its record, and fails there too.
         assert (
@@ -114,7 +123,7 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
         )
         assert (len(finished(api, count + 4)), flow_runs(api, *UNDER_WAY)) == (count + 4, [])
         assert "already being served" in rbi("serve", folder, "--port", free_port()).stderr
-        assert api.url.removesuffix("/api") in (tmp_path / "serve.log").read_text()
+        assert api.url.removesuffix("/api") + "/v2/" in (tmp_path / "serve.log").read_text()
 
         children = psutil.Process(process.pid).children(recursive=True)
         try:
@@ -168,6 +177,7 @@ def test_no_load_is_lost_to_a_run_under_way_or_to_kill_9(tmp_path, monkeypatch):
 
     with serving(folder, port) as (_, api):
         assert api.call("GET", f"/flow_runs/{killed['id']}")["state_type"] == "CRASHED"
+        assert eventually(lambda: events(api, "rbi.run.failed"))
         count = len(flow_runs(api, "COMPLETED", "FAILED", "CRASHED"))
         with FileLock(folder / "results" / ".lock"):  # holds the next run open
             assert rbi("notify", folder).returncode == 0
@@ -184,6 +194,67 @@ def test_no_load_is_lost_to_a_run_under_way_or_to_kill_9(tmp_path, monkeypatch):
         assert [run["state_type"] for run in finished(api, count + 2)[-2:]] == ["COMPLETED"] * 2
 
 
+def test_the_service_mends_itself_and_follows_its_settings(tmp_path, monkeypatch):
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
+    toml = '[schedule]\ncron = "0 2 29 2 *"\n[trigger]\nid = "plant"\nsettle_seconds = 0.5\n'
+    folder = write(tmp_path / "plant", toml)
+    run(folder)
+    (folder / "components.csv").write_text(register(5).replace("\nA,", "\n![A](x.png),"))
+    os.utime(folder / "components.csv", (0, 0))
+    lock = FileLock(folder / "results" / ".lock")
+    with lock, serving(folder) as (process, api):
+        eventually(lambda: flow_runs(api, "RUNNING"))  # for all the file's old time stamp
+        children = psutil.Process(process.pid).children()
+        next(c for c in children if "runner_process" in " ".join(c.cmdline())).kill()
+        (failed,) = eventually(lambda: events(api, "rbi.run.failed"))
+        assert failed["resource"]["prefect.resource.id"] == "rbi.study.plant"
+        (again,) = eventually(lambda: flow_runs(api, "RUNNING"))
+        api.call("POST", f"/flow_runs/{again['id']}/set_state", {"state": {"type": "CANCELLING"}})
+        eventually(lambda: flow_runs(api, "CANCELLED"))
+
+        write(folder, toml.replace("0 2", "0 3") + "[run]\ntimeout_seconds = 1", components=None)
+        assert (
+            "exceeded timeout"
+            in eventually(lambda: flow_runs(api, "FAILED"))[0]["state"]["message"]
+        )
+        assert [s["schedule"]["cron"] for s in api.deployment("plant")["schedules"]] == [
+            "0 3 29 2 *"
+        ]
+        lock.release()
+
+        write(folder, toml.replace("0 2 29 2 *", ""), components=None)
+        (done,) = eventually(lambda: flow_runs(api, "COMPLETED"))
+        assert (latest(folder).height, api.deployment("plant")["schedules"]) == (5, [])
+        assert "\\\\!\\\\[A\\\\](x.png)" in json.dumps(
+            [json.loads(a["data"]) for a in of_run(api, "artifacts", done) if a["type"] == "table"]
+        )
+
+        append(folder / "rbi.toml", "[broken")
+        (refused,) = eventually(lambda: events(api, "rbi.run.refused"))
+        assert refused["resource"]["prefect.resource.id"] == "rbi.study.plant"
+
+        # A profile leads `rbi run` to the server, which prunes old runs.
+        (profiles := tmp_path / "profiles.toml").write_text(
+            f'active = "p"\n[profiles.p]\nPREFECT_API_URL = "{api.url}"\n'
+        )
+        by_profile = {"PREFECT_PROFILES_PATH": str(profiles), "PREFECT_HOME": str(tmp_path / "x")}
+        assert rbi("run", write(tmp_path / "other"), env=os.environ | by_profile).returncode == 0
+        assert len(flow_runs(api, "COMPLETED")) == 2
+        services = api.call("GET", "/admin/settings")["server"]["services"]
+        assert "flow_runs" in services["db_vacuum"]["enabled"]
+
+
+def test_a_log_is_cut_while_its_writer_has_it_open(tmp_path):
+    with (log := tmp_path / "runner.log").open("ab", buffering=0) as writer:
+        writer.write(b"x" * (LARGEST_LOG_BYTES + 1))
+        rotate(log)
+        writer.write(b"new")
+    assert (log.read_bytes(), (tmp_path / "runner.log.1").stat().st_size) == (
+        b"new",
+        LARGEST_LOG_BYTES + 1,
+    )
+
+
 def test_the_watch_waits_until_a_file_has_stopped_changing(tmp_path):
     (tmp_path / "exports").mkdir()
     watch = Watch(open_study(write(tmp_path, '[sources.readings]\npath = "exports/*.csv"')), now=0)
@@ -191,7 +262,7 @@ def test_the_watch_waits_until_a_file_has_stopped_changing(tmp_path):
     for now in (11, 13, 15):
         append(tmp_path / "exports" / "ut.csv", "more\n")
         assert not watch.has_new_load(now)
-    assert (watch.has_new_load(17), watch.has_new_load(18)) == (False, True)
+    assert (watch.has_new_load(16), watch.has_new_load(17)) == (False, True)
     watch.announced()
     assert not watch.has_new_load(60)
 

@@ -13,6 +13,8 @@ from polars.testing import assert_frame_equal
 
 from rbi_flows.serving.server import running_server
 from rbi_flows.tracked.environment import prepare_prefect
+from rbi_tasks.cluster import require_shared
+from rbi_tasks.errors import RunFailed
 from rbi_tasks.publishing.runs import latest_run
 from support.calc import AS_OF
 from support.serving import flow_runs, of_run
@@ -89,8 +91,7 @@ def test_a_secret_block_gives_the_url_and_stays_out_of_the_logs(tmp_path, api):
     )
 
 
-@pytest.mark.parametrize("tracking", [[], ["--no-prefect"]], ids=["prefect", "untracked"])
-def test_dask_with_a_worker_killed_gives_the_threaded_result(tmp_path, api, refinery, tracking):
+def test_dask_with_a_worker_killed_gives_the_threaded_result(tmp_path, api, refinery):
     from distributed import Client, LocalCluster
 
     with (
@@ -100,7 +101,7 @@ def test_dask_with_a_worker_killed_gives_the_threaded_result(tmp_path, api, refi
             host="127.0.0.1",
             dashboard_address="127.0.0.1:0",
             silence_logs=60,
-            env=api[1],
+            env={"PREFECT_API_URL": "unreachable://"},  # a worker must not need the flow's server
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
@@ -108,9 +109,11 @@ def test_dask_with_a_worker_killed_gives_the_threaded_result(tmp_path, api, refi
             copy_example(tmp_path) / "rbi.toml",
             f'[run]\nbatch_size = 5\ndask_address = "{cluster.scheduler_address}"\n',
         )
+        with pytest.raises(RunFailed, match="cannot see"):
+            require_shared(cluster.scheduler_address, tmp_path / "not" / "mounted" / "there")
         workers = client.run(os.getpid)
         process = subprocess.Popen(
-            [RBI, "run", tmp_path, "--as-of", str(AS_OF), *tracking],
+            [RBI, "run", tmp_path, "--as-of", str(AS_OF)],
             env=api[1],
             stdout=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
@@ -123,6 +126,7 @@ def test_dask_with_a_worker_killed_gives_the_threaded_result(tmp_path, api, refi
         assert busy, process.communicate()[1]
         os.kill(workers[busy[0]], 9)
         assert (process.communicate(timeout=240)[1], process.returncode) == ("", 0)
+        assert not any(client.run(eval, "'prefect' in __import__('sys').modules").values())
     for name in ("pof", "damage_factors", "plan", "findings"):
         assert_frame_equal(
             table(latest_run(tmp_path / "results"), name),

@@ -1,4 +1,5 @@
 import contextlib
+import http.server
 import importlib.util
 import os
 import shutil
@@ -139,13 +140,62 @@ def test_a_source_that_comes_back_is_retried(tmp_path, postgres):
         restart.join()
 
 
-def test_a_source_that_stays_down_fails_the_run_without_its_password(tmp_path, postgres):
+def test_a_wrong_login_is_tried_once_and_never_shown(tmp_path, postgres):
     wrong = postgres.url.replace("rbi:", f"{SECRET}:")  # the server quotes the user in its refusal
-    with pytest.raises(RunFailed, match="2 attempts") as failure:
-        run(write(tmp_path, source(wrong, more="retries = 1")))
+    with pytest.raises(InputError, match="refused the login") as failure:
+        run(write(tmp_path, source(wrong)))
     assert "***" in str(failure.value)
     assert SECRET not in str(failure.value)
-    assert not (tmp_path / "results" / "latest").exists()
+    assert (postgres.folder / "log").read_text().count("password authentication failed") == 1
+
+
+def test_a_locked_table_does_not_hang_the_run(tmp_path, postgres):
+    engine = sqlalchemy.create_engine(postgres.url, poolclass=sqlalchemy.NullPool)
+    with engine.begin() as holder:
+        holder.exec_driver_sql("LOCK TABLE ut IN ACCESS EXCLUSIVE MODE")
+        with pytest.raises(RunFailed, match="did not answer within 1 s"):
+            run(write(tmp_path, source(postgres.url, more="timeout_seconds = 1")))
+
+
+def test_a_query_may_end_in_a_semicolon_and_a_comment(tmp_path, postgres):
+    query = QUERY + " WHERE tag != ';--'; -- it's a note"
+    assert load(write(tmp_path, source(postgres.url, query))).inputs.readings.height == 1
+
+
+@contextlib.contextmanager
+def web_server(statuses):
+    """It answers with each of `statuses` in turn, and then with a file."""
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            body = b"component_id,date,thickness_mm\nA,2020-01-01,9\n"
+            self.send_response(statuses.pop(0) if statuses else 200)
+            self.send_header("Content-Length", str(len(body)))
+            self.end_headers()
+            self.wfile.write(body * (self.command == "GET"))
+
+        do_HEAD = do_GET
+
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        address = f"http://127.0.0.1:{server.server_port}/ut.csv"
+        yield f'[sources.readings]\npath = "{address}?sig=${{SAS}}"\nretries = 1', address
+        server.shutdown()
+
+
+def test_a_busy_web_server_is_retried_and_a_signature_stays_secret(tmp_path, monkeypatch):
+    monkeypatch.setenv("SAS", "s1gn/ed+%3D")
+    with web_server([503, 503]) as (toml, address):
+        inputs = run(write(tmp_path, toml)).manifest["inputs"]
+    assert inputs["readings"]["sources"][0]["source"] == address
+    for status, kind, says in (
+        (503, RunFailed, "2 attempts"),
+        (403, InputError, "status 403"),
+        (404, InputError, "No file"),
+    ):
+        with web_server([status] * 99) as (toml, _), pytest.raises(kind, match=says) as failure:
+            run(write(tmp_path, toml))
+        assert "s1gn" not in str(failure.value)
 
 
 def test_an_unset_variable_is_named(tmp_path):
@@ -169,8 +219,10 @@ def test_object_storage(tmp_path, monkeypatch):
                 f"plant/ut_{year}.csv",
                 f"component_id,date,thickness_mm\nA,{year}-01-01,9\n".encode(),
             )
+        store.pipe("plant/_SUCCESS", b"")
+        store.pipe("plant/~$ut.xlsx", b"lock")
         toml = (
-            '[sources.readings]\npath = "s3://plant/ut_*.csv"\nstorage_options = '
+            '[sources.readings]\npath = "s3://plant/*"\nstorage_options = '
             f'{{ key = "k", secret = "${{STORE_SECRET}}", '
             f'endpoint_url = "http://127.0.0.1:{port}" }}'
         )
@@ -179,6 +231,6 @@ def test_object_storage(tmp_path, monkeypatch):
             "s3://plant/ut_2021.csv",
         ]
         with pytest.raises(InputError, match="No file matches"):
-            load(write(tmp_path, toml.replace("ut_*", "other")))
+            load(write(tmp_path, toml.replace("/*", "/other.csv")))
     finally:
         server.stop()
