@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from rbi_calc.assessment.batch import assess_batch
+from rbi_calc.assessment.whole_plant import with_shared_values
 from rbi_calc.inputs.linking import slice_of
 from rbi_flows.progress import Progress
 from rbi_tasks.loading.checks import CheckResult, judge_load, refuse_if_blocked
@@ -44,7 +45,8 @@ def dry_run(study: Study, as_of: date, out: Path, progress: Progress) -> DryRun:
         load, previous.manifest["profile"] if previous else None, as_of, study.settings.checks
     )
     found, total = [load.findings], load.inputs.components.height
-    tables = {name: rows.lazy() for name, rows in load.inputs.frames().items()}
+    inputs = with_shared_values(load.inputs, as_of, study.settings.options())
+    tables = {name: rows.lazy() for name, rows in inputs.frames().items()}
     statuses: Counter[str] = Counter()
     for first in range(0, total, _COMPONENTS_AT_ONCE):
         progress("Look for missing data", 0.5 + first / total / 2)

@@ -2,11 +2,13 @@
 
 from rbi_calc.assessment.frames import Assessment, assess
 from rbi_calc.inputs.frames import InputError
+from rbi_calc.options.consequence import Consequence
 from rbi_calc.options.dnv import Dnv, Point, Segment
 from rbi_calc.options.study import Factors, Material, Options, Plan, Risk, Statistic
 
 __all__ = [
     "Assessment",
+    "Consequence",
     "Dnv",
     "Factors",
     "InputError",

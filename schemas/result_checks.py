@@ -29,7 +29,9 @@ def _computed(name: str) -> dict[str, tuple[str, pl.Expr]]:
 def _rules(*, by_api581: bool) -> dict[str, dict[str, tuple[str, pl.Expr]]]:
     """By table and column: a check's name and what must hold."""
     figures = [
-        name for name in RESULTS["pof"].columns if name.startswith(("df_", "pof", "cof_a", "cof_f"))
+        name
+        for name in RESULTS["pof"].columns
+        if name.startswith(("df_", "pof", "cof_area_m", "cof_i")) or name == "cof_financial"
     ]
     has_pof = (pl.col("status") != "rejected") & by_api581
     return {
@@ -39,6 +41,7 @@ def _rules(*, by_api581: bool) -> dict[str, dict[str, tuple[str, pl.Expr]]]:
         | {"status": ("pof_is_null_only_if_rejected", pl.col("pof").is_not_null() == has_pof)},
         "damage_factors": _computed("df"),
         "forecast": _computed("df_total") | _computed("pof"),
+        "consequence": _not_negative("cof_area_m2", "cof_financial", "cof_injuries"),
         "corrosion_rates": _not_negative("rate_mm_y"),
         "cmls": _not_negative("remaining_life_years", "t_required_mm"),
         "dnv": {"pof": ("from_1e-5_to_1", pl.col("pof").is_between(1e-5, 1).fill_null(False))},

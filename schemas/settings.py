@@ -16,6 +16,7 @@ from pydantic import (
 
 from rbi_calc.inputs.tables import TABLES
 from rbi_calc.options.checks import require, require_among
+from rbi_calc.options.consequence import Consequence
 from rbi_calc.options.dnv import Dnv
 from rbi_calc.options.study import Factors, Material, Method, Options, Plan, Risk, Statistic
 
@@ -195,6 +196,7 @@ class Settings(Section):
     plan: Plan = Plan()
     risk: Risk = Risk()
     factors: Factors = Factors()
+    consequence: Consequence = Consequence()
     dnv: Dnv = Dnv()
     statistics: dict[str, Statistic] = {}
     materials: dict[str, Material | str] = {}

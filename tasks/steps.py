@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 
 import polars as pl
 
+from rbi_calc.assessment.whole_plant import with_shared_values
 from rbi_calc.inputs.linking import REJECTED
 from rbi_tasks import batches, cluster
 from rbi_tasks.batches import Batch, Job
@@ -135,7 +136,9 @@ def check_load(validated: Handoff[Load], context: Context) -> Handoff[Staged]:
     log.info("%d of %d load checks passed", passed, len(results), extra={"done": 0.3})
     if not request.accept_load:
         checks.refuse_if_blocked(results, load)
-    write_inputs(context.draft.folder, load.inputs)
+    write_inputs(
+        context.draft.folder, with_shared_values(load.inputs, request.as_of, settings.options())
+    )
     if settings.run.dask_address:
         cluster.require_shared(settings.run.dask_address, context.draft.folder)
     described = manifest.describe(study, load, context.draft.id, request.as_of) | {

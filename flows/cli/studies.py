@@ -198,11 +198,12 @@ def synth(
 ) -> None:
     """Write a synthetic plant of any size as Parquet, for trials and benchmarks."""
     from rbi_flows.cli.display import say
-    from rbi_tasks.examples.synthetic import synthetic_plant
+    from rbi_tasks.examples.synthetic import SETTINGS, synthetic_plant
     from rbi_tasks.new_study.folder import write_tables
 
     tables = synthetic_plant(components, seed)
     write_tables(folder, tables)
+    (folder / "rbi.toml").write_text(SETTINGS, encoding="utf-8")
     say(
         f"Wrote a synthetic plant to {folder}: "
         + ", ".join(f"{rows.height:,} rows of {name}" for name, rows in tables.items())

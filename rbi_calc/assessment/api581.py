@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from rbi_calc import findings
+from rbi_calc.consequence.evaluation import by_component, consequences
 from rbi_calc.design.remaining_life import cml_warnings, remaining_life
 from rbi_calc.expressions import KEY, blank
 from rbi_calc.findings import FFS_REQUIRED, flag, warning
@@ -15,7 +16,7 @@ from rbi_calc.plant.state import Plant
 from rbi_calc.probability.evaluation import Evaluation, evaluate
 from rbi_calc.probability.external.cui_2000 import likelihood_category
 from rbi_calc.probability.pof import probability_of_failure
-from rbi_calc.risk.matrix import CONSEQUENCES, with_risk
+from rbi_calc.risk.matrix import with_risk
 
 Results = dict[str, pl.DataFrame]
 
@@ -34,9 +35,10 @@ def api581_results(
     options, model = plant.options, evaluation.model
 
     pof = probability_of_failure(plant.components, model, evaluation.damage_factors, options)
-    pof = with_target(
-        with_risk(pof.hstack(plant.components[["unit", *CONSEQUENCES]]), options.risk), options.plan
-    )
+    cof = consequences(plant.components, options)
+    found = findings.gather([found, *cof.findings])
+    pof = pof.hstack(by_component(plant.components, cof.table)).hstack(plant.components[["unit"]])
+    pof = with_target(with_risk(pof, options.risk), options.plan)
     ffs = (
         pl.concat([history, found])
         .filter(code=FFS_REQUIRED)
@@ -46,6 +48,7 @@ def api581_results(
     pof = attach(pof, ffs).with_columns(ffs_required=~blank("ffs_mechanism"))
     steps = evaluation.steps
     results = {"corrosion_rates": _rates(evaluation), **evaluation.trace}
+    results |= {"consequence": cof.table, "releases": cof.releases}
     if outlook:
         ahead = look_ahead(model, pof, plant.as_of, options.plan)
         steps = [
@@ -144,7 +147,8 @@ def _plan_findings(pof: pl.DataFrame, cmls: pl.DataFrame, plant: Plant) -> list[
         warning(
             "no_consequence",
             blank(name),
-            f"{name} is blank, so its risk target is not applied. Fill it in.",
+            f"{name} is neither given nor computed, so its risk target is not applied. Fill it in, "
+            f"or give representative_fluid.",
             name,
         )
         for name, target in wanted.items()

@@ -7,6 +7,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.assessment.batch import assess_batch
+from rbi_calc.assessment.whole_plant import with_shared_values
 from rbi_calc.dnv_g101.screening import screen
 from rbi_calc.expressions import KEY
 from rbi_calc.inputs.frames import checked
@@ -30,6 +31,8 @@ class Assessment:
     dnv: pl.DataFrame = field(default_factory=pl.DataFrame)
     dnv_screening: pl.DataFrame = field(default_factory=pl.DataFrame)
     dnv_tasks: pl.DataFrame = field(default_factory=pl.DataFrame)
+    consequence: pl.DataFrame = field(default_factory=pl.DataFrame)
+    releases: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def assess(
@@ -52,7 +55,9 @@ def assess(
     frames = (components, process, inspections, readings)
     typed = [checked(table, frame) for table, frame in zip(TABLES.values(), frames, strict=True)]
     linked = link(Inputs(*(frame for frame, _ in typed)), as_of)
-    results = assess_batch(linked.inputs, as_of, options or Options(), outlook=outlook)
+    options = options or Options()
+    inputs = with_shared_values(linked.inputs, as_of, options)
+    results = assess_batch(inputs, as_of, options, outlook=outlook)
     if "dnv" in results:
         results["dnv_screening"] = screen(results["dnv"], results["pof"])
     earlier = findings.gather(

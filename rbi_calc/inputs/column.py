@@ -13,6 +13,8 @@ Kind = Literal["text", "number", "integer", "flag", "date", "time", "choice"]
 SUFFIX_OF_UNIT = {
     "mg KOH/g": "_mg_koh_g",
     "mol/mol": "_mol_mol",
+    "kg/kmol": "_kg_kmol",
+    "mm2": "_mm2",
     "mol %": "_mol_pct",
     "ohm m": "_ohm_m",
     "kg/m3": "_kg_m3",
@@ -71,6 +73,7 @@ class Column:
     above: float | None = None  # a lower limit that is itself refused
     pressure: Literal["gauge", "absolute"] | None = None
     favourable: tuple[Any, ...] = ()  # values to try when asking what a guess costs
+    forgiving: bool = False  # an unreadable cell is a blank with a warning, and costs no POF
 
     @cached_property
     def dtype(self) -> pl.DataType:

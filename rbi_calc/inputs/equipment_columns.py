@@ -492,7 +492,10 @@ ASSIGNED: tuple[Column, ...] = (
 )
 
 CONSEQUENCE = (
-    number("cof_area_m2", "Consequence area", "m2"),
-    number("cof_financial", "Financial consequence, in the study's currency"),
+    number("cof_area_m2", "Consequence area; replaces the calculated one", "m2"),
+    number(
+        "cof_financial",
+        "Financial consequence, in the study's currency; replaces the calculated one",
+    ),
     choice("cof_category", "Consequence category", words.CONSEQUENCE_CATEGORIES),
 )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from rbi_calc.inputs import consequence_columns as consequence
 from rbi_calc.inputs import equipment_columns as equipment
 from rbi_calc.inputs import fluid_columns as fluid
 from rbi_calc.inputs import offshore_columns as offshore
@@ -17,6 +18,7 @@ _FLUID = {
     "Hot service": fluid.HOT_SERVICE,
     "Cooling water": fluid.COOLING_WATER,
     "Carbon dioxide": fluid.CARBON_DIOXIDE,
+    "Fluid, for the consequence": consequence.FLUID,
     "Sand and water chemistry (DNV-RP-G101)": offshore.FLUID,
 }
 FLUID_COLUMNS = tuple(column.name for group in _FLUID.values() for column in group)
@@ -39,7 +41,10 @@ COMPONENTS = Table(
         "Buried parts": equipment.BURIED,
         "Tank bottoms": equipment.TANK_BOTTOM,
         "Assigned values": equipment.ASSIGNED,
-        "Consequence": equipment.CONSEQUENCE,
+        "Given consequence": equipment.CONSEQUENCE,
+        "Release": consequence.RELEASE,
+        "Costs": consequence.COSTS,
+        "Tank spills": consequence.TANKS,
         "DNV-RP-G101": offshore.EQUIPMENT,
         **_FLUID,
     },

@@ -9,6 +9,7 @@ from rbi_calc.inputs.specifications import Specification, built_in_specification
 from rbi_calc.inputs.tables import FLUID_COLUMNS, PROCESS
 from rbi_calc.lookup.tables import table
 from rbi_calc.options.checks import require, require_among, require_limits, require_matrix
+from rbi_calc.options.consequence import Consequence
 from rbi_calc.options.dnv import Dnv
 
 DEFAULT_DF_TARGET = 100.0
@@ -183,6 +184,7 @@ class Options(Method):
     plan: Plan = field(default_factory=Plan)
     risk: Risk = field(default_factory=Risk)
     factors: Factors = field(default_factory=Factors)
+    consequence: Consequence = field(default_factory=Consequence)
     dnv: Dnv = field(default_factory=Dnv)
     statistics: dict[str, Statistic] = field(default_factory=dict)
     materials: dict[str, Material | str] = field(default_factory=dict)  # or a built-in one's name

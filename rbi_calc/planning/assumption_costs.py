@@ -1,11 +1,14 @@
-"""What each guess costs: the total DF if the blank held its most favourable value."""
+"""What each guess costs: the results if the blank held its most favourable value."""
 
 from dataclasses import replace
+from datetime import date
 
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, blank
+from rbi_calc.consequence.evaluation import NEEDS, consequences
+from rbi_calc.consequence.remarks import MECHANISM
+from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.plant import environment
 from rbi_calc.plant.state import Plant
@@ -26,15 +29,65 @@ _ROWS_AT_ONCE = 100_000
 
 
 def cost_of_guesses(plant: Plant, found: pl.DataFrame, pof: pl.DataFrame) -> pl.DataFrame:
-    """One row per component and blank input; `df_favourable` is null if no value is best."""
-    guesses = (
-        found.filter(
-            pl.col("severity") == "assumed", pl.col("table") == "components", blank("value")
-        )
-        .select(KEY, "column")
-        .unique()
-        .sort(KEY, "column")
+    """One row per component and blank input; a favourable result is null if no value is best."""
+    blanks = found.filter(
+        pl.col("severity") == "assumed", pl.col("table") == "components", blank("value")
     )
+    of_consequence = pl.col("mechanism").eq_missing(MECHANISM)
+    of_pof, of_cof = (
+        blanks.filter(which).select(KEY, "column").unique().sort(KEY, "column")
+        for which in (~of_consequence, of_consequence)
+    )
+    both = _best_df(plant, of_pof).join(
+        _best_consequence(plant, of_cof), on=[KEY, "column"], how="full", coalesce=True
+    )
+    now = pof[[KEY, "df_total", "gff", "f_ms", "pof", "cof_area_m2", "cof_financial"]]
+    saved = pl.col("df_total") - pl.col("df_favourable")
+    return (
+        both.join(now, on=KEY)
+        .sort(KEY, "column")
+        .with_columns(
+            df_favourable=pl.when(given("moves_df"))
+            .then(pl.col("df_favourable").clip(upper_bound="df_total"))
+            .otherwise("df_total"),
+            cof_area_favourable_m2=pl.col("area").clip(upper_bound="cof_area_m2"),
+            cof_financial_favourable=pl.col("money").clip(upper_bound="cof_financial"),
+        )
+        .select(
+            KEY,
+            "column",
+            pl.coalesce("favourable_value", "favourable_value_right"),
+            "df_total",
+            "df_favourable",
+            "cof_area_favourable_m2",
+            "cof_financial_favourable",
+            df_saved=saved,
+            pof_saved=saved * pl.col("gff") * pl.col("f_ms"),
+            area_risk_saved=pl.col("pof")
+            * (pl.col("cof_area_m2") - pl.col("cof_area_favourable_m2")),
+            financial_risk_saved=pl.col("pof")
+            * (pl.col("cof_financial") - pl.col("cof_financial_favourable")),
+        )
+    )
+
+
+def _best_consequence(plant: Plant, guesses: pl.DataFrame) -> pl.DataFrame:
+    trials = guesses.join(_TRIALS, on="column", maintain_order="left_right")
+    needed = plant.components[[name for name in NEEDS if name in plant.components]]
+    results = [pl.DataFrame(schema={"area": pl.Float64, "money": pl.Float64})]
+    for some in trials.iter_slices(_ROWS_AT_ONCE):
+        copies = needed[some[KEY]].with_columns(_filled(some, plant.as_of))
+        table = consequences(copies, plant.options, detail=False).table
+        results.append(table.select(area="cof_area_m2", money="cof_financial"))
+    best = (
+        trials.hstack(pl.concat(results))
+        .sort("money", "area", nulls_last=True, maintain_order=True)
+        .unique([KEY, "column"], keep="first")
+    )
+    return guesses.join(best.drop("trial"), on=[KEY, "column"], how="left")
+
+
+def _best_df(plant: Plant, guesses: pl.DataFrame) -> pl.DataFrame:
     renewed = pl.DataFrame({"column": list(_NEW_TODAY)}).with_columns(
         trial=pl.lit(0, pl.UInt32), favourable_value=pl.lit(str(plant.as_of))
     )
@@ -46,38 +99,31 @@ def cost_of_guesses(plant: Plant, found: pl.DataFrame, pof: pl.DataFrame) -> pl.
         .sort("df_favourable", maintain_order=True)
         .unique([KEY, "column"], keep="first")
     )
-    now = pof[[KEY, "df_total", "gff", "f_ms"]]
-    saved = pl.col("df_total") - pl.col("df_favourable")
-    return (
-        guesses.join(best, on=[KEY, "column"], how="left", maintain_order="left")
-        .join(now, on=KEY, maintain_order="left")
-        .with_columns(pl.col("df_favourable").clip(upper_bound=pl.col("df_total")))
-        .select(
-            KEY,
-            "column",
-            "favourable_value",
-            "df_total",
-            "df_favourable",
-            df_saved=saved,
-            pof_saved=saved * pl.col("gff") * pl.col("f_ms"),
-        )
+    return guesses.join(best.drop("trial"), on=[KEY, "column"], how="left").with_columns(
+        moves_df=True
     )
 
 
-def _total_df(plant: Plant, trials: pl.DataFrame) -> pl.Series:
-    """Each trial is a copy of its component with one blank filled, and all run as one plant."""
-    copies = plant.take(trials[KEY])
+def _filled(trials: pl.DataFrame, as_of: date) -> list[pl.Expr]:
+    """For a copy of each trial's component, with one blank filled."""
     changes = []
     for name in trials["column"].unique():
         chosen = pl.lit(trials["column"] == name)
         column = COMPONENTS.columns[name]
         if name in _NEW_TODAY:
-            value, name = pl.lit(plant.as_of), _NEW_TODAY[name]
+            value, name = pl.lit(as_of), _NEW_TODAY[name]
         else:
             values = pl.Series(column.favourable, dtype=column.dtype)
             value = pl.lit(values.gather(trials["trial"].clip(upper_bound=len(values) - 1)))
         changes.append(pl.when(chosen).then(value).otherwise(name).alias(name))
-    components = environment.describe(copies.components.with_columns(changes), plant.options)
+    return changes
+
+
+def _total_df(plant: Plant, trials: pl.DataFrame) -> pl.Series:
+    """All the trials run as one plant."""
+    copies = plant.take(trials[KEY])
+    filled = copies.components.with_columns(_filled(trials, plant.as_of))
+    components = environment.describe(filled, plant.options)
     evaluation = evaluate(replace(copies, components=components))
     model = evaluation.model
     totals = pl.Series(model.combine(model.governing(evaluation.damage_factors)), nan_to_null=True)

@@ -4,13 +4,12 @@ import math
 
 import polars as pl
 
-from rbi_calc.expressions import KEY, category, either, factor
+from rbi_calc.expressions import KEY, category, either
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import mapping
 from rbi_calc.options.study import Options
+from rbi_calc.plant.frequencies import HOLES, gff
 from rbi_calc.probability.model import DamageModel
-
-HOLES = ("small", "medium", "large", "rupture")
 
 
 def management_factor(options: Options) -> float:
@@ -20,14 +19,6 @@ def management_factor(options: Options) -> float:
         weights = mapping("part2/table_3_3", "weight")
         score = sum(weight * options.management_scores[name] for name, weight in weights.items())
     return 1.0 if score is None else 2.38 * math.exp(-0.012 * score)
-
-
-def _gff(column: str, options: Options) -> pl.Expr:
-    owners = {
-        kind: sum(holes) if column == "total" else holes[HOLES.index(column)]
-        for kind, holes in options.factors.gff.items()
-    }
-    return factor("component_type", mapping("part2/table_3_1", column) | owners)
 
 
 def probability_of_failure(
@@ -44,14 +35,14 @@ def probability_of_failure(
         .with_columns(
             **{f"df_{group}": df for group, df in groups.items()},
             df_total=model.combine(groups),
-            gff=_gff("total", options),
+            gff=gff("total", options),
             f_ms=pl.lit(management_factor(options)),
             governing_mechanism=largest,
             total_equation=either(pl.lit(pl.Series(model.both_local)), "2.2", "2.3"),
         )
         .with_columns(
             pof=pl.col("gff") * scale,
-            **{f"pof_{hole}": _gff(hole, options) * scale for hole in HOLES},
+            **{f"pof_{hole}": gff(hole, options) * scale for hole in HOLES},
         )
         .with_columns(
             pof_category=category(pl.col("pof"), risk.pof_limits)

@@ -6,8 +6,6 @@ from rbi_calc.expressions import category
 from rbi_calc.inputs.vocabulary import CONSEQUENCE_CATEGORIES
 from rbi_calc.options.study import Risk
 
-CONSEQUENCES = ("cof_area_m2", "cof_financial", "cof_category")
-
 
 def in_matrix(
     matrix: tuple[tuple[str | float, ...], ...], pof_category: pl.Expr, cof_number: pl.Expr
@@ -31,6 +29,7 @@ def with_risk(pof: pl.DataFrame, risk: Risk) -> pl.DataFrame:
     return pof.with_columns(
         area_risk=pl.col("pof") * pl.col("cof_area_m2"),
         financial_risk=pl.col("pof") * pl.col("cof_financial"),
+        safety_risk=pl.col("pof") * pl.col("cof_injuries"),
         cof_category=consequence_letter(worst),
         risk_level=in_matrix(risk.matrix, pl.col("pof_category"), worst),
     )

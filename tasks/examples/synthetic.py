@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from rbi_calc.expressions import either
 from rbi_calc.inputs.tables import PROCESS
 
 LAST_DAY = date(2026, 6, 30)  # nothing is dated later
@@ -155,6 +156,20 @@ _SERVICES: list[tuple[int, str, str, dict[str, Any]]] = [
         },
     ),
 ]
+_FLUIDS = ("c1_c2", "c3_c4", "c6_c8", "c9_c12", "c17_c25")
+SETTINGS = """\
+# A synthetic plant. Its data is fictional.
+[consequence]
+equipment_cost_per_m2 = 5000
+production_cost_per_day = 100_000
+population_per_m2 = 0.0001
+injury_cost = 2_000_000
+cleanup_cost_per_m3 = 1000
+environmental_sensitivity = "low"
+spill_leaves_dike_pct = 0
+tank_soil = "clay"
+groundwater_depth_m = 10
+"""
 _TYPES = {
     "PIPE-2": 50,
     "PIPE-4": 100,
@@ -208,10 +223,26 @@ def _loops(count: int, generator: np.random.Generator) -> pl.DataFrame:
                 velocity_m_s=draw.between(0.3, 3),
             )
         )
+    sour = pl.any_horizontal(pl.col("h2s_ppm", "h2s_mol_pct").is_not_null())
     return (
         pl.concat(parts, how="diagonal")
         .sort("loop")
-        .with_columns(loop_id=_tag("L", pl.col("loop")))
+        .with_columns(
+            loop_id=_tag("L", pl.col("loop")),
+            representative_fluid=pl.when("hf_present")
+            .then(pl.lit("hf"))
+            .when(pl.col("tank_pad").is_not_null())
+            .then(pl.lit("c9_c12"))
+            .when(pl.col("cooling_water").is_not_null())
+            .then(pl.lit("water"))
+            .otherwise(_Draw(generator, count).among(*_FLUIDS)),
+            toxic_fluid=pl.when(sour).then(pl.lit("h2s")),
+            toxic_pct=pl.when(sour).then(0.5),
+            operating_pressure_mpa=pl.col("operating_pressure_mpa").fill_null(0.4),
+        )
+        .with_columns(
+            stored_phase=either(pl.col("representative_fluid") == "c1_c2", "gas", "liquid")
+        )
     )
 
 
@@ -224,7 +255,9 @@ def _components(
 ) -> pl.DataFrame:
     draw, number = _Draw(generator, count), pl.int_range(count)
     kind, tank = pl.col("component_type"), pl.col("tank_pad").is_not_null()
-    own = loops.drop(set(PROCESS.columns) - {"loop_id"}, strict=False)[np.arange(count) // per_loop]
+    own = loops.drop(set(PROCESS.columns) - {"loop_id", "stored_phase"}, strict=False)[
+        np.arange(count) // per_loop
+    ]
     rare = number % 40  # spreads the rarer features evenly, however small the plant
     wall = pl.col("design_pressure_mpa") * pl.col("inside_diameter_mm") / 200 + draw.between(5, 9)
     return (
@@ -277,7 +310,12 @@ def _components(
             lining_df=pl.when(number % 400 == 2).then(3.0),
             other_scc_susceptibility=pl.when(number % 200 == 3).then(pl.lit("low")),
             shaking=pl.when((rare == 1) & ~tank).then(pl.lit("moderate")),
-            cof_area_m2=(10 ** pl.lit(draw.between(0.5, 4))).round(),
+            length_m=draw.between(2, 30, 1),
+            liquid_height_m=pl.when(tank).then(12.0),
+            liquid_volume_pct=pl.when(stored_phase="gas").then(0.0).otherwise(60.0),
+            inventory_group="G" + pl.col("loop_id"),
+            detection_class=draw.among("A", "B", "B", "C"),
+            isolation_class=draw.among("A", "B", "B", "C"),
             true_rate=draw.between(0.005, 0.09, 3),
         )
     )
@@ -341,7 +379,8 @@ def synthetic_plant(count: int, seed: int) -> dict[str, pl.DataFrame]:
     )
     return {
         "components": components.select(
-            "component_id", pl.exclude("component_id", "loop", "inspected_for", "true_rate")
+            "component_id",
+            pl.exclude("component_id", "loop", "inspected_for", "true_rate", "stored_phase"),
         ),
         "process": loops.select(name for name in PROCESS.columns if name in loops),
         "inspections": inspections,

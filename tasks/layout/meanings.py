@@ -54,7 +54,10 @@ def header_meaning(table: str, source: Source, path: HeaderPath) -> Meaning | No
         found = found and replace(found, rank=BY_USER)
     else:
         found = _by_words(table, path)
-    return found and _with_unit(found, source, path)
+    found = found and _with_unit(found, source, path)
+    if found and found.column.forgiving and found.conversion is None and not name:
+        return None  # a bare "Length" must not stop a run that needs no consequence
+    return found
 
 
 def _by_words(table: str, path: HeaderPath) -> Meaning | None:

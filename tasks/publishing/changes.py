@@ -16,7 +16,13 @@ from rbi_tasks.publishing.inputs import scan_input
 from rbi_tasks.publishing.runs import Run
 
 _ID = "component_id"
-_NOT_CAUSES = (*IDENTITY, "cof_area_m2", "cof_financial", "cof_category", "piping_class")
+_NOT_CAUSES = (*IDENTITY, "cof_category")
+_DERIVED_CAUSES = {
+    "rate": "calculated corrosion rate {} -> {} mm/y",
+    "inventory": "inventory {} -> {} kg",
+    "cof_area": "consequence area {} -> {} m2",
+    "cof_financial": "financial consequence {} -> {}",
+}
 _SAME_WITHIN = 1e-9
 
 
@@ -38,6 +44,7 @@ def _shown(value: pl.Expr, dtype: pl.DataType) -> pl.Expr:
 
 def _results(run: Run, side: str) -> pl.DataFrame:
     rates = run.scan("corrosion_rates").group_by(_ID).agg(rate=pl.col("rate_mm_y").max())
+    held = run.scan("consequence").select(_ID, inventory="inventory_mass_kg")
     dnv = run.scan("dnv").group_by(_ID).agg(dnv_pof=pl.col("pof").max())
     return (
         run.scan("pof")
@@ -47,6 +54,8 @@ def _results(run: Run, side: str) -> pl.DataFrame:
             "status",
             "due_date",
             "action",
+            "cof_financial",
+            cof_area="cof_area_m2",
             df="df_total",
             ffs="ffs_required",
             reached=pl.col("target_date") == pl.col("as_of"),
@@ -55,6 +64,7 @@ def _results(run: Run, side: str) -> pl.DataFrame:
         .drop_nulls(_ID)
         .join(rates, on=_ID, how="left", maintain_order="left")
         .join(dnv, on=_ID, how="left", maintain_order="left")
+        .join(held, on=_ID, how="left", maintain_order="left")
         .select(_ID, pl.exclude(_ID).name.suffix(f"_{side}"))
         .collect()
     )
@@ -84,7 +94,10 @@ def compare(before: Run, after: Run) -> pl.DataFrame:
                     pl.col(f"{n}_before").ne_missing(pl.col(f"{n}_after"))
                     for n in ("ffs", "due_date", "action")
                 ),
-                *map(_moved, ("df", "pof", "rate", "dnv_pof")),
+                *map(
+                    _moved,
+                    ("df", "pof", "rate", "dnv_pof", "cof_area", "cof_financial", "inventory"),
+                ),
             )
         )
     )
@@ -93,10 +106,9 @@ def compare(before: Run, after: Run) -> pl.DataFrame:
         if moved.height
         else []
     )
-    rates = [_shown(pl.col(f"rate_{side}"), pl.Float64()) for side in ("before", "after")]
-    causes.append(
-        pl.when(_moved("rate")).then(pl.format("calculated corrosion rate {} -> {} mm/y", *rates))
-    )
+    for name, wording in _DERIVED_CAUSES.items():
+        values = [_shown(pl.col(f"{name}_{side}"), pl.Float64()) for side in ("before", "after")]
+        causes.append(pl.when(_moved(name)).then(pl.format(wording, *values)))
     causes += map(pl.lit, _shared_causes(before, after))
     joined = pl.concat_str(causes, separator="; ", ignore_nulls=True)
     return (
@@ -134,7 +146,11 @@ def compare(before: Run, after: Run) -> pl.DataFrame:
             "crossed_target",
             "dnv_pof_before",
             "dnv_pof_after",
-            *(f"{name}_{side}" for name in ("due_date", "action") for side in ("before", "after")),
+            *(
+                f"{name}_{side}"
+                for name in ("due_date", "action", "cof_area", "cof_financial")
+                for side in ("before", "after")
+            ),
         )
     )
 

@@ -21,6 +21,8 @@ _ALWAYS_WRITTEN = (
     "corrosion_rates",
     "cmls",
     "assumptions",
+    "consequence",
+    "releases",
 )
 
 

@@ -23,6 +23,8 @@ def about_cells(
     if parsed.vague_dates:
         message = "Some dates give only a year or a month, and are read as its first day."
         found.append(findings.single("info", "vague_date", message, **about))
+    if column.name == "representative_fluid":
+        found += _fluids_recognised(rows, field, parsed, about)
     guessed = parsed.unknown and (column.presence or column.name == "cracks")
     if not parsed.unreadable and not guessed:
         return found, bad, loops
@@ -37,7 +39,7 @@ def about_cells(
     if guessed:
         message = (
             f"Nobody knows {column.name}; assumed that there is none, which may understate the "
-            "POF. Find out, and fill it in."
+            "result. Find out, and fill it in."
         )
         found.append(
             findings.shape(
@@ -58,12 +60,14 @@ def about_cells(
         found += raised
     if cures:
         where = "" if field.header == column.name else f' The header is "{field.header}".'
-        bad = cells["value"].is_in(list(cures)).fill_null(False)
+        unread = cells["value"].is_in(list(cures)).fill_null(False)
+        bad = unread & (not column.forgiving)
+        where += " It is read as blank." * column.forgiving
         message_of = text.replace_strict(cures, return_dtype=pl.String) + where
         found.append(
             findings.shape(
-                cells.filter(bad),
-                severity="error",
+                cells.filter(unread),
+                severity="warning" if column.forgiving else "error",
                 code="unreadable_value",
                 message=message_of,
                 value=text.str.head(200),
@@ -71,6 +75,23 @@ def about_cells(
             )
         )
     return found, bad, loops
+
+
+def _fluids_recognised(
+    rows: pl.DataFrame, field: Field, parsed: Parsed, about: dict[str, str]
+) -> list[pl.DataFrame]:
+    """One finding for each name that stands for a representative fluid, at its first row."""
+    pairs = rows[[ROW]].with_columns(
+        value=as_text(field.cells), fluid=parsed.values.cast(pl.String)
+    )
+    renamed = pairs.filter(pl.col("value") != pl.col("fluid")).unique("value", maintain_order=True)
+    message = pl.format(
+        '"{}" is modelled as {}, here and in the rows below. Write another representative fluid '
+        "if its boiling point is nearer.",
+        "value",
+        "fluid",
+    )
+    return [findings.shape(renamed, severity="info", code="fluid_mapped", message=message, **about)]
 
 
 def _about_gaps(

@@ -71,6 +71,7 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
         sections += [
             _inspections(inputs, results["inspection_credit"], found),
             _total(now),
+            *_consequence(results["consequence"], results["releases"], now),
             _plan(results["plan"]),
             _guesses(results["assumptions"]),
         ]
@@ -113,6 +114,11 @@ def _heading(
             f"{shown(now['df_total'])}, "
             f"POF {shown(published['pof'])} -> {shown(now['pof'])} per year. Nothing is saved."
         )
+        lines += [
+            f"{name} {shown(published[name])} -> {shown(now[name])}"
+            for name in ("cof_area_m2", "cof_financial", "risk_level")
+            if shown(published[name]) != shown(now[name])
+        ]
     elif published and shown(published["pof"]) != shown(now["pof"]):
         lines.append(
             f"Version {run.manifest['product_version']} published a POF of "
@@ -122,7 +128,7 @@ def _heading(
 
 
 def _quantity(column: Column, value: Any) -> str:
-    return f"{shown(value)} {column.unit}".strip()
+    return "" if value is None else f"{shown(value)} {column.unit}".strip()
 
 
 def _inputs(used: Row, changed: list[str]) -> Section:
@@ -259,6 +265,27 @@ def _total(now: Row) -> Section:
     )
 
 
+def _consequence(consequence: pl.DataFrame, releases: pl.DataFrame, now: Row) -> list[Section]:
+    risks = {name: now[name] for name in ("area_risk", "financial_risk", "safety_risk")}
+    sections = []
+    if releases.height:
+        columns = RESULTS["releases"].columns
+        rows = [
+            (name, *(_quantity(column, value) for value in releases[name]), column.meaning)
+            for name, column in columns.items()
+            if name in releases and name not in ("component_id", "hole") and releases[name].count()
+        ]
+        sections.append(Section("Releases (Part 3)", ("Step", *releases["hole"], "Meaning"), rows))
+    steps = consequence.row(0, named=True) if consequence.height else now
+    described = RESULTS["consequence"].columns | {n: RESULTS["pof"].columns[n] for n in risks}
+    rows = [
+        (name, _quantity(column, value), column.meaning)
+        for name, column in list(described.items())[3:]
+        if (value := (steps | risks).get(name)) is not None
+    ]
+    return [*sections, Section("Consequence and risk (Part 3)", ("Step", "Value", "Meaning"), rows)]
+
+
 def _plan(plan: pl.DataFrame) -> Section:
     headers = {
         "action": "Action",
@@ -285,6 +312,11 @@ def _guesses(assumptions: pl.DataFrame) -> Section:
         "favourable_value": "At best",
         "df_favourable": "Total DF then",
     }
+    for name, title in (
+        ("cof_area_favourable_m2", "Area, m2"),
+        ("cof_financial_favourable", "Cost"),
+    ):
+        headers |= {name: title} if assumptions[name].count() else {}
     return _table(
         "What the assumptions cost",
         assumptions.sort("df_saved", descending=True, nulls_last=True),

@@ -21,7 +21,8 @@ def what_if(inputs: Inputs, changes: list[str]) -> tuple[Inputs, list[str]]:
             not is_pair
             or found is None
             or found.column.name not in COMPONENTS.columns
-            or found.column.name in ("component_id", "loop_id", "nps", "schedule")
+            or found.column.name
+            in ("component_id", "loop_id", "inventory_group", "nps", "schedule")
         ):
             raise Refused(
                 f"--set {change}: write column=value, with an input of the "

@@ -5,6 +5,7 @@ from functools import cache
 
 from rbi_calc.inputs import vocabulary
 from rbi_calc.inputs.column import Column
+from rbi_tasks.spelling.fluids import FLUIDS, TOXICS
 from rbi_tasks.spelling.units import key
 
 HYPHENS = "[\u2010-\u2015\u2212\ufe63\uff0d]"
@@ -175,6 +176,13 @@ _SYNONYMS: dict[str, dict[str, str]] = {
         "E": "ineffective, not effective, e ineffective",
     },
     "mechanism": _MECHANISMS,
+    "representative_fluid": FLUIDS,
+    "toxic_fluid": TOXICS,
+    "stored_phase": {
+        "gas": "g, v, vapour, vapor, gaseous",
+        "liquid": "l, liq",
+        "two_phase": "mixed, 2 phase, multiphase, mixed phase, gas liquid, liquid gas, l v, v l",
+    },
     "material": _MATERIALS,
     "cladding_material": _MATERIALS,
     "component_type": {

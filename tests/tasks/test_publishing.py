@@ -21,17 +21,17 @@ from rbi_tasks import batches
 from rbi_tasks.batches import plan_batches
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.publishing.runs import latest_run, open_run, run_folders
-from rbi_tasks.review.reproduce import altered_files, differences
+from rbi_tasks.review.reproduce import differences
 from support.studies import RBI, append, copy_example, latest, outcome, register, run, table, write
 
 
 def assert_whole(out):
     published = open_run(out / "latest")
-    assert altered_files(published) == []
+    assert published.altered_files() == []
     assert {
         pl.read_parquet(path)["run_id"][0] for path in (out / "latest").glob("[pf]*.parquet")
     } == {published.id}
-    assert all(altered_files(open_run(folder)) == [] for folder in run_folders(out))
+    assert all(open_run(folder).altered_files() == [] for folder in run_folders(out))
     return published
 
 
@@ -180,7 +180,7 @@ def test_kill_9_at_every_step_of_publishing(tmp_path, how):
     for wreck in wrecks:
         if how == "links":
             assert_whole(wreck)
-        assert altered_files(latest_run(wreck)) == []
+        assert latest_run(wreck).altered_files() == []
         shutil.rmtree(study / "results")
         wreck.rename(study / "results")
         assert run(study).id == assert_whole(study / "results").id
@@ -226,7 +226,7 @@ def test_a_run_can_be_reproduced_and_tampering_shows(tmp_path):
     table(published, "pof").with_columns(pl.col("pof") / 2).write_parquet(
         published.folder / "pof.parquet"
     )
-    assert (altered_files(published), differences(published).height) == (["pof.parquet"], 16)
+    assert (published.altered_files(), differences(published).height) == (["pof.parquet"], 16)
 
 
 def test_a_newer_format_is_refused(tmp_path):

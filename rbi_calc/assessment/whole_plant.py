@@ -1,0 +1,32 @@
+"""What each component takes from the others, worked out once before any batch is cut."""
+
+from dataclasses import replace
+from datetime import date
+
+import polars as pl
+
+from rbi_calc.consequence import contents
+from rbi_calc.expressions import KEY
+from rbi_calc.inputs.linking import REJECTED
+from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
+from rbi_calc.options.study import Options
+from rbi_calc.plant.conditions import apply_process
+from rbi_calc.plant.joins import attach
+
+
+def with_shared_values(inputs: Inputs, as_of: date, options: Options) -> Inputs:
+    """A run stores them with its inputs, so that one component can be explained on its own."""
+    components = inputs.components
+    if "inventory_group" in components and components["inventory_group"].count():
+        components = attach(components, _others_in_group(inputs, as_of, options))
+    return replace(inputs, components=components)
+
+
+def _others_in_group(inputs: Inputs, as_of: date, options: Options) -> pl.DataFrame:
+    def needed(rows: pl.DataFrame, *others: str) -> pl.DataFrame:
+        return rows[[name for name in (KEY, *others, *contents.NEEDS) if name in rows]]
+
+    register = complete(COMPONENTS, needed(inputs.components, "loop_id", REJECTED))
+    register = needed(register, "loop_id", REJECTED)
+    process = needed(inputs.process, "loop_id", "date")
+    return contents.others_in_group(apply_process(register, process, as_of, options))

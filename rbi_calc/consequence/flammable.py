@@ -1,0 +1,83 @@
+"""Areas of damage and injury from fire and explosion (Part 3, 4.8)."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from rbi_calc.consequence.contents import FLUID, of_fluid
+from rbi_calc.consequence.release import INSTANTANEOUS_KG_S, Release, numbers
+from rbi_calc.inputs.defaults import includes
+from rbi_calc.inputs.tables import COMPONENTS
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.lookup.tables import table
+
+_AXES = {
+    "effect": ("damage", "injury"),
+    "release_type": ("continuous", "instantaneous"),
+    "autoignition": ("not_likely", "likely"),
+    "release_phase": ("gas", "liquid"),
+    "fluid": COMPONENTS.columns[FLUID].choices,
+}
+_BLEND_K = 55.6  # either side of the autoignition temperature
+_FULL_EFFICIENCY_KG = 4536
+
+
+@dataclass(frozen=True)
+class Fire:
+    damage: Floats  # [hole, component]
+    injury: Floats
+    is_doubtful: NDArray[
+        np.bool_
+    ]  # [hole, component]: it used a constant that is not the standard's
+
+
+@cache
+def _constants() -> Floats:
+    """[a, b or doubtful; then each of _AXES]. A fluid that does not burn has zeros."""
+    constants = np.zeros((3, *map(len, _AXES.values())))
+    for row in table("part3/flammable").iter_rows(named=True):
+        place = [words.index(row[axis]) for axis, words in _AXES.items()]
+        constants[:, *place] = row["a_m2"], row["b"], row["basis"] != "standard"
+    return constants
+
+
+def autoignition_share() -> pl.Expr:
+    excess = pl.col("operating_temperature_c") - pl.col("autoignition_temperature_c")
+    burns = of_fluid("autoignition_temperature_c").is_not_null()
+    return pl.when(burns).then(((excess + _BLEND_K) * (0.5 / _BLEND_K)).clip(0, 1)).otherwise(0.0)
+
+
+def mitigation() -> pl.Expr:
+    credits = (
+        (includes("mitigation", "blowdown") & (pl.col("isolation") != "C"), 0.25),
+        (includes("mitigation", "deluge"), 0.20),
+        (includes("mitigation", "foam"), 0.15),
+        (includes("mitigation", "monitors"), 0.05),
+    )
+    return pl.max_horizontal(has * credit for has, credit in credits)
+
+
+def fire_of(rows: pl.DataFrame, release: Release) -> Fire:
+    liquid = (rows["release_phase"] == "liquid").cast(pl.Int8).to_numpy()
+    a, b, doubtful = _constants()[..., liquid, rows[FLUID].to_physical().to_numpy()]
+    blends = numbers(rows, of_fluid("fluid_type")) == 0
+    sudden = np.where(
+        release.instantaneous, 1, blends * np.minimum(release.rate / INSTANTANEOUS_KG_S, 1)
+    )
+    mass = np.maximum(release.mass, 1e-300)
+    efficiency = np.where(mass > _FULL_EFFICIENCY_KG, 4 * np.log10(2.205 * mass) - 15, 1)
+    hot = numbers(rows, "autoignition_share")
+    areas, is_doubtful = np.zeros((2, *mass.shape)), np.zeros(mass.shape, dtype=bool)
+    kinds = ((np.log(release.rate), 1 - sudden), (np.log(mass), sudden / efficiency))
+    for kind, (log_amount, of_kind) in enumerate(kinds):
+        for likely, of_ignition in enumerate((1 - hot, hot)):
+            share = of_kind * of_ignition
+            for effect in (0, 1):
+                at = effect, kind, likely
+                areas[effect] += share * a[at] * np.exp(b[at] * log_amount)
+                is_doubtful |= (share > 0) & (doubtful[at] > 0)
+    areas *= 1 - numbers(rows, "mitigation_share")
+    return Fire(areas[0], areas[1], is_doubtful)

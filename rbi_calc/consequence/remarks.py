@@ -1,0 +1,110 @@
+"""The findings on a consequence: what is missing, what was guessed, and what is in doubt."""
+
+import polars as pl
+
+from rbi_calc.consequence.contents import FLUID, LEAST_PRESSURE_MPA, of_fluid
+from rbi_calc.consequence.costs import PRICES
+from rbi_calc.expressions import blank, given, positive, possibly, yes
+from rbi_calc.findings import assumed, guess, warning
+from rbi_calc.inputs.defaults import or_default
+from rbi_calc.inputs.tables import COMPONENTS
+
+MECHANISM = "consequence"  # marks its findings
+_TANK = pl.col("is_tank")
+_WANTED = blank("given_area_m2") | blank("given_financial")
+_NO_MASS = ~_TANK & blank("held_kg") & given("pressure_mpa")
+_MASS_CURE = "Give length_m and the diameter, or volume_m3, component_mass_kg or inventory_mass_kg."
+# Each column without which nothing is computed: when it is missed, and the cure
+_NEEDED = {
+    "operating_pressure_mpa": (~_TANK & blank("pressure_mpa"), "Give it, or design_pressure_mpa."),
+    "component_mass_kg": (_NO_MASS, _MASS_CURE),
+    "inside_diameter_mm": (_TANK & blank("bore_mm"), "Give the tank's diameter."),
+    "liquid_height_m": (_TANK & blank("liquid_height_m"), "For a bottom, give the fill height."),
+}
+IS_COMPUTABLE = ~pl.any_horizontal(missed for missed, _ in _NEEDED.values())
+
+
+def _not_computed(column: str, when: pl.Expr, what: str, cure: str) -> pl.Expr:
+    message = f"{column} is blank, so {what} is not computed. The POF stands. {cure}"
+    return warning("consequence_not_computed", when, message, column)
+
+
+def missing() -> list[pl.Expr]:
+    return [
+        _not_computed(name, missed & _WANTED, "the consequence", cure)
+        for name, (missed, cure) in _NEEDED.items()
+    ]
+
+
+def _default(name: str, when: pl.Expr) -> pl.Expr:
+    return assumed(name, str(COMPONENTS.columns[name].default), when)
+
+
+def _unpriced(price: str) -> pl.Expr:
+    may_cost = possibly(pl.col(PRICES[price]) != 0)
+    if price != "production_cost_per_day":
+        may_cost &= ~(_TANK if price == "cleanup_cost_per_m3" else pl.col("is_bottom"))
+    wanted = blank("given_financial") & blank("cof_financial")
+    cure = "Give it here, or for the whole study under [consequence]; it may be 0."
+    return _not_computed(price, blank(price) & may_cost & wanted, "cof_financial", cure)
+
+
+def on_results() -> list[pl.Expr]:
+    """For the components that were computed."""
+    vessel, bottom = ~_TANK, pl.col("is_bottom")
+    spills = _TANK & (pl.col(FLUID) != "water") & blank("given_financial")
+    by_volume = vessel & blank("component_mass_kg") & given("own_mass_kg")
+    unlimited = vessel & pl.col("inventory_kg").is_infinite()
+    leaves = spills & (or_default("spill_leaves_dike_pct") > 0)
+    stated = pl.coalesce("operating_pressure_mpa", "design_pressure_mpa")
+    guesses = [
+        assumed(
+            "stored_phase",
+            "the fluid's usual phase",
+            vessel & ~pl.col(FLUID).is_in(["steam", "acid_caustic"]),
+        ),
+        assumed("operating_pressure_mpa", "the design pressure for the release", vessel),
+        guess(
+            vessel & (stated < LEAST_PRESSURE_MPA),
+            f"Nothing escapes at this pressure by the equations; assumed {LEAST_PRESSURE_MPA} MPa "
+            "for the release.",
+            "operating_pressure_mpa",
+        ),
+        assumed("inside_diameter_mm", "that it limits no hole", vessel & blank("bore_mm")),
+        assumed("component_mass_kg", "the whole inventory", vessel & blank("own_mass_kg")),
+        assumed("liquid_volume_pct", "the usual share for its type", by_volume),
+        _default("head_axis_ratio", by_volume & blank("volume_m3") & (pl.col("geometry") == "ELL")),
+        assumed("inventory_mass_kg", "no limit", unlimited & blank("inventory_group")),
+        assumed(
+            "inventory_mass_kg",
+            "no limit, since its inventory_group holds a tank, or a part of unknown mass",
+            unlimited & given("inventory_group"),
+        ),
+        _default("detection_class", vessel),
+        _default("isolation_class", vessel),
+        _default("toxic_pct", ~bottom & (pl.col("toxic") != pl.col(FLUID).cast(pl.String))),
+        _default("environmental_sensitivity", spills),
+        _default("spill_leaves_dike_pct", spills),
+        _default("spill_onsite_pct", leaves),
+        _default("spill_offsite_pct", leaves & (or_default("spill_onsite_pct") < 100)),
+        _default("tank_soil", spills & bottom),
+        _default("groundwater_depth_m", spills & bottom),
+        _default("viscosity_cp", spills & bottom & of_fluid("viscosity_cp").is_null()),
+    ]
+    return [
+        *((flag & _WANTED).alias(flag.meta.output_name()) for flag in guesses),
+        *map(_unpriced, PRICES),
+        warning(
+            "doubtful_constant",
+            yes("is_doubtful") & _WANTED,
+            "The flammable area uses a constant that the standard leaves blank or prints in two "
+            "ways, and it may be too small. Have a specialist check it, or give cof_area_m2.",
+            FLUID,
+        ),
+        warning(
+            "toxic_not_modelled",
+            ~bottom & blank("toxic") & (positive("h2s_mol_pct") | yes("hf_present")),
+            "The stream holds H2S or HF, but has no toxic area. Give toxic_fluid and toxic_pct.",
+            "toxic_fluid",
+        ),
+    ]

@@ -1,0 +1,135 @@
+"""The columns of API RP 581 Part 3, Level 1, and of the tanks in Part 5."""
+
+from rbi_calc.inputs import vocabulary as words
+from rbi_calc.inputs.column import any_of, choice, number, text
+
+_TABLE = "that of the representative fluid"
+_NOT_COMPUTED = "the study's, else cof_financial is not computed"
+
+FLUID = (
+    choice(
+        "representative_fluid",
+        "The fluid of Part 3, 4.1 that is nearest in boiling point; or a name such as LPG",
+        words.words_in("part3/fluids", "fluid"),
+        presence=True,
+        forgiving=True,
+    ),
+    choice(
+        "stored_phase",
+        "Phase inside the component",
+        "gas liquid two_phase",
+        if_blank="the fluid's usual one",
+        favourable=("gas", "liquid"),
+        forgiving=True,
+    ),
+    number("liquid_density_kg_m3", "Of the liquid", "kg/m3", low=20, high=20_000, if_blank=_TABLE),
+    number("molar_mass_kg_kmol", "Molar mass", "kg/kmol", low=1, high=5000, if_blank=_TABLE),
+    number("autoignition_temperature_c", "Autoignition temperature", "C", if_blank=_TABLE),
+    choice(
+        "toxic_fluid",
+        "The toxic that gives the largest area",
+        words.words_in("part3/toxic", "toxic"),
+        presence=True,
+    ),
+    number("toxic_pct", "Its share of the stream, by mass", "%", default=100.0, favourable=(0.0,)),
+)
+
+RELEASE = (
+    number("toxic_reduction_pct", "The owner's credit for sprays", "%", presence=True),
+    number(
+        "component_mass_kg",
+        "Fluid in the component",
+        "kg",
+        if_blank="from its volume, else the inventory",
+        favourable=(0.0,),
+    ),
+    number("volume_m3", "Its volume", "m3", if_blank="from its shape and size", forgiving=True),
+    number("length_m", "Length of a pipe, shell, nozzle or cone", "m", forgiving=True),
+    number(
+        "liquid_volume_pct",
+        "Share of the volume that is liquid",
+        "%",
+        if_blank="the usual one for its type (Annex 3.A)",
+        favourable=(0.0,),
+    ),
+    number(
+        "inventory_mass_kg",
+        "All the fluid between valves that close quickly",
+        "kg",
+        if_blank="that of its inventory_group, else no limit",
+        favourable=(0.0,),
+    ),
+    text("inventory_group", "The components that lie between those valves"),
+    choice(
+        "detection_class",
+        "A: process instruments. B: well-placed detectors. C: sight",
+        "A B C",
+        default="C",
+        favourable=("A",),
+    ),
+    choice(
+        "isolation_class",
+        "A: automatic. B: worked remotely. C: hand valves",
+        "A B C",
+        default="C",
+        favourable=("A",),
+    ),
+    choice(
+        "mitigation",
+        "Systems that limit a fire",
+        any_of("blowdown", "deluge", "foam", "monitors"),
+        presence=True,
+        forgiving=True,
+    ),
+)
+
+COSTS = (
+    number("equipment_cost_per_m2", "Value of the plant around it", if_blank=_NOT_COMPUTED),
+    number("production_cost_per_day", "Loss for a day of outage", if_blank=_NOT_COMPUTED),
+    number("population_per_m2", "People present, over the year", high=10, if_blank=_NOT_COMPUTED),
+    number("injury_cost", "For each person seriously injured", if_blank=_NOT_COMPUTED),
+    number("cleanup_cost_per_m3", "For spilt liquid", if_blank=_NOT_COMPUTED),
+    number("material_cost_factor", "Cost over that of carbon steel", if_blank="by material"),
+    number("cost_factor", "Prices now over those of 2001", if_blank="the study's, else 1"),
+    number("outage_factor", "Multiplies the days of repair", if_blank="the study's, else 1"),
+)
+
+TANKS = (
+    choice(
+        "environmental_sensitivity",
+        "Of the tank's surroundings",
+        "low medium high",
+        default="high",
+        favourable=("low",),
+    ),
+    number(
+        "spill_leaves_dike_pct",
+        "Share of a spill that leaves the dike",
+        "%",
+        default=100.0,
+        favourable=(0.0,),
+    ),
+    number(
+        "spill_onsite_pct",
+        "Share of that which stays on site",
+        "%",
+        default=0.0,
+        favourable=(100.0,),
+    ),
+    number(
+        "spill_offsite_pct",
+        "Share of the rest that stays on land; what is left reaches water",
+        "%",
+        default=0.0,
+        favourable=(100.0,),
+    ),
+    choice(
+        "tank_soil",
+        "Soil under the tank",
+        words.words_in("part3/tank_soil", "tank_soil"),
+        default="gravel",
+        favourable=("concrete_asphalt",),
+    ),
+    number("groundwater_depth_m", "Below the bottom", "m", default=0.0, favourable=(100.0,)),
+    number("dike_area_m2", "Limits a pool fire", "m2", presence=True),
+)
