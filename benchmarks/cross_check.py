@@ -1,11 +1,11 @@
-"""Our DFs against the peer's on random components. Exits 1 if any differs."""
+"""Our DFs and consequences against the peer's on random components. Exits 1 if any differs."""
 
 import argparse
 import sys
 
 import polars as pl
 
-from benchmarks import peer
+from benchmarks import cross_check_consequence, peer
 from benchmarks.sample import AS_OF, CRACKING, as_tables, cases
 from rbi_calc import assess
 
@@ -49,7 +49,28 @@ def main() -> int:
     print("| DF | Compared | Differ | Largest relative difference |\n| --- | --- | --- | --- |")
     for mechanism, count, differ, largest in summary.iter_rows():
         print(f"| {mechanism} | {count:,} | {differ} | {largest:.0e} |")
-    return int(summary["differ"].sum() > 0)
+    return int(summary["differ"].sum() + _consequences(len(sample)) > 0)
+
+
+def _consequences(count: int) -> int:
+    """How many figures differ."""
+    pairs = pl.DataFrame(
+        list(cross_check_consequence.comparisons(count)), ["name", "ours", "peer"], orient="row"
+    )
+    difference = (pl.col("ours") / pl.col("peer") - 1).abs().fill_null(float("inf"))
+    summary = pairs.group_by("name", maintain_order=True).agg(
+        pl.len(),
+        differ=(~(difference <= cross_check_consequence.TOLERANCE)).sum(),
+        largest=difference.max(),
+    )
+    print(
+        "\n| For each hole | Compared | Differ | Largest relative difference |\n"
+        + "| --- " * 4
+        + "|"
+    )
+    for name, compared, differ, largest in summary.iter_rows():
+        print(f"| {name} | {compared:,} | {differ} | {largest:.0e} |")
+    return int(summary["differ"].sum())
 
 
 if __name__ == "__main__":

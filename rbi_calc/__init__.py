@@ -4,11 +4,13 @@ from rbi_calc.assessment.frames import Assessment, assess
 from rbi_calc.inputs.frames import InputError
 from rbi_calc.options.consequence import Consequence
 from rbi_calc.options.dnv import Dnv, Point, Segment
-from rbi_calc.options.study import Factors, Material, Options, Plan, Risk, Statistic
+from rbi_calc.options.plan import Costs, Plan, Scope
+from rbi_calc.options.study import Factors, Material, Options, Risk, Statistic
 
 __all__ = [
     "Assessment",
     "Consequence",
+    "Costs",
     "Dnv",
     "Factors",
     "InputError",
@@ -17,6 +19,7 @@ __all__ = [
     "Plan",
     "Point",
     "Risk",
+    "Scope",
     "Segment",
     "Statistic",
     "assess",

@@ -18,7 +18,8 @@ from rbi_calc.inputs.tables import TABLES
 from rbi_calc.options.checks import require, require_among
 from rbi_calc.options.consequence import Consequence
 from rbi_calc.options.dnv import Dnv
-from rbi_calc.options.study import Factors, Material, Method, Options, Plan, Risk, Statistic
+from rbi_calc.options.plan import Costs, Plan
+from rbi_calc.options.study import Factors, Material, Method, Options, Risk, Statistic
 
 
 def _is_table(name: str) -> str:
@@ -194,6 +195,7 @@ class Trigger(Section):
 class Settings(Section):
     study: Study = Study()
     plan: Plan = Plan()
+    costs: Costs = Costs()
     risk: Risk = Risk()
     factors: Factors = Factors()
     consequence: Consequence = Consequence()

@@ -26,6 +26,7 @@ from rbi_tasks.publishing.gather import gather, write_result
 from rbi_tasks.publishing.inputs import write_inputs
 from rbi_tasks.publishing.publish import Draft
 from rbi_tasks.publishing.runs import Run
+from rbi_tasks.publishing.task_changes import compare_tasks
 from rbi_tasks.report.render import write_report
 from rbi_tasks.sources import watched
 from rbi_tasks.study import Study
@@ -201,6 +202,7 @@ def aggregate(
     if previous:
         with previous.reading():
             changes.append(compare(previous, run))
+            write_result(draft, run.as_of, "task_changes", [compare_tasks(previous, run).lazy()])
     write_result(draft, run.as_of, "changes", [rows.lazy() for rows in changes])
     counts = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
     moved = sum(rows.height for rows in changes)

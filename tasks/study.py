@@ -15,6 +15,7 @@ from rbi_calc.inputs.frames import InputError, did_you_mean
 from rbi_schemas.settings import ColumnMapping, Settings, Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.curves import with_curves
+from rbi_tasks.reading.scopes import with_scopes
 from rbi_tasks.sources.text import decode
 
 SETTINGS_FILE = "rbi.toml"
@@ -109,6 +110,7 @@ def open_study(path: Path) -> Study:
         raise Refused(_in_words(settings_path.name, error)) from None
     if "dnv_g101" in settings.study.methods:
         settings = settings.model_copy(update={"dnv": with_curves(settings.dnv, folder)})
+    settings = settings.model_copy(update={"plan": with_scopes(settings.plan, folder)})
     return Study(folder, settings_path, settings)
 
 

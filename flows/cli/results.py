@@ -68,6 +68,7 @@ def diff(
     from rbi_flows.cli.display import say, show_table
     from rbi_tasks.publishing.changes import compare
     from rbi_tasks.publishing.runs import find_run
+    from rbi_tasks.publishing.task_changes import compare_tasks
     from rbi_tasks.study import results_folder
 
     folder = results_folder(study, out)
@@ -77,9 +78,10 @@ def diff(
         before = find_run(folder, runs[0])
         with before.reading(), after.reading():
             before_id, changes = before.id, compare(before, after)
+            tasks = compare_tasks(before, after)
     elif before_id:
         with after.reading():
-            changes = after.scan("changes").collect()
+            changes, tasks = (after.scan(name).collect() for name in ("changes", "task_changes"))
     else:
         say(f"Run {after.id} is the first, so there is nothing to compare it with.")
         return
@@ -104,6 +106,23 @@ def diff(
     show_table("", [*columns.values(), "Cause"], listed.select(*columns, "cause").rows())
     if listed.height < changes.height:
         say(f"... and {changes.height - listed.height:,} more. Add --all to list them.")
+    _show_tasks(tasks, tasks.height if show_all else _CHANGES_SHOWN)
+
+
+def _show_tasks(tasks: "pl.DataFrame", most: int) -> None:
+    from rbi_flows.cli.display import say, show_table
+
+    if tasks.is_empty():
+        return
+    counts = tasks.group_by("change", maintain_order=True).len().rows()
+    say("Tasks: " + ", ".join(f"{count:,} {change}" for change, count in counts), "bold")
+    sides = [
+        f"{n}_{side}" for side in ("before", "after") for n in ("planned_date", "effectiveness")
+    ]
+    headers = ("Task", "Change", "Was planned", "Grade", "Now planned", "Grade")
+    show_table("", headers, tasks.select("task_id", "change", *sides).head(most).rows())
+    if tasks.height > most:
+        say(f"... and {tasks.height - most:,} more. Add --all to list them.")
 
 
 def _most_telling(changes: "pl.DataFrame") -> "pl.DataFrame":

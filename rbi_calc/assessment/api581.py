@@ -50,20 +50,22 @@ def api581_results(
     results = {"corrosion_rates": _rates(evaluation), **evaluation.trace}
     results |= {"consequence": cof.table, "releases": cof.releases}
     if outlook:
-        ahead = look_ahead(model, pof, plant.as_of, options.plan)
-        steps = [
-            rows.with_columns(due_date=due)
-            for rows, due in zip(steps, ahead.mechanism_dates, strict=True)
-        ]
-        pof = attach(pof, ahead.plan.unique(KEY)[[KEY, "target_date", "due_date", "action"]])
         expected = pl.coalesce("corrosion_rate_mm_y", steps[0]["calculated_rate_mm_y"])
         rates = plant.components.select(
             rate_mm_y=steps[0]["rate_mm_y"], expected_rate_mm_y=expected
         )
         cmls = remaining_life(plant.cmls, plant.components, rates)
+        ahead = look_ahead(plant, model, pof, cmls, rates["rate_mm_y"])
+        steps = [
+            rows.with_columns(due_date=due)
+            for rows, due in zip(steps, ahead.mechanism_dates, strict=True)
+        ]
+        first = ahead.plan.filter(pl.col(KEY).is_first_distinct())
+        pof = attach(pof, first[[KEY, "target_date", "due_date", "action"]])
         results |= {
             "forecast": ahead.forecast,
             "plan": ahead.plan,
+            "tasks": ahead.tasks,
             "cmls": cmls.with_columns(rbi_due_date=pof["due_date"].gather(cmls[KEY])),
             "assumptions": cost_of_guesses(
                 plant, found.filter(~pl.col(KEY).is_in(failed.implode())), pof
@@ -142,7 +144,11 @@ def _rates(evaluation: Evaluation) -> pl.DataFrame:
 
 def _plan_findings(pof: pl.DataFrame, cmls: pl.DataFrame, plant: Plant) -> list[pl.DataFrame]:
     plan = plant.options.plan
-    wanted = {"cof_area_m2": plan.area_risk_target, "cof_financial": plan.financial_risk_target}
+    wanted = {
+        "cof_area_m2": plan.area_risk_target or plan.cof_area_target,
+        "cof_financial": plan.financial_risk_target or plan.cof_financial_target,
+        "cof_injuries": plan.safety_risk_target,
+    }
     no_consequence = [
         warning(
             "no_consequence",

@@ -2,10 +2,12 @@
 
 from datetime import date
 
+import numpy as np
 import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.assessment.api581 import Results, api581_results
+from rbi_calc.dates import anniversaries, day_of
 from rbi_calc.design.remaining_life import cml_warnings, remaining_life
 from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX
 from rbi_calc.dnv_g101.results import dnv_results, internal_rates
@@ -14,9 +16,21 @@ from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.linking import GUESSED, IDENTITY, INCOMPLETE, MARKS, REJECTED
 from rbi_calc.inputs.tables import Inputs
 from rbi_calc.options.study import Options
+from rbi_calc.planning.endings import ending
+from rbi_calc.planning.tasks import as_tasks, dnv_tasks
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant, build
 
+_FIGURES = (
+    "df_total",
+    "pof",
+    "gff",
+    "f_ms",
+    "cof_area_m2",
+    "cof_financial",
+    "area_risk",
+    "financial_risk",
+)
 _TRACE_ONLY = ("start_source", "total_equation")
 _OF_DNV = pl.col("mechanism").str.starts_with(FINDING_PREFIX).fill_null(False)
 
@@ -36,6 +50,11 @@ def assess_batch(
     found = _located(pl.concat([history, *later]), components)
     ids = components["component_id"]
     results["pof"] = _register(components, results.get("pof"), found, options)
+    if "tasks" in results and "api581" not in options.methods:
+        unfit = results["pof"].filter("ffs_required")[KEY].to_numpy()
+        today = day_of(as_of)
+        reviews = ending("ffs", unfit, np.full(len(unfit), today), today, basis=pl.lit("ffs"))
+        results["tasks"] = pl.concat([as_tasks(reviews), results["tasks"]])
     if trace:
         results["conditions"] = components.with_columns(origin=findings.row_of()).drop(
             "component_id"
@@ -75,6 +94,10 @@ def _run_methods(
     if "dnv_g101" in plant.options.methods:
         tables, raised = dnv_results(plant)
         results, found = results | tables, [*found, raised]
+        if outlook:
+            end = anniversaries(plant.as_of, plant.options.plan.years)[-1]
+            own = dnv_tasks(tables["dnv"], tables["dnv_tasks"], plant.as_of, end)
+            results["tasks"] = pl.concat([results.get("tasks", own.clear()), own])
         if outlook and "cmls" not in results:
             rates = internal_rates(tables["dnv"], plant.components)
             results["cmls"] = remaining_life(plant.cmls, plant.components, rates)
@@ -150,7 +173,7 @@ def _register(
     )
     if pof is None:
         unfit = found.filter(code=findings.FFS_REQUIRED)[KEY].implode()
-        blanks = dict.fromkeys(("df_total", "pof"), pl.lit(None, pl.Float64))
+        blanks = dict.fromkeys(_FIGURES, pl.lit(None, pl.Float64))
         pof = components.filter(~pl.col(REJECTED)).select(
             KEY, **blanks, ffs_required=pl.col(KEY).is_in(unfit)
         )

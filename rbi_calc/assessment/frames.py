@@ -7,6 +7,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.assessment.batch import assess_batch
+from rbi_calc.assessment.conclusion import NO_FORECAST, NO_TASKS, conclude
 from rbi_calc.assessment.whole_plant import with_shared_values
 from rbi_calc.dnv_g101.screening import screen
 from rbi_calc.expressions import KEY
@@ -33,6 +34,9 @@ class Assessment:
     dnv_tasks: pl.DataFrame = field(default_factory=pl.DataFrame)
     consequence: pl.DataFrame = field(default_factory=pl.DataFrame)
     releases: pl.DataFrame = field(default_factory=pl.DataFrame)
+    schedule: pl.DataFrame = field(default_factory=pl.DataFrame)
+    packages: pl.DataFrame = field(default_factory=pl.DataFrame)
+    budget: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def assess(
@@ -47,9 +51,9 @@ def assess(
 ) -> Assessment:
     """Assess components on a date. The frames use the data dictionary's names and SI units.
 
-    `outlook=True` adds the forecast, plan, CML lives and the cost of each guess. A value that
-    breaks the dictionary's rules raises `InputError`; a component that merely lacks the data to
-    be computed is `rejected`, with null results and a finding.
+    `outlook=True` adds the forecast, plan, schedule, CML lives and the cost of each guess. A
+    value that breaks the dictionary's rules raises `InputError`; a component that merely lacks
+    the data to be computed is `rejected`, with null results and a finding.
     """
     as_of = as_of.date() if isinstance(as_of, datetime) else as_of
     frames = (components, process, inspections, readings)
@@ -60,7 +64,13 @@ def assess(
     results = assess_batch(inputs, as_of, options, outlook=outlook)
     if "dnv" in results:
         results["dnv_screening"] = screen(results["dnv"], results["pof"])
+    later = []
+    if outlook:
+        tasks = results.pop("tasks", NO_TASKS)
+        whole = conclude(lambda name: results.get(name, NO_FORECAST).lazy(), tasks, as_of, options)
+        later = [whole.pop("findings")]
+        results |= whole
     earlier = findings.gather(
         [*(row for _, found in typed for row in found), linked.findings]
     ).drop(KEY)
-    return Assessment(**results | {"findings": pl.concat([earlier, results["findings"]])})
+    return Assessment(**results | {"findings": pl.concat([earlier, results["findings"], *later])})

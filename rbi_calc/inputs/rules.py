@@ -70,21 +70,22 @@ _ACROSS_COLUMNS = {
             ),
         ),
     ],
-    "inspections": [
-        (
-            {"coverage_pct", "mechanism", "effectiveness"},
-            Rule(
-                "graded_or_cui",
-                "missing_value",
-                "effectiveness",
-                given("effectiveness")
-                | blank("coverage_pct")
-                | possibly(pl.col("mechanism") == "cui"),
-                "Only a CUI inspection can be graded from coverage_pct. Give a grade, A to E.",
-            ),
-        )
-    ],
 }
+
+
+def _gradable(present: Collection[str]) -> Rule:
+    has_technique = given("technique") if "technique" in present else pl.lit(False)
+    return Rule(
+        "graded_or_gradable",
+        "missing_value",
+        "effectiveness",
+        given("effectiveness")
+        | blank("coverage_pct")
+        | has_technique
+        | possibly(pl.col("mechanism") == "cui"),
+        "Only a CUI inspection can be graded from coverage_pct alone. Give its technique, or a "
+        "grade from A to E.",
+    )
 
 
 def missing_columns(table: Table, present: Collection[str]) -> list[Column]:
@@ -108,6 +109,10 @@ def rules_for(table: Table, present: Collection[str]) -> list[Rule]:
         if column.name in present
         for rule in _column_rules(column, present)
     ]
+    if table.name == "inspections" and {"coverage_pct", "mechanism", "effectiveness"} <= set(
+        present
+    ):
+        own.append(_gradable(present))
     across = _ACROSS_COLUMNS.get(table.name, [])
     return own + [rule for needs, rule in across if needs <= set(present)]
 

@@ -88,10 +88,22 @@ INSPECTIONS = Table(
             number("external_loss_mm", "Deepest loss from the outside", "mm", high=1000),
             present("repaired", "External loss that was recorded before this date is made good"),
             present("coating_failed", "The external coating had failed"),
-            number(
-                "coverage_pct", "Share examined; grades a CUI inspection that has no grade", "%"
-            ),
+            number("coverage_pct", "Share examined; with `technique` it gives a blank grade", "%"),
             present("insulation_removed", "Stripped, not radiographed"),
+            text("technique", "Such as UT_SPOT, UT_SCAN, VT, WFMT or RT_PROFILE"),
+            choice(
+                "access",
+                "Intrusive is from inside, or with the insulation off",
+                words.ACCESSES,
+                if_blank="from outside, if the technique allows",
+                forgiving=True,
+            ),
+            choice(
+                "coverage_of",
+                "For CUI: the whole surface, or its suspect areas",
+                "surface suspect",
+                if_blank="suspect with a technique, else surface",
+            ),
         )
     },
 )

@@ -43,6 +43,11 @@ DNV_MECHANISMS = (
     *("h2s_cracking", "erosion", "fatigue", "low_frequency_fatigue", "cracking", "internal"),
 )
 GRADES = ("A", "B", "C", "D", "E")
+ACCESSES = ("intrusive", "non_intrusive")
+TASK_ACTIONS = (
+    *("inspect", "repair_or_replace", "engineering_review", "reduce_consequence"),
+    *("overhaul", "replace"),
+)
 DRIVERS = ("severe", "moderate", "mild", "dry", "none")
 CONFIDENCES = ("low", "medium", "high")
 RATINGS = ("below_average", "average", "above_average")

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import asdict, dataclass, field
-from datetime import date
 
 from rbi_calc.inputs import vocabulary as words
 from rbi_calc.inputs.specifications import Specification, built_in_specification
@@ -11,29 +10,9 @@ from rbi_calc.lookup.tables import table
 from rbi_calc.options.checks import require, require_among, require_limits, require_matrix
 from rbi_calc.options.consequence import Consequence
 from rbi_calc.options.dnv import Dnv
+from rbi_calc.options.plan import Costs, Plan
 
-DEFAULT_DF_TARGET = 100.0
 MONITORING_METHODS = tuple(table("part2/table_4_9").columns[1:])
-
-
-@dataclass(frozen=True, kw_only=True)
-class Plan:
-    """The plan period, and the targets whose reaching calls for action. The lowest governs."""
-
-    years: int = 10
-    df_target: float | None = None  # 100 where no other target bears on the component
-    pof_target: float | None = None
-    area_risk_target: float | None = None
-    financial_risk_target: float | None = None
-    turnarounds: tuple[date, ...] | dict[str, tuple[date, ...]] = ()  # for all, or by unit
-    max_inspections: int = 6  # of one mechanism; Table 2.C.1.3 ends at six
-
-    def __post_init__(self) -> None:
-        require(1 <= self.years <= 50, "years must be from 1 to 50.")
-        require(1 <= self.max_inspections <= 6, "max_inspections must be from 1 to 6.")
-        for name in ("df_target", "pof_target", "area_risk_target", "financial_risk_target"):
-            target = getattr(self, name)
-            require(target is None or 0 < target < float("inf"), f"{name} must be above 0.")
 
 
 def _limits(column: str) -> tuple[float, ...]:
@@ -182,6 +161,7 @@ class Method:
 @dataclass(frozen=True, kw_only=True)
 class Options(Method):
     plan: Plan = field(default_factory=Plan)
+    costs: Costs = field(default_factory=Costs)
     risk: Risk = field(default_factory=Risk)
     factors: Factors = field(default_factory=Factors)
     consequence: Consequence = field(default_factory=Consequence)

@@ -10,7 +10,7 @@ from rbi_calc.probability.wall_loss import largest_fall
 
 Measure = Callable[[DamageModel, Floats], Floats]
 _ROUNDING = 1e-12  # a DF that equals its target on paper has reached it
-_MOST_SAMPLES = 1_000_000
+_MOST_SAMPLES, _CHEAP_SAMPLES = 1_000_000, 1000
 
 
 def single(model: DamageModel, day: Floats) -> Floats:
@@ -26,7 +26,7 @@ def _near(model: DamageModel, target: Floats) -> Floats:
 def first_reached(
     model: DamageModel,
     start: Floats,
-    end: float,
+    end: Floats | float,
     target: Floats,
     measure: Measure = DamageModel.total,
 ) -> Floats:
@@ -36,51 +36,51 @@ def first_reached(
     within that sliver of the target, then walk forward day by day.
     """
     found = np.full(len(model), np.nan)
-    rows = np.flatnonzero(measure(model, np.full(len(model), end)) >= _near(model, target))
+    end = np.full(len(model), end)
+    rows = np.flatnonzero(measure(model, end) >= _near(model, target))
     if not len(rows):
         return found
-    model, start, target = model.take(rows), start[rows], target[rows]
+    model, start, end, target = model.take(rows), start[rows], end[rows], target[rows]
     near = _near(model, target)
     begin = start.copy()
     later = np.flatnonzero(measure(model, start) < near)
     if len(later):
-        begin[later] = _bisect(model.take(later), start[later], end, near[later], measure)
+        begin[later] = _bisect(model.take(later), start[later], end[later], near[later], measure)
     found[rows] = _walk(model, begin, end, target * (1 - _ROUNDING), measure)
     return found
 
 
-def holds(model: DamageModel, start: Floats, end: float, target: Floats) -> np.ndarray:
-    """Whether the total stays under the target from `start` to `end`."""
-    at_end = model.total(np.full(len(model), end))
-    held = at_end < target * (1 - _ROUNDING)
-    close = np.flatnonzero(held & (at_end >= _near(model, target)))
-    if len(close):
-        held[close] = np.isnan(first_reached(model.take(close), start[close], end, target[close]))
-    return held
+def is_under(df: Floats, target: Floats) -> np.ndarray:
+    return df < target * (1 - _ROUNDING)
 
 
 def _bisect(
-    model: DamageModel, below: Floats, end: float, level: Floats, measure: Measure
+    model: DamageModel, below: Floats, above: Floats, level: Floats, measure: Measure
 ) -> Floats:
-    above = np.full(len(model), end)
+    """A call costs as much for one row as for hundreds, so a few rows try many days at once."""
+    size = len(model)
+    cuts = int(np.clip(_CHEAP_SAMPLES // size, 1, 63))
+    copies = model.take(np.repeat(np.arange(size), cuts)) if cuts > 1 else model
+    shares, each = np.arange(cuts + 2) / (cuts + 1), np.arange(size)
     while (above - below > 1).any():
-        middle = (below + above) // 2
-        reached = measure(model, middle) >= level
-        above, below = np.where(reached, middle, above), np.where(reached, below, middle)
+        days = below[:, None] + np.floor((above - below)[:, None] * shares)
+        df = measure(copies, days[:, 1:-1].ravel()).reshape(size, cuts)
+        passed = (df < level[:, None]).sum(axis=1)
+        below, above = days[each, passed], days[each, passed + 1]
     return above
 
 
-def _walk(model: DamageModel, day: Floats, end: float, target: Floats, measure: Measure) -> Floats:
+def _walk(model: DamageModel, day: Floats, end: Floats, target: Floats, measure: Measure) -> Floats:
     found = np.where(measure(model, day) >= target, day, np.nan)
     rows = np.flatnonzero(np.isnan(found) & (day < end))
     if len(rows):
         # A DF that does not move at all, such as an assigned one, needs no walk.
         some = model.take(rows)
-        rows = rows[measure(some, day[rows]) != measure(some, np.full(len(rows), end))]
+        rows = rows[measure(some, day[rows]) != measure(some, end[rows])]
     day, stride = day + 1, 4
     while len(rows):
         width = max(1, min(stride, _MOST_SAMPLES // len(rows)))
-        days = np.minimum(day[rows, None] + np.arange(width), end)
+        days = np.minimum(day[rows, None] + np.arange(width), end[rows, None])
         reached = (
             measure(model.take(np.repeat(rows, width)), days.ravel()).reshape(days.shape)
             >= target[rows, None]
@@ -88,5 +88,5 @@ def _walk(model: DamageModel, day: Floats, end: float, target: Floats, measure: 
         hit = reached.any(axis=1)
         found[rows[hit]] = days[hit, reached[hit].argmax(axis=1)]
         day[rows] += width
-        rows, stride = rows[~hit & (day[rows] <= end)], stride * 8
+        rows, stride = rows[~hit & (day[rows] <= end[rows])], stride * 8
     return found

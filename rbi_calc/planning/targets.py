@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from rbi_calc.options.study import DEFAULT_DF_TARGET, Plan
+from rbi_calc.options.plan import DEFAULT_DF_TARGET, Plan
 
 
 def with_target(pof: pl.DataFrame, plan: Plan) -> pl.DataFrame:
@@ -17,6 +17,7 @@ def with_target(pof: pl.DataFrame, plan: Plan) -> pl.DataFrame:
         "pof": as_df(plan.pof_target, per_df),
         "area_risk": as_df(plan.area_risk_target, per_df * pl.col("cof_area_m2")),
         "financial_risk": as_df(plan.financial_risk_target, per_df * pl.col("cof_financial")),
+        "safety_risk": as_df(plan.safety_risk_target, per_df * pl.col("cof_injuries")),
     }
     governing = (
         pl.when(value == pl.col("df_target")).then(pl.lit(name)) for name, value in targets.items()

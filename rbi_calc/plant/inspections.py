@@ -11,6 +11,7 @@ from rbi_calc.inputs.linking import REJECTED, after_as_of
 from rbi_calc.inputs.tables import INSPECTIONS, complete
 from rbi_calc.inputs.vocabulary import GRADES
 from rbi_calc.options.study import Options
+from rbi_calc.plant import scopes
 from rbi_calc.plant.joins import attach, of_owner
 
 COUNTS = ("inspections_a", "inspections_b", "inspections_c", "inspections_d")
@@ -53,6 +54,12 @@ def admit(
     rows, found = in_service(complete(INSPECTIONS, inspections), components, as_of, "inspections")
     short_of = sum((pl.col("coverage_pct") <= limit).cast(pl.Int8) for limit in _COVERAGE_OVER_PCT)
     graded = pl.lit(pl.Series(GRADES, dtype=pl.Enum(GRADES))).gather(short_of)
+    if rows["technique"].count():
+        owners = components[list(scopes.SCOPE_NEEDS)][rows[KEY]]
+        supported, about_scopes = scopes.graded(rows, owners, options.plan)
+        for_cui = pl.when(mechanism="cui").then(graded)
+        graded = pl.coalesce(pl.lit(supported), for_cui, pl.lit("E", supported.dtype))
+        found += about_scopes
     rows = rows.with_columns(
         pl.col("effectiveness").fill_null(graded),
         pl.col("cracks").fill_null("none"),

@@ -37,20 +37,22 @@ class Part:
             steps["df"] = np.where(np.isnan(assigned), steps["df"], assigned)
         return steps
 
-    def inspected(self, grade: Indices, number: Floats, day: Floats) -> "Part":
-        """After `number` more inspections of `grade` (0 for A) that find what was predicted."""
-        grade, number, curve = grade[self.rows], number[self.rows], self.mechanism.curve
-        values = dict(self.values)
+    def inspected(self, place: Indices, grade: Indices, day: Floats) -> "Part":
+        """After inspections that find what was predicted, in order of date.
+
+        `place` is each one's position in `rows`, and grade 0 is A.
+        """
+        values, curve = dict(self.values), self.mechanism.curve
         for index, count in enumerate(COUNTS):
-            if count in values:
-                values[count] = values[count] + number * (grade == index)
+            if count in values and len(made := place[grade == index]):
+                values[count] = values[count] + np.bincount(made, minlength=len(self.rows))
         if "last_grade" in values:
-            values["last_grade"] = np.where(number > 0, grade, values["last_grade"])
+            values["last_grade"] = values["last_grade"].copy()
+            values["last_grade"][place] = grade
         if curve.restarted_by:
-            restarts = (
-                (number > 0) & (grade < len(curve.restarted_by)) & (values["restartable"] == 1)
-            )
-            values["start_date"] = np.where(restarts, day[self.rows], values["start_date"])
+            restarts = (grade < len(curve.restarted_by)) & (values["restartable"][place] == 1)
+            values["start_date"] = values["start_date"].copy()
+            values["start_date"][place[restarts]] = day[restarts]
         return replace(self, values=values).credited()
 
 

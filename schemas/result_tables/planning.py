@@ -1,6 +1,6 @@
 """What is to come, and what to do about it."""
 
-from rbi_calc.inputs.column import day, integer, number, text
+from rbi_calc.inputs.column import boolean, day, integer, number, text
 from rbi_schemas.result_tables.shared import (
     ACTION,
     COMPONENT,
@@ -20,7 +20,7 @@ FORECAST = result_table(
     DF_TOTAL,
     POF_PER_YEAR,
     integer("year", "Years from the assessment date"),
-    number("df_with_plan", "Total DF if the planned inspections are done"),
+    number("df_with_plan", "Total DF if the whole schedule is done, repairs too"),
 )
 
 PLAN = result_table(
@@ -30,8 +30,8 @@ PLAN = result_table(
     TARGET_DATE,
     ACTION,
     text("mechanism", "What to inspect for, or what calls for the review"),
-    text("effectiveness", "Grade of inspection needed"),
-    integer("inspections", "How many of that grade"),
+    text("effectiveness", "The best grade among its inspections"),
+    integer("inspections", "How many are scheduled"),
     number("df_plan_without", "Total DF at the plan date with no inspection"),
     number("df_plan_with", "The same after all of the component's planned inspections"),
     text(
@@ -41,12 +41,111 @@ PLAN = result_table(
     ),
     DUE_DATE,
     day("mechanism_due_date", "First day on which this mechanism alone reaches the target"),
-    day("turnaround_date", "The last coming turnaround on or before the due date"),
+    day("turnaround_date", "The last turnaround in time, if the first inspection would do there"),
     day("plan_date", "End of the plan period"),
     DF_TARGET,
     text(
         "target_basis",
-        "Which target is strictest: df, pof, area_risk, financial_risk or default_df",
+        "Which target is strictest: df, pof, area_risk, financial_risk, safety_risk or default_df",
     ),
     number("df_plan_best", "Where inspection cannot hold the target: the DF after the most of it"),
+    text("basis", "What sets the due date, as in the schedule"),
+    day("repair_date", "When inspection stops buying time, or a CML reaches its minimum"),
+    day("code_due_date", "The longest interval under API 510, 570 or 653, for comparison"),
+    boolean("code_overdue", "That date has passed"),
+)
+
+_RISK_MEASURE = text(
+    "risk_measure", "financial_risk, area_risk or pof: the first that all components have"
+)
+_COST_UNIT = text("cost_unit", "currency; or points of effort, where `[costs]` is not given")
+_YEAR = integer("year", "Year of the plan, from 0, counted from the assessment date")
+_PLANNED = day("planned_date", "The day on which it is to be done")
+_TURNAROUND = boolean("at_turnaround", "That day is a turnaround of its unit")
+_OUTAGE = boolean("needs_outage", "It needs entry, and no turnaround comes in time")
+_ACCESS = text("access", "intrusive (entry, or insulation off) or non_intrusive")
+
+SCHEDULE = result_table(
+    "schedule",
+    "One row for each dated task: fitness for service, then overdue work by risk, then by date.",
+    text("task_id", "The same from run to run"),
+    text("component_id", "The component, relief device or bundle"),
+    text("equipment_id", "As given"),
+    text("unit", "As given"),
+    text("description", "As given"),
+    text("package_id", "The tasks of one piece of equipment on one day"),
+    text(
+        "action",
+        "inspect, repair_or_replace, engineering_review or reduce_consequence; overhaul for a "
+        "relief device, and replace for a bundle",
+    ),
+    text("mechanism", "What to inspect for, or what calls for the work"),
+    text("effectiveness", "Grade needed: A, B or C"),
+    text("technique", "One way to earn that grade"),
+    number("coverage_pct", "A coverage that earns it", "%"),
+    _ACCESS,
+    text("scope", "What to do, in words"),
+    day("due_date", "The latest day. A planned date after it is work that the budget puts off"),
+    _PLANNED,
+    day("overdue_since", "When its target was reached, if that is past"),
+    text("basis", "df, pof, area_risk, financial_risk, safety_risk, thickness, interval or ffs"),
+    number("df_before", "Total DF on the due date, without this task"),
+    number("df_after", "The same with it"),
+    number("risk_removed", "Summed over the rest of the period, on top of the tasks before it"),
+    number("cost", "Its own, and its share of the package's cost of access"),
+    boolean("funded", "Within the budget; always true with none"),
+    text("method", "api581 or dnv_g101"),
+    _YEAR,
+    _TURNAROUND,
+    _OUTAGE,
+    boolean("provisional", "An earlier inspection of the mechanism will settle it"),
+    number("risk", "Its component's risk today, per year"),
+    _RISK_MEASURE,
+    number("access_cost", "Its share of the cost of access"),
+    _COST_UNIT,
+)
+
+PACKAGES = result_table(
+    "packages",
+    "One row for the tasks of each piece of equipment that are done on one day.",
+    text("package_id", "The equipment and the day"),
+    text("equipment_id", "As given"),
+    text("unit", "As given"),
+    _PLANNED,
+    day("due_date", "The earliest of its tasks'"),
+    _YEAR,
+    _TURNAROUND,
+    _OUTAGE,
+    _ACCESS,
+    integer("tasks", "How many it has"),
+    number("cost", "Of all its tasks, with access"),
+    number("access_cost", "Of access alone"),
+    _COST_UNIT,
+    number("risk_removed", "By all its tasks"),
+    boolean("funded", "All its tasks are"),
+)
+
+BUDGET = result_table(
+    "budget",
+    "Under a budget: one row for each of some 20 budgets, with the risk that it leaves.",
+    number("budget_per_year", "The budget"),
+    number("spend", "Over the whole period, with the tasks that come first"),
+    number("risk_left", "Summed over the period"),
+    number("risk_left_bound", "No choice of these tasks leaves less"),
+    number("gap", "The share of the best possible gain that this choice may miss"),
+    boolean("chosen", "This is the study's own budget"),
+    _RISK_MEASURE,
+    _COST_UNIT,
+)
+
+TASK_CHANGES = result_table(
+    "task_changes",
+    "One row for each task that differs from the run before.",
+    text("task_id", "The task"),
+    COMPONENT,
+    text("change", "new, moved, regraded, done (an inspection was recorded) or dropped"),
+    text("action", "As in the schedule"),
+    text("mechanism", "As in the schedule"),
+    *(day(f"planned_date_{side}", f"Planned date {side}") for side in ("before", "after")),
+    *(text(f"effectiveness_{side}", f"Grade {side}") for side in ("before", "after")),
 )

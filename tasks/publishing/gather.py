@@ -4,6 +4,7 @@ from datetime import date
 
 import polars as pl
 
+from rbi_calc.assessment.conclusion import NO_TASKS, conclude
 from rbi_calc.dnv_g101.screening import screen
 from rbi_calc.options.study import Options
 from rbi_calc.risk.roll_ups import roll_up
@@ -29,9 +30,7 @@ _ALWAYS_WRITTEN = (
 def write_result(draft: Draft, as_of: date, table: str, parts: list[pl.LazyFrame]) -> None:
     declared = RESULTS[table]
     stamp = {"run_id": draft.id, "as_of": as_of}
-    nothing = pl.LazyFrame(
-        schema={"component_id" if "component_id" in declared.columns else "name": pl.String}
-    )
+    nothing = pl.LazyFrame(schema={"run_id": pl.String})
     rows = pl.concat([conform(declared, part, **stamp) for part in parts or [nothing]])
     metadata = {"rbi_format_version": str(FORMAT_VERSION), "description": declared.meaning}
     rows.sink_parquet(draft.folder / f"{table}.parquet", compression_level=1, metadata=metadata)
@@ -48,18 +47,25 @@ def gather(
     """`written` names the tables of each batch, in batch order."""
     from rbi_schemas.result_checks import require_sound
 
-    for table in dict.fromkeys(
-        [*_ALWAYS_WRITTEN, *(table for tables in written for table in tables)]
-    ):
-        paths = [
-            part_path(draft.work_folder, table, number)
+    def parts(table: str) -> list[pl.LazyFrame]:
+        return [
+            pl.scan_ipc(part_path(draft.work_folder, table, number), glob=False)
             for number, tables in enumerate(written, start=1)
             if table in tables
         ]
-        parts = [pl.scan_ipc(path, glob=False) for path in paths]
-        write_result(
-            draft, as_of, table, [load_findings.lazy(), *parts] if table == "findings" else parts
-        )
+
+    def scan(table: str) -> pl.LazyFrame:
+        return pl.scan_parquet(draft.folder / f"{table}.parquet", glob=False)
+
+    for table in dict.fromkeys([*_ALWAYS_WRITTEN, *(t for tables in written for t in tables)]):
+        if table in RESULTS and table != "findings":
+            write_result(draft, as_of, table, parts(table))
+    whole = conclude(scan, pl.concat([NO_TASKS.lazy(), *parts("tasks")]).collect(), as_of, options)
+    found = [load_findings.lazy(), *parts("findings"), whole.pop("findings").lazy()]
+    write_result(draft, as_of, "findings", found)
+    while whole:
+        table, rows = whole.popitem()
+        write_result(draft, as_of, table, [rows.lazy()])
     for path in draft.folder.glob("*.parquet"):
         require_sound(
             path.stem, pl.scan_parquet(path, glob=False), by_api581="api581" in options.methods

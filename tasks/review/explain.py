@@ -51,7 +51,7 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
     if not changes:
         results |= {
             name: run.scan(name).filter(component_id=now["component_id"]).collect()
-            for name in ("plan", "assumptions")
+            for name in ("plan", "assumptions", "schedule")
         }
     found = results["findings"] if changes else stored
     sections = [_heading(run, now, published, changed)]
@@ -84,6 +84,7 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
             "hot_spots": "Detail",
         }
         sections.append(_table("DNV-RP-G101: threats with no model", results["dnv_tasks"], tasks))
+    sections.append(_tasks(results.get("schedule", results.get("tasks"))))
     return [section for section in (*sections, _findings(found)) if section.rows or section.note]
 
 
@@ -295,6 +296,7 @@ def _plan(plan: pl.DataFrame) -> Section:
         "inspections": "Number",
         "df_plan_without": "DF without",
         "df_plan_with": "DF with",
+        "code_due_date": "Code date",
     }
     first = plan.row(0, named=True)
     return _table(
@@ -304,6 +306,24 @@ def _plan(plan: pl.DataFrame) -> Section:
         f"Target DF {shown(first['df_target'])} until {first['plan_date']}: "
         f"{first['reason'].replace('_', ' ')}.",
     )
+
+
+def _tasks(tasks: pl.DataFrame | None) -> Section:
+    headers = {
+        "planned_date": "Planned",
+        "due_date": "Due",
+        "action": "Action",
+        "mechanism": "For",
+        "effectiveness": "Grade",
+        "basis": "Basis",
+        "df_before": "DF before",
+        "df_after": "After",
+        "scope": "What to do",
+    }
+    if tasks is None:
+        return Section("Schedule")
+    headers |= {"funded": "Funded"} if "funded" in tasks and not tasks["funded"].all() else {}
+    return _table("Schedule", tasks.sort("planned_date", maintain_order=True), headers)
 
 
 def _guesses(assumptions: pl.DataFrame) -> Section:

@@ -19,8 +19,13 @@ from rbi_tasks.spelling.units import in_us_units
 
 SHEET_ROWS = 1_048_575  # under the header
 _SHEETS = {
+    "schedule": "Work list",
+    "packages": "Packages",
+    "budget": "Budget",
     "pof": "POF",
     "plan": "Plan",
+    "consequence": "Consequence",
+    "releases": "Releases",
     "damage_factors": "Damage factors",
     "forecast": "Forecast",
     "cmls": "CMLs",
@@ -28,6 +33,7 @@ _SHEETS = {
     "rollups": "Roll-ups",
     "assumptions": "Assumptions",
     "changes": "Changes",
+    "task_changes": "Task changes",
     "dnv": "DNV",
     "dnv_screening": "DNV screening",
     "dnv_tasks": "DNV tasks",
@@ -52,9 +58,7 @@ def export(
             _about(book, run, us_units=us_units)
             for place, (table, title) in enumerate(_SHEETS.items()):
                 progress(f"Write {title}", place / len(_SHEETS))
-                rows, columns = _in_units(
-                    run.scan(table).drop("run_id", "as_of"), table, us_units=us_units
-                )
+                rows, columns = _in_units(_rows_of(run, table), table, us_units=us_units)
                 count = rows.select(pl.len()).collect().item()
                 for number, start in enumerate(range(0, count, sheet_rows), start=1):
                     name = title if number == 1 else f"{title} {number}"
@@ -75,6 +79,20 @@ def export(
         ) from None
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _rows_of(run: Run, table: str) -> pl.LazyFrame:
+    rows = run.scan(table).drop("run_id", "as_of")
+    if table != "plan":
+        return rows
+    place = (
+        run.scan("schedule")
+        .with_row_index("place")
+        .group_by("component_id")
+        .agg(pl.col("place").min())
+    )
+    ranked = rows.join(place, on="component_id", how="left", maintain_order="left")
+    return ranked.sort("place", nulls_last=True, maintain_order=True).drop("place").collect().lazy()
 
 
 def _in_units(
@@ -108,6 +126,12 @@ def _about(book: Any, run: Run, *, us_units: bool) -> None:
         f"Run {run.id}, by rbi {run.manifest['product_version']}. "
         f"In {units} units: a column's name ends in its unit. Values quoted in text are in SI.",
         "A blank POF means that the component was rejected and not computed. It does not mean 0.",
+        "The work list is in order of urgency. Its task_id stays the same from run to run.",
+        *(
+            ["Costs are in points of effort, not money."]
+            if run.options.costs.unit == "points"
+            else []
+        ),
     ]
     for row, line in enumerate(lines):
         sheet.write_string(row, 0, line, book.add_format({"bold": row == 0, "text_wrap": True}))

@@ -178,6 +178,10 @@ _SYNONYMS: dict[str, dict[str, str]] = {
     "mechanism": _MECHANISMS,
     "representative_fluid": FLUIDS,
     "toxic_fluid": TOXICS,
+    "access": {
+        "intrusive": "internal, inside, entry, from inside",
+        "non_intrusive": "external, outside, on stream, nii, from outside",
+    },
     "stored_phase": {
         "gas": "g, v, vapour, vapor, gaseous",
         "liquid": "l, liq",

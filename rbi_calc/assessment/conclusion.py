@@ -1,0 +1,33 @@
+"""The results that need every batch: the schedule and its budget."""
+
+from collections.abc import Callable
+from datetime import date
+
+import polars as pl
+
+from rbi_calc.options.study import Options
+from rbi_calc.planning.schedule import ID, OWNERS, risk_measure, schedule_of
+from rbi_calc.planning.tasks import TASKS
+
+Scan = Callable[[str], pl.LazyFrame]
+_OF_POF = (
+    *OWNERS[:5],
+    "cof_area_m2",
+    "cof_financial",
+    "gff",
+    "f_ms",
+    "area_risk",
+    "financial_risk",
+)
+NO_FORECAST = pl.DataFrame(schema={ID: pl.String, "year": pl.Int64, "df_total": pl.Float64})
+NO_TASKS = pl.DataFrame(schema={ID: pl.String, **TASKS})
+
+
+def conclude(
+    scan: Scan, tasks: pl.DataFrame, as_of: date, options: Options
+) -> dict[str, pl.DataFrame]:
+    """`scan` gives a result table of the whole plant. The `findings` are only the new ones."""
+    pof = scan("pof").select(_OF_POF).collect().with_columns(per_df=pl.col("gff") * pl.col("f_ms"))
+    owners = pof.select(OWNERS).filter(pl.col(ID).is_first_distinct())
+    schedule = schedule_of(tasks, owners, scan("forecast"), risk_measure(pof), as_of, options)
+    return schedule.tables | {"findings": schedule.findings}
