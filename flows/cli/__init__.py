@@ -21,7 +21,7 @@ app = typer.Typer(
 )
 for _command in (
     *(studies.demo, studies.init, studies.run, studies.check),
-    *(results.explain, results.diff, results.export, results.reproduce),
+    *(results.explain, results.diff, results.export, results.reproduce, studies.backtest),
     *(service.serve, service.notify, studies.synth),
 ):
     app.command()(_command)

@@ -10,6 +10,8 @@ from rbi_flows.cli.arguments import AsOf, NoPrefect, Out, StudyPath
 
 NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the study.")]
 
+_ENOUGH_CMLS = 30
+
 
 def demo(
     folder: NewFolder = Path("rbi-demo"),
@@ -208,3 +210,42 @@ def synth(
         f"Wrote a synthetic plant to {folder}: "
         + ", ".join(f"{rows.height:,} rows of {name}" for name, rows in tables.items())
     )
+
+
+def backtest(study: StudyPath, as_of: AsOf = None) -> None:
+    """Hide each CML's latest reading, and see how well each kind of rate predicts it."""
+    from rbi_calc.assessment import backtest as trial
+    from rbi_flows.cli.display import say, show_table
+    from rbi_tasks.loading.validation import receive, validate
+    from rbi_tasks.study import open_study
+
+    opened = open_study(study)
+    day = as_of.date() if as_of else opened.today()
+    result = trial.backtest(validate(receive(opened), day).inputs, day, opened.settings.options())
+    if result.inside is None:
+        say(
+            "There is nothing to test: no CML has three readings of the same metal, with the first "
+            "two at least 180 days apart."
+        )
+        return
+    show_table(
+        f"The latest reading of {result.cmls:,} CMLs, predicted from the earlier ones",
+        (
+            "Method",
+            "Mean absolute error, mm",
+            "Mean error, mm",
+            f"Over {trial.TOO_THICK_MM} mm too thick",
+        ),
+        [
+            (name, f"{size:.3f}", f"{mean:+.3f}", f"{thick:.1%}")
+            for name, size, mean, thick in result.errors.rows()
+        ],
+    )
+    say("An error above 0 means that the wall was thinner than predicted.")
+    say(
+        f"The statistical 90 % interval held for {result.inside:.1%} of the readings; "
+        f"{result.below:.1%} were thinner than it (5 % are expected)."
+    )
+    best = result.errors.sort("mean_absolute_mm", maintain_order=True)["method"][0]
+    few = " These are too few CMLs to settle it." * (result.cmls < _ENOUGH_CMLS)
+    say(f"Closest here: {best.lower()}.{few}", "bold")

@@ -5,6 +5,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.consequence.evaluation import by_component, consequences
+from rbi_calc.dates import anniversaries
 from rbi_calc.design.remaining_life import cml_warnings, remaining_life
 from rbi_calc.expressions import KEY, blank
 from rbi_calc.findings import FFS_REQUIRED, flag, warning
@@ -13,6 +14,7 @@ from rbi_calc.planning.plan import look_ahead
 from rbi_calc.planning.targets import with_target
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
+from rbi_calc.plant.trends.lives import with_lives
 from rbi_calc.probability.evaluation import Evaluation, evaluate
 from rbi_calc.probability.external.cui_2000 import likelihood_category
 from rbi_calc.probability.pof import probability_of_failure
@@ -54,7 +56,8 @@ def api581_results(
         rates = plant.components.select(
             rate_mm_y=steps[0]["rate_mm_y"], expected_rate_mm_y=expected
         )
-        cmls = remaining_life(plant.cmls, plant.components, rates)
+        end = anniversaries(plant.as_of, options.plan.years)[-1]
+        cmls = with_lives(remaining_life(plant.cmls, plant.components, rates), plant.as_of, end)
         ahead = look_ahead(plant, model, pof, cmls, rates["rate_mm_y"])
         steps = [
             rows.with_columns(due_date=due)

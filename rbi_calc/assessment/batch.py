@@ -20,6 +20,7 @@ from rbi_calc.planning.endings import ending
 from rbi_calc.planning.tasks import as_tasks, dnv_tasks
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant, build
+from rbi_calc.plant.trends.lives import with_lives
 
 _FIGURES = (
     "df_total",
@@ -42,7 +43,7 @@ def assess_batch(
 
     With `trace`, the tables keep what only an audit needs, such as the input row behind a step.
     """
-    everything, early = build(inputs, as_of, options, trace=trace)
+    everything, early = build(inputs, as_of, options, trace=trace, trends=outlook)
     components = everything.components
     history = findings.gather(early)
     sound = components.filter(~pl.col(REJECTED))[KEY]
@@ -100,7 +101,9 @@ def _run_methods(
             results["tasks"] = pl.concat([results.get("tasks", own.clear()), own])
         if outlook and "cmls" not in results:
             rates = internal_rates(tables["dnv"], plant.components)
-            results["cmls"] = remaining_life(plant.cmls, plant.components, rates)
+            results["cmls"] = with_lives(
+                remaining_life(plant.cmls, plant.components, rates), plant.as_of, end
+            )
             found.append(findings.gather(cml_warnings(results["cmls"])))
 
     def rekeyed(rows: pl.DataFrame) -> pl.DataFrame:

@@ -37,6 +37,7 @@ class Assessment:
     schedule: pl.DataFrame = field(default_factory=pl.DataFrame)
     packages: pl.DataFrame = field(default_factory=pl.DataFrame)
     budget: pl.DataFrame = field(default_factory=pl.DataFrame)
+    rereads: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def assess(

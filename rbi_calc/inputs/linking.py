@@ -16,7 +16,12 @@ IDENTITY = ("component_id", "equipment_id", "unit", "loop_id", "description")
 REJECTED = "_rejected"  # the component's own row failed validation
 INCOMPLETE = "_incomplete"  # one of its other rows was set aside
 GUESSED = "_guessed"  # one of its cells had to be guessed at as it was read
+PLACE = "_place"  # a component's position in the plant, counted from its batch's first
 MARKS = (REJECTED, INCOMPLETE, GUESSED)
+_OF_A_NEIGHBOUR = (
+    *(KEY, REJECTED, "loop_id", "thickness_mm"),
+    *("service_start_date", "service_change_date"),
+)
 
 
 @dataclass(frozen=True)
@@ -69,18 +74,33 @@ def slice_of(tables: dict[str, pl.LazyFrame], first: int, size: int) -> Inputs:
     loops = frames["components"]["loop_id"].drop_nulls().unique().implode()
     shared = tables["process"].filter(blank(KEY), pl.col("loop_id").is_in(loops)).collect()
     frames["process"] = pl.concat([shared, frames["process"]])
-    return Inputs(
-        **{
-            name: rows.with_columns(
-                pl.col(KEY) - first,
-                *(
-                    pl.col(n).cast(column.dtype)
-                    for n, column in TABLES[name].columns.items()
-                    if n in rows
-                ),
-            ).rechunk()
-            for name, rows in frames.items()
-        }
+    own = {
+        name: _typed(name, rows).with_columns(pl.col(KEY) - first).rechunk()
+        for name, rows in frames.items()
+    }
+    return Inputs(**own, neighbours=_neighbours(tables, loops, ~mine, first))
+
+
+def _typed(table: str, rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.cast({n: column.dtype for n, column in TABLES[table].columns.items() if n in rows})
+
+
+def _neighbours(
+    tables: dict[str, pl.LazyFrame], loops: pl.Series, outside: pl.Expr, first: int
+) -> tuple[pl.DataFrame, pl.DataFrame] | None:
+    register = tables["components"]
+    keys = register.filter(outside, pl.col("loop_id").is_in(loops)).select(KEY).collect()[KEY]
+    if keys.is_empty():
+        return None
+    theirs = pl.col(KEY).is_between(keys[0], keys[-1]) & pl.col(KEY).is_in(keys.implode())
+    names = [name for name in register.collect_schema() if name in _OF_A_NEIGHBOUR]
+    components = _typed("components", register.filter(theirs).select(names).collect())
+    readings = _typed("readings", tables["readings"].filter(theirs).collect())
+    return (
+        components.with_columns((pl.col(KEY).cast(pl.Int64) - first).alias(PLACE))
+        .drop(KEY)
+        .with_row_index(KEY),
+        readings.with_columns(keys.search_sorted(readings[KEY]).alias(KEY)),
     )
 
 

@@ -144,6 +144,8 @@ class Inputs:
     process: pl.DataFrame
     inspections: pl.DataFrame
     readings: pl.DataFrame
+    # Of a batch: the other components of its loops, and their readings
+    neighbours: tuple[pl.DataFrame, pl.DataFrame] | None = None
 
     def frames(self) -> dict[str, pl.DataFrame]:
         return {name: getattr(self, name) for name in TABLES}

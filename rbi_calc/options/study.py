@@ -131,6 +131,7 @@ class Method:
     cui_model: str = "api581"
     weight_external_by_time: bool = False
     external_start: str = "furnished"
+    rate_estimator: str = "code"
 
     def __post_init__(self) -> None:
         require(self.methods, "methods must name at least one method.")
@@ -142,6 +143,7 @@ class Method:
         require_among("repeated_inspections", [self.repeated_inspections], ("count", "once"))
         require_among("liner_method", [self.liner_method], ("remaining_life", "lining_df"))
         require_among("external_start", [self.external_start], ("furnished", "readings"))
+        require_among("rate_estimator", [self.rate_estimator], ("code", "statistical"))
         require_among("cui_model", [self.cui_model], ("api581", "api581_2000"))
         scores = [] if self.management_score is None else [self.management_score]
         if self.management_scores is not None:

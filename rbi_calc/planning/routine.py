@@ -46,6 +46,9 @@ class Routine:
 def routine_of(plant: Plant, cmls: pl.DataFrame, rate: pl.Series) -> Routine:
     plan, read = plant.options.plan, day_number(pl.col("last_date"))
     life = pl.col("remaining_life_years") * DAYS_PER_YEAR
+    if plant.options.rate_estimator == "statistical":
+        by_trend = (day_number(pl.col("retirement_date_p50")) - read).clip(0)
+        life = pl.when(pl.col("long_term_rate_mm_y").is_not_null()).then(by_trend).otherwise(life)
     by_readings = (
         cmls.select(KEY, "cml_id", "interval_due_date", read=read, life=life)
         .with_columns(retirement=(pl.col("read") + pl.col("life") + 1e-6).floor())

@@ -1,5 +1,6 @@
 """Thickness readings become one row per CML, with its rates (API 510, 7.1)."""
 
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 import polars as pl
@@ -48,11 +49,22 @@ def admit(
     return rows.filter(~too_thick & ~retired), found + findings.collect(flagged, "readings")
 
 
+@dataclass(frozen=True)
+class Measured:
+    daily: pl.DataFrame  # the readings in use, in order of CML and date
+    slips: pl.DataFrame  # the CMLs that lost one
+    findings: list[pl.DataFrame]
+
+
+def as_series(readings: pl.DataFrame, components: pl.DataFrame) -> Measured:
+    return _without_jumps(_daily(readings), components)
+
+
 def summarise(
-    readings: pl.DataFrame, components: pl.DataFrame
+    measured: Measured, components: pl.DataFrame
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """One row per CML, in order of component and CML. No rate is taken across new metal."""
-    daily, found = _without_jumps(_daily(readings), components)
+    daily, found = measured.daily, list(measured.findings)
     stretches = _stretches(daily, components)
     rates = ("long_term_rate_mm_y", "short_term_rate_mm_y")
     cmls = stretches
@@ -107,9 +119,7 @@ def _daily(readings: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _without_jumps(
-    daily: pl.DataFrame, components: pl.DataFrame
-) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+def _without_jumps(daily: pl.DataFrame, components: pl.DataFrame) -> Measured:
     """Drop each low slip, and start a stretch of readings at each piece of new metal."""
     thickness, known_start = pl.col("thickness_mm"), pl.col("starts_cml") | pl.col("baseline")
 
@@ -117,7 +127,7 @@ def _without_jumps(
         least = (_JUMP_SHARE * of_owner(components, rows, "thickness_mm")).clip(_JUMP_MM)
         return rows.select(surely(~known_start & (thickness.diff() > least + 1e-9))).to_series()
 
-    found = []
+    found, slips = [], daily.clear()
     if (jump := jumps(daily)).any():
         recovers = pl.lit(jump).shift(-1) & (thickness.shift(-1) <= thickness.shift() + 1e-9)
         slip = surely(recovers & ~known_start)
@@ -126,7 +136,7 @@ def _without_jumps(
             "not used. If it found a pit that the next survey missed, give it a CML of its own."
         )
         flagged = daily.with_columns(warning("low_slip", slip, message, "thickness_mm"))
-        daily = daily.filter(~slip)
+        daily, slips = daily.filter(~slip), daily.filter(slip)
         jump = jumps(daily)
         message = (
             "Far thicker than the reading before it; assumed that the metal was replaced, so the "
@@ -139,7 +149,8 @@ def _without_jumps(
             ),
         )
         found = findings.collect(flagged, "readings") + findings.collect(renewed, "readings")
-    return daily.with_columns(starts_stretch=known_start | jump), found
+    daily = daily.with_columns(starts_stretch=known_start | jump)
+    return Measured(daily, slips[[KEY, "cml_id"]].unique(), found)
 
 
 def _stretches(daily: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
@@ -210,5 +221,5 @@ def of_replaced_parts(readings: pl.DataFrame, components: pl.DataFrame) -> pl.Da
     if earlier.is_empty():
         return earlier.select(KEY, replaced_part_rate_mm_y="thickness_mm")
     measured = complete(READINGS, earlier).filter(pl.col("reading_kind").ne_missing("nominal"))
-    cmls = summarise(measured, components)[0]
+    cmls = summarise(as_series(measured, components), components)[0]
     return cmls.group_by(KEY).agg(replaced_part_rate_mm_y=pl.col("long_term_rate_mm_y").max())

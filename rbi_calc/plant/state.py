@@ -17,6 +17,7 @@ from rbi_calc.options.study import Options
 from rbi_calc.plant import conditions, environment, history, inspections, materials, readings
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.screening_warnings import screening_warnings
+from rbi_calc.plant.trends.pooling import with_trends
 
 # Noise from a unit conversion must not carry a value across a band edge.
 _INPUT_DECIMALS = 8
@@ -60,7 +61,7 @@ class Plant:
 
 
 def build(
-    inputs: Inputs, as_of: date, options: Options, *, trace: bool = False
+    inputs: Inputs, as_of: date, options: Options, *, trace: bool = False, trends: bool = False
 ) -> tuple[Plant, list[pl.DataFrame]]:
     """The plant with every component of `inputs`; those that cannot be assessed are REJECTED."""
     components = complete(COMPONENTS, inputs.components)
@@ -83,8 +84,12 @@ def build(
         pl.col(REJECTED) | pl.col(KEY).is_in(failed)
     )
     inspected, about_inspections = inspections.admit(inputs.inspections, components, as_of, options)
-    measured, about_readings = readings.admit(inputs.readings, components, as_of)
+    admitted, about_readings = readings.admit(inputs.readings, components, as_of)
+    measured = readings.as_series(admitted, components)
     cmls, about_cmls = readings.summarise(measured, components)
+    if trends or options.rate_estimator == "statistical":
+        cmls, about_trends = with_trends(cmls, measured, components, inputs, as_of)
+        about_cmls += about_trends
     components = environment.describe(inspections.coating_failures(inspected, components), options)
     components = at_design_temperature(
         attach(

@@ -127,6 +127,11 @@ def measured_rates(plant: Plant) -> pl.DataFrame:
     current = (
         changed | ~changed.any().over(KEY) if cmls["since_service_change"].any() else pl.lit(True)
     )
+    measured, highest = pl.col("long_term_rate_mm_y"), pl.lit(None, pl.Float64)
+    if plant.options.rate_estimator == "statistical":
+        # A CML with no rate of its own has only its loop's, and that is no measurement of it.
+        measured = pl.when(given("long_term_rate_mm_y")).then("rate_p50_mm_y")
+        highest = pl.when(current & given("long_term_rate_mm_y")).then("rate_p95_mm_y")
     rates = ("measured_rate_mm_y", "short_term_rate_mm_y", "lifetime_rate_mm_y")
     return (
         cmls.select(
@@ -134,7 +139,8 @@ def measured_rates(plant: Plant) -> pl.DataFrame:
             "last_date",
             changed,
             original_wall=pl.when(original).then(wall),
-            measured_rate_mm_y=pl.when(current).then("long_term_rate_mm_y"),
+            measured_rate_mm_y=pl.when(current).then(measured),
+            highest_rate_mm_y=highest,
             short_term_rate_mm_y=pl.when(current).then("short_term_rate_mm_y"),
             furnished_rate_mm_y=pl.when(served > 0).then(((furnished - wall) / served).clip(0)),
             lifetime_rate_mm_y=pl.when(original & (served >= 1)).then(
@@ -143,7 +149,7 @@ def measured_rates(plant: Plant) -> pl.DataFrame:
         )
         .group_by(KEY)
         .agg(
-            pl.col(*rates, "furnished_rate_mm_y").max(),
+            pl.col(*rates, "furnished_rate_mm_y", "highest_rate_mm_y").max(),
             changed.any(),
             last_survey=pl.col("last_date").max(),
             spread_mm=pl.col("original_wall").max() - pl.col("original_wall").min(),

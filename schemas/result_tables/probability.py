@@ -197,4 +197,36 @@ CMLS = result_table(
     number("life_rate_mm_y", "The rate behind the remaining life", "mm/y"),
     text("life_rate_basis", "long_term, short_term, furnished (one survey) or component"),
     boolean("renewed", "The metal has been replaced here; the first reading is of the new"),
+    *(
+        number(
+            f"rate_p{share}_mm_y",
+            f"Statistical rate: the true one is below it with a chance of {int(share)} %",
+            "mm/y",
+        )
+        for share in ("05", "50", "95")
+    ),
+    day("retirement_date_p05", "The wall reaches t_required_mm by then with a chance of 5 %"),
+    day("retirement_date_p50", "The same with an even chance"),
+    number("probability_at_minimum", "The chance that it does so by the plan date"),
+    boolean("hot_spot", "It thins many times faster than its loop"),
+    boolean("suspect_reading", "One of its readings is probably a slip"),
+    day("trend_date", "The middle of its readings, where its wall is known best"),
+    number("trend_thickness_mm", "The wall on that date, with the surveys' biases taken out", "mm"),
+    number("trend_sd_mm", "Its standard deviation", "mm"),
+    number("noise_mm", "Standard deviation of one reading in its loop", "mm"),
+    integer("pooled_cmls", "How many CMLs its loop has"),
+)
+
+REREADS = result_table(
+    "rereads",
+    "The CMLs most worth reading again, the most first; at most 200.",
+    COMPONENT,
+    *(
+        CMLS.columns[name]
+        for name in (
+            *("cml_id", "last_date", "last_thickness_mm", "rate_p50_mm_y", "rate_p95_mm_y"),
+            *("retirement_date_p05", "probability_at_minimum"),
+        )
+    ),
+    text("why", "What another reading would settle"),
 )

@@ -179,9 +179,22 @@ def _cmls(measured: pl.DataFrame, cmls: pl.DataFrame) -> list[Section]:
         "interval_code": "Code",
         "interval_due_date": "Code date",
     }
+    trends = {
+        "cml_id": "CML",
+        "rate_p05_mm_y": "5 %, mm/y",
+        "rate_p50_mm_y": "Median",
+        "rate_p95_mm_y": "95 %",
+        "retirement_date_p05": "Retires, 5 %",
+        "retirement_date_p50": "Median",
+        "probability_at_minimum": "Chance in the period",
+        "noise_mm": "Noise, mm",
+        "hot_spot": "Hot spot",
+        "suspect_reading": "Suspect",
+    }
     return [
         _table("Thickness readings", measured, readings),
         _table("Remaining life, from the latest reading", cmls, lives),
+        _table("Statistical rates, from all the readings of the loop", cmls, trends),
     ]
 
 

@@ -29,6 +29,7 @@ _SHEETS = {
     "damage_factors": "Damage factors",
     "forecast": "Forecast",
     "cmls": "CMLs",
+    "rereads": "Read again",
     "corrosion_rates": "Corrosion rates",
     "rollups": "Roll-ups",
     "assumptions": "Assumptions",

@@ -14,7 +14,7 @@ from rbi_calc.probability.registry import MECHANISMS
 from rbi_schemas import input_schema
 from rbi_schemas.dictionary import input_dictionary, result_dictionary
 from rbi_schemas.result_checks import require_sound
-from rbi_schemas.results import DAMAGE_FACTORS, RESULTS, TRACED, conform
+from rbi_schemas.results import RESULTS, TRACED, conform
 from rbi_schemas.settings import Settings
 from rbi_schemas.validation import broken_rules
 from rbi_tasks.examples.synthetic import synthetic_plant
@@ -58,7 +58,7 @@ def test_pandera_names_the_rows_that_break_each_rule():
 
 def test_every_step_of_every_mechanism_is_declared():
     assert {step for mechanism in MECHANISMS.values() for step in mechanism.steps} <= set(
-        DAMAGE_FACTORS.columns | TRACED
+        RESULTS["damage_factors"].columns | TRACED
     )
 
 
@@ -133,6 +133,6 @@ def test_an_unsound_result_is_not_published(table, columns, rule):
 
 
 def test_a_unit_is_declared_and_the_name_ends_in_it():
-    assert DAMAGE_FACTORS.columns["f_cp"].unit == ""
+    assert RESULTS["damage_factors"].columns["f_cp"].unit == ""
     columns = [column for table in TABLES.values() for column in table.columns.values()]
     assert [column.name for column in columns if column.unit and not column.suffix] == []

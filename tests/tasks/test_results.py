@@ -12,7 +12,6 @@ from rbi_calc import InputError
 from rbi_tasks.publishing.runs import find_run
 from rbi_tasks.review.explain import explain
 from rbi_tasks.review.export import export
-from rbi_tasks.review.reproduce import altered_files
 from support.studies import (
     ROOT,
     ROW,
@@ -171,7 +170,7 @@ def test_every_example_component_can_be_explained_as_published(refinery, tmp_pat
 def test_a_what_if_gives_what_a_run_would_and_touches_nothing(tmp_path):
     published = run(write(tmp_path, process="component_id,operating_temperature_c\nA,60\n"))
     answer = text_of(explain(published, "A", ["thickness_in=0.5", "operating_temperature_f=392"]))
-    assert altered_files(published) == []
+    assert published.altered_files() == []
     real = run(
         write(
             tmp_path,
@@ -225,7 +224,7 @@ def test_export_keeps_text_converts_units_and_continues_long_tables(tmp_path):
 def test_a_result_of_format_1_still_opens_whole(tmp_path):
     study = shutil.copytree(ROOT / "tests" / "stored" / "format-1", tmp_path / "study")
     stored = find_run(study / "results")
-    assert (stored.manifest["format_version"], altered_files(stored)) == (1, [])
+    assert (stored.manifest["format_version"], stored.altered_files()) == (1, [])
     text = text_of(explain(stored, "P-1", []))
     assert (
         "thickness_mm | 10 mm | components.csv, row 2" in text,

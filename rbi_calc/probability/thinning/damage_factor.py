@@ -6,6 +6,7 @@ import polars as pl
 from rbi_calc.expressions import KEY, either, given, yes
 from rbi_calc.findings import guess
 from rbi_calc.inputs.defaults import defaults
+from rbi_calc.inputs.vocabulary import CONFIDENCES
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.study import Factors
 from rbi_calc.plant.inspections import EFFECTIVE
@@ -22,6 +23,13 @@ def _uninspected(feature: str) -> pl.Expr:
     return pl.when(~pl.col("is_tank_bottom")).then(penalty)
 
 
+def _confidence_by_interval() -> pl.Expr:
+    """Null unless the rate is statistical. The second damage state doubles the rate (ours)."""
+    width = pl.when(rate_source="measured").then(pl.col("highest_rate_mm_y") / pl.col("rate_mm_y"))
+    words = pl.when(width <= 1.5).then(pl.lit("high")).when(width <= 2).then(pl.lit("medium"))
+    return words.when(width > 2).then(pl.lit("low")).cast(pl.Enum(CONFIDENCES))
+
+
 def _prepare(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     components = rate.rate_and_start(strength.strength(components), plant)
     components = monitoring.monitoring_factor(
@@ -34,6 +42,7 @@ def _prepare(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
         & (pl.col("rate_mm_y") > 0)
         & ~pl.col("is_tank_bottom")
     )
+    components = components.with_columns(pl.coalesce("rate_confidence", _confidence_by_interval()))
     components = components.with_columns(
         *defaults("rate_confidence", when=weighed),
         guess(

@@ -1,0 +1,120 @@
+"""Simulated thickness surveys, and how well the statistical rates do on them. Prints a table."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+from rbi_calc import Assessment, assess
+
+AS_OF = date(2026, 12, 1)
+
+
+@dataclass(frozen=True)
+class World:
+    loops: int = 120
+    cmls: int = 30  # in each loop, three to a component
+    rate: float = 0.04  # the median
+    loop_spread: float = 0.4
+    spread: float = 0.6
+    bias_mm: float = 0.2
+    wall_sd: float = 0.04  # of the original wall, as a share of the furnished one
+    wall_excess: float = 0.0
+    years_before: tuple[float, float] = (0, 15)  # from the start of service to the first survey
+    later_factor: float = 1.0  # multiplies the rate from the middle of the surveys on
+    unlike_factor: float = 1.0  # multiplies that of a third of the components
+
+
+WORLDS = {
+    "As the model assumes": World(),
+    "No survey bias": World(bias_mm=0),
+    "Loops all alike, surveyed from new": World(loop_spread=0, spread=0.8, years_before=(0, 0)),
+    "Walls 8 % over the furnished one": World(wall_excess=0.08),
+    "Five times the rate": World(rate=0.2),
+    "A quarter of the rate": World(rate=0.01),
+    "Five times the rate, which doubles midway": World(rate=0.2, later_factor=2),
+    "The rate doubles midway": World(later_factor=2),
+    "A third of each loop is 5 times faster": World(unlike_factor=5),
+    "A single CML": World(loops=2000, cmls=1),
+}
+
+
+def simulate(world: World, seed: int) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """The register, the readings, and each CML's true rate of today."""
+    draw, register, readings, truth = np.random.default_rng(seed), [], [], []
+    for loop in range(world.loops):
+        years = (
+            draw.uniform(*world.years_before)
+            + np.r_[0, np.cumsum(draw.uniform(2, 4, draw.integers(1, 5)))]
+        )
+        start = AS_OF - timedelta(days=round(years[-1] * 365.25) + 30)
+        wall, noise = draw.choice([10.0, 12.7, 16.0, 20.0]), draw.uniform(0.12, 0.35)
+        median = world.rate * draw.lognormal(0, world.loop_spread)
+        bias, middle = draw.normal(0, world.bias_mm, len(years)), years[[0, -1]].mean()
+        exposure = years + (world.later_factor - 1) * np.maximum(years - middle, 0)
+        for cml in range(world.cmls):
+            tag, is_hot = f"{loop}-{cml // 3}", draw.random() < 0.02
+            rate = median * (draw.uniform(6, 15) if is_hot else draw.lognormal(0, world.spread))
+            rate *= world.unlike_factor if cml // 3 % 3 == 0 else 1
+            rate = min(rate, 0.7 * wall / max(exposure[-1], 1))
+            slips = (draw.random(len(years)) < 0.01) * draw.choice([-1, 1]) * draw.uniform(1.5, 3)
+            new = wall * (1 + draw.normal(world.wall_excess, world.wall_sd))
+            walls = new - rate * exposure + bias + draw.normal(0, noise, len(years)) + slips
+            readings += [
+                (tag, str(cml), start + timedelta(days=round(year * 365.25)), max(mm, 0.1))
+                for year, mm in zip(years, walls, strict=True)
+            ]
+            truth.append((tag, str(cml), rate * world.later_factor, is_hot))
+            register += [(tag, f"L{loop}", start, wall)] * (cml % 3 == 0)
+    names = ["component_id", "loop_id", "service_start_date", "thickness_mm"]
+    components = pl.DataFrame(register, names, orient="row").with_columns(
+        component_type=pl.lit("PIPE-8"),
+        material=pl.lit("carbon_steel"),
+        t_min_mm=pl.col("thickness_mm") * 0.8,
+        allowable_stress_mpa=138.0,
+        yield_strength_mpa=240.0,
+        tensile_strength_mpa=415.0,
+        operating_temperature_c=50.0,
+        driver=pl.lit("none"),
+    )
+    return (
+        components,
+        pl.DataFrame(readings, ["component_id", "cml_id", "date", "thickness_mm"], orient="row"),
+        pl.DataFrame(truth, ["component_id", "cml_id", "true", "is_hot"], orient="row"),
+    )
+
+
+def scores(result: Assessment, truth: pl.DataFrame) -> dict[str, float]:
+    true, high = pl.col("true"), pl.col("rate_p95_mm_y")
+    code = pl.col("long_term_rate_mm_y").clip(0).fill_null(0)
+    return (
+        result.cmls.join(truth, on=["component_id", "cml_id"])
+        .select(
+            error=(pl.col("rate_p50_mm_y") - true).abs().mean() / (code - true).abs().mean(),
+            inside=true.is_between("rate_p05_mm_y", high).mean(),
+            above=(true > high).mean(),
+            hot=(high >= 0.7 * true).filter("is_hot").mean(),
+        )
+        .row(0, named=True)
+    )
+
+
+def main() -> None:
+    print(
+        "| Simulated plant | Error, over the long-term rate's | Inside p05 to p95 | Above p95 | "
+        "Hot spots kept |"
+    )
+    print("| --- " * 5 + "|")
+    for name, world in WORLDS.items():
+        components, readings, truth = simulate(replace(world, loops=3 * world.loops), seed=18)
+        found = scores(assess(components, readings=readings, as_of=AS_OF, outlook=True), truth)
+        print(
+            f"| {name} | {found['error']:.2f} | "
+            + " | ".join(f"{found[n]:.0%}" for n in ("inside", "above", "hot"))
+            + " |"
+        )
+
+
+if __name__ == "__main__":
+    main()

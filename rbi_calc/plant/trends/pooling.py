@@ -1,0 +1,61 @@
+"""A batch's trends, which draw on its loops' readings in other batches too."""
+
+from datetime import date
+
+import polars as pl
+
+from rbi_calc.expressions import KEY
+from rbi_calc.inputs.linking import PLACE, REJECTED
+from rbi_calc.inputs.tables import COMPONENTS, Inputs
+from rbi_calc.plant import readings
+from rbi_calc.plant.trends.estimate import NEEDS, points_of, trends_of
+
+_COLUMNS = {
+    **dict.fromkeys(("rate_p05_mm_y", "rate_p50_mm_y", "rate_p95_mm_y", "noise_mm"), pl.Float64),
+    **dict.fromkeys(("trend_years", "trend_thickness_mm", "trend_sd_mm"), pl.Float64),
+    **dict.fromkeys(("hot_spot", "suspect_reading", "last_in_doubt"), pl.Boolean),
+    "pooled_cmls": pl.Int64,
+}
+
+
+def _lent(components: pl.DataFrame, rows: pl.DataFrame, as_of: date) -> pl.DataFrame:
+    components = components.with_columns(
+        pl.lit(None, COMPONENTS.columns[name].dtype).alias(name)
+        for name in NEEDS
+        if name not in components
+    ).with_columns(pl.col("thickness_mm").round(8))
+    daily = readings.as_series(readings.admit(rows, components, as_of)[0], components).daily
+    return points_of(daily, components).with_columns(pl.lit(None, pl.UInt32).alias(KEY))
+
+
+def with_trends(
+    cmls: pl.DataFrame,
+    measured: readings.Measured,
+    components: pl.DataFrame,
+    inputs: Inputs,
+    as_of: date,
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    if cmls.is_empty():
+        return cmls.with_columns(pl.lit(None, dtype).alias(n) for n, dtype in _COLUMNS.items()), []
+    place = pl.col(KEY).cast(pl.Int64).alias(PLACE)
+    parts = [points_of(measured.daily, components.with_columns(place))]
+    # Another batch cannot know that these were rejected here, so their readings count in all.
+    just_rejected = components[REJECTED] & ~inputs.components[REJECTED]
+    if just_rejected.any():
+        own = inputs.readings.filter(just_rejected.gather(inputs.readings[KEY]))
+        parts.append(_lent(inputs.components.with_columns(place), own, as_of))
+    if inputs.neighbours:
+        parts.append(_lent(*inputs.neighbours, as_of))
+    points = parts[0]
+    if parts[1:]:
+        points = pl.concat(parts, how="vertical_relaxed").sort(PLACE, maintain_order=True)
+    trends = trends_of(points, as_of)
+    had_slip = cmls[[KEY, "cml_id"]].join(
+        measured.slips.with_columns(slip=True),
+        on=[KEY, "cml_id"],
+        how="left",
+        nulls_equal=True,
+        maintain_order="left",
+    )["slip"]
+    cmls = cmls.hstack(trends.cmls.drop(KEY))
+    return cmls.with_columns(pl.col("suspect_reading") | had_slip.fill_null(False)), trends.findings

@@ -1,0 +1,121 @@
+"""Every CML's readings as flat arrays, and a straight line through each."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from rbi_calc.dates import day_of
+from rbi_calc.expressions import DAYS_PER_YEAR
+from rbi_calc.lookup.grid import Floats
+
+Indices = NDArray[np.intp]
+_SURVEY_GAP_DAYS = 45
+_LEAST_PRECISION = 0.01  # of a slope, so that one reading alone divides by no zero
+
+
+@dataclass(frozen=True)
+class Series:
+    """The furnished wall stands as one more reading, at the start of service."""
+
+    years: Floats  # from the assessment date
+    loss: Floats  # from the furnished wall
+    is_furnished: NDArray[np.bool_]
+    stretch: Indices  # of readings on the same metal
+    cml: Indices
+    survey: Indices
+    stretch_starts: Indices
+    cml_starts: Indices
+    wall: Floats  # furnished, for each CML
+    loop: Indices  # for each CML
+    survey_loop: Indices
+    survey_is_furnished: NDArray[np.bool_]
+
+    @property
+    def loops(self) -> int:
+        return int(self.loop.max()) + 1
+
+    @property
+    def cml_ends(self) -> Indices:
+        """Each CML's latest reading."""
+        return np.r_[self.cml_starts[1:], len(self.cml)] - 1
+
+    def by_cml(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self.cml_starts)
+
+    def by_loop(self, of_cmls: Floats) -> Floats:
+        return np.bincount(self.loop, of_cmls, self.loops)
+
+    def by_survey(self, values: Floats) -> Floats:
+        return np.bincount(self.survey, values, len(self.survey_loop))
+
+
+def series_of(points: pl.DataFrame, as_of: date) -> Series:
+    """`points` is in order of CML and date."""
+    firsts = points["starts_cml"].arg_true().to_numpy().astype(np.intp)
+    heads = points[["loop", "furnished_mm", "service_start_date", "from_new"]][firsts]
+    from_new = heads["from_new"].to_numpy()
+    at = firsts[from_new]
+
+    def with_furnished(name: str, values: np.ndarray | bool) -> np.ndarray:
+        return np.insert(points[name].to_physical().to_numpy(), at, values)
+
+    wall, loop = heads["furnished_mm"].to_numpy(), heads["loop"].to_numpy().astype(np.intp)
+    day = with_furnished("date", heads["service_start_date"].to_physical().to_numpy()[from_new])
+    is_furnished = np.insert(np.zeros(points.height, dtype=bool), at, True)
+    follows = np.r_[False, is_furnished[:-1]]
+    starts_cml, starts_stretch = (
+        with_furnished(name, True) & ~follows for name in ("starts_cml", "starts_stretch")
+    )
+    cml = np.cumsum(starts_cml) - 1
+    stamp = loop[cml] * 2**20 + np.where(is_furnished, 0, day + 2**18)
+    stamps = np.unique(stamp, sorted=True)
+    is_new = np.diff(stamps, prepend=-(2**20)) > _SURVEY_GAP_DAYS
+    return Series(
+        (day - day_of(as_of)) * (1 / DAYS_PER_YEAR),
+        wall[cml] - with_furnished("thickness_mm", wall[from_new]),
+        is_furnished,
+        np.cumsum(starts_stretch) - 1,
+        cml,
+        np.searchsorted(stamps[is_new], stamp, "right") - 1,
+        np.flatnonzero(starts_stretch),
+        np.flatnonzero(starts_cml),
+        wall,
+        loop,
+        stamps[is_new] // 2**20,
+        stamps[is_new] % 2**20 == 0,
+    )
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Weighted least squares: one slope for each CML, and a level for each stretch."""
+
+    slope: Floats  # for each CML
+    precision: Floats
+    total_weight: Floats  # for each stretch
+    mean_years: Floats
+    mean_loss: Floats
+    weight: Floats  # for each reading
+    offset: Floats  # years from the middle of its stretch
+    influence: Floats  # on the slope
+    residual: Floats
+    freedom: Floats  # 1 - leverage
+
+
+def fit(series: Series, loss: Floats, weight: Floats) -> Lines:
+    total = np.add.reduceat(weight, series.stretch_starts)
+    mean_years = np.add.reduceat(weight * series.years, series.stretch_starts) / total
+    mean_loss = np.add.reduceat(weight * loss, series.stretch_starts) / total
+    offset, rise = series.years - mean_years[series.stretch], loss - mean_loss[series.stretch]
+    influence = weight * offset
+    precision = series.by_cml(influence * offset) + _LEAST_PRECISION
+    influence /= precision[series.cml]
+    slope = series.by_cml(influence * rise)
+    freedom = np.maximum(1 - weight / total[series.stretch] - influence * offset, 0)
+    residual = rise - slope[series.cml] * offset
+    return Lines(
+        slope, precision, total, mean_years, mean_loss, weight, offset, influence, residual, freedom
+    )
