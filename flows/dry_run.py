@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from rbi_calc.assessment.batch import assess_batch
+from rbi_calc.assessment.special import assess_special
 from rbi_calc.assessment.whole_plant import with_shared_values
 from rbi_calc.inputs.linking import slice_of
 from rbi_flows.progress import Progress
@@ -48,6 +49,7 @@ def dry_run(study: Study, as_of: date, out: Path, progress: Progress) -> DryRun:
     inputs = with_shared_values(load.inputs, as_of, study.settings.options())
     tables = {name: rows.lazy() for name, rows in inputs.frames().items()}
     statuses: Counter[str] = Counter()
+    pofs = []
     for first in range(0, total, _COMPONENTS_AT_ONCE):
         progress("Look for missing data", 0.5 + first / total / 2)
         results = assess_batch(
@@ -57,7 +59,12 @@ def dry_run(study: Study, as_of: date, out: Path, progress: Progress) -> DryRun:
             outlook=False,
         )
         found.append(results["findings"])
+        pofs.append(results["pof"][["component_id", "pof", "cof_financial"]])
         statuses.update(dict(results["pof"]["status"].value_counts().iter_rows()))
+    special = assess_special(
+        inputs.special, tables, pl.concat(pofs).lazy(), as_of, study.settings.options()
+    )
+    found.append(special.findings)
     return DryRun(
         study,
         load,

@@ -42,6 +42,8 @@ def _rules(*, by_api581: bool) -> dict[str, dict[str, tuple[str, pl.Expr]]]:
         "damage_factors": _computed("df"),
         "forecast": _computed("df_total") | _computed("pof"),
         "consequence": _not_negative("cof_area_m2", "cof_financial", "cof_injuries"),
+        "relief_risk": _not_negative("pofod", "pof_open", "financial_risk"),
+        "bundle_risk": _not_negative("pof", "financial_risk"),
         "corrosion_rates": _not_negative("rate_mm_y"),
         "cmls": _not_negative("remaining_life_years", "t_required_mm"),
         "dnv": {"pof": ("from_1e-5_to_1", pl.col("pof").is_between(1e-5, 1).fill_null(False))},

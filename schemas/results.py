@@ -3,13 +3,20 @@
 import polars as pl
 
 from rbi_calc.inputs.column import Table, text
-from rbi_schemas.result_tables import consequence, dnv, overview, planning, probability
+from rbi_schemas.result_tables import (
+    consequence,
+    dnv,
+    overview,
+    planning,
+    probability,
+    special_equipment,
+)
 
 FORMAT_VERSION = 1
 
 RESULTS = {
     table.name: table
-    for subject in (probability, consequence, planning, overview, dnv)
+    for subject in (probability, consequence, planning, special_equipment, overview, dnv)
     for table in vars(subject).values()
     if isinstance(table, Table)
 }

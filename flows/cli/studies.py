@@ -204,8 +204,7 @@ def synth(
     from rbi_tasks.new_study.folder import write_tables
 
     tables = synthetic_plant(components, seed)
-    write_tables(folder, tables)
-    (folder / "rbi.toml").write_text(SETTINGS, encoding="utf-8")
+    write_tables(folder, tables, SETTINGS)
     say(
         f"Wrote a synthetic plant to {folder}: "
         + ", ".join(f"{rows.height:,} rows of {name}" for name, rows in tables.items())

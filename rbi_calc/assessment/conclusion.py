@@ -32,12 +32,17 @@ NO_TASKS = pl.DataFrame(schema={ID: pl.String, **TASKS})
 
 
 def conclude(
-    scan: Scan, tasks: pl.DataFrame, as_of: date, options: Options
+    scan: Scan, tasks: pl.DataFrame, others: pl.DataFrame, as_of: date, options: Options
 ) -> dict[str, pl.DataFrame]:
-    """`scan` gives a result table of the whole plant. The `findings` are only the new ones."""
+    """`scan` gives a result table of the whole plant. The `findings` are only the new ones.
+
+    `others` are the tasks of relief devices and bundles.
+    """
     pof = scan("pof").select(_OF_POF).collect().with_columns(per_df=pl.col("gff") * pl.col("f_ms"))
     owners = pof.select(OWNERS).filter(pl.col(ID).is_first_distinct())
-    schedule = schedule_of(tasks, owners, scan("forecast"), risk_measure(pof), as_of, options)
+    schedule = schedule_of(
+        tasks, others, owners, scan("forecast"), risk_measure(pof), as_of, options
+    )
     tables = schedule.tables | {"findings": schedule.findings}
     if "hot_spot" in (cmls := scan("cmls")).collect_schema():
         tables["rereads"] = rereads(cmls)

@@ -8,6 +8,7 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.assessment.batch import assess_batch
 from rbi_calc.assessment.conclusion import NO_FORECAST, NO_TASKS, conclude
+from rbi_calc.assessment.special import assess_special
 from rbi_calc.assessment.whole_plant import with_shared_values
 from rbi_calc.dnv_g101.screening import screen
 from rbi_calc.expressions import KEY
@@ -38,6 +39,9 @@ class Assessment:
     packages: pl.DataFrame = field(default_factory=pl.DataFrame)
     budget: pl.DataFrame = field(default_factory=pl.DataFrame)
     rereads: pl.DataFrame = field(default_factory=pl.DataFrame)
+    relief_risk: pl.DataFrame = field(default_factory=pl.DataFrame)
+    relief_demand_risk: pl.DataFrame = field(default_factory=pl.DataFrame)
+    bundle_risk: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def assess(
@@ -49,6 +53,12 @@ def assess(
     as_of: date,
     options: Options | None = None,
     outlook: bool = False,
+    relief_devices: pl.DataFrame | None = None,
+    relief_tests: pl.DataFrame | None = None,
+    relief_demands: pl.DataFrame | None = None,
+    bundles: pl.DataFrame | None = None,
+    bundle_lives: pl.DataFrame | None = None,
+    bundle_inspections: pl.DataFrame | None = None,
 ) -> Assessment:
     """Assess components on a date. The frames use the data dictionary's names and SI units.
 
@@ -57,21 +67,28 @@ def assess(
     the data to be computed is `rejected`, with null results and a finding.
     """
     as_of = as_of.date() if isinstance(as_of, datetime) else as_of
-    frames = (components, process, inspections, readings)
-    typed = [checked(table, frame) for table, frame in zip(TABLES.values(), frames, strict=True)]
-    linked = link(Inputs(*(frame for frame, _ in typed)), as_of)
+    frames = (
+        *(components, process, inspections, readings),
+        *(relief_devices, relief_tests, relief_demands, bundles, bundle_lives, bundle_inspections),
+    )
+    typed = {name: checked(TABLES[name], frame) for name, frame in zip(TABLES, frames, strict=True)}
+    linked = link(Inputs.of({name: frame for name, (frame, _) in typed.items()}), as_of)
     options = options or Options()
     inputs = with_shared_values(linked.inputs, as_of, options)
     results = assess_batch(inputs, as_of, options, outlook=outlook)
     if "dnv" in results:
         results["dnv_screening"] = screen(results["dnv"], results["pof"])
-    later = []
+    stored = {name: rows.lazy() for name, rows in inputs.frames().items()}
+    special = assess_special(inputs.special, stored, results["pof"].lazy(), as_of, options)
+    results, later = results | special.tables, [special.findings]
     if outlook:
         tasks = results.pop("tasks", NO_TASKS)
-        whole = conclude(lambda name: results.get(name, NO_FORECAST).lazy(), tasks, as_of, options)
-        later = [whole.pop("findings")]
+        whole = conclude(
+            lambda name: results.get(name, NO_FORECAST).lazy(), tasks, special.tasks, as_of, options
+        )
+        later.append(whole.pop("findings"))
         results |= whole
     earlier = findings.gather(
-        [*(row for _, found in typed for row in found), linked.findings]
+        [*(row for _, found in typed.values() for row in found), linked.findings]
     ).drop(KEY)
     return Assessment(**results | {"findings": pl.concat([earlier, results["findings"], *later])})

@@ -95,6 +95,13 @@ class Table:
     name: str
     meaning: str
     groups: dict[str, tuple[Column, ...]]
+    owner: str = "component_id"  # the column that says whose row it is
+    register: str = ""  # for other equipment than components: the table that lists the owners
+    known_by: tuple[str, ...] = ()  # with its owner, any of these marks a sheet as this table
+
+    @property
+    def is_register(self) -> bool:
+        return self.name in ("components", self.register)
 
     @cached_property
     def columns(self) -> dict[str, Column]:

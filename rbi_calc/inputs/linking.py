@@ -8,7 +8,7 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, category, given
 from rbi_calc.inputs.frames import InputError
-from rbi_calc.inputs.tables import TABLES, Inputs
+from rbi_calc.inputs.tables import PLANT_TABLES, TABLES, Inputs
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.lookup.tables import table
 
@@ -16,7 +16,7 @@ IDENTITY = ("component_id", "equipment_id", "unit", "loop_id", "description")
 REJECTED = "_rejected"  # the component's own row failed validation
 INCOMPLETE = "_incomplete"  # one of its other rows was set aside
 GUESSED = "_guessed"  # one of its cells had to be guessed at as it was read
-PLACE = "_place"  # a component's position in the plant, counted from its batch's first
+PLACE = "_place"  # a component's position in the whole plant
 MARKS = (REJECTED, INCOMPLETE, GUESSED)
 _OF_A_NEIGHBOUR = (
     *(KEY, REJECTED, "loop_id", "thickness_mm"),
@@ -64,21 +64,69 @@ def link(inputs: Inputs, as_of: date) -> Linked:
             orphan |= lost_loop
         found += findings.collect(rows.with_columns(flags), name)
         keyed[name] = (rows.filter(~orphan) if rows[KEY].has_nulls() else rows).drop("component_id")
-    return Linked(Inputs(components, **keyed), findings.gather(found))
+    special, about_special = _link_special(inputs.special, as_of)
+    linked = Inputs(components, keyed["process"], keyed["inspections"], keyed["readings"], special)
+    return Linked(linked, findings.gather(found + about_special))
+
+
+def owned_findings(rows: pl.DataFrame, table: str) -> list[pl.DataFrame]:
+    """In a finding, `component_id` names the row's owner, be that a device or a bundle."""
+    owner = pl.col(TABLES[table].owner)
+    return findings.collect(rows.with_columns(component_id=owner), table)
+
+
+def _link_special(
+    tables: dict[str, pl.DataFrame], as_of: date
+) -> tuple[dict[str, pl.DataFrame], list[pl.DataFrame]]:
+    linked, found = {}, []
+    for name, rows in tables.items():
+        declared = TABLES[name]
+        if declared.is_register:
+            marked = _with_blank(rows, MARKS, pl.Boolean).with_columns(
+                pl.col(MARKS).fill_null(False)
+            )
+            linked[name] = marked.sort(declared.owner, nulls_last=True, maintain_order=True)
+            continue
+        known = tables.get(declared.register, rows.clear())[declared.owner].implode()
+        orphan = ~pl.col(declared.owner).is_in(known)
+        message = (
+            f"No row of {declared.register} has this {declared.owner}, so the row is set aside. "
+            "Correct it, or add it there."
+        )
+        flags = [findings.flag("error", "orphan", orphan, message, declared.owner)]
+        flags += [after_as_of(~orphan & (pl.col("date") > as_of))] if "date" in rows else []
+        found += owned_findings(rows.with_columns(flags), name)
+        linked[name] = rows.filter(~orphan)
+    return linked, found
 
 
 def slice_of(tables: dict[str, pl.LazyFrame], first: int, size: int) -> Inputs:
     """The rows of `size` components from key `first` on, and of their loops, keyed from 0."""
-    mine = (pl.col(KEY) >= first) & (pl.col(KEY) < first + size)
+    return _chosen(
+        tables, (pl.col(KEY) >= first) & (pl.col(KEY) < first + size), pl.col(KEY) - first
+    )
+
+
+def subset_of(tables: dict[str, pl.LazyFrame], keys: pl.Series) -> Inputs:
+    """The same for any components, whose `keys` are sorted."""
+    renumbered = pl.col(KEY).replace_strict(
+        keys, pl.int_range(len(keys), eager=True), return_dtype=pl.UInt32
+    )
+    return _chosen(tables, pl.col(KEY).is_in(keys.implode()), renumbered)
+
+
+def _chosen(tables: dict[str, pl.LazyFrame], mine: pl.Expr, new_key: pl.Expr) -> Inputs:
     frames = {name: rows.filter(mine).collect() for name, rows in tables.items()}
+    frames["components"] = frames["components"].with_columns(pl.col(KEY).alias(PLACE))
     loops = frames["components"]["loop_id"].drop_nulls().unique().implode()
     shared = tables["process"].filter(blank(KEY), pl.col("loop_id").is_in(loops)).collect()
     frames["process"] = pl.concat([shared, frames["process"]])
-    own = {
-        name: _typed(name, rows).with_columns(pl.col(KEY) - first).rechunk()
-        for name, rows in frames.items()
-    }
-    return Inputs(**own, neighbours=_neighbours(tables, loops, ~mine, first))
+    components, process, inspections, readings = (
+        _typed(name, frames[name]).with_columns(new_key).rechunk() for name in PLANT_TABLES
+    )
+    return Inputs(
+        components, process, inspections, readings, neighbours=_neighbours(tables, loops, ~mine)
+    )
 
 
 def _typed(table: str, rows: pl.DataFrame) -> pl.DataFrame:
@@ -86,7 +134,7 @@ def _typed(table: str, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _neighbours(
-    tables: dict[str, pl.LazyFrame], loops: pl.Series, outside: pl.Expr, first: int
+    tables: dict[str, pl.LazyFrame], loops: pl.Series, outside: pl.Expr
 ) -> tuple[pl.DataFrame, pl.DataFrame] | None:
     register = tables["components"]
     keys = register.filter(outside, pl.col("loop_id").is_in(loops)).select(KEY).collect()[KEY]
@@ -97,9 +145,7 @@ def _neighbours(
     components = _typed("components", register.filter(theirs).select(names).collect())
     readings = _typed("readings", tables["readings"].filter(theirs).collect())
     return (
-        components.with_columns((pl.col(KEY).cast(pl.Int64) - first).alias(PLACE))
-        .drop(KEY)
-        .with_row_index(KEY),
+        components.rename({KEY: PLACE}).with_row_index(KEY),
         readings.with_columns(keys.search_sorted(readings[KEY]).alias(KEY)),
     )
 

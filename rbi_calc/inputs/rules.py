@@ -58,19 +58,18 @@ _ACROSS_COLUMNS = {
                 ("diameter_mm", 0.5),
             )
         ),
-        (
-            {"component_id"},
-            Rule(
-                "unique",
-                "duplicate_id",
-                "component_id",
-                blank("component_id") | pl.col("component_id").is_unique(),
-                "This component_id is on more than one row, and there is no telling which is "
-                "right. Keep one row, or give each its own id.",
-            ),
-        ),
     ],
+    "relief_devices": [_ordered("orifice_area_mm2", "total_orifice_area_mm2", equal=True)],
+    "bundles": [_ordered("t_min_mm", "thickness_mm", equal=False)],
 }
+
+
+def _unique(name: str) -> Rule:
+    cure = (
+        f"This {name} is on more than one row, and there is no telling which is right. Keep one "
+        "row, or give each its own id."
+    )
+    return Rule("unique", "duplicate_id", name, blank(name) | pl.col(name).is_unique(), cure)
 
 
 def _gradable(present: Collection[str]) -> Rule:
@@ -113,6 +112,8 @@ def rules_for(table: Table, present: Collection[str]) -> list[Rule]:
         present
     ):
         own.append(_gradable(present))
+    if table.is_register and table.owner in present:
+        own.append(_unique(table.owner))
     across = _ACROSS_COLUMNS.get(table.name, [])
     return own + [rule for needs, rule in across if needs <= set(present)]
 

@@ -1,6 +1,6 @@
-"""The four input tables."""
+"""The input tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -10,6 +10,7 @@ from rbi_calc.inputs import fluid_columns as fluid
 from rbi_calc.inputs import offshore_columns as offshore
 from rbi_calc.inputs import vocabulary as words
 from rbi_calc.inputs.column import Column, Table, choice, day, number, present, text
+from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 
 _FLUID = {
     "Conditions": fluid.CONDITIONS,
@@ -133,7 +134,8 @@ READINGS = Table(
     },
 )
 
-TABLES = {table.name: table for table in (COMPONENTS, PROCESS, INSPECTIONS, READINGS)}
+PLANT_TABLES = {table.name: table for table in (COMPONENTS, PROCESS, INSPECTIONS, READINGS)}
+TABLES = PLANT_TABLES | SPECIAL_TABLES
 
 
 @dataclass(frozen=True)
@@ -144,11 +146,21 @@ class Inputs:
     process: pl.DataFrame
     inspections: pl.DataFrame
     readings: pl.DataFrame
+    special: dict[str, pl.DataFrame] = field(default_factory=dict)  # those that were given
     # Of a batch: the other components of its loops, and their readings
     neighbours: tuple[pl.DataFrame, pl.DataFrame] | None = None
 
+    @staticmethod
+    def of(tables: dict[str, pl.DataFrame]) -> "Inputs":
+        components, process, inspections, readings = (tables[name] for name in PLANT_TABLES)
+        special = {n: rows for n, rows in tables.items() if n in SPECIAL_TABLES and rows.height}
+        return Inputs(components, process, inspections, readings, special)
+
+    def everything(self) -> dict[str, pl.DataFrame]:
+        return self.frames() | self.special
+
     def frames(self) -> dict[str, pl.DataFrame]:
-        return {name: getattr(self, name) for name in TABLES}
+        return {name: getattr(self, name) for name in PLANT_TABLES}
 
 
 def complete(table: Table, frame: pl.DataFrame) -> pl.DataFrame:

@@ -13,6 +13,7 @@ from rbi_calc.options.checks import require, require_among
 
 DEFAULT_DF_TARGET = 100.0
 _POINTS = {"A": 4.0, "B": 2.0, "C": 1.0}
+_ACTION_POINTS = {"overhaul": 2.0, "replace": 4.0}
 _ENTRY_POINTS = 10.0
 _ABOVE_ZERO = (
     *("df_target", "pof_target", "area_risk_target", "financial_risk_target"),
@@ -156,9 +157,7 @@ class Costs:
     ) -> float:
         """An inspection with no grade, as by DNV-RP-G101, is priced as a B."""
         if action != "inspect":
-            return self.actions.get(
-                action, _POINTS["B"] if action == "overhaul" and not self.grades else 0.0
-            )
+            return (self.actions if self.grades else _ACTION_POINTS).get(action, 0.0)
         grade = grade if grade in _POINTS else "B"
         usual = (self.grades or _POINTS)[grade]
         own = self.mechanisms.get(mechanism or "", {}).get(grade, usual)

@@ -50,6 +50,7 @@ class Factors:
     monitoring: dict[str, dict[str, float]] = field(default_factory=dict)
     hic_monitoring: dict[str, float] = field(default_factory=dict)
     insulation: dict[str, float] = field(default_factory=dict)
+    bundle_uncertainty: dict[str, float] = field(default_factory=dict)
     gff: dict[str, tuple[float, float, float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -78,6 +79,11 @@ class Factors:
         require(
             all(0 < f <= 100 for f in self.insulation.values()),
             "An insulation factor must be above 0, up to 100.",
+        )
+        require_among("bundle_uncertainty", self.bundle_uncertainty, words.GRADES)
+        require(
+            all(0 <= share < 1 for share in self.bundle_uncertainty.values()),
+            "A bundle_uncertainty must be from 0 to under 1.",
         )
         require_among("gff", self.gff, words.COMPONENT_TYPES)
         for holes in self.gff.values():

@@ -90,9 +90,8 @@ def _at_turnaround(options: Options) -> pl.Expr:
 def _task_id() -> pl.Expr:
     """It outlasts a change of date or grade, and the doing of the tasks before it."""
     what = pl.when(pl.col("number").is_null()).then("action")
-    mechanism = pl.when((pl.col("action") == "inspect") | (pl.col("method") == "dnv_g101")).then(
-        "mechanism"
-    )
+    is_named = pl.col("action").is_in(["inspect", "overhaul"]) | (pl.col("method") == "dnv_g101")
+    mechanism = pl.when(is_named).then("mechanism")
     method = pl.when(method="dnv_g101").then(pl.lit("dnv"))
     return pl.concat_str(ID, method, mechanism, what, "number", separator="/", ignore_nulls=True)
 
@@ -104,8 +103,20 @@ def _risk_without(forecast: pl.LazyFrame, owners: pl.DataFrame, measure: str, ye
     return float(risks.to_series().sort().to_numpy().sum())
 
 
+def _of_other_equipment(tasks: pl.DataFrame, measure: str) -> pl.DataFrame:
+    """Their risk is money. Where the plant's is not, they cannot be weighed, and come first."""
+    comparable = pl.lit(measure == "financial_risk")
+    return tasks.with_columns(
+        df_years=pl.when(comparable).then("risk_years"),
+        df_years_total=pl.when(comparable).then(pl.col("risk_years").list.sum()),
+        risk=pl.when(comparable).then("financial_risk"),
+        weight=1.0,
+    ).drop("risk_years", "financial_risk")
+
+
 def schedule_of(
     tasks: pl.DataFrame,
+    others: pl.DataFrame,
     owners: pl.DataFrame,
     forecast: pl.LazyFrame,
     measure: str,
@@ -115,10 +126,13 @@ def schedule_of(
     plan, dates = options.plan, anniversaries(as_of, options.plan.years)
     name = pl.coalesce("equipment_id", ID)
     tasks = tasks.join(owners, on=ID, how="left", maintain_order="left").with_columns(
-        name.cast(pl.Categorical).to_physical().alias(EQUIPMENT),
         weight=weight_of(measure),
         risk=pl.col("pof") * _CONSEQUENCE_OF[measure],
     )
+    others = _of_other_equipment(others, measure)
+    if others.height:
+        tasks = pl.concat([tasks, others], how="diagonal")
+    tasks = tasks.with_columns(name.cast(pl.Categorical).to_physical().alias(EQUIPMENT))
     tasks = packages.with_prices(packages.brought_together(tasks), options.costs).with_columns(
         at_turnaround=_at_turnaround(options),
         risk_removed=pl.col("df_years_total") * pl.col("weight"),
@@ -128,7 +142,10 @@ def schedule_of(
     if plan.budget_per_year is not None:
         # Numbered by name, so that ties are broken the same way in every run.
         tasks = tasks.with_columns(name.rank("dense").alias(EQUIPMENT)).drop("funded")
-        funding = fund(tasks, dates, plan, _risk_without(forecast, owners, measure, plan.years))
+        avoidable = float(others["df_years_total"].sum())
+        funding = fund(
+            tasks, dates, plan, avoidable + _risk_without(forecast, owners, measure, plan.years)
+        )
         tasks, found = funding.tasks, funding.findings
         tables["budget"] = funding.curve.with_columns(
             risk_measure=pl.lit(measure), cost_unit=pl.lit(options.costs.unit)

@@ -54,3 +54,34 @@ def roll_up(pof: pl.DataFrame) -> pl.DataFrame:
         .sort("name")
         for level, column in ROLL_UPS.items()
     )
+
+
+def with_other_equipment(totals: pl.DataFrame, others: dict[str, pl.DataFrame]) -> pl.DataFrame:
+    """Relief devices and bundles add to the financial risk, and may bring the first due date on."""
+    for table, count in (("relief_risk", "relief_devices"), ("bundle_risk", "bundles")):
+        if table not in others:
+            continue
+        risk, rows = pl.col("financial_risk"), others[table]
+        sums = pl.concat(
+            rows.drop_nulls(column)
+            .group_by(name=column)
+            .agg(
+                pl.len().alias(count),
+                pl.when(risk.count() > 0).then(risk.sort().sum()).alias(table),
+                due=pl.col("due_date").min(),
+            )
+            .with_columns(level=pl.lit(level))
+            for level, column in ROLL_UPS.items()
+            if column in rows
+        )
+        totals = (
+            totals.join(sums, on=["level", "name"], how="full", coalesce=True)
+            .with_columns(
+                pl.col("components", "rejected", "with_consequence").fill_null(0),
+                financial_risk=pl.coalesce(risk + pl.col(table), risk, table),
+                first_due_date=pl.min_horizontal("first_due_date", "due"),
+            )
+            .drop("due")
+            .sort("level", "name")
+        )
+    return totals

@@ -60,6 +60,10 @@ ROLLUPS = result_table(
     day("first_due_date", "The earliest due date"),
     FFS,
     SAFETY_RISK,
+    integer("relief_devices", "How many relief devices it has"),
+    number("relief_risk", "Their part of financial_risk"),
+    integer("bundles", "How many tube bundles it has"),
+    number("bundle_risk", "Their part of financial_risk"),
 )
 
 CHANGES = result_table(

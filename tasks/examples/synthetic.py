@@ -157,8 +157,7 @@ _SERVICES: list[tuple[int, str, str, dict[str, Any]]] = [
     ),
 ]
 _FLUIDS = ("c1_c2", "c3_c4", "c6_c8", "c9_c12", "c17_c25")
-SETTINGS = """\
-# A synthetic plant. Its data is fictional.
+SETTINGS = """
 [consequence]
 equipment_cost_per_m2 = 5000
 production_cost_per_day = 100_000

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from rbi_calc.inputs.tables import TABLES
+from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
 from rbi_schemas.settings import Source
 from rbi_tasks.layout.candidate import Candidate
 from rbi_tasks.layout.meanings import VAGUE, stated_units
@@ -93,7 +93,7 @@ def _leaf(column: Candidate) -> str:
 def _find_parts(columns: list[Candidate], table: str) -> None:
     """With only a tag to go by, the rows of one vessel may be told apart by a column of words."""
     tags = [c for c in columns if c.name in ("equipment_id", "component_id", "part")]
-    if len(tags) != 1 or table == "process":
+    if len(tags) != 1 or table == "process" or table not in PLANT_TABLES:
         return
     codes = TABLES["components"].columns["component_type"].choices
     for column in columns:
@@ -190,7 +190,9 @@ def _why_it_may_matter(column: Candidate, table: str) -> str:
         return "It holds units, but a value's unit is taken from its header or its own cell."
     if close := suggestion(table, column.header):
         return f"This is not a column of {table}.{close}"
-    for other in (name for name in TABLES if table not in (name, "readings")):
+    if table not in PLANT_TABLES:
+        return "Its header suggests that it could change a result." * bool(_WEIGHTY.search(text))
+    for other in (name for name in PLANT_TABLES if table not in (name, "readings")):
         found = meaning(other, column.path[-1])
         declared = found and found.column.name in TABLES[other].columns
         if found and declared and found.column.kind != "text" and other != "components":

@@ -3,11 +3,14 @@
 import contextlib
 from dataclasses import replace
 
-from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, TABLES
+from rbi_calc.inputs.special_tables import SPECIAL_TABLES
+from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, PLANT_TABLES
 from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.layout.guess import Guess, guess_layout
+from rbi_tasks.layout.meanings import row_score
 from rbi_tasks.reading.fields import IDENTIFIERS
+from rbi_tasks.reading.grid import ROWS_SEARCHED, row_texts
 from rbi_tasks.sources.raw import RawTable
 from rbi_tasks.spelling.helper_columns import HELPERS
 
@@ -21,14 +24,36 @@ _TAGS = {"component_id", "equipment_id", "part"}
 _A_REGISTER_HAS = 4  # columns of its own, where it shares a sheet with another table
 
 
+def _special_table(top: RawTable, source: Source) -> dict[str, Guess]:
+    """Known by its declaration. It must also fit the sheet better than a register does."""
+    lines = (
+        [top.headers] if top.headers else list(row_texts(top.cells.head(ROWS_SEARCHED)).values())
+    )
+
+    def fit(table: str) -> int:
+        return max((row_score(table, source, line) for line in lines), default=0)
+
+    least = fit("components")
+    for name in sorted(SPECIAL_TABLES, key=fit, reverse=True):
+        if fit(name) <= max(least, 3):
+            break
+        with contextlib.suppress(Refused):
+            guess, declared = guess_layout(top, name, source), SPECIAL_TABLES[name]
+            if declared.owner in guess.names and guess.names & set(declared.known_by):
+                return {name: guess}
+    return {}
+
+
 def tables_held(raw: RawTable, source: Source | None = None) -> dict[str, Guess]:
     """A guess for each, from the top of the sheet."""
     top = replace(raw, cells=raw.cells.head(_ROWS_LOOKED_AT))
+    if special := _special_table(top, source or Source()):
+        return special
     guesses = {}
-    for table in TABLES:
+    for table in PLANT_TABLES:
         with contextlib.suppress(Refused):
             guesses[table] = guess_layout(top, table, source or Source())
-    names = {table: guesses[table].names if table in guesses else set() for table in TABLES}
+    names = {table: guesses[table].names if table in guesses else set() for table in PLANT_TABLES}
     own = names["components"] & _OF_THE_REGISTER
     held = {
         "inspections": {"mechanism", "effectiveness"} & names["inspections"]
@@ -58,4 +83,4 @@ def tables_held(raw: RawTable, source: Source | None = None) -> dict[str, Guess]
             names["components"] & {"unit", "loop_id", "description"}
             and len(names["components"]) > 1
         )
-    return {table: guesses[table] for table in TABLES if held.get(table)}
+    return {table: guesses[table] for table in PLANT_TABLES if held.get(table)}

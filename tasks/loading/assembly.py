@@ -11,7 +11,7 @@ from rbi_calc.expressions import blank, surely
 from rbi_calc.findings import ORIGINS, ROW, SOURCE, guess, warning
 from rbi_calc.inputs.frames import empty
 from rbi_calc.inputs.rules import required_names
-from rbi_calc.inputs.tables import TABLES
+from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
 from rbi_schemas.settings import IGNORE, UNREAD, ColumnMapping
 from rbi_tasks.errors import Refused
 from rbi_tasks.loading import identity
@@ -41,6 +41,7 @@ class Received:
 
 def assemble(ingested: list[Ingested], folder: Path) -> Received:
     by_table = {table: [one for one in ingested if one.table == table] for table in TABLES}
+    by_table = {table: some for table, some in by_table.items() if some or table in PLANT_TABLES}
     stacked = {
         table: pl.concat([one.rows for one in some], how="diagonal") if some else _no_rows(table)
         for table, some in by_table.items()
@@ -60,8 +61,13 @@ def assemble(ingested: list[Ingested], folder: Path) -> Received:
     components, inferred = _inferred(register.rows)
     tables = {"components": components}
     for table, rows in list(stacked.items())[1:]:
-        tables[table] = identity.resolve(rows, register.rows, table)
-        found = found if tables[table] is rows else identity.rename_in(found, tables[table], table)
+        if table in PLANT_TABLES:
+            tables[table] = identity.resolve(rows, register.rows, table)
+            found = (
+                found if tables[table] is rows else identity.rename_in(found, tables[table], table)
+            )
+        else:
+            tables[table], found = rows, identity.by_owner(found, rows, table)
     read_from = {one.source for one in ingested}
     unread = [
         *_unread_columns(ingested),

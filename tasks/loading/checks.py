@@ -120,8 +120,8 @@ def _users(frames: Any, load: Load, own: Expectation) -> CheckResult:
         raise Refused(
             f"rbi.toml: the kwargs of {own.type} are wrong: {' '.join(str(error).split())}"
         ) from None
-    rows = getattr(load.inputs, own.table)
-    if "component_id" not in rows:
+    rows = load.inputs.everything().get(own.table, pl.DataFrame())
+    if KEY in rows and "component_id" not in rows:
         rows = rows.with_columns(load.inputs.components["component_id"].gather(rows[KEY]))
     rows = rows.select(pl.exclude("^_.*$"))
     column = own.kwargs.get("column")
@@ -176,7 +176,7 @@ def as_findings(results: list[CheckResult], load: Load) -> pl.DataFrame:
 
 
 def _sources(load: Load, table: str) -> str | None:
-    return ", ".join(source["source"] for source in load.sources[table][:3]) or None
+    return ", ".join(source["source"] for source in load.sources.get(table, [])[:3]) or None
 
 
 def refuse_if_blocked(results: list[CheckResult], load: Load) -> None:

@@ -4,6 +4,7 @@ import polars as pl
 
 from rbi_calc.expressions import blank, given
 from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.inputs.tables import TABLES
 
 _ID, _EQUIPMENT, _PART = "component_id", "equipment_id", "part"
 _NAMES = (_ID, _EQUIPMENT, _PART)
@@ -155,3 +156,11 @@ def rename_in(found: pl.DataFrame, rows: pl.DataFrame, table: str) -> pl.DataFra
         .with_columns(component_id=pl.coalesce("new", _ID))
         .drop("new", "unnamed")
     )
+
+
+def by_owner(found: pl.DataFrame, rows: pl.DataFrame, table: str) -> pl.DataFrame:
+    """A finding on a row of a device or a bundle names that, in place of a component."""
+    if (owner := TABLES[table].owner) not in rows:
+        return found
+    unnamed = found.with_columns(pl.when(pl.col("table").ne_missing(table)).then(_ID))
+    return rename_in(unnamed, rows.with_columns(component_id=owner), table)

@@ -10,7 +10,7 @@ from rbi_calc import findings
 from rbi_calc.findings import SOURCE
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.rules import missing_columns
-from rbi_calc.inputs.tables import TABLES
+from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
 from rbi_schemas.settings import IGNORE, UNDECIDED, UNREAD, ColumnMapping, Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.layout.guess import guess_layout
@@ -18,7 +18,7 @@ from rbi_tasks.layout.header import listed
 from rbi_tasks.reading.fields import suggestion
 from rbi_tasks.reading.questions import ask
 from rbi_tasks.reading.table import TypedRows, read_table
-from rbi_tasks.sources.fetch import Fetched, fetch
+from rbi_tasks.sources.fetch import Fetched, fetch, is_offered
 from rbi_tasks.sources.raw import letter_of
 from rbi_tasks.study import Study
 
@@ -55,7 +55,10 @@ class Ingested:
 
 def source_names(study: Study) -> list[SourceName]:
     return [
-        SourceName(table, number) for table in TABLES for number in range(len(study.sources(table)))
+        SourceName(table, number)
+        for table in TABLES
+        if table in PLANT_TABLES or is_offered(study, table)
+        for number in range(len(study.sources(table)))
     ]
 
 

@@ -45,12 +45,16 @@ class Measure:
 def _sample(rows: pl.DataFrame) -> pl.DataFrame:
     """Whole components, evenly spread, so that a huge table costs no more than a large one."""
     step = rows.height // _SAMPLED + 1
-    return rows if step == 1 else rows.filter((pl.col(KEY) % step == 0).fill_null(True))
+    return (
+        rows
+        if step == 1 or KEY not in rows
+        else rows.filter((pl.col(KEY) % step == 0).fill_null(True))
+    )
 
 
 def profile(load: Load) -> Profile:
     profiles = {}
-    for name, rows in load.inputs.frames().items():
+    for name, rows in load.inputs.everything().items():
         sound = _sample(
             rows.filter(~pl.col(REJECTED))
             if name == "components" and load.set_aside[name]
@@ -77,7 +81,7 @@ def measure(
         for name, (_, default) in DEFAULTS.items()
     }
     measures = [
-        *_shares(load, now, limit),
+        *_shares(load, limit),
         *_freshness(load, as_of, limit),
         *_walls(load, now, limit),
     ]
@@ -91,7 +95,8 @@ def measure(
 
 def _against_last_run(now: Profile, before: Profile, limit: dict[str, float]) -> Iterator[Measure]:
     for table, then in before.items():
-        rows, had = now[table]["rows"], then["rows"]
+        own = now.get(table, {"rows": 0, "medians": {}})
+        rows, had = own["rows"], then["rows"]
         if had:
             fewest = min(had * (1 - limit["row_count"]), had - FEWEST_ROWS + 1)
             fact = f"{table} has {rows:,} rows, and had {had:,} in the last run."
@@ -104,7 +109,7 @@ def _against_last_run(now: Profile, before: Profile, limit: dict[str, float]) ->
                 low=fewest,
             )
         for name, was in then["medians"].items():
-            if (median := now[table]["medians"].get(name)) is None:
+            if (median := own["medians"].get(name)) is None:
                 continue
             low, high = (
                 sorted((was / limit["distribution"], was * limit["distribution"]))
@@ -130,11 +135,11 @@ def _against_last_run(now: Profile, before: Profile, limit: dict[str, float]) ->
             )
 
 
-def _shares(load: Load, now: Profile, limit: dict[str, float]) -> Iterator[Measure]:
+def _shares(load: Load, limit: dict[str, float]) -> Iterator[Measure]:
     for table, orphans in load.orphans.items():
-        if not (rows := now[table]["rows"]):
+        if not (rows := sum(source["rows"] for source in load.sources[table])):
             continue
-        fact = f"{orphans:,} of {rows:,} rows of {table} belong to no component."
+        fact = f"{orphans:,} of {rows:,} rows of {table} belong to nothing in the register."
         yield Measure(
             "orphans",
             table,

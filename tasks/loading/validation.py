@@ -11,7 +11,7 @@ from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.findings import ORIGINS, ROW, SOURCE
 from rbi_calc.inputs.column import Table
 from rbi_calc.inputs.linking import GUESSED, INCOMPLETE, REJECTED, link
-from rbi_calc.inputs.tables import TABLES, Inputs
+from rbi_calc.inputs.tables import PLANT_TABLES, TABLES, Inputs
 from rbi_schemas.settings import ColumnMapping
 from rbi_tasks.errors import Refused
 from rbi_tasks.loading.assembly import Received, assemble
@@ -19,6 +19,8 @@ from rbi_tasks.loading.ingestion import ingest_source, source_names
 from rbi_tasks.reading.ledger import refuse_if_lost
 from rbi_tasks.reading.table import BAD
 from rbi_tasks.study import Study
+
+_OF_THE_PLANT = pl.col("table").is_in(list(PLANT_TABLES)).fill_null(True)
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ def validate(received: Received, as_of: date) -> Load:
         found += broken
         set_aside[name] = int(judged[name][BAD].sum())
     components = judged.pop("components").rename({BAD: REJECTED})
+    special = {name: judged.pop(name) for name in list(judged) if name not in PLANT_TABLES}
     loops = list(received.loops_touched)
     if "loop_id" in judged["process"]:
         loops += (
@@ -56,7 +59,7 @@ def validate(received: Received, as_of: date) -> Load:
         name: (rows.filter(~pl.col(BAD)) if set_aside[name] else rows).drop(BAD)
         for name, rows in judged.items()
     }
-    respelt = _respellings(components, sound, findings.gather(found))
+    respelt = _respellings(components, sound, findings.gather(found).filter(_OF_THE_PLANT))
     if respelt:
         sound = {
             name: rows.with_columns(pl.col("component_id").replace(respelt))
@@ -77,19 +80,39 @@ def validate(received: Received, as_of: date) -> Load:
             )
             for theirs, ours in respelt.items()
         ]
-    every = findings.gather(found).with_columns(pl.col("component_id").replace(respelt))
-    linked = link(Inputs(_with_marks(components, every, loops), **sound), as_of)
-    orphans = {
-        name: rows.height - getattr(linked.inputs, name).height for name, rows in sound.items()
-    }
+    own_id = pl.col("component_id")
+    every = findings.gather(found).with_columns(
+        pl.when(_OF_THE_PLANT).then(own_id.replace(respelt)).otherwise(own_id)
+    )
+    sound |= {name: _sound_special(TABLES[name], rows, every) for name, rows in special.items()}
+    marked = _with_marks(components, every.filter(_OF_THE_PLANT), loops)
+    linked = link(Inputs.of({"components": marked} | sound), as_of)
+    kept = linked.inputs.everything()
+    orphans = {name: rows.height - len(kept.get(name, ())) for name, rows in sound.items()}
     ordered = (
         findings.gather([every, linked.findings])
         .drop(KEY)
         .sort("severity", "table", "source", "row", maintain_order=True)
     )
-    for name, rows in linked.inputs.frames().items():
+    for name, rows in kept.items():
         _account_for(received.to_account_for[name], rows, ordered.filter(table=name))
     return Load(linked.inputs, ordered, received.sources, received.layouts, set_aside, orphans)
+
+
+def _sound_special(table: Table, rows: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
+    """A register keeps its bad rows, marked as rejected, so that each has a result."""
+    if not table.is_register:
+        return rows.filter(~pl.col(BAD)).drop(BAD)
+    own = found.filter(
+        pl.col("table").is_in([n for n, t in TABLES.items() if t.register == table.name])
+    )
+
+    def named_by(severity: str) -> pl.Expr:
+        return pl.col(table.owner).is_in(own.filter(severity=severity)["component_id"].implode())
+
+    return rows.rename({BAD: REJECTED}).with_columns(
+        named_by("error").alias(INCOMPLETE), named_by("assumed").alias(GUESSED)
+    )
 
 
 def _account_for(read: pl.DataFrame, used: pl.DataFrame, found: pl.DataFrame) -> None:
@@ -118,7 +141,8 @@ def _judge(
             failing.filter(~failing.is_in(impossible)) if rule.code == "inconsistent" else failing
         )
         raised = findings.shape(
-            rows[list(dict.fromkeys([SOURCE, ROW, "component_id", rule.column]))][positions],
+            rows[list(dict.fromkeys([SOURCE, ROW, table.owner, rule.column]))][positions],
+            component_id=pl.col(table.owner),
             severity="error",
             code=rule.code,
             table=table.name,

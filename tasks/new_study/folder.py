@@ -39,10 +39,13 @@ def write_study(folder: Path, files: dict[str, bytes], *, beside_data: bool = Fa
         (folder / name).write_bytes(data)
 
 
-def write_tables(folder: Path, tables: dict[str, pl.DataFrame]) -> None:
+def write_tables(folder: Path, tables: dict[str, pl.DataFrame], settings: str) -> None:
     """A synthetic plant may replace an earlier one, which its rbi.toml marks as such."""
     marker = folder / "rbi.toml"
-    if not (marker.is_file() and marker.read_bytes() == _SYNTHETIC.encode()):
-        write_study(folder, {"rbi.toml": _SYNTHETIC.encode()})
+    files = {"rbi.toml": (_SYNTHETIC + settings).encode()}
+    if marker.is_file() and marker.read_bytes() in (_SYNTHETIC.encode(), files["rbi.toml"]):
+        marker.write_bytes(files["rbi.toml"])
+    else:
+        write_study(folder, files)
     for name, rows in tables.items():
         rows.write_parquet(folder / f"{name}.parquet")

@@ -16,7 +16,9 @@ _USUAL_GROUPS = {
         "Fabrication",
         "Thinning",
         "External",
-        "Consequence",
+        "Given consequence",
+        "Release",
+        "Fluid, for the consequence",
         "Conditions",
     ),
     PROCESS.name: ("Identity", "Conditions", "Water", "Chemicals", "Hot service"),
@@ -37,7 +39,7 @@ def commented_options() -> str:
 
 def template_files() -> dict[str, bytes]:
     headers = {
-        f"{table.name}.csv": [
+        f"{'optional/' * bool(table.register)}{table.name}.csv": [
             column.name
             for group in _USUAL_GROUPS.get(table.name, table.groups)
             for column in table.groups[group]

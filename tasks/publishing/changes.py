@@ -9,11 +9,13 @@ from pydantic import TypeAdapter
 from rbi_calc.expressions import KEY, blank, given, surely
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.linking import IDENTITY
+from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, TABLES
 from rbi_calc.options.study import Options
 from rbi_calc.plant.conditions import apply_process
 from rbi_tasks.publishing.inputs import scan_input
 from rbi_tasks.publishing.runs import Run
+from rbi_tasks.publishing.special_changes import compare_special
 
 _ID = "component_id"
 _NOT_CAUSES = (*IDENTITY, "cof_category")
@@ -71,7 +73,18 @@ def _results(run: Run, side: str) -> pl.DataFrame:
 
 
 def compare(before: Run, after: Run) -> pl.DataFrame:
-    """The rows of `changes.parquet`, the largest change of DF first, up or down."""
+    """The rows of `changes.parquet`: components, and then relief devices and bundles."""
+    components = _components(before, after)
+    if not any(
+        name in run.manifest["inputs"] for run in (before, after) for name in SPECIAL_TABLES
+    ):
+        return components
+    others = compare_special(before, after, _shared_causes(before, after), set(components[_ID]))
+    return pl.concat([components, pl.DataFrame(others, schema=components.schema)])
+
+
+def _components(before: Run, after: Run) -> pl.DataFrame:
+    """The largest change of DF first, up or down."""
     added, removed = blank("status_before"), blank("status_after")
     was_rejected, is_rejected = (
         pl.col(f"status_{side}") == "rejected" for side in ("before", "after")

@@ -5,12 +5,15 @@ from datetime import date
 import polars as pl
 
 from rbi_calc.assessment.conclusion import NO_TASKS, conclude
+from rbi_calc.assessment.special import assess_special
 from rbi_calc.dnv_g101.screening import screen
+from rbi_calc.inputs.tables import PLANT_TABLES
 from rbi_calc.options.study import Options
-from rbi_calc.risk.roll_ups import roll_up
+from rbi_calc.risk.roll_ups import roll_up, with_other_equipment
 from rbi_schemas.results import FORMAT_VERSION, RESULTS, conform
 from rbi_tasks.batches import part_path
 from rbi_tasks.errors import RunFailed
+from rbi_tasks.publishing.inputs import read_special, scan_input
 from rbi_tasks.publishing.publish import Draft
 
 _ALWAYS_WRITTEN = (
@@ -60,9 +63,18 @@ def gather(
     for table in dict.fromkeys([*_ALWAYS_WRITTEN, *(t for tables in written for t in tables)]):
         if table in RESULTS and table != "findings":
             write_result(draft, as_of, table, parts(table))
-    whole = conclude(scan, pl.concat([NO_TASKS.lazy(), *parts("tasks")]).collect(), as_of, options)
-    found = [load_findings.lazy(), *parts("findings"), whole.pop("findings").lazy()]
-    write_result(draft, as_of, "findings", found)
+    stored = {table: scan_input(draft.folder, table) for table in PLANT_TABLES}
+    special = assess_special(read_special(draft.folder), stored, scan("pof"), as_of, options)
+    tasks = pl.concat([NO_TASKS.lazy(), *parts("tasks")]).collect()
+    whole = conclude(scan, tasks, special.tasks, as_of, options) | special.tables
+    del tasks
+    later = (special.findings, whole.pop("findings"))
+    write_result(
+        draft,
+        as_of,
+        "findings",
+        [load_findings.lazy(), *parts("findings"), *(f.lazy() for f in later)],
+    )
     while whole:
         table, rows = whole.popitem()
         write_result(draft, as_of, table, [rows.lazy()])
@@ -73,7 +85,9 @@ def gather(
     pof = pl.read_parquet(draft.folder / "pof.parquet", glob=False)
     if pof.height != components:
         raise RunFailed(f"The batches returned {pof.height:,} of {components:,} components.")
-    write_result(draft, as_of, "rollups", [roll_up(pof).lazy()])
+    write_result(
+        draft, as_of, "rollups", [with_other_equipment(roll_up(pof), special.tables).lazy()]
+    )
     if (dnv := draft.folder / "dnv.parquet").exists():
         worst = pl.read_parquet(
             dnv, columns=["component_id", "pof_at_plan_date", "cof_category"], glob=False

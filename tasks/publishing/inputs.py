@@ -6,7 +6,8 @@ import polars as pl
 
 from rbi_calc.expressions import KEY
 from rbi_calc.inputs.linking import slice_of
-from rbi_calc.inputs.tables import TABLES, Inputs
+from rbi_calc.inputs.special_tables import SPECIAL_TABLES
+from rbi_calc.inputs.tables import PLANT_TABLES, Inputs
 from rbi_tasks.publishing.runs import scan_stored
 
 _ROW_GROUP = 50_000
@@ -19,8 +20,12 @@ def input_path(run_folder: Path, table: str) -> Path:
 def write_inputs(run_folder: Path, inputs: Inputs) -> None:
     """In key order, so that a batch reads only its own row groups."""
     (run_folder / "inputs").mkdir()
-    for table, rows in inputs.frames().items():
-        ordered = rows if rows[KEY].is_sorted() else rows.sort(KEY, maintain_order=True)
+    for table, rows in inputs.everything().items():
+        ordered = (
+            rows
+            if KEY not in rows or rows[KEY].is_sorted()
+            else rows.sort(KEY, maintain_order=True)
+        )
         # As plain words, so that a later release with a longer vocabulary reads them the same.
         plain = ordered.lazy().with_columns(
             pl.col(name).cast(pl.String)
@@ -37,4 +42,10 @@ def scan_input(run_folder: Path, table: str) -> pl.LazyFrame:
 
 
 def read_inputs(run_folder: Path, first: int, size: int) -> Inputs:
-    return slice_of({table: scan_input(run_folder, table) for table in TABLES}, first, size)
+    return slice_of({table: scan_input(run_folder, table) for table in PLANT_TABLES}, first, size)
+
+
+def read_special(run_folder: Path) -> dict[str, pl.DataFrame]:
+    """The tables of relief devices and bundles that the run had."""
+    had = (table for table in SPECIAL_TABLES if input_path(run_folder, table).exists())
+    return {table: scan_input(run_folder, table).collect() for table in had}

@@ -11,7 +11,7 @@ import polars as pl
 import pyarrow.parquet
 from pydantic import TypeAdapter
 
-from rbi_calc.inputs.tables import TABLES
+from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
 from rbi_calc.options.study import Factors, Options
 from rbi_schemas.results import FORMAT_VERSION
 from rbi_tasks.loading.ingestion import Ingested
@@ -43,7 +43,8 @@ def _reading_fingerprint(study: Study) -> str:
 
 
 def records_by_table(ingested: list[Ingested]) -> dict[str, list[dict[str, Any]]]:
-    return {table: [one.record for one in ingested if one.table == table] for table in TABLES}
+    records = {table: [one.record for one in ingested if one.table == table] for table in TABLES}
+    return {table: some for table, some in records.items() if some or table in PLANT_TABLES}
 
 
 def fingerprint(study: Study, sources: dict[str, list[dict[str, Any]]], as_of: date) -> str:

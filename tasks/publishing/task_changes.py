@@ -3,7 +3,8 @@
 import polars as pl
 
 from rbi_calc.expressions import KEY, blank, surely
-from rbi_tasks.publishing.inputs import scan_input
+from rbi_calc.inputs.special_tables import SPECIAL_TABLES
+from rbi_tasks.publishing.inputs import read_special, scan_input
 from rbi_tasks.publishing.runs import Run
 
 _ID = "component_id"
@@ -26,6 +27,13 @@ def _records(run: Run, side: str, ids: pl.Series) -> pl.DataFrame:
     records = [
         scan_input(run.folder, "inspections").join(names, on=KEY).select(_ID, "mechanism", "date")
     ]
+    special = read_special(run.folder)
+    for table, mechanism in (("relief_tests", "relief"), ("bundle_inspections", "bundle")):
+        if table in special:
+            owner = pl.col(SPECIAL_TABLES[table].owner).alias(_ID)
+            records.append(
+                special[table].lazy().select(owner, pl.lit(mechanism).alias("mechanism"), "date")
+            )
     rows = pl.concat(records).filter(pl.col("date") <= run.as_of)
     return rows.group_by(_ID, "mechanism").len(f"records_{side}").collect()
 

@@ -7,6 +7,7 @@ import polars as pl
 
 from rbi_calc.findings import ROW
 from rbi_calc.inputs.frames import did_you_mean
+from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import ColumnMapping, Source
 from rbi_tasks.errors import Refused
@@ -16,7 +17,10 @@ from rbi_tasks.spelling.headers import Meaning, meaning
 from rbi_tasks.spelling.helper_columns import readable_columns
 from rbi_tasks.spelling.units import Conversion, conversions, folded, key, unit_key
 
-IDENTIFIERS = ("component_id", "equipment_id", "part", "loop_id", "cml_id", "historian_tag")
+IDENTIFIERS = (
+    *("component_id", "equipment_id", "part", "loop_id", "cml_id", "historian_tag"),
+    *dict.fromkeys(table.owner for table in SPECIAL_TABLES.values()),
+)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from rbi_calc.findings import ROW
+from rbi_calc.inputs.tables import TABLES
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.fields import IDENTIFIERS, Field, is_blank
 from rbi_tasks.reading.grid import filled_count
@@ -57,7 +58,7 @@ def filler_rows(fields: list[Field], table: str) -> pl.Series | None:
     )
     filled = pl.sum_horizontal(pl.lit(~is_blank(f.cells)) for f in fields if f.name != "unit")
     filler = empty(tags) & nothing & (filled <= len(fields) / 2)
-    if table != "components":  # there a lone tag is a component whose data is missing
+    if not TABLES[table].is_register:  # there a lone tag is an item whose data is missing
         filler |= empty([f for f in fields if f.name not in _PLACE])
     return pl.select(filler).to_series()
 

@@ -1,16 +1,11 @@
 """One component's whole calculation, redone from a run's stored inputs for an auditor."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
-
 import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.assessment.batch import assess_batch
 from rbi_calc.expressions import KEY
 from rbi_calc.findings import ROW, SOURCE
-from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.linking import REJECTED
 from rbi_calc.inputs.tables import COMPONENTS, Inputs
@@ -20,21 +15,27 @@ from rbi_tasks.errors import Refused
 from rbi_tasks.publishing.inputs import read_inputs
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.formatting import shown
+from rbi_tasks.review.explain_special import explain_special
+from rbi_tasks.review.sections import (
+    Row,
+    Section,
+    findings_section,
+    quantity,
+    table_section,
+    tasks_section,
+)
 from rbi_tasks.review.what_if import what_if
-
-Row = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    headers: tuple[str, ...] = ()
-    rows: Sequence[tuple[str, ...]] = ()
-    note: str = ""
 
 
 def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
     """`changes` are what-ifs such as `ph=5`. Nothing is written."""
+    others = explain_special(run, component_id, changes)
+    if others and run.scan("pof").filter(component_id=component_id).collect().is_empty():
+        return others
+    return _component(run, component_id, changes) + others
+
+
+def _component(run: Run, component_id: str, changes: list[str]) -> list[Section]:
     key, published = _find(run, component_id)
     inputs = read_inputs(run.folder, key, 1)
     stored = (
@@ -44,7 +45,7 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
         .collect()
     )
     if inputs.components[REJECTED][0]:
-        return [_heading(run, published), _findings(stored)]
+        return [_heading(run, published), findings_section(stored)]
     inputs, changed = what_if(inputs, changes)
     results = assess_batch(inputs, run.as_of, run.options, outlook=True, trace=True)
     now = published | results["pof"].row(0, named=True)
@@ -62,7 +63,7 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
     if now["pof"] is not None:
         steps = results["damage_factors"]
         sections += [
-            _table(
+            table_section(
                 "Screened out", results["screened_out"], {"mechanism": "Mechanism", "why": "Why"}
             ),
             _rates(results["corrosion_rates"]),
@@ -83,9 +84,13 @@ def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
             "inspection_method": "Method",
             "hot_spots": "Detail",
         }
-        sections.append(_table("DNV-RP-G101: threats with no model", results["dnv_tasks"], tasks))
-    sections.append(_tasks(results.get("schedule", results.get("tasks"))))
-    return [section for section in (*sections, _findings(found)) if section.rows or section.note]
+        sections.append(
+            table_section("DNV-RP-G101: threats with no model", results["dnv_tasks"], tasks)
+        )
+    sections.append(tasks_section(results.get("schedule", results.get("tasks"))))
+    return [
+        section for section in (*sections, findings_section(found)) if section.rows or section.note
+    ]
 
 
 def _find(run: Run, component_id: str) -> tuple[int, Row]:
@@ -128,10 +133,6 @@ def _heading(
     return Section(now["component_id"], note="\n".join(filter(None, lines)))
 
 
-def _quantity(column: Column, value: Any) -> str:
-    return "" if value is None else f"{shown(value)} {column.unit}".strip()
-
-
 def _inputs(used: Row, changed: list[str]) -> Section:
     used = used | {
         "max_temperature_c": used["stated_maximum_c"],
@@ -146,16 +147,11 @@ def _inputs(used: Row, changed: list[str]) -> Section:
         return str(used.get(f"{name}_origin") or joined.get(name, used["origin"]))
 
     rows = [
-        (name, _quantity(column, used[name]), origin(name))
+        (name, quantity(column, used[name]), origin(name))
         for name, column in COMPONENTS.columns.items()
         if used[name] is not None and name not in ("component_id", "description")
     ]
     return Section("Inputs", ("Input", "Value", "Source"), rows)
-
-
-def _table(title: str, frame: pl.DataFrame, headers: dict[str, str], note: str = "") -> Section:
-    rows = [tuple(map(shown, row)) for row in frame.select(list(headers)).rows()]
-    return Section(title, tuple(headers.values()), rows, note if rows else "")
 
 
 def _cmls(measured: pl.DataFrame, cmls: pl.DataFrame) -> list[Section]:
@@ -192,9 +188,9 @@ def _cmls(measured: pl.DataFrame, cmls: pl.DataFrame) -> list[Section]:
         "suspect_reading": "Suspect",
     }
     return [
-        _table("Thickness readings", measured, readings),
-        _table("Remaining life, from the latest reading", cmls, lives),
-        _table("Statistical rates, from all the readings of the loop", cmls, trends),
+        table_section("Thickness readings", measured, readings),
+        table_section("Remaining life, from the latest reading", cmls, lives),
+        table_section("Statistical rates, from all the readings of the loop", cmls, trends),
     ]
 
 
@@ -207,13 +203,13 @@ def _rates(rates: pl.DataFrame) -> Section:
         "conditions": "Conditions",
         "in_use": "In use",
     }
-    return _table("Calculated corrosion rates (Annex 2.B)", rates, headers)
+    return table_section("Calculated corrosion rates (Annex 2.B)", rates, headers)
 
 
 def _steps(row: Row) -> Section:
     mechanism, columns = MECHANISMS[row["mechanism"]], RESULTS["damage_factors"].columns | TRACED
     rows = [
-        (name, _quantity(columns[name], row[name]), columns[name].meaning, clause)
+        (name, quantity(columns[name], row[name]), columns[name].meaning, clause)
         for name, clause in mechanism.steps.items()
         if row.get(name) is not None
     ]
@@ -285,7 +281,7 @@ def _consequence(consequence: pl.DataFrame, releases: pl.DataFrame, now: Row) ->
     if releases.height:
         columns = RESULTS["releases"].columns
         rows = [
-            (name, *(_quantity(column, value) for value in releases[name]), column.meaning)
+            (name, *(quantity(column, value) for value in releases[name]), column.meaning)
             for name, column in columns.items()
             if name in releases and name not in ("component_id", "hole") and releases[name].count()
         ]
@@ -293,7 +289,7 @@ def _consequence(consequence: pl.DataFrame, releases: pl.DataFrame, now: Row) ->
     steps = consequence.row(0, named=True) if consequence.height else now
     described = RESULTS["consequence"].columns | {n: RESULTS["pof"].columns[n] for n in risks}
     rows = [
-        (name, _quantity(column, value), column.meaning)
+        (name, quantity(column, value), column.meaning)
         for name, column in list(described.items())[3:]
         if (value := (steps | risks).get(name)) is not None
     ]
@@ -312,31 +308,13 @@ def _plan(plan: pl.DataFrame) -> Section:
         "code_due_date": "Code date",
     }
     first = plan.row(0, named=True)
-    return _table(
+    return table_section(
         "Plan",
         plan,
         headers,
         f"Target DF {shown(first['df_target'])} until {first['plan_date']}: "
         f"{first['reason'].replace('_', ' ')}.",
     )
-
-
-def _tasks(tasks: pl.DataFrame | None) -> Section:
-    headers = {
-        "planned_date": "Planned",
-        "due_date": "Due",
-        "action": "Action",
-        "mechanism": "For",
-        "effectiveness": "Grade",
-        "basis": "Basis",
-        "df_before": "DF before",
-        "df_after": "After",
-        "scope": "What to do",
-    }
-    if tasks is None:
-        return Section("Schedule")
-    headers |= {"funded": "Funded"} if "funded" in tasks and not tasks["funded"].all() else {}
-    return _table("Schedule", tasks.sort("planned_date", maintain_order=True), headers)
 
 
 def _guesses(assumptions: pl.DataFrame) -> Section:
@@ -350,7 +328,7 @@ def _guesses(assumptions: pl.DataFrame) -> Section:
         ("cof_financial_favourable", "Cost"),
     ):
         headers |= {name: title} if assumptions[name].count() else {}
-    return _table(
+    return table_section(
         "What the assumptions cost",
         assumptions.sort("df_saved", descending=True, nulls_last=True),
         headers,
@@ -368,28 +346,10 @@ def _dnv(row: Row) -> Section:
     columns = RESULTS["dnv"].columns | TRACED
     skipped = ("component_id", "mechanism", "clause")
     rows = [
-        (name, _quantity(columns[name], value), columns[name].meaning)
+        (name, quantity(columns[name], value), columns[name].meaning)
         for name, value in row.items()
         if value is not None and name not in skipped
     ]
     return Section(
         f"DNV-RP-G101: {row['mechanism']} ({row['clause']})", ("Step", "Value", "Meaning"), rows
-    )
-
-
-def _findings(found: pl.DataFrame) -> Section:
-    order = pl.col("severity").cast(findings.SCHEMA["severity"])
-    located = found.sort(order, maintain_order=True).with_columns(
-        origin=pl.format("{}, row {}", "source", "row")
-    )
-    return _table(
-        "Assumptions and findings",
-        located,
-        {
-            "severity": "Kind",
-            "column": "Column",
-            "value": "Value",
-            "message": "Finding",
-            "origin": "Source",
-        },
     )

@@ -1,4 +1,4 @@
-"""One component's stored inputs, with the changes of `rbi explain --set`."""
+"""Stored inputs, with the changes of `rbi explain --set`."""
 
 from dataclasses import replace
 
@@ -6,27 +6,35 @@ import polars as pl
 
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.rules import rules_for
-from rbi_calc.inputs.tables import COMPONENTS, Inputs
+from rbi_calc.inputs.tables import TABLES, Inputs
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.cells import NeedsSetting, Style, parse
 from rbi_tasks.spelling.headers import meaning
 
+_SETTLED_ON_LOADING = ("loop_id", "inventory_group", "nps", "schedule")
+
 
 def what_if(inputs: Inputs, changes: list[str]) -> tuple[Inputs, list[str]]:
-    changed = []
+    """For the inputs of one component."""
+    components, changed = changed_row("components", inputs.components, changes)
+    process = inputs.process.drop(changed, strict=False)
+    return replace(inputs, components=components, process=process), changed
+
+
+def changed_row(
+    table: str, row: pl.DataFrame, changes: list[str]
+) -> tuple[pl.DataFrame, list[str]]:
+    declared, changed = TABLES[table], []
+    allowed = [
+        name for name in declared.columns if name not in (declared.owner, *_SETTLED_ON_LOADING)
+    ]
     for change in changes:
         header, is_pair, text = change.partition("=")
-        found = meaning("components", header.strip())
-        if (
-            not is_pair
-            or found is None
-            or found.column.name not in COMPONENTS.columns
-            or found.column.name
-            in ("component_id", "loop_id", "inventory_group", "nps", "schedule")
-        ):
+        found = meaning(table, header.strip())
+        if not is_pair or found is None or found.column.name not in allowed:
             raise Refused(
                 f"--set {change}: write column=value, with an input of the "
-                f"calculation.{did_you_mean(header, list(COMPONENTS.columns))}"
+                f"calculation.{did_you_mean(header, allowed)}"
             )
         name = found.column.name
         try:
@@ -38,13 +46,9 @@ def what_if(inputs: Inputs, changes: list[str]) -> tuple[Inputs, list[str]]:
             ) from None
         if parsed.unreadable:
             raise Refused(f"--set {change}: {next(iter(parsed.unreadable.values()))}")
-        inputs = replace(
-            inputs,
-            components=inputs.components.with_columns(parsed.values.alias(name)),
-            process=inputs.process.drop(name, strict=False),
-        )
+        row = row.with_columns(parsed.values.alias(name))
         changed.append(name)
-    for rule in rules_for(COMPONENTS, inputs.components.columns) if changes else []:
-        if not inputs.components.select(rule.holds).item():
+    for rule in rules_for(declared, row.columns) if changes else []:
+        if not row.select(rule.holds).item():
             raise Refused(f"--set: {rule.cure}")
-    return inputs, changed
+    return row, changed

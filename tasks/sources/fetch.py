@@ -60,6 +60,18 @@ def fetch(study: Study, table: str, number: int) -> Iterator[Fetched]:
         )
 
 
+def is_offered(study: Study, table: str) -> bool:
+    """Whether anything stands for an optional table. Its own task says what is wrong with it."""
+    if table in study.settings.sources:
+        return True
+    try:
+        return bool(
+            files.named_file(study.folder, table) or _workbook_with_sheet(study, table, Source())
+        )
+    except Refused as refusal:
+        return table in str(refusal)
+
+
 def _beside_the_register(study: Study, source: Source) -> Iterator[Fetched]:
     """A register may hold its readings too, with a row for each or a column for each survey."""
     for register in study.sources("components"):

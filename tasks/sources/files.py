@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 from pathlib import Path
 
 from rbi_calc.inputs.tables import TABLES
@@ -45,7 +46,7 @@ def data_files(folder: Path, suffixes: tuple[str, ...] = SUFFIXES) -> list[Path]
 
 
 def names_table(name: str, table: str) -> bool:
-    return name.strip().lower() in (table, table.removesuffix("s"))
+    return re.sub(r"[ -]", "_", name.strip().lower()) in (table, table.removesuffix("s"))
 
 
 def named_file(folder: Path, table: str) -> Path | None:

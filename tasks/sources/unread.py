@@ -42,4 +42,8 @@ def _doubt(path: Path) -> str | None:
             names = [] if book.holds_results() else names + book.sheet_names
         except Refused as error:
             return f"{error} If it holds an input, this run lacks that."
-    return _FILE if any(table[:7] in n.lower() for table in TABLES for n in names) else None
+    return (
+        _FILE
+        if any(table[:7].rstrip("s_") in n.lower() for table in TABLES for n in names)
+        else None
+    )

@@ -56,7 +56,13 @@ _REMARKS = (
     *("", "pct", "optional", "mandatory", "text", "number", "fraction", "local", "iso", "serial"),
     *("ut", "api", "api581", "astm", "asme", "code", "usd", "eur", "gbp", "nok"),
 )
-_UNITS_IMPLIED = (("nps", "in"), ("nps", "inch"), ("nps", "inches"), ("dn", "mm"))
+_UNITS_IMPLIED = (
+    ("inlet_nps", "in"),
+    ("nps", "in"),
+    ("nps", "inch"),
+    ("nps", "inches"),
+    ("dn", "mm"),
+)
 _LONGEST_HEADER = 200
 
 
@@ -87,7 +93,8 @@ def _spellings(words: list[str]) -> tuple[str, str]:
 @cache
 def _names(table: str) -> dict[str, list[tuple[Column, int]]]:
     names: dict[str, list[tuple[Column, int]]] = {}
-    synonyms = _SYNONYMS["every_table"] | _SYNONYMS.get(table, {})
+    synonyms = _SYNONYMS["every_table"] | _SYNONYMS.get(TABLES[table].register, {})
+    synonyms |= _SYNONYMS.get(table, {})
     for column in readable_columns(table).values():
         for rank, name in enumerate([column.stem, *synonyms.get(column.name, [])]):
             for spelling in set(_spellings(_words(name))):

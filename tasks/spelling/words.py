@@ -95,6 +95,7 @@ _CONFIDENCE = {
     "medium": "m, med, moderate, medium confidence",
     "high": "h, high confidence",
 }
+_RESULTS = {"pass": "passed, p, ok", "fail": "failed, f"}
 _FORM = {"general": "uniform, generalized, generalised", "local": "localized, localised, pitting"}
 _MECHANISMS = {
     "thinning": "internal thinning, internal corrosion, general thinning, localized thinning, "
@@ -189,6 +190,17 @@ _SYNONYMS: dict[str, dict[str, str]] = {
     },
     "material": _MATERIALS,
     "cladding_material": _MATERIALS,
+    "tube_material": _MATERIALS | {"brass": "admiralty, admiralty brass", "aluminum": "aluminium"},
+    "device_type": {
+        "conventional": "spring, spring loaded",
+        "balanced_bellows": "bellows, balanced",
+        "pilot_operated": "pilot",
+        "rupture_disk": "rupture disc, bursting disc, bursting disk, disk, disc",
+    },
+    "discharge": {"atmosphere": "atm, atmospheric", "closed": "closed process, process"},
+    "open_result": _RESULTS,
+    "leak_result": _RESULTS,
+    "work_done": {"overhauled": "overhaul", "replaced": "replace, new"},
     "component_type": {
         "FINFAN TUBES": "finfan tube",
         "HEXSS": "exchanger shell",
@@ -371,7 +383,12 @@ def _choices(column: Column) -> dict[str, str]:
     synonyms = _SYNONYMS.get(column.name, {})
     if column.name.endswith("_susceptibility"):
         synonyms = _CONFIDENCE | {"none": "not susceptible"}
-    spelt = {key(other): word for word, others in synonyms.items() for other in others.split(", ")}
+    spelt = {
+        key(other): word
+        for word, others in synonyms.items()
+        for other in others.split(", ")
+        if word in column.choices
+    }
     return spelt | {key(word): word for word in column.choices}
 
 

@@ -18,6 +18,7 @@ from rbi_calc.plant.trends.series import Series, series_of
 Z_95 = 1.645
 NEEDS = ("loop_id", "thickness_mm", "service_start_date", "service_change_date")
 _BIASED_MM, _LEAST_FOR_A_BIAS = 0.3, 5
+_NOISIEST_MM, _QUICKER_SD = 0.35, 1.3
 _UNLIKE_SPREAD, _UNLIKE_SHARE = 1.05, 0.1
 
 
@@ -71,7 +72,9 @@ def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
     in_doubt = suspect[last] & (gauges.lines.residual[last] > 0)
     high = np.where(in_doubt, np.maximum(high, rates.slope), high)
     unsteady = _is_unsteady(series, gauges, rates)
-    high = np.where(unsteady, np.maximum(high, _latest_slope(series, gauges)), high)
+    high = np.where(unsteady, np.maximum(high, _latest_slope(series)[0]), high)
+    quickening = _quickening(series, gauges, median)[series.loop]
+    high = high + quickening * np.clip(median / loops.mean[series.loop], 1, 3)
     years, loss, sd = _level(series, gauges, loops, rates)
     pooled = loops.size[series.loop]
     figures = {
@@ -97,13 +100,15 @@ def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
             last_in_doubt=in_doubt,
             pooled_cmls=pooled.astype(np.int64),
             is_unsteady=unsteady,
+            is_quicker=(quickening > 0) & _firsts(series.loop),
             is_unlike=unlike & _firsts(series.loop),
         )
         .filter(given(KEY))
     )
     found = _about_cmls(cmls) + _about_readings(points, series, gauges, loops, suspect)
     return Trends(
-        cmls.drop("cml_id", SOURCE, ROW, "thickness_mm", "is_unsteady", "is_unlike"), found
+        cmls.drop("cml_id", SOURCE, ROW, "thickness_mm", "is_unsteady", "is_unlike", "is_quicker"),
+        found,
     )
 
 
@@ -124,19 +129,40 @@ def _with_shared_doubt(series: Series, gauges: Gauges, loops: Loops, rates: Rate
 
 
 def _is_unsteady(series: Series, gauges: Gauges, rates: Rates) -> np.ndarray:
-    """The readings lie on no straight line, even without the worst of them."""
-    lines = gauges.lines
-    scatter = series.by_cml(lines.residual**2 * lines.weight - rates.slip * gauges.misfit)
+    """The readings lie on no straight line, and no one slip explains that."""
+    lines, alone = gauges.lines, (gauges.count < _LEAST_FOR_A_BIAS)[series.survey]
+    # Bent lines would pass for noise, or for the biases of small surveys.
+    variance = (
+        np.minimum(gauges.noise, _NOISIEST_MM)[series.loop][series.cml] ** 2 + alone * BIAS_MM**2
+    )
+    residual = (lines.residual + alone * gauges.bias[series.survey]) * ~series.is_furnished
     freedom = series.by_cml(lines.freedom)
-    return np.asarray(scatter > freedom + 4 * np.sqrt(2 * freedom) + 4)
+    is_bent = series.by_cml(residual**2 / variance) > freedom + 4 * np.sqrt(2 * freedom) + 4
+    return np.asarray(is_bent & (series.by_cml(rates.slip) < 0.9))
 
 
-def _latest_slope(series: Series, gauges: Gauges) -> Floats:
+def _latest_slope(series: Series) -> tuple[Floats, Floats]:
+    """Between each CML's last two readings, and the years between them; 0 if there is none."""
     last = series.cml_ends
     span = series.years[last] - series.years[last - 1]
-    is_usable = (series.stretch[last] == series.stretch[last - 1]) & (span > 0.49)
+    span *= (
+        (series.stretch[last] == series.stretch[last - 1])
+        & (span > 0.49)
+        & ~series.is_furnished[last - 1]
+    )
     return np.where(
-        is_usable, (series.loss[last] - series.loss[last - 1]) / np.maximum(span, 0.49), 0
+        span > 0, (series.loss[last] - series.loss[last - 1]) / np.maximum(span, 0.49), 0
+    ), span
+
+
+def _quickening(series: Series, gauges: Gauges, median: Floats) -> Floats:
+    """By how much each loop's latest loss outruns its trend, where bias alone is unlikely to."""
+    slope, span = _latest_slope(series)
+    count = np.maximum(series.by_loop((span > 0).astype(float)), 1)
+    extra = series.by_loop(np.clip((slope - median) * span, -1.5, 1.5)) / count
+    sd = np.sqrt(2 * BIAS_MM**2 + 2 * gauges.noise**2 / count)
+    return np.where(
+        extra > _QUICKER_SD * sd, extra * count / np.maximum(series.by_loop(span), 0.49), 0
     )
 
 
@@ -172,6 +198,13 @@ def _about_cmls(cmls: pl.DataFrame) -> list[pl.DataFrame]:
             "statistical interval may not hold. Go by its short-term rate, or give "
             "service_change_date.",
             "thickness_mm",
+        ),
+        flag(
+            "info",
+            "quickening_loop",
+            pl.col("is_quicker"),
+            "This component's loop lost more between its last two surveys than its trend. That may "
+            "be a biased survey, or a faster rate; the 95 % rates allow for it, but may not hold.",
         ),
         flag(
             "info",

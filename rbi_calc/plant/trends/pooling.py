@@ -37,7 +37,7 @@ def with_trends(
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     if cmls.is_empty():
         return cmls.with_columns(pl.lit(None, dtype).alias(n) for n, dtype in _COLUMNS.items()), []
-    place = pl.col(KEY).cast(pl.Int64).alias(PLACE)
+    place = pl.col(PLACE if PLACE in components else KEY).alias(PLACE)
     parts = [points_of(measured.daily, components.with_columns(place))]
     # Another batch cannot know that these were rejected here, so their readings count in all.
     just_rejected = components[REJECTED] & ~inputs.components[REJECTED]

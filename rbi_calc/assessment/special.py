@@ -1,0 +1,92 @@
+"""Relief devices and bundles, which are assessed once the components are."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import KEY, given
+from rbi_calc.inputs.column import Column
+from rbi_calc.inputs.linking import subset_of
+from rbi_calc.options.study import Options
+from rbi_calc.planning.tasks import TASKS
+from rbi_calc.plant.state import build
+from rbi_calc.probability.evaluation import evaluate
+from rbi_calc.special_equipment import columns
+from rbi_calc.special_equipment.bundles import assess_bundles
+from rbi_calc.special_equipment.records import Notes, Row
+from rbi_calc.special_equipment.relief import assess_relief
+from rbi_calc.special_equipment.relief_demands import Protected
+
+_ID = "component_id"
+_TASKS = {
+    **dict.fromkeys((_ID, "equipment_id", "unit", "description"), pl.String()),
+    **TASKS,
+    **dict.fromkeys(("financial_risk", "own_cost"), pl.Float64()),
+    "risk_years": pl.List(pl.Float64()),
+}
+
+
+@dataclass(frozen=True)
+class Special:
+    tables: dict[str, pl.DataFrame]
+    tasks: pl.DataFrame
+    findings: pl.DataFrame
+    updates: list[Row]  # what each test did to its device, for an audit
+
+
+def _frame(rows: list[Row], declared: tuple[Column, ...]) -> pl.DataFrame:
+    return pl.DataFrame(rows, schema={column.name: column.dtype for column in declared})
+
+
+def _protected(
+    demands: pl.DataFrame | None,
+    stored: dict[str, pl.LazyFrame],
+    pof: pl.LazyFrame,
+    as_of: date,
+    options: Options,
+) -> Protected:
+    """Their damage models are made again, since a device needs their DFs on days of its own."""
+    if demands is None or _ID not in demands:
+        return Protected(pl.DataFrame(), None, {})
+    named = pl.col(_ID).is_in(demands[_ID].implode())
+    own = pof.select(_ID, "pof", "cof_financial").with_row_index(KEY).filter(named).collect()
+    costs = dict(own.select(_ID, "cof_financial").rows())
+    if "cof_financial" in stored["components"].collect_schema():  # a rejected one may have its own
+        stated = stored["components"].filter(named, pl.col("cof_financial") >= 0)
+        costs |= dict(stated.select(_ID, "cof_financial").collect().rows())
+    if (keys := own.filter(given("pof"))[KEY]).is_empty():
+        return Protected(pl.DataFrame(), None, costs)
+    plant, _ = build(subset_of(stored, keys), as_of, options)
+    return Protected(plant.components, evaluate(plant).model, costs)
+
+
+def assess_special(
+    special: dict[str, pl.DataFrame],
+    stored: dict[str, pl.LazyFrame],
+    pof: pl.LazyFrame,
+    as_of: date,
+    options: Options,
+) -> Special:
+    """`stored` holds the plant's linked tables, and `pof` its results in the same order."""
+    tables, tasks, found, updates = {}, [], [], []
+    if "relief_devices" in special:
+        protected = _protected(special.get("relief_demands"), stored, pof, as_of, options)
+        relief = assess_relief(special, protected, as_of, options, notes := Notes())
+        tables["relief_risk"] = _frame(relief.devices, columns.RELIEF_RISK)
+        tables["relief_demand_risk"] = _frame(relief.demands, columns.RELIEF_DEMAND_RISK)
+        tasks, updates = relief.tasks, relief.updates
+        found.append(notes.frame())
+    if "bundles" in special:
+        bundles, own = assess_bundles(special, as_of, options, notes := Notes())
+        tables["bundle_risk"] = _frame(bundles, columns.BUNDLE_RISK)
+        tasks += own
+        found.append(notes.frame())
+    rows = pl.DataFrame(tasks, schema=_TASKS).with_columns(
+        pl.col("needs_outage", "provisional").fill_null(False),
+        method=pl.lit("api581"),
+        planned_date=pl.coalesce("planned_date", "due_date"),
+        earliest_date=pl.coalesce("planned_date", "due_date"),
+    )
+    return Special(tables, rows, findings.gather(found).drop(KEY), updates)

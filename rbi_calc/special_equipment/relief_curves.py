@@ -1,0 +1,130 @@
+"""A relief device's two curves, and what its tests do to them (Part 5, 6.3 and 6.4)."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache
+
+from rbi_calc.lookup.tables import mapping, table
+from rbi_calc.special_equipment.records import Notes, Row, weibull, years
+
+CURVES = ("open", "leak")
+STUCK_RATIO = 1.3  # a pop above this share of the set pressure is a failure to open
+_WARM_C, _HOT_C = 93.33, 260
+_LEAST_DAYS_BETWEEN = 365
+
+
+@dataclass
+class Curves:
+    beta: dict[str, float]
+    initial: dict[str, float]
+    eta: dict[str, float]
+    f_set: float
+    age_from: date
+    is_stuck: bool = False  # it failed to open, and nothing has been done
+    overhauls: int = 0
+    updates: list[Row] = field(default_factory=list)
+
+    def at(self, curve: str, age_years: float) -> float:
+        return weibull(age_years, self.beta[curve], self.eta[curve])
+
+
+@cache
+def _weibull_table() -> dict[tuple[str, ...], tuple[float, float]]:
+    return {row[:3]: row[3:] for row in table("part5/prd_weibull").rows()}
+
+
+@cache
+def _by_first(name: str) -> dict[str, tuple[float, ...]]:
+    return {row[0]: row[1:] for row in table(f"part5/{name}").rows()}
+
+
+def initial_curves(device: Row, pressure: float, temperature: float, notes: Notes) -> Curves:
+    kind = notes.or_default(device, "device_type")
+    is_disk, limit = kind == "rupture_disk", 0.95 if kind == "pilot_operated" else 0.90
+    ratio = max(pressure, 0) / device["set_pressure_mpa"]
+    guarded = bool(device["disk_upstream"])
+    severities = {
+        "open": "mild" if guarded else notes.or_default(device, "service_severity"),
+        "leak": (device["leak_severity"] or "moderate")
+        if guarded
+        else notes.or_default(device, "leak_severity"),
+    }
+    conditions = set((device["service_conditions"] or "").split("+")) - {""}
+    conditions |= {"hot"} if temperature > _HOT_C else {"warm"} if temperature > _WARM_C else set()
+    conditions |= {"near_set"} if ratio > limit + 1e-9 and not is_disk else set()
+    beta, eta = {}, {}
+    for index, curve in enumerate(CURVES):
+        beta[curve], eta[curve] = _weibull_table()[curve, kind, severities[curve]]
+        skipped = {"frequent_lifts"} if curve == "leak" and "near_set" in conditions else set()
+        eta[curve] *= math.prod(
+            _by_first("prd_environment")[c][index] for c in sorted(conditions - skipped)
+        )
+    if kind == "conventional" and notes.or_default(device, "discharge") != "atmosphere":
+        eta["open"] *= 0.75
+    if device["soft_seat"] and kind in ("conventional", "balanced_bellows"):
+        eta["leak"] *= 1.25
+    f_set = 1.0 if is_disk else min(ratio, limit) / limit
+    return Curves(beta, eta, dict(eta), f_set, device["service_start_date"])
+
+
+def _results(test: Row, set_pressure: float) -> dict[str, str | None]:
+    opened = test["open_result"]
+    if opened is None and test["pop_pressure_mpa"] is not None:
+        opened = (
+            "fail" if test["pop_pressure_mpa"] > STUCK_RATIO * set_pressure * (1 + 1e-9) else "pass"
+        )
+    return {"open": "fail" if test["piping_plugged"] else opened, "leak": test["leak_result"]}
+
+
+def _updated(age: float, beta: float, eta: float, grade: str, result: str) -> float:
+    cf_pass, cf_fail, fail_weight = _by_first("prd_test_confidence")[grade]
+    prior = weibull(age, beta, eta)
+    conditional = (1 - cf_pass) * (1 - prior) + (cf_fail * prior if result == "fail" else 0)
+    weight = fail_weight if result == "fail" else min(0.2 * age / eta, 0.5)
+    new = float(age / (-math.log1p(-(prior + weight * (conditional - prior)))) ** (1 / beta))
+    return min(eta, new) if result == "fail" else max(eta, new)
+
+
+def apply_tests(curves: Curves, device: Row, tests: list[Row], notes: Notes) -> None:
+    """`tests` is in order of date."""
+    graded, before = mapping("part5/prd_test_confidence", "cf_pass"), device["service_start_date"]
+    # Of one day's rows, the test as received comes before the work.
+    for test in sorted(tests, key=lambda test: (test["date"], test["work_done"] is not None)):
+        grade = test["effectiveness"]
+        grade = "B" if (grade, device["device_type"]) == ("A", "rupture_disk") else grade
+        counts = grade in graded and (test["date"] - before).days >= _LEAST_DAYS_BETWEEN
+        age, results = (
+            years(curves.age_from, test["date"]),
+            _results(test, device["set_pressure_mpa"]),
+        )
+        for curve, result in results.items():
+            old = curves.eta[curve]
+            if result and counts:
+                curves.eta[curve] = _updated(age, curves.beta[curve], old, grade, result)
+            if result == "fail" and curves.eta[curve] == old:
+                message = (
+                    "This failure does not shorten the device's life by the method: its grade is "
+                    "D or E, it came within a year of the test before, or it was expected. Review "
+                    "the interval."
+                )
+                notes.add(test, "warning", "fail_without_update", f"{curve}_result", message)
+        if results["open"]:
+            curves.is_stuck = results["open"] == "fail"
+        if test["work_done"]:
+            curves.age_from, curves.is_stuck = test["date"], False
+            curves.overhauls += 1
+        if test["work_done"] == "replaced":
+            curves.eta = dict(curves.initial)
+        before = test["date"]
+        curves.updates.append(
+            {
+                "device_id": device["device_id"],
+                "date": test["date"],
+                "effectiveness": grade,
+                "age_years": age,
+            }
+            | {f"{curve}_result": results[curve] for curve in CURVES}
+            | {f"eta_{curve}_years": curves.eta[curve] for curve in CURVES}
+            | {"work_done": test["work_done"]}
+        )
