@@ -13,6 +13,7 @@ from rbi_calc.probability.mechanism import Indices
 
 NEVER = -1
 _CLOSE_CALLS = 250
+_FEW = 5000  # jobs, for which even a quick answer can wait for the prices to settle
 _MOST_NODES = 300  # a limit on time would make the result differ from run to run
 _SLACK = 1e-9
 
@@ -117,7 +118,10 @@ def solve(problem: Problem, money: Floats, prices: Floats | None = None) -> Solu
     """With the `prices` of a similar budget to start from, it is quick and only nearly best."""
     size, is_quick = problem.cost.shape[1], prices is not None
     prices = _prices(
-        problem, money, np.zeros(len(money)) if prices is None else prices, 2 if is_quick else 40
+        problem,
+        money,
+        np.zeros(len(money)) if prices is None else prices,
+        2 if is_quick and size > _FEW else 40,
     )
     net = problem.benefit - prices[:, None] * problem.cost
     bound = float(net.max(axis=0, initial=0).sum() + prices @ money)

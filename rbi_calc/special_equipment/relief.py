@@ -288,6 +288,14 @@ def _demand_rows(every: list[Demand], losses: Losses, pofod: Floats, today: Floa
     ]
 
 
+def _planned(device: Device, due: float, last: float, today: float, options: Options) -> float:
+    """At a turnaround, if one comes within the package window before the due day."""
+    plan = options.plan
+    earliest = max(due - plan.package_window_years * DAYS_PER_YEAR, last + plan.gap_days, today)
+    days = map(day_of, plan.turnarounds_of(device.row["unit"]))
+    return max((day for day in days if earliest <= day <= due), default=due)
+
+
 def _overhauls(
     devices: list[Device],
     results: list[Row],
@@ -304,6 +312,12 @@ def _overhauls(
     for turn in range(len(days) * 12):
         if not (due <= days[-1]).any():
             break
+        planned = np.array(
+            [
+                _planned(d, day, last, days[0], options)
+                for d, day, last in zip(devices, due, since, strict=True)
+            ]
+        )
         share = np.clip((days[1:, None] - due) / np.diff(days)[:, None], 0, 1)
         fall = [
             risks.at(np.maximum(day, due), since)["financial_risk"]
@@ -328,6 +342,7 @@ def _overhauls(
                     "effectiveness": "A",
                     "scope": "It failed to open at its last test. " * is_stuck + _SCOPE,
                     "due_date": when,
+                    "planned_date": dates[0] + timedelta(planned[n] - days[0]),
                     "overdue_since": min(reached, when) if when == dates[0] else None,
                     "basis": "ffs" if is_stuck else result["target_basis"].removeprefix("max_"),
                     "number": device.curves.overhauls + turn + 1,
@@ -341,5 +356,5 @@ def _overhauls(
                     ),
                 }
             )
-        since, due = due, due + np.maximum(intervals, max(options.plan.gap_days, 31))
+        since, due = planned, planned + np.maximum(intervals, max(options.plan.gap_days, 31))
     return tasks
