@@ -6,6 +6,7 @@ stays a pure function of its frame. `collect` turns those columns into rows.
 
 import json
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal
 
 import polars as pl
@@ -81,15 +82,22 @@ def flag_names(frame: pl.DataFrame) -> list[str]:
 
 def shape(frame: pl.DataFrame, **values: pl.Expr | str | int | None) -> pl.DataFrame:
     """One finding per row of `frame`, from the given values and the frame's own columns."""
-    own = {"source": SOURCE, "row": ROW} | {name: name for name in SCHEMA if name in frame.schema}
+    present = set(frame.columns)
+    own = {"source": SOURCE, "row": ROW} | {name: name for name in SCHEMA if name in present}
     columns = []
     for name, dtype in SCHEMA.items():
         value = values.get(name)
-        if name not in values and own.get(name) in frame.schema:
+        if name not in values and own.get(name) in present:
             value = pl.col(own[name])
-        expression = value.cast(dtype) if isinstance(value, pl.Expr) else pl.lit(value, dtype)
-        columns.append(expression.alias(name))
-    return frame.with_columns(columns).select(SCHEMA.names())
+        columns.append(
+            value.cast(dtype).alias(name) if isinstance(value, pl.Expr) else _fixed(name, value)
+        )
+    return frame.with_columns(columns)[SCHEMA.names()]
+
+
+@lru_cache(maxsize=4096)
+def _fixed(name: str, value: str | int | None) -> pl.Expr:
+    return pl.lit(value, SCHEMA[name]).alias(name)
 
 
 def single(severity: Severity, code: str, message: str, **values: str | int | None) -> pl.DataFrame:
@@ -101,7 +109,8 @@ def collect(
     frame: pl.DataFrame, table: str = "components", mechanism: str | None = None
 ) -> list[pl.DataFrame]:
     """The findings that a frame's flag columns raise."""
-    origin = [n for n in (KEY, SOURCE, ROW, "component_id", "mechanism") if n in frame.schema]
+    present = set(frame.columns)
+    origin = [n for n in (KEY, SOURCE, ROW, "component_id", "mechanism") if n in present]
     fixed = {"mechanism": mechanism} if mechanism else {}
     found = []
     for name in flag_names(frame):
@@ -111,14 +120,14 @@ def collect(
         severity, code, column, quoted, message = json.loads(name.removeprefix(_PREFIX))
         value = None
         columns = origin
-        if quoted in frame.schema:
+        if quoted in present:
             columns = list(dict.fromkeys([*origin, quoted]))
             value = pl.col(quoted)
-            if frame.schema[quoted].is_float():
+            if frame[quoted].dtype.is_float():
                 value = value.round_sig_figs(6)
         found.append(
             shape(
-                frame[columns].filter(raised),
+                frame[columns][raised.arg_true()],
                 severity=severity,
                 code=code,
                 table=table,

@@ -13,8 +13,7 @@ from rbi_calc.assessment.batch import assess_batch
 from rbi_calc.options.study import Options
 from rbi_tasks.publishing.inputs import read_inputs
 
-_SMALL_PLANT, _FEW_UNITS = 2_000, 8
-_LARGEST_USUAL = 100_000
+_SMALLEST_USUAL, _LARGEST_USUAL = 2_500, 100_000
 _MOST_BATCHES = 100  # a Prefect server records only some 30 tasks a second
 
 
@@ -38,19 +37,19 @@ class Job:
 def plan_batches(units: pl.Series, batch_size: int | None, workers: int) -> list[Batch]:
     """`units` is in key order.
 
-    A small plant has a batch for each unit. A batch has a fixed cost that equals some 20,000
-    components, so a large plant has as few as keep every worker busy and the memory bounded.
+    A batch has a fixed cost that equals some 10,000 components. So a small plant is one batch, and
+    a large one has as few as keep every worker busy and the memory bounded. With a `batch_size`, no
+    batch spans two units.
     """
     units, total = units.fill_null("no unit"), len(units)
-    if batch_size or (total <= _SMALL_PLANT and units.n_unique() <= _FEW_UNITS):
-        step = batch_size or total
+    if batch_size:
+        runs = units.rle().struct["len"]
         sizes = [
-            min(step, size - done)
-            for size in units.rle().struct["len"]
-            for done in range(0, size, step)
+            min(batch_size, size - done) for size in runs for done in range(0, size, batch_size)
         ]
     else:
-        count = min(workers * math.ceil(total / _LARGEST_USUAL / workers), _MOST_BATCHES, total)
+        busy = workers * math.ceil(total / _LARGEST_USUAL / workers)
+        count = max(1, min(busy, _MOST_BATCHES, total // _SMALLEST_USUAL))
         sizes = [total // count + (index < total % count) for index in range(count)]
     firsts = list(accumulate(sizes, initial=0))[:-1]
     names = [

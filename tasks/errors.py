@@ -5,6 +5,9 @@ from typing import Any
 import polars as pl
 
 from rbi_calc import InputError
+from rbi_tasks.failure import RunFailed
+
+__all__ = ["Refused", "RunFailed", "is_disk_fault"]
 
 
 class Refused(InputError):
@@ -18,10 +21,6 @@ class Refused(InputError):
     ) -> None:
         super().__init__(message)
         self.findings, self.load_checks = findings, load_checks
-
-
-class RunFailed(RuntimeError):
-    """Something other than the input stopped the work: a source, a server, a disk or a batch."""
 
 
 def is_disk_fault(error: BaseException) -> bool:

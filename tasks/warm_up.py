@@ -2,9 +2,13 @@
 
 import importlib
 
-_SLOW = ("rbi_schemas.validation", "rbi_schemas.result_checks", "great_expectations")
+from rbi_tasks.loading import expectations
+
+
+def import_schemas() -> None:
+    importlib.import_module("rbi_schemas.result_checks")
 
 
 def import_slow_libraries() -> None:
-    for module in _SLOW:
-        importlib.import_module(module)
+    import_schemas()
+    expectations.judge([(0, 0, 0)], [])

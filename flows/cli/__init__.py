@@ -53,6 +53,8 @@ def main() -> None:
     # and again at exit, would take a fifth of a small run.
     gc.set_threshold(200_000, 20, 100)
     atexit.register(gc.freeze)
+    # Nothing here is linear algebra, and idle threads of those libraries spin as they start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="rbi")
     except (SystemExit, KeyboardInterrupt):

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from rbi_flows.cli.arguments import AsOf, NoPrefect, Out, StudyPath
+from rbi_tasks.loading.expectations import start_early
 
 NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the study.")]
 
@@ -113,6 +114,11 @@ def run(
     ] = False,
 ) -> None:
     """Assess every component and publish the results."""
+    start_early()
+    if not no_prefect:
+        from rbi_flows.tracked.recorder import recorder_for
+
+        recorder = recorder_for(study)
     from rbi_flows.cli.display import progress_bar, show_summary
     from rbi_flows.pipeline import run_study
     from rbi_flows.progress import following
@@ -130,7 +136,7 @@ def run(
         else:
             from rbi_flows.tracked.launch import run_tracked
 
-            outcome = run_tracked(request, progress)
+            outcome = run_tracked(request, recorder, progress)
     show_summary(outcome.run, request.out)
 
 
@@ -143,6 +149,7 @@ def check(
     ] = False,
 ) -> None:
     """Read and validate a study, and publish nothing. Exits 1 if a run would be refused."""
+    start_early()
     import polars as pl
 
     from rbi_flows.cli.display import (

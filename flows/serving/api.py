@@ -16,7 +16,7 @@ import httpx
 import psutil
 
 from rbi_flows.tracked.environment import password, prefect_setting
-from rbi_tasks.errors import RunFailed
+from rbi_tasks.failure import RunFailed
 
 _BUSY_SECONDS = (0, 0.2, 0.5, 1, 2, 4)  # the server answers 503 while its database is locked
 FLOW_NAME = "rbi"

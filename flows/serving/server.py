@@ -6,7 +6,7 @@ import os
 import socket
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from filelock import FileLock
 from rbi_flows.serving.api import Api
 from rbi_flows.serving.subprocesses import child
 from rbi_flows.tracked.environment import password, prefect_setting
-from rbi_tasks.errors import RunFailed
+from rbi_tasks.failure import RunFailed
 
 _START_SECONDS = 180
 _SETTINGS = {
@@ -39,6 +39,17 @@ class Server:
     api: Api
     process: subprocess.Popen[bytes]
     log: Path
+    _let_others_start: Callable[[], None]
+
+    def wait_until_up(self) -> None:
+        deadline = time.monotonic() + _START_SECONDS
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with contextlib.suppress(RunFailed):
+                self.api.call("GET", "/health")
+                self._let_others_start()
+                return
+            time.sleep(0.1)
+        raise RunFailed(f"The Prefect server did not start. Its log is {self.log}.")
 
 
 def is_loopback(host: str) -> bool:
@@ -67,40 +78,29 @@ def _free_port(host: str, port: int | None) -> int:
 
 
 @contextlib.contextmanager
-def running_server(host: str, port: int | None, *, for_one_run: bool) -> Iterator[Server]:
+def starting_server(host: str, port: int | None, *, for_one_run: bool) -> Iterator[Server]:
     """A server for one run has no UI and no scheduler; it only records."""
     log = prefect_home() / "rbi-server.log"
-    with contextlib.ExitStack() as stack:
-        # Two servers that create one database at the same time would trip over each other.
-        with FileLock(prefect_home() / "rbi-server.lock"):
-            port = _free_port(host, port)
-            own = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-            origin = f"http://[{own}]:{port}" if ":" in own else f"http://{own}:{port}"
-            settings = {name: prefect_setting(name) or value for name, value in _SETTINGS.items()}
-            # By default any web page that the user opens could call the API.
-            settings |= {
-                "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": origin,
-                "PREFECT_API_URL": f"{origin}/api",
-            }
-            if login := password():
-                settings["PREFECT_SERVER_API_AUTH_STRING"] = login
-            arguments = [host, str(port), "recorder" if for_one_run else "full"]
-            server = Server(
-                Api(f"{origin}/api"),
-                stack.enter_context(
-                    child("rbi_flows.serving.server_process", arguments, settings, log)
-                ),
-                log,
-            )
-            _wait_until_up(server)
+    # Two servers that create one database at the same time would trip over each other.
+    with FileLock(prefect_home() / "rbi-server.lock") as lock:
+        port = _free_port(host, port)
+        own = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+        origin = f"http://[{own}]:{port}" if ":" in own else f"http://{own}:{port}"
+        settings = {name: prefect_setting(name) or value for name, value in _SETTINGS.items()}
+        # By default any web page that the user opens could call the API.
+        settings |= {
+            "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": origin,
+            "PREFECT_API_URL": f"{origin}/api",
+        }
+        if login := password():
+            settings["PREFECT_SERVER_API_AUTH_STRING"] = login
+        arguments = [host, str(port), "recorder" if for_one_run else "full"]
+        with child("rbi_flows.serving.server_process", arguments, settings, log) as process:
+            yield Server(Api(f"{origin}/api"), process, log, lock.release)
+
+
+@contextlib.contextmanager
+def running_server(host: str, port: int | None, *, for_one_run: bool) -> Iterator[Server]:
+    with starting_server(host, port, for_one_run=for_one_run) as server:
+        server.wait_until_up()
         yield server
-
-
-def _wait_until_up(server: Server) -> None:
-    deadline = time.monotonic() + _START_SECONDS
-    while server.process.poll() is None and time.monotonic() < deadline:
-        with contextlib.suppress(RunFailed):
-            server.api.call("GET", "/health")
-            return
-        time.sleep(0.1)
-    raise RunFailed(f"The Prefect server did not start. Its log is {server.log}.")

@@ -1,42 +1,30 @@
 """`rbi run` as a Prefect flow: on the server that there is, or on one started for the purpose."""
 
-import atexit
 import contextlib
 import time
 
 from rbi_flows.pipeline import Outcome
 from rbi_flows.progress import Progress
-from rbi_flows.serving.api import Api, configured_api, served_api
-from rbi_flows.serving.server import running_server
-from rbi_flows.tracked.environment import prepare_prefect
+from rbi_flows.serving.api import Api
+from rbi_flows.tracked.recorder import Recorder
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.steps import Request
+from rbi_tasks.warm_up import import_schemas
 
 _RECORDING_SECONDS = 30
 
 
-def _server_until_exit() -> Api:
-    """Prefect sends its last logs and events as Python exits, before any `atexit` function runs."""
-    stack = contextlib.ExitStack()
-    atexit.register(stack.close)
-    return stack.enter_context(running_server("127.0.0.1", None, for_one_run=True)).api
-
-
-def run_tracked(request: Request, progress: Progress) -> Outcome:
-    prepare_prefect()
-    if shared := served_api(request.study.folder) or configured_api():
-        shared.require_up(
-            "Start it, unset PREFECT_API_URL in the environment and the profile, or pass "
-            "--no-prefect."
-        )
-    else:
-        progress("Start Prefect (--no-prefect skips this)", 0)
-    api = shared or _server_until_exit()
+def run_tracked(request: Request, recorder: Recorder, progress: Progress) -> Outcome:
+    progress("Start Prefect (--no-prefect skips this)", 0)
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
     from rbi_flows.tracked.flow import limited_flow
     from rbi_tasks.prefect_tasks import started
 
+    if not recorder.is_shared:
+        import_schemas()  # while the server starts
+    recorder.wait_until_up()
+    api = recorder.api
     with temporary_settings({PREFECT_API_URL: api.url}):
         state = limited_flow(str(request.study.path))(
             str(request.study.path),
@@ -45,7 +33,7 @@ def run_tracked(request: Request, progress: Progress) -> Outcome:
             accept_load=request.accept_load,
             return_state=True,
         )
-    if not shared:
+    if not recorder.is_shared:
         progress("Record the run in Prefect", 1)
         _wait_until_recorded(api, str(state.state_details.flow_run_id), len(started))
     result = state.result(raise_on_failure=False)

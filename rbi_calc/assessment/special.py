@@ -59,7 +59,7 @@ def _protected(
     if (keys := own.filter(given("pof"))[KEY]).is_empty():
         return Protected(pl.DataFrame(), None, costs)
     plant, _ = build(subset_of(stored, keys), as_of, options)
-    return Protected(plant.components, evaluate(plant).model, costs)
+    return Protected(plant.components, evaluate(plant, remarks=False).model, costs)
 
 
 def assess_special(

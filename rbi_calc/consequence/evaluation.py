@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -121,13 +122,15 @@ def _of_bottoms(rows: pl.DataFrame) -> tuple[Release, Figures]:
     return release, figures | {name: getattr(seepage, name) for name in _SEEPAGE}
 
 
+@cache
+def _by_type(figure: str) -> Floats:
+    known = table("part3/components").rows_by_key("component_type", named=True, unique=True)
+    kinds = COMPONENTS.columns["component_type"].choices
+    return np.array([[known[kind][f"{hole}_{figure}"] for kind in kinds] for hole in HOLES], float)
+
+
 def _of_type(rows: pl.DataFrame, figure: str) -> Floats:
-    known = table("part3/components")
-    order = [
-        known["component_type"].index_of(t) for t in COMPONENTS.columns["component_type"].choices
-    ]
-    figures = known[order].select(f"{hole}_{figure}" for hole in HOLES).cast(pl.Float64).to_numpy()
-    return figures.T[:, rows["component_type"].to_physical().to_numpy()]
+    return _by_type(figure)[:, rows["component_type"].to_physical().to_numpy()]
 
 
 def _weights(rows: pl.DataFrame, options: Options, small_only: bool) -> Floats:

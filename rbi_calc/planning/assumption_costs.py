@@ -124,7 +124,7 @@ def _total_df(plant: Plant, trials: pl.DataFrame) -> pl.Series:
     copies = plant.take(trials[KEY])
     filled = copies.components.with_columns(_filled(trials, plant.as_of))
     components = environment.describe(filled, plant.options)
-    evaluation = evaluate(replace(copies, components=components))
+    evaluation = evaluate(replace(copies, components=components), remarks=False)
     model = evaluation.model
     totals = pl.Series(model.combine(model.governing(evaluation.damage_factors)), nan_to_null=True)
     return totals.scatter(

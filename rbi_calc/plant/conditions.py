@@ -53,7 +53,10 @@ def apply_process(
     samples = samples.with_columns(origin=findings.row_of() if trace else pl.lit(None))
     for owner in ("loop_id", KEY):
         rows = owned_by(samples, owner)
-        for name in (n for n in FLUID_COLUMNS if n in rows and rows[n].null_count() < rows.height):
+        names = [n for n in FLUID_COLUMNS if n in rows and rows[n].null_count() < rows.height]
+        if names and not trace:
+            components, names = _apply_single_samples(components, rows, owner, names, options)
+        for name in names:
             statistic = options.statistics.get(name, Statistic())
             values = _one_value(
                 rows[[owner, "date", name, "origin"]], owner, name, statistic, as_of
@@ -89,6 +92,30 @@ def apply_process(
                 ),
             )
     return components
+
+
+def _apply_single_samples(
+    components: pl.DataFrame, rows: pl.DataFrame, owner: str, names: list[str], options: Options
+) -> tuple[pl.DataFrame, list[str]]:
+    """All at once, the columns in which no owner has two samples. The others are returned."""
+    most = (
+        rows.group_by(owner)
+        .agg(pl.col(names).count())
+        .select(pl.col(names).max())
+        .row(0, named=True)
+    )
+    flagged = "".join(findings.flag_names(components)) if owner == KEY else ""
+    single = [
+        n for n in names if most[n] == 1 and n not in options.statistics and f'"{n}"' not in flagged
+    ]
+    if not single:
+        return components, names
+    values = rows.group_by(owner).agg(pl.col(single).drop_nulls().first())
+    mine = components[[owner]].join(values, on=owner, how="left", maintain_order="left")
+    components = components.with_columns(
+        pl.coalesce(pl.lit(mine[n]), pl.col(n)).alias(n) for n in single
+    )
+    return components, [name for name in names if name not in single]
 
 
 def _one_value(

@@ -1,5 +1,6 @@
 """Joining per-component values onto a wide frame, without copying it."""
 
+import numpy as np
 import polars as pl
 
 from rbi_calc.expressions import KEY
@@ -7,8 +8,16 @@ from rbi_calc.expressions import KEY
 
 def attach(frame: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
     """Add the columns of `other`, which has at most one row per component."""
-    matched = frame[[KEY]].join(other, on=KEY, how="left", maintain_order="left")
-    return frame.hstack(matched.drop(KEY))
+    own, theirs = frame[KEY].to_numpy(), other[KEY].to_numpy()
+    other = other[[name for name in other.columns if name != KEY]]
+    if np.array_equal(own, theirs):
+        return frame.hstack(other)
+    # Keys are small numbers, so an index does the work of a join. The last row is of blanks.
+    place = np.full(
+        max(own.max(initial=0), theirs.max(initial=0)) + 1, len(theirs), dtype=np.uint32
+    )
+    place[theirs] = np.arange(len(theirs))
+    return frame.hstack(other.vstack(other.clear(1))[pl.Series(place[own])])
 
 
 def of_owner(components: pl.DataFrame, rows: pl.DataFrame, name: str) -> pl.Series:

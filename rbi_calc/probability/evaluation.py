@@ -61,7 +61,8 @@ def applies(mechanism: Mechanism, plant: Plant) -> pl.Expr:
     return condition
 
 
-def evaluate(plant: Plant) -> Evaluation:
+def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
+    """Without `remarks`, nothing is said about the mechanisms that do not apply."""
     components, rates, rate_findings = _screened(plant)
     in_scope = components.select(
         **{name: applies(m, plant) for name, m in MECHANISMS.items() if m.screen}
@@ -85,7 +86,7 @@ def evaluate(plant: Plant) -> Evaluation:
             if assigned.null_count() < len(assigned)
             else calculated
         )
-        found += about_record + _left_out(mechanism, components, listed, plant)
+        found += about_record + (_left_out(mechanism, components, listed, plant) if remarks else [])
         if plant.traced:
             left_out.append(trace.screened_out(mechanism, exposed.filter(~listed)))
         if not listed.any():

@@ -1,11 +1,5 @@
 """Great Expectations judges the load as a whole: each check is a measure with its bounds."""
 
-import contextlib
-import io
-import logging
-import os
-import warnings
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
@@ -17,6 +11,7 @@ from rbi_calc.expressions import KEY
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_schemas.settings import Checks, Expectation
 from rbi_tasks.errors import Refused
+from rbi_tasks.loading import expectations
 from rbi_tasks.loading.measures import Measure, Profile, measure, profile
 from rbi_tasks.loading.validation import Load
 
@@ -32,15 +27,6 @@ class CheckResult:
     message: str
 
 
-@contextlib.contextmanager
-def _quiet() -> Iterator[None]:
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
-    with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()):
-        warnings.simplefilter("ignore")
-        yield
-
-
 def judge_load(
     load: Load, before: Profile | None, as_of: date, checks: Checks
 ) -> tuple[Profile, list[CheckResult]]:
@@ -50,44 +36,15 @@ def judge_load(
 
 
 def run_checks(load: Load, measures: list[Measure], checks: Checks) -> list[CheckResult]:
-    with _quiet():
-        import great_expectations as gx
-        from great_expectations.data_context.types.base import ProgressBarsConfig
-
-        context = gx.get_context(mode="ephemeral")
-        context.variables.progress_bars = ProgressBarsConfig(globally=False)
-        frames = (
-            context.data_sources.add_pandas("load")
-            .add_dataframe_asset("frame")
-            .add_batch_definition_whole_dataframe("whole")
-        )
-        results = _built_in(frames, measures)
-        return results + [
-            _users(frames, load, own) for own in checks.expectations if own.action != "off"
-        ]
-
-
-def _built_in(frames: Any, measures: list[Measure]) -> list[CheckResult]:
-    from great_expectations import ExpectationSuite
-    from great_expectations.expectations import ExpectColumnPairValuesAToBeGreaterThanB as AtLeast
-
-    if not measures:
-        return []
-    frame = pl.DataFrame(
+    users = [own for own in checks.expectations if own.action != "off"]
+    failed, verdicts = expectations.judge(
         [(m.low, m.observed, m.high) for m in measures],
-        schema=dict.fromkeys(("low", "observed", "high"), pl.Float64),
-        orient="row",
+        [(own.type, own.kwargs, _frame_for(load, own)) for own in users],
     )
-    bounds = [
-        AtLeast(column_A=a, column_B=b, or_equal=True)
-        for a, b in (("observed", "low"), ("high", "observed"))
-    ]
-    batch = frames.get_batch(batch_parameters={"dataframe": frame.to_pandas()})
-    verdicts = batch.validate(
-        ExpectationSuite("load", expectations=bounds), result_format="COMPLETE"
-    ).results
-    # A check that crashed has no list, and the KeyError fails the run: it must not pass.
-    failed = {index for verdict in verdicts for index in verdict.result["unexpected_index_list"]}
+    return _built_in(measures, failed) + list(map(_users, users, verdicts))
+
+
+def _built_in(measures: list[Measure], failed: set[int]) -> list[CheckResult]:
     return [
         CheckResult(
             m.check,
@@ -102,24 +59,7 @@ def _built_in(frames: Any, measures: list[Measure]) -> list[CheckResult]:
     ]
 
 
-def _users(frames: Any, load: Load, own: Expectation) -> CheckResult:
-    from great_expectations.expectations.registry import (
-        get_expectation_impl,
-        list_registered_expectation_implementations,
-    )
-
-    known = list_registered_expectation_implementations()
-    if own.type not in known:
-        raise Refused(
-            "rbi.toml: checks.expectations: there is no expectation "
-            f'"{own.type}".{did_you_mean(own.type, known)}'
-        )
-    try:
-        expectation = get_expectation_impl(own.type)(**own.kwargs)
-    except (ValueError, TypeError) as error:
-        raise Refused(
-            f"rbi.toml: the kwargs of {own.type} are wrong: {' '.join(str(error).split())}"
-        ) from None
+def _frame_for(load: Load, own: Expectation) -> Any:
     rows = load.inputs.everything().get(own.table, pl.DataFrame())
     if KEY in rows and "component_id" not in rows:
         rows = rows.with_columns(load.inputs.components["component_id"].gather(rows[KEY]))
@@ -127,11 +67,20 @@ def _users(frames: Any, load: Load, own: Expectation) -> CheckResult:
     column = own.kwargs.get("column")
     if column in rows.columns and "row_condition" not in own.kwargs:
         rows = rows[[column]]
-    frame = rows.with_columns(
+    return rows.with_columns(
         pl.col(name).cast(pl.String) for name, dtype in rows.schema.items() if dtype == pl.Enum
     ).to_pandas()
-    verdict = frames.get_batch(batch_parameters={"dataframe": frame}).validate(expectation)
-    outcome = verdict.result
+
+
+def _users(own: Expectation, verdict: expectations.Verdict) -> CheckResult:
+    if verdict.known_types:
+        raise Refused(
+            "rbi.toml: checks.expectations: there is no expectation "
+            f'"{own.type}".{did_you_mean(own.type, verdict.known_types)}'
+        )
+    if verdict.wrong_kwargs:
+        raise Refused(f"rbi.toml: the kwargs of {own.type} are wrong: {verdict.wrong_kwargs}")
+    outcome, column = verdict.result or {}, own.kwargs.get("column")
     if "unexpected_count" in outcome:
         observed, fact = (
             outcome["unexpected_count"],

@@ -17,6 +17,7 @@ from rbi_tasks.sources.text import decode
 
 _SEPARATORS = (",", ";", "\t", "|")
 _LINES_SAMPLED, _CHARACTERS_SAMPLED = 60, 200_000
+_HEADERS_TRIED = 12
 _RECORDS_AT_ONCE = 100_000
 
 
@@ -63,9 +64,12 @@ def _separator(text: str, known_headers: Callable[[list[str]], int]) -> str:
         rows = [
             [cell.strip('" ') for cell in line.split(separator, limits.COLUMNS)] for line in lines
         ]
-        return max(map(known_headers, rows)), max(map(len, rows))
+        # A header has words, and most rows of data have few.
+        wordy = sorted(rows, key=lambda row: -sum(cell[:1].isalpha() for cell in row))
+        return max(map(known_headers, wordy[:_HEADERS_TRIED])), max(map(len, rows))
 
-    return max(_SEPARATORS, key=fit)
+    present = [mark for mark in _SEPARATORS if any(mark in line for line in lines)]
+    return max(present, key=fit) if present[1:] else (*present, ",")[0]
 
 
 def _regular(text: str, separator: str) -> pl.DataFrame | None:

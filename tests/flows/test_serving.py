@@ -70,8 +70,8 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
         (first,) = flow_runs(api, "COMPLETED")[-1:]
         count = len(flow_runs(api, "COMPLETED", "FAILED", "CRASHED"))
         tasks = {task["name"]: task["state_type"] for task in of_run(api, "task_runs", first)}
-        assert (len(tasks), set(tasks.values()), "Assess Sour water" in tasks) == (
-            15,
+        assert (len(tasks), set(tasks.values()), "Assess Alkylation to Tank farm" in tasks) == (
+            16,
             {"COMPLETED"},
             True,
         )
@@ -142,7 +142,7 @@ def look_at_the_run(api, run, screenshots):
     with page() as tab:
         tab.goto(f"{origin}/v2/runs/flow-run/{run['id']}?tab=TaskRuns")
         tab.get_by_text("Example refinery as of").first.wait_for()
-        tab.get_by_text("Assess Crude").first.wait_for()
+        tab.get_by_text("Assess Alkylation").first.wait_for()
         tab.screenshot(path=screenshots / "run.png")
         tab.get_by_role("tab", name="Artifacts").click()
         for key in ("summary", "rejected-rows", "load-checks", "worst-components"):

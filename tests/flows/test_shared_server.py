@@ -49,7 +49,7 @@ def test_a_failed_batch_ends_the_flow_as_failed(tmp_path, api):
     server, environment = api
     script = (
         "import rbi_tasks.batches as b, rbi_flows.cli as cli; real = b.run_batch; b.run_batch = "
-        "lambda job: 1 / 0 if job.batch.name == 'Crude' else real(job); cli.main()"
+        "lambda job: 1 / 0 if job.batch.name.endswith('Tank farm') else real(job); cli.main()"
     )
     done = subprocess.run(
         [sys.executable, "-c", script, "run", copy_example(tmp_path)],
@@ -63,7 +63,7 @@ def test_a_failed_batch_ends_the_flow_as_failed(tmp_path, api):
         (tmp_path / "results" / "latest").exists(),
     ) == (1, 1, False), done.stderr
     (failed,) = flow_runs(server, "FAILED")
-    assert "(Crude) failed: ZeroDivisionError" in failed["state"]["message"]
+    assert "Tank farm) failed: ZeroDivisionError" in failed["state"]["message"]
 
 
 def test_a_secret_block_gives_the_url_and_stays_out_of_the_logs(tmp_path, api):
@@ -107,7 +107,7 @@ def test_dask_with_a_worker_killed_gives_the_threaded_result(tmp_path, api, refi
     ):
         append(
             copy_example(tmp_path) / "rbi.toml",
-            f'[run]\nbatch_size = 5\ndask_address = "{cluster.scheduler_address}"\n',
+            f'[run]\nbatch_size = 20\ndask_address = "{cluster.scheduler_address}"\n',
         )
         with pytest.raises(RunFailed, match="cannot see"):
             require_shared(cluster.scheduler_address, tmp_path / "not" / "mounted" / "there")
