@@ -44,6 +44,7 @@ class Section(BaseModel):
 @dataclass(frozen=True, kw_only=True)
 class Study(Method):
     name: str | None = None
+    units: Literal["si", "us"] = "si"  # of the report, `explain` and `export`
     max_rejected_fraction: float = 0.25
 
     def __post_init__(self) -> None:

@@ -29,5 +29,6 @@ install() {
         "$bin/uv" pip install --compile-bytecode --python "$bin/python" "$@" ||
             "$bin/python" -m pip install "$@"
     )
+    (cd "$root" && "$bin/python" -m compileall -q rbi_calc schemas tasks flows)
     touch "$stamp"
 }

@@ -16,22 +16,22 @@ from rbi_schemas.settings import UNDECIDED, ColumnMapping
 from rbi_tasks.errors import Refused, RunFailed
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.formatting import shown
-from rbi_tasks.report.summary import by_cause, headline, worst_by_dnv, worst_components
+from rbi_tasks.report.summary import (
+    by_cause,
+    first_actions,
+    headline,
+    worst_by_dnv,
+    worst_components,
+)
+from rbi_tasks.report.vocabulary import in_words
 
 FINDINGS_SHOWN = 20
 _EXAMPLES = 3
 _PIPED_WIDTH = 200
+_IN_WORDS = ("Governing", "Mechanism", "For", "Action", "Threat", "Set by", "Model")
 _PROSE = (
-    "Finding",
-    "Meaning",
-    "Why",
-    "Cause",
-    "Credit",
-    "Detail",
-    "From",
-    "Source",
-    "Unit",
-    "Value",
+    *("Finding", "Meaning", "Why", "Cause", "Credit", "Detail", "From", "Source", "Unit", "Value"),
+    *("What to do", *_IN_WORDS),
 )
 
 
@@ -51,7 +51,10 @@ def show_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[objec
     for header in headers:
         table.add_column(header, overflow="fold", no_wrap=header not in _PROSE and len(headers) > 1)
     for row in rows:
-        table.add_row(*(Text(shown(cell)) for cell in row))
+        cells = zip(headers, map(shown, row), strict=True)
+        table.add_row(
+            *(Text(in_words(cell) if name in _IN_WORDS else cell) for name, cell in cells)
+        )
     if table.row_count:
         say()
         if title:
@@ -133,6 +136,11 @@ def show_summary(run: Run, out: Path) -> None:
     say(first, "bold")
     for line in others:
         say(line)
+    show_table(
+        "First actions",
+        ("Item", "Action", "For", "Grade", "Due", "Set by"),
+        first_actions(run).rows(),
+    )
     worst = worst_components(run).with_columns(
         pl.col("df_total").round_sig_figs(3), pl.col("pof").map_elements("{:.1e}".format, pl.String)
     )
@@ -147,7 +155,7 @@ def show_summary(run: Run, out: Path) -> None:
     }
     show_table("Worst components", list(columns.values()), worst.select(list(columns)).rows())
     show_table(
-        "First actions by DNV-RP-G101",
+        "Limits by DNV-RP-G101",
         ("Component", "Mechanism", "Model", "PoF", "Limit", "Due", "Action"),
         worst_by_dnv(run).rows(),
     )

@@ -140,8 +140,11 @@ def export(
         ),
     ] = None,
     units: Annotated[
-        Units, typer.Option(case_sensitive=False, help="The units of the workbook.")
-    ] = Units.SI,
+        Units | None,
+        typer.Option(
+            case_sensitive=False, help="The units of the workbook.  [default: the study's]"
+        ),
+    ] = None,
     out: Out = None,
     run_id: RunId = None,
 ) -> None:
@@ -155,9 +158,10 @@ def export(
 
     folder = results_folder(study, out)
     run = find_run(folder, run_id)
-    path = file.resolve() if file else folder / f"rbi-{run.as_of}{'-us' * (units is Units.US)}.xlsx"
+    us_units = units is Units.US if units else run.in_us_units
+    path = file.resolve() if file else folder / f"rbi-{run.as_of}{'-us' * us_units}.xlsx"
     with progress_bar() as progress, run.reading():
-        write_workbook(run, path, us_units=units is Units.US, progress=progress)
+        write_workbook(run, path, us_units=us_units, progress=progress)
     say(f"Wrote {nearby(path)}")
 
 

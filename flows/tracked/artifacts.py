@@ -17,7 +17,7 @@ from rbi_flows.serving.api import FAILED, resource_id
 from rbi_tasks.errors import Refused, RunFailed
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.formatting import shown
-from rbi_tasks.report.summary import headline, worst_by_dnv, worst_components
+from rbi_tasks.report.summary import first_actions, headline, worst_by_dnv, worst_components
 from rbi_tasks.study import Study, id_of
 
 PUBLISHED, REFUSED = "rbi.run.published", "rbi.run.refused"
@@ -93,6 +93,7 @@ class ProgressBar:
 def tell_published(study: Study, run: Run) -> None:
     _markdown(f"{study.id}-summary", "Summary", [*headline(run), f"Results: {run.folder}"])
     for key, title, rows in (
+        ("first-actions", "First actions", first_actions(run)),
         ("worst-components", "Worst components", worst_components(run)),
         ("dnv-actions", "First actions by DNV-RP-G101", worst_by_dnv(run)),
     ):

@@ -276,9 +276,10 @@ def _tally(run: Run, table: str, since: date | None, keys: pl.Series) -> pl.Data
     )
 
 
-def _effective(run: Run, names: list[str]) -> pl.DataFrame:
+def effective_inputs(run: Run, names: list[str], keys: pl.Series | None = None) -> pl.DataFrame:
     """These columns as the run saw them, the process samples applied."""
     stored = scan_input(run.folder, "components")
+    stored = stored if keys is None else stored.filter(pl.col(KEY).is_in(keys.implode()))
     held = stored.collect_schema()
     components = stored.select(
         KEY,
@@ -313,7 +314,7 @@ def _input_causes(before: Run, after: Run, moved: pl.DataFrame) -> list[pl.Expr]
     for start in range(0, len(names), 16):  # a few columns at a time, to bound the memory
         some = names[start : start + 16]
         then, now = (
-            _effective(run, some)[some][moved[f"key_{side}"]]
+            effective_inputs(run, some)[some][moved[f"key_{side}"]]
             for run, side in ((before, "before"), (after, "after"))
         )
         for name in some:

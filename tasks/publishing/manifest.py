@@ -49,7 +49,8 @@ def records_by_table(ingested: list[Ingested]) -> dict[str, list[dict[str, Any]]
 
 def fingerprint(study: Study, sources: dict[str, list[dict[str, Any]]], as_of: date) -> str:
     """Equal for two runs that would publish the same results."""
-    return _digest([sources, _reading_fingerprint(study), repr(study.settings.options()), as_of])
+    choices = repr(study.settings.options()), study.settings.study.units
+    return _digest([sources, _reading_fingerprint(study), choices, as_of])
 
 
 def describe(study: Study, load: Load, run_id: str, as_of: date) -> dict[str, Any]:
@@ -60,6 +61,7 @@ def describe(study: Study, load: Load, run_id: str, as_of: date) -> dict[str, An
         "product_version": version("rbi"),
         "run_id": run_id,
         "study": study.name,
+        "units": study.settings.study.units,
         "as_of": as_of.isoformat(),
         "run_date": study.today().isoformat(),
         "fingerprint": fingerprint(study, load.sources, as_of),

@@ -64,6 +64,10 @@ class Run:
         """Just before its sources were read."""
         return datetime.strptime(self.id, ID_FORMAT).replace(tzinfo=UTC)
 
+    @property
+    def in_us_units(self) -> bool:
+        return self.manifest.get("units") == "us"
+
     @cached_property
     def options(self) -> Options:
         return TypeAdapter(Options).validate_python(self.manifest["options"])

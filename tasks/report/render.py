@@ -9,10 +9,13 @@ from markupsafe import Markup
 
 from rbi_calc.dates import anniversaries
 from rbi_tasks.publishing.runs import Run
-from rbi_tasks.report import content
+from rbi_tasks.report import components, content
 from rbi_tasks.report.formatting import shown
+from rbi_tasks.report.overview import overview, register_of
 from rbi_tasks.report.summary import headline
+from rbi_tasks.report.units import Units
 
+_SCRIPTS = ("elements.js", "details.js", "overview.js", "page.js")
 _MOST_DATA_BYTES = 8_000_000
 
 
@@ -26,17 +29,33 @@ def _charts(name: str) -> str:
     return Path(str(path)).read_text(encoding="utf-8")
 
 
-def _component_data(run: Run) -> tuple[str, int]:
-    dates = [day.isoformat() for day in anniversaries(run.as_of, run.options.plan.years)]
-    rows = content.components(run, content.LISTED)
+def _data(run: Run) -> tuple[str, int, str]:
+    """For the page's script; how many components it lists; and the unit of its risks."""
+    register, measure = register_of(run)
+    units, totals = Units(run.in_us_units), overview(run, register, measure)
+    named = [row["component_id"] for name in ("urgent", "carriers") for row in totals[name]]
+    rows = components.components(run, register, named)
+    measures = {"financial_risk": "cost per year", "area_risk": f"{units.label('m2')} per year"}
+    data = totals | content.other_equipment(run)
+    data |= {
+        "dates": [day.isoformat() for day in anniversaries(run.as_of, run.options.plan.years)],
+        "labels": {unit: units.label(unit) for unit in ("mm", "mm/y", "MPa", "C", "m2")},
+        "methods": run.options.methods,
+        "matrix": run.options.risk.matrix,
+        "df_limits": run.options.risk.df_limits,
+        "cost_unit": run.options.costs.unit,
+    }
+    if measure == "area_risk":
+        for level in data["budget"]:
+            level["risk_left"] = units.value(level["risk_left"], "m2")
     while True:
         # With no < in it, nothing in the data can close its script element.
-        text = json.dumps({"dates": dates, "components": rows}, separators=(",", ":")).replace(
+        text = json.dumps(data | {"components": rows}, separators=(",", ":")).replace(
             "<", "\\u003c"
         )
-        if len(text) <= _MOST_DATA_BYTES:
-            return text, len(rows)
-        rows = rows[: len(rows) // 2]
+        if len(text) <= _MOST_DATA_BYTES or not rows:
+            return text, len(rows), measures.get(measure, "failures per year")
+        rows = rows[: len(rows) * 3 // 4]
 
 
 def write_report(run: Run) -> None:
@@ -48,7 +67,7 @@ def write_report(run: Run) -> None:
         "count": "{:,}".format,
         "words": lambda value: shown(value).replace("_", " "),
     }
-    data, listed = _component_data(run)
+    data, listed, measure = _data(run)
     page = environment.from_string(_own("report.html.j2")).render(
         run=run,
         manifest=run.manifest,
@@ -57,11 +76,13 @@ def write_report(run: Run) -> None:
         api="api581" in run.options.methods,
         dnv="dnv_g101" in run.options.methods,
         listed=listed,
-        limits=content,
+        measure=measure,
+        limits=components,
+        table_rows=content.TABLE_ROWS,
+        units=Units(run.in_us_units),
         data=Markup(data),
         style=Markup(_charts("uPlot.min.css") + _own("report.css")),
-        script=Markup(_charts("uPlot.iife.js") + _own("report.js")),
-        **content.overview(run),
+        script=Markup(_charts("uPlot.iife.js") + "".join(map(_own, _SCRIPTS))),
         **content.lists(run),
     )
     (run.folder / "report.html").write_text(page, encoding="utf-8")

@@ -29,6 +29,11 @@ def worst_components(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
     )
 
 
+def first_actions(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
+    columns = ("component_id", "action", "mechanism", "effectiveness", "due_date", "basis")
+    return run.scan("schedule").head(count).select(columns).collect()
+
+
 def worst_by_dnv(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
     """Actions with a model come before referrals, which all have the same PoF of 1."""
     rows = run.scan("dnv").select(
@@ -82,6 +87,17 @@ def headline(run: Run) -> list[str]:
     ]
     if ffs := run.scan("pof").select(pl.col("ffs_required").sum()).collect().item():
         lines.append(f"Fitness-for-service assessment needed now: {ffs:,}")
+    tasks, late, unfunded = (
+        run.scan("schedule")
+        .select(pl.len(), pl.col("overdue_since").count(), (~pl.col("funded")).sum())
+        .collect()
+        .row(0)
+    )
+    if tasks:
+        lines.append(
+            f"Schedule: {tasks:,} tasks, {late:,} of them due now"
+            + f"; {unfunded:,} not funded" * bool(unfunded)
+        )
     if "dnv_g101" in manifest["options"]["methods"]:
         actions = run.scan("dnv").group_by("action").len().sort("action").collect().rows()
         lines.append(

@@ -15,10 +15,13 @@ from rbi_tasks.errors import Refused
 from rbi_tasks.publishing.inputs import read_inputs
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.formatting import shown
+from rbi_tasks.report.units import Units
+from rbi_tasks.report.vocabulary import in_words
 from rbi_tasks.review.explain_special import explain_special
 from rbi_tasks.review.sections import (
     Row,
     Section,
+    as_text,
     findings_section,
     quantity,
     table_section,
@@ -30,9 +33,9 @@ from rbi_tasks.review.what_if import what_if
 def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:
     """`changes` are what-ifs such as `ph=5`. Nothing is written."""
     others = explain_special(run, component_id, changes)
-    if others and run.scan("pof").filter(component_id=component_id).collect().is_empty():
-        return others
-    return _component(run, component_id, changes) + others
+    if not others or run.scan("pof").filter(component_id=component_id).collect().height:
+        others = _component(run, component_id, changes) + others
+    return [as_text(section, Units(run.in_us_units)) for section in others]
 
 
 def _component(run: Run, component_id: str, changes: list[str]) -> list[Section]:
@@ -220,9 +223,9 @@ def _steps(row: Row) -> Section:
         if mechanism.name == "thinning"
         else mechanism.clause
     )
-    rows.append(("df", shown(row["df"]), "Damage factor", how))
+    rows.append((f"{mechanism.name}_df", shown(row["df"]), "Damage factor", how))
     return Section(
-        f"{mechanism.name}: {mechanism.title} ({mechanism.clause})",
+        f"{in_words(mechanism.name)}: {mechanism.clause}",
         ("Step", "Value", "Meaning", "From"),
         rows,
     )
@@ -351,5 +354,7 @@ def _dnv(row: Row) -> Section:
         if value is not None and name not in skipped
     ]
     return Section(
-        f"DNV-RP-G101: {row['mechanism']} ({row['clause']})", ("Step", "Value", "Meaning"), rows
+        f"DNV-RP-G101: {in_words(row['mechanism'])}, {row['clause']}",
+        ("Step", "Value", "Meaning"),
+        rows,
     )

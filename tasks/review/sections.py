@@ -1,15 +1,19 @@
 """The pieces of an explanation that components, devices and bundles share."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.inputs.column import Column
+from rbi_calc.inputs.column import Column, number
 from rbi_tasks.report.formatting import shown
+from rbi_tasks.report.units import Units, unit_of
+from rbi_tasks.spelling.units import in_us_units
 
+_UNIT = re.compile(r"\b(mm/y|mm|m2)\b")
 Row = dict[str, Any]
 
 
@@ -17,19 +21,51 @@ Row = dict[str, Any]
 class Section:
     title: str
     headers: tuple[str, ...] = ()
-    rows: Sequence[tuple[str, ...]] = ()
+    rows: Sequence[tuple[Any, ...]] = ()
     note: str = ""
 
 
-def quantity(column: Column, value: Any) -> str:
-    return "" if value is None else f"{shown(value)} {column.unit}".strip()
+@dataclass(frozen=True)
+class Quantity:
+    value: Any
+    unit: str
+    name: str
+    shows_unit: bool = True
+
+
+def quantity(column: Column, value: Any) -> Quantity:
+    return Quantity(value, column.unit, column.name)
 
 
 def table_section(
     title: str, frame: pl.DataFrame, headers: dict[str, str], note: str = ""
 ) -> Section:
-    rows = [tuple(map(shown, row)) for row in frame.select(list(headers)).rows()]
+    """A header names its column's unit, if any, in SI."""
+    rows = [
+        tuple(Quantity(value, unit_of(name), name, shows_unit=False) for name, value in row.items())
+        for row in frame.select(list(headers)).to_dicts()
+    ]
     return Section(title, tuple(headers.values()), rows, note if rows else "")
+
+
+def as_text(section: Section, units: Units) -> Section:
+    def cell(value: Any) -> str:
+        if not isinstance(value, Quantity):
+            return shown(value)
+        if not isinstance(value.value, float):
+            return shown(value.value)
+        label = units.label(value.unit) if units.us else value.unit
+        return f"{shown(units.value(value.value, value.unit, value.name))} {label * value.shows_unit}".strip()
+
+    def header(text: str) -> str:
+        return _UNIT.sub(lambda unit: units.label(unit[0]), text) if units.us else text
+
+    names = [in_us_units(number(h, "", unit_of(h)))[0] if units.us else h for h in section.headers]
+    return replace(
+        section,
+        headers=tuple(map(header, names)),
+        rows=[tuple(map(cell, row)) for row in section.rows],
+    )
 
 
 def tasks_section(tasks: pl.DataFrame | None) -> Section:
@@ -39,7 +75,7 @@ def tasks_section(tasks: pl.DataFrame | None) -> Section:
         "action": "Action",
         "mechanism": "For",
         "effectiveness": "Grade",
-        "basis": "Basis",
+        "basis": "Set by",
         "df_before": "DF before",
         "df_after": "After",
         "scope": "What to do",

@@ -1,9 +1,13 @@
+import re
+
+import polars as pl
 import pytest
 
-from rbi_tasks.examples.synthetic import synthetic_plant
+from rbi_tasks.examples.synthetic import SETTINGS, synthetic_plant
 from rbi_tasks.new_study.folder import write_tables
+from rbi_tasks.review.explain import explain
 from support.browser import page
-from support.studies import copy_example, edit, run
+from support.studies import copy_example, edit, run, write
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>bold</b>"
 
@@ -16,12 +20,28 @@ def test_the_report_works_offline_and_shows_markup_as_text(tmp_path):
     with page() as tab:
         tab.goto(url)
         assert tab.inner_text("h1") == MARKUP
-        assert sum(int(text) for text in tab.locator(".matrix td").all_inner_texts() if text) == 69
+        counts = tab.locator(".matrix").first.locator("td").all_inner_texts()
+        assert sum(int(text) for text in counts if text) == 69
+        assert "20-D-201-SHELL\tFitness-for-service" in tab.inner_text("#urgent tbody tr")
+        assert tab.locator("#work table").first.locator("tr").count() == 10  # empty years too
+        assert not re.search(r"\b(hic_h2s|external_corrosion)\b", tab.inner_text("body"))
+
+        tab.select_option("#unit", "Amine")
+        cell = tab.locator(".matrix").first.locator(".choice").last
+        cell.click()
+        assert tab.locator("#register .component").count() == int(cell.inner_text())
+        assert set(tab.locator("#register [data-title=Unit]").all_inner_texts()) == {"Amine"}
+
+        tab.select_option("#unit", "Whole plant")
         tab.fill("#search", "10-p-103")
         assert MARKUP in tab.inner_text("#register .component")
         tab.click("#register .component")
-        assert tab.locator(".detail canvas").count() == 2
-        assert tab.inner_text(".detail").count("external_corrosion") >= 1
+        assert tab.locator(".detail .trends canvas").count() >= 2
+        tab.click(".detail button")
+        assert ("Wall\n8.18 mm" in tab.inner_text("article"), tab.is_visible("main")) == (
+            True,
+            False,
+        )
         assert (tab.locator("img").count(), tab.errors, tab.requests) == (0, [], [url])
 
 
@@ -31,9 +51,13 @@ def test_the_report_works_offline_and_shows_markup_as_text(tmp_path):
 )
 def test_the_methods_stand_side_by_side(tmp_path, methods, headers):
     edit(copy_example(tmp_path, "platform") / "rbi.toml", '"api581", "dnv_g101"', methods)
-    url = (run(tmp_path).folder / "report.html").as_uri()
+    published = run(tmp_path)
     with page() as tab:
-        tab.goto(url)
+        tab.goto((published.folder / "report.html").as_uri())
+        due = published.scan("dnv").filter(pl.col("due_date") <= published.as_of).collect()
+        assert (
+            int(tab.locator("#tiles b").nth(1).inner_text()) >= due["component_id"].n_unique() > 1
+        )
         tab.click("#register .component")
         assert [
             text
@@ -43,8 +67,21 @@ def test_the_methods_stand_side_by_side(tmp_path, methods, headers):
         assert ("DNV-RP-G101 mechanisms" in tab.inner_text(".detail"), tab.errors) == (True, [])
 
 
+def test_us_units_and_a_narrow_screen(tmp_path):
+    published = run(write(tmp_path, '[study]\nunits = "us"'))
+    assert ("thickness_mm", "0.3937 in") in [
+        row[:2] for part in explain(published, "A", []) for row in part.rows
+    ]
+    with page() as tab:
+        tab.set_viewport_size({"width": 380, "height": 700})
+        tab.goto((published.folder / "report.html").as_uri())
+        tab.click("#register .component")
+        assert re.search(r"0.394 in.*725 psi.*122 °F", tab.inner_text(".detail"), re.DOTALL)
+        assert tab.evaluate("document.documentElement.scrollWidth") == 380
+
+
 def test_a_large_plant_keeps_the_report_small_and_says_what_is_left_out(tmp_path):
-    write_tables(tmp_path, synthetic_plant(5000, seed=1))
+    write_tables(tmp_path, synthetic_plant(5000, seed=1), SETTINGS)
     report = run(tmp_path).folder / "report.html"
     assert report.stat().st_size < 10_000_000
     assert "It leaves out the other 3,000" in report.read_text()

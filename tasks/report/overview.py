@@ -1,0 +1,195 @@
+"""The report's totals, by unit so that it can filter them. They cover the whole plant."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from rbi_calc.dates import anniversaries
+from rbi_calc.expressions import category, given
+from rbi_calc.planning.schedule import risk_measure
+from rbi_tasks.publishing.runs import Run
+from rbi_tasks.report.rows import ID, UNIT, Rows, rows_of
+from rbi_tasks.report.units import Units
+
+MOST_UNITS, TOP = 100, 10
+VIEWS = ("today", "without", "with")
+OTHERS = "Other units"
+TASK = (
+    *(ID, "unit", "action", "mechanism", "effectiveness", "planned_date", "due_date"),
+    *("overdue_since", "basis", "scope", "funded", "year", "at_turnaround", "cost"),
+)
+_CARRIED = 0.8  # the share of the risk for which the items are counted
+
+
+def register_of(run: Run) -> tuple[pl.DataFrame, str]:
+    """Each component with its `risk`, its `weight` per unit of DF and its row in each matrix."""
+    columns = (
+        *(ID, "equipment_id", "description", "status", "governing_mechanism", "df_total", "pof"),
+        *("cof_category", "cof_area_m2", "cof_financial", "area_risk", "financial_risk"),
+        *("risk_level", "due_date", "df_target", "ffs_required"),
+    )
+    pof = run.scan("pof").select(*columns, UNIT, per_df=pl.col("gff") * pl.col("f_ms")).collect()
+    measure, limits = risk_measure(pof), run.options.risk
+    area = Units(run.in_us_units).value(1, "m2")
+    scale = {"financial_risk": pl.col("cof_financial"), "area_risk": pl.col("cof_area_m2") * area}
+    last = (
+        run.scan("forecast")
+        .filter(year=run.options.plan.years)
+        .select("df_total", "df_with_plan")
+        .collect()
+    )
+    computed = pof["pof"].is_not_null()
+    ends = last.select(
+        pl.all().gather((computed.cum_sum().cast(pl.Int64) - 1).set(~computed, None))
+    )
+
+    def row(df: pl.Expr) -> pl.Expr:
+        by_df = limits.category_basis == "df"
+        return (
+            category(df, limits.df_limits)
+            if by_df
+            else category(df * pl.col("per_df"), limits.pof_limits)
+        )
+
+    dfs = (pl.col("df_total"), pl.lit(ends["df_total"]), pl.lit(ends["df_with_plan"]))
+    pof = pof.with_columns(
+        *(row(df).alias(view) for view, df in zip(VIEWS, dfs, strict=True)),
+        weight=pl.col("per_df") * scale.get(measure, pl.lit(1)),
+    )
+    return pof.with_columns(risk=pl.col("weight") * pl.col("df_total")), measure
+
+
+def overview(run: Run, register: pl.DataFrame, measure: str) -> dict[str, Any]:
+    others = _other_equipment(run)
+    by_risk = (
+        pl.concat([register[["unit", "risk"]], others[["unit", "risk"]]])
+        .group_by("unit")
+        .agg(pl.col("risk").sum())
+    )
+    named = sorted(by_risk.sort("risk", "unit", descending=[True, False]).head(MOST_UNITS)["unit"])
+    unit = pl.when(UNIT.is_in(named)).then(UNIT).otherwise(pl.lit(OTHERS)).alias("unit")
+    register = register.with_columns(unit)
+    computed = register.filter(given("pof"))
+    tasks = run.scan("schedule").with_columns(unit)
+    is_due = given("overdue_since")
+    light = tasks.select(
+        "unit",
+        "year",
+        "action",
+        "cost",
+        "funded",
+        "at_turnaround",
+        "planned_date",
+        ID,
+        is_due=is_due,
+        is_ffs=pl.col("basis") == "ffs",
+    ).collect()
+    kind = (
+        pl.when(~pl.col("funded"))
+        .then(pl.lit("unfunded"))
+        .when(action="inspect")
+        .then(pl.lit("inspect"))
+        .otherwise(pl.lit("other"))
+    )
+    work = {"tasks": pl.len(), "cost": pl.col("cost").filter("funded").sum()}
+    place = pl.int_range(pl.len()).over("unit")
+    first = light.select((place < TOP) | (pl.int_range(pl.len()) < 5 * TOP)).to_series().arg_true()
+    items = computed.select(ID, "unit", "risk", "description", "governing_mechanism")
+    if measure == "financial_risk":
+        items = pl.concat([items, others.with_columns(unit).drop_nulls("risk")[items.columns]])
+    parts = {
+        "counts": register.group_by("unit").agg(
+            components=pl.len(),
+            rejected=(pl.col("status") == "rejected").sum(),
+            high=(pl.col("risk_level") == "high").sum(),
+        ),
+        "due": light.group_by("unit").agg(
+            now=pl.col(ID).filter("is_due").n_unique(),
+            ffs=pl.col("is_ffs").sum(),
+            tasks=pl.len(),
+            unfunded=(~pl.col("funded")).sum(),
+        ),
+        "cells": pl.concat(
+            computed.group_by("unit", row=view, column="cof_category")
+            .agg(count=pl.len())
+            .with_columns(view=pl.lit(view))
+            for view in VIEWS
+        ),
+        "work": light.group_by("unit", "year", kind=kind).agg(**work),
+        "turnarounds": light.filter("at_turnaround").group_by("unit", "planned_date").agg(**work),
+        "heat": run.scan("damage_factors")
+        .join(register.lazy().select(ID, "unit"), on=ID)
+        .group_by("unit", "mechanism")
+        .agg(pl.col("df").max())
+        .collect(),
+    }
+    totals = {name: rows_of(run, rows.sort(pl.all())) for name, rows in parts.items()}
+    urgent = tasks.with_row_index().filter(pl.col("index").is_in(first.implode())).select(TASK)
+    return totals | {
+        "units": named,
+        "urgent": rows_of(run, urgent),
+        "curves": _risk_over_time(run, computed),
+        **_carriers(run, items),
+        "turnaround_dates": _turnaround_dates(run, named),
+    }
+
+
+def _other_equipment(run: Run) -> pl.DataFrame:
+    return pl.concat(
+        run.scan(table).select(
+            pl.col(name).alias(ID),
+            UNIT,
+            "description",
+            risk="financial_risk",
+            governing_mechanism=pl.lit(kind),
+        )
+        for table, name, kind in (
+            ("relief_risk", "device_id", "relief"),
+            ("bundle_risk", "bundle_id", "bundle"),
+        )
+    ).collect()
+
+
+def _risk_over_time(run: Run, computed: pl.DataFrame) -> Rows:
+    """The forecast has a row for each year of each computed component, in the register's order."""
+    units, years = computed["unit"].unique().sort(), run.options.plan.years + 1
+    number, weight = (
+        units.search_sorted(computed["unit"]).to_numpy(),
+        computed["weight"].fill_null(0).to_numpy(),
+    )
+    curves: Rows = [{"unit": name} for name in units]
+    for view, column in (("without", "df_total"), ("with", "df_with_plan")):
+        df = run.scan("forecast").select(column).collect()[column].to_numpy().reshape(-1, years)
+        sums = np.array([np.bincount(number, year * weight, len(units)) for year in df.T]).T
+        for curve, own in zip(curves, sums, strict=True):
+            curve[view] = [float(f"{risk:.4g}") for risk in own]
+    return curves
+
+
+def _carriers(run: Run, items: pl.DataFrame) -> dict[str, Any]:
+    """The items with the most risk, and how few carry most of it; a null unit is the plant."""
+    ranked, risk = (
+        items.drop_nulls("risk").sort("risk", descending=True, maintain_order=True),
+        pl.col("risk"),
+    )
+    shares = {
+        "total": risk.sum(),
+        "items": pl.len(),
+        "few": (risk.cum_sum() < _CARRIED * risk.sum()).sum() + 1,
+    }
+    totals = pl.concat(
+        [ranked.group_by("unit").agg(**shares).sort("unit"), ranked.select(**shares)],
+        how="diagonal",
+    )
+    top = ranked.filter(pl.int_range(pl.len()).over("unit") < TOP)
+    return {"carriers": rows_of(run, top), "shares": rows_of(run, totals)}
+
+
+def _turnaround_dates(run: Run, units: list[str]) -> dict[str, list[str]]:
+    plan = run.options.plan
+    end = anniversaries(run.as_of, plan.years)[-1]
+    return {
+        unit: [str(day) for day in plan.turnarounds_of(unit) if run.as_of <= day <= end]
+        for unit in units
+    }

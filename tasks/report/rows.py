@@ -1,0 +1,32 @@
+"""Frames as the report's data: short, rounded, and in the study's units."""
+
+from typing import Any
+
+import polars as pl
+
+from rbi_tasks.publishing.runs import Run
+from rbi_tasks.report.units import Units
+from rbi_tasks.report.vocabulary import worded
+
+ID = "component_id"
+NO_UNIT = "No unit"
+UNIT = pl.col("unit").fill_null(NO_UNIT)
+Rows = list[dict[str, Any]]
+_LONGEST_TEXT = 400
+_IN_WORDS = (
+    *("mechanism", "governing_mechanism", "action", "basis", "target_basis", "risk_level"),
+    *("model", "susceptibility"),
+)
+
+
+def rows_of(run: Run, frame: pl.LazyFrame | pl.DataFrame) -> Rows:
+    rows = Units(run.in_us_units).convert(frame.lazy().collect())
+    return (
+        rows.with_columns(worded(*(name for name in _IN_WORDS if name in rows)))
+        .with_columns(
+            pl.col(pl.String).str.head(_LONGEST_TEXT),
+            pl.col(pl.Float64).fill_nan(None).replace(float("inf"), None).round_sig_figs(5),
+            pl.col(pl.Date).cast(pl.String),
+        )
+        .to_dicts()
+    )
