@@ -25,7 +25,8 @@ _RESULTS = f"""# Result columns
 {_MADE_BY}
 
 Each table is a Parquet file of flat, typed columns, and starts with `run_id` and `as_of`. The
-DNV tables are written only when that method is on.
+DNV tables are written only when that method is on, `budget` only under a budget, `task_changes`
+only after an earlier run, and those of relief devices and bundles only for a study that has some.
 """
 
 

@@ -138,7 +138,7 @@ def show_summary(run: Run, out: Path) -> None:
         say(line)
     show_table(
         "First actions",
-        ("Item", "Action", "For", "Grade", "Due", "Set by"),
+        ("Item", "Action", "For", "Grade", "Planned", "Set by"),
         first_actions(run).rows(),
     )
     worst = worst_components(run).with_columns(

@@ -70,7 +70,7 @@ function drawOverview(unit, list) {
   function carriers() {
     const [parent, share] = [emptied("carriers"), data.shares.find((row) => row.unit === unit)];
     if (!share?.total) return;
-    add(parent, "p", `${shown(share.few)} of ${shown(share.items)} items carry 80 % of today's risk.`);
+    add(parent, "p", `80 % of today's risk lies with ${shown(share.few)} of ${shown(share.items)} items.`);
     const [top, grid] = [mine(data.carriers).slice(0, 10), add(parent, "table", undefined, "bars")];
     for (const { component_id: tag, risk, governing_mechanism, description } of top) {
       const words = risk / share.total < 0.005 ? "under 1 %" : percent(risk / share.total);

@@ -30,7 +30,7 @@ def worst_components(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
 
 
 def first_actions(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
-    columns = ("component_id", "action", "mechanism", "effectiveness", "due_date", "basis")
+    columns = ("component_id", "action", "mechanism", "effectiveness", "planned_date", "basis")
     return run.scan("schedule").head(count).select(columns).collect()
 
 

@@ -55,7 +55,8 @@ def as_text(section: Section, units: Units) -> Section:
         if not isinstance(value.value, float):
             return shown(value.value)
         label = units.label(value.unit) if units.us else value.unit
-        return f"{shown(units.value(value.value, value.unit, value.name))} {label * value.shows_unit}".strip()
+        figure = shown(units.value(value.value, value.unit, value.name))
+        return f"{figure} {label * value.shows_unit}".strip()
 
     def header(text: str) -> str:
         return _UNIT.sub(lambda unit: units.label(unit[0]), text) if units.us else text
