@@ -42,7 +42,7 @@ def main() -> None:
 
     def timed(budget: float | None) -> tuple[Assessment, float]:
         chosen, started = replace(options, plan=Plan(budget_per_year=budget)), time.perf_counter()
-        result = assess(**tables, as_of=AS_OF, options=chosen, outlook=True)  # type: ignore[arg-type]
+        result = assess(**tables, as_of=AS_OF, options=chosen, outlook=True)
         return result, time.perf_counter() - started
 
     _, plain = timed(None)
@@ -51,9 +51,7 @@ def main() -> None:
         np.bincount(rows["year"], rows["cost"], options.plan.years)
         for rows in (tasks.filter(_FIRST), tasks.filter(~_FIRST))
     )
-    print(
-        "| Budget per year, points | Risk removed, over worst DF first | Gap to the bound | Seconds added |"
-    )
+    print("| Points a year | Risk removed, over worst DF first | Gap | Seconds added |")
     print("| --- " * 4 + "|")
     for share in (0.3, 0.6, 0.9):
         budget = round(share * (first + optional).mean())
@@ -62,7 +60,8 @@ def main() -> None:
         theirs = _worst_df_first(tasks.filter(~_FIRST), np.maximum(budget - first, 0))
         gap = result.budget.filter("chosen")["gap"][0]
         print(
-            f"| {budget:,}: {share:.0%} of the mean need | {ours / theirs:.1f}x | {gap:.3%} | {seconds - plain:.0f} |",
+            f"| {budget:,}: {share:.0%} of the mean need | {ours / theirs:.1f}x "
+            f"| {gap:.3%} | {seconds - plain:.0f} |",
             flush=True,
         )
 

@@ -56,3 +56,18 @@ def running_server(study: Path) -> Iterator[None]:
         os.environ.pop("PREFECT_API_URL", None)
         server.terminate()
         server.wait()
+
+
+@contextlib.contextmanager
+def local_dask() -> Iterator[str]:
+    """The address of a Dask cluster of two workers on this machine."""
+    from distributed import LocalCluster
+
+    with LocalCluster(  # type: ignore[no-untyped-call]
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        silence_logs=60,
+    ) as cluster:
+        yield cluster.scheduler_address

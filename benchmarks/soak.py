@@ -38,7 +38,8 @@ class Service:
         self.start()
 
     def start(self) -> None:
-        command = [Path(sys.executable).with_name("rbi"), "serve", self.study, "--port", "0"]
+        program = str(Path(sys.executable).with_name("rbi"))
+        command = [program, "serve", str(self.study), "--port", "0"]
         self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
         _wait(lambda: (live_record(self.study) or {}).get("pid") == self.process.pid, "the start")
 

@@ -1,24 +1,24 @@
 """Time and memory, as ratios to the peer measured in the same run. Prints Markdown tables."""
 
 import argparse
+import cProfile
 import os
 import platform
+import pstats
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 import timeit
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
-import psutil
 
 from benchmarks import peer
-from benchmarks.processes import Cost, rbi, running_server
+from benchmarks.processes import Cost, local_dask, rbi, running_server
 from benchmarks.sample import AS_OF, as_tables, cases
 from rbi_calc import assess
 from rbi_tasks.examples.synthetic import synthetic_plant
@@ -26,7 +26,7 @@ from rbi_tasks.examples.synthetic import synthetic_plant
 _FORECAST_DATES = 11
 _ASSESSED = 100_000
 _REPEATS = 3
-_SETTLING_SECONDS = 30  # for any run that the server makes as it starts
+_FEATURES = {"Consequence": ("FILL",), "Thickness statistics": ("with_trends", "with_lives")}
 
 
 def _median(work: Callable[[], object]) -> float:
@@ -71,89 +71,109 @@ def _one_long_history() -> Iterator[tuple[str, ...]]:
         yield f"{count:,}", f"{_assess({'components': register, 'readings': readings}):.2f}"
 
 
-def _run(study: Path, *flags: str) -> Cost:
+def _run(study: Path, *flags: str, repeats: int = _REPEATS) -> Cost:
     """The median of first runs, which have no earlier run to be compared with."""
     costs = []
-    for _ in range(_REPEATS):
+    for _ in range(repeats):
         shutil.rmtree(study / "results", ignore_errors=True)
         costs.append(rbi("run", study, "--as-of", AS_OF, *flags))
-    return sorted(costs)[_REPEATS // 2]
+    return sorted(costs)[repeats // 2]
 
 
-def _whole_runs(folder: Path, sizes: list[int], peer_each: float) -> Iterator[tuple[str, ...]]:
-    for size in sizes:
-
-        def row(name: str, cost: Cost, size: int = size) -> tuple[str, ...]:
-            ratio = peer_each * _FORECAST_DATES * size / cost.seconds
-            peak = f"{cost.peak_gib:.2f}" if cost.peak_gib else ""
-            return f"{size:,}", name, f"{cost.seconds:.1f}", f"{ratio:.0f}x", peak
-
-        parquet, csv = folder / "parquet", folder / "csv"
-        rbi("synth", parquet, "--components", size)
-        csv.mkdir()
-        for path in parquet.glob("*.parquet"):
-            pl.scan_parquet(path).sink_csv(csv / f"{path.stem}.csv")
-        yield row("Parquet, untracked", _run(parquet, "--no-prefect"))
-        floor = subprocess.check_output([sys.executable, "-m", "benchmarks.floor", parquet])
-        yield row("The floor of that run", Cost(float(floor), 0))
-        later = AS_OF + timedelta(30)
-        yield row(
-            "The next run, compared with it", rbi("run", parquet, "--as-of", later, "--no-prefect")
-        )
-        yield row("CSV, untracked", _run(csv, "--no-prefect"))
-        with running_server(folder / "idle"):
-            yield row("Parquet, on a running server", _run(parquet))
-            yield row("CSV, on a running server", _run(csv))
-        shutil.rmtree(parquet)
-        shutil.rmtree(csv)
+def _small_plant(study: Path) -> Iterator[tuple[str, ...]]:
+    """Each command is timed in turn with the imports, so that a busy spell slows both."""
+    imports = [sys.executable, "-c", "import polars, numpy, scipy.special"]
+    rbi("synth", study, "--components", 300)
+    commands: dict[str, Callable[[], Cost]] = {
+        "rbi --help": lambda: rbi("--help"),
+        "rbi check": lambda: rbi("check", study),
+        "rbi run --no-prefect": lambda: _run(study, "--no-prefect", repeats=1),
+        "rbi run": lambda: _run(study, repeats=1),
+    }
+    rbi("run", study)  # Prefect makes its database once
+    for name, command in commands.items():
+        pairs = [
+            (timeit.timeit(lambda: subprocess.check_call(imports), number=1), command().seconds)
+            for _ in range(_REPEATS)
+        ]
+        floor, seconds = (statistics.median(times) for times in zip(*pairs, strict=True))
+        yield f"`{name}`", f"{seconds:.1f}", f"{seconds / floor:.1f}x"
 
 
-def _commands(example: Path) -> Iterator[tuple[str, ...]]:
-    worst = pl.read_parquet(example / "results/latest/pof.parquet").top_k(1, by="pof")
-    for command in (["--help"], ["explain", example, worst["component_id"][0]]):
-        seconds = statistics.median(rbi(*command).seconds for _ in range(5))
-        yield f"`rbi {command[0]}`", f"{seconds:.2f}"
-    yield "`rbi run --no-prefect`", f"{rbi('run', example, '--no-prefect').seconds:.1f}"
-    with running_server(example):
-        time.sleep(_SETTLING_SECONDS)
-        before = _children_cpu_seconds()
-        time.sleep(10)
-        yield "CPU time of an idle `rbi serve`, in 10 s", f"{_children_cpu_seconds() - before:.1f}"
-        latest = example / "results" / "latest"
-        published, started = latest.resolve(), time.perf_counter()
-        with (example / "readings.csv").open("a") as readings:
-            readings.write("10-D-120-SHELL,01,2024-01-01,9\n")
-        while latest.resolve() == published:
-            time.sleep(0.1)
-        yield "From a changed file to its result", f"{time.perf_counter() - started:.1f}"
+def _feature_seconds(size: int) -> Iterator[tuple[str, ...]]:
+    """What each feature takes of one `assess` with a schedule."""
+    profile = cProfile.Profile()
+    tables = synthetic_plant(size, 0)
+    profile.runcall(lambda: assess(**tables, as_of=AS_OF, outlook=True))  # type: ignore[arg-type]
+    spent = pstats.Stats(profile).get_stats_profile().func_profiles
+    for name, functions in _FEATURES.items():
+        seconds = sum(spent[function].cumtime for function in functions)
+        yield name, f"{seconds:.2f}", f"{seconds / spent['assess'].cumtime:.0%}"
 
 
-def _children_cpu_seconds() -> float:
-    children = psutil.Process().children(recursive=True)
-    return float(sum(sum(child.cpu_times()[:2]) for child in children))
+def _whole_runs(
+    folder: Path, size: int, peer_each: float, *, every_way: bool
+) -> Iterator[tuple[str, ...]]:
+    def row(name: str, cost: Cost) -> tuple[str, ...]:
+        ratio = peer_each * _FORECAST_DATES * size / cost.seconds
+        peak = f"{cost.peak_gib:.2f}" if cost.peak_gib else ""
+        return f"{size:,}", name, f"{cost.seconds:.1f}", f"{ratio:.0f}x", peak
+
+    parquet, csv = folder / f"parquet-{size}", folder / f"csv-{size}"
+    rbi("synth", parquet, "--components", size)
+    yield row("Parquet, untracked", _run(parquet, "--no-prefect", repeats=1))
+    if not every_way:
+        return
+    floor = subprocess.check_output([sys.executable, "-m", "benchmarks.floor", parquet])
+    yield row("The floor of that run", Cost(float(floor), 0))
+    later = AS_OF + timedelta(30)
+    yield row(
+        "The next run, compared with it", rbi("run", parquet, "--as-of", later, "--no-prefect")
+    )
+    csv.mkdir()
+    shutil.copy(parquet / "rbi.toml", csv)
+    for path in parquet.glob("*.parquet"):
+        pl.scan_parquet(path).sink_csv(csv / f"{path.stem}.csv")
+    yield row("CSV, untracked", _run(csv, "--no-prefect", repeats=1))
+    with running_server(folder / "idle"):
+        yield row("Parquet, on a running server", _run(parquet, repeats=1))
+        with local_dask() as address:
+            with (parquet / "rbi.toml").open("a") as settings:
+                settings.write(f'\n[run]\ndask_address = "{address}"\n')
+            yield row("The same, on two local Dask workers", _run(parquet, repeats=1))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sizes", type=int, nargs="*", default=[10_000, 100_000, 1_000_000])
+    parser.add_argument("--sizes", type=int, nargs="*", default=[100_000, 1_000_000])
     sizes = parser.parse_args().sizes
     print(f"{os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}")
     sample = cases(2000, varied=False)
-    peer_each = statistics.median(peer.seconds_each(sample) for _ in range(5))
-    print(f"The peer takes {peer_each * 1e6:.0f} µs for one component on one date.")
-    _table("`assess`, 100,000 components", "µs each", "Against the peer", rows=_library(peer_each))
+
+    def peer_each() -> float:
+        """Timed again for each table, since a shared machine's speed drifts."""
+        seconds = statistics.median(peer.seconds_each(sample[:500]) for _ in range(5))
+        print(f"\nThe peer takes {seconds * 1e6:.0f} µs for one component on one date.")
+        return seconds
+
+    _table(
+        "`assess`, 100,000 components", "µs each", "Against the peer", rows=_library(peer_each())
+    )
+    _table("Feature", "Seconds", "Share", rows=_feature_seconds(_ASSESSED))
     _table("Readings of one component", "Seconds", rows=_one_long_history())
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         os.environ["PREFECT_HOME"] = str(folder / "prefect")
         os.environ.pop("PREFECT_API_URL", None)
-        rbi("demo", folder / "idle", "--no-prefect")
-        _table("On the example plant", "Seconds", rows=_commands(folder / "idle"))
-        (folder / "idle/rbi.toml").write_text('[schedule]\ncron = ""\n[trigger]\nwatch = false\n')
         _table(
-            *("Components", "`rbi run`", "Seconds", "Against the peer", "Peak GiB"),
-            rows=_whole_runs(folder, sizes, peer_each),
+            "300 components", "Seconds", "Against the imports", rows=_small_plant(folder / "idle")
         )
+        (folder / "idle/rbi.toml").write_text('[schedule]\ncron = ""\n[trigger]\nwatch = false\n')
+        for size in sizes:
+            _table(
+                *("Components", "`rbi run`", "Seconds", "Against the peer", "Peak GiB"),
+                rows=_whole_runs(folder, size, peer_each(), every_way=size == sizes[0]),
+            )
 
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ _MOST_RUNS, _MOST_BYTES = 25, 2**30
 def take_runs(deployment: UUID) -> None:
     import httpx
     from prefect import get_client
+    from prefect.client.schemas import OrchestrationResult
     from prefect.client.schemas.objects import FlowRun
     from prefect.flow_engine import run_flow
     from prefect.states import Pending
@@ -33,7 +34,7 @@ def take_runs(deployment: UUID) -> None:
         with contextlib.suppress(httpx.HTTPError):  # the server may be restarting
             now = datetime.now(UTC)
             for due in client.get_scheduled_flow_runs_for_deployments([deployment], now, limit=1):
-                answer = client.set_flow_run_state(due.id, Pending())
+                answer: OrchestrationResult[None] = client.set_flow_run_state(due.id, Pending())
                 if answer.state and answer.state.is_pending() and answer.status == "ACCEPT":
                     return client.read_flow_run(due.id)
         return None

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -39,7 +40,7 @@ def _constants() -> Floats:
     """[a, b or doubtful; then each of _AXES]. A fluid that does not burn has zeros."""
     constants = np.zeros((3, *map(len, _AXES.values())))
     for row in table("part3/flammable").iter_rows(named=True):
-        place = [words.index(row[axis]) for axis, words in _AXES.items()]
+        place: list[Any] = [words.index(row[axis]) for axis, words in _AXES.items()]
         constants[:, *place] = row["a_m2"], row["b"], row["basis"] != "standard"
     return constants
 

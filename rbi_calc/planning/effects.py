@@ -21,7 +21,7 @@ def removed(fall: Floats, days: list[float], begins: Floats, ends: Floats) -> Fl
     """The mean of `fall` [anniversary, task] in each year, for the share of it that counts."""
     first, last = np.array(days[:-1])[:, None], np.array(days[1:])[:, None]
     share = np.clip((np.minimum(last, ends) - np.maximum(first, begins)) / (last - first), 0, 1)
-    return np.maximum((fall[:-1] + fall[1:]) / 2 * share, 0).T
+    return np.asarray(np.maximum((fall[:-1] + fall[1:]) / 2 * share, 0).T)
 
 
 def effects_of(

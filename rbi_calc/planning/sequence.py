@@ -1,5 +1,7 @@
 """The dates: each inspection as late as it can be, and at first of the best grade."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rbi_calc.lookup.grid import Floats
@@ -35,7 +37,8 @@ class Sequence:
 
     def for_risk(self, rows: Indices, reach: Floats) -> Visits:
         """`reach` is the day on which each of `rows` reaches its target with no inspection."""
-        rules, made = self._rules, []
+        rules = self._rules
+        made: list[Visits] = []
         state, cursor = self._model.take(rows), np.full(len(rows), rules.start)
         while len(rows):
             routine = np.maximum(self._next_routine[rows], rules.start)
@@ -119,7 +122,7 @@ class Sequence:
         )
         has_choice = np.bincount(place, best.entry, size) > 0
         lasting = np.where(has_choice, np.minimum(due + rules.gap_days, rules.stop[rows]), due)
-        at_once = Visits(**vars(best) | {"day": best.due})
+        at_once = replace(best, day=best.due)
         before = state.damage_factors(due)
         picked, helps = [], np.zeros(size, dtype=bool)
         for offer, until in ((gentle, lasting), (best, lasting), (at_once, due)):

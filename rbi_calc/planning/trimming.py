@@ -47,7 +47,7 @@ class Replay:
             visits.day[done],
         )
         over = ~search.is_under(state.total(day), rules.target[rows])
-        return np.bincount(trial[over], minlength=len(changed)) == 0
+        return np.asarray(np.bincount(trial[over], minlength=len(changed)) == 0)
 
     def lower(self, visits: Visits, candidates: Flags, grade: int) -> Visits:
         """One change to a component at a time, since two may each hold alone and not together."""
@@ -101,7 +101,7 @@ def not_before(visits: Visits, rules: Rules) -> Floats:
     before_survey = follows & np.isfinite(visits.routine_day[order[1:]])
     pinned = order[:-1][before_survey & (visits.mechanism[order[1:]] == THINNING)]
     earliest[pinned] = visits.day[pinned]
-    return np.minimum(earliest, visits.day)
+    return np.asarray(np.minimum(earliest, visits.day))
 
 
 def earliest_days(

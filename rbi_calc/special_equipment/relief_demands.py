@@ -222,7 +222,7 @@ class Losses:
         if self._model:
             days = np.maximum(day[self.device[self._with_df]], self._today)
             df[self._with_df] = np.maximum(self._model.total(days), 1)
-        return np.minimum(self._loss_per_df * df, 1)
+        return np.asarray(np.minimum(self._loss_per_df * df, 1))
 
     def per_failure(self, day: Floats) -> tuple[Floats, Floats]:
         """The POF and the risk of each device's worst item, if the device were sure to fail."""

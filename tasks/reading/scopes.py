@@ -38,7 +38,8 @@ def with_scopes(plan: Plan, folder: Path) -> Plan:
         try:
             if lacking := [column for column in _REQUIRED if column not in row]:
                 raise ValueError(f"column {lacking[0]} is blank or missing.")
-            scopes.append(Scope(**row | {"coverage_pct": _share(row["coverage_pct"])}))
+            row["coverage_pct"] = _share(row["coverage_pct"])
+            scopes.append(Scope(**row))
         except ValueError as error:
             raise Refused(f"{name}, row {number}: {error} Correct the row.") from None
     if not scopes:

@@ -1,5 +1,7 @@
 """One component's whole calculation, redone from a run's stored inputs for an auditor."""
 
+from typing import Any
+
 import polars as pl
 
 from rbi_calc import findings
@@ -211,7 +213,7 @@ def _rates(rates: pl.DataFrame) -> Section:
 
 def _steps(row: Row) -> Section:
     mechanism, columns = MECHANISMS[row["mechanism"]], RESULTS["damage_factors"].columns | TRACED
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (name, quantity(columns[name], row[name]), columns[name].meaning, clause)
         for name, clause in mechanism.steps.items()
         if row.get(name) is not None

@@ -36,7 +36,7 @@ class _Prior:
 
     def grid(
         self, low: Floats, high: Floats, cells: int, fastest: Floats
-    ) -> tuple[Floats, Floats, Floats]:
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The log rates as [cell, CML], and the two parts of the prior on them."""
         top = np.clip(high, np.exp(self.centre), np.maximum(np.exp(self.hot_centre + 2.5), fastest))
         bottom = np.maximum(low, np.minimum(np.exp(self.centre - 3.3 * self.spread), top / 30))
@@ -52,7 +52,7 @@ class _Prior:
         return logs, usual, hot * (self.hot_share / _HOT_SPREAD).astype(np.float32)
 
 
-def _bell(x: Floats, centre: Floats, sd: Floats | np.float32) -> Floats:
+def _bell(x: np.ndarray, centre: Floats, sd: Floats | np.float32) -> Floats:
     z = (x - centre.astype(np.float32)) * (0.5**0.5 / sd).astype(np.float32)
     return np.asarray(np.exp(-np.minimum(z * z, 60)))
 
@@ -166,5 +166,6 @@ def _with_slips(
     each, likely = np.exp(log_each - top[owner]), np.exp(log_all - top)
     likely += np.array([np.bincount(owner, row, len(cmls)) for row in each])
     density = (usual + hot).astype(float)
-    slip[at] = sum(each * density[:, owner]) / sum(likely * density)[owner]
+    # Summed row by row, so that the last digit does not depend on the number of CMLs.
+    slip[at] = sum(each * density[:, owner]) / np.asarray(sum(likely * density))[owner]
     return _summary(logs, usual * likely, hot * likely)

@@ -40,16 +40,16 @@ class Series:
     @property
     def cml_ends(self) -> Indices:
         """Each CML's latest reading."""
-        return np.r_[self.cml_starts[1:], len(self.cml)] - 1
+        return np.append(self.cml_starts[1:], len(self.cml)) - 1
 
     def by_cml(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self.cml_starts)
 
-    def by_loop(self, of_cmls: Floats) -> Floats:
-        return np.bincount(self.loop, of_cmls, self.loops)
+    def by_loop(self, of_cmls: Floats | NDArray[np.bool_]) -> Floats:
+        return np.asarray(np.bincount(self.loop, of_cmls, self.loops), float)
 
     def by_survey(self, values: Floats) -> Floats:
-        return np.bincount(self.survey, values, len(self.survey_loop))
+        return np.asarray(np.bincount(self.survey, values, len(self.survey_loop)), float)
 
 
 def series_of(points: pl.DataFrame, as_of: date) -> Series:
