@@ -60,7 +60,7 @@ def main() -> None:
         theirs = _worst_df_first(tasks.filter(~_FIRST), np.maximum(budget - first, 0))
         gap = result.budget.filter("chosen")["gap"][0]
         print(
-            f"| {budget:,}: {share:.0%} of the mean need | {ours / theirs:.1f}x "
+            f"| {budget:,}: {share:.0%} of the mean need | {ours / theirs - 1:+.1%} "
             f"| {gap:.3%} | {seconds - plain:.0f} |",
             flush=True,
         )

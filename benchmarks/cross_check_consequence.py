@@ -109,6 +109,10 @@ def comparisons(count: int) -> Iterator[tuple[str, float, float]]:
     result = assess(pl.DataFrame(list(register.values()), infer_schema_length=None), as_of=AS_OF)
     shared = result.consequence.select("component_id", "release_phase", "heat_capacity_ratio")
     for hole in result.releases.join(shared, on="component_id").iter_rows(named=True):
-        if abs(hole["rate_kg_s"] / 25.2 - 1) > TOLERANCE:  # else rounding decides its type
+        # The peer refuses a hole that is cut down to a small pipe's bore.
+        standard = hole["hole"] == "rupture" or hole["diameter_mm"] in (6.4, 25, 102)
+        if (
+            standard and abs(hole["rate_kg_s"] / 25.2 - 1) > TOLERANCE
+        ):  # else rounding sets its type
             for name, theirs in _peers(register[hole["component_id"]], hole).items():
                 yield name, hole[name], theirs

@@ -26,7 +26,10 @@ from rbi_tasks.examples.synthetic import synthetic_plant
 _FORECAST_DATES = 11
 _ASSESSED = 100_000
 _REPEATS = 3
-_FEATURES = {"Consequence": ("FILL",), "Thickness statistics": ("with_trends", "with_lives")}
+_FEATURES = {
+    "Consequence": ("consequences",),
+    "Thickness statistics": ("with_trends", "with_lives"),
+}
 
 
 def _median(work: Callable[[], object]) -> float:

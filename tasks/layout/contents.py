@@ -1,7 +1,9 @@
 """Which of the input tables a sheet holds."""
 
 import contextlib
+import re
 from dataclasses import replace
+from pathlib import Path
 
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, PLANT_TABLES
@@ -22,6 +24,22 @@ _OF_THE_REGISTER = {*COMPONENTS.columns, *(c.name for c in HELPERS["components"]
 }
 _TAGS = {"component_id", "equipment_id", "part"}
 _A_REGISTER_HAS = 4  # columns of its own, where it shares a sheet with another table
+_OF_THE_PLANT = {name for table in PLANT_TABLES.values() for name in table.columns}
+_SPECIAL_WORDS = {
+    "bundle_id": re.compile(r"bundle", re.IGNORECASE),
+    "device_id": re.compile(r"relief|device|valve|p[sr][vd]", re.IGNORECASE),
+}
+
+
+def _is_special(name: str, guess: Guess, label: str) -> bool:
+    """A tag, a date and a grade or thickness are a component's, unless a word says otherwise."""
+    declared = SPECIAL_TABLES[name]
+    if declared.owner not in guess.names or not guess.names & set(declared.known_by):
+        return False
+    texts = [label, *(c.header for c in guess.columns if c.name == declared.owner)]
+    return bool(guess.names - _OF_THE_PLANT - {declared.owner}) or any(
+        _SPECIAL_WORDS[declared.owner].search(text) for text in texts
+    )
 
 
 def _special_table(top: RawTable, source: Source) -> dict[str, Guess]:
@@ -38,8 +56,7 @@ def _special_table(top: RawTable, source: Source) -> dict[str, Guess]:
         if fit(name) <= max(least, 3):
             break
         with contextlib.suppress(Refused):
-            guess, declared = guess_layout(top, name, source), SPECIAL_TABLES[name]
-            if declared.owner in guess.names and guess.names & set(declared.known_by):
+            if _is_special(name, guess := guess_layout(top, name, source), Path(top.source).name):
                 return {name: guess}
     return {}
 

@@ -157,3 +157,21 @@ def test_a_specification_under_material_leaves_no_strength_to_decide(tmp_path):
     )
     init(tmp_path / "study", path)
     assert load(tmp_path / "study").inputs.components["material_spec"].to_list() == ["SA-516-70"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "expected"),
+    [
+        ("ut", "Tag,Date,Thickness (mm)\nA,2020-01-01,9\n", "readings"),
+        ("ut", "Tag,Date,Effectiveness,Mechanism\nA,2020-01-01,B,thinning\n", "inspections"),
+        ("ut", "Bundle ID,Date,Thickness (mm)\nA,2020-01-01,2\n", "bundle_inspections"),
+        ("bundle surveys", "Tag,Date,Thickness (mm)\nA,2020-01-01,2\n", "bundle_inspections"),
+        ("shop", "Tag,Date,Effectiveness,Pop pressure (barg)\nA,2020-01-01,A,9\n", "relief_tests"),
+    ],
+)
+def test_a_components_record_is_not_taken_for_a_bundles_or_a_valves(
+    tmp_path, name, content, expected
+):
+    write(tmp_path, **{name: content})
+    text = init(tmp_path, tmp_path / "components.csv", tmp_path / f"{name}.csv")
+    assert set(tomllib.loads(text)["sources"]) == {"components", expected}

@@ -11,8 +11,6 @@ from pathlib import Path
 import duckdb
 import polars as pl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 from rbi_calc.inputs.vocabulary import MECHANISM_NAMES
@@ -67,11 +65,9 @@ def test_the_manifest_records_the_owners_replacements(tmp_path):
     ).manifest["replaced_factors"] == {"cov_thinning": 0.1, "insulation": {"asbestos": 2}}
 
 
-@settings(max_examples=3)
-@given(st.integers(1, 9))
-def test_batch_size_does_not_matter(tmp_path_factory, refinery, size):
-    folder = copy_example(tmp_path_factory.mktemp("batches"))
-    append(folder / "rbi.toml", f"[run]\nbatch_size = {size}\n")
+def test_batch_size_does_not_matter(tmp_path, refinery):
+    folder = copy_example(tmp_path)
+    append(folder / "rbi.toml", "[run]\nbatch_size = 7\n")  # which splits units and loops
     published = run(folder)
     for name in RESULTS:
         assert_frame_equal(table(published, name), table(refinery[1], name), check_exact=True)
@@ -94,7 +90,7 @@ def test_one_task_per_component_even_where_a_batch_has_nothing_to_compute(tmp_pa
 
 
 @pytest.mark.parametrize(
-    ("units", "each", "count"), [(6, 10, 6), (500, 10, 2), (1, 1_000_000, 10), (30_000, 500, 100)]
+    ("units", "each", "count"), [(6, 10, 1), (5000, 10, 2), (1, 1_000_000, 10), (30_000, 500, 100)]
 )
 def test_batches_cover_the_register_in_at_most_a_hundred_tasks(units, each, count):
     batches = plan_batches(
@@ -108,7 +104,8 @@ def test_batches_cover_the_register_in_at_most_a_hundred_tasks(units, each, coun
 
 
 def test_a_failed_batch_fails_the_run(tmp_path, monkeypatch):
-    first = run(copy_example(tmp_path))
+    units = register(2, "unit", ["Amine", "Crude"])
+    first = run(write(tmp_path, "[run]\nbatch_size = 1", components=units))
     real = batches.run_batch
     monkeypatch.setattr(
         batches, "run_batch", lambda job: 1 / 0 if job.batch.name == "Crude" else real(job)

@@ -26,34 +26,30 @@ from support.studies import (
 )
 
 
-def test_doing_the_plan_gives_the_planned_df(tmp_path, refinery):
-    plan = table(refinery[1], "plan")
-    inspect = plan.filter(action="inspect")
-    assert inspect.height > 15
-    done = (
-        inspect.select(
-            "component_id",
-            "mechanism",
-            "effectiveness",
-            date="target_date",
-            n=pl.int_ranges("inspections"),
-        )
-        .explode("n")
-        .drop("n")
+def test_doing_the_schedule_gives_the_planned_df(tmp_path, refinery):
+    plan, schedule = (table(refinery[1], name) for name in ("plan", "schedule"))
+    work = schedule.filter("funded", pl.col("component_id").is_in(plan["component_id"].implode()))
+    done = work.filter(action="inspect").select(
+        "component_id", "mechanism", "effectiveness", date="planned_date"
     )
+    assert done.height > 15
     history = pl.read_csv(copy_example(tmp_path) / "inspections.csv", infer_schema=False)
-    pl.concat([history, done.cast(pl.String)], how="diagonal").write_csv(
+    pl.concat([history, done.drop_nulls().cast(pl.String)], how="diagonal").write_csv(
         tmp_path / "inspections.csv"
     )
-    both = plan.join(table(run(tmp_path, plan["plan_date"][0]), "pof"), on="component_id")
-    assert both["df_total"].to_list() == approx(both["df_plan_with"].to_list(), rel=1e-9)
-    assert inspect["df_plan_with"].max() < 100
+    both = plan.join(work.filter(action="repair_or_replace"), on="component_id", how="anti").join(
+        table(run(tmp_path, plan["plan_date"][0]), "pof"), on="component_id"
+    )
+    assert dict(both["component_id", "df_total"].rows()) == approx(
+        dict(both["component_id", "df_plan_with"].rows()), rel=1e-9
+    )
 
 
 def test_roll_ups_add_frequencies_and_count_what_they_leave_out(refinery):
     tanks = table(refinery[1], "pof").filter(unit="Tank farm")
     row = table(refinery[1], "rollups").filter(level="unit", name="Tank farm").row(0, named=True)
-    assert (row["components"], row["rejected"], row["financial_risk"]) == (10, 1, None)
+    assert (row["components"], row["rejected"]) == (10, 1)
+    assert row["financial_risk"] == approx((tanks["pof"] * tanks["cof_financial"]).sum())
     assert (row["pof"], row["area_risk"]) == approx(
         (tanks["pof"].sum(), (tanks["pof"] * tanks["cof_area_m2"]).sum())
     )
@@ -72,13 +68,14 @@ def test_new_process_samples_move_the_rate_the_pof_and_the_due_date(tmp_path):
     before = run(write(tmp_path, "[plan]\nyears = 30", components=components, process=samples))
     append(tmp_path / "process.csv", "L,2026-11-01,350,2.5,,\n")
     after = run(tmp_path)
-    for name, column, rises in (
-        ("corrosion_rates", "rate_mm_y", True),
-        ("pof", "pof", True),
-        ("pof", "due_date", False),
-    ):
+    for name, column in (("corrosion_rates", "rate_mm_y"), ("pof", "pof")):
         (a, b), (a_then, b_then) = (table(published, name)[column] for published in (after, before))
-        assert (a != a_then, a > a_then, b) == (True, rises, b_then)
+        assert (a > a_then, b) == (True, b_then)
+    now, then = (
+        table(published, "schedule").filter(component_id="A", basis="df")["due_date"].min()
+        for published in (after, before)
+    )
+    assert now < then
     ((tag, cause),) = table(after, "changes").select("component_id", "cause").rows()
     assert tag == "A"
     assert (
@@ -285,8 +282,6 @@ def test_diff_ranks_a_fall_with_a_rise_and_shows_a_moved_date(tmp_path):
     assert changes["component_id"].to_list()[:2] == ["A", "B"]
     run(write(tmp_path, "[plan]\ndf_target = 1e5", components=None))
     moved = latest(tmp_path, "changes").row(0, named=True)
-    assert (moved["df_before"], moved["action_after"], moved["due_date_after"]) == (
-        moved["df_after"],
-        "none",
-        None,
-    )
+    # Under so high a target, only the thickness survey is left.
+    assert (moved["df_before"], moved["action_after"]) == (moved["df_after"], "inspect")
+    assert moved["due_date_after"] > moved["due_date_before"]
