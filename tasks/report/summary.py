@@ -30,8 +30,17 @@ def worst_components(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
 
 
 def first_actions(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
-    columns = ("component_id", "action", "mechanism", "effectiveness", "planned_date", "basis")
-    return run.scan("schedule").head(count).select(columns).collect()
+    planned = pl.when("funded").then(pl.col("planned_date").cast(pl.String))
+    return (
+        run.scan("schedule")
+        .head(count)
+        .select(
+            *("component_id", "action", "mechanism", "effectiveness"),
+            planned.otherwise(pl.lit("not funded")),
+            "basis",
+        )
+        .collect()
+    )
 
 
 def worst_by_dnv(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:

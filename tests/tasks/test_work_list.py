@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 
 from rbi_calc import InputError
+from rbi_tasks.report.summary import first_actions
 from rbi_tasks.review.explain import explain
 from rbi_tasks.study import open_study
 from support.studies import append, copy_example, edit, load, register, run, table, write
@@ -66,3 +67,10 @@ def test_a_fault_in_the_owners_scopes_names_its_row(tmp_path):
     write(tmp_path, '[plan]\nscopes = "scopes.csv"', scopes=scopes)
     with pytest.raises(InputError, match=r'scopes.csv, row 2.*coverage_pct: "most"'):
         open_study(tmp_path)
+
+
+def test_the_summary_gives_no_date_for_a_task_that_is_not_funded(two_runs):
+    funded = table(two_runs[0], "schedule")["funded"]
+    shown = first_actions(two_runs[0], len(funded))["planned_date"]
+    assert not funded.all()
+    assert (shown == "not funded").to_list() == (~funded).to_list()
