@@ -74,7 +74,8 @@ def api581_results(
                 plant, found.filter(~pl.col(KEY).is_in(failed.implode())), pof
             ),
         }
-        found = findings.gather([found, *_plan_findings(pof, cmls, plant)])
+        flagged = pof.with_columns(wears_out=ahead.wears_out)
+        found = findings.gather([found, *_plan_findings(flagged, cmls, plant)])
     results |= {
         "pof": pof.drop("unit", "ffs_mechanism", "target_basis"),
         "damage_factors": _damage_factors(steps, pof, plant),
@@ -163,4 +164,11 @@ def _plan_findings(pof: pl.DataFrame, cmls: pl.DataFrame, plant: Plant) -> list[
         for name, target in wanted.items()
         if target is not None
     ]
-    return findings.collect(pof.with_columns(no_consequence)) + cml_warnings(cmls)
+    unmeasured = warning(
+        "unmeasured_wall",
+        pl.col("wears_out"),
+        "At the rate in use, this wall is at its required thickness by the plan date, and it has "
+        "no readings. Surveys are planned, but no repair until it is measured. Add its readings.",
+        "thickness_mm",
+    )
+    return findings.collect(pof.with_columns(*no_consequence, unmeasured)) + cml_warnings(cmls)

@@ -62,6 +62,28 @@ def _protected(
     return Protected(plant.components, evaluate(plant, remarks=False).model, costs)
 
 
+def _with_design_pressures(
+    special: dict[str, pl.DataFrame], components: pl.LazyFrame, pof: pl.LazyFrame
+) -> dict[str, pl.DataFrame]:
+    """A component that is rejected for another cell still gives its devices their MAWP."""
+    demands, design = special.get("relief_demands"), "design_pressure_mpa"
+    if demands is None or _ID not in demands or design not in components.collect_schema():
+        return {}
+    rejected = pof.filter(~given("pof")).select(_ID)
+    lowest = (
+        components.filter(pl.col(design) > 0)
+        .join(rejected, on=_ID, how="semi")
+        .group_by(_ID)
+        .agg(pl.col(design).min())
+        .collect()
+    )
+    known = [name for name in ("mawp_mpa",) if name in demands]
+    joined = demands.join(lowest, on=_ID, how="left", maintain_order="left")
+    return {
+        "relief_demands": joined.with_columns(mawp_mpa=pl.coalesce(*known, design)).drop(design)
+    }
+
+
 def assess_special(
     special: dict[str, pl.DataFrame],
     stored: dict[str, pl.LazyFrame],
@@ -72,6 +94,7 @@ def assess_special(
     """`stored` holds the plant's linked tables, and `pof` its results in the same order."""
     tables, tasks, found, updates = {}, [], [], []
     if "relief_devices" in special:
+        special = special | _with_design_pressures(special, stored["components"], pof)
         protected = _protected(special.get("relief_demands"), stored, pof, as_of, options)
         relief = assess_relief(special, protected, as_of, options, notes := Notes())
         tables["relief_risk"] = _frame(relief.devices, columns.RELIEF_RISK)

@@ -102,6 +102,13 @@ def on_results() -> list[pl.Expr]:
             FLUID,
         ),
         warning(
+            "no_inventory",
+            ~_TANK & _WANTED & (pl.col("inventory_mass_kg") == 0),
+            "An inventory of 0 lets nothing flow in from the rest of the plant, so the consequence "
+            "may be far too small. If the inventory is unknown, leave the cell blank.",
+            "inventory_mass_kg",
+        ),
+        warning(
             "toxic_not_modelled",
             ~bottom & blank("toxic") & (positive("h2s_mol_pct") | yes("hf_present")),
             "The stream holds H2S or HF, but has no toxic area. Give toxic_fluid and toxic_pct.",

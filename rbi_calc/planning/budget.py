@@ -14,6 +14,7 @@ from rbi_calc.planning.knapsack import NEVER, Problem, Solution, solve
 from rbi_calc.planning.packages import PACKAGE
 
 _LEVELS = 20
+_ITEMS_NAMED = 5
 _COMES_FIRST = (
     pl.col("basis").is_in(["ffs", "thickness", "interval"])
     | ~pl.col("action").is_in(["inspect", "overhaul", "replace"])
@@ -134,7 +135,8 @@ def fund(tasks: pl.DataFrame, dates: list[date], plan: Plan, risk_without: float
         prices = solutions.setdefault(float(level), best(level, prices)).prices
     left = risk_without - float(tasks.filter("first")["risk_removed"].sum())
     curve = _curve(solutions, problem, first, left, budget)
-    return Funding(_applied(tasks, chosen, later, on_time), curve, _overspent(first, budget, dates))
+    tasks = _applied(tasks, chosen, later, on_time)
+    return Funding(tasks, curve, _overspent(first, budget, dates) + _left_over_target(tasks))
 
 
 def _curve(
@@ -196,3 +198,18 @@ def _overspent(first: Floats, budget: float, dates: list[date]) -> list[pl.DataF
         )
         for year in np.flatnonzero(first > budget * (1 + 1e-9))
     ]
+
+
+def _left_over_target(tasks: pl.DataFrame) -> list[pl.DataFrame]:
+    late = tasks.filter(~pl.col("funded") | (pl.col("planned_date") > pl.col("due_date")))
+    if (
+        tags := late.sort("due_date", "component_id")["component_id"].unique(maintain_order=True)
+    ).is_empty():
+        return []
+    message = (
+        f"The budget puts off or leaves out work on {len(tags):,} of the items, first on "
+        f"{', '.join(tags.head(_ITEMS_NAMED))}. They will pass their targets, though plan.parquet "
+        "and the forecast take all work as done. See `funded` in the schedule, or raise "
+        "budget_per_year."
+    )
+    return [findings.single("warning", "work_not_funded", message)]

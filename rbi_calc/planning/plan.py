@@ -30,6 +30,7 @@ class Outlook:
     plan: pl.DataFrame
     tasks: pl.DataFrame
     mechanism_dates: list[pl.Series]  # for each part of the model
+    wears_out: Flags  # within the period, by the rate in use, and with no readings
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,8 @@ def look_ahead(
     plan = summary.plan_of(
         components, tasks, named, summary.by_mechanism(model, own_dates), plant.as_of
     )
-    return Outlook(_forecast(pof, dates, without, with_plan), plan, tasks, own_dates)
+    forecast = _forecast(pof, dates, without, with_plan)
+    return Outlook(forecast, plan, tasks, own_dates, routine.predicted <= end)
 
 
 def _work(

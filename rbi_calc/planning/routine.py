@@ -14,6 +14,7 @@ from rbi_calc.plant.state import Plant
 from rbi_calc.probability.mechanism import Indices
 
 _CMLS_NAMED = 5
+_CLOSEST_DAYS = 90  # or halving the life that is left would never end
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Routine:
     first: Floats
     first_is_interval: np.ndarray
     retirement: Floats  # on which a CML reaches its required thickness
+    predicted: Floats  # the same for a wall with no readings, at the rate in use
     longest_days: Floats
     share_of_life: Floats
     gap_days: int
@@ -30,7 +32,7 @@ class Routine:
 
     def after(self, rows: Indices, day: Floats) -> Floats:
         """The next date, if the wall is found on `day` as it was predicted."""
-        by_life = self.share_of_life[rows] * (self.retirement[rows] - day)
+        by_life = np.maximum(self.share_of_life[rows] * self._life(rows, day), _CLOSEST_DAYS)
         return day + np.maximum(
             np.floor(np.minimum(by_life, self.longest_days[rows])), self.gap_days
         )
@@ -39,8 +41,15 @@ class Routine:
         """Whether the longest interval, and not the remaining life, set this date."""
         longest = self.longest_days[rows]
         with np.errstate(invalid="ignore"):
-            later = self.share_of_life[rows] * (self.retirement[rows] - day + longest) > longest
+            later = self.share_of_life[rows] * self._life(rows, day - longest) > longest
         return np.where(day == self.first[rows], self.first_is_interval[rows], later)
+
+    def _life(self, rows: Indices, day: Floats) -> Floats:
+        """No repair rests on a prediction alone, so past it only the longest interval is left."""
+        with np.errstate(invalid="ignore"):
+            unread = self.predicted[rows] - day
+            unread[unread <= max(self.gap_days, _CLOSEST_DAYS)] = np.inf
+            return np.asarray(np.fmin(self.retirement[rows] - day, unread))
 
 
 def routine_of(plant: Plant, cmls: pl.DataFrame, rate: pl.Series) -> Routine:
@@ -48,6 +57,8 @@ def routine_of(plant: Plant, cmls: pl.DataFrame, rate: pl.Series) -> Routine:
     life = pl.col("remaining_life_years") * DAYS_PER_YEAR
     if plant.options.rate_estimator == "statistical":
         by_trend = (day_number(pl.col("retirement_date_p50")) - read).clip(0)
+        # What looks like a slip may be a hot spot that has just begun.
+        by_trend = pl.min_horizontal(by_trend, pl.when("trend_in_doubt").then(life))
         life = pl.when(pl.col("long_term_rate_mm_y").is_not_null()).then(by_trend).otherwise(life)
     by_readings = (
         cmls.select(KEY, "cml_id", "interval_due_date", read=read, life=life)
@@ -83,19 +94,21 @@ def routine_of(plant: Plant, cmls: pl.DataFrame, rate: pl.Series) -> Routine:
     days = attach(attach(own, by_readings), surveyed).with_columns(
         by_life=(pl.coalesce("by_life", started + plan.life_fraction * from_new) + 1e-6).floor(),
         by_interval=by_interval.floor(),
+        predicted=(started + from_new + 1e-6).floor(),
         longest=longest,
         share=share,
         code_due_date=by_code.floor().cast(pl.Int32).cast(pl.Date),
     )
-    by_life, interval, retirement, most, part = (
+    by_life, interval, retirement, predicted, most, part = (
         days[name].fill_null(np.inf).to_numpy()
-        for name in ("by_life", "by_interval", "retirement", "longest", "share")
+        for name in ("by_life", "by_interval", "retirement", "predicted", "longest", "share")
     )
     about = days[["code_due_date", "cmls"]]
     return Routine(
         np.minimum(by_life, interval),
         interval < by_life,
         retirement,
+        predicted,
         most,
         part,
         plan.gap_days,

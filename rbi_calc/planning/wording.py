@@ -27,7 +27,8 @@ ENDINGS = {
     "minimum.",
     "retirement": "Repair, replace or rerate it: a CML reaches its required thickness by this day.",
     "worn": "Repair or replace it: from this day no inspection that finds the predicted damage "
-    "holds the DF under its target. A measured wall, or better data, may move the date.",
+    "holds the DF under its target. Examine it first if its damage is only predicted. A "
+    "measured wall, or a lower susceptibility, may move the date.",
     "fixed": "Have a specialist review it: inspection does not lower the DF that takes it to its "
     "target.",
     "strict": "Review its target: inspection can bring the DF no lower, and the risk is still too "

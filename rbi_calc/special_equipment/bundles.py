@@ -111,6 +111,24 @@ def _action(bundle: Bundle, cost: float | None, dates: list[date], options: Opti
     }
 
 
+def _actions(bundle: Bundle, result: Row, dates: list[date]) -> list[Row]:
+    """An inspection may only buy time; the replacement then follows."""
+    if result["action"] != "inspect":
+        return [result] if result["action"] == "replace" else []
+    now, then = (bundle.uncertainties[g] for g in (bundle.history.grade, result["effectiveness"]))
+    by_pof = (result["target_age_years"] or math.inf) * (1 - then) / (1 - now)
+    left = (min(by_pof, bundle.history.worn_out) - bundle.age(dates[0])) * DAYS_PER_YEAR
+    if left > (dates[-1] - dates[0]).days:
+        return [result]
+    later = {
+        "action": "replace",
+        "due_date": dates[0] + timedelta(math.ceil(left - 1e-9)),
+        "basis": result["basis"] if by_pof < bundle.history.worn_out else "thickness",
+        "provisional": True,
+    }
+    return [result, result | dict.fromkeys(("effectiveness", "overdue_since")) | later]
+
+
 def _at_turnaround(
     bundle: Bundle, cost: float, replacement: float, as_of: date, options: Options
 ) -> Row:
@@ -188,21 +206,31 @@ def _result(bundle: Bundle, dates: list[date], options: Options, notes: Notes) -
     )
 
 
-def _task(bundle: Bundle, result: Row, dates: list[date], options: Options) -> Row:
+def _tasks(bundle: Bundle, result: Row, dates: list[date], options: Options) -> list[Row]:
+    tasks: list[Row] = []
+    for action in _actions(bundle, result, dates):
+        tasks.append(_task(bundle, action, tasks[0] if tasks else None, dates, options))
+    return tasks
+
+
+def _task(
+    bundle: Bundle, result: Row, inspection: Row | None, dates: list[date], options: Options
+) -> Row:
     row, due, action, grade = (
         bundle.row,
         result["due_date"],
         result["action"],
         result.get("effectiveness"),
     )
-    in_time = [day for day in options.plan.turnarounds_of(row["unit"]) if dates[0] <= day <= due]
+    earliest = inspection["planned_date"] + timedelta(1) if inspection else dates[0]
+    in_time = [day for day in options.plan.turnarounds_of(row["unit"]) if earliest <= day <= due]
     planned, cost = max(in_time, default=due), result.get("cof_financial")
 
     def saved(day: date) -> float:
         """The chance of a leak by `day` that the work takes away."""
         if action == "inspect":
             return bundle.pof(day) - bundle.pof(day, grade)
-        return bundle.pof(day) - weibull(
+        return bundle.pof(day, inspection["effectiveness"] if inspection else None) - weibull(
             (day - planned).days / DAYS_PER_YEAR, bundle.beta, bundle.eta
         )
 
@@ -223,6 +251,7 @@ def _task(bundle: Bundle, result: Row, dates: list[date], options: Options) -> R
                 "overdue_since",
                 "basis",
                 "financial_risk",
+                "provisional",
             )
         },
         "mechanism": "bundle",
@@ -270,9 +299,7 @@ def assess_bundles(
                     "eta_initial_years": prior.eta,
                     "life_source": prior.source,
                 }
-                tasks += (
-                    [_task(bundle, result, dates, options)] if result["action"] != "none" else []
-                )
+                tasks += _tasks(bundle, result, dates, options)
             else:
                 message = (
                     "Nothing gives this bundle a life. Give mttf_years, earlier lives, or an "

@@ -156,17 +156,19 @@ class _Risks:
 
 
 def _intervals(
-    risks: _Risks, now: dict[str, Floats], options: Options
-) -> tuple[Floats, np.ndarray]:
-    """In whole days of age, and what sets each."""
+    risks: _Risks, now: dict[str, Floats], is_whole: np.ndarray, options: Options
+) -> tuple[Floats, np.ndarray, Floats]:
+    """In whole days of age; what sets each; and the longest allowed."""
     plan = options.plan
     targets = {
         "financial_risk": plan.financial_risk_target or np.nan,
         "pof_open": plan.pof_target or np.nan,
     }
     has_target = np.any([~np.isnan(now[name] + target) for name, target in targets.items()], axis=0)
-    usual = np.where(has_target, _USUAL_LONGEST_YEARS, _UNTARGETED_YEARS)
-    above = np.floor(np.full(len(usual), plan.relief_max_interval_years or usual) * DAYS_PER_YEAR)
+    # A risk that lacks a row earns no longer interval.
+    usual = np.where(has_target & is_whole, _USUAL_LONGEST_YEARS, _UNTARGETED_YEARS)
+    years = np.full(len(usual), plan.relief_max_interval_years or usual)
+    above = longest = np.floor(years * DAYS_PER_YEAR)
 
     def reached(age: Floats) -> list[np.ndarray]:
         then = risks.at(risks.start + age)
@@ -177,9 +179,8 @@ def _intervals(
         middle = np.ceil((below + above) / 2)
         is_over = np.any(reached(middle), axis=0) | (middle == above)
         below, above = np.where(is_over, below, middle), np.where(is_over, middle, above)
-    return np.maximum(above, 1), np.select(
-        reached(above), ["financial_risk", "pof"], "max_interval"
-    )
+    basis = np.select(reached(above), ["financial_risk", "pof"], "max_interval")
+    return np.maximum(above, 1), basis, longest
 
 
 def _number(value: float) -> float | None:
@@ -229,7 +230,8 @@ def assess_relief(
         )
         risks = _Risks(devices, losses)
         now = risks.at(today)
-        intervals, bases = _intervals(risks, now, options)
+        is_whole = np.array([notes.status(d.row) != "incomplete" for d in devices])
+        intervals, bases, longest = _intervals(risks, now, is_whole, options)
         dates = anniversaries(as_of, options.plan.years)
         for n, device in enumerate(devices):
             figures = {name: _number(values[n]) for name, values in now.items()}
@@ -237,7 +239,9 @@ def assess_relief(
                 device, int(intervals[n]), str(bases[n]), dates
             )
         demand_rows = _demand_rows(every, losses, now["pofod"], today)
-        tasks = _overhauls(devices, list(results.values()), risks, intervals, dates, options)
+        tasks = _overhauls(
+            devices, list(results.values()), risks, intervals, longest, dates, options
+        )
     rows = [
         {
             "device_id": row["device_id"],
@@ -301,6 +305,7 @@ def _overhauls(
     results: list[Row],
     risks: _Risks,
     intervals: Floats,
+    longest: Floats,
     dates: list[date],
     options: Options,
 ) -> list[Row]:
@@ -345,6 +350,9 @@ def _overhauls(
                     "planned_date": dates[0] + timedelta(planned[n] - days[0]),
                     "overdue_since": min(reached, when) if when == dates[0] else None,
                     "basis": "ffs" if is_stuck else result["target_basis"].removeprefix("max_"),
+                    "survey_basis": "interval"
+                    if since[n] + longest[n] <= days[-1] and not is_stuck
+                    else None,
                     "number": device.curves.overhauls + turn + 1,
                     "provisional": turn > 0,
                     "financial_risk": result["financial_risk"],

@@ -89,18 +89,22 @@ def _updated(age: float, beta: float, eta: float, grade: str, result: str) -> fl
 def apply_tests(curves: Curves, device: Row, tests: list[Row], notes: Notes) -> None:
     """`tests` is in order of date."""
     graded, before = mapping("part5/prd_test_confidence", "cf_pass"), device["service_start_date"]
-    # Of one day's rows, the test as received comes before the work.
-    for test in sorted(tests, key=lambda test: (test["date"], test["work_done"] is not None)):
+    # Of one day's rows, the test as received comes before the work, and a failure before a pass.
+    ordered = sorted(
+        ((test, _results(test, device["set_pressure_mpa"])) for test in tests),
+        key=lambda t: (t[0]["date"], t[0]["work_done"] is not None, "fail" not in t[1].values()),
+    )
+    day, tested = before, set[str]()
+    for test, results in ordered:
+        if test["date"] != day:
+            before, day, tested = day, test["date"], set()
         grade = test["effectiveness"]
         grade = "B" if (grade, device["device_type"]) == ("A", "rupture_disk") else grade
         counts = grade in graded and (test["date"] - before).days >= _LEAST_DAYS_BETWEEN
-        age, results = (
-            years(curves.age_from, test["date"]),
-            _results(test, device["set_pressure_mpa"]),
-        )
+        age = years(curves.age_from, test["date"])
         for curve, result in results.items():
             old = curves.eta[curve]
-            if result and counts:
+            if result and counts and age and curve not in tested:
                 curves.eta[curve] = _updated(age, curves.beta[curve], old, grade, result)
             if result == "fail" and curves.eta[curve] == old:
                 message = (
@@ -109,14 +113,14 @@ def apply_tests(curves: Curves, device: Row, tests: list[Row], notes: Notes) -> 
                     "the interval."
                 )
                 notes.add(test, "warning", "fail_without_update", f"{curve}_result", message)
-        if results["open"]:
+        if results["open"] == "fail" or (results["open"] and "open" not in tested):
             curves.is_stuck = results["open"] == "fail"
+        tested |= {curve for curve, result in results.items() if result}
         if test["work_done"]:
             curves.age_from, curves.is_stuck = test["date"], False
             curves.overhauls += 1
         if test["work_done"] == "replaced":
             curves.eta = dict(curves.initial)
-        before = test["date"]
         curves.updates.append(
             {
                 "device_id": device["device_id"],

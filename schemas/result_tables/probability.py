@@ -210,6 +210,10 @@ CMLS = result_table(
     number("probability_at_minimum", "The chance that it does so by the plan date"),
     boolean("hot_spot", "It thins many times faster than its loop"),
     boolean("suspect_reading", "One of its readings is probably a slip"),
+    boolean(
+        "trend_in_doubt",
+        "Its last reading is suspect and low, its rate has changed, or it has one point only",
+    ),
     day("trend_date", "The middle of its readings, where its wall is known best"),
     number("trend_thickness_mm", "The wall on that date, with the surveys' biases taken out", "mm"),
     number("trend_sd_mm", "Its standard deviation", "mm"),

@@ -200,11 +200,11 @@ def _with_marks(components: pl.DataFrame, found: pl.DataFrame, loops: list[str])
 def refuse_if_too_many(study: Study, rejected: int, total: int, found: pl.DataFrame) -> None:
     limit = study.settings.study.max_rejected_fraction
     if rejected > limit * total or rejected == total:
-        cure = "Correct the rows below" + (
-            "." if rejected == total else ", or raise max_rejected_fraction under [study]."
-        )
+        why = f"{rejected:,} of {total:,} components are rejected"
         raise Refused(
-            f"{rejected:,} of {total:,} components are rejected, and max_rejected_fraction allows "
-            f"{limit:.0%}. {cure}",
+            f"{why}, so there is nothing to assess. Correct the rows below."
+            if rejected == total
+            else f"{why}, and max_rejected_fraction allows {limit:.0%}. Correct the rows below, or "
+            "raise max_rejected_fraction under [study].",
             found.filter(severity="error", table="components"),
         )

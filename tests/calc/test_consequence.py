@@ -243,3 +243,8 @@ def test_better_detection_never_releases_more(fluid, phase, temperature, pressur
     best, worst = (one(**state | {"detection_class": c, "isolation_class": c}) for c in "AC")
     assert (best.releases["mass_kg"] <= worst.releases["mass_kg"]).all()
     assert total(best)["cof_area_m2"] > 0
+
+
+def test_an_inventory_of_zero_is_questioned():
+    row = PIPE | GAS_LINE | {"inventory_mass_kg": 0.0}
+    assert assess(frame([row]), as_of=AS_OF).findings.filter(code="no_inventory").height == 1

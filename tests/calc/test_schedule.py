@@ -272,3 +272,37 @@ def test_a_budget_is_kept_and_its_curve_falls():
     assert left[0] - left[1] == pytest.approx(gains[1] - gains[0], rel=1e-6)
     assert set(none.schedule.filter("funded", action="inspect")["basis"]) == {"thickness"}
     assert found(none, code="budget_exceeded").height > 0
+    assert found(tight, code="work_not_funded").height == 1
+    assert found(ample, code="work_not_funded").height == 0
+
+
+def test_a_wall_with_no_readings_is_surveyed_again_as_its_predicted_life_runs_out():
+    """3 mm to lose at 0.4 mm/y: 7.5 years, of which 4 are gone."""
+    columns = {"service_start_date": ago(4), "corrosion_rate_mm_y": 0.4, "t_min_mm": 7.0}
+    options = {"plan": Plan(df_target=1e4)}
+    result = one(options=options, outlook=True, design_pressure_mpa=0.5, **columns)
+    days = [(day - AS_OF).days for day in result.schedule.filter(action="inspect")["planned_date"]]
+    assert sorted(days)[:2] == pytest.approx([0, 1.75 * 365.25], abs=2)
+    assert found(result, code="unmeasured_wall").height == 1
+
+
+@pytest.mark.parametrize(
+    ("walls", "columns"),
+    [
+        ({8: 9.5, 4: 9.4, 0: 4.5}, {}),
+        ({16: 10, 12: 9.9, 8: 9.9, 4: 9.8, 2: 7, 0: 4.2}, {}),
+        ({8: 9.8, 3.1: 9.7, 0: 5}, {"service_change_date": ago(3)}),
+    ],
+)
+def test_a_new_hot_spot_is_repaired_no_later_for_the_statistics(walls, columns):
+    calm = [(f"N{n}", years, 9.6 + years / 50) for n in range(9) for years in walls]
+    readings = [*calm, *(("H", years, mm) for years, mm in walls.items())]
+    by_code, by_trend = (
+        one(readings=readings, options=options, outlook=True, t_min_mm=3.0, **columns)
+        .schedule.filter(action="repair_or_replace")["due_date"]
+        .item()
+        for options in (
+            {"plan": Plan(df_target=1e5)} | more for more in ({}, {"rate_estimator": "statistical"})
+        )
+    )
+    assert by_trend <= by_code < date(2029, 1, 1)

@@ -253,3 +253,34 @@ def test_the_fit_of_annex_5a():
     result = bundles(rows, lives).bundle_risk
     holds(result.head(1), weibull_beta=2.568, eta_initial_years=20.45)
     holds(result.head(2), eta_initial_years=22.16)
+
+
+def test_a_pass_on_the_same_day_does_not_hide_a_failure():
+    same_day = [(2025, "A", "pass", "pass", None), (2025, "A", "fail", "pass", None)]
+    holds(relief(same_day).relief_risk, failed_to_open=True, due_date=AS_OF)
+    split = [TESTS[0], (2022, "B", None, "pass", None), (2022, "B", "fail", None, "overhauled")]
+    holds(relief(split).relief_risk, eta_open_years=11.763, eta_leak_years=12.78)
+
+
+def test_no_budget_takes_a_valve_past_its_longest_interval():
+    plan = {"financial_risk_target": 20_000, "budget_per_year": 0}
+    overhauls = relief([], plan=plan).schedule.filter(action="overhaul")
+    holds(overhauls.head(1), due_date=AS_OF, funded=True)
+
+
+def test_a_rejected_component_still_gives_its_design_pressure():
+    demand = {"demand_case": "blocked_outlet", "overpressure_mpa": 3.0, "component_id": "P-1"}
+    spoilt = PIPE | {"design_pressure_mpa": 1.0, "corrosion_rate_mm_y": None}
+    result = relief(demands=[demand], component=spoilt)
+    assert result.pof["status"][0] == "rejected"
+    holds(result.relief_demand_risk, overpressure_ratio=3.0)
+
+
+def test_a_bundle_that_inspection_cannot_carry_is_then_replaced():
+    row = {"bundle_id": "E", "service_start_date": date(2026, 1, 1), "mttf_years": 2.0}
+    result = assess(frame([PIPE]), as_of=AS_OF, outlook=True, bundles=frame([row]))
+    first, second = result.schedule.filter(mechanism="bundle").sort("due_date").rows(named=True)
+    assert (first["action"], second["action"]) == ("inspect", "replace")
+    # Grade A stretches the curve by (1 - 0.1) / (1 - 0.6), by Eq. 5.76.
+    ages = [(task["due_date"] - row["service_start_date"]).days for task in (first, second)]
+    assert ages[1] == pytest.approx(ages[0] * 2.25, abs=3)

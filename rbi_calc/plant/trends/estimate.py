@@ -98,6 +98,7 @@ def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
             hot_spot=is_hot,
             suspect_reading=np.logical_or.reduceat(suspect, series.cml_starts),
             last_in_doubt=in_doubt,
+            trend_in_doubt=in_doubt | unsteady | (last == series.cml_starts),
             pooled_cmls=pooled.astype(np.int64),
             is_unsteady=unsteady,
             is_quicker=(quickening > 0) & _firsts(series.loop),
