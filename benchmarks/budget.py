@@ -4,34 +4,28 @@ import argparse
 import time
 import tomllib
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import polars as pl
 
 from benchmarks.sample import AS_OF
 from rbi_calc import Assessment, Consequence, Options, Plan, assess
+from rbi_calc.planning import budget as funding
+from rbi_calc.planning.knapsack import NEVER, Problem
 from rbi_tasks.examples.synthetic import SETTINGS, synthetic_plant
 
-_FIRST = pl.col("basis").is_in(["ffs", "thickness", "interval"]) | (pl.col("action") != "inspect")
 
-
-def _worst_df_first(tasks: pl.DataFrame, money: np.ndarray) -> float:
+def _worst_df_first(tasks: pl.DataFrame, problem: Problem, money: np.ndarray) -> np.ndarray:
     """Each year, of the work that is due and still undone, that with the highest DF."""
-    jobs = (
-        tasks.group_by("component_id", "planned_date")
-        .agg(
-            pl.col("cost", "risk_removed").sum(), pl.col("year").first(), pl.col("df_before").max()
-        )
-        .sort("df_before", "component_id", "planned_date", descending=True)
-    )
-    cost, removed, due = (jobs[name].to_numpy() for name in ("cost", "risk_removed", "year"))
-    undone, total = np.ones(jobs.height, dtype=bool), 0.0
+    dfs = tasks.drop_nulls("job").group_by("job").agg(pl.col("df_before").max()).sort("job")
+    order = np.argsort(-dfs["df_before"].fill_null(0).to_numpy(), kind="stable")
+    chosen = np.full(len(order), NEVER)
     for year, left in enumerate(money):
-        waiting = np.flatnonzero(undone & (due <= year))
-        funded = waiting[np.cumsum(cost[waiting]) <= left]
-        undone[funded] = False
-        total += removed[funded].sum()  # in full even if late, which flatters this rule
-    return total
+        for job in order[(chosen[order] == NEVER) & np.isfinite(problem.benefit[year, order])]:
+            if problem.cost[year, job] <= left:
+                chosen[job], left = year, left - problem.cost[year, job]
+    return chosen
 
 
 def main() -> None:
@@ -46,22 +40,23 @@ def main() -> None:
         return result, time.perf_counter() - started
 
     _, plain = timed(None)
-    tasks = timed(1e12)[0].schedule
-    first, optional = (
-        np.bincount(rows["year"], rows["cost"], options.plan.years)
-        for rows in (tasks.filter(_FIRST), tasks.filter(~_FIRST))
-    )
-    print("| Points a year | Risk removed, over worst DF first | Gap | Seconds added |")
-    print("| --- " * 4 + "|")
+    # The rule is given the very choice that rbi has: the same jobs, costs and gains.
+    with mock.patch.object(funding, "problem_of", wraps=funding.problem_of) as asked:
+        timed(1e12)
+    tasks, problem, _, first = funding.problem_of(*asked.call_args.args)
+    on_time = np.isfinite(problem.benefit).argmax(axis=0)
+    need, most = problem.spend(on_time) + first, problem.value(on_time)
+    print("| Points a year | rbi | Worst DF first | Gap | Seconds added |")
+    print("| --- " * 5 + "|")
     for share in (0.3, 0.6, 0.9):
-        budget = round(share * (first + optional).mean())
+        budget = round(share * need.mean())
         result, seconds = timed(budget)
-        ours = float(result.schedule.filter("funded", ~_FIRST)["risk_removed"].sum())
-        theirs = _worst_df_first(tasks.filter(~_FIRST), np.maximum(budget - first, 0))
-        gap = result.budget.filter("chosen")["gap"][0]
+        level = result.budget.filter("chosen").row(0, named=True)
+        ours = most - (level["risk_left"] - result.budget["risk_left"][-1])
+        theirs = problem.value(_worst_df_first(tasks, problem, np.maximum(budget - first, 0)))
         print(
-            f"| {budget:,}: {share:.0%} of the mean need | {ours / theirs - 1:+.1%} "
-            f"| {gap:.3%} | {seconds - plain:.0f} |",
+            f"| {budget:,}: {share:.0%} of the mean need | {ours / most:.1%} | {theirs / most:.1%} "
+            f"| {level['gap']:.3%} | {seconds - plain:.0f} |",
             flush=True,
         )
 
