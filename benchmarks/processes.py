@@ -63,7 +63,7 @@ def local_dask() -> Iterator[str]:
     """The address of a Dask cluster of two workers on this machine."""
     from distributed import LocalCluster
 
-    with LocalCluster(  # type: ignore[no-untyped-call]
+    with LocalCluster(
         n_workers=2,
         threads_per_worker=1,
         host="127.0.0.1",

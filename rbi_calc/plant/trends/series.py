@@ -40,7 +40,7 @@ class Series:
     @property
     def cml_ends(self) -> Indices:
         """Each CML's latest reading."""
-        return np.append(self.cml_starts[1:], len(self.cml)) - 1
+        return np.asarray(np.append(self.cml_starts[1:], len(self.cml)) - 1)
 
     def by_cml(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self.cml_starts)
