@@ -225,7 +225,7 @@ def test_a_result_of_format_1_still_opens_whole(tmp_path):
     text = text_of(explain(stored, "P-1", []))
     assert (
         "thickness_mm | 10 mm | components.csv, row 2" in text,
-        "DNV-RP-G101: water" in text,
+        "DNV-RP-G101: Corrosion in water" in text,
     ) == (True, True)
     export(stored, tmp_path / "out.xlsx", us_units=False, progress=lambda *_: None)
     assert len(list(openpyxl.load_workbook(tmp_path / "out.xlsx")["POF"].rows)) == 4
