@@ -7,6 +7,7 @@ This module must itself stay quick to import.
 import atexit
 import contextlib
 import gc
+import importlib
 import io
 import logging
 import os
@@ -54,8 +55,20 @@ def judge(bounds: Bounds, own: Own) -> tuple[set[int], list[Verdict]]:
     return _judge_here(bounds, own)  # where any fault shows too
 
 
+class _Deferred:
+    """A module that is imported when it is first used."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, attribute: str) -> Any:
+        return getattr(importlib.import_module(self._name), attribute)
+
+
 def answer_once() -> None:
     gc.disable()
+    # A third of the import is scipy.stats, which only three rare expectations use.
+    vars(importlib.import_module("scipy"))["stats"] = _Deferred("scipy.stats")
     with contextlib.redirect_stdout(io.StringIO()):
         _judge_here([(0, 0, 0)], [])  # warms it up while the command reads its files
         answer = _judge_here(*pickle.load(sys.stdin.buffer))

@@ -1,9 +1,11 @@
 from datetime import date
 
+import pandas as pd
 import polars as pl
 import pytest
 
 from rbi_calc import InputError
+from rbi_tasks.loading import expectations
 from support.studies import append, copy_example, run, table
 
 
@@ -112,3 +114,15 @@ def test_the_users_own_expectations(tmp_path, kind, kwargs, refusal):
             "observed": 0,
             "message": "",
         }
+
+
+def test_the_early_process_answers_even_where_it_needs_scipy():
+    halves = {"values": [1, 2], "weights": [0.5, 0.5]}
+    kwargs = {"column": "a", "partition_object": halves, "threshold": 0.01}
+    own = ("expect_column_kl_divergence_to_be_less_than", kwargs, pd.DataFrame({"a": [1, 1, 1, 2]}))
+    expectations.start_early()
+    process = expectations._started[-1]
+    broken, (verdict,) = expectations.judge([(0, 1, 2), (0, 2, 1)], [own])
+    assert (process.returncode, broken, verdict.success) == (0, {1}, False)
+    # 0.75 ln 1.5 + 0.25 ln 0.5
+    assert verdict.result["observed_value"] == pytest.approx(0.13081, rel=1e-4)
