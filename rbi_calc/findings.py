@@ -80,6 +80,12 @@ def flag_names(frame: pl.DataFrame) -> list[str]:
     return [name for name in frame.columns if name.startswith(_PREFIX)]
 
 
+def rests_on_a_guess(frame: pl.DataFrame) -> pl.Expr:
+    """Return whether any of the frame's flags so far raises an `assumed` finding on a row."""
+    guesses = [name for name in flag_names(frame) if name.startswith(_PREFIX + '["assumed"')]
+    return pl.any_horizontal(pl.lit(False), *map(surely, map(pl.col, guesses)))
+
+
 def shape(frame: pl.DataFrame, **values: pl.Expr | str | int | None) -> pl.DataFrame:
     """One finding per row of `frame`, from the given values and the frame's own columns."""
     present = set(frame.columns)

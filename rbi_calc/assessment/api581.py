@@ -5,16 +5,16 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.consequence.evaluation import by_component, consequences
+from rbi_calc.consequence.normal_state import at_release
 from rbi_calc.dates import anniversaries
-from rbi_calc.design.remaining_life import cml_warnings, remaining_life
-from rbi_calc.expressions import KEY, blank
+from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.findings import FFS_REQUIRED, flag, warning
 from rbi_calc.planning.assumption_costs import cost_of_guesses
 from rbi_calc.planning.plan import look_ahead
 from rbi_calc.planning.targets import with_target
 from rbi_calc.plant.joins import attach
+from rbi_calc.plant.lives import RATES_IN_USE, life_warnings, lives
 from rbi_calc.plant.state import Plant
-from rbi_calc.plant.trends.lives import with_lives
 from rbi_calc.probability.evaluation import Evaluation, evaluate
 from rbi_calc.probability.external.cui_2000 import likelihood_category
 from rbi_calc.probability.pof import probability_of_failure
@@ -37,8 +37,9 @@ def api581_results(
     options, model = plant.options, evaluation.model
 
     pof = probability_of_failure(plant.components, model, evaluation.damage_factors, options)
-    cof = consequences(plant.components, options)
-    found = findings.gather([found, *cof.findings])
+    releasing, about_release = at_release(plant)
+    cof = consequences(releasing, options)
+    found = findings.gather([found, *about_release, *cof.findings])
     pof = pof.hstack(by_component(plant.components, cof.table)).hstack(plant.components[["unit"]])
     pof = with_target(with_risk(pof, options.risk), options.plan)
     ffs = (
@@ -52,13 +53,12 @@ def api581_results(
     results = {"corrosion_rates": _rates(evaluation), **evaluation.trace}
     results |= {"consequence": cof.table, "releases": cof.releases}
     if outlook:
-        expected = pl.coalesce("corrosion_rate_mm_y", steps[0]["calculated_rate_mm_y"])
-        rates = plant.components.select(
-            rate_mm_y=steps[0]["rate_mm_y"], expected_rate_mm_y=expected
-        )
         end = anniversaries(plant.as_of, options.plan.years)[-1]
-        cmls = with_lives(remaining_life(plant.cmls, plant.components, rates), plant.as_of, end)
-        ahead = look_ahead(plant, model, pof, cmls, rates["rate_mm_y"])
+        inside = evaluation.wall_rates["thinning"]
+        outside = [rows for name, rows in evaluation.wall_rates.items() if name != "thinning"]
+        outside_rates = pl.concat([RATES_IN_USE.to_frame(), *outside], how="diagonal_relaxed")
+        cmls = lives(plant, inside, outside_rates, end)
+        ahead = look_ahead(plant, model, pof, cmls, steps[0]["rate_mm_y"])
         steps = [
             rows.with_columns(due_date=due)
             for rows, due in zip(steps, ahead.mechanism_dates, strict=True)
@@ -120,6 +120,8 @@ def _damage_factors(steps: list[pl.DataFrame], pof: pl.DataFrame, plant: Plant) 
     by_soil = pl.col("soil_side_governs").cast(pl.Boolean)
     rows = pl.concat(steps, how="diagonal_relaxed").with_columns(
         by_soil,
+        rate_rank=pl.when(by_soil).then("soil_rank").otherwise("rate_rank"),
+        soil_rank=pl.when(given("soil_rate_mm_y")).then("soil_rank"),
         rate_source=pl.when(
             by_soil
             & (pl.col("rate_source") == "assigned")
@@ -140,9 +142,10 @@ def _rates(evaluation: Evaluation) -> pl.DataFrame:
     thinning = evaluation.steps[0]
     rates = evaluation.rates
     calculated = (thinning["rate_source"] == "calculated") | (thinning["soil_side_governs"] == 1)
-    in_use = calculated.gather(rates[KEY]) & (
-        thinning["rate_mm_y"].gather(rates[KEY]) == rates["rate_mm_y"]
-    )
+    used = thinning.select(
+        pl.when(soil_side_governs=1).then("rate_mm_y").otherwise("calculated_rate_mm_y")
+    ).to_series()
+    in_use = calculated.gather(rates[KEY]) & (used.gather(rates[KEY]) == rates["rate_mm_y"])
     return rates.with_columns(in_use=in_use.fill_null(False))
 
 
@@ -171,4 +174,4 @@ def _plan_findings(pof: pl.DataFrame, cmls: pl.DataFrame, plant: Plant) -> list[
         "no readings. Surveys are planned, but no repair until it is measured. Add its readings.",
         "thickness_mm",
     )
-    return findings.collect(pof.with_columns(*no_consequence, unmeasured)) + cml_warnings(cmls)
+    return findings.collect(pof.with_columns(*no_consequence, unmeasured)) + life_warnings(cmls)

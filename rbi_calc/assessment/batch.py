@@ -8,9 +8,8 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.assessment.api581 import Results, api581_results
 from rbi_calc.dates import anniversaries, day_of
-from rbi_calc.design.remaining_life import cml_warnings, remaining_life
 from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX
-from rbi_calc.dnv_g101.results import dnv_results, internal_rates
+from rbi_calc.dnv_g101.results import dnv_results, rates_in_use
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.linking import GUESSED, IDENTITY, INCOMPLETE, MARKS, REJECTED
@@ -19,8 +18,8 @@ from rbi_calc.options.study import Options
 from rbi_calc.planning.endings import ending
 from rbi_calc.planning.tasks import as_tasks, dnv_tasks
 from rbi_calc.plant.joins import attach
+from rbi_calc.plant.lives import life_warnings, lives
 from rbi_calc.plant.state import Plant, build
-from rbi_calc.plant.trends.lives import with_lives
 
 _FIGURES = (
     "df_total",
@@ -100,11 +99,8 @@ def _run_methods(
             own = dnv_tasks(tables["dnv"], tables["dnv_tasks"], plant.as_of, end)
             results["tasks"] = pl.concat([results.get("tasks", own.clear()), own])
         if outlook and "cmls" not in results:
-            rates = internal_rates(tables["dnv"], plant.components)
-            results["cmls"] = with_lives(
-                remaining_life(plant.cmls, plant.components, rates), plant.as_of, end
-            )
-            found.append(findings.gather(cml_warnings(results["cmls"])))
+            results["cmls"] = lives(plant, *rates_in_use(tables["dnv"]), end)
+            found.append(findings.gather(life_warnings(results["cmls"])))
 
     def rekeyed(rows: pl.DataFrame) -> pl.DataFrame:
         return rows if plant is everything else rows.with_columns(sound.gather(rows[KEY]))

@@ -6,6 +6,8 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
+from rbi_calc.consequence.normal_state import at_release
+from rbi_calc.dates import anniversaries
 from rbi_calc.expressions import KEY, given
 from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.linking import subset_of
@@ -14,6 +16,7 @@ from rbi_calc.planning.tasks import TASKS
 from rbi_calc.plant.state import build
 from rbi_calc.probability.evaluation import evaluate
 from rbi_calc.special_equipment import columns
+from rbi_calc.special_equipment.bundle_tasks import bundle_tasks
 from rbi_calc.special_equipment.bundles import assess_bundles
 from rbi_calc.special_equipment.records import Notes, Row
 from rbi_calc.special_equipment.relief import assess_relief
@@ -49,7 +52,7 @@ def _protected(
 ) -> Protected:
     """Their damage models are made again, since a device needs their DFs on days of its own."""
     if demands is None or _ID not in demands:
-        return Protected(pl.DataFrame(), None, {})
+        return Protected(pl.DataFrame(), pl.DataFrame(), None, {})
     named = pl.col(_ID).is_in(demands[_ID].implode())
     own = pof.select(_ID, "pof", "cof_financial").with_row_index(KEY).filter(named).collect()
     costs = dict(own.select(_ID, "cof_financial").rows())
@@ -57,9 +60,11 @@ def _protected(
         stated = stored["components"].filter(named, pl.col("cof_financial") >= 0)
         costs |= dict(stated.select(_ID, "cof_financial").collect().rows())
     if (keys := own.filter(given("pof"))[KEY]).is_empty():
-        return Protected(pl.DataFrame(), None, costs)
+        return Protected(pl.DataFrame(), pl.DataFrame(), None, costs)
     plant, _ = build(subset_of(stored, keys), as_of, options)
-    return Protected(plant.components, evaluate(plant, remarks=False).model, costs)
+    return Protected(
+        plant.components, at_release(plant)[0], evaluate(plant, remarks=False).model, costs
+    )
 
 
 def _with_design_pressures(
@@ -102,9 +107,10 @@ def assess_special(
         tasks, updates = relief.tasks, relief.updates
         found.append(notes.frame())
     if "bundles" in special:
-        bundles, own = assess_bundles(special, as_of, options, notes := Notes())
-        tables["bundle_risk"] = _frame(bundles, columns.BUNDLE_RISK)
-        tasks += own
+        bundles = assess_bundles(special, as_of, options, notes := Notes())
+        tables["bundle_risk"] = _frame(bundles.results, columns.BUNDLE_RISK)
+        dates = anniversaries(as_of, options.plan.years)
+        tasks += [task for one in bundles.assessed for task in bundle_tasks(*one, dates, options)]
         found.append(notes.frame())
     rows = pl.DataFrame(tasks, schema=_TASKS).with_columns(
         pl.col("needs_outage", "provisional").fill_null(False),

@@ -7,11 +7,12 @@ import polars as pl
 
 from rbi_calc.consequence import contents
 from rbi_calc.expressions import KEY
+from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.linking import REJECTED
 from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
 from rbi_calc.options.study import Options
-from rbi_calc.plant.conditions import apply_process
 from rbi_calc.plant.joins import attach
+from rbi_calc.plant.process.shutdowns import operation_of
 
 
 def with_shared_values(inputs: Inputs, as_of: date, options: Options) -> Inputs:
@@ -24,9 +25,10 @@ def with_shared_values(inputs: Inputs, as_of: date, options: Options) -> Inputs:
 
 def _others_in_group(inputs: Inputs, as_of: date, options: Options) -> pl.DataFrame:
     def needed(rows: pl.DataFrame, *others: str) -> pl.DataFrame:
-        return rows[[name for name in (KEY, *others, *contents.NEEDS) if name in rows]]
+        names = (KEY, "loop_id", "velocity_m_s", *others, *contents.NEEDS)
+        return rows[[name for name in names if name in rows]]
 
-    register = complete(COMPONENTS, needed(inputs.components, "loop_id", REJECTED))
-    register = needed(register, "loop_id", REJECTED)
-    process = needed(inputs.process, "loop_id", "date")
-    return contents.others_in_group(apply_process(register, process, as_of, options))
+    own = (REJECTED, "service_change_date")
+    register = needed(complete(COMPONENTS, needed(inputs.components, *own)), *own)
+    process = needed(inputs.process, "date", SOURCE, ROW)
+    return contents.others_in_group(operation_of(register, process, as_of, options).components)

@@ -31,7 +31,8 @@ NEEDS = (
         for c in (*declared.RELEASE, *declared.COSTS, *declared.TANKS)
         if c.name not in contents.NEEDS
     ),
-    *("material", "liquid_height_m", "viscosity_cp", "h2s_mol_pct", "hf_present"),
+    *("material", "liquid_height_m", "viscosity_cp", "hf_present", "hf_pct"),
+    *("h2s_mol_pct", "h2s_partial_pressure_kpa", "h2s_ppm"),
     *("release_barrier", "tank_bottom_type", "tank_pad", "cof_area_m2", "cof_financial"),
     OTHERS_IN_GROUP,
 )
@@ -61,8 +62,7 @@ def _prepared(components: pl.DataFrame, options: Options) -> pl.DataFrame:
         .rename({"cof_area_m2": "given_area_m2", "cof_financial": "given_financial"})
         .with_columns(pl.col(n).fill_null(v) for n, v in options.consequence.for_blanks().items())
     )
-    own, fluid = pl.col("own_mass_kg"), pl.col(FLUID).cast(pl.String)
-    toxics = COMPONENTS.columns["toxic_fluid"].choices
+    own = pl.col("own_mass_kg")
     held = pl.coalesce(own, "inventory_mass_kg")
     inventory = pl.coalesce("inventory_mass_kg", own + pl.col(OTHERS_IN_GROUP), math.inf)
     return (
@@ -73,23 +73,21 @@ def _prepared(components: pl.DataFrame, options: Options) -> pl.DataFrame:
             inventory_kg=settled(pl.max_horizontal(inventory, held)),
             detection=or_default("detection_class"),
             isolation=or_default("isolation_class"),
-            toxic=pl.coalesce(
-                pl.col("toxic_fluid").cast(pl.String),
-                pl.when(pl.col(FLUID).is_in([t for t in toxics if t != "alcl3"])).then(fluid),
-            ),
             heat_capacity_ratio=settled(heat_capacity_ratio()),
             autoignition_share=flammable.autoignition_share(),
         )
-        .with_columns(toxic_share=exposure.toxic_share(), mitigation_share=flammable.mitigation())
+        .with_columns(*exposure.toxics(), mitigation_share=flammable.mitigation())
     )
 
 
-def _areas(rows: pl.DataFrame, release: Release, largest_fire: Floats | float) -> Figures:
+def _areas(rows: pl.DataFrame, release: Release) -> Figures:
     fire = flammable.fire_of(rows, release)
+    toxic_areas = exposure.toxic_areas(rows, release)
     return {
-        "damage_area_m2": np.fmin(fire.damage, largest_fire),
-        "flammable_injury_area_m2": np.fmin(fire.injury, largest_fire),
-        "toxic_area_m2": exposure.toxic_area(rows, release),
+        "damage_area_m2": fire.damage,
+        "flammable_injury_area_m2": fire.injury,
+        "toxic_area_m2": toxic_areas.max(axis=0),
+        "worst_toxic": toxic_areas.sum(axis=1).argmax(axis=0).astype(float),
         "nonflammable_area_m2": exposure.scalding_area(rows, release),
         "is_doubtful": fire.is_doubtful.astype(float),
     }
@@ -99,17 +97,14 @@ def _of_pressure_parts(rows: pl.DataFrame) -> tuple[Release, Figures]:
     release = release_of(rows)
     pools = (pl.col("release_phase") == "liquid") & (pl.col("autoignition_share") < 1)
     left = pools * (1 - of_fluid("evaporated_fraction")) / pl.col("liquid_density_kg_m3")
-    return release, _areas(rows, release, math.inf) | {
-        "spilt_m3": release.mass * numbers(rows, left)
-    }
+    return release, _areas(rows, release) | {"spilt_m3": release.mass * numbers(rows, left)}
 
 
 def _of_courses(rows: pl.DataFrame) -> tuple[Release, Figures]:
     release = tanks.course_release(rows)
     spilt = release.mass / numbers(rows, "liquid_density_kg_m3")
-    dike = numbers(rows, pl.col("dike_area_m2").replace(0, None))
     cleanup = spilt * tanks.surface_price(rows)
-    return release, _areas(rows, release, dike) | {"spilt_m3": spilt, "tank_cleanup_usd": cleanup}
+    return release, _areas(rows, release) | {"spilt_m3": spilt, "tank_cleanup_usd": cleanup}
 
 
 def _of_bottoms(rows: pl.DataFrame) -> tuple[Release, Figures]:
@@ -170,7 +165,9 @@ def consequences(
         (rows["is_tank"] & ~rows["is_bottom"], _of_courses),
         (rows["is_bottom"], _of_bottoms),
     ]
-    weighed = {name: np.full(rows.height, np.nan) for name in (*_WEIGHED, "is_doubtful")}
+    weighed = {
+        name: np.full(rows.height, np.nan) for name in (*_WEIGHED, "is_doubtful", "worst_toxic")
+    }
     releases = []
     for is_kind, work_out in kinds:
         if not len(at := (is_kind & computable).arg_true().to_numpy()):
@@ -220,7 +217,7 @@ def _table(rows: pl.DataFrame) -> pl.DataFrame:
         cof_area_source=source_of("given_area_m2", "cof_area_m2"),
         cof_financial_source=source_of("given_financial", "cof_financial"),
         stored_phase=either(pl.col("is_stored_gas"), "gas", "liquid"),
-        toxic_fluid="toxic",
+        toxic_fluid=exposure.worst_toxic(),
         pressure_mpa=pl.when(pressurised).then("pressure_mpa"),
         heat_capacity_ratio=pl.when("is_stored_gas").then("heat_capacity_ratio"),
         component_mass_kg=pl.when(pressurised).then("held_kg"),

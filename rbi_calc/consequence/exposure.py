@@ -5,21 +5,55 @@ import polars as pl
 
 from rbi_calc.consequence.contents import FLUID
 from rbi_calc.consequence.release import INSTANTANEOUS_KG_S, Release, numbers
+from rbi_calc.expressions import ATMOSPHERE_MPA
 from rbi_calc.inputs.defaults import or_default
+from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import mapping, table
 
 _PUFF_MINUTES = 3  # stands for an instantaneous release, where a toxic has no curve for one
+# The toxics of a stream: the one that is named, the fluid itself, and the H2S that a gas is known
+# to hold. The largest area stands (4.9.12).
+TOXICS = ("named_toxic", "own_toxic", "sour_toxic")
+_H2S_KG_KMOL = 34
 
 
-def toxic_share() -> pl.Expr:
-    """Of the released mass. It is 0 at or under the concentration that endangers life."""
-    percent = or_default("toxic_pct")
-    harmless_ppm = pl.col("toxic").replace_strict(
+def toxics() -> list[pl.Expr]:
+    """Return each of `TOXICS`, null where there is none, and its `_share` of the released mass."""
+    named = pl.col("toxic_fluid").cast(pl.String)
+    fluid = pl.col(FLUID).cast(pl.String)
+    is_toxic = fluid.is_in(COMPONENTS.columns["toxic_fluid"].choices)
+    absolute_kpa = (pl.col("pressure_mpa") + ATMOSPHERE_MPA) * 1000
+    mol_pct = pl.max_horizontal(
+        "h2s_mol_pct", 100 * pl.col("h2s_partial_pressure_kpa") / absolute_kpa
+    )
+    is_unnamed = named.ne_missing("h2s") & (fluid != "h2s")
+    own = pl.when(is_toxic & named.ne_missing(fluid)).then(fluid)
+    sour = pl.when(pl.col("is_stored_gas") & is_unnamed & (mol_pct > 0)).then(pl.lit("h2s"))
+    percents = (
+        or_default("toxic_pct"),
+        pl.when(named.is_null()).then(or_default("toxic_pct")).otherwise(100.0),
+        (mol_pct * _H2S_KG_KMOL / pl.col("molar_mass_kg_kmol")).clip(upper_bound=100),
+    )
+    columns = []
+    for name, toxic, percent in zip(TOXICS, (named, own, sour), percents, strict=True):
+        columns += [toxic.alias(name), _share(toxic, percent).alias(f"{name}_share")]
+    return columns
+
+
+def worst_toxic() -> pl.Expr:
+    """Return the name of the toxic whose place in `TOXICS` is `worst_toxic`."""
+    chosen = (pl.when(worst_toxic=place).then(name) for place, name in enumerate(TOXICS))
+    return pl.coalesce(*chosen, *TOXICS)
+
+
+def _share(toxic: pl.Expr, percent: pl.Expr) -> pl.Expr:
+    """It is 0 at or under the concentration that endangers life."""
+    harmless_ppm = toxic.replace_strict(
         mapping("part3/toxic_idlh", "idlh_ppm"), default=0, return_dtype=pl.Float64
     )
     share = percent * 0.01 * (1 - pl.col("toxic_reduction_pct").fill_null(0) * 0.01)
-    counts = pl.col("toxic").is_not_null() & ((percent * 1e4).round(6) > harmless_ppm)
+    counts = toxic.is_not_null() & ((percent * 1e4).round(6) > harmless_ppm)
     return pl.when(counts).then(share).otherwise(0.0)
 
 
@@ -33,10 +67,16 @@ def _continuous(curves: pl.DataFrame, rate: Floats, minutes: Floats) -> Floats:
     return areas + share * e[longer] * rate ** f[longer]  # type: ignore[no-any-return]
 
 
-def toxic_area(rows: pl.DataFrame, release: Release) -> Floats:
-    area, share = np.zeros(release.mass.shape), numbers(rows, "toxic_share")
-    places = rows[["toxic", "release_phase"]].with_row_index().filter(share > 0)
-    for (toxic, phase), some in places.group_by("toxic", "release_phase"):
+def toxic_areas(rows: pl.DataFrame, release: Release) -> Floats:
+    """Return the area in m2 of each of `TOXICS`, as [toxic, hole, component]."""
+    return np.array([_toxic_area(rows, release, name) for name in TOXICS])
+
+
+def _toxic_area(rows: pl.DataFrame, release: Release, name: str) -> Floats:
+    area = np.zeros(release.mass.shape)
+    share = numbers(rows, f"{name}_share")
+    places = rows[[name, "release_phase"]].with_row_index().filter(share > 0)
+    for (toxic, phase), some in places.group_by(name, "release_phase"):
         at = some["index"].to_numpy()
         curves = table("part3/toxic").filter(toxic=toxic)
         curves = own if (own := curves.filter(release_phase=phase)).height else curves

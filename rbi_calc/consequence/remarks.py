@@ -4,10 +4,12 @@ import polars as pl
 
 from rbi_calc.consequence.contents import FLUID, LEAST_PRESSURE_MPA, of_fluid
 from rbi_calc.consequence.costs import PRICES
+from rbi_calc.consequence.exposure import TOXICS
 from rbi_calc.expressions import blank, given, positive, possibly, yes
 from rbi_calc.findings import assumed, guess, warning
 from rbi_calc.inputs.defaults import or_default
 from rbi_calc.inputs.tables import COMPONENTS
+from rbi_calc.plant.environment import HAS_HF
 
 MECHANISM = "consequence"  # marks its findings
 _TANK = pl.col("is_tank")
@@ -49,6 +51,10 @@ def _unpriced(price: str) -> pl.Expr:
     return _not_computed(price, blank(price) & may_cost & wanted, "cof_financial", cure)
 
 
+def _lacks(toxic: str) -> pl.Expr:
+    return pl.all_horizontal(pl.col(name).ne_missing(toxic) for name in TOXICS)
+
+
 def on_results() -> list[pl.Expr]:
     """For the components that were computed."""
     vessel, bottom = ~_TANK, pl.col("is_bottom")
@@ -57,6 +63,8 @@ def on_results() -> list[pl.Expr]:
     unlimited = vessel & pl.col("inventory_kg").is_infinite()
     leaves = spills & (or_default("spill_leaves_dike_pct") > 0)
     stated = pl.coalesce("operating_pressure_mpa", "design_pressure_mpa")
+    figures = ("h2s_mol_pct", "h2s_partial_pressure_kpa", "h2s_ppm")
+    is_sour = pl.any_horizontal(yes("h2s_present"), *map(positive, figures))
     guesses = [
         assumed(
             "stored_phase",
@@ -82,7 +90,7 @@ def on_results() -> list[pl.Expr]:
         ),
         _default("detection_class", vessel),
         _default("isolation_class", vessel),
-        _default("toxic_pct", ~bottom & (pl.col("toxic") != pl.col(FLUID).cast(pl.String))),
+        _default("toxic_pct", ~bottom & (pl.col("named_toxic") != pl.col(FLUID).cast(pl.String))),
         _default("environmental_sensitivity", spills),
         _default("spill_leaves_dike_pct", spills),
         _default("spill_onsite_pct", leaves),
@@ -98,7 +106,8 @@ def on_results() -> list[pl.Expr]:
             "doubtful_constant",
             yes("is_doubtful") & _WANTED,
             "The flammable area uses a constant that the standard leaves blank or prints in two "
-            "ways, and it may be too small. Have a specialist check it, or give cof_area_m2.",
+            "ways, so that of a like fluid stands in. Have a specialist check it, or give "
+            "cof_area_m2.",
             FLUID,
         ),
         warning(
@@ -110,8 +119,16 @@ def on_results() -> list[pl.Expr]:
         ),
         warning(
             "toxic_not_modelled",
-            ~bottom & blank("toxic") & (positive("h2s_mol_pct") | yes("hf_present")),
-            "The stream holds H2S or HF, but has no toxic area. Give toxic_fluid and toxic_pct.",
+            ~bottom & ((is_sour & _lacks("h2s")) | (HAS_HF & _lacks("hf"))),
+            "The stream holds H2S or HF, but has no toxic area for it, so its consequence may be "
+            "far too small. Give toxic_fluid and toxic_pct.",
+            "toxic_fluid",
+        ),
+        warning(
+            "toxic_estimated",
+            given("sour_toxic") & _WANTED,
+            "No toxic_fluid names the H2S in this gas, so its share is worked out from "
+            "h2s_mol_pct or the partial pressure. Confirm it with toxic_fluid and toxic_pct.",
             "toxic_fluid",
         ),
     ]

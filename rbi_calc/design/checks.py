@@ -5,7 +5,7 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.design import minimum_thickness as design
 from rbi_calc.design.strength_at_temperature import ROOM_STRENGTH_UP_TO_C
-from rbi_calc.expressions import KEY, blank, given, surely
+from rbi_calc.expressions import KEY, blank, either, given, surely
 from rbi_calc.findings import FFS_REQUIRED, guess, warning
 
 _RE_RATED = 1.1
@@ -13,6 +13,9 @@ _NEEDS = (
     KEY,
     "thickness_mm",
     "thinnest_reading_mm",
+    "external_loss_mm",
+    "outside_wall_mm",
+    "is_insulated",
     "operating_pressure_mpa",
     "creep_limit_c",
     "strength_past_table",
@@ -113,4 +116,32 @@ def design_warnings(components: pl.DataFrame) -> list[pl.DataFrame]:
             "yield_strength_mpa",
         ),
     )
-    return findings.collect(walls, mechanism="thinning") + findings.collect(others)
+    return [
+        *findings.collect(walls, mechanism="thinning"),
+        *findings.collect(_thin_outside(rows.filter(pl.col("external_loss_mm") > 0))),
+        *findings.collect(others),
+    ]
+
+
+def _thin_outside(rows: pl.DataFrame) -> pl.DataFrame:
+    """The same test of the wall that an external loss leaves."""
+    left = pl.col("outside_wall_mm")
+    alone = pl.col("thickness_mm") - pl.col("external_loss_mm")
+    lowest = pl.max_horizontal("t_required_mm", "t_estimated_mm", 0) + 1e-9
+    return rows.with_columns(
+        warning(
+            FFS_REQUIRED,
+            left <= pl.col("t_required_mm").fill_null(0) + 1e-9,
+            "The external loss leaves the wall at or under its minimum. The component needs a "
+            "fitness-for-service assessment.",
+            "external_loss_mm",
+        ),
+        warning(
+            "both_sides",
+            (left <= lowest) & (alone > lowest),
+            "Where this external loss lies over the internal loss, the wall is at or under its "
+            "minimum. Measure the wall at that spot.",
+            "external_loss_mm",
+        ),
+        mechanism=either(pl.col("is_insulated"), "cui", "external_corrosion"),
+    )

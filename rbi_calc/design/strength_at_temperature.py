@@ -99,6 +99,29 @@ def _en_row(curves: dict[str, tuple[Floats, Floats]]) -> pl.Expr:
     )
 
 
+def design_margin() -> pl.Expr:
+    """Return the code's margin on tensile strength: 3 for B31.3, 3.5 from 1999, else 4."""
+    built = pl.coalesce("fabrication_year", pl.col("service_start_date").dt.year())
+    return pl.when("is_pipe").then(3.0).when((built < 1999) | _IS_JIS).then(4.0).otherwise(3.5)
+
+
+def _overestimate() -> pl.Expr:
+    """The factor by which the criteria exceed the codes' own tables, for the few where they do."""
+    factors = []
+    for row in table("design/stress_corrections").iter_rows(named=True):
+        applies = (row["specification"] == _NAME) & (pl.col("is_pipe") | (not row["piping_only"]))
+        if row["grade"]:
+            applies &= row["grade"] == _GRADE
+        if row["written_with"]:
+            applies &= pl.col("specification").str.contains(str(row["written_with"]))
+        share = pl.lit(1.0)
+        if row["from_c"]:
+            span_c = row["full_at_c"] - row["from_c"]
+            share = ((DESIGN_TEMPERATURE - row["from_c"]) / span_c).clip(0, 1)
+        factors.append(pl.when(applies).then(1 + row["too_high_by"] * share))
+    return pl.coalesce(*factors, 1.0)
+
+
 def at_design_temperature(components: pl.DataFrame) -> pl.DataFrame:
     """Add `design_yield_mpa`, `design_tensile_mpa`, `estimated_stress_mpa` and `creep_limit_c`."""
     proofs = _curves("design/en_proof_strength", "specification", "grade")
@@ -121,8 +144,7 @@ def at_design_temperature(components: pl.DataFrame) -> pl.DataFrame:
     )
     hot_yield, hot_tensile = pl.coalesce(f_thickness * proof, _YIELD * k_y), _TENSILE * k_t
     past_table = pl.when(proof.is_null()).then(y_past | t_past).otherwise(en_past)
-    built = pl.coalesce("fabrication_year", pl.col("service_start_date").dt.year())
-    margin = pl.when("is_pipe").then(3.0).when((built < 1999) | _IS_JIS).then(4.0).otherwise(3.5)
+    margin = design_margin()
     stress = (
         pl.when(_IS_EN)
         .then(pl.min_horizontal(hot_yield / 1.5, pl.when(~_IS_AUSTENITIC).then(_TENSILE / 2.4)))
@@ -147,7 +169,7 @@ def at_design_temperature(components: pl.DataFrame) -> pl.DataFrame:
         design_tensile_mpa=pl.coalesce(
             pl.when(from_spec["tensile"]).then(settled(hot_tensile)), _TENSILE
         ),
-        estimated_stress_mpa=pl.when(holds).then(settled(stress)),
+        estimated_stress_mpa=pl.when(holds).then(settled(stress / _overestimate())),
         strength_past_table=from_spec["yield"]
         & (past_table | (hot_yield.is_null() & (DESIGN_TEMPERATURE > ROOM_STRENGTH_UP_TO_C))),
     )

@@ -96,6 +96,7 @@ DEGRADATIONS = (
 )
 _OF_A_RATE = {
     **dict.fromkeys(("distribution", "rate_source", "start_source"), pl.String),
+    **dict.fromkeys(("rate_rank", "start_rank"), pl.String),
     **dict.fromkeys(
         ("mean_rate_mm_y", "sd_rate_mm_y", "cov", "start_thickness_mm", "fatigue_damage_per_year"),
         pl.Float64,
@@ -104,7 +105,7 @@ _OF_A_RATE = {
 }
 _STEPS = _OF_A_RATE | {
     **dict.fromkeys(("model", "hole_table", "referral", "pof_source"), pl.String),
-    **dict.fromkeys(("bare_pof", "stress_limit_mpa"), pl.Float64),
+    **dict.fromkeys(("bare_pof", "stress_limit_mpa", "model_rate_mm_y"), pl.Float64),
     "is_local": pl.Boolean,
 }
 _CARRIED = (
@@ -168,7 +169,7 @@ def evaluate(components: pl.DataFrame, plant: Plant) -> tuple[pl.DataFrame, list
 
 def _settled(rows: pl.DataFrame, degradation: Degradation, plant: Plant) -> pl.DataFrame:
     """From a model's answer, and the evidence, to one of the four models of A.5."""
-    of_the_wall = ("start_thickness_mm", "start_date", "start_source")
+    of_the_wall = ("start_thickness_mm", "start_date", "start_source", "start_rank")
 
     def with_blanks(frame: pl.DataFrame, but: tuple[str, ...] = ()) -> pl.DataFrame:
         lacking = (name for name in _STEPS if name not in frame and name not in but)

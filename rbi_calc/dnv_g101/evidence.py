@@ -3,13 +3,14 @@
 import polars as pl
 
 from rbi_calc.dnv_g101.model import Degradation
-from rbi_calc.expressions import KEY, blank, factor, given, surely, yes
-from rbi_calc.findings import warning
+from rbi_calc.expressions import KEY, blank, factor, given, positive, surely, yes
+from rbi_calc.findings import rests_on_a_guess, warning
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.inputs.vocabulary import INTERNAL_CRACKING
+from rbi_calc.plant.external_losses import faster_than_expected
 from rbi_calc.plant.inspections import last_date
 from rbi_calc.plant.state import Plant
-from rbi_calc.plant.walls import external_loss_findings
+from rbi_calc.ranks import Rank, modelled_unless
 
 # The mechanism of DNV-RP-G101 under which an inspection's cracks count
 CRACKS_UNDER = dict.fromkeys((*INTERNAL_CRACKING, "htha"), "cracking") | {
@@ -24,6 +25,7 @@ _LOSES_OUTSIDE = ("external_corrosion", "cui")
 _COV_BY_CONFIDENCE = {"high": 0.33, "medium": 1.0, "low": 2.0}  # Table D-2
 _UNKNOWN_COV = 0.5
 _MEAN, _SD, _MODEL = pl.col("mean_rate_mm_y"), pl.col("sd_rate_mm_y"), pl.col("model")
+SEEN = "seen_{}"
 MEASURED_RATE = pl.max_horizontal("measured_rate_mm_y", "lifetime_rate_mm_y")
 
 
@@ -60,9 +62,38 @@ def is_forced(degradation: Degradation) -> pl.Expr:
     )
 
 
+def _within_the_wall(rows: pl.DataFrame, mechanism: str) -> pl.DataFrame:
+    """Lower a model's rate, and its spread alike, to the highest that the readings allow.
+
+    Where the service has worsened since them, the limit grows as the model's rate has.
+    """
+    seen = pl.coalesce(SEEN.format(mechanism), _MEAN)
+    is_bare = ~positive("cladding_thickness_mm") & blank("liner_type")
+    share = pl.when(is_bare & (seen > 0)).then(
+        pl.col("wall_limit_mm_y") / pl.min_horizontal(seen, _MEAN)
+    )
+    is_limited = surely(share < 1) & surely(_MODEL == "rate") & blank("referral")
+    is_limited &= ~pl.col("is_insignificant")
+    return rows.with_columns(
+        warning(
+            "wall_limits_rate",
+            is_limited & ~yes("trend_valid"),
+            "The model's rate would have taken more metal than the readings allow, so the highest "
+            "rate that they do allow is used. Spot readings can miss pits: confirm it by a scan.",
+            "trend_valid",
+            "wall_limit_mm_y",
+        ),
+        *(pl.when(is_limited).then(value * share).otherwise(value) for value in (_MEAN, _SD)),
+    )
+
+
 def with_rates(rows: pl.DataFrame, degradation: Degradation) -> pl.DataFrame:
     """Turn a row into a rate model, or raise its rate, where there is a rate to go by."""
     name = degradation.mechanism
+    model_rank = modelled_unless(rests_on_a_guess(rows))
+    rows = rows.with_columns(rate_rank=model_rank, model_rate_mm_y=_MEAN)
+    if name in (*LOSES_INSIDE, "erosion"):
+        rows = _within_the_wall(rows, name)
     susceptible = surely(_MODEL == "susceptibility")
     modelled = pl.when((_MODEL == "rate") & blank("referral") & ~pl.col("is_insignificant")).then(
         _MEAN
@@ -70,7 +101,7 @@ def with_rates(rows: pl.DataFrame, degradation: Degradation) -> pl.DataFrame:
     if name in _LOSES_OUTSIDE:
         assigned, measured = pl.col("external_rate_mm_y"), pl.col("loss_rate_mm_y")
         expected = pl.max_horizontal(modelled, assigned)
-        flags = external_loss_findings(expected)
+        flags = [faster_than_expected(expected)]
         trended, by_readings = pl.lit(False), surely(measured > expected.fill_null(0))
         # A loss alone does not close a referral.
         by_readings &= blank("referral") | assigned.is_not_null()
@@ -85,7 +116,7 @@ def with_rates(rows: pl.DataFrame, degradation: Degradation) -> pl.DataFrame:
             surely(pl.col("thinning_mechanism") == "erosion") if name == "erosion" else pl.lit(True)
         )
         assigned = pl.when(is_theirs).then("corrosion_rate_mm_y")
-        trended = yes("trend_valid") & surely(measured > 0)
+        trended = yes("trend_valid") & measured.is_not_null()
         unexpected = (
             pl.col("is_insignificant") & blank("referral") & (measured > assigned.fill_null(0))
         )
@@ -140,6 +171,11 @@ def with_rates(rows: pl.DataFrame, degradation: Degradation) -> pl.DataFrame:
         .when(by_owner)
         .then(pl.lit("assigned"))
         .otherwise(pl.lit("model")),
+        rate_rank=pl.when(by_readings)
+        .then(Rank.MEASURED.literal)
+        .when(by_owner)
+        .then(Rank.GIVEN.literal)
+        .otherwise("rate_rank"),
         model=pl.when(replaced).then(pl.lit("rate")).otherwise(_MODEL),
         distribution=pl.col("distribution").fill_null("normal"),
         is_local=pl.col("is_local").fill_null(False),

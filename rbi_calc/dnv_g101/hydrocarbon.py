@@ -143,8 +143,9 @@ _CO2 = (
     & (positive("co2_mol_pct") | (pl.col("in_hydrocarbon") & possibly(pl.col("co2_mol_pct") > 0)))
 )
 _SOUR = positive("h2s_ppm") | positive("h2s_partial_pressure_kpa") | positive("h2s_mol_pct")
+CRACKS_IN_H2S = CLASS.is_in(["CS", "SS"]) & _WET & _SOUR
 HYDROCARBON = (
     Degradation("co2_local", "A.8.2.4", _CO2, partial(_co2, local=True)),
     Degradation("co2_uniform", "A.8.2.4", _CO2, partial(_co2, local=False)),
-    Degradation("h2s_cracking", "A.8.2.5", CLASS.is_in(["CS", "SS"]) & _WET & _SOUR, _h2s_cracking),
+    Degradation("h2s_cracking", "A.8.2.5", CRACKS_IN_H2S, _h2s_cracking),
 )

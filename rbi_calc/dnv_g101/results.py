@@ -1,6 +1,7 @@
 """The DNV-RP-G101 result tables of a plant, keyed by component."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import polars as pl
 
@@ -8,14 +9,17 @@ from rbi_calc import findings
 from rbi_calc.dates import anniversaries
 from rbi_calc.dnv_g101 import consequence, evidence, inspection, probability
 from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX, evaluate, sides
+from rbi_calc.dnv_g101.hydrocarbon import CRACKS_IN_H2S
 from rbi_calc.dnv_g101.model import NEGLIGIBLE
-from rbi_calc.expressions import KEY, given
+from rbi_calc.expressions import KEY, given, surely
+from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.dnv import RISK_TYPES
-from rbi_calc.plant import history
 from rbi_calc.plant.inspections import last_date
 from rbi_calc.plant.joins import attach
+from rbi_calc.plant.process import history
 from rbi_calc.plant.state import Plant
-from rbi_calc.plant.walls import deepest_external_loss, measured_rates
+from rbi_calc.plant.walls import measured_rates
+from rbi_calc.plant.worst_state import worst_states
 
 _REPORTED = [
     *(KEY, "mechanism", "model", "pof", "pof_category", "pof_limit", "years_to_limit"),
@@ -27,14 +31,16 @@ _REPORTED = [
     *("start_thickness_mm", "start_date", "release_thickness_mm", "exposed_years"),
     *("confidence_factor", "bare_pof", "coating_factor", "stress_limit_mpa", "hole_table"),
     *("hot_spots", "interval_years", "pof_total", "pof_source", "fatigue_damage_per_year"),
-    *("start_source", "conditions"),
+    *("start_source", "conditions", "rate_rank", "start_rank"),
 ]
 _OUTSIDE = ("external_corrosion", "cui", "external_clscc", "cui_clscc")
 _SOUR = ("h2s_ppm", "h2s_partial_pressure_kpa", "h2s_mol_pct", "water_present")
+_INSIDE = (*evidence.LOSES_INSIDE, "erosion")
 
 
 def dnv_results(plant: Plant) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
-    options, components = plant.options.dnv, _with_history(plant)
+    options = plant.options.dnv
+    components = _with_rate_limits(_with_history(plant), plant)
     rows, found = _at_worst(components, plant)
     rows = consequence.pof_limit(consequence.quantitative(rows, options), options)
     found += findings.collect(rows.drop("mechanism"), mechanism=FINDING_PREFIX + "consequence")
@@ -69,7 +75,6 @@ def _with_history(plant: Plant) -> pl.DataFrame:
     components = plant.components
     for known in (
         measured_rates(plant),
-        deepest_external_loss(plant, *_OUTSIDE[:2]),
         evidence.crack_history(plant),
         examined,
     ):
@@ -80,17 +85,45 @@ def _with_history(plant: Plant) -> pl.DataFrame:
     )
 
 
+def _with_rate_limits(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
+    """Add `seen_<mechanism>`, the model's mean rate in the service that the readings have seen.
+
+    It is null where there is no history, and so that service is today's.
+    """
+    blanks = {evidence.SEEN.format(name): pl.lit(None, pl.Float64) for name in _INSIDE}
+    measured = components.filter(given("wall_limit_mm_y"))
+    if not plant.has_history or measured.is_empty():
+        return components.with_columns(**blanks)
+    for states in history.state_when_measured(measured, plant.record):
+        measured = states.applied_to(measured, plant.options)
+    rows = evaluate(measured.with_columns(**blanks), plant)[0]
+    means = rows.group_by(KEY).agg(
+        pl.when(mechanism=name).then("model_rate_mm_y").max().fill_null(0).alias(column)
+        for name, column in zip(_INSIDE, blanks, strict=True)
+    )
+    return attach(components, means)
+
+
+def _is_sour(plant: Plant) -> Floats:
+    inside = sides(plant.components, plant)[1]
+    return inside.select(surely(CRACKS_IN_H2S).cast(pl.Float64)).to_series().to_numpy()
+
+
 def _alternatives(
     components: pl.DataFrame, plant: Plant
-) -> Iterator[tuple[str, history.Alternative, pl.Expr]]:
-    """Other conditions on record, each with the mechanisms that it bears on."""
-    mechanism, record, start = pl.col("mechanism"), plant.record, pl.col("service_start_date")
-    for one in history.median_conditions(components, record):
-        yield "median", one, mechanism.is_in([*evidence.LOSES_INSIDE, "erosion", "mic"])
-    for one in history.most_damaging(components, record, _SOUR, start, None):
-        yield "most_damaging", one, mechanism == "h2s_cracking"
-    for one in history.lasting_temperatures(components, record, plant.as_of):
-        yield "lasting_temperature", one, mechanism.is_in(["external_corrosion", "cui", "escc"])
+) -> Iterator[tuple[str, history.States, pl.Expr]]:
+    """Other states on record, each with the mechanisms that it bears on."""
+    if not plant.has_history:
+        return
+    mechanism = pl.col("mechanism")
+    record = plant.record
+    for states in history.typical_states(components, record):
+        yield "median", states, mechanism.is_in([*_INSIDE, "mic"])
+    sour = history.most_damaging(components, record, _SOUR, pl.col("service_start_date"), None)
+    if worst := worst_states(replace(plant, components=components), list(sour), _is_sour):
+        yield "most_damaging", worst, mechanism == "h2s_cracking"
+    for states in history.lasting_temperatures(components, record, plant.as_of):
+        yield "lasting_temperature", states, mechanism.is_in(["external_corrosion", "cui", "escc"])
 
 
 def _at_worst(components: pl.DataFrame, plant: Plant) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
@@ -98,7 +131,7 @@ def _at_worst(components: pl.DataFrame, plant: Plant) -> tuple[pl.DataFrame, lis
     rows = rows.with_columns(conditions=pl.lit("latest"))
     for name, alternative, bears_on in _alternatives(components, plant):
         others, about_others = _probabilities(
-            alternative.applied_to(components[alternative.keys()], plant.options), plant
+            alternative.applied_to(components[alternative.keys], plant.options), plant
         )
         harm = ["pof_at_plan_date", "mean_rate_mm_y"]
         rows = (
@@ -139,10 +172,15 @@ def _probabilities(
     return rows, found
 
 
-def internal_rates(dnv: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
-    """For CML lives in a study that has no thinning DF."""
-    means = dnv.filter(pl.col("mechanism").is_in([*evidence.LOSES_INSIDE, "erosion"]))
-    rates = attach(
-        components[[KEY]], means.group_by(KEY).agg(rate_mm_y=pl.col("mean_rate_mm_y").max())
-    )
-    return rates.select("rate_mm_y", expected_rate_mm_y="rate_mm_y")
+def rates_in_use(dnv: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return each component's largest mean rate in mm/y, inside and outside, with its rank."""
+
+    def largest(mechanisms: tuple[str, ...]) -> pl.DataFrame:
+        return (
+            dnv.filter(pl.col("mechanism").is_in(mechanisms), given("mean_rate_mm_y"))
+            .sort("mean_rate_mm_y", maintain_order=True)
+            .unique(KEY, keep="last")
+            .select(KEY, "rate_rank", rate_mm_y="mean_rate_mm_y")
+        )
+
+    return largest(_INSIDE), largest(_OUTSIDE)

@@ -9,6 +9,7 @@ from rbi_calc.inputs.defaults import or_default
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 from rbi_calc.plant.walls import thinnest_carried_forward
+from rbi_calc.ranks import Rank
 
 
 def _yield_thickness() -> pl.Expr:
@@ -37,6 +38,7 @@ def walls(rows: pl.DataFrame, degradation: Degradation, plant: Plant) -> pl.Data
             start_thickness_mm=pl.col("thickness_mm") - pl.col("external_loss_mm").fill_null(0),
             start_date=pl.coalesce("loss_date", "service_start_date"),
             start_source="loss_source",
+            start_rank="loss_rank",
         )
     else:
         rates = rows.select(KEY, rate_mm_y=pl.col("mean_rate_mm_y").fill_nan(None))
@@ -54,6 +56,7 @@ def walls(rows: pl.DataFrame, degradation: Degradation, plant: Plant) -> pl.Data
             "the design pressure",
             rated & blank("release_thickness_mm") & ~pl.col("is_local") & given("pressure_mpa"),
         ),
+        start_rank=pl.col("start_rank").fill_null(Rank.GIVEN.value),
         release_thickness_mm=release,
         referral=pl.coalesce("referral", pl.when(release.is_null() & rated).then(no_release)),
     )

@@ -1,7 +1,7 @@
 """The columns of API RP 581 Part 3, Level 1, and of the tanks in Part 5."""
 
 from rbi_calc.inputs import vocabulary as words
-from rbi_calc.inputs.column import any_of, choice, number, text
+from rbi_calc.inputs.column import any_of, choice, number, present, text
 
 _TABLE = "that of the representative fluid"
 _NOT_COMPUTED = "the study's, else cof_financial is not computed"
@@ -27,11 +27,12 @@ FLUID = (
     number("autoignition_temperature_c", "Autoignition temperature", "C", if_blank=_TABLE),
     choice(
         "toxic_fluid",
-        "The toxic that gives the largest area",
+        "A toxic in the stream, besides the representative fluid itself",
         words.words_in("part3/toxic", "toxic"),
         presence=True,
     ),
     number("toxic_pct", "Its share of the stream, by mass", "%", default=100.0, favourable=(0.0,)),
+    present("h2s_present", "The stream is sour; a fluid whose name says so sets it"),
 )
 
 RELEASE = (
@@ -131,5 +132,10 @@ TANKS = (
         favourable=("concrete_asphalt",),
     ),
     number("groundwater_depth_m", "Below the bottom", "m", default=0.0, favourable=(100.0,)),
-    number("dike_area_m2", "Limits a pool fire", "m2", presence=True),
+    number(
+        "dike_area_m2",
+        "Not used: a dike limits the pool, but not the areas of its fire",
+        "m2",
+        presence=True,
+    ),
 )

@@ -165,7 +165,7 @@ RELIEF_DEMANDS = Table(
                 "Burst over MAWP. ASME VIII-1: 5 before 1950, 4 to 1998, then 3.5. B31.3: 3",
                 above=1,
                 high=20,
-                default=4.0,
+                if_blank="by the component's code; 3 with none",
             ),
             choice(
                 "damage_class",

@@ -50,7 +50,9 @@ _BY_NUMBER = {
     "R53400": "12",
 }
 # Tubes, welded pipe, forgings and fittings of a stainless grade are as strong as its pipe.
-_STAINLESS_FORMS = re.compile(r"^(?:213|249|269|358|376|479|182F?|403(?:WP)?)(3\d\d\w*)$")
+_STAINLESS_FORMS = re.compile(r"^(?:213|249|269|358|376|479|182F?(?!F?317L)|403(?:WP)?)(3\d\d\w*)$")
+# JIS has a boiler steel SB42. Written any other way, B42 is ASTM's copper pipe.
+_JIS_BOILER_STEEL = re.compile(r"^(?:JIS.*SB[ -]?42|G\s*3103.*SB[ -]?42|SB42)$")
 _TRADE_NAMES = {
     "N04400": "MONEL400 ALLOY400",
     "N06600": "INCONEL600 ALLOY600",
@@ -81,6 +83,7 @@ def _spelling(text: str) -> str:
         return metric[1] + _METRIC_GRADES.get(metric[2], metric[2])
     if line_pipe := re.fullmatch(r"(?:5L)?L(\d{3})[NMQ]?", bare):
         return "5L" + _LINE_PIPE.get(line_pipe[1], line_pipe[1])
+    bare = re.sub(r"^182(?=317L)", "182F", bare)
     return _STAINLESS_FORMS.sub(r"312\1", bare)
 
 
@@ -93,6 +96,8 @@ def _built_in() -> dict[str, Specification]:
     for name, grade, material, yield_mpa, tensile_mpa, _ in rows.fill_null("").rows():
         one = Specification(name, grade, material, float(yield_mpa), float(tensile_mpa))
         full[_spelling(f"{name} {grade}")] = one
+        if grade == "SB42":
+            continue
         short = [f"{name} {grade.partition(' class')[0]}"]
         if name.startswith(("EN", "JIS", "DIN")) or re.fullmatch(r"[NCS]\d{5}|X\d\d", grade):
             short.append(grade)
@@ -108,6 +113,8 @@ def _built_in() -> dict[str, Specification]:
 
 def built_in_specification(text: str) -> Specification | None:
     known = _built_in()
+    if _JIS_BOILER_STEEL.match(text.upper().strip()):
+        return known[_spelling("JIS G3103 SB42")]
     grade = _REFERENCE.sub("", text.upper().strip())
     standard_last = re.sub(r"\b(?:EN\s*\d{5}(?:-\d)?|JIS\s*G\s*\d{4})\s*$", "", grade)
     return next(filter(None, (known.get(_spelling(t)) for t in (text, grade, standard_last))), None)

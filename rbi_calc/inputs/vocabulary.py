@@ -17,7 +17,7 @@ MATERIALS = (
     *AUSTENITIC,
     *HIGH_STAINLESS,
     *NICKEL_ALLOYS,
-    *("titanium", "cu_ni", "frp", "other"),
+    *("titanium", "cu_ni", "copper", "frp", "other"),
 )
 
 COMPONENT_TYPES = tuple(table("part2/table_3_1")["component_type"])

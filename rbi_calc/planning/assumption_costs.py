@@ -7,6 +7,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.consequence.evaluation import NEEDS, consequences
+from rbi_calc.consequence.normal_state import at_release
 from rbi_calc.consequence.remarks import MECHANISM
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.inputs.tables import COMPONENTS
@@ -73,7 +74,8 @@ def cost_of_guesses(plant: Plant, found: pl.DataFrame, pof: pl.DataFrame) -> pl.
 
 def _best_consequence(plant: Plant, guesses: pl.DataFrame) -> pl.DataFrame:
     trials = guesses.join(_TRIALS, on="column", maintain_order="left_right")
-    needed = plant.components[[name for name in NEEDS if name in plant.components]]
+    releasing = at_release(plant)[0] if trials.height else plant.components
+    needed = releasing[[name for name in NEEDS if name in releasing]]
     results = [pl.DataFrame(schema={"area": pl.Float64, "money": pl.Float64})]
     for some in trials.iter_slices(_ROWS_AT_ONCE):
         copies = needed[some[KEY]].with_columns(_filled(some, plant.as_of))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from rbi_calc.design.remaining_life import limits
+from rbi_calc.design.limits import limits
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, day_number
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.plant.inspections import EFFECTIVE

@@ -5,20 +5,19 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, given, positive, surely
+from rbi_calc.expressions import KEY, given, surely
 from rbi_calc.findings import FFS_REQUIRED, ROW, SOURCE, flag, warning
 from rbi_calc.inputs.linking import REJECTED, after_as_of
 from rbi_calc.inputs.tables import INSPECTIONS, complete
 from rbi_calc.inputs.vocabulary import GRADES
 from rbi_calc.options.study import Options
 from rbi_calc.plant import scopes
-from rbi_calc.plant.joins import attach, of_owner
+from rbi_calc.plant.joins import of_owner
 
 COUNTS = ("inspections_a", "inspections_b", "inspections_c", "inspections_d")
 EFFECTIVE = pl.col("effectiveness").is_in(["A", "B", "C"])
 # Table N-15 of the 2000 edition: the share stripped or radiographed must be over these.
 _COVERAGE_OVER_PCT = (95, 60, 30, 5)
-_COATING_BREACHED_MM = 0.5
 
 
 def in_service(
@@ -94,12 +93,6 @@ def _misfiled(rows: pl.DataFrame) -> list[pl.DataFrame]:
     flagged = rows.with_columns(
         warning(
             "unused_value",
-            positive("external_loss_mm") & ~outside,
-            "This loss is not used. Record it on an external_corrosion or cui inspection.",
-            "external_loss_mm",
-        ),
-        warning(
-            "unused_value",
             (pl.col("cracks") == "repaired") & (outside | (pl.col("mechanism") == "thinning")),
             "These cracks raise no DF. Record them under their cracking mechanism.",
             "cracks",
@@ -160,18 +153,3 @@ def open_cracks(inspections: pl.DataFrame) -> list[pl.DataFrame]:
         )
     )
     return findings.collect(flagged, "inspections")
-
-
-def coating_failures(inspections: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
-    """Add the first date, from the coating's own date on, on which it was found failed."""
-    loss, applied = pl.col("external_loss_mm"), pl.col("applied")
-    told = inspections.filter(pl.col("coating_failed") | (loss > 0))
-    known_before = pl.when(pl.col("date") <= applied).then(loss).max().over(KEY).fill_null(0)
-    deepened = loss > known_before + _COATING_BREACHED_MM + 1e-9
-    first = (
-        told.with_columns(applied=of_owner(components, told, "coating_applied"))
-        .filter((pl.col("coating_failed") | deepened) & (pl.col("date") >= applied))
-        .group_by(KEY)
-        .agg(coating_failed_date=pl.col("date").min())
-    )
-    return attach(components, first)

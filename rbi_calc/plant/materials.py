@@ -2,13 +2,38 @@
 
 import polars as pl
 
-from rbi_calc.expressions import blank, given
+from rbi_calc.expressions import blank, given, possibly
 from rbi_calc.findings import flag, warning
 from rbi_calc.inputs.specifications import find_specification
 from rbi_calc.inputs.tables import COMPONENTS
+from rbi_calc.lookup.tables import table
 from rbi_calc.options.study import Options
 
 SUPPLIED = ("material", "yield_strength_mpa", "tensile_strength_mpa")
+
+
+def _in_weakest_form(components: pl.DataFrame) -> pl.DataFrame:
+    """Lower the specified strengths, in MPa, to those of the weakest form that the size allows."""
+    wall = pl.col("thickness_mm")
+    bore = pl.coalesce("inside_diameter_mm", "diameter_mm")
+    outside = pl.coalesce("outside_diameter_mm", bore + 2 * wall)
+    named = set(components["spec_name"].drop_nulls().unique())
+    for form in table("design/weaker_forms").iter_rows(named=True):
+        if form["specification"] not in named:
+            continue
+        applies = (
+            (pl.col("spec_name") == form["specification"])
+            & (pl.col("spec_grade") == form["grade"])
+            & possibly(wall > (form["over_wall_mm"] or 0))
+            & possibly(outside > (form["over_outside_mm"] or 0))
+        )
+        components = components.with_columns(
+            pl.min_horizontal(
+                f"spec_{name}_strength_mpa", pl.when(applies).then(form[f"{name}_mpa"])
+            )
+            for name in ("yield", "tensile")
+        )
+    return components
 
 
 def fill_from_specification(components: pl.DataFrame, options: Options) -> pl.DataFrame:
@@ -40,8 +65,9 @@ def fill_from_specification(components: pl.DataFrame, options: Options) -> pl.Da
         | {f"spec_{n}": COMPONENTS.columns[n].dtype for n in SUPPLIED},
         orient="row",
     )
+    named = named.join(specified, on="specification", how="left", maintain_order="left")
     return (
-        named.join(specified, on="specification", how="left", maintain_order="left")
+        _in_weakest_form(named)
         .with_columns(
             *(pl.coalesce(name, f"spec_{name}") for name in SUPPLIED),
             *(

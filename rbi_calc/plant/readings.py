@@ -1,26 +1,37 @@
-"""Thickness readings become one row per CML, with its rates (API 510, 7.1)."""
+"""Which thickness readings count, and the findings on them."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, blank, day_number, surely, years_between
-from rbi_calc.findings import ROW, SOURCE, flag, warning
+from rbi_calc.expressions import KEY, blank, surely
+from rbi_calc.findings import flag, warning
 from rbi_calc.inputs.tables import READINGS, complete
 from rbi_calc.plant.inspections import in_service
 from rbi_calc.plant.joins import of_owner
+from rbi_calc.wall.series import MEASUREMENT, in_order, last_of_each, settle_jumps
+from rbi_calc.wall.trend import trends
 
-MIN_DAYS_FOR_A_RATE = 180
-_JUMP_MM, _JUMP_SHARE = 1.0, 0.15  # a rise past both is no gauge error
 _SUDDEN_LOSS = 0.1
-_THICKEST_BELIEVABLE, _THINNEST_USUAL = 2.0, 0.5  # as shares of the furnished wall
+# As shares of the furnished wall
+_THICKEST_BELIEVABLE = 2.0
+_THINNEST_USUAL = 0.5
+_ALWAYS = pl.lit(True)
+
+
+@dataclass(frozen=True)
+class Measured:
+    daily: pl.DataFrame  # the readings in use, in order of CML and date
+    slips: pl.DataFrame  # the CMLs that lost one
+    findings: list[pl.DataFrame]
 
 
 def admit(
     readings: pl.DataFrame, components: pl.DataFrame, as_of: date
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return the readings that measure today's metal, as measurements; and why others do not."""
     rows, found = in_service(complete(READINGS, readings), components, as_of, "readings")
     share = pl.col("thickness_mm") / of_owner(components, rows, "thickness_mm")
     retired = surely(
@@ -46,166 +57,75 @@ def admit(
             "thickness_mm",
         ),
     )
-    return rows.filter(~too_thick & ~retired), found + findings.collect(flagged, "readings")
+    used = _as_measurements(rows.filter(~too_thick & ~retired))
+    return used, found + findings.collect(flagged, "readings")
 
 
-@dataclass(frozen=True)
-class Measured:
-    daily: pl.DataFrame  # the readings in use, in order of CML and date
-    slips: pl.DataFrame  # the CMLs that lost one
-    findings: list[pl.DataFrame]
+def _as_measurements(readings: pl.DataFrame) -> pl.DataFrame:
+    is_baseline = surely(pl.col("reading_kind") == "baseline")
+    return readings.with_columns(baseline=is_baseline, nominal=False).select(MEASUREMENT)
 
 
-def as_series(readings: pl.DataFrame, components: pl.DataFrame) -> Measured:
-    return _without_jumps(_daily(readings), components)
-
-
-def summarise(
-    measured: Measured, components: pl.DataFrame
-) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """One row per CML, in order of component and CML. No rate is taken across new metal."""
-    daily, found = measured.daily, list(measured.findings)
-    stretches = _stretches(daily, components)
-    rates = ("long_term_rate_mm_y", "short_term_rate_mm_y")
-    cmls = stretches
-    if not stretches["starts_cml"].all():
-        # The old metal's rate stands until the new metal gives one.
-        shows_loss = pl.col(rates[0]) > 1e-12
-        earlier = (pl.when(shows_loss).then(name).forward_fill().over("cml") for name in rates)
-        cmls = _last_of_each(
-            stretches.with_columns(
-                pl.when(shows_loss).then(name).otherwise(pl.coalesce(before, name)).alias(name)
-                for name, before in zip(rates, earlier, strict=True)
-            ),
-            "cml",
+def as_series(measurements: pl.DataFrame, components: pl.DataFrame) -> Measured:
+    """Return each CML's series, with a finding for each slip, jump and apparent growth."""
+    jumps = settle_jumps(in_order(measurements), components["thickness_mm"])
+    slips = jumps.slips.with_columns(
+        warning(
+            "low_slip",
+            _ALWAYS,
+            "Far thinner than the readings before and after it, so it is taken for a slip and "
+            "not used. If it found a pit that the next survey missed, give it a CML of its own.",
+            "thickness_mm",
         )
+    )
+    renewals = jumps.renewals.with_columns(
+        warning(
+            "unmarked_jump",
+            _ALWAYS,
+            "Far thicker than the reading before it; assumed that the metal was replaced, so the "
+            "earlier readings give only a rate. Set reading_kind to baseline, or correct it.",
+            "thickness_mm",
+        ),
+        findings.guess(_ALWAYS, "Assumed to be the first reading of new metal.", "thickness_mm"),
+    )
     thickness = pl.col("thickness_mm")
-    grown = daily.filter(~pl.col("starts_stretch") & (thickness > thickness.shift() + 1e-9))
-    message = (
-        "Thicker than the reading before it at this CML. Both are used; if the metal was "
-        "replaced, set this reading's reading_kind to baseline."
+    grown = jumps.series.filter(~pl.col("starts_stretch") & (thickness > thickness.shift() + 1e-9))
+    growth = last_of_each(grown, "cml").with_columns(
+        flag(
+            "info",
+            "growth",
+            _ALWAYS,
+            "Thicker than the reading before it at this CML. Both are used; if the metal was "
+            "replaced, set this reading's reading_kind to baseline.",
+            "thickness_mm",
+        )
     )
-    growth = _last_of_each(grown, "cml").with_columns(
-        flag("info", "growth", pl.lit(True), message, "thickness_mm")
-    )
-    loss = 1 - pl.col("last_thickness_mm") / pl.col("first_thickness_mm")
-    sudden = cmls.with_columns(
+    found = [
+        rows
+        for flagged in (slips, renewals, growth)
+        for rows in findings.collect(flagged, "readings")
+    ]
+    return Measured(jumps.series, jumps.slips[[KEY, "cml_id"]].unique(), found)
+
+
+def sudden_losses(cmls: pl.DataFrame) -> list[pl.DataFrame]:
+    """Return a warning for each CML that lost much in too short a time to give a rate."""
+    share_lost = 1 - pl.col("last_thickness_mm") / pl.col("first_thickness_mm")
+    flagged = cmls.with_columns(
         warning(
             "sudden_loss",
-            blank("long_term_rate_mm_y") & (loss > _SUDDEN_LOSS),
+            blank("long_term_rate_mm_y") & (share_lost > _SUDDEN_LOSS),
             "This CML lost over a tenth of its wall in under 180 days, which is too short a time "
             "to give a rate. Confirm the readings, or assign a rate.",
             "thickness_mm",
             "last_thickness_mm",
         )
     )
-    found += findings.collect(growth, "readings") + findings.collect(sudden, "readings")
-    return cmls.drop("cml", "starts_cml"), found
-
-
-def _daily(readings: pl.DataFrame) -> pl.DataFrame:
-    """Of one CML's readings on one day, the smallest; but old metal and new stay apart."""
-
-    def changes(*names: str) -> pl.Expr:
-        return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in names)
-
-    baseline = surely(pl.col("reading_kind") == "baseline")
-    return (
-        readings.select(KEY, "cml_id", "date", "thickness_mm", SOURCE, ROW, baseline=baseline)
-        .sort(KEY, "cml_id", "date", "baseline", "thickness_mm")
-        .with_columns(starts_cml=changes(KEY, "cml_id"))
-        .filter(pl.col("starts_cml") | changes("date", "baseline"))
-        .with_columns(cml=pl.col("starts_cml").cum_sum() - 1)
-    )
-
-
-def _without_jumps(daily: pl.DataFrame, components: pl.DataFrame) -> Measured:
-    """Drop each low slip, and start a stretch of readings at each piece of new metal."""
-    thickness, known_start = pl.col("thickness_mm"), pl.col("starts_cml") | pl.col("baseline")
-
-    def jumps(rows: pl.DataFrame) -> pl.Series:
-        least = (_JUMP_SHARE * of_owner(components, rows, "thickness_mm")).clip(_JUMP_MM)
-        return rows.select(surely(~known_start & (thickness.diff() > least + 1e-9))).to_series()
-
-    found, slips = [], daily.clear()
-    if (jump := jumps(daily)).any():
-        recovers = pl.lit(jump).shift(-1) & (thickness.shift(-1) <= thickness.shift() + 1e-9)
-        slip = surely(recovers & ~known_start)
-        message = (
-            "Far thinner than the readings before and after it, so it is taken for a slip and "
-            "not used. If it found a pit that the next survey missed, give it a CML of its own."
-        )
-        flagged = daily.with_columns(warning("low_slip", slip, message, "thickness_mm"))
-        daily, slips = daily.filter(~slip), daily.filter(slip)
-        jump = jumps(daily)
-        message = (
-            "Far thicker than the reading before it; assumed that the metal was replaced, so the "
-            "earlier readings give only a rate. Set reading_kind to baseline, or correct it."
-        )
-        renewed = daily.filter(jump).with_columns(
-            warning("unmarked_jump", pl.lit(True), message, "thickness_mm"),
-            findings.guess(
-                pl.lit(True), "Assumed to be the first reading of new metal.", "thickness_mm"
-            ),
-        )
-        found = findings.collect(flagged, "readings") + findings.collect(renewed, "readings")
-    daily = daily.with_columns(starts_stretch=known_start | jump)
-    return Measured(daily, slips[[KEY, "cml_id"]].unique(), found)
-
-
-def _stretches(daily: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
-    """One row for each run of readings on the same metal, with its two rates."""
-    daily = daily.with_columns(stretch=pl.col("starts_stretch").cum_sum() - 1)
-    last, first = _last_of_each(daily, "stretch"), daily.filter("starts_stretch")
-    days_before_last = day_number(pl.lit(last["date"].gather(daily["stretch"]))) - day_number(
-        pl.col("date")
-    )
-    old_enough = daily.select(KEY, "stretch", "date", "thickness_mm").filter(
-        days_before_last >= MIN_DAYS_FOR_A_RATE
-    )
-
-    def of_each(rows: pl.DataFrame) -> pl.DataFrame:
-        return last[["stretch"]].join(rows, on="stretch", how="left", maintain_order="left")
-
-    previous = of_each(_last_of_each(old_enough, "stretch"))
-    changed = pl.col("date") >= of_owner(components, old_enough, "service_change_date")
-    in_new_service = of_each(
-        old_enough.filter(changed).filter(pl.col("stretch").is_first_distinct())
-    )
-    started = of_owner(components, first, "service_start_date")
-    return last.select(
-        KEY,
-        "cml_id",
-        SOURCE,
-        ROW,
-        "cml",
-        starts_cml=first["starts_cml"],
-        first_date=first["date"],
-        first_thickness_mm=first["thickness_mm"],
-        last_date="date",
-        last_thickness_mm="thickness_mm",
-        long_term_rate_mm_y=pl.coalesce(
-            _rate_since(in_new_service),
-            pl.when(previous["date"].is_not_null()).then(_rate_since(first)),
-        ),
-        short_term_rate_mm_y=_rate_since(previous),
-        since_service_change=in_new_service["date"].is_not_null(),
-        renewed=~first["starts_cml"]
-        | (first["baseline"] & (first["date"] > started + timedelta(days=365))),
-    )
-
-
-def _last_of_each(rows: pl.DataFrame, group: str) -> pl.DataFrame:
-    return rows.filter(pl.col(group).ne_missing(pl.col(group).shift(-1)))
-
-
-def _rate_since(earlier: pl.DataFrame) -> pl.Expr:
-    loss = pl.lit(earlier["thickness_mm"]) - pl.col("thickness_mm")
-    return loss / years_between(pl.lit(earlier["date"]), pl.col("date"))
+    return findings.collect(flagged, "readings")
 
 
 def by_component(cmls: pl.DataFrame) -> pl.DataFrame:
-    """Each component's thinnest latest reading, with its date."""
+    """Return each component's thinnest latest reading in mm, with its date."""
     thinnest = pl.col("last_thickness_mm")
     return (
         cmls.select(KEY, "last_date", thinnest)
@@ -216,10 +136,10 @@ def by_component(cmls: pl.DataFrame) -> pl.DataFrame:
 
 
 def of_replaced_parts(readings: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
-    """The rate that the readings from before each component's service start give."""
+    """Return the rate in mm/y that the readings from before each service start give."""
     earlier = readings.filter(pl.col("date") < of_owner(components, readings, "service_start_date"))
     if earlier.is_empty():
         return earlier.select(KEY, replaced_part_rate_mm_y="thickness_mm")
     measured = complete(READINGS, earlier).filter(pl.col("reading_kind").ne_missing("nominal"))
-    cmls = summarise(as_series(measured, components), components)[0]
+    cmls = trends(as_series(_as_measurements(measured), components).daily, components)
     return cmls.group_by(KEY).agg(replaced_part_rate_mm_y=pl.col("long_term_rate_mm_y").max())

@@ -14,10 +14,16 @@ from rbi_calc.findings import flag, warning
 from rbi_calc.inputs.linking import REJECTED
 from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
 from rbi_calc.options.study import Options
-from rbi_calc.plant import conditions, environment, history, inspections, materials, readings
-from rbi_calc.plant.joins import attach
+from rbi_calc.plant import environment, external_losses, inspections, materials, readings
+from rbi_calc.plant.joins import attach, of_owner
+from rbi_calc.plant.process.conditions import temperature_history
+from rbi_calc.plant.process.history import States
+from rbi_calc.plant.process.register_checks import overruled_register
+from rbi_calc.plant.process.shutdowns import SAMPLED, operation_of
+from rbi_calc.plant.process.timelines import Record, build_record
 from rbi_calc.plant.screening_warnings import screening_warnings
 from rbi_calc.plant.trends.pooling import with_trends
+from rbi_calc.wall import trend
 
 # Noise from a unit conversion must not carry a value across a band edge.
 _INPUT_DECIMALS = 8
@@ -29,9 +35,10 @@ class Plant:
 
     components: pl.DataFrame
     inspections: pl.DataFrame
-    cmls: pl.DataFrame
+    cmls: pl.DataFrame  # the trend of each location that has readings
+    outside: pl.DataFrame  # and of each whose external loss was measured
     temperatures: pl.DataFrame
-    record: history.Record
+    record: Record
     as_of: date
     options: Options
     traced: bool = False  # record what only an audit needs
@@ -42,6 +49,18 @@ class Plant:
 
     def inspections_of(self, mechanism: str) -> pl.DataFrame:
         return self._by_mechanism.get((mechanism,), self.inspections.clear())
+
+    @cached_property
+    def has_history(self) -> bool:
+        """Whether any component has been in another state than its own."""
+        sampled = SAMPLED.format("")
+        return bool(self.record.views) or any(
+            n.startswith(sampled) for n in self.components.columns
+        )
+
+    def in_states(self, states: States) -> "Plant":
+        """Return the plant with some of its components in other conditions."""
+        return replace(self, components=states.applied_to(self.components, self.options))
 
     def take(self, keys: pl.Series) -> "Plant":
         """These components, repeats allowed, keyed afresh from 0."""
@@ -57,57 +76,73 @@ class Plant:
             components=self.components[keys].with_columns(renumbered[KEY]),
             inspections=rows_of(self.inspections),
             cmls=rows_of(self.cmls),
+            outside=rows_of(self.outside),
         )
 
 
 def build(
     inputs: Inputs, as_of: date, options: Options, *, trace: bool = False, trends: bool = False
 ) -> tuple[Plant, list[pl.DataFrame]]:
-    """The plant with every component of `inputs`; those that cannot be assessed are REJECTED."""
-    components = complete(COMPONENTS, inputs.components)
+    """Return the plant with every component of `inputs`, and the findings on their records.
+
+    Those that cannot be assessed are REJECTED. `trends` adds the statistics of the readings.
+    """
+    components, record, found = _in_service_conditions(inputs, as_of, options, trace=trace)
+    components, temperatures = temperature_history(components, inputs.process, as_of, options)
+    components = environment.describe(components, options)
+
+    inspected, about_inspections = inspections.admit(inputs.inspections, components, as_of, options)
+    losses = external_losses.losses_of(inspected, components)
+    outside = external_losses.outside_locations(losses, components)
+    coated = inspected.with_columns(of_owner(components, inspected, "coating_applied"))
+    components = attach(components, external_losses.coating_failures(coated, losses))
+    found += about_inspections + inspections.open_cracks(inspected)
+    found += external_losses.loss_findings(losses)
+
+    measurements, about_readings = readings.admit(inputs.readings, components, as_of)
+    if (scans := external_losses.floor_scans(losses)).height:
+        measurements = pl.concat([measurements, scans], how="vertical_relaxed")
+    measured = readings.as_series(measurements, components)
+    cmls = trend.trends(measured.daily, components)
+    found += about_readings + measured.findings + readings.sudden_losses(cmls)
+    if trends or options.rate_estimator == "statistical":
+        cmls, about_trends = with_trends(cmls, measured, components, inputs, as_of)
+        found += about_trends
+
+    components = attach(components, readings.by_component(cmls))
+    components = attach(components, readings.of_replaced_parts(inputs.readings, components))
+    components = at_design_temperature(external_losses.with_outside(components, outside))
+    # Readings are taken in shutdowns, so the window is never so short as to hold only one.
+    measured_on = pl.coalesce("thinnest_date", "service_start_date")
     components = components.with_columns(
-        history.overruled_register(components, inputs.process, as_of)
+        wall_known_since=measured_on.clip(upper_bound=as_of - timedelta(days=365))
     )
-    components = conditions.apply_process(components, inputs.process, as_of, options, trace=trace)
-    record = history.build_record(inputs.process, as_of, options)
-    components, temperatures = conditions.temperature_history(
-        components, inputs.process, as_of, options
+    sound = components.filter(~pl.col(REJECTED)) if components[REJECTED].any() else components
+    found += findings.collect(sound.with_columns(screening_warnings())) + design_warnings(sound)
+    plant = Plant(components, inspected, cmls, outside, temperatures, record, as_of, options, trace)
+    return plant, found
+
+
+def _in_service_conditions(
+    inputs: Inputs, as_of: date, options: Options, *, trace: bool
+) -> tuple[pl.DataFrame, Record, list[pl.DataFrame]]:
+    """Return the register with its materials and conditions, the process record, and findings."""
+    register = complete(COMPONENTS, inputs.components)
+    operation = operation_of(register, inputs.process, as_of, options, trace=trace)
+    components = operation.components.with_columns(
+        overruled_register(register, inputs.process, as_of)
     )
-    components = materials.fill_from_specification(components, options)
-    components = _settle(components, as_of)
+    components, record = build_record(components, operation.samples, as_of, options)
+    components = _settle(materials.fill_from_specification(components, options), as_of)
     found = [
         rows.filter(~components[REJECTED].gather(rows[KEY]))
-        for rows in findings.collect(components)
+        for rows in (*findings.collect(components), *operation.findings)
     ]
     failed = findings.gather(found).filter(severity="error")[KEY].implode()
     components = components.drop(findings.flag_names(components)).with_columns(
         pl.col(REJECTED) | pl.col(KEY).is_in(failed)
     )
-    inspected, about_inspections = inspections.admit(inputs.inspections, components, as_of, options)
-    admitted, about_readings = readings.admit(inputs.readings, components, as_of)
-    measured = readings.as_series(admitted, components)
-    cmls, about_cmls = readings.summarise(measured, components)
-    if trends or options.rate_estimator == "statistical":
-        cmls, about_trends = with_trends(cmls, measured, components, inputs, as_of)
-        about_cmls += about_trends
-    components = environment.describe(inspections.coating_failures(inspected, components), options)
-    components = at_design_temperature(
-        attach(
-            attach(components, readings.by_component(cmls)),
-            readings.of_replaced_parts(inputs.readings, components),
-        )
-    )
-    if record:
-        # Readings are taken in shutdowns, so the window is never so short as to hold only one.
-        measured_on = pl.coalesce("thinnest_date", "service_start_date")
-        components = components.with_columns(
-            pl.format("c{}", KEY).alias(history.OWN_SERIES),
-            wall_known_since=measured_on.clip(upper_bound=as_of - timedelta(days=365)),
-        )
-    sound = components.filter(~pl.col(REJECTED)) if components[REJECTED].any() else components
-    found += findings.collect(sound.with_columns(screening_warnings())) + design_warnings(sound)
-    found += about_inspections + inspections.open_cracks(inspected) + about_readings + about_cmls
-    return Plant(components, inspected, cmls, temperatures, record, as_of, options, trace), found
+    return components, record, found
 
 
 def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:

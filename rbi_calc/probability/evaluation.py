@@ -8,7 +8,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.dates import day_of
-from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, given, positive, surely
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, given, surely
 from rbi_calc.findings import FFS_REQUIRED, flag, warning
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.lookup.grid import Floats
@@ -22,12 +22,24 @@ from rbi_calc.probability.rates.evaluation import calculate_rates, soften_unused
 from rbi_calc.probability.registry import MECHANISMS
 from rbi_calc.probability.worst_conditions import at_worst
 
+_OF_A_WALL = (
+    KEY,
+    "rate_mm_y",
+    "rate_rank",
+    "soil_rate_mm_y",
+    "soil_rank",
+    "cladding_rate_mm_y",
+    "protected_from",
+    "protected_until",
+)
+
 
 @dataclass(frozen=True)
 class Evaluation:
     model: DamageModel
     damage_factors: list[Floats]  # of each part of the model, on the assessment date
     steps: list[pl.DataFrame]  # likewise
+    wall_rates: dict[str, pl.DataFrame]  # by mechanism of wall loss: what bears on a wall's life
     rates: pl.DataFrame
     findings: list[pl.DataFrame]
     trace: dict[str, pl.DataFrame]  # empty unless the plant is traced
@@ -71,10 +83,9 @@ def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
     today = np.full(components.height, day_of(plant.as_of))
     parts, damage_factors, steps, left_out, credits = [], [], [], [], []
     found: list[pl.DataFrame] = []
+    wall_rates = {}
     for name, mechanism in MECHANISMS.items():
-        exposed, about_record = at_worst(
-            mechanism, components, plant, partial(_harm, mechanism, plant)
-        )
+        exposed, about_record = at_worst(mechanism, components, plant, partial(_harm, mechanism))
         calculated = (
             in_scope[name]
             if exposed is components and name in in_scope
@@ -116,6 +127,8 @@ def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
                 ),
             )
         credits += [trace.inspection_credit(mechanism, prepared, plant)] if plant.traced else []
+        if "rate_rank" in prepared:
+            wall_rates[name] = prepared[[column for column in _OF_A_WALL if column in prepared]]
         part = _part(mechanism, prepared)
         dated = part.steps(today, plant.options.factors)
         parts.append(part)
@@ -130,7 +143,7 @@ def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
         else {}
     )
     return Evaluation(
-        model, damage_factors, steps, rates, found + rate_findings + about_types, traced
+        model, damage_factors, steps, wall_rates, rates, found + rate_findings + about_types, traced
     )
 
 
@@ -141,8 +154,9 @@ def _prepared(
     return mechanism.prepare(components[needs].filter(wanted), plant)
 
 
-def _harm(mechanism: Mechanism, plant: Plant, components: pl.DataFrame) -> Floats:
+def _harm(mechanism: Mechanism, plant: Plant) -> Floats:
     """The DF now and in ten years, since a cap or a coating can hide a difference in either."""
+    components = plant.components
     wanted = components.with_columns(applies=applies(mechanism, plant))["applies"]
     harm = np.zeros(components.height)
     if wanted.any():
@@ -188,7 +202,7 @@ def _left_out(
     inspections = plant.inspections_of(mechanism.name)
     unused = ~listed.gather(inspections[KEY])
     if unused.any():
-        damage = positive("external_loss_mm") | (pl.col("cracks") != "none")
+        damage = pl.col("cracks") != "none"
         flagged = inspections.filter(unused).with_columns(
             flag(
                 "info",

@@ -17,8 +17,8 @@ from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 from rbi_calc.probability import credit, protection
 from rbi_calc.probability.mechanism import Arrays, Curve
+from rbi_calc.wall.tolerances import CAMPAIGN_DAYS
 
-CAMPAIGN_DAYS = 180
 _STATES = (1, 2, 3)
 _RATE_MULTIPLES = (1.0, 2.0, 4.0)  # D_S of each damage state
 _REFERENCE_POF = 1.56e-4  # Eq. 2.19

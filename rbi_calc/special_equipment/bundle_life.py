@@ -3,16 +3,23 @@
 import math
 import statistics
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
+from rbi_calc.expressions import DAYS_PER_YEAR
 from rbi_calc.lookup.tables import mapping
+from rbi_calc.ranks import Rank
 from rbi_calc.special_equipment.records import Notes, Row, years
+from rbi_calc.special_equipment.tube_walls import NEW_TUBES, TubeWall, is_graded
 
 Life = tuple[float, bool]  # its years, and whether it ended in failure
-_USUAL_BETA, _FAILURES_FOR_A_FIT, _DEGRADED = 3.0, 5, 1.25
+_USUAL_BETA = 3.0
+_FAILURES_FOR_A_FIT = 5
+_DEGRADED = 1.25
 # The rate multiples 1, 2 and 4 of Part 2, weighted by the priors of its Table 4.5
 _RATE_MARGINS = {"low": 1.9, "medium": 1.5, "high": 1.3}
 _SHORTEST_YEARS = 1e-3
+_LONGEST_YEARS = 1000.0  # of tubes that have lost nothing
+_PUTS_NO_METAL_BACK = ("plug_tubes", "rotate")
 
 
 @dataclass(frozen=True)
@@ -21,6 +28,7 @@ class Prior:
     total: float  # the sum of life ** beta
     failures: int
     source: str | None
+    rank: Rank | None = None
 
     @property
     def eta(self) -> float | None:
@@ -29,11 +37,15 @@ class Prior:
 
 @dataclass
 class History:
+    new_on: date  # when its tubes were last all new
     years_removed: float = 0.0  # by life extensions
     grade: str = "E"
-    life: float | None = None
-    worn_out: float = math.inf
+    life: float | None = None  # predicted, with its margin
+    life_rank: Rank | None = None
+    worn_out: date | None = None  # by its wall, or as an inspector judged it
     inspections: int = 0
+    last_inspected: date | None = None
+    last_predicted: date | None = None
 
 
 def life_of(row: Row) -> Life:
@@ -60,74 +72,107 @@ def median_rank_fit(lives: list[Life]) -> tuple[float, float]:
     return beta, math.exp(statistics.fmean(y) - statistics.fmean(x) / beta)
 
 
-def prior_of(bundle: Row, own: list[Life], group: list[Life], notes: Notes) -> Prior:
-    """`group` includes the bundle's own lives."""
-    beta, eta, mttf = (bundle[n] for n in ("weibull_beta", "weibull_eta_years", "mttf_years"))
+def _of_lives(lives: list[Life], beta: float, source: str, rank: Rank) -> Prior:
+    return Prior(beta, math.fsum(life**beta for life, _ in lives), _failures(lives), source, rank)
+
+
+def priors_of(bundle: Row, own: list[Life], group: list[Life], notes: Notes) -> list[Prior]:
+    """Return the curves that its earlier lives and its data sheet give. The shortest governs.
+
+    There are two where a life is given and earlier bundles have failed in its place. `group`
+    includes the bundle's own lives.
+    """
+    beta = bundle["weibull_beta"]
+    eta = bundle["weibull_eta_years"]
+    mttf = bundle["mttf_years"]
     enough = [lives for lives in (own, group) if _failures(lives) >= _FAILURES_FOR_A_FIT]
     fitted = enough[0] if enough and not (beta or eta or mttf) else None
     beta, fitted_eta = median_rank_fit(fitted) if fitted else (beta or _USUAL_BETA, 0)
-
-    def of_lives(lives: list[Life], source: str) -> Prior:
-        return Prior(beta, math.fsum(life**beta for life, _ in lives), _failures(lives), source)
-
+    by_own = _of_lives(own, beta, "own_lives", Rank.MEASURED)
     if eta or mttf:
-        return Prior(beta, (eta or mttf / math.gamma(1 + 1 / beta)) ** beta, 1, "given")
+        stated = eta or mttf / math.gamma(1 + 1 / beta)
+        given = Prior(beta, stated**beta, 1, "given", Rank.GIVEN)
+        return [given, by_own] if _failures(own) else [given]
     if len(own) >= 2 and _failures(own) and fitted is not own:
-        return of_lives(own, "own_lives")
+        return [by_own]
     if fitted:
-        return Prior(beta, _failures(fitted) * fitted_eta**beta, _failures(fitted), "fit")
+        failures = _failures(fitted)
+        rank = Rank.MEASURED if fitted is own else Rank.MODELLED
+        return [Prior(beta, failures * fitted_eta**beta, failures, "fit", rank)]
     if not group:
-        return Prior(beta, 0, 0, None)
+        return [Prior(beta, 0, 0, None)]
     if len(group) < 2 or not _failures(group):
-        notes.assume(
-            bundle, "mttf_years", "a life from only one earlier bundle, or from none that failed"
-        )
-    return of_lives(group, "group_lives")
+        taken = "a life from only one earlier bundle, or from none that failed"
+        notes.assume(bundle, "mttf_years", taken)
+        return [_of_lives(group, beta, "group_lives", Rank.ASSUMED)]
+    return [_of_lives(group, beta, "group_lives", Rank.MODELLED)]
 
 
-def history_of(bundle: Row, inspections: list[Row], notes: Notes) -> History:
-    history = History()
+def history_of(bundle: Row, inspections: list[Row], wall: TubeWall | None, notes: Notes) -> History:
+    """Return what the inspections, in order of date, have shown and done (5.5.3.3)."""
+    history = History(bundle["service_start_date"])
+    judged_worn_out = None
     for row in inspections:
         age = age_on(row["date"], bundle, history)
-        if (row["effectiveness"] or "E") != "E":
+        if is_graded(row):
             history.grade = row["effectiveness"]
             history.inspections += 1
-            if predictions := _predictions(bundle, row, age, notes):
-                history.life, history.worn_out = (
-                    max(min(side), _SHORTEST_YEARS) for side in zip(*predictions, strict=True)
-                )
+            history.last_inspected = row["date"]
+            if predictions := _predictions(row, age, wall, notes):
+                life, history.life_rank = min(predictions)
+                history.life = max(life, _SHORTEST_YEARS)
+                history.last_predicted = row["date"]
+                judged_worn_out = _after(row["date"], row["remaining_life_years"])
         elif row["thickness_mm"] or row["remaining_life_years"] is not None:
-            message = "With no grade from A to D, this inspection predicts no life. Give its grade."
+            message = (
+                "With no grade from A to D, this inspection can shorten the life of the tubes by "
+                "their wall, and no more. Give its grade."
+            )
             notes.add(row, "warning", "unused_value", "effectiveness", message)
-        if row["life_extension"]:
-            shares = mapping("part5/bundle_life_extension", "age_removed_fraction")
-            history.years_removed += shares[row["life_extension"]] * age
+        if extension := row["life_extension"]:
+            removed = (
+                age * mapping("part5/bundle_life_extension", "age_removed_fraction")[extension]
+            )
+            history.years_removed += removed
+            history.new_on = row["date"] if extension in NEW_TUBES else history.new_on
+            if judged_worn_out and extension not in _PUTS_NO_METAL_BACK:
+                judged_worn_out = _after(judged_worn_out, removed)
+    by_wall = wall.today["retirement_date"] if wall else None
+    history.worn_out = min(filter(None, (judged_worn_out, by_wall)), default=None)
     return history
 
 
+def _after(day: date, life_years: float | None) -> date | None:
+    if life_years is None:
+        return None
+    return day + timedelta(math.ceil(life_years * DAYS_PER_YEAR - 1e-9))
+
+
 def age_on(day: date, bundle: Row, history: History) -> float:
+    """Return the bundle's age in years, less what life extensions have taken off."""
     return years(bundle["service_start_date"], day) - history.years_removed
 
 
-def _predictions(bundle: Row, row: Row, age: float, notes: Notes) -> list[tuple[float, float]]:
-    """Each as the life with its margin, and the age at which the bundle is worn out."""
-    found = (
-        [] if row["remaining_life_years"] is None else [(age + row["remaining_life_years"],) * 2]
-    )
-    new, measured = bundle["thickness_mm"], row["thickness_mm"]
-    if measured and not new:
-        notes.not_computed(bundle, "thickness_mm", "a life from the measured wall")
-    elif measured and measured < new and age > 0:
-        if bundle["t_min_mm"] is None:
-            notes.assume(bundle, "t_min_mm", "half the new wall")
-        spare = new / 2 if bundle["t_min_mm"] is None else new - bundle["t_min_mm"]
-        worn_out = age * spare / (new - measured)
-        found.append((worn_out / _RATE_MARGINS[notes.or_default(row, "rate_confidence")], worn_out))
+def _predictions(
+    row: Row, age: float, wall: TubeWall | None, notes: Notes
+) -> list[tuple[float, Rank]]:
+    """The whole lives in years that one graded inspection predicts."""
+    found = []
+    if row["remaining_life_years"] is not None:
+        found.append((age + row["remaining_life_years"], Rank.GIVEN))
+    measured = wall.as_found if wall else None
+    if not row["thickness_mm"] or not measured or measured["last_date"] != row["date"]:
+        return found
+    if measured["at_minimum"] or measured["long_term_rate_mm_y"] is not None:
+        left = measured["remaining_life_years"]
+        margin = _RATE_MARGINS[notes.or_default(row, "rate_confidence")]
+        life = math.inf if left is None else (age + left) / margin
+        found.append((min(life, _LONGEST_YEARS), Rank.MEASURED))
     return found
 
 
 def modified_eta(prior: Prior, life: float | None) -> float | None:
-    """Eq. 5.63: the predicted life counts as one more failure."""
+    """Return eta in years, with the predicted life counted as one more failure (Eq. 5.63)."""
     if life is None:
         return prior.eta
     capped = min(life, 2 * (prior.eta or math.inf))

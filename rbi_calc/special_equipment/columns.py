@@ -34,11 +34,15 @@ RELIEF_RISK = (
         "The age at which it reaches a target, or the longest allowed (6.8)",
         "years",
     ),
-    text("target_basis", "financial_risk, pof or max_interval"),
+    text(
+        "target_basis",
+        "financial_risk, pof, max_interval, or failed_test: the interval that it failed in",
+    ),
     day("due_date", "For its next overhaul"),
     text("action", "overhaul, or none before the plan date"),
     boolean("failed_to_open", "It failed its last test, and no work is on record since"),
     _DESCRIPTION,
+    text("life_rank", "Rank of its curve for opening: measured, modelled or assumed"),
 )
 
 RELIEF_DEMAND_RISK = (
@@ -87,4 +91,14 @@ BUNDLE_RISK = (
     number("optimal_cost_per_day", "The cost at that interval"),
     text("life_source", "given, own_lives, fit or group_lives"),
     _DESCRIPTION,
+    text("life_rank", "Rank of its life: measured, given, modelled or assumed"),
+    number("last_thickness_mm", "Wall of the tubes, as last measured or renewed", "mm"),
+    text("thickness_rank", "Rank of that wall: measured or given"),
+    number("long_term_rate_mm_y", "Of the tubes, from new", "mm/y"),
+    number("short_term_rate_mm_y", "From the measurement before", "mm/y"),
+    number("t_required_mm", "Wall at which the tubes fail", "mm"),
+    number("remaining_life_years", "From that wall's date, at the higher rate", "years"),
+    day("retirement_date", "When it is worn out, by its wall or as an inspector judged"),
+    number("yearly_pof", "Probability of a leak in the next year, given none so far"),
+    number("yearly_risk", "yearly_pof x cof_financial; this is what sums with other risks"),
 )

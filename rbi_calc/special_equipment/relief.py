@@ -13,6 +13,7 @@ from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import table
 from rbi_calc.options.study import Options
 from rbi_calc.probability.pof import management_factor
+from rbi_calc.ranks import Rank
 from rbi_calc.special_equipment import relief_demands as demands
 from rbi_calc.special_equipment.records import Notes, Row, by_owner, rows_of
 from rbi_calc.special_equipment.relief_curves import CURVES, Curves, apply_tests, initial_curves
@@ -101,6 +102,13 @@ def _device(
         return float(max(known, default=worst) if row[name] is None else row[name])
 
     pressure = condition("operating_pressure_mpa", row["set_pressure_mpa"], "the set pressure")
+    highest = max([pressure, *(component["operating_pressure_mpa"] or 0 for component in own)])
+    if highest > row["set_pressure_mpa"] * (1 + 1e-9):
+        message = (
+            f"It is set below the operating pressure of {highest:g} MPa, so it would stand open. "
+            "Check both pressures, and their units."
+        )
+        notes.add(row, "warning", "inconsistent", "set_pressure_mpa", message)
     curves = initial_curves(
         row, pressure, condition("operating_temperature_c", _HOT_C, "over 260 C"), notes
     )
@@ -132,6 +140,7 @@ class _Risks:
     def __init__(self, devices: list[Device], losses: Losses) -> None:
         self._losses = losses
         self.start = np.array([day_of(d.curves.age_from) for d in devices])
+        self.proven_days = np.array([d.curves.proven_days for d in devices], dtype=float)
         self._beta, self._eta = (
             {curve: np.array([getattr(d.curves, name)[curve] for d in devices]) for curve in CURVES}
             for name in ("beta", "eta")
@@ -180,7 +189,10 @@ def _intervals(
         is_over = np.any(reached(middle), axis=0) | (middle == above)
         below, above = np.where(is_over, below, middle), np.where(is_over, middle, above)
     basis = np.select(reached(above), ["financial_risk", "pof"], "max_interval")
-    return np.maximum(above, 1), basis, longest
+    is_capped = risks.proven_days < above
+    above = np.where(is_capped, risks.proven_days, above)
+    basis = np.where(is_capped, "failed_test", basis)
+    return np.maximum(above, 1), basis, np.fmin(longest, risks.proven_days)
 
 
 def _number(value: float) -> float | None:
@@ -257,6 +269,16 @@ def assess_relief(
     )
 
 
+def _life_rank(device: Device) -> Rank:
+    """Return the rank of the curve for opening."""
+    if any(update["open_result"] for update in device.curves.updates):
+        return Rank.MEASURED
+    stated = device.row["device_type"] and (
+        device.row["service_severity"] or device.row["disk_upstream"]
+    )
+    return Rank.MODELLED if stated else Rank.ASSUMED
+
+
 def _summary(device: Device, days: int, basis: str, dates: list[date]) -> Row:
     curves = device.curves
     due = dates[0] if curves.is_stuck else max(curves.age_from + timedelta(days), dates[0])
@@ -271,6 +293,7 @@ def _summary(device: Device, days: int, basis: str, dates: list[date]) -> Row:
         "due_date": due,
         "action": "overhaul" if due <= dates[-1] else "none",
         "failed_to_open": curves.is_stuck,
+        "life_rank": _life_rank(device),
     }
 
 
@@ -349,7 +372,11 @@ def _overhauls(
                     "due_date": when,
                     "planned_date": dates[0] + timedelta(planned[n] - days[0]),
                     "overdue_since": min(reached, when) if when == dates[0] else None,
-                    "basis": "ffs" if is_stuck else result["target_basis"].removeprefix("max_"),
+                    "basis": "ffs"
+                    if is_stuck
+                    else result["target_basis"]
+                    .removeprefix("max_")
+                    .replace("failed_test", "interval"),
                     "survey_basis": "interval"
                     if since[n] + longest[n] <= days[-1] and not is_stuck
                     else None,

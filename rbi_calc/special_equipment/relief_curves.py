@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
+from itertools import groupby
 
 from rbi_calc.lookup.tables import mapping, table
 from rbi_calc.special_equipment.records import Notes, Row, weibull, years
@@ -12,6 +13,10 @@ CURVES = ("open", "leak")
 STUCK_RATIO = 1.3  # a pop above this share of the set pressure is a failure to open
 _WARM_C, _HOT_C = 93.33, 260
 _LEAST_DAYS_BETWEEN = 365
+_NO_UPDATE = (
+    "This failure does not shorten the device's life by the method: its grade is D or E, it came "
+    "within a year of the test before, or it was expected. Review the interval."
+)
 
 
 @dataclass
@@ -22,6 +27,8 @@ class Curves:
     f_set: float
     age_from: date
     is_stuck: bool = False  # it failed to open, and nothing has been done
+    failed_on: date | None = None  # when it did
+    proven_days: int | None = None  # after a failure to open, the longest interval that it may run
     overhauls: int = 0
     updates: list[Row] = field(default_factory=list)
 
@@ -68,12 +75,20 @@ def initial_curves(device: Row, pressure: float, temperature: float, notes: Note
     return Curves(beta, eta, dict(eta), f_set, device["service_start_date"])
 
 
-def _results(test: Row, set_pressure: float) -> dict[str, str | None]:
+def _results(test: Row, set_pressure: float, notes: Notes) -> dict[str, str | None]:
+    """By curve: pass, fail, or None where it was not tested. The pop outranks the shop's word."""
     opened = test["open_result"]
-    if opened is None and test["pop_pressure_mpa"] is not None:
-        opened = (
-            "fail" if test["pop_pressure_mpa"] > STUCK_RATIO * set_pressure * (1 + 1e-9) else "pass"
-        )
+    pop = test["pop_pressure_mpa"]
+    if pop is not None and pop > STUCK_RATIO * set_pressure * (1 + 1e-9):
+        if opened == "pass":
+            message = (
+                "It opened at over 1.3 times its set pressure, which is a failure to open, yet it "
+                "is marked as a pass. It is taken as failed. Correct one of the two."
+            )
+            notes.add(test, "warning", "inconsistent", "pop_pressure_mpa", message)
+        opened = "fail"
+    elif pop is not None:
+        opened = opened or "pass"
     return {"open": "fail" if test["piping_plugged"] else opened, "leak": test["leak_result"]}
 
 
@@ -86,49 +101,59 @@ def _updated(age: float, beta: float, eta: float, grade: str, result: str) -> fl
     return min(eta, new) if result == "fail" else max(eta, new)
 
 
+def _note_opening(curves: Curves, day: date, result: str, grade: str) -> None:
+    """A failure caps the interval at the one that it came in, until a longer one is proved."""
+    ran_days = (day - curves.age_from).days
+    if result == "fail":
+        curves.failed_on = curves.failed_on if curves.is_stuck else day
+        if ran_days:
+            curves.proven_days = min(curves.proven_days or ran_days, ran_days)
+    elif curves.proven_days and grade == "A" and not curves.is_stuck:
+        curves.proven_days = max(curves.proven_days, ran_days)
+    curves.is_stuck = result == "fail"
+
+
 def apply_tests(curves: Curves, device: Row, tests: list[Row], notes: Notes) -> None:
-    """`tests` is in order of date."""
-    graded, before = mapping("part5/prd_test_confidence", "cf_pass"), device["service_start_date"]
+    """Update the curves by each test, and restart their age at each overhaul (6.3.6)."""
+    graded = mapping("part5/prd_test_confidence", "cf_pass")
     # Of one day's rows, the test as received comes before the work, and a failure before a pass.
     ordered = sorted(
-        ((test, _results(test, device["set_pressure_mpa"])) for test in tests),
+        ((test, _results(test, device["set_pressure_mpa"], notes)) for test in tests),
         key=lambda t: (t[0]["date"], t[0]["work_done"] is not None, "fail" not in t[1].values()),
     )
-    day, tested = before, set[str]()
-    for test, results in ordered:
-        if test["date"] != day:
-            before, day, tested = day, test["date"], set()
-        grade = test["effectiveness"]
-        grade = "B" if (grade, device["device_type"]) == ("A", "rupture_disk") else grade
-        counts = grade in graded and (test["date"] - before).days >= _LEAST_DAYS_BETWEEN
-        age = years(curves.age_from, test["date"])
-        for curve, result in results.items():
-            old = curves.eta[curve]
-            if result and counts and age and curve not in tested:
-                curves.eta[curve] = _updated(age, curves.beta[curve], old, grade, result)
-            if result == "fail" and curves.eta[curve] == old:
-                message = (
-                    "This failure does not shorten the device's life by the method: its grade is "
-                    "D or E, it came within a year of the test before, or it was expected. Review "
-                    "the interval."
-                )
-                notes.add(test, "warning", "fail_without_update", f"{curve}_result", message)
-        if results["open"] == "fail" or (results["open"] and "open" not in tested):
-            curves.is_stuck = results["open"] == "fail"
-        tested |= {curve for curve, result in results.items() if result}
-        if test["work_done"]:
-            curves.age_from, curves.is_stuck = test["date"], False
-            curves.overhauls += 1
-        if test["work_done"] == "replaced":
-            curves.eta = dict(curves.initial)
-        curves.updates.append(
-            {
-                "device_id": device["device_id"],
-                "date": test["date"],
-                "effectiveness": grade,
-                "age_years": age,
-            }
-            | {f"{curve}_result": results[curve] for curve in CURVES}
-            | {f"eta_{curve}_years": curves.eta[curve] for curve in CURVES}
-            | {"work_done": test["work_done"]}
-        )
+    last_tested = device["service_start_date"]
+    for day, rows in groupby(ordered, key=lambda pair: pair[0]["date"]):
+        is_spaced = (day - last_tested).days >= _LEAST_DAYS_BETWEEN
+        tested: set[str] = set()
+        for test, results in rows:
+            grade = test["effectiveness"]
+            grade = "B" if (grade, device["device_type"]) == ("A", "rupture_disk") else grade
+            age = years(curves.age_from, day)
+            for curve, result in results.items():
+                old = curves.eta[curve]
+                if result and grade in graded and is_spaced and age and curve not in tested:
+                    curves.eta[curve] = _updated(age, curves.beta[curve], old, grade, result)
+                if result == "fail" and curves.eta[curve] == old:
+                    notes.add(test, "warning", "fail_without_update", f"{curve}_result", _NO_UPDATE)
+            if (opened := results["open"]) and (opened == "fail" or "open" not in tested):
+                _note_opening(curves, day, opened, grade)
+            tested |= {curve for curve, result in results.items() if result}
+            # A visit with no test does not start the year within which a test is passed over.
+            last_tested = day if grade in graded and tested else last_tested
+            _note_work(curves, day, test["work_done"])
+            curves.updates.append(
+                {"device_id": device["device_id"], "date": day, "effectiveness": grade}
+                | {"age_years": age}
+                | {f"{curve}_result": results[curve] for curve in CURVES}
+                | {f"eta_{curve}_years": curves.eta[curve] for curve in CURVES}
+                | {"work_done": test["work_done"]}
+            )
+
+
+def _note_work(curves: Curves, day: date, work: str | None) -> None:
+    if work:
+        curves.age_from = day
+        curves.is_stuck = False
+        curves.overhauls += 1
+    if work == "replaced":
+        curves.eta = dict(curves.initial)

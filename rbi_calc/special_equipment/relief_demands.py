@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from rbi_calc.consequence.evaluation import NEEDS, consequences
+from rbi_calc.design.strength_at_temperature import design_margin
 from rbi_calc.expressions import KEY
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import mapping, table
@@ -16,6 +17,7 @@ from rbi_calc.special_equipment.records import Notes, Row
 from rbi_calc.special_equipment.relief_curves import STUCK_RATIO
 
 _GFF = 3.06e-5
+_LEAST_MARGIN = 3.0  # that of B31.3 piping, for an item that is not known
 _TO_BURST = ("fire", "runaway_reaction")
 _FACTS = (
     "equipment_id",
@@ -30,15 +32,15 @@ class Protected:
     """The components that devices protect. `components` and `model` hold those with a POF."""
 
     components: pl.DataFrame
+    releasing: pl.DataFrame  # the same, in the state of a release
     model: DamageModel | None
     given_consequences: dict[str, float | None]  # of every one in the register
 
     def facts(self) -> dict[str, Row]:
         if self.model is None:
             return {}
-        return self.components.select("component_id", KEY, *_FACTS).rows_by_key(
-            "component_id", named=True, unique=True
-        )
+        rows = self.components.select("component_id", KEY, *_FACTS, design_margin=design_margin())
+        return rows.rows_by_key("component_id", named=True, unique=True)
 
 
 @dataclass
@@ -82,6 +84,18 @@ def demand_of(
     key = component[KEY] if component else None
     design = max(component["design_pressure_mpa"] or 0, 0) if component else 0
     mawp = row["mawp_mpa"] or design or set_pressure
+    if set_pressure > min(filter(None, (row["mawp_mpa"], design)), default=math.inf) * (1 + 1e-3):
+        message = (
+            f"The device is set at {set_pressure:g} MPa, above the design pressure of this item. "
+            "Only a further device beside one set lower may be. Check both, and their units."
+        )
+        notes.add(
+            row,
+            "warning",
+            "inconsistent",
+            "mawp_mpa" if row["mawp_mpa"] else "component_id",
+            message,
+        )
     if row["non_boiling"] and case.startswith("thermal"):
         return Demand(
             row,
@@ -103,7 +117,9 @@ def demand_of(
         )
     if not row["mawp_mpa"] and not design:
         notes.assume(row, "mawp_mpa", "the set pressure")
-    margin = notes.or_default(row, "design_margin")
+    margin = row["design_margin"] or (component["design_margin"] if component else _LEAST_MARGIN)
+    if row["design_margin"] is None:
+        notes.assume(row, "design_margin", f"{margin:g}, by the code of the protected item")
     pressure = row["overpressure_mpa"] or margin * mawp
     f_op = _opens(pressure, set_pressure)
     if row["overpressure_mpa"] is None and case not in _TO_BURST:
@@ -171,7 +187,7 @@ def _at_overpressure(
 ) -> list[float | None]:
     if not demands:
         return []
-    copies = protected.components[[name for name in NEEDS if name in protected.components]][
+    copies = protected.releasing[[name for name in NEEDS if name in protected.releasing]][
         [demand.key or 0 for demand in demands]
     ].with_columns(
         pl.int_range(pl.len(), dtype=pl.UInt32).alias(KEY), cof_financial=pl.lit(None, pl.Float64)

@@ -3,6 +3,7 @@
 from rbi_calc.inputs.column import boolean, day, integer, number, text
 from rbi_schemas.result_tables.shared import (
     COMPONENT,
+    rank,
     result_table,
 )
 
@@ -65,6 +66,8 @@ DNV = result_table(
     text("pof_source", "assigned or cracks_found, where the PoF is not the model's"),
     number("fatigue_damage_per_year", "Share of the S-N design life that a year uses"),
     text("conditions", "latest, median, most_damaging or lasting_temperature"),
+    rank("rate_rank", "the mean rate"),
+    rank("start_rank", "the starting thickness"),
 )
 DNV_TASKS = result_table(
     "dnv_tasks",

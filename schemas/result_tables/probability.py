@@ -19,6 +19,7 @@ from rbi_schemas.result_tables.shared import (
     RISK_LEVEL,
     SAFETY_RISK,
     TARGET_DATE,
+    rank,
     result_table,
 )
 
@@ -150,12 +151,17 @@ DAMAGE_FACTORS = result_table(
     ),
     number("soil_rate_mm_y", "Rate of a buried part's outside, which earns no credits", "mm/y"),
     boolean("soil_side_governs", "The steps are those of the outside"),
-    number("loss_rate_mm_y", "Deepest external loss over the time in service", "mm/y"),
+    number("loss_rate_mm_y", "The external losses' long or short-term rate", "mm/y"),
     day("coating_failed_date", "When the coating was found failed, or loss had deepened under it"),
     day("counted_from", "Inspections count from this date"),
     text("last_effectiveness", "Grade of a tank bottom's last inspection"),
     number("design_yield_mpa", "Yield strength at the design temperature", "MPa"),
     number("design_tensile_mpa", "Tensile strength at the design temperature", "MPa"),
+    number("wall_limit_mm_y", "Highest calculated rate that the readings allow", "mm/y"),
+    rank("rate_rank", "the rate"),
+    rank("soil_rank", "the rate of a buried part's outside"),
+    rank("start_rank", "the starting thickness"),
+    rank("susceptibility_rank", "the susceptibility"),
 )
 
 CORROSION_RATES = result_table(
@@ -168,15 +174,18 @@ CORROSION_RATES = result_table(
     number("cladding_rate_mm_y", "Rate of the cladding_material", "mm/y"),
     boolean("in_use", "This rate feeds the thinning DF"),
     text("conditions", "latest, or median where those give the higher rate"),
+    rank("rate_rank", "the rate"),
 )
 
 CMLS = result_table(
     "cmls",
-    "One row for each condition monitoring location.",
+    "One row for each condition monitoring location, and for each part's measured outside.",
     COMPONENT,
-    text("cml_id", "The location"),
+    text("cml_id", "The location; `external` for an external loss, `underside` on a tank bottom"),
     day("last_date", "Date of the latest reading"),
-    number("last_thickness_mm", "The latest reading", "mm"),
+    number(
+        "last_thickness_mm", "The latest reading; for `external`, the thinnest less the loss", "mm"
+    ),
     number("long_term_rate_mm_y", "From the first reading to the latest", "mm/y"),
     number("short_term_rate_mm_y", "From the last reading that is at least 180 days older", "mm/y"),
     number("t_required_mm", "Required thickness", "mm"),
@@ -195,7 +204,9 @@ CMLS = result_table(
     boolean("at_minimum", "At or under the required thickness"),
     boolean("accelerating", "The short-term rate is over twice the long-term one"),
     number("life_rate_mm_y", "The rate behind the remaining life", "mm/y"),
-    text("life_rate_basis", "long_term, short_term, furnished (one survey) or component"),
+    text(
+        "life_rate_basis", "long_term, short_term, furnished (one survey), or component (the DF's)"
+    ),
     boolean("renewed", "The metal has been replaced here; the first reading is of the new"),
     *(
         number(
@@ -219,6 +230,12 @@ CMLS = result_table(
     number("trend_sd_mm", "Its standard deviation", "mm"),
     number("noise_mm", "Standard deviation of one reading in its loop", "mm"),
     integer("pooled_cmls", "How many CMLs its loop has"),
+    text("mechanism", "thinning for readings; cui or external_corrosion for an external loss"),
+    day("retirement_date", "last_date plus the remaining life; null past 1,000 years"),
+    day("measured_retirement_date", "The same by the measured rates alone"),
+    rank("life_rank", "the remaining life"),
+    rank("thickness_rank", "the last thickness"),
+    rank("t_required_rank", "the required thickness"),
 )
 
 REREADS = result_table(

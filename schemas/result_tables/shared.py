@@ -30,5 +30,9 @@ RISK_LEVEL = text("risk_level", "Cell of the risk matrix; null with no consequen
 FFS = boolean("ffs_required", "Unrepaired cracks, or a wall at or under its minimum")
 
 
+def rank(name: str, of: str) -> Column:
+    return text(name, f"Rank of {of}: measured, given, modelled or assumed")
+
+
 def result_table(name: str, meaning: str, *columns: Column) -> Table:
     return Table(name, meaning, {"Columns": (*RUN, *columns)})

@@ -12,7 +12,7 @@ from rbi_calc.inputs.linking import IDENTITY
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, TABLES
 from rbi_calc.options.study import Options
-from rbi_calc.plant.conditions import apply_process
+from rbi_calc.plant.process.conditions import apply_process
 from rbi_tasks.publishing.inputs import scan_input
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.publishing.special_changes import compare_special

@@ -30,6 +30,7 @@ class Field:
     meaning: Meaning
     cells: pl.Series
     is_constant: bool = False
+    written: pl.Series | None = None  # the cells before `values`, where that has changed them
 
     @property
     def name(self) -> str:
@@ -40,7 +41,8 @@ class Field:
         return self.mapping.header
 
     def take(self, rows: pl.Series) -> "Field":
-        return replace(self, cells=self.cells.gather(rows))
+        written = None if self.written is None else self.written.gather(rows)
+        return replace(self, cells=self.cells.gather(rows), written=written)
 
 
 def suggestion(table: str, header: str) -> str:
@@ -111,7 +113,8 @@ def prepared(field: Field, source: Source, rows: pl.DataFrame, name: str) -> Fie
         cells = as_text(cells)
         texts = cells.drop_nulls().unique()
         cells = cells.replace({t: own[folded(t)] for t in texts if folded(t) in own} | exact)
-    return replace(field, cells=cells)
+        return replace(field, cells=cells, written=field.cells)
+    return field
 
 
 def filled_down(cells: pl.Series) -> pl.Series:

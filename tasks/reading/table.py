@@ -19,6 +19,7 @@ from rbi_tasks.reading.ledger import RowLedger
 from rbi_tasks.reading.questions import Question
 from rbi_tasks.reading.unpivot import unpivot
 from rbi_tasks.sources.raw import WIDTH, RawTable, cell_columns
+from rbi_tasks.spelling.fluids import SOUR_NAME
 from rbi_tasks.spelling.units import Conversion
 
 BAD = "_bad"  # the row has a cell that could not be read
@@ -47,6 +48,7 @@ def read_table(raw: RawTable, table: str, source: Source) -> TypedRows:
         piece = _bad_samples_missing(piece)
         parsed = [_parsed(piece, field, source, raw, questions) for field in piece.fields]
         rows = _other_words(_merged(piece, parsed), piece.fields, parsed)
+        rows = _with_sourness(rows, piece.fields)
         bad = pl.repeat(False, rows.height, eager=True)
         for field, result in zip(piece.fields, parsed, strict=True):
             raised, unreadable, lost = about_cells(rows, field, result, table)
@@ -181,6 +183,17 @@ def _other_words(rows: pl.DataFrame, fields: list[Field], parsed: list[Parsed]) 
         cells = as_text(field.cells)
         moved = pl.when(cells.is_in(texts)).then(cells.str.strip_chars())
         rows = rows.with_columns((pl.coalesce(home, moved) if home in rows else moved).alias(home))
+    return rows
+
+
+def _with_sourness(rows: pl.DataFrame, fields: list[Field]) -> pl.DataFrame:
+    """Sour gas is modelled as sweet gas is, so what its name says is kept in `h2s_present`."""
+    for field in (field for field in fields if field.name == "representative_fluid"):
+        names = field.cells if field.written is None else field.written
+        is_sour = as_text(names).str.contains(SOUR_NAME)
+        if is_sour.any():
+            stated = "h2s_present" if "h2s_present" in rows else None
+            rows = rows.with_columns(h2s_present=pl.when(is_sour).then(True).otherwise(stated))
     return rows
 
 

@@ -1,5 +1,6 @@
 """Fluids as people name them, by the representative fluid nearest in boiling point."""
 
+SOUR_NAME = r"(?i)sour|acid[\s_-]*gas"
 TOXICS = {
     "hf": "hydrofluoric acid, hydrogen fluoride, hf acid",
     "h2s": "hydrogen sulfide, hydrogen sulphide",

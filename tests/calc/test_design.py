@@ -87,7 +87,7 @@ def test_static_head_and_nozzle_necks(columns, expected):
     [
         ([("A", 0, 6)], 0.2, "furnished"),
         ([("A", 0, 9)], 0.1, "component"),
-        ([("A", 4, 9.5), ("A", 0, 9.5)], 0.1, "component"),
+        ([("A", 1, 9.5), ("A", 0, 9.5)], 0.1, "component"),
     ],
 )
 def test_a_cml_with_no_trend_of_its_own_still_has_a_life(readings, rate, basis):

@@ -190,5 +190,6 @@ def test_warnings(columns, column):
 
 def test_a_study_by_this_method_alone_has_lives_and_minimum_checks():
     result = assessed(**FRESH, t_min_mm=8.0, readings=[("A", 4, 9), ("A", 0, 8.6), ("B", 0, 7.9)])
-    assert result.cmls["remaining_life_years"].to_list() == approx([6, 0])
+    # The model's 0.25 mm/y is cut to what B allows: (1.125 x 10 - 7.9 + 0.25) / 20 = 0.18 mm/y.
+    assert result.cmls["remaining_life_years"].to_list() == approx([0.6 / 0.18, 0])
     assert result.pof["ffs_required"][0]

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from rbi_calc import Dnv, InputError
-from support.calc import ago, found, one, steps, total
+from support.calc import ago, found, hoop_ratio, one, steps, total, wall_loss_df
 
 OFFSHORE = {
     "options": {"methods": ("dnv_g101",)},
@@ -71,7 +71,6 @@ def test_the_coldest_temperature_is_no_warmer_than_the_operating_one():
 @pytest.mark.parametrize(
     ("column", "inputs"),
     [
-        ("external_loss_mm", {"inspections": [(0, "thinning", "A", {"external_loss_mm": 9.0})]}),
         ("cracks", {"inspections": [(0, "thinning", "A", {"cracks": "repaired"})]}),
         ("critical_exposure_temperature_c", {"mdmt_c": -29.0, "operating_temperature_c": -60.0}),
         ("operating_pressure_mpa", {"operating_pressure_mpa": 12.0}),
@@ -90,6 +89,23 @@ def test_the_coldest_temperature_is_no_warmer_than_the_operating_one():
 )
 def test_what_no_df_shows_is_a_warning(column, inputs):
     assert found(one(**inputs), severity="warning", column=column).height == 1
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "columns"),
+    [
+        ("thinning", {"driver": "mild"}),
+        ("cui", {"driver": "mild"}),
+        ("external_corrosion", {"driver": "mild", "insulated": True}),
+        ("external_corrosion", {"driver": "none"}),
+        ("external_corrosion", {"driver": "mild", "operating_temperature_c": 300.0}),
+        ("external_corrosion", {"driver": "mild", "material": "ss316"}),
+    ],
+)
+def test_an_external_loss_counts_however_it_is_filed_or_screened(mechanism, columns):
+    result = one([(0, mechanism, "A", {"external_loss_mm": 8.0})], outlook=True, **columns)
+    assert total(result)["df_external"] > 0.999 * wall_loss_df(0, hoop_ratio(2))
+    assert result.cmls["last_thickness_mm"].to_list() == [2]
 
 
 def test_measured_loss_contradicts_an_insignificant_dnv_model():

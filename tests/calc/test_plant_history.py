@@ -63,7 +63,7 @@ def test_the_cracking_record_runs_from_the_last_inspection_that_says_none(cracks
 def test_one_mild_sample_does_not_excuse_the_years_before_it():
     oil = {"sulfur_pct": 2.0, "tan_mg_koh_g": 0.1, "velocity_m_s": 1.0, "corrosion_rate_mm_y": None}
     hot = steps(one(operating_temperature_c=300.0, **oil), "thinning")["rate_mm_y"]
-    result = one(readings=[("A", 0, 10)], process=temperatures((16, 300.0), (0.05, 25.0)), **oil)
+    result = one(process=temperatures((16, 300.0), (0.05, 240.0)), **oil)
     assert (steps(result, "thinning")["rate_mm_y"], result.corrosion_rates["conditions"][0]) == (
         hot,
         "median",
@@ -131,8 +131,10 @@ def loss(years, mm, **more):
     ("inspections", "start", "rate"),
     [
         ([loss(8, 4.8)], 5.2, 0.4),
-        ([loss(8, 4.8), loss(4, 1.0)], 5.2, 0.4),
-        ([loss(8, 4.8), loss(4, 1.0, repaired=True)], 9, 0.1),
+        ([loss(8, 4.8), loss(4, 1.0)], 5.2, 0.3),
+        ([loss(8, 0.5), loss(4, 3.5)], 6.5, 0.75),
+        ([loss(8, 4.8), loss(4, None, repaired=True)], 10, 0.4),
+        ([loss(8, 4.8, repaired=True), loss(4, 0.6)], 9.4, 0.15),
     ],
 )
 def test_the_deepest_external_loss_sets_the_start_and_the_rate(inspections, start, rate):

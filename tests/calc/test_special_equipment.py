@@ -49,7 +49,9 @@ def relief(tests=TESTS, demands=DEMANDS, plan=None, component=PIPE, **columns):
         outlook=True,
         relief_devices=frame([VALVE | columns]),
         relief_tests=frame(rows),
-        relief_demands=frame([{"device_id": "PSV"} | demand for demand in demands]),
+        relief_demands=frame(
+            [{"device_id": "PSV", "design_margin": 4} | demand for demand in demands]
+        ),
     )
 
 
@@ -88,7 +90,7 @@ def test_the_curves_and_their_updates():
         eta_leak_years=3.582,
         pofod=0.3992,
         p_leak=0.3251,
-        due_date=date(2029, 12, 1),
+        due_date=date(2026, 12, 2),  # after the 731 days in which it failed
         financial_risk=None,
     )
 
@@ -110,10 +112,11 @@ def test_risk_and_interval():
         due_date=date(2028, 7, 24),
         task_id="PSV/relief/3",
     )
+    # By their risks these two could run 8.353 and 6.716 years, but it stuck after six.
     parallel = relief(plan=target, **LEAK_COST, orifice_area_mm2=830, total_orifice_area_mm2=1660)
-    holds(parallel.relief_risk, f_a=0.7071, risk_open=949.8, interval_years=8.353)
+    holds(parallel.relief_risk, f_a=0.7071, risk_open=949.8, interval_years=6.0)
     replaced = relief([TESTS[0], (*TESTS[1][:4], "replaced")], plan=target, **LEAK_COST)
-    holds(replaced.relief_risk, pofod=0.06501, interval_years=6.716)
+    holds(replaced.relief_risk, pofod=0.06501, interval_years=6.0, target_basis="failed_test")
 
 
 def test_a_test_alone_does_not_restart_the_age_and_a_stuck_valve_is_due_now():

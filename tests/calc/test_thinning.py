@@ -50,7 +50,14 @@ def test_measured_rate_and_starting_thickness():
     ("readings", "columns", "source", "rate"),
     [
         ([("1", 4.4, 9.5), ("1", 4, 9.0)], {}, "assigned", 0.1),  # under 180 days apart
-        ([("1", 8, 9.0), ("1", 4, 9.2)], {}, "assigned", 0.1),  # growth
+        ([("1", 8, 9.0), ("1", 4, 9.2)], {}, "measured", 0),  # growth is no loss
+        ([("1", 5, 9.2), ("1", 4, 9.2)], {}, "assigned", 0.1),  # gauge error can hide 0.25 mm/y
+        (
+            [("1", 5, 9.2), ("1", 4, 9.2)],
+            {"corrosion_rate_mm_y": 0.6},
+            "assigned",
+            0.25 * 365.25 / 365,
+        ),
         ([("1", 8, 9.8), ("1", 4, 9.0)], {"rate_basis": "assigned"}, "assigned", 0.1),
         ([("1", 4, 9.2)], {"corrosion_rate_mm_y": None}, "furnished", 0.05),
         ([("1", 4, 10.4)], {"corrosion_rate_mm_y": None}, "furnished", 0),

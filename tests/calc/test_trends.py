@@ -72,7 +72,7 @@ def test_only_the_option_lets_them_move_a_df():
         largest = (
             result.cmls.drop_nulls("long_term_rate_mm_y")
             .group_by("component_id")
-            .agg(pl.col(name).max())
+            .agg(pl.col(name).max().clip(0))
         )
         rates = result.damage_factors.join(largest, on="component_id").drop_nulls(
             "measured_rate_mm_y"

@@ -54,7 +54,7 @@ def points_of(daily: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
             .filter(possibly(since) | ~is_new_service)
             .with_columns(starts_cml=starts, starts_stretch=starts | pl.col("starts_stretch"))
         )
-    return points.drop("service_change_date", "baseline", "cml")
+    return points.drop("service_change_date", "baseline", "nominal", "cml")
 
 
 def trends_of(points: pl.DataFrame, as_of: date) -> Trends:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from rbi_calc.expressions import KEY, blank, factor, given, surely
-from rbi_calc.findings import warning
+from rbi_calc.findings import rests_on_a_guess, warning
 from rbi_calc.inputs.defaults import includes
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import level_name, mapping, table
@@ -17,6 +17,7 @@ from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 from rbi_calc.probability import credit, protection
 from rbi_calc.probability.mechanism import Arrays, Curve, Mechanism, Screen
+from rbi_calc.ranks import Rank, modelled_unless
 
 Susceptibility = Callable[[pl.DataFrame], pl.DataFrame]  # adds `level`, 0 none to 3 high
 _CAP, _EXPONENT, _MOST_COUNTED, _HIGH = 5000.0, 1.1, 6, 3
@@ -66,6 +67,11 @@ def settle_susceptibility(
         .when(by_table)
         .then(pl.lit("table"))
         .otherwise(pl.lit("assigned")),
+        susceptibility_rank=pl.when("cracked")
+        .then(Rank.MEASURED.literal)
+        .when(by_table)
+        .then(modelled_unless(rests_on_a_guess(components)))
+        .otherwise(Rank.GIVEN.literal),
     )
 
 
@@ -192,6 +198,7 @@ def cracking_mechanism(
         steps={
             **steps,
             "susceptibility_source": section,
+            "susceptibility_rank": "ours",
             "severity_index": "Table 2.D.1.2" if external else "Table 2.C.1.2",
             **dict.fromkeys(
                 (*COUNTS, "best_effectiveness", "equivalent_inspections"), "Part 2, 3.4.3"

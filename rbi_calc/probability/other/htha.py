@@ -9,6 +9,7 @@ from rbi_calc.lookup.grid import interpolate
 from rbi_calc.plant.state import Plant
 from rbi_calc.probability.cracking.damage_factor import settle_susceptibility
 from rbi_calc.probability.mechanism import CONSTANT, Mechanism
+from rbi_calc.ranks import Rank
 
 _DF = {"none": 0.0, "low": 100.0, "medium": 2000.0, "high": 5000.0}
 _BORROWED_CURVES = {"cr5": "cr3_mo1", "cr7": "cr6_mo05", "cr9": "cr6_mo05"}
@@ -68,6 +69,9 @@ def _prepare(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
             susceptibility_source=pl.when(damaged)
             .then(pl.lit("cracks_found"))
             .otherwise("susceptibility_source"),
+            susceptibility_rank=pl.when(damaged)
+            .then(Rank.MEASURED.literal)
+            .otherwise("susceptibility_rank"),
         )
         .with_columns(fixed_df=factor("susceptibility", _DF))
     )
@@ -111,5 +115,6 @@ HTHA = Mechanism(
         "limit_temperature_c": "Nelson curve",
         "susceptibility": "section 19",
         "susceptibility_source": "section 19",
+        "susceptibility_rank": "ours",
     },
 )

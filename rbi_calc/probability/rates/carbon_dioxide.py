@@ -156,5 +156,5 @@ CO2 = RateModel(
         *("liquid_hydrocarbon_present", "water_cut_pct"),
     ),
     _rate,
-    immune=(*AUSTENITIC, *HIGH_STAINLESS, "cr17", "cu_ni"),
+    immune=(*AUSTENITIC, *HIGH_STAINLESS, "cr17", "cu_ni", "copper"),
 )

@@ -17,7 +17,8 @@ from rbi_calc.expressions import (
 )
 from rbi_calc.findings import warning
 from rbi_calc.lookup.tables import table
-from rbi_calc.plant import history
+from rbi_calc.plant.joins import attach
+from rbi_calc.plant.process import history
 from rbi_calc.plant.state import Plant
 from rbi_calc.probability.rates.amine import AMINE
 from rbi_calc.probability.rates.carbon_dioxide import CO2
@@ -32,6 +33,7 @@ from rbi_calc.probability.rates.sour_water import ACID_SOUR_WATER, ALKALINE_SOUR
 from rbi_calc.probability.rates.sulfidic import SULFIDIC
 from rbi_calc.probability.rates.sulfuric import SULFURIC_ACID
 from rbi_calc.probability.rates.tank_bottom import TANK_BOTTOM
+from rbi_calc.ranks import modelled_unless
 
 RATE_MODELS = (
     HCL,
@@ -66,6 +68,7 @@ _RATES = pl.Schema(
         "rate_mm_y": pl.Float64,
         "is_local": pl.Boolean,
         "usable": pl.Boolean,
+        "rate_rank": pl.String,
     }
 )
 
@@ -80,28 +83,55 @@ def _in_table_units(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
 
 
 def calculate_rates(plant: Plant) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
-    """Every calculated rate; each component's governing one; and the findings.
+    """Return every calculated rate in mm/y; each component's governing one; and the findings.
 
-    Each is the larger of those at the latest and at the median conditions.
+    Each is the largest of those in the latest operating state and in `history.typical_states`.
     """
-    every, found = _rates(_in_table_units(plant.components, plant))
-    every = every.with_columns(conditions=pl.lit("latest"))
-    for median in history.median_conditions(plant.components, plant.record):
-        components = median.applied_to(plant.components[median.keys()], plant.options)
-        others, about_others = _rates(_in_table_units(components, plant))
+    latest, found = _rates(_in_table_units(plant.components, plant))
+    every = latest.with_columns(conditions=pl.lit("latest"), proposal=0)
+    proposals = history.typical_states(plant.components, plant.record)
+    for number, states in enumerate(proposals, start=1):
+        others, about_others = _rates_in(states, plant)
         every = (
-            pl.concat([every, others.with_columns(conditions=pl.lit("median"))])
+            pl.concat([every, others.with_columns(conditions=pl.lit("median"), proposal=number)])
             .sort(pl.col("rate_mm_y").fill_null(-1), descending=True, maintain_order=True)
             .unique([KEY, "mechanism", "is_cladding"], keep="first")
             .sort(pl.col("mechanism").cast(pl.Enum([m.name for m in RATE_MODELS])), KEY)
         )
-        raised = every.filter(conditions="median")[[KEY, "mechanism"]]
+        raised = every.filter(proposal=number)[[KEY, "mechanism"]]
         found.append(findings.gather(about_others).join(raised, on=[KEY, "mechanism"], how="semi"))
         message = (
-            "This median sample gives a higher calculated rate than the latest, so it is used."
+            "This sample is of a usual state that gives a higher calculated rate than the latest, "
+            "so it is used."
         )
-        found += median.only(raised[KEY]).findings("info", "median_conditions", message, "thinning")
-    return _listed(every), _governing(every), found
+        found += states.only(raised[KEY]).findings("info", "median_conditions", message, "thinning")
+    return _listed(every), _with_growth(_governing(every), latest, plant), found
+
+
+def _rates_in(states: history.States, plant: Plant) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    components = states.applied_to(plant.components[states.keys], plant.options)
+    return _rates(_in_table_units(components, plant))
+
+
+def _with_growth(governing: pl.DataFrame, latest: pl.DataFrame, plant: Plant) -> pl.DataFrame:
+    """Add `calculated_growth`: the rate over that of the service which the readings have seen.
+
+    It is at least 1, and null where that service had no rate.
+    """
+    if not plant.has_history:
+        return governing.with_columns(calculated_growth=1.0)
+    measured = plant.components.filter(given("thinnest_date"))
+    seen = latest
+    for states in history.state_when_measured(measured, plant.record):
+        others = seen.filter(~pl.col(KEY).is_in(states.keys.implode()))
+        seen = pl.concat([others, _rates_in(states, plant)[0]])
+    before = _governing(seen).select(KEY, rate_before="calculated_rate_mm_y")
+    growth = (pl.col("calculated_rate_mm_y") / pl.col("rate_before")).clip(1)
+    return (
+        attach(governing, before)
+        .with_columns(calculated_growth=pl.when(positive("rate_before")).then(growth))
+        .drop("rate_before")
+    )
 
 
 def _rates(components: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
@@ -128,7 +158,9 @@ def _rates(components: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
             )
         rated = _rate(model, pl.concat(layers))
         found += findings.collect(rated, mechanism=model.name)
-        rates.append(rated.with_columns(mechanism=pl.lit(model.name))[_RATES.names()].cast(_RATES))
+        rank = pl.when(given("rate_mm_y")).then(modelled_unless(findings.rests_on_a_guess(rated)))
+        named = rated.with_columns(mechanism=pl.lit(model.name), rate_rank=rank)
+        rates.append(named[_RATES.names()].cast(_RATES))
     return pl.concat(rates, rechunk=True).with_columns(settled(pl.col("rate_mm_y"))), found
 
 
@@ -170,6 +202,7 @@ def _listed(rates: pl.DataFrame) -> pl.DataFrame:
             KEY,
             "mechanism",
             "rate_mm_y",
+            "rate_rank",
             "conditions",
             thinning_type=pl.when(given("rate_mm_y")).then(
                 either(pl.col("is_local"), "local", "general")
@@ -190,8 +223,10 @@ def _governing(rates: pl.DataFrame) -> pl.DataFrame:
         .group_by(KEY)
         .agg(
             calculated_rate_mm_y=pl.col("rate_mm_y").first(),
+            calculated_rank=pl.col("rate_rank").first(),
             calculated_mechanism=pl.col("mechanism").first(),
             calculated_local=pl.col("is_local").any(),
+            calculated_soil_rank=pl.when(mechanism=SOIL_SIDE.name).then("rate_rank").max(),
             calculated_soil_rate_mm_y=pl.when(mechanism=SOIL_SIDE.name).then("rate_mm_y").max(),
         )
     )

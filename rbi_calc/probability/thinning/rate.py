@@ -4,7 +4,6 @@ import polars as pl
 
 from rbi_calc.dates import day_of
 from rbi_calc.expressions import DAYS_PER_YEAR, blank, given, positive, surely, years_between
-from rbi_calc.findings import flag, guess, warning
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 from rbi_calc.plant.walls import (
@@ -14,26 +13,44 @@ from rbi_calc.plant.walls import (
     thinnest_today,
 )
 from rbi_calc.probability.thinning import liner
-from rbi_calc.probability.wall_loss import CAMPAIGN_DAYS
+from rbi_calc.probability.thinning.rate_findings import cladding_findings, rate_findings
+from rbi_calc.ranks import Rank
+from rbi_calc.wall.tolerances import hidden_rate
 
 NEEDS = (
-    *("thickness_mm", "service_start_date", "corrosion_rate_mm_y", "rate_basis"),
-    *("cladding_thickness_mm", "cladding_rate_mm_y"),
-    *("calculated_rate_mm_y", "calculated_cladding_rate_mm_y", "calculated_soil_rate_mm_y"),
-    *("thinnest_reading_mm", "replaced_part_rate_mm_y", "service_change_date", "soil_type"),
+    "thickness_mm",
+    "service_start_date",
+    "service_change_date",
+    "corrosion_rate_mm_y",
+    "rate_basis",
+    "cladding_thickness_mm",
+    "cladding_rate_mm_y",
+    "calculated_rate_mm_y",
+    "calculated_rank",
+    "calculated_growth",
+    "calculated_cladding_rate_mm_y",
+    "calculated_soil_rate_mm_y",
+    "calculated_soil_rank",
+    "thinnest_reading_mm",
+    "replaced_part_rate_mm_y",
+    "soil_type",
 )
-_SOURCES = {
-    "measured": "readings_rate_mm_y",
+# The sources to fall back on where no rate is measured, in order
+_EXPECTED = {
     "assigned": "corrosion_rate_mm_y",
     "calculated": "calculated_rate_mm_y",
     "furnished": "furnished_rate_mm_y",
 }
-_FAR_ABOVE = 2
-_GENERAL_WITHIN_MM = 1.27
+_IS_CLAD = positive("cladding_thickness_mm")
+_BASE_METAL_MM = pl.col("thickness_mm") - pl.col("cladding_thickness_mm")
+_MEASURED = pl.col("readings_rate_mm_y")
 
 
 def rate_and_start(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    """Add the base metal's rate and its source, the cladding's life, and the starting thickness."""
+    """Add the base metal's `rate_mm_y` with its source and rank, and the starting thickness.
+
+    Also adds the cladding's life, and the `soil_rate_mm_y` of a buried part.
+    """
     by_short_term = surely(pl.col("rate_basis") == "short_term") & given("short_term_rate_mm_y")
     components = attach(components, measured_rates(plant)).with_columns(
         by_short_term=by_short_term,
@@ -43,40 +60,114 @@ def rate_and_start(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
         readings_rate_mm_y=pl.when(by_short_term)
         .then("short_term_rate_mm_y")
         .otherwise("measured_rate_mm_y"),
-        lifetime_rate_mm_y=pl.when(~positive("cladding_thickness_mm")).then("lifetime_rate_mm_y"),
+        lifetime_rate_mm_y=pl.when(~_IS_CLAD).then("lifetime_rate_mm_y"),
     )
-    components = _choose(components, pl.lit(True))
-    covered = given("thinnest_reading_mm") & (
-        positive("cladding_thickness_mm") | given("liner_type")
-    )
+    components = _choose(_with_expected(components), in_cladding=pl.lit(False))
+    covered = given("thinnest_reading_mm") & (_IS_CLAD | given("liner_type"))
     starts = thinnest_carried_forward(components.filter(~covered), plant)
     if (under_cover := components.filter(covered)).height:
         starts = pl.concat([starts, _thinnest_under_cover(under_cover, plant)])
-    components = _with_findings(_from_start(attach(components, starts)))
+    components = _from_start(attach(components, starts))
     source = pl.col("rate_source")
+    components = components.with_columns(
+        *rate_findings(),
+        start_rank=pl.col("start_rank").fill_null(Rank.GIVEN.value),
+        rate_rank=pl.when(source == "assigned")
+        .then(Rank.GIVEN.literal)
+        .when(source == "calculated")
+        .then("calculated_rank")
+        .when(source.is_not_null())
+        .then(Rank.MEASURED.literal),
+    )
     return _soil_side(components).with_columns(
         rate_source=pl.when(pl.col("by_short_term") & (source == "measured"))
         .then(pl.lit("short_term"))
-        .otherwise(source)
+        .otherwise(source),
+    )
+
+
+def _with_expected(components: pl.DataFrame) -> pl.DataFrame:
+    """Add the source that stands in for a measured rate, and the most that the wall allows it.
+
+    A calculated rate may not have taken more metal than the readings allow. Under a cover they
+    disprove nothing, and of conditions that have worsened since, only as much as before.
+    """
+    forced = (
+        pl.when(given(column) & (pl.col("rate_basis") == source)).then(pl.lit(source))
+        for source, column in _EXPECTED.items()
+    )
+    in_order = (pl.when(given(column)).then(pl.lit(source)) for source, column in _EXPECTED.items())
+    source = pl.col("expected_source")
+    is_bare = ~_IS_CLAD & blank("liner_type")
+    return components.with_columns(expected_source=pl.coalesce(*forced, *in_order)).with_columns(
+        expected_rate_mm_y=pl.coalesce(
+            pl.when(source == name).then(column) for name, column in _EXPECTED.items()
+        ),
+        wall_limit_mm_y=pl.when(is_bare & (source == "calculated")).then(
+            pl.col("wall_limit_mm_y") * pl.col("calculated_growth")
+        ),
+    )
+
+
+def _choose(components: pl.DataFrame, *, in_cladding: pl.Expr) -> pl.DataFrame:
+    """Add `rate_mm_y` and `rate_source`. `in_cladding`: the readings have measured only that."""
+    expected = pl.col("expected_rate_mm_y")
+    hidden = hidden_rate(pl.col("trend_span_years"))
+    is_forced = surely(pl.col("rate_basis") == pl.col("expected_source"))
+    limit = pl.min_horizontal("wall_limit_mm_y", pl.when(~in_cladding).then(hidden))
+    allowed = pl.when(is_forced).then(expected).otherwise(expected.clip(upper_bound=limit))
+    # A short trend does not disprove a rate that its gauge error can hide.
+    is_doubted = (in_cladding | hidden.is_not_null()) & surely(allowed > _MEASURED)
+    is_insisted = surely(pl.col("rate_basis") == "measured") & ~in_cladding
+    by_readings = _MEASURED.is_not_null() & ~is_forced & (is_insisted | ~is_doubted)
+    basis = pl.col("basis_rate_mm_y")
+    lifetime = pl.col("lifetime_rate_mm_y")
+    # What the wall has lost since new outranks a rate that cannot account for it (Table 4.4).
+    outranked = blank("rate_basis") & surely(lifetime > basis)
+    return components.with_columns(
+        basis_rate_source=pl.when(by_readings)
+        .then(pl.lit("measured"))
+        .otherwise("expected_source"),
+        basis_rate_mm_y=pl.when(by_readings).then(_MEASURED).otherwise(allowed),
+    ).with_columns(
+        rate_source=pl.when(outranked).then(pl.lit("lifetime")).otherwise("basis_rate_source"),
+        rate_mm_y=pl.when(outranked).then(lifetime).otherwise(basis),
     )
 
 
 def _soil_side(components: pl.DataFrame) -> pl.DataFrame:
     """Add the rate that no liner, cladding or monitoring slows (4.5.2); null unless buried."""
-    in_use, calculated = pl.col("rate_mm_y"), pl.col("calculated_soil_rate_mm_y")
+    in_use = pl.col("rate_mm_y")
+    calculated = pl.col("calculated_soil_rate_mm_y")
     basis = pl.col("basis_rate_source")
     assigned_to_soil = (basis == "assigned") & surely(pl.col("thinning_mechanism") == "soil_side")
+    # Readings see both sides, so what limits the inside's rate limits the soil's.
+    is_limited = _MEASURED.is_not_null() & blank("rate_basis")
+    hidden = pl.when(is_limited).then(hidden_rate(pl.col("trend_span_years")))
+    by_readings = pl.max_horizontal(
+        pl.when(_IS_CLAD).then(_MEASURED).otherwise(in_use),
+        pl.when(hidden.is_not_null()).then(calculated.clip(upper_bound=hidden)),
+    )
     soil = (
-        pl.when("cladding_measured")
-        .then("readings_rate_mm_y")
-        .when((basis == "measured") | assigned_to_soil)
+        pl.when(pl.col("cladding_measured") | (basis == "measured") | is_limited)
+        .then(by_readings)
+        .when(assigned_to_soil)
         .then(in_use)
         .when(pl.col("rate_source").is_in(["lifetime", "furnished"]))
         .then(pl.max_horizontal(in_use, calculated))
         .otherwise(calculated)
     )
     buried = (given("soil_type") | assigned_to_soil) & ~pl.col("is_tank_bottom")
-    return components.with_columns(soil_rate_mm_y=pl.when(buried).then(soil))
+    rank = (
+        pl.when(soil == calculated)
+        .then("calculated_soil_rank")
+        .when(soil == in_use)
+        .then("rate_rank")
+        .when(soil == _MEASURED)
+        .then(Rank.MEASURED.literal)
+        .otherwise("calculated_soil_rank")
+    )
+    return components.with_columns(soil_rate_mm_y=pl.when(buried).then(soil), soil_rank=rank)
 
 
 def _thinnest_under_cover(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
@@ -85,13 +176,9 @@ def _thinnest_under_cover(components: pl.DataFrame, plant: Plant) -> pl.DataFram
     At the bare rate, an old reading of whole cladding would hide a new one that is through it.
     """
     readings = liner.remaining_life(_from_start(latest_readings(components, plant)))
-    lined_days = pl.col("protected_until").clip(upper_bound=day_of(plant.as_of)) - pl.col(
-        "protected_from"
-    )
-    age = (
-        years_between(pl.col("start_date"), pl.lit(plant.as_of))
-        - lined_days.clip(0) / DAYS_PER_YEAR
-    )
+    lined_until = pl.col("protected_until").clip(upper_bound=day_of(plant.as_of))
+    lined_years = (lined_until - pl.col("protected_from")).clip(0) / DAYS_PER_YEAR
+    age = years_between(pl.col("start_date"), pl.lit(plant.as_of)) - lined_years
     clad_years = pl.min_horizontal(age, "cladding_life_years")
     in_cladding = pl.col("cladding_rate_mm_y").fill_null(0) * clad_years
     return thinnest_today(
@@ -100,169 +187,37 @@ def _thinnest_under_cover(components: pl.DataFrame, plant: Plant) -> pl.DataFram
 
 
 def _from_start(components: pl.DataFrame) -> pl.DataFrame:
-    furnished = pl.col("thickness_mm")
-    base_metal = furnished - pl.col("cladding_thickness_mm")
+    """Add the starting thickness, the cladding that it has left, and the base metal's rate."""
+    left = (pl.col("start_thickness_mm") - _BASE_METAL_MM).round(9).clip(0)
+    by_readings = pl.col("basis_rate_source") == "measured"
     components = (
         components.with_columns(
-            start_thickness_mm=pl.min_horizontal("start_reading_mm", furnished),
+            start_thickness_mm=pl.min_horizontal("start_reading_mm", "thickness_mm"),
             start_date=pl.coalesce("start_date", "service_start_date"),
         )
-        .with_columns(cladding_left_mm=(pl.col("start_thickness_mm") - base_metal).round(9).clip(0))
-        # While there is cladding, the readings have been measuring the cladding.
-        .with_columns(
-            cladding_measured=positive("cladding_left_mm")
-            & surely(pl.col("rate_source") == "measured")
-        )
+        .with_columns(cladding_left_mm=left)
+        .with_columns(cladding_measured=positive("cladding_left_mm") & surely(by_readings))
     )
-    return _cladding_life(_choose(components, ~pl.col("cladding_measured")))
-
-
-def _choose(components: pl.DataFrame, may_measure: pl.Expr) -> pl.DataFrame:
-    exists = {source: given(column) for source, column in _SOURCES.items()}
-    exists["measured"] &= may_measure
-    forced = [
-        pl.when(exists[s] & (pl.col("rate_basis") == s)).then(pl.lit(s)) for s in list(_SOURCES)[:3]
-    ]
-    in_order = [pl.when(has).then(pl.lit(source)) for source, has in exists.items()]
-    basis, lifetime = pl.col("basis_rate_mm_y"), pl.col("lifetime_rate_mm_y")
-    # What the wall has lost since new outranks a rate that cannot account for it (Table 4.4).
-    outranked = blank("rate_basis") & (lifetime > basis)
-    return (
-        components.with_columns(basis_rate_source=pl.coalesce(*forced, *in_order))
-        .with_columns(
-            basis_rate_mm_y=pl.coalesce(
-                pl.when(pl.col("basis_rate_source") == s).then(column)
-                for s, column in _SOURCES.items()
-            )
-        )
-        .with_columns(
-            rate_source=pl.when(outranked).then(pl.lit("lifetime")).otherwise("basis_rate_source"),
-            rate_mm_y=pl.when(outranked).then(lifetime).otherwise(basis),
-        )
-    )
+    # Until two readings lie in the base metal, the rate between them is the cladding's.
+    only_just_through = _IS_CLAD & surely(pl.col("earlier_wall_mm") > _BASE_METAL_MM + 1e-9)
+    in_cladding = positive("cladding_left_mm") | only_just_through
+    return _cladding_life(_choose(components, in_cladding=in_cladding))
 
 
 def _cladding_life(components: pl.DataFrame) -> pl.DataFrame:
     """Eq. 2.11. A rate of 0 gives an endless life, and no rate gives none."""
     clad = positive("cladding_left_mm")
-    rate = pl.coalesce(
-        pl.when("cladding_measured").then("readings_rate_mm_y"),
-        "cladding_rate_mm_y",
-        "calculated_cladding_rate_mm_y",
+    stated = pl.coalesce("cladding_rate_mm_y", "calculated_cladding_rate_mm_y")
+    hidden = hidden_rate(pl.col("trend_span_years"))
+    measured = pl.max_horizontal(
+        _MEASURED, pl.when(hidden.is_not_null()).then(stated.clip(upper_bound=hidden))
     )
+    is_measured = pl.col("cladding_measured") | (_MEASURED.is_not_null() & blank("rate_basis"))
+    rate = pl.when(clad).then(pl.when(is_measured).then(measured).otherwise(stated))
     return components.with_columns(
-        guess(
-            clad & rate.is_null(),
-            "cladding_rate_mm_y is blank; assumed that the cladding gives no protection. Fill it "
-            "in, or give cladding_material.",
-            "cladding_rate_mm_y",
-        ),
-        warning(
-            "higher_rate",
-            pl.col("calculated_cladding_rate_mm_y") > _FAR_ABOVE * pl.when(clad).then(rate),
-            "The cladding's calculated rate is over twice the one in use. Review it.",
-            "cladding_rate_mm_y",
-            "calculated_cladding_rate_mm_y",
-        ),
-        cladding_rate_mm_y=pl.when(clad).then(rate),
-        cladding_life_years=pl.when(clad).then(pl.col("cladding_left_mm") / rate).fill_null(0.0),
-        cladding_calculated=clad & ~pl.col("cladding_measured") & blank("cladding_rate_mm_y"),
-    )
-
-
-def _with_findings(components: pl.DataFrame) -> pl.DataFrame:
-    source, in_use = pl.col("rate_source"), pl.col("rate_mm_y")
-    at_surface = pl.coalesce("cladding_rate_mm_y", in_use)
-    rivals = [
-        (
-            "short_term_rate_mm_y",
-            at_surface,
-            "The short-term rate",
-            "Corrosion may be speeding up.",
-        ),
-        ("measured_rate_mm_y", at_surface, "The measured rate", "Check rate_basis."),
-        (
-            "corrosion_rate_mm_y",
-            in_use,
-            "The assigned rate",
-            'To use it, set rate_basis to "assigned".',
-        ),
-        (
-            "calculated_rate_mm_y",
-            in_use,
-            "The calculated rate",
-            "The process may have changed; review the rate.",
-        ),
-        (
-            "replaced_part_rate_mm_y",
-            in_use,
-            "The rate of the part that this one replaced",
-            "Unless the material or service has changed, assign that rate.",
-        ),
-        ("lifetime_rate_mm_y", in_use, "The loss since new", "Check rate_basis and thickness_mm."),
-    ]
-    return components.with_columns(
-        flag(
-            "error",
-            "no_rate",
-            blank("rate_mm_y"),
-            "There is no corrosion rate. Give corrosion_rate_mm_y, thickness readings, or process "
-            "data from which Annex 2.B yields one.",
-            "corrosion_rate_mm_y",
-        ),
-        guess(
-            source == "furnished",
-            "There is no measured, assigned or calculated rate; assumed the loss from the "
-            "furnished thickness over the time in service. Assign a rate to replace the guess.",
-            "corrosion_rate_mm_y",
-        ),
-        guess(
-            (source != pl.col("rate_basis")) & ~pl.col("cladding_measured"),
-            "The source that rate_basis names gives no rate; assumed the next source. Supply the "
-            "data, or clear rate_basis.",
-            "rate_basis",
-        ),
-        warning(
-            "lifetime_rate",
-            (source == "lifetime") & (in_use > _FAR_ABOVE * pl.col("basis_rate_mm_y")),
-            "The loss since new gives over twice the measured, assigned or calculated rate, and is "
-            "used in its place. Check thickness_mm; if the service has changed, give "
-            "service_change_date.",
-            "corrosion_rate_mm_y",
-            "lifetime_rate_mm_y",
-        ),
-        warning(
-            "earlier_service",
-            given("service_change_date")
-            & source.is_in(["measured", "lifetime"])
-            & ~pl.col("since_service_change"),
-            "The readings since the service changed do not yet span 180 days, so the rate is that "
-            "of the earlier service. If the new one is harsher, assign a rate and set rate_basis.",
-            "service_change_date",
-        ),
-        warning(
-            "stale_cml",
-            (pl.col("last_survey") - pl.col("start_date")).dt.total_days() > CAMPAIGN_DAYS,
-            "The starting thickness is from a CML that the latest survey left out. Read it again, "
-            "or mark its readings inactive.",
-            "cml_id",
-            "start_cml",
-        ),
-        warning(
-            "looks_local",
-            ~pl.col("thinning_is_local") & (pl.col("spread_mm") > _GENERAL_WITHIN_MM + 1e-9),
-            "Thinning is taken as general, but the CMLs' losses differ by over 1.27 mm (Table "
-            "4.4). Spot readings may miss the thinnest wall; consider setting it to local.",
-            "thinning_type",
-            "spread_mm",
-        ),
-        *(
-            warning(
-                "higher_rate",
-                pl.col(name) > _FAR_ABOVE * used + 1e-12,
-                f"{label} is over twice the rate in use. {advice}",
-                name,
-            )
-            for name, used, label, advice in rivals
-        ),
+        *cladding_findings(rate),
+        cladding_rate_mm_y=rate,
+        cladding_life_years=(pl.col("cladding_left_mm") / rate).fill_null(0.0),
+        cladding_measured=clad & is_measured,
+        cladding_calculated=clad & ~is_measured & blank("cladding_rate_mm_y"),
     )

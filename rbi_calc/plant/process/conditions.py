@@ -10,9 +10,11 @@ from rbi_calc.inputs.tables import FLUID_COLUMNS
 from rbi_calc.options.study import Options, Statistic
 
 TEMPERATURE = "operating_temperature_c"
-_LONG_AGO = datetime(1900, 1, 1)
+LONG_AGO = datetime(1900, 1, 1)
+# Whose sample a row is: a component's or a loop's
+SERIES = pl.when(given(KEY)).then(pl.format("c{}", KEY)).otherwise(pl.format("l{}", "loop_id"))
 # Of two samples with one time stamp the larger is taken, except where smaller is more severe.
-_SMALLER_IS_WORSE = (
+SMALLER_IS_WORSE = (
     *("ph", "water_cut_pct", "glycol_pct", "inhibitor_efficiency_pct"),
     *("calcium_hardness_ppm", "alkalinity_ppm", "cooling_water_treated"),
 )
@@ -66,7 +68,7 @@ def apply_process(
                 findings.guess(
                     pl.col("disputed"),
                     f"The latest process rows share a date but differ in {name}; assumed the "
-                    f"{'smaller' if name in _SMALLER_IS_WORSE else 'larger'}. "
+                    f"{'smaller' if name in SMALLER_IS_WORSE else 'larger'}. "
                     "Remove the wrong one, "
                     "or give times of day.",
                     name,
@@ -122,10 +124,10 @@ def _one_value(
     rows: pl.DataFrame, owner: str, name: str, statistic: Statistic, as_of: date
 ) -> pl.DataFrame:
     rows = rows.drop_nulls(name)
-    value, when = pl.col(name), pl.col("date").fill_null(_LONG_AGO)
+    value, when = pl.col(name), pl.col("date").fill_null(LONG_AGO)
     latest = (
         rows.filter(when == when.max().over(owner))
-        .sort(name, descending=name in _SMALLER_IS_WORSE)
+        .sort(name, descending=name in SMALLER_IS_WORSE)
         .group_by(owner)
         .agg(value.last(), pl.col("origin").last(), disputed=value.first() != value.last())
     )
@@ -157,7 +159,6 @@ def temperature_history(
 
     The components gain `temperature_series`, which names the series that applies to them.
     """
-    series = pl.when(given(KEY)).then(pl.format("c{}", KEY)).otherwise(pl.format("l{}", "loop_id"))
     if not options.weight_external_by_time or TEMPERATURE not in process:
         process = process.clear().with_columns(pl.lit(None, pl.Float64).alias(TEMPERATURE))
     window = in_window(options.statistics.get(TEMPERATURE, Statistic()), as_of)
@@ -165,7 +166,7 @@ def temperature_history(
     until = pl.col("date").shift(-1).over("temperature_series").fill_null(end_of(as_of))
     history = (
         samples.filter(given("date") & window)
-        .group_by(series.alias("temperature_series"), "date")
+        .group_by(SERIES.alias("temperature_series"), "date")
         .agg(pl.col(TEMPERATURE).max())
         .sort("temperature_series", "date")
         .with_columns(share=(until - pl.col("date")).dt.total_microseconds().cast(pl.Float64))

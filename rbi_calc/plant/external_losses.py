@@ -1,0 +1,212 @@
+"""The losses that inspections found on the outside, as measurements of the wall."""
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import KEY, either, given, positive, possibly, surely, yes
+from rbi_calc.findings import ROW, SOURCE, guess, row_of, warning
+from rbi_calc.plant.inspections import EFFECTIVE
+from rbi_calc.plant.joins import attach
+from rbi_calc.wall.series import MEASUREMENT, in_order
+from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
+from rbi_calc.wall.trend import trends
+
+# The names of the outside's locations. The second is a deeper loss that no A, B or C confirms.
+OUTSIDE = "external"
+UNCONFIRMED = "external, unconfirmed"
+UNDERSIDE = "underside"  # of a tank bottom
+_COATING_BREACHED_MM = 0.5
+_OF_THE_OWNER = (
+    "thickness_mm",
+    "service_start_date",
+    "coating_applied",
+    "is_insulated",
+    "insulation_dry",
+    "is_tank_bottom",
+)
+_DATE = pl.col("date")
+_LOSS = pl.col("external_loss_mm")
+
+
+def losses_of(inspections: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
+    """Return the inspections that measured a loss or record a repair, in order of date.
+
+    Adds the owner's columns and:
+    - `saw_the_outside`: its kind of inspection sees the whole outside of this part
+    - `wall`: how many repairs come before it; a loss on the day of one is as found
+    - `depth_mm`: the deepest loss of that wall so far
+    """
+    rows = inspections.filter(given("external_loss_mm") | pl.col("repaired"))
+    rows = rows.hstack(components[list(_OF_THE_OWNER)][rows[KEY]])
+    is_covered = pl.col("is_insulated") & ~yes("insulation_dry")
+    mechanism = pl.col("mechanism")
+    saw_the_outside = (
+        (mechanism == "cui")
+        | ((mechanism == "external_corrosion") & ~is_covered)
+        | ((mechanism == "thinning") & pl.col("is_tank_bottom"))
+    )
+    rows = rows.with_columns(saw_the_outside=saw_the_outside, repaired=yes("repaired"))
+    # A look that cannot see the whole outside makes good only what its own kind has found.
+    own_repair = pl.when("repaired").then(_DATE).max().over(KEY, "mechanism")
+    rows = rows.filter(pl.col("saw_the_outside") | possibly(own_repair < _DATE))
+    repairs_so_far = pl.col("repaired").cum_sum().over(KEY)
+    return (
+        rows.sort(KEY, "date", "repaired", "external_loss_mm", SOURCE, ROW)
+        .with_columns(repairs=repairs_so_far - pl.col("repaired"))
+        .with_columns(wall=pl.col("repairs").min().over(KEY, "date"))
+        .with_columns(depth_mm=_LOSS.cum_max().forward_fill().over(KEY, "wall"))
+        .with_columns(pl.col("depth_mm").max().over(KEY, "date"))
+    )
+
+
+def _measurements(losses: pl.DataFrame, name: str) -> pl.DataFrame:
+    """Each depth as the wall that it leaves of the furnished one, and each repair as new metal."""
+    rows = losses.with_columns(cml_id=pl.lit(name))
+    found = rows.filter(given("external_loss_mm")).with_columns(
+        pl.col("thickness_mm") - pl.col("depth_mm"), baseline=False, nominal=False
+    )
+    repaired = rows.filter("repaired").with_columns(baseline=True, nominal=True)
+    return pl.concat([found.select(MEASUREMENT), repaired.select(MEASUREMENT)])
+
+
+def floor_scans(losses: pl.DataFrame) -> pl.DataFrame:
+    """Return a tank bottom's losses as readings, since its thinning DF covers both sides."""
+    return _measurements(losses.filter("is_tank_bottom"), UNDERSIDE)
+
+
+def outside_locations(losses: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
+    """Return the trend of each component's outside, on its furnished wall.
+
+    A loss is a depth below the new surface, so the series begins with the furnished wall. Only an
+    A, B or C inspection can show that a loss has not grown; with none, the first poorer one stands.
+    """
+    losses = losses.filter(~pl.col("is_tank_bottom"))
+    measures = pl.col("saw_the_outside") & given("external_loss_mm")
+    confirms = EFFECTIVE & measures
+    is_first = pl.when(measures).then(_DATE).min().over(KEY, "wall") == _DATE
+    dates_the_wall = confirms | (measures & is_first & ~confirms.any().over(KEY, "wall"))
+    confirmed = losses.with_columns(pl.when(dates_the_wall).then(_LOSS))
+    new = losses.unique(KEY, keep="first").with_columns(
+        date="service_start_date", baseline=False, nominal=True
+    )
+    measurements = [
+        _measurements(confirmed, OUTSIDE),
+        _measurements(losses, UNCONFIRMED),
+        *(
+            new.with_columns(cml_id=pl.lit(name)).select(MEASUREMENT)
+            for name in (OUTSIDE, UNCONFIRMED)
+        ),
+    ]
+    # The weather does not change with the service.
+    owners = components.select("service_start_date", service_change_date=pl.lit(None, pl.Date))
+    locations = trends(in_order(pl.concat(measurements)), owners)
+    thickness = pl.col("last_thickness_mm")
+    is_deeper = thickness < thickness.max().over(KEY)
+    return locations.filter((pl.col("cml_id") == OUTSIDE) | is_deeper)
+
+
+def by_component(locations: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
+    """Return what an external DF starts from (2.D.2.6.4, steps 2 and 5).
+
+    - `external_loss_mm`: the deepest loss since the last repair
+    - `loss_date`: of the latest inspection that can vouch for it, else of the repair
+    - `loss_rate_mm_y`: the long-term rate, or the short-term one if that is beyond gauge error
+    """
+    is_confirmed = pl.col("cml_id") == OUTSIDE
+    is_real = pl.col("short_term_loss_mm") > GAUGE_ERROR_MM + 1e-9
+    furnished = components["thickness_mm"].gather(locations[KEY])
+    return (
+        locations.with_columns(
+            external_loss_mm=(furnished - pl.col("last_thickness_mm")).round(9),
+            loss_date=pl.when(is_confirmed).then("last_date"),
+            loss_source=pl.when(is_confirmed).then(row_of()),
+            loss_rank=pl.when(is_confirmed).then("thickness_rank"),
+            loss_rate_mm_y=pl.max_horizontal(
+                "long_term_rate_mm_y", pl.when(is_real).then("short_term_rate_mm_y")
+            ),
+        )
+        .group_by(KEY, maintain_order=True)
+        .agg(
+            pl.col("external_loss_mm", "loss_rate_mm_y").max(),
+            pl.col("loss_date", "loss_source", "loss_rank").first(),
+        )
+    )
+
+
+def with_outside(components: pl.DataFrame, locations: pl.DataFrame) -> pl.DataFrame:
+    """Add the columns of `by_component`, and `outside_wall_mm`: the thinnest wall less the loss."""
+    rows = attach(components, by_component(locations, components))
+    inside_mm = pl.min_horizontal("thinnest_reading_mm", "thickness_mm")
+    return rows.with_columns(outside_wall_mm=(inside_mm - _LOSS).round(9))
+
+
+def coating_failures(inspections: pl.DataFrame, losses: pl.DataFrame) -> pl.DataFrame:
+    """Return `coating_failed_date`: the first day on which today's coating was found failed.
+
+    A loss that has deepened by over 0.5 mm under the coating shows that too. `inspections` needs
+    `coating_applied`.
+    """
+    applied = pl.col("coating_applied")
+    known_before = pl.when(applied >= _DATE).then(_LOSS).max().over(KEY, "wall").fill_null(0)
+    deepened = losses.filter(known_before + _COATING_BREACHED_MM + 1e-9 < _LOSS)
+    # What a repair found on the day of the coating was the old coating.
+    is_as_found = yes("repaired") & (applied == _DATE)
+    seen = inspections.filter(pl.col("coating_failed") & ~is_as_found)
+    return (
+        pl.concat(rows[[KEY, "date", "coating_applied"]] for rows in (deepened, seen))
+        .filter(applied <= _DATE)
+        .group_by(KEY)
+        .agg(coating_failed_date=_DATE.min())
+    )
+
+
+def loss_findings(losses: pl.DataFrame) -> list[pl.DataFrame]:
+    """Return the findings on the losses of today's wall, each at its own row."""
+    is_standing = pl.col("wall") == (pl.col("wall") + pl.col("repaired")).max().over(KEY)
+    confirms = EFFECTIVE & pl.col("saw_the_outside")
+    confirmed_mm = pl.when(confirms).then(_LOSS).max().over(KEY, "wall")
+    is_deepest = _LOSS.max().over(KEY, "wall") == _LOSS
+    is_latest = _DATE.max().over(KEY) == _DATE
+    flagged = losses.with_columns(
+        mechanism=either(pl.col("is_insulated"), "cui", "external_corrosion")
+    ).with_columns(
+        guess(
+            is_standing & is_deepest & ~surely(confirmed_mm >= _LOSS),
+            "No A, B or C inspection of the outside confirms this, the deepest external loss; "
+            "assumed that there is none deeper. Confirm it with one.",
+            "external_loss_mm",
+        ),
+        warning(
+            "loss_shrank",
+            is_standing & is_latest & (pl.col("depth_mm") - _LOSS > GAUGE_ERROR_MM + 1e-9),
+            "An earlier inspection found a deeper external loss, and that depth is used. If it "
+            "was made good, set repaired on the row of the repair.",
+            "external_loss_mm",
+        ),
+        warning(
+            "unused_value",
+            positive("external_loss_mm") & ~pl.col("saw_the_outside"),
+            "This kind of inspection does not see the whole outside, so its loss counts as a "
+            "depth, and earns nothing. Record it under cui if the part is insulated, else under "
+            "external_corrosion.",
+            "external_loss_mm",
+        ),
+        guess(
+            pl.col("repaired") & positive("external_loss_mm") & is_latest,
+            "This loss is taken as found before the repair; assumed that the wall is now whole. "
+            "If it is what the repair left, record it on a row of a later date.",
+            "external_loss_mm",
+        ),
+    )
+    return findings.collect(flagged, "inspections")
+
+
+def faster_than_expected(expected_rate: pl.Expr) -> pl.Expr:
+    """Return the warning for rows of `by_component` whose loss outruns `expected_rate`."""
+    return warning(
+        "higher_rate",
+        pl.col("loss_rate_mm_y") > 2 * expected_rate,
+        "The external loss that was found gives over twice the expected rate, and its rate is "
+        "used. Look for the cause.",
+        "external_loss_mm",
+    )

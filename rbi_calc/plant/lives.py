@@ -1,0 +1,161 @@
+"""The life of every measured location of a plant, inside and outside: `cmls.parquet`."""
+
+from datetime import date
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.design.limits import limits, with_code_interval
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, either, given, years_between
+from rbi_calc.findings import warning
+from rbi_calc.plant.joins import attach
+from rbi_calc.plant.state import Plant
+from rbi_calc.plant.trends.lives import with_lives
+from rbi_calc.plant.walls import measured_rates
+from rbi_calc.ranks import Rank
+from rbi_calc.wall.life import OWN_RATES, Rate, with_life
+from rbi_calc.wall.tolerances import CAMPAIGN_DAYS
+
+# What a method says of each component's rate. All but the first three may be left out.
+RATES_IN_USE = pl.Schema(
+    {
+        KEY: pl.UInt32(),
+        "rate_mm_y": pl.Float64(),
+        "rate_rank": pl.String(),
+        "soil_rate_mm_y": pl.Float64(),
+        "soil_rank": pl.String(),
+        "cladding_rate_mm_y": pl.Float64(),
+        "protected_from": pl.Float64(),  # the day numbers of a liner or a coating
+        "protected_until": pl.Float64(),
+    }
+)
+_OF_THE_OWNER = ("thickness_mm", "service_start_date", "cladding_thickness_mm", "coating_applied")
+_ONLY_STEPS = ("since_service_change", "short_term_loss_mm", "trend_span_years")
+_LAST_DAY = day_number(pl.col("last_date"))
+
+
+def lives(
+    plant: Plant, inside: pl.DataFrame, outside: pl.DataFrame, plan_date: date
+) -> pl.DataFrame:
+    """Return each location with its life in years, its retirement date and its code interval.
+
+    `inside` and `outside` are `RATES_IN_USE`. A life takes that rate where it is the higher.
+    """
+    required = limits(plant.components)
+    parts = [with_lives(_inside(plant, inside, required), plant.as_of, plan_date)]
+    if plant.outside.height:
+        parts.append(_outside(plant, outside, required))
+    rows = pl.concat(parts, how="diagonal").sort(KEY, maintain_order=True)
+    return with_code_interval(rows).drop(_ONLY_STEPS)
+
+
+def _living(
+    locations: pl.DataFrame, owners: pl.DataFrame, required: pl.DataFrame, rates: list[Rate]
+) -> pl.DataFrame:
+    """`rates` may use the columns of `owners`, which do not stay."""
+    owners = owners.drop(KEY)
+    rows = locations.hstack(required[locations[KEY]]).hstack(owners[locations[KEY]])
+    return with_life(rows, rates).drop(owners.columns)
+
+
+def _owners(plant: Plant, in_use: pl.DataFrame) -> pl.DataFrame:
+    rates = pl.concat([RATES_IN_USE.to_frame(), in_use], how="diagonal_relaxed")
+    return attach(plant.components[[KEY, *_OF_THE_OWNER]], rates)
+
+
+def _protected_years() -> pl.Expr:
+    """What is left of a liner's or a coating's life, after the last measurement."""
+    days = pl.col("protected_until") - pl.max_horizontal("protected_from", _LAST_DAY)
+    return (days.clip(0) / DAYS_PER_YEAR).fill_null(0)
+
+
+def _inside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.DataFrame:
+    wall = pl.col("last_thickness_mm")
+    served = years_between(pl.col("service_start_date"), pl.col("last_date"))
+    is_read_once = blank("long_term_rate_mm_y") & ~pl.col("renewed")
+    from_new = pl.when(is_read_once & (served >= CAMPAIGN_DAYS / DAYS_PER_YEAR)).then(
+        (pl.col("thickness_mm") - wall) / served
+    )
+    base_metal = pl.col("thickness_mm") - pl.col("cladding_thickness_mm")
+    cladding = pl.when(given("cladding_rate_mm_y")).then(
+        (pl.min_horizontal(wall, "thickness_mm") - base_metal).clip(0)
+    )
+    cladding_years = (cladding / pl.col("cladding_rate_mm_y")).fill_nan(0).fill_null(0)
+    rates = [
+        *OWN_RATES,
+        Rate("furnished", from_new),
+        Rate(
+            "component",
+            pl.col("rate_mm_y"),
+            pl.col("rate_rank"),
+            ahead_mm=cladding.fill_null(0),
+            covered_years=_protected_years() + cladding_years,
+        ),
+        Rate("component", pl.col("soil_rate_mm_y"), pl.col("soil_rank")),
+    ]
+    rows = _living(plant.cmls, _owners(plant, in_use), required, rates)
+    return rows.with_columns(mechanism=pl.lit("thinning"))
+
+
+def _outside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.DataFrame:
+    """The loss is taken from the wall that the readings leave, and that wall goes on thinning."""
+    components = plant.components
+    measured = measured_rates(plant).select(
+        KEY, inner_mm_y=pl.max_horizontal("measured_rate_mm_y", "lifetime_rate_mm_y")
+    )
+    owners = attach(_owners(plant, in_use), measured).with_columns(
+        components["thinnest_date"], pl.col("inner_mm_y").fill_null(0)
+    )
+    was_measured = (pl.col("thickness_rank") == Rank.MEASURED) | pl.col("renewed")
+    locations = plant.outside.filter(was_measured)
+    own = components[locations[KEY]].select(
+        lost_inside_mm=(pl.col("thickness_mm") - pl.col("thinnest_reading_mm")).clip(0),
+        mechanism=either(pl.col("is_insulated"), "cui", "external_corrosion"),
+    )
+    locations = locations.with_columns(
+        own["mechanism"], pl.col("last_thickness_mm") - own["lost_inside_mm"].fill_null(0)
+    )
+    inner = pl.col("inner_mm_y")
+    unread_years = years_between(pl.col("thinnest_date"), pl.col("last_date")).clip(0).fill_null(0)
+
+    def from_both_sides(basis: str, outer: pl.Expr, rank: pl.Expr, coated: pl.Expr) -> Rate:
+        return Rate(basis, outer + inner, rank, inner * (unread_years + coated), coated)
+
+    # A loss that was measured under a coating shows what that coating is worth.
+    is_recoated = pl.col("coating_applied") >= pl.col("last_date")
+    rates = [
+        *(
+            from_both_sides(own.basis, own.mm_y, own.rank, _protected_years() * is_recoated)
+            for own in OWN_RATES
+        ),
+        from_both_sides("component", pl.col("rate_mm_y"), pl.col("rate_rank"), _protected_years()),
+    ]
+    return _living(locations, owners, required, rates)
+
+
+def life_warnings(cmls: pl.DataFrame) -> list[pl.DataFrame]:
+    """Return a warning for each location that is at its minimum, or is speeding up."""
+    found = []
+    for table, is_inside in (("readings", True), ("inspections", False)):
+        column = "thickness_mm" if is_inside else "external_loss_mm"
+        place = "This CML" if is_inside else "The wall at this loss"
+        flagged = cmls.filter((pl.col("mechanism") == "thinning") == is_inside).with_columns(
+            warning(
+                "at_minimum",
+                pl.col("at_minimum"),
+                f"{place} is at or under its required thickness. Repair it, or assess its fitness "
+                "for service.",
+                column,
+                "last_thickness_mm",
+            ),
+            warning(
+                "accelerating",
+                pl.col("accelerating"),
+                f"{place} has a short-term rate of over twice its long-term rate. Confirm the "
+                "measurement, and look for what has changed.",
+                column,
+                "last_thickness_mm",
+            ),
+        )
+        found += findings.collect(flagged, table)
+    return found

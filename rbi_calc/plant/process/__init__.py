@@ -1,0 +1,1 @@
+"""From process samples to the conditions that a component has run under."""

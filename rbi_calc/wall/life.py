@@ -1,0 +1,106 @@
+"""The remaining life and the retirement date of each location (API 510, 7.2)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from rbi_calc.expressions import DAYS_PER_YEAR, day_number, given, surely
+from rbi_calc.ranks import Rank
+
+_NO_RATE_MM_Y = 1e-12
+_NEVER_YEARS = 1000
+_ACCELERATING = 2  # short-term over long-term rate
+_SPARE_MM = pl.col("spare_mm")
+
+
+@dataclass(frozen=True)
+class Rate:
+    """One rate at which a location may go on thinning. It does not apply where it is null."""
+
+    basis: str
+    mm_y: pl.Expr
+    rank: pl.Expr = field(default_factory=lambda: Rank.MEASURED.literal)
+    # What was lost before the last date that the thickness does not show, or is lost under cover
+    ahead_mm: pl.Expr = field(default_factory=lambda: pl.lit(0.0))
+    # A coating, liner or cladding holds this rate off for so long after the last date.
+    covered_years: pl.Expr = field(default_factory=lambda: pl.lit(0.0))
+
+    def life_years(self) -> pl.Expr:
+        """Return cover + spare wall / rate; infinite at a rate of zero or less."""
+        bare_years = (_SPARE_MM - self.ahead_mm) / self.mm_y
+        return (
+            pl.when(self.mm_y > _NO_RATE_MM_Y)
+            .then((self.covered_years + bare_years).clip(0))
+            .when(self.mm_y.is_not_null())
+            .then(float("inf"))
+        )
+
+
+OWN_RATES = (
+    Rate("long_term", pl.col("long_term_rate_mm_y")),
+    Rate("short_term", pl.col("short_term_rate_mm_y")),
+)
+
+
+def with_life(locations: pl.DataFrame, rates: Sequence[Rate] = OWN_RATES) -> pl.DataFrame:
+    """Add each location's life in years from `last_date`, by the rate that makes it shortest.
+
+    Takes the columns of `trend.trends`, and `t_required_mm`. Adds `remaining_life_years` and
+    `retirement_date` (null where the wall lasts for ever), `life_rate_mm_y`, `life_rate_basis`,
+    `life_rank`, `at_minimum` and `accelerating`. `measured_retirement_date` is by the measured
+    rates alone, since only those can condemn a part.
+    """
+    lives = [f"life_{place}" for place in range(len(rates))]
+    spare_mm = (pl.col("last_thickness_mm") - pl.col("t_required_mm")).round(9)
+    rows = locations.with_columns(spare_mm=spare_mm).with_columns(
+        rate.life_years().alias(name) for rate, name in zip(rates, lives, strict=True)
+    )
+    # With no wall to spare, or no required thickness, the lives tie and the fastest rate is named.
+    order = [
+        pl.when(_SPARE_MM > 0).then(name).otherwise(-rate.mm_y)
+        for rate, name in zip(rates, lives, strict=True)
+    ]
+    rows = rows.with_columns(first=pl.min_horizontal(order))
+    governing = pl.coalesce(
+        pl.when(own == pl.col("first")).then(place) for place, own in enumerate(order)
+    )
+
+    def of_governing(values: list[pl.Expr]) -> pl.Expr:
+        return pl.coalesce(pl.when(governing=n).then(value) for n, value in enumerate(values))
+
+    by_measurement = [
+        pl.when(rate.rank == Rank.MEASURED).then(name)
+        for rate, name in zip(rates, lives, strict=True)
+    ]
+    at_minimum = _SPARE_MM <= 0
+    long_term = pl.col("long_term_rate_mm_y").clip(0)
+    return (
+        rows.with_columns(governing=governing)
+        .with_columns(
+            remaining_life_years=_shortest([pl.col(name) for name in lives]),
+            measured_retirement_date=_date_after(_shortest(by_measurement)),
+            life_rate_mm_y=of_governing([rate.mm_y for rate in rates]).clip(0),
+            life_rate_basis=of_governing([pl.lit(rate.basis) for rate in rates]),
+            life_rank=pl.when(at_minimum)
+            .then("thickness_rank")
+            .when(given("t_required_mm"))
+            .then(of_governing([rate.rank for rate in rates])),
+            at_minimum=at_minimum,
+            accelerating=surely(
+                pl.col("short_term_rate_mm_y") > _ACCELERATING * long_term + _NO_RATE_MM_Y
+            ),
+        )
+        .with_columns(retirement_date=_date_after(pl.col("remaining_life_years")))
+        .drop(*lives, "spare_mm", "first", "governing")
+    )
+
+
+def _shortest(lives: list[pl.Expr]) -> pl.Expr:
+    shortest = pl.min_horizontal(lives)
+    return pl.when(_SPARE_MM <= 0).then(0.0).when(shortest.is_finite()).then(shortest)
+
+
+def _date_after(years: pl.Expr) -> pl.Expr:
+    day = day_number(pl.col("last_date")) + years * DAYS_PER_YEAR
+    return pl.when(years < _NEVER_YEARS).then((day + 1e-6).floor()).cast(pl.Int32).cast(pl.Date)

@@ -1,0 +1,104 @@
+"""The thickness and the two corrosion rates of each location (API 510, 7.1)."""
+
+from datetime import timedelta
+
+import polars as pl
+
+from rbi_calc.expressions import KEY, blank, day_number, given, years_between
+from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.ranks import Rank
+from rbi_calc.wall.series import last_of_each
+from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, hidden_rate
+
+_LONG_TERM = "long_term_rate_mm_y"
+_OF_A_TREND = ("short_term_rate_mm_y", "short_term_loss_mm", "trend_span_years")
+
+
+def trends(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
+    """Return one row for each location of `series.in_order`, in the same order.
+
+    long term  = (first - last) / years between, in mm/y
+    short term = the same, from the latest measurement that is 180 days older than the last
+
+    Both are null until the measurements span 180 days, and neither is taken across new metal.
+    `owners` is indexed by `KEY`, and has `service_start_date` and `service_change_date`.
+    """
+    stretches = _stretches(series, owners)
+    if not stretches["starts_cml"].all():
+        stretches = last_of_each(_with_earlier_rates(stretches), "cml")
+    return stretches.drop("cml", "starts_cml")
+
+
+def _stretches(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
+    series = series.with_columns(stretch=pl.col("starts_stretch").cum_sum() - 1)
+    first = series.filter("starts_stretch")
+    last = last_of_each(series, "stretch")
+    last_day = day_number(pl.lit(last["date"].gather(series["stretch"])))
+    old_enough = series.select(KEY, "stretch", "date", "thickness_mm").filter(
+        last_day - day_number(pl.col("date")) >= CAMPAIGN_DAYS
+    )
+
+    def beside_last(rows: pl.DataFrame) -> pl.DataFrame:
+        return last[["stretch"]].join(rows, on="stretch", how="left", maintain_order="left")
+
+    previous = beside_last(last_of_each(old_enough, "stretch"))
+    changed = owners["service_change_date"].gather(old_enough[KEY])
+    in_new_service = beside_last(
+        old_enough.filter(pl.col("date") >= changed).filter(pl.col("stretch").is_first_distinct())
+    )
+    has_rate = previous["date"].is_not_null()
+    first_year_ends = owners["service_start_date"].gather(first[KEY]) + timedelta(days=365)
+    return last.select(
+        KEY,
+        "cml_id",
+        SOURCE,
+        ROW,
+        "cml",
+        starts_cml=first["starts_cml"],
+        first_date=first["date"],
+        first_thickness_mm=first["thickness_mm"],
+        last_date="date",
+        last_thickness_mm="thickness_mm",
+        thickness_rank=pl.when("nominal").then(Rank.GIVEN.literal).otherwise(Rank.MEASURED.literal),
+        long_term_rate_mm_y=pl.coalesce(
+            _rate_since(in_new_service), pl.when(has_rate).then(_rate_since(first))
+        ),
+        short_term_rate_mm_y=_rate_since(previous),
+        short_term_loss_mm=_loss_since(previous),
+        trend_span_years=pl.coalesce(
+            _years_since(in_new_service), pl.when(has_rate).then(_years_since(first))
+        ),
+        since_service_change=in_new_service["date"].is_not_null(),
+        renewed=~first["starts_cml"] | (first["baseline"] & (first["date"] > first_year_ends)),
+    )
+
+
+def _with_earlier_rates(stretches: pl.DataFrame) -> pl.DataFrame:
+    """The old metal's rates stand until the new has its own, beyond gauge error."""
+
+    def earlier(name: str) -> pl.Expr:
+        return pl.when(given(_LONG_TERM)).then(name).forward_fill().shift().over("cml")
+
+    old_rate = earlier(_LONG_TERM)
+    hidden = hidden_rate(pl.col("trend_span_years"))
+    still_possible = pl.when(old_rate < hidden).then(old_rate).when(old_rate >= hidden).then(hidden)
+    is_new = blank(_LONG_TERM)
+    return stretches.with_columns(
+        pl.when(is_new)
+        .then(old_rate)
+        .otherwise(pl.max_horizontal(_LONG_TERM, still_possible))
+        .alias(_LONG_TERM),
+        *(pl.when(is_new).then(earlier(name)).otherwise(name).alias(name) for name in _OF_A_TREND),
+    )
+
+
+def _loss_since(earlier: pl.DataFrame) -> pl.Expr:
+    return pl.lit(earlier["thickness_mm"]) - pl.col("thickness_mm")
+
+
+def _years_since(earlier: pl.DataFrame) -> pl.Expr:
+    return years_between(pl.lit(earlier["date"]), pl.col("date"))
+
+
+def _rate_since(earlier: pl.DataFrame) -> pl.Expr:
+    return _loss_since(earlier) / _years_since(earlier)
