@@ -7,14 +7,15 @@ from support.studies import copy_example, run
 
 settings.register_profile(
     "quick",
-    max_examples=8,
+    max_examples=10,
     deadline=None,
     derandomize=True,
     database=None,
     phases=[Phase.explicit, Phase.generate],  # shrinking a whole study takes minutes
     suppress_health_check=list(HealthCheck),
 )
-settings.load_profile("quick")
+settings.register_profile("thorough", settings.get_profile("quick"), max_examples=250)
+settings.load_profile(os.environ.get("RBI_TEST_PROFILE", "quick"))
 
 
 @pytest.fixture(autouse=True, scope="session")

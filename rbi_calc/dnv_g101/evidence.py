@@ -77,7 +77,7 @@ def _within_the_wall(rows: pl.DataFrame, mechanism: str) -> pl.DataFrame:
     return rows.with_columns(
         warning(
             "wall_limits_rate",
-            is_limited & ~yes("trend_valid"),
+            is_limited & ~(yes("trend_valid") & MEASURED_RATE.is_not_null()),
             "The model's rate would have taken more metal than the readings allow, so the highest "
             "rate that they do allow is used. Spot readings can miss pits: confirm it by a scan.",
             "trend_valid",

@@ -35,7 +35,9 @@ _FAR_C = 25
 _REFRIGERATED_C = -29
 _PRESSURISED_MPA = 0.1
 _IDLE_SHARE = 0.1  # of the working pressure or flow
-_BRIEF_SHARE = 0.02  # of the time on record; a steam-out or a wild sample sets no level
+# A steam-out or a wild sample sets no level: it stands for less than both of these.
+_BRIEF_SHARE = 0.02
+_BRIEF_SECONDS = timedelta(days=14).total_seconds()
 _LONGEST_SHUTDOWN = timedelta(days=90)
 _LONGEST_ALONE = timedelta(days=365)  # samples that span more outrank the register
 _NAMED = (
@@ -77,12 +79,13 @@ def _lasting_levels(signs: pl.DataFrame, as_of: date) -> pl.DataFrame:
         rows = signs.drop_nulls(name)
         until = pl.col("date").shift(-1).over("series").fill_null(end_of(as_of))
         seconds = pl.col("seconds")
+        brief = (_BRIEF_SHARE * seconds.sum().over("series")).clip(upper_bound=_BRIEF_SECONDS)
         lasting = (
             rows.drop_nulls("date")
             .sort("series", "date", name)
             .with_columns(seconds=(until - pl.col("date")).dt.total_seconds())
             .sort(name, descending=high)
-            .filter(seconds.cum_sum().over("series") >= _BRIEF_SHARE * seconds.sum().over("series"))
+            .filter(seconds.cum_sum().over("series") >= brief)
         )
         both = pl.concat([lasting.drop("seconds"), rows.filter(blank("date"))])
         ends = both.group_by("series").agg(_extreme(name, high=high).alias(level))
