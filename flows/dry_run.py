@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from rbi_calc.assessment.batch import assess_batch
-from rbi_calc.assessment.special import assess_special
+from rbi_calc.assessment.finish import Stored, finish_plant
 from rbi_calc.assessment.whole_plant import with_shared_values
 from rbi_calc.inputs.linking import slice_of
 from rbi_flows.progress import Progress
@@ -45,30 +45,25 @@ def dry_run(study: Study, as_of: date, out: Path, progress: Progress) -> DryRun:
     _, checks = judge_load(
         load, previous.manifest["profile"] if previous else None, as_of, study.settings.checks
     )
-    found, total = [load.findings], load.inputs.components.height
-    inputs = with_shared_values(load.inputs, as_of, study.settings.options())
+    options = study.settings.options()
+    total = load.inputs.components.height
+    inputs = with_shared_values(load.inputs, as_of, options)
     tables = {name: rows.lazy() for name, rows in inputs.frames().items()}
-    statuses: Counter[str] = Counter()
-    pofs = []
+    parts: dict[str, list[pl.DataFrame]] = {"pof": [], "findings": []}
     for first in range(0, total, _COMPONENTS_AT_ONCE):
         progress("Look for missing data", 0.5 + first / total / 2)
-        results = assess_batch(
-            slice_of(tables, first, _COMPONENTS_AT_ONCE),
-            as_of,
-            study.settings.options(),
-            outlook=False,
-        )
-        found.append(results["findings"])
-        pofs.append(results["pof"][["component_id", "pof", "cof_financial"]])
-        statuses.update(dict(results["pof"]["status"].value_counts().iter_rows()))
-    special = assess_special(
-        inputs.special, tables, pl.concat(pofs).lazy(), as_of, study.settings.options()
-    )
-    found.append(special.findings)
+        batch = slice_of(tables, first, _COMPONENTS_AT_ONCE)
+        results = assess_batch(batch, as_of, options, outlook=False)
+        for table, rows in parts.items():
+            rows.append(results[table])
+    batches = {name: pl.concat(rows, how="diagonal_relaxed").lazy() for name, rows in parts.items()}
+    finished = finish_plant(batches, Stored(tables, inputs.special), as_of, options, outlook=False)
+    found = pl.concat([load.findings, finished["findings"].collect()])
+    statuses = Counter(finished["pof"].select("status").collect().to_series())
     return DryRun(
         study,
         load,
         checks,
-        pl.concat(found).sort("severity", maintain_order=True),
+        found.sort("severity", maintain_order=True),
         {status: statuses[status] for status in STATUSES},
     )

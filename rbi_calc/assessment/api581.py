@@ -4,16 +4,17 @@ import numpy as np
 import polars as pl
 
 from rbi_calc import findings
+from rbi_calc.assessment.outlook import outlook_findings
 from rbi_calc.consequence.evaluation import by_component, consequences
 from rbi_calc.consequence.normal_state import at_release
-from rbi_calc.dates import anniversaries
-from rbi_calc.expressions import KEY, blank, given
-from rbi_calc.findings import FFS_REQUIRED, flag, warning
+from rbi_calc.expressions import KEY, given
+from rbi_calc.findings import flag
 from rbi_calc.planning.assumption_costs import cost_of_guesses
-from rbi_calc.planning.plan import look_ahead
+from rbi_calc.planning.batch_stages import plan_batch
+from rbi_calc.planning.facts import Facts
+from rbi_calc.planning.period import Period
 from rbi_calc.planning.targets import with_target
-from rbi_calc.plant.joins import attach
-from rbi_calc.plant.lives import RATES_IN_USE, life_warnings, lives
+from rbi_calc.plant.lives import RATES_IN_USE, lives
 from rbi_calc.plant.state import Plant
 from rbi_calc.probability.evaluation import Evaluation, evaluate
 from rbi_calc.probability.external.cui_2000 import likelihood_category
@@ -23,10 +24,8 @@ from rbi_calc.risk.matrix import with_risk
 Results = dict[str, pl.DataFrame]
 
 
-def api581_results(
-    plant: Plant, history: pl.DataFrame, *, outlook: bool
-) -> tuple[Results, pl.DataFrame]:
-    """The tables and the findings. `history` holds the findings made before any method ran.
+def api581_results(plant: Plant, *, outlook: bool) -> tuple[Results, pl.DataFrame]:
+    """Return the tables and the findings.
 
     A component that cannot be computed has an error among the findings, and no row in any table.
     """
@@ -34,52 +33,39 @@ def api581_results(
     found = findings.gather(evaluation.findings)
     found = findings.gather([found, *_not_a_number(evaluation, found)])
     failed = found.filter(severity="error", table="components")[KEY].unique()
-    options, model = plant.options, evaluation.model
+    options = plant.options
+    model = evaluation.model
 
     pof = probability_of_failure(plant.components, model, evaluation.damage_factors, options)
     releasing, about_release = at_release(plant)
     cof = consequences(releasing, options)
     found = findings.gather([found, *about_release, *cof.findings])
     pof = pof.hstack(by_component(plant.components, cof.table)).hstack(plant.components[["unit"]])
-    pof = with_target(with_risk(pof, options.risk), options.plan)
-    ffs = (
-        pl.concat([history, found])
-        .filter(code=FFS_REQUIRED)
-        .group_by(KEY)
-        .agg(ffs_mechanism=pl.col("mechanism").min())
+    pof = with_target(with_risk(pof, options.risk), options.plan).with_columns(
+        ffs_required=pl.col(KEY).is_in(plant.unfit[KEY].implode())
     )
-    pof = attach(pof, ffs).with_columns(ffs_required=~blank("ffs_mechanism"))
-    steps = evaluation.steps
-    results = {"corrosion_rates": _rates(evaluation), **evaluation.trace}
-    results |= {"consequence": cof.table, "releases": cof.releases}
-    if outlook:
-        end = anniversaries(plant.as_of, options.plan.years)[-1]
-        inside = evaluation.wall_rates["thinning"]
-        outside = [rows for name, rows in evaluation.wall_rates.items() if name != "thinning"]
-        outside_rates = pl.concat([RATES_IN_USE.to_frame(), *outside], how="diagonal_relaxed")
-        cmls = lives(plant, inside, outside_rates, end)
-        ahead = look_ahead(plant, model, pof, cmls, steps[0]["rate_mm_y"])
-        steps = [
-            rows.with_columns(due_date=due)
-            for rows, due in zip(steps, ahead.mechanism_dates, strict=True)
-        ]
-        first = ahead.plan.filter(pl.col(KEY).is_first_distinct())
-        pof = attach(pof, first[[KEY, "target_date", "due_date", "action"]])
-        results |= {
-            "forecast": ahead.forecast,
-            "plan": ahead.plan,
-            "tasks": ahead.tasks,
-            "cmls": cmls.with_columns(rbi_due_date=pof["due_date"].gather(cmls[KEY])),
-            "assumptions": cost_of_guesses(
-                plant, found.filter(~pl.col(KEY).is_in(failed.implode())), pof
-            ),
-        }
-        flagged = pof.with_columns(wears_out=ahead.wears_out)
-        found = findings.gather([found, *_plan_findings(flagged, cmls, plant)])
-    results |= {
-        "pof": pof.drop("unit", "ffs_mechanism", "target_basis"),
-        "damage_factors": _damage_factors(steps, pof, plant),
+    steps = _damage_factors(evaluation.steps, pof, plant)
+    results = {
+        "pof": pof.drop("unit", "target_basis", "basis"),
+        "damage_factors": steps,
+        "corrosion_rates": _rates(evaluation),
+        "consequence": cof.table,
+        "releases": cof.releases,
+        **evaluation.trace,
     }
+    if outlook:
+        facts = _facts(plant, evaluation, pof, steps)
+        planned = plan_batch(facts)
+        guessed = found.filter(~pl.col(KEY).is_in(failed.implode()))
+        results |= planned.handed_over | {
+            "damage_factors": steps.with_columns(
+                due_date=pl.concat(planned.forecast.mechanism_dates)
+            ),
+            "forecast": planned.forecast.by_year,
+            "cmls": facts.cmls,
+            "assumptions": cost_of_guesses(plant, guessed, pof),
+        }
+        found = findings.gather([found, *outlook_findings(facts)])
     if len(failed):
         sound = ~pl.col(KEY).is_in(failed.implode())
         # Readings and calculated rates still help to mend a rejected component.
@@ -149,29 +135,10 @@ def _rates(evaluation: Evaluation) -> pl.DataFrame:
     return rates.with_columns(in_use=in_use.fill_null(False))
 
 
-def _plan_findings(pof: pl.DataFrame, cmls: pl.DataFrame, plant: Plant) -> list[pl.DataFrame]:
-    plan = plant.options.plan
-    wanted = {
-        "cof_area_m2": plan.area_risk_target or plan.cof_area_target,
-        "cof_financial": plan.financial_risk_target or plan.cof_financial_target,
-        "cof_injuries": plan.safety_risk_target,
-    }
-    no_consequence = [
-        warning(
-            "no_consequence",
-            blank(name),
-            f"{name} is neither given nor computed, so its risk target is not applied. Fill it in, "
-            f"or give representative_fluid.",
-            name,
-        )
-        for name, target in wanted.items()
-        if target is not None
-    ]
-    unmeasured = warning(
-        "unmeasured_wall",
-        pl.col("wears_out"),
-        "At the rate in use, this wall is at its required thickness by the plan date, and it has "
-        "no readings. Surveys are planned, but no repair until it is measured. Add its readings.",
-        "thickness_mm",
-    )
-    return findings.collect(pof.with_columns(*no_consequence, unmeasured)) + life_warnings(cmls)
+def _facts(plant: Plant, evaluation: Evaluation, pof: pl.DataFrame, steps: pl.DataFrame) -> Facts:
+    period = Period.of(plant.as_of, plant.options.plan)
+    rates = evaluation.wall_rates
+    outside = [rows for name, rows in rates.items() if name != "thinning"]
+    outside_rates = pl.concat([RATES_IN_USE.to_frame(), *outside], how="diagonal_relaxed")
+    cmls = lives(plant, rates["thinning"], outside_rates, period.plan_date)
+    return Facts(plant, evaluation.model, pof, cmls, steps, rates, period)

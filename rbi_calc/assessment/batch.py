@@ -2,35 +2,27 @@
 
 from datetime import date
 
-import numpy as np
 import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.assessment.api581 import Results, api581_results
-from rbi_calc.dates import anniversaries, day_of
+from rbi_calc.assessment.outlook import FIGURES, facts_with_no_dfs
 from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX
-from rbi_calc.dnv_g101.results import dnv_results, rates_in_use
+from rbi_calc.dnv_g101.results import FOR_PLANNING, dnv_results, rates_in_use
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.linking import GUESSED, IDENTITY, INCOMPLETE, MARKS, REJECTED
 from rbi_calc.inputs.tables import Inputs
 from rbi_calc.options.study import Options
-from rbi_calc.planning.endings import ending
-from rbi_calc.planning.tasks import as_tasks, dnv_tasks
+from rbi_calc.planning import handover
+from rbi_calc.planning.batch_stages import plan_batch
+from rbi_calc.planning.dnv_tasks import dnv_tasks
+from rbi_calc.planning.period import Period
+from rbi_calc.planning.tasks import ID, as_tasks
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.lives import life_warnings, lives
 from rbi_calc.plant.state import Plant, build
 
-_FIGURES = (
-    "df_total",
-    "pof",
-    "gff",
-    "f_ms",
-    "cof_area_m2",
-    "cof_financial",
-    "area_risk",
-    "financial_risk",
-)
 _TRACE_ONLY = ("start_source", "total_equation")
 _OF_DNV = pl.col("mechanism").str.starts_with(FINDING_PREFIX).fill_null(False)
 
@@ -46,15 +38,10 @@ def assess_batch(
     components = everything.components
     history = findings.gather(early)
     sound = components.filter(~pl.col(REJECTED))[KEY]
-    results, later = _run_methods(everything, sound, history, outlook=outlook)
+    results, later = _run_methods(everything, sound, outlook=outlook)
     found = _located(pl.concat([history, *later]), components)
     ids = components["component_id"]
     results["pof"] = _register(components, results.get("pof"), found, options)
-    if "tasks" in results and "api581" not in options.methods:
-        unfit = results["pof"].filter("ffs_required")[KEY].to_numpy()
-        today = day_of(as_of)
-        reviews = ending("ffs", unfit, np.full(len(unfit), today), today, basis=pl.lit("ffs"))
-        results["tasks"] = pl.concat([as_tasks(reviews), results["tasks"]])
     if trace:
         results["conditions"] = components.with_columns(origin=findings.row_of()).drop(
             "component_id"
@@ -74,33 +61,24 @@ def _named(rows: pl.DataFrame, ids: pl.Series) -> pl.DataFrame:
 
 
 def _run_methods(
-    everything: Plant, sound: pl.Series, history: pl.DataFrame, *, outlook: bool
+    everything: Plant, sound: pl.Series, *, outlook: bool
 ) -> tuple[Results, list[pl.DataFrame]]:
     if sound.is_empty():
         return {}, []
-    plant = everything
-    if len(sound) < everything.components.height:
-        plant = everything.take(sound)
-        history = (
-            history.join(sound.to_frame().with_row_index("new"), on=KEY)
-            .with_columns(pl.col("new").alias(KEY))
-            .drop("new")
-        )
+    plant = everything if len(sound) == everything.components.height else everything.take(sound)
     results: Results = {}
     found: list[pl.DataFrame] = []
     if "api581" in plant.options.methods:
-        tables, raised = api581_results(plant, history, outlook=outlook)
-        results, found = results | tables, [*found, raised]
+        results, raised = api581_results(plant, outlook=outlook)
+        found.append(raised)
     if "dnv_g101" in plant.options.methods:
         tables, raised = dnv_results(plant)
-        results, found = results | tables, [*found, raised]
+        found.append(raised)
         if outlook:
-            end = anniversaries(plant.as_of, plant.options.plan.years)[-1]
-            own = dnv_tasks(tables["dnv"], tables["dnv_tasks"], plant.as_of, end)
-            results["tasks"] = pl.concat([results.get("tasks", own.clear()), own])
-        if outlook and "cmls" not in results:
-            results["cmls"] = lives(plant, *rates_in_use(tables["dnv"]), end)
-            found.append(findings.gather(life_warnings(results["cmls"])))
+            ahead, raised = _dnv_outlook(plant, tables)
+            results |= ahead
+            found.append(raised)
+        results |= {name: rows.drop(FOR_PLANNING, strict=False) for name, rows in tables.items()}
 
     def rekeyed(rows: pl.DataFrame) -> pl.DataFrame:
         return rows if plant is everything else rows.with_columns(sound.gather(rows[KEY]))
@@ -108,6 +86,18 @@ def _run_methods(
     return {name: rekeyed(rows) for name, rows in results.items()}, [
         rekeyed(rows) for rows in found
     ]
+
+
+def _dnv_outlook(plant: Plant, tables: Results) -> tuple[Results, pl.DataFrame]:
+    """Its tasks; and, where API RP 581 does not run beside it, the planning of the walls."""
+    period = Period.of(plant.as_of, plant.options.plan)
+    rows = dnv_tasks(tables["dnv"], tables["dnv_tasks"], period, plant.options)
+    results = {handover.OTHER_TASKS: as_tasks(rows, period).drop(ID).with_columns(rows[KEY])}
+    if "api581" in plant.options.methods:
+        return results, findings.gather([])
+    cmls = lives(plant, *rates_in_use(tables["dnv"]), period.plan_date)
+    results |= plan_batch(facts_with_no_dfs(plant, cmls, period)).handed_over
+    return results | {"cmls": cmls}, findings.gather(life_warnings(cmls))
 
 
 def _located(found: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
@@ -172,7 +162,7 @@ def _register(
     )
     if pof is None:
         unfit = found.filter(code=findings.FFS_REQUIRED)[KEY].implode()
-        blanks = dict.fromkeys(_FIGURES, pl.lit(None, pl.Float64))
+        blanks = dict.fromkeys(FIGURES, pl.lit(None, pl.Float64))
         pof = components.filter(~pl.col(REJECTED)).select(
             KEY, **blanks, ffs_required=pl.col(KEY).is_in(unfit)
         )

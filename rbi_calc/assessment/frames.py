@@ -7,10 +7,8 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.assessment.batch import assess_batch
-from rbi_calc.assessment.conclusion import NO_FORECAST, NO_TASKS, conclude
-from rbi_calc.assessment.special import assess_special
+from rbi_calc.assessment.finish import Stored, finish_plant
 from rbi_calc.assessment.whole_plant import with_shared_values
-from rbi_calc.dnv_g101.screening import screen
 from rbi_calc.expressions import KEY
 from rbi_calc.inputs.frames import checked
 from rbi_calc.inputs.linking import link
@@ -42,6 +40,7 @@ class Assessment:
     relief_risk: pl.DataFrame = field(default_factory=pl.DataFrame)
     relief_demand_risk: pl.DataFrame = field(default_factory=pl.DataFrame)
     bundle_risk: pl.DataFrame = field(default_factory=pl.DataFrame)
+    rollups: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def assess(
@@ -75,20 +74,15 @@ def assess(
     linked = link(Inputs.of({name: frame for name, (frame, _) in typed.items()}), as_of)
     options = options or Options()
     inputs = with_shared_values(linked.inputs, as_of, options)
-    results = assess_batch(inputs, as_of, options, outlook=outlook)
-    if "dnv" in results:
-        results["dnv_screening"] = screen(results["dnv"], results["pof"])
-    stored = {name: rows.lazy() for name, rows in inputs.frames().items()}
-    special = assess_special(inputs.special, stored, results["pof"].lazy(), as_of, options)
-    results, later = results | special.tables, [special.findings]
-    if outlook:
-        tasks = results.pop("tasks", NO_TASKS)
-        whole = conclude(
-            lambda name: results.get(name, NO_FORECAST).lazy(), tasks, special.tasks, as_of, options
-        )
-        later.append(whole.pop("findings"))
-        results |= whole
+    batch = assess_batch(inputs, as_of, options, outlook=outlook)
+    stored = Stored(_lazy(inputs.frames()), inputs.special)
+    finished = finish_plant(_lazy(batch), stored, as_of, options, outlook=outlook)
+    results = {name: rows.collect() for name, rows in finished.items()}
     earlier = findings.gather(
         [*(row for _, found in typed.values() for row in found), linked.findings]
     ).drop(KEY)
-    return Assessment(**results | {"findings": pl.concat([earlier, results["findings"], *later])})
+    return Assessment(**results | {"findings": pl.concat([earlier, results["findings"]])})
+
+
+def _lazy(tables: dict[str, pl.DataFrame]) -> dict[str, pl.LazyFrame]:
+    return {name: rows.lazy() for name, rows in tables.items()}

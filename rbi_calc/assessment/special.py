@@ -7,34 +7,29 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.consequence.normal_state import at_release
-from rbi_calc.dates import anniversaries
 from rbi_calc.expressions import KEY, given
 from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.linking import subset_of
 from rbi_calc.options.study import Options
-from rbi_calc.planning.tasks import TASKS
+from rbi_calc.planning.period import Period
+from rbi_calc.planning.plant_stages import OTHER_RECORDED, OTHER_TASKS, OtherWork
+from rbi_calc.planning.tasks import ID, as_tasks
 from rbi_calc.plant.state import build
 from rbi_calc.probability.evaluation import evaluate
 from rbi_calc.special_equipment import columns
 from rbi_calc.special_equipment.bundle_tasks import bundle_tasks
 from rbi_calc.special_equipment.bundles import assess_bundles
+from rbi_calc.special_equipment.recorded_work import recorded_on_bundles, recorded_overhauls
 from rbi_calc.special_equipment.records import Notes, Row
 from rbi_calc.special_equipment.relief import assess_relief
 from rbi_calc.special_equipment.relief_demands import Protected
-
-_ID = "component_id"
-_TASKS = {
-    **dict.fromkeys((_ID, "equipment_id", "unit", "description"), pl.String()),
-    **TASKS,
-    **dict.fromkeys(("financial_risk", "own_cost"), pl.Float64()),
-    "risk_years": pl.List(pl.Float64()),
-}
+from rbi_calc.special_equipment.relief_tasks import relief_tasks
 
 
 @dataclass(frozen=True)
 class Special:
     tables: dict[str, pl.DataFrame]
-    tasks: pl.DataFrame
+    work: OtherWork
     findings: pl.DataFrame
     updates: list[Row]  # what each test did to its device, for an audit
 
@@ -51,14 +46,14 @@ def _protected(
     options: Options,
 ) -> Protected:
     """Their damage models are made again, since a device needs their DFs on days of its own."""
-    if demands is None or _ID not in demands:
+    if demands is None or ID not in demands:
         return Protected(pl.DataFrame(), pl.DataFrame(), None, {})
-    named = pl.col(_ID).is_in(demands[_ID].implode())
-    own = pof.select(_ID, "pof", "cof_financial").with_row_index(KEY).filter(named).collect()
-    costs = dict(own.select(_ID, "cof_financial").rows())
+    named = pl.col(ID).is_in(demands[ID].implode())
+    own = pof.select(ID, "pof", "cof_financial").with_row_index(KEY).filter(named).collect()
+    costs = dict(own.select(ID, "cof_financial").rows())
     if "cof_financial" in stored["components"].collect_schema():  # a rejected one may have its own
         stated = stored["components"].filter(named, pl.col("cof_financial") >= 0)
-        costs |= dict(stated.select(_ID, "cof_financial").collect().rows())
+        costs |= dict(stated.select(ID, "cof_financial").collect().rows())
     if (keys := own.filter(given("pof"))[KEY]).is_empty():
         return Protected(pl.DataFrame(), pl.DataFrame(), None, costs)
     plant, _ = build(subset_of(stored, keys), as_of, options)
@@ -72,18 +67,18 @@ def _with_design_pressures(
 ) -> dict[str, pl.DataFrame]:
     """A component that is rejected for another cell still gives its devices their MAWP."""
     demands, design = special.get("relief_demands"), "design_pressure_mpa"
-    if demands is None or _ID not in demands or design not in components.collect_schema():
+    if demands is None or ID not in demands or design not in components.collect_schema():
         return {}
-    rejected = pof.filter(~given("pof")).select(_ID)
+    rejected = pof.filter(~given("pof")).select(ID)
     lowest = (
         components.filter(pl.col(design) > 0)
-        .join(rejected, on=_ID, how="semi")
-        .group_by(_ID)
+        .join(rejected, on=ID, how="semi")
+        .group_by(ID)
         .agg(pl.col(design).min())
         .collect()
     )
     known = [name for name in ("mawp_mpa",) if name in demands]
-    joined = demands.join(lowest, on=_ID, how="left", maintain_order="left")
+    joined = demands.join(lowest, on=ID, how="left", maintain_order="left")
     return {
         "relief_demands": joined.with_columns(mawp_mpa=pl.coalesce(*known, design)).drop(design)
     }
@@ -93,29 +88,36 @@ def assess_special(
     special: dict[str, pl.DataFrame],
     stored: dict[str, pl.LazyFrame],
     pof: pl.LazyFrame,
-    as_of: date,
+    period: Period,
     options: Options,
 ) -> Special:
     """`stored` holds the plant's linked tables, and `pof` its results in the same order."""
-    tables, tasks, found, updates = {}, [], [], []
+    as_of = period.as_of
+    year_began = options.plan.budget_year_began(as_of)
+    notes = Notes()
+    tables = {}
+    tasks: list[Row] = []
+    recorded: list[Row] = []
+    updates = []
     if "relief_devices" in special:
         special = special | _with_design_pressures(special, stored["components"], pof)
         protected = _protected(special.get("relief_demands"), stored, pof, as_of, options)
-        relief = assess_relief(special, protected, as_of, options, notes := Notes())
-        tables["relief_risk"] = _frame(relief.devices, columns.RELIEF_RISK)
+        relief = assess_relief(special, protected, as_of, options, notes)
+        tables["relief_risk"] = _frame(relief.results, columns.RELIEF_RISK)
         tables["relief_demand_risk"] = _frame(relief.demands, columns.RELIEF_DEMAND_RISK)
-        tasks, updates = relief.tasks, relief.updates
-        found.append(notes.frame())
+        tasks += relief_tasks(relief, period, options)
+        recorded += recorded_overhauls(relief, year_began, options)
+        updates = relief.updates
+    about_bundles = Notes()
     if "bundles" in special:
-        bundles = assess_bundles(special, as_of, options, notes := Notes())
+        bundles = assess_bundles(special, as_of, options, about_bundles)
         tables["bundle_risk"] = _frame(bundles.results, columns.BUNDLE_RISK)
-        dates = anniversaries(as_of, options.plan.years)
-        tasks += [task for one in bundles.assessed for task in bundle_tasks(*one, dates, options)]
-        found.append(notes.frame())
-    rows = pl.DataFrame(tasks, schema=_TASKS).with_columns(
-        pl.col("needs_outage", "provisional").fill_null(False),
-        method=pl.lit("api581"),
-        planned_date=pl.coalesce("planned_date", "due_date"),
-        earliest_date=pl.coalesce("planned_date", "due_date"),
+        for bundle, result in bundles.assessed:
+            tasks += bundle_tasks(bundle, result, period, options.plan)
+        recorded += recorded_on_bundles(bundles, special, year_began, as_of)
+    rows = pl.DataFrame(tasks, schema=OTHER_TASKS)
+    work = OtherWork(
+        rows.update(as_tasks(rows, period)), pl.DataFrame(recorded, schema=OTHER_RECORDED)
     )
-    return Special(tables, rows, findings.gather(found).drop(KEY), updates)
+    found = findings.gather([notes.frame(), about_bundles.frame()])
+    return Special(tables, work, found, updates)

@@ -5,17 +5,15 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.design import minimum_thickness as design
 from rbi_calc.design.strength_at_temperature import ROOM_STRENGTH_UP_TO_C
-from rbi_calc.expressions import KEY, blank, either, given, surely
-from rbi_calc.findings import FFS_REQUIRED, guess, warning
+from rbi_calc.expressions import KEY, blank, given
+from rbi_calc.findings import guess, warning
 
 _RE_RATED = 1.1
 _NEEDS = (
     KEY,
     "thickness_mm",
-    "thinnest_reading_mm",
     "external_loss_mm",
     "outside_wall_mm",
-    "is_insulated",
     "operating_pressure_mpa",
     "creep_limit_c",
     "strength_past_table",
@@ -24,6 +22,7 @@ _NEEDS = (
 
 
 def design_warnings(components: pl.DataFrame) -> list[pl.DataFrame]:
+    """Return the warnings on walls, pressures and temperatures that do not fit the design."""
     rows = design.estimated_minimum(design.minimum_thickness(components[[*design.NEEDS, *_NEEDS]]))
     # At its most lenient, so that no assumption raises the alarm
     stress = pl.coalesce("stress_mpa", pl.when(given("spec_name")).then("estimated_stress_mpa"))
@@ -31,28 +30,9 @@ def design_warnings(components: pl.DataFrame) -> list[pl.DataFrame]:
     by_formula = design.code_formula(
         rows, pl.when(given("t_min_mm") & pl.col("geometry").ne_missing("NOZ")).then(lenient)
     )
-    furnished, measured, hottest = (
-        pl.col(n) for n in ("thickness_mm", "thinnest_reading_mm", "max_temperature_c")
-    )
-    required = pl.col("t_required_mm") + 1e-9
-    born_thin = surely(furnished <= required)
-    walls = rows.with_columns(
-        warning(
-            FFS_REQUIRED,
-            born_thin,
-            "The furnished wall is at or under its minimum. Check both figures and the joint "
-            "efficiency; if they are right, it needs a fitness-for-service assessment.",
-            "thickness_mm",
-        ),
-        warning(
-            FFS_REQUIRED,
-            ~born_thin & (measured <= required),
-            "The measured wall is at or under its minimum. The component needs a "
-            "fitness-for-service assessment.",
-            "thickness_mm",
-            "thinnest_reading_mm",
-        ),
-    )
+    furnished = pl.col("thickness_mm")
+    hottest = pl.col("max_temperature_c")
+    lowest = pl.max_horizontal("t_required_mm", "t_estimated_mm", 0) + 1e-9
     others = rows.with_columns(t_formula_mm=by_formula).with_columns(
         warning(
             "at_minimum",
@@ -61,6 +41,15 @@ def design_warnings(components: pl.DataFrame) -> list[pl.DataFrame]:
             "t_min_mm, or allowable_stress_mpa and joint_efficiency.",
             "t_min_mm",
             "t_estimated_mm",
+        ),
+        warning(
+            "both_sides",
+            (pl.col("external_loss_mm") > 0)
+            & (pl.col("outside_wall_mm") <= lowest)
+            & (furnished - pl.col("external_loss_mm") > lowest),
+            "Where this external loss lies over the internal loss, the wall is at or under its "
+            "minimum. Measure the wall at that spot.",
+            "external_loss_mm",
         ),
         warning(
             "t_min_too_low",
@@ -116,32 +105,4 @@ def design_warnings(components: pl.DataFrame) -> list[pl.DataFrame]:
             "yield_strength_mpa",
         ),
     )
-    return [
-        *findings.collect(walls, mechanism="thinning"),
-        *findings.collect(_thin_outside(rows.filter(pl.col("external_loss_mm") > 0))),
-        *findings.collect(others),
-    ]
-
-
-def _thin_outside(rows: pl.DataFrame) -> pl.DataFrame:
-    """The same test of the wall that an external loss leaves."""
-    left = pl.col("outside_wall_mm")
-    alone = pl.col("thickness_mm") - pl.col("external_loss_mm")
-    lowest = pl.max_horizontal("t_required_mm", "t_estimated_mm", 0) + 1e-9
-    return rows.with_columns(
-        warning(
-            FFS_REQUIRED,
-            left <= pl.col("t_required_mm").fill_null(0) + 1e-9,
-            "The external loss leaves the wall at or under its minimum. The component needs a "
-            "fitness-for-service assessment.",
-            "external_loss_mm",
-        ),
-        warning(
-            "both_sides",
-            (left <= lowest) & (alone > lowest),
-            "Where this external loss lies over the internal loss, the wall is at or under its "
-            "minimum. Measure the wall at that spot.",
-            "external_loss_mm",
-        ),
-        mechanism=either(pl.col("is_insulated"), "cui", "external_corrosion"),
-    )
+    return findings.collect(others)

@@ -112,7 +112,7 @@ _CARRIED = (
     *(KEY, "material_class", "service_group", "release_thickness_mm", "bore_mm", "last_examined"),
     *("coating_applied", "coating_failed_date", "coating_life_years", "is_coated"),
     *("segment_id", "cof_category", "fluid_category", "area_class", "essential_system"),
-    *("system_type", "mechanism", "clause"),
+    *("system_type", "mechanism", "clause", "service_start_date", "wall_examined", "examinations"),
 )
 
 
@@ -184,6 +184,7 @@ def _settled(rows: pl.DataFrame, degradation: Degradation, plant: Plant) -> pl.D
     rows = evidence.with_rates(rows, degradation)
     if rows["mean_rate_mm_y"].count():
         rows = walls(rows, degradation, plant)
+    side = "outside" if degradation.external else "inside"
     coated = degradation.external & blank("pof_source") & possibly(pl.col("coating_life_years") > 0)
     coated &= surely(pl.col("coating_quality") != "none") | given("coating_life_years")
     credits_coating = (
@@ -206,7 +207,11 @@ def _settled(rows: pl.DataFrame, degradation: Degradation, plant: Plant) -> pl.D
             assumed("insulated", "no", credits_coating & blank("insulation_type")),
             hole_table=_hole_table(degradation),
             is_coated=coated,
-            last_examined="examined_outside" if degradation.external else "examined_inside",
+            last_examined=f"examined_{side}",
+            wall_examined=f"wall_examined_{side}",
+            examinations=pl.when(_MODEL == "rate")
+            .then(f"wall_examinations_{side}")
+            .otherwise(f"examinations_{side}"),
             mechanism=pl.lit(degradation.mechanism),
             clause=pl.lit(degradation.clause),
         )

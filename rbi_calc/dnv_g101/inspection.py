@@ -51,11 +51,16 @@ def pof_category(pof: pl.Expr) -> pl.Expr:
     return 1 + pl.sum_horizontal(past).cast(pl.Int32)
 
 
-def _after(years: pl.Expr, plant: Plant) -> pl.Expr:
-    days = (years.clip(0, _NEVER_YEARS) * DAYS_PER_YEAR).floor().cast(pl.Int32)
+def _date_in(years: pl.Expr, plant: Plant) -> pl.Expr:
+    """From the assessment date, forward or back; null for never."""
+    days = (years.clip(-_NEVER_YEARS, _NEVER_YEARS) * DAYS_PER_YEAR + 1e-6).floor().cast(pl.Int32)
     return (
         pl.when(years < _NEVER_YEARS).then(pl.lit(plant.as_of).cast(pl.Int32) + days).cast(pl.Date)
     )
+
+
+def _after(years: pl.Expr, plant: Plant) -> pl.Expr:
+    return _date_in(years.clip(0), plant)
 
 
 def planned(rows: pl.DataFrame, plant: Plant) -> pl.DataFrame:
@@ -101,6 +106,9 @@ def planned(rows: pl.DataFrame, plant: Plant) -> pl.DataFrame:
             if options.matrix
             else pl.lit(None, pl.String),
             interval_years=interval,
+            limit_date=_date_in(pl.col("limit_in_years"), plant).clip(
+                pl.coalesce("start_date", "service_start_date")
+            ),
             due_date=_after(pl.min_horizontal("years_to_limit", by_interval), plant),
             action=pl.when(_MODEL == "unknown")
             .then(pl.lit("refer_to_specialist"))
@@ -112,18 +120,21 @@ def planned(rows: pl.DataFrame, plant: Plant) -> pl.DataFrame:
 
 
 def unmodelled_tasks(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    """An inspection for each threat of Table F-1 that has no PoF model."""
-    outside = pl.col("threat").is_in(["external_crevice", "bolt"])
-    last = pl.when(outside).then("examined_outside").otherwise("examined_inside")
-    years = plant.options.dnv.task_interval_years - years_between(last, pl.lit(plant.as_of))
+    """Return an inspection for each threat of Table F-1 that has no PoF model."""
     present = pl.concat(
         components.filter(surely(condition)).select(
-            KEY, "examined_inside", "examined_outside", threat=pl.lit(name)
+            KEY,
+            threat=pl.lit(name),
+            last_examined=f"examined_{_side_of(name)}",
+            examinations=f"examinations_{_side_of(name)}",
         )
         for name, condition in _THREATS.items()
     )
-    return (
-        present.with_columns(due_date=_after(years, plant))
-        .join(table("dnv/table_f_1_no_model"), on="threat", maintain_order="left")
-        .drop("examined_inside", "examined_outside")
-    )
+    since = years_between(pl.col("last_examined"), pl.lit(plant.as_of))
+    return present.with_columns(
+        due_date=_after(plant.options.dnv.task_interval_years - since, plant)
+    ).join(table("dnv/table_f_1_no_model"), on="threat", maintain_order="left")
+
+
+def _side_of(threat: str) -> str:
+    return "outside" if threat in ("external_crevice", "bolt") else "inside"

@@ -1,5 +1,6 @@
 """PoF on a date, and the time until it reaches its limit (A.5, A.6.2, D.6.2)."""
 
+import math
 from datetime import date
 from functools import cache
 
@@ -102,7 +103,10 @@ def pof(when: date) -> pl.Expr:
 
 
 def time_to_limit(rows: pl.DataFrame, as_of: date) -> pl.DataFrame:
-    """Add `years_to_limit`: 0 if the limit is passed, and null if it never will be."""
+    """Add `years_to_limit`: 0 if the limit is passed, and null if it never will be.
+
+    `limit_in_years` is the same, but under 0 by as long as it has been passed.
+    """
     limit, age = pl.col("pof_limit"), _coating_age(pl.lit(as_of))
     with np.errstate(all="ignore"):
         z = pl.Series(-ndtri(rows["pof_limit"].to_numpy()))
@@ -121,19 +125,23 @@ def time_to_limit(rows: pl.DataFrame, as_of: date) -> pl.DataFrame:
     )
     fading = _FULL_UNTIL + _FADING * limit / pl.col("bare_pof") - age
     moves = (_MODEL == "rate") & (pl.col("fast") > 0) & (limit < 1)
-    return rows.with_columns(fast=fast).with_columns(
-        confidence_factor=pl.when(moves).then(_MEAN / pl.col("fast")),
-        years_to_limit=pl.when(pl.col("pof") > limit * (1 + 1e-9))
-        .then(0.0)
-        .when((_DAMAGE > 0) & (limit < 1))
+    is_over = pl.col("pof") > limit * (1 + 1e-9)
+    can_pass = (_MODEL == "susceptibility") & (pl.col("bare_pof") > limit * (1 + 1e-9))
+    years = (
+        pl.when((_DAMAGE > 0) & (limit < 1))
         .then(10 ** (_SN_MARGIN - pl.lit(z) * _SN_SCATTER) / _DAMAGE - pl.col("exposed_years"))
         .when(moves)
-        .then(pl.when(_INTACT & (more > 0)).then(age_then - age).otherwise(more))
-        .when(
-            (_MODEL == "susceptibility")
-            & given("bare_pof")
-            & (pl.col("bare_pof") > limit * (1 + 1e-9))
-        )
+        .then(pl.when(_INTACT & (worth > 0)).then(age_then - age).otherwise(more))
+        .when(can_pass & _INTACT)
         .then(fading)
-        .clip(0),
+    )
+    # A PoF that does not grow has been over its limit from the start.
+    since = years.fill_null(-math.inf).clip(upper_bound=0)
+    return (
+        rows.with_columns(fast=fast)
+        .with_columns(
+            confidence_factor=pl.when(moves).then(_MEAN / pl.col("fast")),
+            limit_in_years=pl.when(is_over).then(since).otherwise(years),
+        )
+        .with_columns(years_to_limit=pl.col("limit_in_years").clip(0))
     )

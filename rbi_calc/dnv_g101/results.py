@@ -33,12 +33,15 @@ _REPORTED = [
     *("hot_spots", "interval_years", "pof_total", "pof_source", "fatigue_damage_per_year"),
     *("start_source", "conditions", "rate_rank", "start_rank"),
 ]
+# What the schedule needs besides; no file holds these
+FOR_PLANNING = ("last_examined", "wall_examined", "examinations", "limit_date", "service_start_date")
 _OUTSIDE = ("external_corrosion", "cui", "external_clscc", "cui_clscc")
 _SOUR = ("h2s_ppm", "h2s_partial_pressure_kpa", "h2s_mol_pct", "water_present")
 _INSIDE = (*evidence.LOSES_INSIDE, "erosion")
 
 
 def dnv_results(plant: Plant) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
+    """Return the tables `dnv` and `dnv_tasks`, with some columns `FOR_PLANNING`, and findings."""
     options = plant.options.dnv
     components = _with_rate_limits(_with_history(plant), plant)
     rows, found = _at_worst(components, plant)
@@ -64,24 +67,36 @@ def dnv_results(plant: Plant) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
         pof_total=(technical + options.other_pof).clip(NEGLIGIBLE, 1)
     )
     tasks = inspection.unmodelled_tasks(sides(components, plant)[0], plant)
-    return {"dnv": rows[_REPORTED], "dnv_tasks": tasks}, findings.gather([*found, referrals])
+    return {"dnv": rows[[*_REPORTED, *FOR_PLANNING]], "dnv_tasks": tasks}, findings.gather([*found, referrals])
 
 
 def _with_history(plant: Plant) -> pl.DataFrame:
-    outside, looked = pl.col("mechanism").is_in(_OUTSIDE), pl.col("effectiveness") != "E"
-    examined = plant.inspections.group_by(KEY).agg(
-        examined_outside=last_date(looked & outside), examined_inside=last_date(looked & ~outside)
-    )
+    """Add when and how often each side was examined: at all, and for loss of its wall."""
+    mechanism = pl.col("mechanism")
+    kinds = {
+        "{}_outside": mechanism.is_in(_OUTSIDE),
+        "{}_inside": ~mechanism.is_in(_OUTSIDE),
+        "wall_{}_outside": mechanism.is_in(["external_corrosion", "cui"]),
+        "wall_{}_inside": mechanism == "thinning",
+    }
+    counts = {
+        name.format("examinations"): pl.col("date").filter(kind).n_unique().cast(pl.Int64)
+        for name, kind in kinds.items()
+    }
+    dates = {name.format("examined"): last_date(kind) for name, kind in kinds.items()}
+    looks = plant.inspections.filter(pl.col("effectiveness") != "E")
     components = plant.components
     for known in (
         measured_rates(plant),
         evidence.crack_history(plant),
-        examined,
+        looks.group_by(KEY).agg(**counts, **dates),
     ):
         components = attach(components, known)
     return components.with_columns(
+        pl.col(list(counts)).fill_null(0),
         examined_outside=pl.coalesce("examined_outside", "service_start_date"),
         examined_inside=pl.max_horizontal("examined_inside", "last_survey", "service_start_date"),
+        wall_examined_inside=pl.max_horizontal("wall_examined_inside", "last_survey"),
     )
 
 

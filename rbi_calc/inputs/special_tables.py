@@ -12,6 +12,7 @@ from rbi_calc.inputs.column import (
     present,
     text,
 )
+from rbi_calc.inputs.shared_columns import LEGAL
 
 _DEVICE = text("device_id", "The relief device", required=True)
 _BUNDLE = text("bundle_id", "The bundle", required=True)
@@ -90,6 +91,7 @@ RELIEF_DEVICES = Table(
             number("production_loss_per_day", "While the unit is down to repair it", presence=True),
             number("shutdown_days", "For that repair", "days", presence=True),
             present("leak_tolerated", "A mild leak needs no shutdown"),
+            *LEGAL,
         )
     },
     owner="device_id",
@@ -227,6 +229,7 @@ BUNDLES = Table(
                 "Metal of the tubes",
                 words.words_in("part5/bundle_material_cost", "tube_material"),
             ),
+            *LEGAL,
         )
     },
     owner="bundle_id",

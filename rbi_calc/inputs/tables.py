@@ -10,6 +10,7 @@ from rbi_calc.inputs import fluid_columns as fluid
 from rbi_calc.inputs import offshore_columns as offshore
 from rbi_calc.inputs import vocabulary as words
 from rbi_calc.inputs.column import Column, Table, choice, day, number, present, text
+from rbi_calc.inputs.shared_columns import LEGAL
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 
 _FLUID = {
@@ -46,6 +47,7 @@ COMPONENTS = Table(
         "Release": consequence.RELEASE,
         "Costs": consequence.COSTS,
         "Tank spills": consequence.TANKS,
+        "Statutory examinations": LEGAL,
         "DNV-RP-G101": offshore.EQUIPMENT,
         **_FLUID,
     },

@@ -12,6 +12,8 @@ from rbi_calc.lookup.tables import table
 from rbi_calc.options.checks import require, require_among
 
 DEFAULT_DF_TARGET = 100.0
+MECHANISM_TYPES = ("thinning", "cracking", "external")
+_LEAST_DF = 1.0
 _POINTS = {"A": 4.0, "B": 2.0, "C": 1.0}
 _ACTION_POINTS = {"overhaul": 2.0, "replace": 4.0}
 _ENTRY_POINTS = 10.0
@@ -19,8 +21,9 @@ _ABOVE_ZERO = (
     *("df_target", "pof_target", "area_risk_target", "financial_risk_target"),
     *("safety_risk_target", "cof_area_target", "cof_financial_target"),
     *("relief_max_interval_years", "bundle_pof_target"),
+    *("cof_injuries_target", "thickness_margin_mm"),
 )
-_NOT_NEGATIVE = ("min_df", "package_window_years", "budget_per_year", "hurdle_rate", "hurdle_cost")
+_NOT_NEGATIVE = ("package_window_years", "budget_per_year", "hurdle_rate", "hurdle_cost")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +49,13 @@ class Scope:
         require(0 <= self.coverage_pct <= 100, "coverage_pct must be from 0 to 100.")
 
 
+def _is_day_of_every_year(month_and_day: str) -> bool:
+    try:
+        return date.fromisoformat(f"2001-{month_and_day}").strftime("%m-%d") == month_and_day
+    except ValueError:
+        return False
+
+
 @cache
 def _built_in_scopes() -> tuple[Scope, ...]:
     rows = table("annex_2f/grades").drop("evidence").fill_null("").to_dicts()
@@ -64,10 +74,12 @@ class Plan:
     financial_risk_target: float | None = None
     safety_risk_target: float | None = None
     life_fraction: float = 0.5
+    thickness_margin_mm: float | None = None
     max_interval: float | Literal["code"] | None = None
-    min_df: float = 1.0
+    min_df: float | dict[str, float] = _LEAST_DF  # for all, or by type of mechanism
     cof_area_target: float | None = None
     cof_financial_target: float | None = None
+    cof_injuries_target: float | None = None
     turnarounds: tuple[date, ...] | dict[str, tuple[date, ...]] = ()  # for all, or by unit
     max_inspections: int = 6  # of one mechanism for its DF; Table 2.C.1.3 ends at six
     min_gap_years: float = 1.0
@@ -75,6 +87,7 @@ class Plan:
     prefer_entry: bool = False  # where a grade can be earned from inside or outside
     scopes: tuple[Scope, ...] | str = ()  # the owner's; in rbi.toml, the name of a CSV file
     budget_per_year: float | None = None
+    budget_year_start: str = "01-01"  # month and day
     relief_max_interval_years: float | None = None
     bundle_pof_target: float | None = None
     hurdle_rate: float = 0.0
@@ -89,6 +102,15 @@ class Plan:
         for name in _NOT_NEGATIVE:
             value = getattr(self, name)
             require(value is None or 0 <= value < math.inf, f"{name} must not be negative.")
+        require_among("min_df", self.min_df if isinstance(self.min_df, dict) else (), MECHANISM_TYPES)
+        require(
+            all(0 <= self.least_df(kind) < math.inf for kind in MECHANISM_TYPES),
+            "min_df must not be negative.",
+        )
+        require(
+            _is_day_of_every_year(self.budget_year_start),
+            'budget_year_start must be a month and a day, such as "04-01", and not "02-29".',
+        )
         require(0 < self.life_fraction <= 1, "life_fraction must be above 0, up to 1.")
         require(0 <= self.min_gap_years <= 50, "min_gap_years must be from 0 to 50.")
         interval = self.max_interval
@@ -104,6 +126,15 @@ class Plan:
     @property
     def gap_days(self) -> int:
         return max(1, math.ceil(self.min_gap_years * DAYS_PER_YEAR))
+
+    def least_df(self, kind: str) -> float:
+        """Return the least DF that is worth inspecting, for one of `MECHANISM_TYPES`."""
+        return self.min_df.get(kind, _LEAST_DF) if isinstance(self.min_df, dict) else self.min_df
+
+    def budget_year_began(self, day: date) -> date:
+        """Return the first day of the budget year that holds this day."""
+        began = date.fromisoformat(f"{day.year}-{self.budget_year_start}")
+        return began if began <= day else began.replace(year=day.year - 1)
 
     def turnarounds_of(self, unit: str | None) -> list[date]:
         given = self.turnarounds

@@ -1,57 +1,182 @@
-"""What each planned inspection does to its component's DF over the period."""
+"""What the planned inspections and repairs do to their components' DFs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 
+from rbi_calc.dates import as_dates, day_of
+from rbi_calc.expressions import KEY
+from rbi_calc.inputs.vocabulary import GRADES
 from rbi_calc.lookup.grid import Floats
-from rbi_calc.planning.visits import Visits, inspected, pairs
-from rbi_calc.probability.model import DamageModel
+from rbi_calc.planning import search
+from rbi_calc.planning.inspections.damage import Damage
+from rbi_calc.planning.inspections.rules import Rules
+from rbi_calc.planning.inspections.visits import Flags, pairs
+from rbi_calc.planning.period import Period, days_in
+from rbi_calc.planning.tasks import Action
+from rbi_calc.planning.wall_ends import WALL
+from rbi_calc.probability.mechanism import Indices
+
+_IS_INSPECTION = pl.col("action") == Action.INSPECT
+_IS_REPAIR = pl.col("action") == Action.REPAIR_OR_REPLACE
+_NO_MECHANISM = -1
 
 
 @dataclass(frozen=True)
-class Effects:
-    df_before: Floats  # on the due day
-    df_after: Floats
-    df_years: Floats  # the DF that it removes in each year, as [visit, year]
-    with_plan: Floats  # as [anniversary, component]
+class _Events:
+    """Tasks in order of component and day. Only inspections and repairs have a mechanism."""
+
+    row: Indices
+    mechanism: Indices
+    grade: Indices
+    day: Floats
+    renews: Flags
+
+    @staticmethod
+    def of(tasks: pl.DataFrame, mechanisms: list[str]) -> "_Events":
+        def numbered(words: pl.Expr, names: list[str]) -> Indices:
+            numbers = words.cast(pl.Enum(names), strict=False).to_physical().cast(pl.Int64)
+            return tasks.select(numbers.fill_null(_NO_MECHANISM)).to_series().to_numpy()
+
+        return _Events(
+            tasks[KEY].to_numpy().astype(np.intp),
+            numbered(pl.when(_IS_INSPECTION | _IS_REPAIR).then("mechanism"), mechanisms),
+            numbered(pl.col("effectiveness"), list(GRADES)),
+            days_in(tasks, "planned_date"),
+            tasks.select(_IS_REPAIR).to_series().to_numpy(),
+        )
+
+    def applied(self, damage: Damage, row: Indices, event: Indices) -> Damage:
+        """Return `damage` with each event done to its `row`."""
+        looks = ~self.renews[event]
+        own = event[looks]
+        damage = damage.inspected(row[looks], self.mechanism[own], self.grade[own], self.day[own])
+        own = event[~looks]
+        return damage.renewed(row[~looks], self.mechanism[own], self.day[own])
+
+    def each_with(self, damage: Damage, counts: Callable[[Indices, Indices], Flags]) -> Damage:
+        """Return a component for each event, with those of its events done that `counts` picks.
+
+        That is given the event, and another of its component's.
+        """
+        event, other = pairs(self.row, self.row)
+        is_done = counts(event, other)
+        return self.applied(damage.take(self.row), event[is_done], other[is_done])
 
 
-def removed(fall: Floats, days: list[float], begins: Floats, ends: Floats) -> Floats:
-    """The mean of `fall` [anniversary, task] in each year, for the share of it that counts."""
-    first, last = np.array(days[:-1])[:, None], np.array(days[1:])[:, None]
-    share = np.clip((np.minimum(last, ends) - np.maximum(first, begins)) / (last - first), 0, 1)
-    return np.asarray(np.maximum((fall[:-1] + fall[1:]) / 2 * share, 0).T)
+def in_order_done(tasks: pl.DataFrame) -> pl.DataFrame:
+    """Return tasks with a `KEY` by component and day; on one day, inspections come first."""
+    return tasks.sort(KEY, "planned_date", "action", maintain_order=True)
 
 
-def effects_of(
-    model: DamageModel,
-    names: list[str],
-    visits: Visits,
-    days: list[float],
-    without: Floats,
-    renewal: Floats,
-) -> Effects:
-    """Each is counted on top of those before it, until its component is renewed."""
-    size = len(visits)
-    place, done = pairs(visits.row, visits.row)
-    place, done = place[done <= place], done[done <= place]
-    state = inspected(
-        model.take(visits.row),
-        names,
-        place,
-        visits.mechanism[done],
-        visits.grade[done],
-        visits.day[done],
+def with_effects(tasks: pl.DataFrame, damage: Damage, weight: Floats, period: Period) -> pl.DataFrame:
+    """Add `df_before`, `df_after`, `risk_removed_per_year` and `gain_ends` to `in_order_done`.
+
+    `weight` is each component's risk for a DF of 1.
+    """
+    tasks = tasks.with_columns(
+        gain_ends=pl.when(_IS_INSPECTION).then(
+            pl.when(_IS_REPAIR).then("planned_date").min().over(WALL)
+        )
     )
-    after = np.array([state.total(np.full(size, day)) for day in days])
-    is_first = np.diff(visits.row, prepend=-1) != 0
-    before = np.where(is_first, without[:, visits.row], np.roll(after, 1, axis=1))
-    df_before = np.roll(state.total(np.roll(visits.due, -1)), 1)
-    df_before[is_first] = model.take(visits.row[is_first]).total(visits.due[is_first])
-    with_plan = without.copy()
-    for year, day in enumerate(days):
-        past = visits.day <= day
-        with_plan[year, visits.row[past]] = after[year, past]
-    df_years = removed(before - after, days, visits.day, renewal[visits.row])
-    return Effects(df_before, state.total(visits.due), df_years, with_plan)
+    if not damage.model.parts:
+        return tasks
+    events = _Events.of(tasks, damage.mechanisms)
+    due = np.maximum(days_in(tasks, "needed_on"), period.today)
+
+    def is_done_by_then(event: Indices, other: Indices) -> Flags:
+        is_own = events.mechanism[other] == events.mechanism[event]
+        return np.asarray(np.where(is_own, other < event, events.day[other] <= due[event]))
+
+    each = np.arange(tasks.height)
+    before = events.each_with(damage, is_done_by_then)
+    after = events.applied(before, each, each)
+    yearly = _falls(events, damage, period) * weight[events.row, None]
+    does_work = _IS_INSPECTION | _IS_REPAIR
+    return tasks.with_columns(
+        df_before=before.model.total(due),
+        df_after=pl.when(does_work).then(pl.Series(after.model.total(due))),
+        risk_removed_per_year=pl.when(does_work).then(
+            pl.Series(np.ascontiguousarray(yearly)).cast(pl.List(pl.Float64))
+        ),
+    )
+
+
+def _falls(events: _Events, damage: Damage, period: Period) -> Floats:
+    """The mean fall in the total DF that each event brings in each year, as [event, year].
+
+    A day's work on a component counts on top of the work before it. Its tasks share the fall as
+    they lower their own DFs, since of two cracking DFs only the larger is in the total.
+    """
+    opens_day = (np.diff(events.row, prepend=-1) != 0) | (np.diff(events.day, prepend=-1) != 0)
+    visit = np.cumsum(opens_day) - 1
+    first = np.flatnonzero(opens_day)
+    event, other = pairs(events.row, events.row[first])
+    is_earlier = events.day[other] < events.day[first][event]
+    before = events.applied(damage.take(events.row[first]), event[is_earlier], other[is_earlier])
+    after = events.applied(before, visit, np.arange(len(visit)))
+    falls = []
+    for day in period.year_days:
+        without, with_it = (one.by_mechanism(np.full(len(first), day)) for one in (before, after))
+        own = np.maximum(without - with_it, 0)[events.mechanism, visit]
+        own[events.mechanism == _NO_MECHANISM] = 0
+        together = np.bincount(visit, own, len(first))[visit]
+        share = np.divide(own, together, out=np.zeros(len(own)), where=together > 0)
+        fall = before.total_of(without) - after.total_of(with_it)
+        falls.append(np.maximum(fall, 0)[visit] * share)
+    return np.asarray((np.array(falls[:-1]) + np.array(falls[1:])).T / 2)
+
+
+def totals_with(tasks: pl.DataFrame, damage: Damage, days: list[float]) -> Floats:
+    """Return each component's total DF on each day, with the tasks up to it done, as [day, row]."""
+    events = _Events.of(tasks, damage.mechanisms)
+    totals = []
+    for day in days:
+        done = np.flatnonzero(events.day <= day)
+        then = events.applied(damage, events.row[done], done)
+        totals.append(then.model.total(np.full(len(damage), day)))
+    return np.array(totals)
+
+
+def best_totals(tasks: pl.DataFrame, damage: Damage, period: Period) -> Floats:
+    """Return each total DF at the plan date after the most inspection, and with no repair.
+
+    That is the planned inspections, and then a grade A of every mechanism when inspection ends.
+    """
+    looks = tasks.filter(_IS_INSPECTION)
+    events = _Events.of(looks, damage.mechanisms)
+    done = events.applied(damage, events.row, np.arange(looks.height))
+    last_day = np.full(len(damage), period.today)
+    np.maximum.at(last_day, tasks[KEY].to_numpy(), days_in(tasks, "planned_date"))
+    mechanism, row = np.nonzero(damage.is_calculated())
+    done = done.inspected(row, mechanism, np.zeros_like(row), last_day[row])
+    return done.model.total(np.full(len(damage), day_of(period.plan_date)))
+
+
+def turnarounds_that_would_do(
+    tasks: pl.DataFrame, damage: Damage, rules: Rules, target: Floats, period: Period
+) -> pl.DataFrame:
+    """Return the last turnaround before each mechanism's first inspection, if it would do there.
+
+    It would if the component then stays under its target until its next task.
+    """
+    looks = tasks.filter(_IS_INSPECTION)
+    events = _Events.of(looks, damage.mechanisms)
+    today = np.full(looks.height, period.today)
+    day = rules.last_turnaround(events.row, today, events.day)
+    is_first = looks.select(pl.struct(WALL).is_first_distinct()).to_series().to_numpy()
+    asked = np.flatnonzero(is_first & rules.is_turnaround(events.row, day))
+    trial, other = pairs(events.row, events.row[asked])
+    is_later = events.day[other] > events.day[asked][trial]
+    until = np.full(len(asked), day_of(period.plan_date))
+    np.minimum.at(until, trial[is_later], events.day[other[is_later]] - 1)
+    trial = trial[~is_later]
+    other = other[~is_later]
+    moved = np.where(other == asked[trial], day[other], events.day[other])
+    then = damage.take(events.row[asked])
+    then = then.inspected(trial, events.mechanism[other], events.grade[other], moved)
+    holds = search.is_under(then.model.total(until), target[events.row[asked]])
+    named = asked[holds | (day[asked] == events.day[asked])]
+    return looks[WALL][named].with_columns(turnaround_date=as_dates(day[named]))

@@ -1,175 +1,79 @@
-"""The whole plant's schedule: its tasks packaged, priced, funded, and put in order of urgency."""
-
-from dataclasses import dataclass
-from datetime import date
+"""The tasks as `schedule.parquet` lists them."""
 
 import polars as pl
 
-from rbi_calc import findings
-from rbi_calc.dates import anniversaries
-from rbi_calc.expressions import KEY, given, settled
+from rbi_calc.dates import day_of
+from rbi_calc.expressions import given, settled
 from rbi_calc.options.study import Options
 from rbi_calc.planning import packages
-from rbi_calc.planning.budget import fund, year_of
-from rbi_calc.planning.packages import EQUIPMENT
+from rbi_calc.planning.owners import EQUIPMENT_NAME
+from rbi_calc.planning.period import Period, days_in, place_among
+from rbi_calc.planning.tasks import ID, Basis, yearly_gains
 
-ID = "component_id"
-# What the schedule needs to know of each component, device or bundle
-OWNERS = (
-    ID,
-    "equipment_id",
-    "unit",
-    "description",
-    "pof",
-    "per_df",
-    "cof_area_m2",
-    "cof_financial",
-)
-_CONSEQUENCE_OF = {
-    "financial_risk": pl.col("cof_financial"),
-    "area_risk": pl.col("cof_area_m2"),
-    "pof": pl.lit(1.0),
-}
 _COLUMNS = (
     *("task_id", ID, "equipment_id", "unit", "description", "package_id", "action", "mechanism"),
     *("effectiveness", "technique", "coverage_pct", "access", "scope", "due_date", "planned_date"),
-    *(
-        "overdue_since",
-        "basis",
-        "df_before",
-        "df_after",
-        "risk_removed",
-        "cost",
-        "funded",
-        "method",
-    ),
-    *(
-        "year",
-        "at_turnaround",
-        "needs_outage",
-        "provisional",
-        "risk",
-        "risk_measure",
-        "access_cost",
-    ),
-    "cost_unit",
+    *("overdue_since", "basis", "df_before", "df_after", "risk_removed", "cost", "funded"),
+    *("method", "year", "at_turnaround", "needs_outage", "provisional", "risk", "risk_measure"),
+    *("access_cost", "cost_unit", "holds_target", "budget_year", "cause", "timing", "deadline"),
+    *("years_counted", "risk_per_df"),
 )
 
 
-@dataclass(frozen=True)
-class Schedule:
-    tables: dict[str, pl.DataFrame]  # schedule, packages and, under a budget, budget
-    findings: pl.DataFrame
-
-
-def risk_measure(pof: pl.DataFrame) -> str:
-    """The first that every computed component has."""
-    computed = pof.filter(given("pof"))
-    whole = (
-        n for n in ("financial_risk", "area_risk") if 0 < computed[n].count() == computed.height
-    )
-    return next(whole, "pof")
-
-
-def weight_of(measure: str) -> pl.Expr:
-    """The risk of one unit of DF."""
-    return (pl.col("per_df") * _CONSEQUENCE_OF[measure]).fill_null(0)
-
-
-def _at_turnaround(options: Options) -> pl.Expr:
-    given_dates, day = options.plan.turnarounds, pl.col("planned_date")
-    if not isinstance(given_dates, dict):
-        return day.is_in(pl.Series(given_dates, dtype=pl.Date).implode())
-    own = (
-        (pl.col("unit") == unit) & day.is_in(pl.Series(dates, dtype=pl.Date).implode())
-        for unit, dates in given_dates.items()
-    )
-    return pl.any_horizontal(pl.lit(False), *own).fill_null(False)
-
-
-def _task_id() -> pl.Expr:
-    """It outlasts a change of date or grade, and the doing of the tasks before it."""
-    what = pl.when(pl.col("number").is_null()).then("action")
-    is_named = pl.col("action").is_in(["inspect", "overhaul"]) | (pl.col("method") == "dnv_g101")
-    mechanism = pl.when(is_named).then("mechanism")
+def task_id() -> pl.Expr:
+    """Return an id that outlasts a change of date or grade, and the doing of earlier tasks."""
     method = pl.when(method="dnv_g101").then(pl.lit("dnv"))
-    return pl.concat_str(ID, method, mechanism, what, "number", separator="/", ignore_nulls=True)
+    kind = pl.when(basis=Basis.FFS).then(pl.lit("ffs")).otherwise(pl.col("action").cast(pl.String))
+    last = pl.coalesce(pl.col("number").cast(pl.String), kind)
+    return pl.concat_str(ID, method, "mechanism", last, separator="/", ignore_nulls=True)
 
 
-def _risk_without(forecast: pl.LazyFrame, owners: pl.DataFrame, measure: str, years: int) -> float:
-    share = pl.when(pl.col("year").is_in([0, years])).then(0.5).otherwise(1.0)
-    exposure = forecast.group_by(ID).agg(df_years=(pl.col("df_total") * share).sum()).collect()
-    risks = owners.join(exposure, on=ID).select(settled(pl.col("df_years") * weight_of(measure)))
-    return float(risks.to_series().sort().to_numpy().sum())
+def with_risk_removed(tasks: pl.DataFrame, period: Period) -> pl.DataFrame:
+    """Add `risk_removed`, and the `years_counted` for it.
 
-
-def _of_other_equipment(tasks: pl.DataFrame, measure: str) -> pl.DataFrame:
-    """Their risk is money. Where the plant's is not, they cannot be weighed, and come first."""
-    comparable = pl.lit(measure == "financial_risk")
+    Those run from `planned_date` to the plan date, or until a repair takes over.
+    """
+    ends = days_in(tasks, "gain_ends").clip(max=day_of(period.plan_date))
+    years = period.years_within(days_in(tasks, "planned_date"), ends)
+    removed = (yearly_gains(tasks, period) * years).sum(axis=1)
+    is_weighed = given("risk_removed_per_year")
     return tasks.with_columns(
-        df_years=pl.when(comparable).then("risk_years"),
-        df_years_total=pl.when(comparable).then(pl.col("risk_years").list.sum()),
-        risk=pl.when(comparable).then("financial_risk"),
-        weight=1.0,
-    ).drop("risk_years", "financial_risk")
+        risk_removed=settled(pl.when(is_weighed).then(pl.Series(removed))),
+        years_counted=settled(pl.when(is_weighed).then(pl.Series(years.sum(axis=1)))),
+    )
 
 
-def schedule_of(
-    tasks: pl.DataFrame,
-    others: pl.DataFrame,
-    owners: pl.DataFrame,
-    forecast: pl.LazyFrame,
-    measure: str,
-    as_of: date,
-    options: Options,
-) -> Schedule:
-    plan, dates = options.plan, anniversaries(as_of, options.plan.years)
-    name = pl.coalesce("equipment_id", ID)
-    tasks = tasks.join(owners, on=ID, how="left", maintain_order="left").with_columns(
-        weight=weight_of(measure),
-        risk=pl.col("pof") * _CONSEQUENCE_OF[measure],
-    )
-    others = _of_other_equipment(others, measure)
-    if others.height:
-        tasks = pl.concat([tasks, others], how="diagonal")
-    tasks = tasks.with_columns(name.cast(pl.Categorical).to_physical().alias(EQUIPMENT))
-    tasks = packages.with_prices(packages.brought_together(tasks), options.costs).with_columns(
-        at_turnaround=_at_turnaround(options),
-        risk_removed=pl.col("df_years_total") * pl.col("weight"),
-        funded=True,
-    )
-    tables, found = {}, []
-    if plan.budget_per_year is not None:
-        # Numbered by name, so that ties are broken the same way in every run.
-        tasks = tasks.with_columns(name.rank("dense").alias(EQUIPMENT)).drop("funded")
-        avoidable = float(others["df_years_total"].sum())
-        funding = fund(
-            tasks, dates, plan, avoidable + _risk_without(forecast, owners, measure, plan.years)
-        )
-        tasks, found = funding.tasks, funding.findings
-        tables["budget"] = funding.curve.with_columns(
-            risk_measure=pl.lit(measure), cost_unit=pl.lit(options.costs.unit)
-        )
+def schedule_of(tasks: pl.DataFrame, measure: str, period: Period, options: Options) -> pl.DataFrame:
+    """Return the schedule: fitness for service, then overdue work by risk, then the rest by date.
+
+    Takes `tasks.TASKS` with their owners' columns, their prices and `funded`.
+    """
+    plan = options.plan
+    planned = pl.col("planned_date")
     is_late = given("overdue_since")
-    rows = (
-        packages.with_shared_access(tasks)
+    is_before_the_start = planned.dt.strftime("%m-%d") < plan.budget_year_start
+    return (
+        packages.with_shared_access(with_risk_removed(tasks, period))
         .with_columns(
-            settled(pl.col("risk_removed")),
-            task_id=_task_id(),
-            package_id=pl.format("{}/{}", name, "planned_date"),
-            year=year_of(dates).cast(pl.Int64),
-            at_turnaround=_at_turnaround(options),
+            task_id=task_id(),
+            package_id=pl.format("{}/{}", EQUIPMENT_NAME, planned),
+            due_date=pl.col("needed_on").clip(period.as_of),
+            overdue_since=pl.when(pl.col("needed_on") <= period.as_of).then("needed_on"),
+            year=place_among(planned, period.anniversaries),
+            budget_year=(planned.dt.year() - is_before_the_start).cast(pl.Int64),
+            at_turnaround=packages.at_turnaround(plan),
             risk_measure=pl.lit(measure),
             cost_unit=pl.lit(options.costs.unit),
         )
         .select(_COLUMNS)
         .sort(
-            pl.col("basis") != "ffs",
+            pl.col("basis") != Basis.FFS,
             ~is_late,
-            pl.when(~is_late).then("planned_date"),
+            pl.when(~is_late).then(planned),
             -pl.col("risk").fill_null(0),
+            ID,
+            "action",
             maintain_order=True,
         )
+        .with_columns(pl.col("action", "basis", "cause", "timing").cast(pl.String))
     )
-    tables |= {"schedule": rows, "packages": packages.packages_of(rows)}
-    return Schedule(tables, findings.gather(found).drop(KEY))

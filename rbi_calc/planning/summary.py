@@ -1,98 +1,86 @@
-"""`plan`: the tasks, summed up for each component and mechanism."""
+"""Stage 7: the tasks of the components, summed up as `plan.parquet` has them."""
 
-from datetime import date
-
-import numpy as np
 import polars as pl
 
-from rbi_calc.dates import as_dates
-from rbi_calc.expressions import KEY, blank, either, given
-from rbi_calc.planning import trimming
-from rbi_calc.planning.rules import Rules
-from rbi_calc.planning.visits import Visits
-from rbi_calc.probability.model import DamageModel
+from rbi_calc.expressions import blank, either, given
+from rbi_calc.inputs.vocabulary import GRADES
+from rbi_calc.planning.period import Period
+from rbi_calc.planning.tasks import ID, Action, Basis
+
+TURNAROUNDS = pl.Schema({ID: pl.String(), "mechanism": pl.String(), "turnaround_date": pl.Date()})
+_MECHANISM = [ID, "mechanism"]
+_OF_THE_COMPONENT = (
+    *(ID, "df_target", "target_basis", "target_date"),
+    *("df_plan_without", "df_plan_with", "df_plan_best", "code_due_date"),
+)
 
 
-def by_mechanism(model: DamageModel, dates: list[pl.Series]) -> pl.DataFrame:
-    return pl.concat(
-        pl.DataFrame({KEY: pl.Series(part.rows, dtype=pl.UInt32), "mechanism_due_date": due})
-        .drop_nulls()
-        .with_columns(mechanism=pl.lit(part.mechanism.name))
-        for part, due in zip(model.parts, dates, strict=True)
-    )
-
-
-def turnarounds_named(visits: Visits, replay: trimming.Replay, rules: Rules) -> pl.DataFrame:
-    """For each mechanism's first inspection, the last turnaround in time, if it would do there."""
-    first = np.zeros(len(visits), dtype=bool)
-    first[np.unique(visits.row * len(rules.names) + visits.mechanism, return_index=True)[1]] = True
-    day = rules.last_turnaround(visits.row, np.full(len(visits), rules.start), visits.day)
-    day = np.where(first, day, visits.day)
-    named = first & (rules.turnarounds[visits.row] == day[:, None]).any(axis=1)
-    named &= trimming.holds_on(visits, day, replay) | (day == visits.day)
-    return pl.DataFrame(
-        {
-            KEY: pl.Series(visits.row[named], dtype=pl.UInt32),
-            "mechanism": pl.Series(rules.names).gather(visits.mechanism[named]),
-            "turnaround_date": as_dates(day[named]),
-        }
-    )
-
-
-def plan_of(
-    components: pl.DataFrame,
-    tasks: pl.DataFrame,
-    turnarounds: pl.DataFrame,
-    own_dates: pl.DataFrame,
-    as_of: date,
-) -> pl.DataFrame:
-    """Each component's rows are in order of their due dates."""
-    inspects, keys = pl.col("action") == "inspect", [KEY, "mechanism"]
-    rows = (
-        tasks.select(
-            *keys,
-            "due_date",
-            "basis",
+def _by_mechanism(tasks: pl.DataFrame, period: Period) -> pl.DataFrame:
+    inspects = pl.col("action") == Action.INSPECT
+    return (
+        tasks.sort(ID, pl.col("basis") != Basis.FFS, "needed_on", maintain_order=True)
+        .select(
+            *_MECHANISM,
+            pl.col("basis").cast(pl.String),
+            due_date=pl.col("needed_on").clip(period.as_of),
             inspections=inspects.cast(pl.Int64),
             review=~inspects,
-            effectiveness=pl.col("effectiveness").cast(pl.Enum(list("ABC"))).to_physical(),
-            repair_date=pl.when(action="repair_or_replace").then("due_date"),
+            effectiveness=pl.col("effectiveness").cast(pl.Enum(GRADES)).to_physical(),
+            repair_date=pl.when(action=Action.REPAIR_OR_REPLACE).then(
+                pl.col("needed_on").clip(period.as_of)
+            ),
+            falls_short=~pl.col("holds_target").fill_null(True),
         )
-        .group_by(keys, maintain_order=True)
+        .group_by(_MECHANISM, maintain_order=True)
         .agg(
             pl.col("due_date", "repair_date", "effectiveness").min(),
             pl.col("basis").first(),
             pl.col("inspections").sum(),
-            pl.col("review").any(),
+            pl.col("review", "falls_short").any(),
         )
-        .join(turnarounds, on=keys, how="left", maintain_order="left")
-        .join(own_dates, on=keys, how="left", maintain_order="left")
-        .sort(KEY, "due_date", pl.col("basis") != "ffs", ~pl.col("review"), maintain_order=True)
     )
+
+
+def plan_of(
+    items: pl.DataFrame,
+    tasks: pl.DataFrame,
+    turnarounds: pl.DataFrame,
+    mechanism_dates: pl.DataFrame,
+    period: Period,
+) -> pl.DataFrame:
+    """Return a row for each component and mechanism with a task, in order of their due dates.
+
+    `items` is `handover.ITEMS` with `df_plan_with`, and `mechanism_dates` has `mechanism_due_date`.
+    """
+    rows = (
+        _by_mechanism(tasks, period)
+        .join(turnarounds, on=_MECHANISM, how="left", maintain_order="left")
+        .join(mechanism_dates, on=_MECHANISM, how="left", maintain_order="left")
+        .sort("due_date", pl.col("basis") != Basis.FFS, ~pl.col("review"), maintain_order=True)
+    )
+    cannot_hold = pl.col("review") | pl.col("falls_short")
+    is_reached = pl.col("due_date") == period.as_of
     reason = (
         pl.when(blank("due_date"))
         .then(pl.lit("target_not_reached"))
-        .when(basis="ffs")
+        .when(basis=Basis.FFS)
         .then(pl.lit("ffs_required"))
-        .when("review")
+        .when(cannot_hold)
         .then(pl.lit("inspection_cannot_hold_target"))
-        .otherwise(
-            either(
-                pl.col("due_date") == as_of, "target_already_reached", "target_reached_in_period"
-            )
-        )
+        .otherwise(either(is_reached, "target_already_reached", "target_reached_in_period"))
     )
+    action = pl.when(given("due_date")).then(either(pl.col("review"), "engineering_review", "inspect"))
     return (
-        components.join(rows, on=KEY, how="left", maintain_order="left_right")
+        items.select(_OF_THE_COMPONENT)
+        .join(rows, on=ID, how="left", maintain_order="left_right")
         .with_columns(
-            action=pl.when(given("due_date"))
-            .then(either(pl.col("review"), "engineering_review", "inspect"))
-            .fill_null("none"),
+            plan_date=pl.lit(period.plan_date),
+            action=action.fill_null("none"),
             reason=reason,
-            effectiveness=pl.lit(pl.Series(list("ABC"))).gather(pl.col("effectiveness")),
+            effectiveness=pl.lit(pl.Series(GRADES)).gather(pl.col("effectiveness")),
             inspections=pl.col("inspections").replace(0, None),
-            df_plan_best=pl.when("review").then("df_plan_best"),
-            code_overdue=pl.col("code_due_date") < as_of,
+            df_plan_best=pl.when(cannot_hold).then("df_plan_best"),
+            code_overdue=pl.col("code_due_date") < period.as_of,
         )
-        .drop("review")
+        .drop("review", "falls_short")
     )

@@ -3,10 +3,14 @@
 import polars as pl
 
 from rbi_calc.options.plan import DEFAULT_DF_TARGET, Plan
+from rbi_calc.planning.tasks import Basis
 
 
 def with_target(pof: pl.DataFrame, plan: Plan) -> pl.DataFrame:
-    """Every target is a DF in disguise; the smallest governs."""
+    """Add `df_target`, the smallest DF at which any target is reached, with the `target_basis`.
+
+    `basis` is the same as a task names it.
+    """
     per_df = pl.col("gff") * pl.col("f_ms")
 
     def as_df(target: float | None, scale: pl.Expr) -> pl.Expr:
@@ -24,4 +28,6 @@ def with_target(pof: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     )
     return pof.with_columns(
         df_target=pl.min_horizontal(targets.values()).fill_null(DEFAULT_DF_TARGET)
-    ).with_columns(target_basis=pl.coalesce(*governing, pl.lit("default_df")))
+    ).with_columns(target_basis=pl.coalesce(*governing, pl.lit("default_df"))).with_columns(
+        basis=pl.col("target_basis").replace("default_df", "df").cast(pl.Enum(Basis))
+    )

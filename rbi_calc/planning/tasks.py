@@ -1,187 +1,151 @@
-"""The tasks of one batch, as rows. The whole plant's are packaged and funded together, later."""
+"""The one frame of tasks, for components, relief devices, bundles and DNV-RP-G101 alike."""
 
-from datetime import date
+from enum import StrEnum
 
 import numpy as np
 import polars as pl
 
-from rbi_calc.dates import as_dates
-from rbi_calc.expressions import KEY, either
-from rbi_calc.inputs.vocabulary import GRADES
 from rbi_calc.lookup.grid import Floats
-from rbi_calc.planning import wording
-from rbi_calc.planning.effects import Effects
-from rbi_calc.planning.routine import Routine
-from rbi_calc.planning.rules import Rules
-from rbi_calc.planning.visits import Visits
-from rbi_calc.plant.inspections import EFFECTIVE
-from rbi_calc.plant.state import Plant
+from rbi_calc.planning.period import Period
+
+ID = "component_id"  # also names a relief device or a bundle
+
+
+class Word(StrEnum):
+    @property
+    def literal(self) -> pl.Expr:
+        return pl.lit(self.value, pl.Enum(type(self)))
+
+
+class Action(Word):
+    INSPECT = "inspect"
+    OVERHAUL = "overhaul"  # a relief device
+    ENGINEERING_REVIEW = "engineering_review"
+    REDUCE_CONSEQUENCE = "reduce_consequence"
+    REPAIR_OR_REPLACE = "repair_or_replace"
+    REPLACE = "replace"  # a bundle
+
+
+class Basis(Word):
+    """The kind of limit that a task answers to."""
+
+    DF = "df"
+    POF = "pof"
+    AREA_RISK = "area_risk"
+    FINANCIAL_RISK = "financial_risk"
+    SAFETY_RISK = "safety_risk"
+    THICKNESS = "thickness"
+    INTERVAL = "interval"
+    FFS = "ffs"
+    LEGAL = "legal"
+    UNSEEN_DAMAGE = "unseen_damage"
+    DECISION = "decision"
+    REPAIR_EXPIRY = "repair_expiry"
+
+
+class Cause(Word):
+    """Why a task is there. `wording.CAUSES` spells each out."""
+
+    TARGET = "target"
+    FOLLOW_UP = "follow_up"
+    LIFE_FRACTION = "life_fraction"
+    THICKNESS_MARGIN = "thickness_margin"
+    NEW_READINGS = "new_readings"
+    LONGEST_INTERVAL = "longest_interval"
+    EXTERNAL_VISUAL = "external_visual"
+    TANK_FLOOR = "tank_floor"
+    LEGAL_DATE = "legal_date"
+    UNFIT = "unfit"
+    RETIREMENT = "retirement"
+    TOO_THIN_FOR_TARGET = "too_thin_for_target"
+    ONE_READING = "one_reading"
+    ASSUMED_MINIMUM = "assumed_minimum"
+    NOT_INSPECTABLE = "not_inspectable"
+    INSPECTED_IN_VAIN = "inspected_in_vain"
+    OVER_TARGET_WHEN_NEW = "over_target_when_new"
+    DRIVEN_BY_CONSEQUENCE = "driven_by_consequence"
+    CONSEQUENCE_TARGET = "consequence_target"
+    FAILED_TO_OPEN = "failed_to_open"
+    FAILED_INTERVAL = "failed_interval"
+    DNV_LIMIT = "dnv_limit"
+    DNV_REFERRAL = "dnv_referral"
+
+
+class Timing(Word):
+    """Why a task is planned for its day. `wording.TIMINGS` spells each out."""
+
+    DUE = "due"
+    OVERDUE = "overdue"
+    MIN_GAP = "min_gap"
+    TURNAROUND = "turnaround"
+    PACKAGE = "package"
+    BUDGET = "budget"
+
 
 TASKS = pl.Schema(
     {
-        **dict.fromkeys(("method", "action", "mechanism", "effectiveness"), pl.String()),
-        **dict.fromkeys(("technique", "access", "scope", "basis", "survey_basis"), pl.String()),
-        **dict.fromkeys(("due_date", "planned_date", "earliest_date", "overdue_since"), pl.Date()),
-        **dict.fromkeys(("coverage_pct", "df_before", "df_after", "df_years_total"), pl.Float64()),
-        "number": pl.Int64(),  # among its component's inspections for the mechanism, past ones too
+        # Which
+        ID: pl.String(),
+        "method": pl.String(),
+        "number": pl.Int64(),  # among the item's like tasks, those on record too
+        # What
+        "action": pl.Enum(Action),
+        "mechanism": pl.String(),
+        "effectiveness": pl.String(),
+        "technique": pl.String(),
+        "coverage_pct": pl.Float64(),
+        "access": pl.String(),
+        "scope": pl.String(),
+        # When
+        "needed_on": pl.Date(),  # the day on which it falls or fell due
+        "planned_date": pl.Date(),
+        "timing": pl.Enum(Timing),
+        "deadline": pl.Date(),  # a date besides its target that it meets, which no budget moves
+        "deadline_basis": pl.Enum(Basis),
+        "legal_date": pl.Date(),  # the same for a date that nothing moves
         "needs_outage": pl.Boolean(),
+        # Why
+        "basis": pl.Enum(Basis),
+        "cause": pl.Enum(Cause),
+        "df_before": pl.Float64(),
+        "df_after": pl.Float64(),
+        "holds_target": pl.Boolean(),
         "provisional": pl.Boolean(),
-        "df_years": pl.List(pl.Float64()),  # what it removes in each year; only under a budget
+        # What it gains, in the plant's measure of risk; null where it cannot be weighed in that
+        "risk_removed_per_year": pl.List(pl.Float64()),  # in each of `Period.years`
+        "gain_ends": pl.Date(),  # when a repair takes over
+        "own_cost": pl.Float64(),  # where its item has a price of its own
     }
 )
+_IF_ABSENT = {"method": "api581", "needs_outage": False, "provisional": False}
+NO_TASKS = pl.DataFrame(schema=TASKS)
+IN_THE_FIELD = pl.col("action").is_in([Action.INSPECT, Action.OVERHAUL, Action.REPLACE])
 
 
-def as_tasks(rows: pl.DataFrame, owner: str = KEY) -> pl.DataFrame:
-    """With every column, so that tasks of all kinds stack."""
-    stand_ins = {"planned_date": "due_date", "earliest_date": "planned_date"}
-    for name, other in stand_ins.items():
-        rows = rows if name in rows else rows.with_columns(pl.col(other).alias(name))
-    return rows.with_columns(
-        (pl.col(name) if name in rows else pl.lit(False if dtype == pl.Boolean else None))
-        .cast(dtype)
-        .alias(name)
+def as_tasks(rows: pl.DataFrame, period: Period) -> pl.DataFrame:
+    """Return the rows with exactly the columns of `TASKS`.
+
+    They need the item, `action`, `scope`, `needed_on`, `basis` and `cause`. Unless they say
+    otherwise, they are planned for the day on which they are needed, or for today.
+    """
+    as_of = period.as_of
+    rows = rows.with_columns(
+        (pl.col(name) if name in rows else pl.lit(None)).cast(dtype).alias(name)
         for name, dtype in TASKS.items()
-    ).select(owner, *TASKS)
-
-
-def benefit(df_years: Floats, *, by_year: bool) -> list[pl.Series]:
-    total = pl.Series("df_years_total", sum(df_years.T, np.zeros(len(df_years))))
-    return [
-        total,
-        *(
-            [pl.Series("df_years", np.ascontiguousarray(df_years))]
-            if by_year and len(total)
-            else []
-        ),
-    ]
-
-
-def inspection_tasks(
-    plant: Plant,
-    visits: Visits,
-    earliest: Floats,
-    effects: Effects,
-    rules: Rules,
-    routine: Routine,
-    risk: pl.DataFrame,
-) -> pl.DataFrame:
-    """`risk` has each component's `basis`, and `reached_since` if it is past its target."""
-    plan, is_survey = plant.options.plan, np.isfinite(visits.routine_day)
-    at_turnaround = (rules.turnarounds[visits.row] == visits.day[:, None]).any(axis=1)
-    rows = pl.DataFrame(
-        {
-            KEY: pl.Series(visits.row, dtype=pl.UInt32),
-            "mechanism": pl.Series(rules.names).gather(visits.mechanism),
-            "scope_table": pl.concat(rules.tables).gather(
-                visits.mechanism * len(rules.target) + visits.row
-            ),
-            "effectiveness": pl.Series(GRADES).gather(visits.grade),
-            "entry": visits.entry,
-            "needs_outage": visits.entry & ~at_turnaround,
-            "by_risk": visits.by_risk,
-            "by_interval": routine.is_interval(visits.row, visits.routine_day),
-            "survey_date": as_dates(np.where(is_survey, visits.routine_day, np.nan)),
-            "due_date": as_dates(visits.due),
-            "planned_date": as_dates(visits.day),
-            "earliest_date": as_dates(earliest),
-            "df_before": effects.df_before,
-            "df_after": effects.df_after,
-        }
-    ).hstack(benefit(effects.df_years, by_year=plan.budget_per_year is not None))
-    recorded = (
-        plant.inspections.filter(EFFECTIVE)
-        .group_by(KEY, pl.col("mechanism").cast(pl.String))
-        .len("recorded")
     )
-    survey = pl.when(pl.col("survey_date").is_not_null()).then(
-        either(pl.col("by_interval"), "interval", "thickness")
-    )
-    late = pl.min_horizontal(pl.when("by_risk").then("reached_since"), "survey_date")
-    rows = (
-        rows.hstack(pl.concat([risk, routine.about[["cmls"]]], how="horizontal")[rows[KEY]])
-        .with_columns(
-            access=either(pl.col("entry"), "intrusive", "non_intrusive"), turn=_turns(visits)
-        )
-        .join(
-            wording.scope_texts(plan.all_scopes()),
-            on=["scope_table", "effectiveness", "access"],
-            how="left",
-            maintain_order="left",
-        )
-        .join(recorded, on=[KEY, "mechanism"], how="left", maintain_order="left")
-    )
-    cmls = pl.when(mechanism="thinning").then(
-        "Read these CMLs, shortest life first: " + pl.col("cmls") + "."
-    )
-    return as_tasks(
-        rows.with_columns(
-            method=pl.lit("api581"),
-            action=pl.lit("inspect"),
-            basis=pl.when("by_risk").then("basis").otherwise(survey),
-            survey_basis=survey,
-            overdue_since=pl.when(pl.col("due_date") <= plant.as_of).then(late),
-            number=pl.col("recorded").fill_null(0) + pl.col("turn") + 1,
-            provisional=pl.col("turn") > 0,
-            scope=pl.concat_str(
-                pl.col("work").fill_null("Measure the wall."),
-                cmls,
-                pl.when("needs_outage").then(pl.lit(wording.OUTAGE)),
-                pl.when(pl.col("turn") > 0).then(pl.lit(wording.PROVISIONAL)),
-                separator=" ",
-                ignore_nulls=True,
-            ),
-        )
+    on_time = pl.when(pl.col("needed_on") < as_of).then(Timing.OVERDUE.literal)
+    return rows.select(TASKS.names()).with_columns(
+        *(pl.col(name).fill_null(value) for name, value in _IF_ABSENT.items()),
+        planned_date=pl.coalesce("planned_date", pl.col("needed_on").clip(as_of)),
+        timing=pl.coalesce("timing", on_time, Timing.DUE.literal),
     )
 
 
-def _turns(visits: Visits) -> pl.Series:
-    """How many planned inspections of its mechanism come before each."""
-    order = np.lexsort((visits.day, visits.mechanism, visits.row))
-    place = np.arange(len(visits))
-    starts = np.diff(visits.row[order] * 100 + visits.mechanism[order], prepend=-1) != 0
-    turns = np.empty(len(visits), dtype=np.int64)
-    turns[order] = place - np.maximum.accumulate(place * starts)
-    return pl.Series(turns)
-
-
-def dnv_tasks(
-    dnv: pl.DataFrame, unmodelled: pl.DataFrame, as_of: date, plan_date: date
-) -> pl.DataFrame:
-    """DNV-RP-G101 has no grades, and its PoF is no DF, so these stand beside the others."""
-    inspects = pl.col("action") == "inspect"
-    rows = pl.concat(
-        [
-            dnv.filter(pl.col("action") != "none").with_columns(basis=pl.lit("pof")),
-            unmodelled.rename({"threat": "mechanism"}).with_columns(
-                action=pl.lit("inspect"), basis=pl.lit("interval")
-            ),
-        ],
-        how="diagonal_relaxed",
-    ).with_columns(
-        pl.col("due_date").fill_null(as_of).clip(as_of), pl.col("mechanism").cast(pl.String)
-    )
-    work = pl.concat_str(
-        pl.col("inspection_method") + ".",
-        "Coverage: " + pl.col("inspection_coverage").cast(pl.String) + ".",
-        "Look at: " + pl.col("hot_spots") + ".",
-        separator=" ",
-        ignore_nulls=True,
-    )
-    other = (
-        pl.when(pl.col("action") == "mitigate")
-        .then(pl.lit("Remove the cause, or the susceptibility: inspection does not control this."))
-        .otherwise(
-            pl.concat_str(
-                pl.lit("Refer it to a specialist."), "referral", separator=" ", ignore_nulls=True
-            )
-        )
-    )
-    return as_tasks(
-        rows.filter(pl.col("due_date") <= plan_date).with_columns(
-            method=pl.lit("dnv_g101"),
-            action=either(inspects, "inspect", "engineering_review"),
-            technique=pl.when(inspects).then("inspection_method"),
-            scope="By DNV-RP-G101: " + pl.when(inspects).then(work).otherwise(other),
-            overdue_since=pl.when(pl.col("due_date") == as_of).then("due_date"),
-        )
-    )
+def yearly_gains(tasks: pl.DataFrame, period: Period) -> Floats:
+    """Return `risk_removed_per_year` as [task, year], with 0 where a task has none."""
+    gains = np.zeros((tasks.height, len(period.years) - 1))
+    column = tasks["risk_removed_per_year"]
+    if column.count():
+        known = column.drop_nulls().list.to_array(gains.shape[1])
+        gains[column.is_not_null().to_numpy()] = known.to_numpy()
+    return gains

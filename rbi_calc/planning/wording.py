@@ -7,6 +7,7 @@ import polars as pl
 
 from rbi_calc.lookup.tables import mapping
 from rbi_calc.options.plan import Scope
+from rbi_calc.planning.tasks import Cause, Timing
 from rbi_calc.plant.scopes import BOTTOM, PRODUCT_SIDE
 
 _OF = {
@@ -22,21 +23,78 @@ _OF = {
 _UNDER_INSULATION = ("cui", "cui_clscc", "tank_shell_cui")
 OUTAGE = "No turnaround comes in time, so this needs an outage."
 PROVISIONAL = "Provisional: the inspection before it will settle its date and grade."
-ENDINGS = {
-    "ffs": "Assess its fitness for service now: it has unrepaired cracks, or a wall at its "
+PROVISIONAL_REPAIR = "Provisional: the task before it will settle whether it is needed, and when."
+CMLS = "Read these CMLs, shortest life first: "
+RECORD_READINGS = "Set up CMLs, and record their readings."
+RECORD_LOSS = "Record the deepest external loss, even if it is 0."
+SHORT_FOR_A_PREDICTED_WALL = (
+    "The damage is only predicted. If it is found, this will not hold the target, and a repair or "
+    "a review follows; if it is not, the measurement lowers the DF."
+)
+SHORT_FOR_A_MEASURED_WALL = (
+    "Its grade alone will not hold the target: the DF falls once its measurements are recorded."
+)
+SHORT_FOR_CRACKING = (
+    "Even if it finds nothing, this will not hold the target until the next inspection, and a "
+    "review of the susceptibility follows."
+)
+_LESS_CONSEQUENCE = "Improve detection, isolation or mitigation, or cut the inventory."
+# What to do, for the tasks that are no inspection
+SCOPES = {
+    Cause.UNFIT: "Assess its fitness for service now: it has unrepaired cracks, or a wall at its "
     "minimum.",
-    "retirement": "Repair, replace or rerate it: a CML reaches its required thickness by this day.",
-    "worn": "Repair or replace it: from this day no inspection that finds the predicted damage "
-    "holds the DF under its target. Examine it first if its damage is only predicted. A "
-    "measured wall, or a lower susceptibility, may move the date.",
-    "fixed": "Have a specialist review it: inspection does not lower the DF that takes it to its "
-    "target.",
-    "strict": "Review its target: inspection can bring the DF no lower, and the risk is still too "
-    "high.",
-    "driven": "Its risk comes from its consequence, not from damage. Improve detection, isolation "
-    "or mitigation, or cut the inventory.",
-    "over": "Its consequence is at or over the target. Improve detection, isolation or mitigation, "
-    "or cut the inventory.",
+    Cause.RETIREMENT: "Repair, replace or rerate it: at its measured rate, the wall reaches its "
+    "required thickness by this day.",
+    Cause.TOO_THIN_FOR_TARGET: "Repair or replace it: from this day its measured wall is so thin "
+    "that no inspection holds the DF under its target.",
+    Cause.ONE_READING: "Confirm the one measurement on which its repair rests, and the wall that "
+    "it had when new.",
+    Cause.ASSUMED_MINIMUM: "Work out its minimum thickness, and give it as t_min_mm: its repair "
+    "rests on an assumed one.",
+    Cause.NOT_INSPECTABLE: "Have a specialist review it: inspection does not lower the DF that "
+    "takes it to its target.",
+    Cause.INSPECTED_IN_VAIN: "Review it: it is at its target, and has been inspected as often as "
+    "the plan allows. Record what was measured, or review its rate or susceptibility.",
+    Cause.OVER_TARGET_WHEN_NEW: "Review its design, its consequence or its target: even a new part "
+    "would be at or near that target.",
+    Cause.DRIVEN_BY_CONSEQUENCE: "Its risk comes from its consequence, not from damage. "
+    + _LESS_CONSEQUENCE,
+    Cause.CONSEQUENCE_TARGET: f"Its consequence is at or over the target. {_LESS_CONSEQUENCE}",
+}
+# Each completes "It is there because ..."
+CAUSES = {
+    Cause.TARGET: "the item reaches its target, and this work lowers it the most",
+    Cause.FOLLOW_UP: "the inspection before it does not hold the target",
+    Cause.LIFE_FRACTION: "life_fraction of the wall's shortest remaining life has then passed",
+    Cause.THICKNESS_MARGIN: "the wall comes within thickness_margin_mm of its required thickness",
+    Cause.NEW_READINGS: "the readings before it restart the DF, which then reaches the target",
+    Cause.LONGEST_INTERVAL: "the longest interval since it was last examined runs out",
+    Cause.EXTERNAL_VISUAL: "the code's interval for an external visual examination runs out",
+    Cause.TANK_FLOOR: "API 653's longest interval for a tank floor runs out",
+    Cause.LEGAL_DATE: "the law requires an examination",
+    Cause.UNFIT: "a record shows damage that only a fitness-for-service assessment can accept",
+    Cause.RETIREMENT: "the measured wall reaches its required thickness",
+    Cause.TOO_THIN_FOR_TARGET: "the measured wall is too thin for any inspection to hold the target",
+    Cause.ONE_READING: "a repair rests on a single measurement",
+    Cause.ASSUMED_MINIMUM: "a repair rests on an assumed minimum thickness",
+    Cause.NOT_INSPECTABLE: "the target is reached by a DF that inspection does not lower",
+    Cause.INSPECTED_IN_VAIN: "the target is reached, and no further inspection can hold it",
+    Cause.OVER_TARGET_WHEN_NEW: "the target is under twice the DF of a new part",
+    Cause.DRIVEN_BY_CONSEQUENCE: "the target is reached with no DF over min_df",
+    Cause.CONSEQUENCE_TARGET: "the consequence is at or over its own target",
+    Cause.FAILED_TO_OPEN: "it failed to open, and no work is on record since",
+    Cause.FAILED_INTERVAL: "it has failed to open after an interval this long",
+    Cause.DNV_LIMIT: "its PoF by DNV-RP-G101 reaches its limit",
+    Cause.DNV_REFERRAL: "DNV-RP-G101 has no model for it",
+}
+# Each completes "It is planned for that day because ..."
+TIMINGS = {
+    Timing.DUE: "that is the last day on which it is in time",
+    Timing.OVERDUE: "it is overdue",
+    Timing.MIN_GAP: "min_gap_years since the inspection before it allows no sooner day",
+    Timing.TURNAROUND: "that is the last turnaround before it is due",
+    Timing.PACKAGE: "other work on its equipment is planned then, within package_window_years",
+    Timing.BUDGET: "the budget has no money for it in an earlier year",
 }
 
 

@@ -6,7 +6,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, given, surely
-from rbi_calc.findings import FFS_REQUIRED, ROW, SOURCE, flag, warning
+from rbi_calc.findings import ROW, SOURCE, flag, warning
 from rbi_calc.inputs.linking import REJECTED, after_as_of
 from rbi_calc.inputs.tables import INSPECTIONS, complete
 from rbi_calc.inputs.vocabulary import GRADES
@@ -134,22 +134,3 @@ def count_by_grade(when: pl.Expr) -> list[pl.Expr]:
 
 def last_date(when: pl.Expr) -> pl.Expr:
     return pl.when(when).then("date").max()
-
-
-def open_cracks(inspections: pl.DataFrame) -> list[pl.DataFrame]:
-    """A finding for each unrepaired crack that no later effective inspection has cleared."""
-    unrepaired = pl.col("cracks") == "unrepaired"
-    keys = inspections.filter(unrepaired)[KEY]
-    if keys.is_empty():
-        return []
-    cleared = last_date(~pl.col("leaves_cracks")).over(KEY, "mechanism")
-    flagged = inspections.filter(pl.col(KEY).is_in(keys.implode())).with_columns(
-        warning(
-            FFS_REQUIRED,
-            unrepaired & ~surely(cleared > pl.col("date")),
-            "These cracks are unrepaired, and no later A, B or C inspection says none or repaired. "
-            "The component needs a fitness-for-service assessment.",
-            "cracks",
-        )
-    )
-    return findings.collect(flagged, "inspections")

@@ -60,6 +60,7 @@ def _living(
 
 def _owners(plant: Plant, in_use: pl.DataFrame) -> pl.DataFrame:
     rates = pl.concat([RATES_IN_USE.to_frame(), in_use], how="diagonal_relaxed")
+    rates = rates[RATES_IN_USE.names()]
     return attach(plant.components[[KEY, *_OF_THE_OWNER]], rates)
 
 

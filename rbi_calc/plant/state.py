@@ -14,7 +14,7 @@ from rbi_calc.findings import flag, warning
 from rbi_calc.inputs.linking import REJECTED
 from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
 from rbi_calc.options.study import Options
-from rbi_calc.plant import environment, external_losses, inspections, materials, readings
+from rbi_calc.plant import environment, external_losses, fitness, inspections, materials, readings
 from rbi_calc.plant.joins import attach, of_owner
 from rbi_calc.plant.process.conditions import temperature_history
 from rbi_calc.plant.process.history import States
@@ -37,6 +37,7 @@ class Plant:
     inspections: pl.DataFrame
     cmls: pl.DataFrame  # the trend of each location that has readings
     outside: pl.DataFrame  # and of each whose external loss was measured
+    unfit: pl.DataFrame  # `fitness.UNFIT`
     temperatures: pl.DataFrame
     record: Record
     as_of: date
@@ -77,6 +78,7 @@ class Plant:
             inspections=rows_of(self.inspections),
             cmls=rows_of(self.cmls),
             outside=rows_of(self.outside),
+            unfit=rows_of(self.unfit),
         )
 
 
@@ -96,8 +98,7 @@ def build(
     outside = external_losses.outside_locations(losses, components)
     coated = inspected.with_columns(of_owner(components, inspected, "coating_applied"))
     components = attach(components, external_losses.coating_failures(coated, losses))
-    found += about_inspections + inspections.open_cracks(inspected)
-    found += external_losses.loss_findings(losses)
+    found += about_inspections + external_losses.loss_findings(losses)
 
     measurements, about_readings = readings.admit(inputs.readings, components, as_of)
     if (scans := external_losses.floor_scans(losses)).height:
@@ -119,8 +120,13 @@ def build(
     )
     sound = components.filter(~pl.col(REJECTED)) if components[REJECTED].any() else components
     found += findings.collect(sound.with_columns(screening_warnings())) + design_warnings(sound)
-    plant = Plant(components, inspected, cmls, outside, temperatures, record, as_of, options, trace)
-    return plant, found
+    unfit = pl.concat(
+        [fitness.thin_walls(sound, measured.daily, losses), fitness.open_cracks(inspected)]
+    )
+    plant = Plant(
+        components, inspected, cmls, outside, unfit, temperatures, record, as_of, options, trace
+    )
+    return plant, [*found, fitness.unfit_findings(unfit)]
 
 
 def _in_service_conditions(

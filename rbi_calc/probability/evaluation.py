@@ -9,7 +9,7 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.dates import day_of
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, given, surely
-from rbi_calc.findings import FFS_REQUIRED, flag, warning
+from rbi_calc.findings import flag, warning
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.plant.environment import EXTERNAL_CORROSION_C
@@ -29,6 +29,7 @@ _OF_A_WALL = (
     "soil_rate_mm_y",
     "soil_rank",
     "cladding_rate_mm_y",
+    "cladding_life_years",
     "protected_from",
     "protected_until",
 )
@@ -109,11 +110,8 @@ def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
             prepared = attach(
                 components.select(KEY, assigned.alias(ASSIGNED)).filter(listed), prepared
             )
-            # An assigned DF depends on no guess and lacks no data, but a thin wall stays thin.
-            raised = [
-                rows.filter(assigned.gather(rows[KEY]).is_null() | (rows["code"] == FFS_REQUIRED))
-                for rows in raised
-            ]
+            # An assigned DF depends on no guess and lacks no data.
+            raised = [rows.filter(assigned.gather(rows[KEY]).is_null()) for rows in raised]
         if name == "thinning":
             rate_findings = soften_unused(rate_findings, prepared)
             measured = prepared.filter(given("start_reading_mm"))

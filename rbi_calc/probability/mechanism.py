@@ -34,6 +34,8 @@ class Curve:
     at: Callable[[Arrays, Floats, Factors], Arrays]  # the steps on given days, `df` among them
     credit: Callable[[Arrays], Arrays] | None = None  # the steps that follow from the counts
     restarted_by: str = ""  # grades that restart the age, on rows where `restartable` is 1
+    # Of wall loss: the parameters once the wall is found this thick on these days (4.5.5)
+    from_wall: Callable[[Arrays, Floats, Floats], Arrays] | None = None
 
 
 @dataclass(frozen=True)

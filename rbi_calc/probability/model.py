@@ -29,6 +29,11 @@ class Part:
         credit = self.mechanism.curve.credit
         return replace(self, values=self.values | credit(self.values)) if credit else self
 
+    def take(self, places: Indices) -> "Part":
+        """Return the part of these places in `rows`, as the only one of a model of its own."""
+        values = {name: array[places] for name, array in self.values.items()}
+        return Part(self.mechanism, np.arange(len(places)), values)
+
     def steps(self, day: Floats, factors: Factors) -> Arrays:
         """`day` holds a date for every component of the model."""
         steps = self.mechanism.curve.at(self.values, day[self.rows], factors)
@@ -54,6 +59,29 @@ class Part:
             values["start_date"] = values["start_date"].copy()
             values["start_date"][place[restarts]] = day[restarts]
         return replace(self, values=values).credited()
+
+    def remeasured(self, day: Floats, factors: Factors) -> "Part":
+        """Return a part of wall loss after each wall is read on its `day`, just as predicted."""
+        steps = self.mechanism.curve.at(self.values, day, factors)
+        lost_mm = steps.get("rate_mm_y", self.values["rate_mm_y"]) * steps["exposed_years"]
+        return self._from_wall(day, self.values["start_thickness_mm"] - lost_mm)
+
+    def renewed(self, place: Indices, day: Floats) -> "Part":
+        """Return a part of wall loss with the furnished wall back at these places."""
+        some = self.take(place)
+        new = some._from_wall(day, some.values["thickness_mm"]).values
+        if "last_grade" in new:
+            new["last_grade"] = np.zeros(len(place))
+        values = {name: array.copy() for name, array in self.values.items()}
+        for name, array in values.items():
+            array[place] = new[name]
+        return replace(self, values=values)
+
+    def _from_wall(self, day: Floats, wall_mm: Floats) -> "Part":
+        from_wall = self.mechanism.curve.from_wall
+        if from_wall is None:
+            raise TypeError(f"{self.mechanism.name} takes no metal.")
+        return replace(self, values=from_wall(self.values, day, wall_mm)).credited()
 
 
 @dataclass(frozen=True)
@@ -90,6 +118,9 @@ class DamageModel:
         return DamageModel(
             (replace(part, rows=np.arange(size)),), np.zeros(size, dtype=bool), self.factors
         )
+
+    def part(self, mechanism: str) -> Part | None:
+        return next((part for part in self.parts if part.mechanism.name == mechanism), None)
 
     def damage_factors(self, day: Floats) -> list[Floats]:
         return [part.steps(day, self.factors)["df"] for part in self.parts]

@@ -133,6 +133,23 @@ def at(values: Arrays, day: Floats, factors: Factors) -> Arrays:
     return steps | {"exposed_years": exposed, "a_rt": a_rt, "base_df": base_df, "df": base_df}
 
 
+def from_wall(values: Arrays, day: Floats, wall_mm: Floats) -> Arrays:
+    """Return the parameters after a reading of `wall_mm`, which forgets earlier inspections."""
+    used = protection.ages(values, day)
+    bare_years = np.maximum(used["age_years"] - used["protected_years"], 0)
+    loaded_mm = values["strength_ratio"] * values["start_thickness_mm"]
+    return (
+        values
+        | dict.fromkeys(COUNTS, np.zeros(len(day)))
+        | {
+            "start_date": np.maximum(day, values["start_date"]),
+            "start_thickness_mm": wall_mm,
+            "strength_ratio": np.nan_to_num(loaded_mm) / np.where(wall_mm > 0, wall_mm, np.nan),
+            "cladding_life_years": np.maximum(values["cladding_life_years"] - bare_years, 0),
+        }
+    )
+
+
 def largest_fall(factors: Factors) -> float:
     """The most by which any DF can fall as time passes, as a share of itself.
 
@@ -145,10 +162,12 @@ def largest_fall(factors: Factors) -> float:
 CURVE = Curve(
     (
         *("rate_mm_y", "start_thickness_mm", "start_date", "cladding_life_years", "strength_ratio"),
+        "thickness_mm",
         *protection.WINDOW,
         *COUNTS,
         *(f"prior_{state}" for state in _STATES),
     ),
     at,
     posteriors,
+    from_wall=from_wall,
 )

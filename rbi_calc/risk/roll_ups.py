@@ -5,6 +5,9 @@ import polars as pl
 from rbi_calc.inputs.vocabulary import RISK_LEVELS
 
 ROLL_UPS = {"equipment": "equipment_id", "loop": "loop_id", "unit": "unit"}
+_OPTIONAL = {"due_date": pl.Date, "safety_risk": pl.Float64, "risk_level": pl.String}
+# By table: the name of its count, and its risk per year
+_OTHERS = {"relief_risk": ("relief_devices", "financial_risk"), "bundle_risk": ("bundles", "yearly_risk")}
 
 
 def roll_up(pof: pl.DataFrame) -> pl.DataFrame:
@@ -17,6 +20,8 @@ def roll_up(pof: pl.DataFrame) -> pl.DataFrame:
             .alias(name)
         )
 
+    lacking = {name: dtype for name, dtype in _OPTIONAL.items() if name not in pof}
+    pof = pof.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in lacking.items())
     worst_first = pof.select(
         *ROLL_UPS.values(),
         "component_id",
@@ -58,10 +63,11 @@ def roll_up(pof: pl.DataFrame) -> pl.DataFrame:
 
 def with_other_equipment(totals: pl.DataFrame, others: dict[str, pl.DataFrame]) -> pl.DataFrame:
     """Relief devices and bundles add to the financial risk, and may bring the first due date on."""
-    for table, count in (("relief_risk", "relief_devices"), ("bundle_risk", "bundles")):
+    risk = pl.col("financial_risk")
+    for table, (count, yearly) in _OTHERS.items():
         if table not in others:
             continue
-        risk, rows = pl.col("financial_risk"), others[table]
+        rows = others[table].with_columns(financial_risk=yearly)
         sums = pl.concat(
             rows.drop_nulls(column)
             .group_by(name=column)

@@ -25,6 +25,7 @@ class Bundle:
     beta: float
     eta: float
     uncertainties: dict[str, float]  # by grade (Table 5.5)
+    has_own_lives: bool  # its curve rests on the bundles that have failed in its place
 
     def age(self, day: date) -> float:
         return age_on(day, self.row, self.history)
@@ -51,11 +52,15 @@ class Bundle:
         if allowed >= 1:
             return None
         by_age = self.target_age(allowed) * credit + self.history.years_removed
-        days = [_after(self.row["service_start_date"], by_age)]
-        if wear_years := self._wear_years():
-            share = (-math.log1p(-allowed)) ** (1 / _WEAR_OUT_BETA)
-            days.append(_after(self.history.new_on, wear_years * credit * share))
-        return min(days)
+        day = _after(self.row["service_start_date"], by_age)
+        return min(day, self.wears_to(allowed, credit) or day)
+
+    def wears_to(self, allowed: float, credit: float = 1.0) -> date | None:
+        """Return the same by its own wear alone; None too if that was never measured or judged."""
+        if allowed >= 1 or not (wear_years := self._wear_years()):
+            return None
+        share = (-math.log1p(-allowed)) ** (1 / _WEAR_OUT_BETA)
+        return _after(self.history.new_on, wear_years * credit * share)
 
     def _wear_years(self) -> float | None:
         worn_out = self.history.worn_out

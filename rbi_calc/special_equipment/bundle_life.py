@@ -45,7 +45,7 @@ class History:
     worn_out: date | None = None  # by its wall, or as an inspector judged it
     inspections: int = 0
     last_inspected: date | None = None
-    last_predicted: date | None = None
+    predicted_grade: str = "E"  # of the last inspection that predicted a life
 
 
 def life_of(row: Row) -> Life:
@@ -121,7 +121,7 @@ def history_of(bundle: Row, inspections: list[Row], wall: TubeWall | None, notes
             if predictions := _predictions(row, age, wall, notes):
                 life, history.life_rank = min(predictions)
                 history.life = max(life, _SHORTEST_YEARS)
-                history.last_predicted = row["date"]
+                history.predicted_grade = history.grade
                 judged_worn_out = _after(row["date"], row["remaining_life_years"])
         elif row["thickness_mm"] or row["remaining_life_years"] is not None:
             message = (

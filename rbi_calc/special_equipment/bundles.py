@@ -10,6 +10,7 @@ from rbi_calc.dates import anniversaries
 from rbi_calc.lookup.tables import mapping, table
 from rbi_calc.options.plan import Plan
 from rbi_calc.options.study import Options
+from rbi_calc.ranks import Rank
 from rbi_calc.special_equipment import bundle_economics as economics
 from rbi_calc.special_equipment import bundle_life
 from rbi_calc.special_equipment.bundle_curve import Bundle
@@ -45,7 +46,7 @@ def allowed_pof(cost: float | None, plan: Plan) -> tuple[float, bool]:
     return allowed, allowed == by_risk
 
 
-def grade_needed(bundle: Bundle, allowed: float, plan_date: date) -> str:
+def _grade_needed(bundle: Bundle, allowed: float, plan_date: date) -> str:
     """Return the lowest grade that keeps the POF under `allowed` until the plan date, else A."""
     holds = (grade for grade in "CB" if bundle.pof(plan_date, bundle.credit(grade)) < allowed)
     return next(holds, "A")
@@ -68,7 +69,7 @@ def _verdict(bundle: Bundle, cost: float | None, dates: list[date], plan: Plan) 
     due = max(reached, as_of)
     if due >= worn_out or bundle.pof(due, bundle.credit("A")) >= allowed * (1 - 1e-9):
         return result | {"due_date": due, "action": "replace"}
-    grade = grade_needed(bundle, allowed, plan_date)
+    grade = _grade_needed(bundle, allowed, plan_date)
     return result | {
         "due_date": due,
         "action": "inspect",
@@ -156,7 +157,7 @@ def assess_bundles(
         if not (eta := bundle_life.modified_eta(prior, history.life)):
             notes.add(row, "error", "no_life", "mttf_years", _NO_LIFE)
             continue
-        bundle = Bundle(row, history, prior.beta, eta, uncertainties)
+        bundle = Bundle(row, history, prior.beta, eta, uncertainties, prior.rank == Rank.MEASURED)
         result = _result(bundle, dates, options, notes) | {
             "eta_initial_years": prior.eta,
             "life_source": prior.source,

@@ -16,37 +16,25 @@ from rbi_calc.probability.pof import management_factor
 from rbi_calc.ranks import Rank
 from rbi_calc.special_equipment import relief_demands as demands
 from rbi_calc.special_equipment.records import Notes, Row, by_owner, rows_of
-from rbi_calc.special_equipment.relief_curves import CURVES, Curves, apply_tests, initial_curves
+from rbi_calc.special_equipment.relief_curves import CURVES, apply_tests, initial_curves
 from rbi_calc.special_equipment.relief_demands import Demand, Losses, Protected
+from rbi_calc.special_equipment.relief_risks import Device, Intervals, Risks
 
 _HOT_C = 261.0
-_USUAL_LONGEST_YEARS, _UNTARGETED_YEARS = 10, 5
 _LOST_SHARE = {"closed": 0.0, "flare_recovery": 0.5}
-_SCOPE = (
-    "Pop-test it as received, and record the opening and leak pressures; examine its inlet and "
-    "outlet piping; then overhaul it."
-)
-
-
-@dataclass(frozen=True)
-class Device:
-    row: Row
-    curves: Curves
-    f_a: float
-    cof_leak: float | None
-    demands: list[Demand]
-    equipment_id: str | None  # if it protects just one
 
 
 @dataclass(frozen=True)
 class Relief:
-    devices: list[Row]
+    results: list[Row]  # one for each row of the register
     demands: list[Row]
     updates: list[Row]
-    tasks: list[Row]
+    assessed: list[Device]
+    intervals: Intervals | None  # of those, if there are any
 
 
-def _repair_cost(row: Row, currency: float) -> float:
+def repair_cost(row: Row, currency: float) -> float:
+    """Return the cost of overhauling a device, in the study's currency (6.6)."""
     usual = (2000 if (row["inlet_nps"] or 0) >= 6 else 1000) * currency
     return float(usual if row["repair_cost"] is None else row["repair_cost"])
 
@@ -70,10 +58,10 @@ def _leak_cost(row: Row, currency: float, notes: Notes) -> float | None:
         return None
     discharge = notes.or_default(row, "discharge")
     if row["repair_cost"] is None:
-        notes.assume(row, "repair_cost", f"{_repair_cost(row, currency):,.0f}")
+        notes.assume(row, "repair_cost", f"{repair_cost(row, currency):,.0f}")
     per_second = _LOST_SHARE.get(discharge, 1) * row["fluid_cost_per_kg"] * row["capacity_kg_s"]
     harm = 0 if discharge == "closed" else row["environmental_cost"] or 0
-    shutdown = _repair_cost(row, currency) + (row["production_loss_per_day"] or 0) * (
+    shutdown = repair_cost(row, currency) + (row["production_loss_per_day"] or 0) * (
         row["shutdown_days"] or 0
     )
     _, *days = next(r for r in table("part5/prd_leak_duration").rows() if row["inlet_nps"] <= r[0])
@@ -134,67 +122,6 @@ def _device(
     )
 
 
-class _Risks:
-    """Of all the devices at once, at any age."""
-
-    def __init__(self, devices: list[Device], losses: Losses) -> None:
-        self._losses = losses
-        self.start = np.array([day_of(d.curves.age_from) for d in devices])
-        self.proven_days = np.array([d.curves.proven_days for d in devices], dtype=float)
-        self._beta, self._eta = (
-            {curve: np.array([getattr(d.curves, name)[curve] for d in devices]) for curve in CURVES}
-            for name in ("beta", "eta")
-        )
-        self._f_set = np.array([d.curves.f_set * (not d.row["disk_upstream"]) for d in devices])
-        self._cof_leak = np.array([d.cof_leak for d in devices], dtype=float)
-
-    def at(self, day: Floats, since: Floats | None = None) -> dict[str, Floats]:
-        age = np.maximum(day - (self.start if since is None else since), 0) / DAYS_PER_YEAR
-        pofod, leaks = (-np.expm1(-((age / self._eta[c]) ** self._beta[c])) for c in CURVES)
-        pof, risk = (pofod * values for values in self._losses.per_failure(day))
-        risk_leak = leaks * self._f_set * self._cof_leak
-        return {
-            "age_years": age,
-            "pofod": pofod,
-            "pof_open": pof,
-            "p_leak": leaks * self._f_set,
-            "risk_open": risk,
-            "risk_leak": risk_leak,
-            "financial_risk": risk + np.nan_to_num(risk_leak),
-        }
-
-
-def _intervals(
-    risks: _Risks, now: dict[str, Floats], is_whole: np.ndarray, options: Options
-) -> tuple[Floats, np.ndarray, Floats]:
-    """In whole days of age; what sets each; and the longest allowed."""
-    plan = options.plan
-    targets = {
-        "financial_risk": plan.financial_risk_target or np.nan,
-        "pof_open": plan.pof_target or np.nan,
-    }
-    has_target = np.any([~np.isnan(now[name] + target) for name, target in targets.items()], axis=0)
-    # A risk that lacks a row earns no longer interval.
-    usual = np.where(has_target & is_whole, _USUAL_LONGEST_YEARS, _UNTARGETED_YEARS)
-    years = np.full(len(usual), plan.relief_max_interval_years or usual)
-    above = longest = np.floor(years * DAYS_PER_YEAR)
-
-    def reached(age: Floats) -> list[np.ndarray]:
-        then = risks.at(risks.start + age)
-        return [then[name] >= target for name, target in targets.items()]
-
-    below = np.zeros(len(above))
-    while (above - below > 1).any():
-        middle = np.ceil((below + above) / 2)
-        is_over = np.any(reached(middle), axis=0) | (middle == above)
-        below, above = np.where(is_over, below, middle), np.where(is_over, middle, above)
-    basis = np.select(reached(above), ["financial_risk", "pof"], "max_interval")
-    is_capped = risks.proven_days < above
-    above = np.where(is_capped, risks.proven_days, above)
-    basis = np.where(is_capped, "failed_test", basis)
-    return np.maximum(above, 1), basis, np.fmin(longest, risks.proven_days)
-
-
 def _number(value: float) -> float | None:
     return None if math.isnan(value) else float(value)
 
@@ -234,26 +161,22 @@ def assess_relief(
     demands.settle_consequences(every, protected, options, notes)
     results: dict[str, Row] = {}
     demand_rows: list[Row] = []
-    tasks: list[Row] = []
+    intervals = None
     if devices:
         today = np.full(len(devices), day_of(as_of))
-        losses = Losses(
-            [d.demands for d in devices], protected.model, management_factor(options), today[0]
-        )
-        risks = _Risks(devices, losses)
+        losses = Losses([d.demands for d in devices], protected.model, management_factor(options))
+        risks = Risks(devices, losses)
         now = risks.at(today)
         is_whole = np.array([notes.status(d.row) != "incomplete" for d in devices])
-        intervals, bases, longest = _intervals(risks, now, is_whole, options)
+        intervals = Intervals(risks, is_whole, options.plan)
+        days, bases = intervals.from_day(risks.start)
         dates = anniversaries(as_of, options.plan.years)
         for n, device in enumerate(devices):
             figures = {name: _number(values[n]) for name, values in now.items()}
             results[device.row["device_id"]] = figures | _summary(
-                device, int(intervals[n]), str(bases[n]), dates
+                device, int(days[n]), str(bases[n]), dates
             )
         demand_rows = _demand_rows(every, losses, now["pofod"], today)
-        tasks = _overhauls(
-            devices, list(results.values()), risks, intervals, longest, dates, options
-        )
     rows = [
         {
             "device_id": row["device_id"],
@@ -264,9 +187,8 @@ def assess_relief(
         | (results[row["device_id"]] if notes.status(row) != "rejected" else {})
         for row in register
     ]
-    return Relief(
-        rows, demand_rows, [u for device in devices for u in device.curves.updates], tasks
-    )
+    updates = [update for device in devices for update in device.curves.updates]
+    return Relief(rows, demand_rows, updates, devices, intervals)
 
 
 def _life_rank(device: Device) -> Rank:
@@ -313,83 +235,3 @@ def _demand_rows(every: list[Demand], losses: Losses, pofod: Floats, today: Floa
         }
         for n, demand in enumerate(every)
     ]
-
-
-def _planned(device: Device, due: float, last: float, today: float, options: Options) -> float:
-    """At a turnaround, if one comes within the package window before the due day."""
-    plan = options.plan
-    earliest = max(due - plan.package_window_years * DAYS_PER_YEAR, last + plan.gap_days, today)
-    days = map(day_of, plan.turnarounds_of(device.row["unit"]))
-    return max((day for day in days if earliest <= day <= due), default=due)
-
-
-def _overhauls(
-    devices: list[Device],
-    results: list[Row],
-    risks: _Risks,
-    intervals: Floats,
-    longest: Floats,
-    dates: list[date],
-    options: Options,
-) -> list[Row]:
-    """The first on its due date, and the others at the same interval, but no closer than the
-    gap."""
-    days, tasks = np.array([day_of(when) for when in dates]), []
-    since, due = risks.start, np.array([day_of(result["due_date"]) for result in results])
-    middles = [np.full(len(due), day) for day in (days[:-1] + days[1:]) / 2]
-    for turn in range(len(days) * 12):
-        if not (due <= days[-1]).any():
-            break
-        planned = np.array(
-            [
-                _planned(d, day, last, days[0], options)
-                for d, day, last in zip(devices, due, since, strict=True)
-            ]
-        )
-        share = np.clip((days[1:, None] - due) / np.diff(days)[:, None], 0, 1)
-        fall = [
-            risks.at(np.maximum(day, due), since)["financial_risk"]
-            - risks.at(np.maximum(day, due), due)["financial_risk"]
-            for day in middles
-        ]
-        for n in np.flatnonzero(due <= days[-1]):
-            device, result = devices[n], results[n]
-            when, reached = (
-                dates[0] + timedelta(due[n] - days[0]),
-                device.curves.age_from + timedelta(intervals[n]),
-            )
-            is_stuck = device.curves.is_stuck and not turn
-            tasks.append(
-                {
-                    "component_id": device.row["device_id"],
-                    "equipment_id": device.equipment_id,
-                    "unit": device.row["unit"],
-                    "description": device.row["description"],
-                    "action": "overhaul",
-                    "mechanism": "relief",
-                    "effectiveness": "A",
-                    "scope": "It failed to open at its last test. " * is_stuck + _SCOPE,
-                    "due_date": when,
-                    "planned_date": dates[0] + timedelta(planned[n] - days[0]),
-                    "overdue_since": min(reached, when) if when == dates[0] else None,
-                    "basis": "ffs"
-                    if is_stuck
-                    else result["target_basis"]
-                    .removeprefix("max_")
-                    .replace("failed_test", "interval"),
-                    "survey_basis": "interval"
-                    if since[n] + longest[n] <= days[-1] and not is_stuck
-                    else None,
-                    "number": device.curves.overhauls + turn + 1,
-                    "provisional": turn > 0,
-                    "financial_risk": result["financial_risk"],
-                    "risk_years": None
-                    if result["financial_risk"] is None
-                    else [float(f[n] * s) for f, s in zip(fall, share[:, n], strict=True)],
-                    "own_cost": options.costs.actions.get(
-                        "overhaul", _repair_cost(device.row, options.consequence.currency_per_usd)
-                    ),
-                }
-            )
-        since, due = planned, planned + np.maximum(intervals, max(options.plan.gap_days, 31))
-    return tasks

@@ -209,9 +209,7 @@ def _at_overpressure(
 class Losses:
     """The demands of all devices as arrays, so that one call projects every DF."""
 
-    def __init__(
-        self, demands: list[list[Demand]], model: DamageModel | None, f_ms: float, today: float
-    ) -> None:
+    def __init__(self, demands: list[list[Demand]], model: DamageModel | None, f_ms: float) -> None:
         every = [demand for some in demands for demand in some]
         self.device = np.repeat(np.arange(len(demands)), list(map(len, demands))).astype(np.intp)
         items = [(n, d.row["component_id"] or "") for n, d in zip(self.device, every, strict=True)]
@@ -230,13 +228,13 @@ class Losses:
                 [d.consequence for d in every],
             )
         )
-        self._today, self._devices = today, len(demands)
+        self._devices = len(demands)
 
     def p_loss(self, day: Floats) -> Floats:
-        """For each demand, on its device's `day`. Before today, the DF is today's."""
+        """Return the chance of a loss in each demand, on its device's `day`."""
         df = self._class_df.copy()
         if self._model:
-            days = np.maximum(day[self.device[self._with_df]], self._today)
+            days = day[self.device[self._with_df]]
             df[self._with_df] = np.maximum(self._model.total(days), 1)
         return np.asarray(np.minimum(self._loss_per_df * df, 1))
 

@@ -60,6 +60,9 @@ def _stretches(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
         last_date="date",
         last_thickness_mm="thickness_mm",
         thickness_rank=pl.when("nominal").then(Rank.GIVEN.literal).otherwise(Rank.MEASURED.literal),
+        measurements=series.group_by("stretch", maintain_order=True)
+        .agg((~pl.col("nominal")).sum())["nominal"]
+        .cast(pl.Int64),
         long_term_rate_mm_y=pl.coalesce(
             _rate_since(in_new_service), pl.when(has_rate).then(_rate_since(first))
         ),

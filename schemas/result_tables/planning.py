@@ -1,6 +1,9 @@
 """What is to come, and what to do about it."""
 
+from collections.abc import Iterable
+
 from rbi_calc.inputs.column import boolean, day, integer, number, text
+from rbi_calc.planning.tasks import Basis, Cause, Timing
 from rbi_schemas.result_tables.shared import (
     ACTION,
     COMPONENT,
@@ -12,6 +15,12 @@ from rbi_schemas.result_tables.shared import (
     result_table,
 )
 
+
+def _any_of(words: Iterable[str]) -> str:
+    *others, last = words
+    return f"{', '.join(others)} or {last}"
+
+
 FORECAST = result_table(
     "forecast",
     "One row for each component and year of the plan period, with no further inspection.",
@@ -21,6 +30,7 @@ FORECAST = result_table(
     POF_PER_YEAR,
     integer("year", "Years from the assessment date"),
     number("df_with_plan", "Total DF if the whole schedule is done, repairs too"),
+    number("df_with_funded", "The same with only the funded tasks, on the days that they get"),
 )
 
 PLAN = result_table(
@@ -60,6 +70,7 @@ _RISK_MEASURE = text(
 )
 _COST_UNIT = text("cost_unit", "currency; or points of effort, where `[costs]` is not given")
 _YEAR = integer("year", "Year of the plan, from 0, counted from the assessment date")
+_BUDGET_YEAR = integer("budget_year", "The calendar year in which its budget year begins")
 _PLANNED = day("planned_date", "The day on which it is to be done")
 _TURNAROUND = boolean("at_turnaround", "That day is a turnaround of its unit")
 _OUTAGE = boolean("needs_outage", "It needs entry, and no turnaround comes in time")
@@ -87,8 +98,8 @@ SCHEDULE = result_table(
     text("scope", "What to do, in words"),
     day("due_date", "The latest day. A planned date after it is work that the budget puts off"),
     _PLANNED,
-    day("overdue_since", "When its target was reached, if that is past"),
-    text("basis", "df, pof, area_risk, financial_risk, safety_risk, thickness, interval or ffs"),
+    day("overdue_since", "The day on which it first fell due, if that is today or past"),
+    text("basis", f"The kind of limit that it answers to: {_any_of(Basis)}"),
     number("df_before", "Total DF on the due date, without this task"),
     number("df_after", "The same with it"),
     number("risk_removed", "Summed over the rest of the period, on top of the tasks before it"),
@@ -103,6 +114,13 @@ SCHEDULE = result_table(
     _RISK_MEASURE,
     number("access_cost", "Its share of the cost of access"),
     _COST_UNIT,
+    boolean("holds_target", "False where this inspection or overhaul will not hold the target"),
+    _BUDGET_YEAR,
+    text("cause", f"Why it is there, which `rbi explain` spells out: {_any_of(Cause)}"),
+    text("timing", f"Why it is planned for that day: {_any_of(Timing)}"),
+    day("deadline", "A thickness, interval or legal date that it meets, which no budget moves"),
+    number("years_counted", "Over which `risk_removed` is summed", "years"),
+    number("risk_per_df", "Its component's risk per year for a DF of 1"),
 )
 
 PACKAGES = result_table(
@@ -123,6 +141,7 @@ PACKAGES = result_table(
     _COST_UNIT,
     number("risk_removed", "By all its tasks"),
     boolean("funded", "All its tasks are"),
+    _BUDGET_YEAR,
 )
 
 BUDGET = result_table(
@@ -136,6 +155,7 @@ BUDGET = result_table(
     boolean("chosen", "This is the study's own budget"),
     _RISK_MEASURE,
     _COST_UNIT,
+    number("spent_this_year", "On the work that is recorded in the current budget year"),
 )
 
 TASK_CHANGES = result_table(

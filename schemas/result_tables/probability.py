@@ -233,6 +233,7 @@ CMLS = result_table(
     text("mechanism", "thinning for readings; cui or external_corrosion for an external loss"),
     day("retirement_date", "last_date plus the remaining life; null past 1,000 years"),
     day("measured_retirement_date", "The same by the measured rates alone"),
+    integer("measurements", "On how many days today's metal has been measured"),
     rank("life_rank", "the remaining life"),
     rank("thickness_rank", "the last thickness"),
     rank("t_required_rank", "the required thickness"),

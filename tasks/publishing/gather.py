@@ -4,13 +4,10 @@ from datetime import date
 
 import polars as pl
 
-from rbi_calc.assessment.conclusion import NO_TASKS, conclude
-from rbi_calc.assessment.special import assess_special
-from rbi_calc.dnv_g101.screening import screen
+from rbi_calc.assessment.finish import Stored, finish_plant
 from rbi_calc.inputs.tables import PLANT_TABLES
 from rbi_calc.options.study import Options
-from rbi_calc.risk.roll_ups import roll_up, with_other_equipment
-from rbi_schemas.results import FORMAT_VERSION, RESULTS, conform
+from rbi_schemas.results import FORMAT_VERSION, RESULTS, conform, parquet_schema
 from rbi_tasks.batches import part_path
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.publishing.inputs import read_special, scan_input
@@ -19,7 +16,6 @@ from rbi_tasks.publishing.publish import Draft
 _ALWAYS_WRITTEN = (
     "pof",
     "damage_factors",
-    "findings",
     "forecast",
     "plan",
     "corrosion_rates",
@@ -50,46 +46,35 @@ def gather(
     """`written` names the tables of each batch, in batch order."""
     from rbi_schemas.result_checks import require_sound
 
-    def parts(table: str) -> list[pl.LazyFrame]:
-        return [
-            pl.scan_ipc(part_path(draft.work_folder, table, number), glob=False)
-            for number, tables in enumerate(written, start=1)
-            if table in tables
-        ]
-
-    def scan(table: str) -> pl.LazyFrame:
-        return pl.scan_parquet(draft.folder / f"{table}.parquet", glob=False)
-
-    for table in dict.fromkeys([*_ALWAYS_WRITTEN, *(t for tables in written for t in tables)]):
-        if table in RESULTS and table != "findings":
-            write_result(draft, as_of, table, parts(table))
-    stored = {table: scan_input(draft.folder, table) for table in PLANT_TABLES}
-    special = assess_special(read_special(draft.folder), stored, scan("pof"), as_of, options)
-    tasks = pl.concat([NO_TASKS.lazy(), *parts("tasks")]).collect()
-    whole = conclude(scan, tasks, special.tasks, as_of, options) | special.tables
-    del tasks
-    later = (special.findings, whole.pop("findings"))
-    write_result(
-        draft,
-        as_of,
-        "findings",
-        [load_findings.lazy(), *parts("findings"), *(f.lazy() for f in later)],
+    names = dict.fromkeys(table for tables in written for table in tables)
+    batches = {table: _joined(draft, table, written) for table in names}
+    stored = Stored(
+        {table: scan_input(draft.folder, table) for table in PLANT_TABLES},
+        read_special(draft.folder),
     )
-    while whole:
-        table, rows = whole.popitem()
-        write_result(draft, as_of, table, [rows.lazy()])
+    results = finish_plant(batches, stored, as_of, options, outlook=True)
+    found = results.pop("findings")
+    write_result(draft, as_of, "findings", [load_findings.lazy(), found])
+    for table in dict.fromkeys([*_ALWAYS_WRITTEN, *results]):
+        write_result(draft, as_of, table, [results.pop(table)] if table in results else [])
     for path in draft.folder.glob("*.parquet"):
-        require_sound(
-            path.stem, pl.scan_parquet(path, glob=False), by_api581="api581" in options.methods
-        )
-    pof = pl.read_parquet(draft.folder / "pof.parquet", glob=False)
-    if pof.height != components:
-        raise RunFailed(f"The batches returned {pof.height:,} of {components:,} components.")
-    write_result(
-        draft, as_of, "rollups", [with_other_equipment(roll_up(pof), special.tables).lazy()]
+        rows = pl.scan_parquet(path, glob=False)
+        require_sound(path.stem, rows, by_api581="api581" in options.methods)
+    pof = pl.scan_parquet(draft.folder / "pof.parquet", glob=False)
+    if (returned := pof.select(pl.len()).collect().item()) != components:
+        raise RunFailed(f"The batches returned {returned:,} of {components:,} components.")
+
+
+def _joined(draft: Draft, table: str, written: list[list[str]]) -> pl.LazyFrame:
+    """A batch has only the columns that its own components call for."""
+    declared = parquet_schema(RESULTS[table]) if table in RESULTS else {}
+    parts = [
+        pl.scan_ipc(part_path(draft.work_folder, table, number), glob=False)
+        for number, tables in enumerate(written, start=1)
+        if table in tables
+    ]
+    typed = (
+        part.cast({name: declared[name] for name in part.collect_schema() if name in declared})
+        for part in parts
     )
-    if (dnv := draft.folder / "dnv.parquet").exists():
-        worst = pl.read_parquet(
-            dnv, columns=["component_id", "pof_at_plan_date", "cof_category"], glob=False
-        )
-        write_result(draft, as_of, "dnv_screening", [screen(worst, pof).lazy()])
+    return pl.concat(typed, how="diagonal_relaxed")

@@ -7,7 +7,7 @@ import polars as pl
 
 from rbi_calc.dates import anniversaries
 from rbi_calc.expressions import category, given
-from rbi_calc.planning.schedule import risk_measure
+from rbi_calc.planning.owners import risk_measure
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.rows import ID, UNIT, Rows, rows_of
 from rbi_tasks.report.units import Units

@@ -141,6 +141,7 @@ THINNING = Mechanism(
         ),
         _at,
         wall_loss.posteriors,
+        from_wall=wall_loss.from_wall,
     ),
     steps={
         "measured_rate_mm_y": "4.5.2 b",

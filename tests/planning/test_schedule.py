@@ -11,7 +11,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rbi_calc import Costs, Options, Plan, Scope, assess
-from rbi_calc.planning.knapsack import NEVER, Problem, solve
 from support.calc import AS_OF, PIPE, ago, found, frame, one, steps
 
 PLAN_DATE = date(2036, 12, 1)
@@ -236,21 +235,6 @@ def test_the_owner_can_replace_the_table():
     assert schedule({"scopes": own}, **CRACKING).select(
         "effectiveness", "technique", "coverage_pct"
     ).rows() == [("B", "PAUT", 45)]
-
-
-@settings(max_examples=25)
-@given(st.integers(0, 10**6))
-def test_the_choice_under_a_budget_is_that_of_brute_force(seed):
-    draw = np.random.default_rng(seed)
-    benefit = np.cumsum(draw.lognormal(0, 1.5, (3, 6)), axis=0)[::-1]
-    benefit[np.arange(3)[:, None] < draw.integers(0, 3, 6)] = -np.inf
-    problem = Problem(benefit, np.tile(draw.choice([1.0, 2, 4, 14], 6), (3, 1)))
-    money = draw.uniform(0, 15, 3)
-    choices = map(np.array, itertools.product([NEVER, 0, 1, 2], repeat=6))
-    best = max(problem.value(year) for year in choices if (problem.spend(year) <= money).all())
-    solution = solve(problem, money)
-    assert (problem.spend(solution.year) <= money).all()
-    assert (problem.value(solution.year), solution.bound) == pytest.approx((best, best), rel=1e-6)
 
 
 def test_a_budget_is_kept_and_its_curve_falls():

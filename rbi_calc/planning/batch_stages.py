@@ -1,0 +1,62 @@
+"""The stages of planning that need no other component."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from rbi_calc.expressions import KEY
+from rbi_calc.planning import handover
+from rbi_calc.planning.budget.recorded import recorded_inspections
+from rbi_calc.planning.deadlines import deadlines, falls_due
+from rbi_calc.planning.facts import Facts
+from rbi_calc.planning.forecast import Forecast, forecast
+from rbi_calc.planning.remedial import remedial_actions
+from rbi_calc.planning.wall_ends import WALL
+from rbi_calc.plant.scopes import SCOPE_NEEDS
+
+
+@dataclass(frozen=True)
+class BatchPlan:
+    forecast: Forecast
+    handed_over: dict[str, pl.DataFrame]  # the tables that `handover` names
+
+
+def plan_batch(facts: Facts) -> BatchPlan:
+    """Return the forecast, and what `plant_stages.plan_plant` needs of this batch."""
+    ahead = forecast(facts.model, facts.pof, facts.period)
+    remedial = remedial_actions(facts)
+    due = deadlines(facts)
+    has_work = pl.col(KEY).is_in(pl.concat([falls_due(due, facts), remedial[KEY]]).implode())
+    items = pl.concat(
+        [
+            ahead.by_component,
+            facts.pof[["df_target", "target_basis", "basis"]],
+            facts.plant.components[[*SCOPE_NEEDS, "is_pipe", "is_tank_bottom", "service_start_date"]],
+        ],
+        how="horizontal",
+    ).with_columns(
+        pl.col("needs_work") | has_work,
+        both_local=facts.model.both_local,
+        code_due_date=facts.code["code_day"].cast(pl.Int32).cast(pl.Date),
+    )
+    working = items.filter("needs_work")[KEY]
+    is_working = pl.col(KEY).is_in(working.implode())
+    tables = {
+        handover.ITEMS: items,
+        handover.MECHANISM_RECORDS: _mechanism_records(facts).filter(is_working),
+        handover.DEADLINES: due.filter(is_working),
+        handover.REMEDIAL: remedial,
+        handover.RECORDED: recorded_inspections(facts),
+    }
+    return BatchPlan(ahead, tables | handover.curves_of(facts.model, working))
+
+
+def _mechanism_records(facts: Facts) -> pl.DataFrame:
+    """`is_set_aside` marks a mechanism whose DF is a specialist's to answer for."""
+    measured = facts.measured.select(*WALL, "cmls", is_measured=True)
+    unfit = facts.plant.unfit[WALL].unique().with_columns(is_set_aside=True)
+    return (
+        facts.recorded.join(measured, on=WALL, how="full", coalesce=True)
+        .join(unfit, on=WALL, how="full", coalesce=True)
+        .with_columns(pl.col("is_measured", "is_set_aside").fill_null(False))
+    )

@@ -1,0 +1,146 @@
+"""Which tasks a budget may put off, to which days, and what each gains there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from rbi_calc.dates import day_of
+from rbi_calc.expressions import blank, day_number, given
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.options.plan import Plan
+from rbi_calc.planning.packages import ENTERS, PACKAGE, at_turnaround
+from rbi_calc.planning.period import Period, days_in, place_among
+from rbi_calc.planning.tasks import ID, IN_THE_FIELD, Action, Basis, yearly_gains
+from rbi_calc.probability.mechanism import Indices
+
+_BY_A_TARGET = (Basis.DF, Basis.POF, Basis.AREA_RISK, Basis.FINANCIAL_RISK, Basis.SAFETY_RISK)
+COMES_FIRST = (
+    ~pl.col("basis").is_in(_BY_A_TARGET)
+    | given("deadline")
+    | ~IN_THE_FIELD
+    | blank("risk_removed_per_year")
+)
+_CHAIN = (ID, "method", "mechanism")  # tasks that are done one after another
+_SHARING = (*PACKAGE, "access")
+
+
+@dataclass(frozen=True)
+class Choices:
+    """One entry for each task that does not come first. Days are day numbers."""
+
+    period: Period
+    gap_days: int
+    task: Indices  # its row among all the tasks
+    job: Indices  # a component's tasks of one day, or all that share an unpaid cost of access
+    follows: Indices  # the entry that must be done before it; -1 for none
+    year: Indices
+    day: Floats
+    counts_from: Floats  # a day that does not move as overdue work waits
+    latest: Floats  # after this day, a repair or a task that comes first makes it pointless
+    gain_ends: Floats
+    gains: Floats  # risk removed per year, as [entry, year]
+    own_cost: Floats
+    access_price: Floats
+    unpaid_access: Floats  # on its own day, where work that comes first may have paid for it
+    calendar: Indices  # its row of `openings`
+    openings: Floats  # the day in each year to which work can be put off; infinite for none
+
+    def __len__(self) -> int:
+        return len(self.task)
+
+    def days_in_year(self, entries: Indices, year: int) -> Floats:
+        """Return the day on which each could be done in that year; infinite for none."""
+        later = self.openings[self.calendar[entries], year]
+        days = np.where(self.year[entries] == year, self.day[entries], later)
+        is_possible = (self.year[entries] == year) | (days <= self.latest[entries])
+        return np.where(is_possible & (self.year[entries] <= year), days, np.inf)
+
+    def removed(self, entries: Indices, begins: Floats, ends: Floats | float) -> Floats:
+        """Return the risk that each removes between two days."""
+        years = self.period.years_within(begins, np.minimum(ends, self.gain_ends[entries]))
+        return np.asarray((self.gains[entries] * years).sum(axis=1))
+
+    def benefit(self, days: Floats) -> Floats:
+        """Return the risk that each removes by the plan date, if it is done on its day."""
+        return self.removed(np.arange(len(self)), days, day_of(self.period.plan_date))
+
+    def cost_of_waiting(self, entries: Indices, year: int, days: Floats) -> Floats:
+        """Return the risk that is added if each is not done in that year, but at its next chance."""
+        chances = self.openings[:, year + 1 :].min(axis=1, initial=np.inf)
+        is_on_time = self.year[entries] == year
+        begins = np.where(is_on_time, self.counts_from[entries], days)
+        begins = np.maximum(begins, self.period.year_days[year])
+        chance = chances[self.calendar[entries]]
+        return self.removed(entries, begins, np.where(chance <= self.latest[entries], chance, np.inf))
+
+
+def choices_of(tasks: pl.DataFrame, period: Period, plan: Plan) -> Choices:
+    """Takes `tasks.TASKS` with `unit`, `EQUIPMENT` and the prices."""
+    day = day_number(pl.col("planned_date"))
+    is_unpaid = (pl.col("access_price") > 0) & ~pl.col("first").any().over(_SHARING)
+    rows = (
+        tasks.with_row_index("task")
+        .with_columns(first=COMES_FIRST)
+        .sort("planned_date", "action", maintain_order=True)
+    )
+    fixed_visit = pl.when("first", IN_THE_FIELD).then(day - plan.gap_days)
+    repair = pl.when(action=Action.REPAIR_OR_REPLACE).then(day - 1)
+    optional = (
+        rows.with_columns(
+            is_unpaid=is_unpaid,
+            latest=pl.coalesce(fixed_visit, repair).backward_fill().over(_CHAIN),
+        )
+        .filter(~pl.col("first"))
+        .with_row_index("entry")
+        .with_columns(part=pl.when("is_unpaid").then("access").otherwise(ID))
+    )
+    calendar, openings = _calendars(optional, period, plan)
+
+    def numbers(value: pl.Expr) -> Indices:
+        return optional.select(value.cast(pl.Int64).fill_null(-1)).to_series().to_numpy()
+
+    return Choices(
+        period,
+        plan.gap_days,
+        numbers(pl.col("task")),
+        numbers(pl.struct(*PACKAGE, "part").rank("dense")),
+        numbers(pl.col("entry").shift().over(_CHAIN)),
+        numbers(place_among(pl.col("planned_date"), period.years)),
+        days_in(optional, "planned_date"),
+        np.minimum(days_in(optional, "planned_date"), days_in(optional, "needed_on")),
+        optional["latest"].fill_null(np.inf).to_numpy(),
+        days_in(optional, "gain_ends"),
+        yearly_gains(optional, period),
+        optional["own_cost"].to_numpy(),
+        optional["access_price"].to_numpy(),
+        (optional["access_price"] * optional["is_unpaid"]).to_numpy(),
+        calendar,
+        openings,
+    )
+
+
+def _calendars(optional: pl.DataFrame, period: Period, plan: Plan) -> tuple[Indices, Floats]:
+    """Work is put off to a year's first day; work by entry at a turnaround, only to another."""
+    starts = period.year_days
+    tied_to = pl.when(ENTERS & at_turnaround(plan)).then(pl.col("unit").fill_null(""))
+    units = optional.select(tied_to).to_series()
+    names = units.drop_nulls().unique().sort().to_list()
+    openings = [starts[:-1]]
+    for unit in names:
+        days = np.array([*map(day_of, plan.turnarounds_of(unit)), np.inf])
+        first = days[np.searchsorted(days, starts[:-1])]
+        openings.append(np.where(first < starts[1:], first, np.inf))
+    calendar = (units.cast(pl.Enum(names)).to_physical().cast(pl.Int64) + 1).fill_null(0)
+    return calendar.to_numpy(), np.array(openings)
+
+
+def spend_by_year(work: pl.DataFrame, period: Period) -> Floats:
+    """Return the cost of priced work in each year, with each package's access paid once."""
+    once = pl.struct(_SHARING).is_first_distinct()
+    rows = work.select(
+        year=place_among(pl.col("planned_date"), period.years),
+        cost=pl.col("own_cost") + once * pl.col("access_price"),
+    )
+    years = len(period.years) - 1
+    return np.bincount(rows["year"].to_numpy(), rows["cost"].to_numpy(), years).astype(float)

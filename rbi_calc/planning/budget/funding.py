@@ -1,0 +1,157 @@
+"""The schedule under the study's budget, and the risk that other budgets would leave."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.dates import as_dates
+from rbi_calc.expressions import given
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.options.plan import Plan
+from rbi_calc.planning.budget import knapsack, years
+from rbi_calc.planning.budget.bound import Bound
+from rbi_calc.planning.budget.choices import COMES_FIRST, Choices, choices_of, spend_by_year
+from rbi_calc.planning.period import Period
+from rbi_calc.planning.schedule import with_risk_removed
+from rbi_calc.planning.tasks import ID, Basis, Timing
+
+_LEVELS = 20
+_QUICK_SWEEPS = 3
+_ITEMS_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Funding:
+    """`tasks` and `recorded`, the work done in this budget year, both have their prices."""
+
+    tasks: pl.DataFrame
+    recorded: pl.DataFrame
+    period: Period
+    plan: Plan
+
+    @cached_property
+    def choices(self) -> Choices:
+        return choices_of(self.tasks, self.period, self.plan)
+
+    @cached_property
+    def _spent(self) -> Floats:
+        return spend_by_year(self.recorded, self.period)
+
+    @cached_property
+    def _first(self) -> Floats:
+        return spend_by_year(self.tasks.filter(COMES_FIRST), self.period)
+
+    @property
+    def _budget(self) -> float:
+        return self.plan.budget_per_year or 0.0
+
+    def money_left(self, budget: float) -> Floats:
+        """Return what each year has for the tasks that do not come first."""
+        return np.maximum(budget - self._spent - self._first, 0)
+
+    @cached_property
+    def _chosen(self) -> years.Spending:
+        return years.spend(self.choices, self.money_left(self._budget), knapsack.best_buy)
+
+    def funded_tasks(self) -> pl.DataFrame:
+        """Return the tasks with `funded`, each on the day that the budget allows.
+
+        One that comes first only because it meets a deadline takes that deadline's basis.
+        """
+        days = np.full(self.tasks.height, np.nan)
+        is_put_off = self._chosen.days > self.choices.day
+        days[self.choices.task[is_put_off]] = self._chosen.days[is_put_off]
+        later = pl.lit(as_dates(np.where(np.isfinite(days), days, np.nan)))
+        keeps_basis = pl.col("basis").is_in([Basis.FFS, Basis.LEGAL]) | ~given("deadline")
+        return self.tasks.with_columns(
+            funded=~np.isinf(days),
+            planned_date=pl.coalesce(later, "planned_date"),
+            timing=pl.when(later.is_not_null()).then(Timing.BUDGET.literal).otherwise("timing"),
+            basis=pl.when(keeps_basis).then("basis").otherwise("deadline_basis"),
+        )
+
+    def curve(self, risk_without: float) -> pl.DataFrame:
+        """Return the rows of `budget.parquet`. `risk_without` is summed over the period."""
+        choices = self.choices
+        first = with_risk_removed(self.tasks.filter(COMES_FIRST), self.period)["risk_removed"]
+        left = risk_without - float(first.sum())
+        everything = years.spend(choices, np.full(len(self._first), np.inf), _all_of_them)
+        need = float((self._spent + self._first + everything.by_year).max())
+        # Closer together at the low end, where the curve bends.
+        levels = sorted({self._budget, *(need * np.linspace(0, 1, _LEVELS) ** 2)})
+        bound = Bound(choices)
+        rows = []
+        best = years.Spending(np.full(len(choices), np.inf), np.zeros(len(self._first)))
+        best_value = 0.0
+        for level in levels:
+            money = self.money_left(level)
+            is_chosen = level == self._budget
+            spending = (
+                self._chosen
+                if is_chosen
+                else years.spend(choices, money, knapsack.by_value_for_money)
+            )
+            value = float(choices.benefit(spending.days).sum())
+            # What a smaller budget can buy, a larger one can too.
+            if is_chosen or value >= best_value:
+                best = spending
+                best_value = value
+            most = max(bound.at(money) if is_chosen else bound.at(money, _QUICK_SWEEPS), best_value)
+            rows.append(
+                {
+                    "budget_per_year": float(level),
+                    "spend": float((self._first + best.by_year).sum()),
+                    "risk_left": max(left - best_value, 0.0),
+                    "risk_left_bound": max(left - most, 0.0),
+                    "gap": round(1 - best_value / most, 9) if most > 0 else 0.0,
+                    "chosen": is_chosen,
+                }
+            )
+        return _falling(pl.DataFrame(rows)).with_columns(spent_this_year=float(self._spent[0]))
+
+    def overspent(self) -> list[pl.DataFrame]:
+        """Return a warning for each year in which the work that comes first passes the budget."""
+        is_over = self._spent + self._first > self._budget * (1 + knapsack.SLACK)
+        return [
+            findings.single(
+                "warning",
+                "budget_exceeded",
+                f"In the budget year from {self.period.years[year]}, the tasks that come first "
+                f"(fitness for service, thickness, interval, legal dates and repairs) alone cost "
+                f"{self._first[year]:,.10g}"
+                + f", on top of {self._spent[year]:,.10g} of recorded work" * bool(self._spent[year])
+                + f", and the budget is {self._budget:,.10g}. They stay funded, and nothing else "
+                "is. Raise budget_per_year.",
+            )
+            for year in np.flatnonzero(is_over)
+        ]
+
+
+def _all_of_them(value: Floats, _cost: Floats, _money: float) -> np.ndarray:
+    return np.ones(len(value), dtype=bool)
+
+
+def _falling(curve: pl.DataFrame) -> pl.DataFrame:
+    """Drop a smaller budget that happens to pack better than the study's own."""
+    chosen = curve.filter("chosen").row(0, named=True)
+    is_lucky = (pl.col("budget_per_year") < chosen["budget_per_year"]) & (
+        pl.col("risk_left") < chosen["risk_left"]
+    )
+    return curve.filter(~is_lucky)
+
+
+def left_over_target(schedule: pl.DataFrame) -> list[pl.DataFrame]:
+    """Return a warning that names the items whose work is put off or left out, if any is."""
+    late = schedule.filter(~pl.col("funded") | (pl.col("timing") == Timing.BUDGET))
+    tags = late.sort("due_date", ID)[ID].unique(maintain_order=True)
+    if tags.is_empty():
+        return []
+    message = (
+        f"The budget puts off or leaves out work on {len(tags):,} of the items, first on "
+        f"{', '.join(tags.head(_ITEMS_NAMED))}. They will pass their targets: df_with_funded in the "
+        "forecast shows by how much. See `funded` in the schedule, or raise budget_per_year."
+    )
+    return [findings.single("warning", "work_not_funded", message)]

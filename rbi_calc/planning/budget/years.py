@@ -1,0 +1,62 @@
+"""Spending each year's money in turn."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.planning.budget.choices import Choices
+from rbi_calc.planning.inspections.visits import Flags
+from rbi_calc.probability.mechanism import Indices
+
+Buy = Callable[[Floats, Floats, float], Flags]  # of the jobs' values and costs, and the money
+
+
+@dataclass(frozen=True)
+class Spending:
+    days: Floats  # on which each choice is done; infinite for never
+    by_year: Floats
+
+
+def spend(choices: Choices, money: Floats, buy: Buy) -> Spending:
+    """Return what is done with each year's money. A task waits for the one before it."""
+    done_on = np.full(len(choices), np.inf)
+    spent = np.zeros(len(money))
+    for year in range(len(money)):
+        waiting = np.flatnonzero(np.isinf(done_on) & (choices.year <= year))
+        # Work that is bought may free the task after it within the same year.
+        while len(waiting):
+            days = _first_days(choices, waiting, year, done_on)
+            ready = waiting[np.isfinite(days)]
+            days = days[np.isfinite(days)]
+            job, value, cost = _jobs(choices, ready, year, days)
+            bought = buy(value, cost, max(money[year] - spent[year], 0))
+            done_on[ready[bought[job]]] = days[bought[job]]
+            spent[year] += cost[bought].sum()
+            waiting = waiting[np.isin(choices.follows[waiting], ready[bought[job]])]
+    return Spending(done_on, spent)
+
+
+def _first_days(choices: Choices, entries: Indices, year: int, done_on: Floats) -> Floats:
+    days = choices.days_in_year(entries, year)
+    before = choices.follows[entries]
+    was_put_off = (before >= 0) & (done_on[before] > choices.day[before])
+    free_from = np.where(was_put_off, done_on[before] + choices.gap_days, -np.inf)
+    last_day = np.minimum(choices.period.year_days[year + 1] - 1, choices.latest[entries])
+    can_wait = (choices.calendar[entries] == 0) & (free_from <= last_day)
+    return np.where(free_from <= days, days, np.where(can_wait, free_from, np.inf))
+
+
+def _jobs(
+    choices: Choices, entries: Indices, year: int, days: Floats
+) -> tuple[Indices, Floats, Floats]:
+    """Each entry's job, and each job's value and cost."""
+    is_moved = days != choices.day[entries]
+    on_its_day = np.stack([choices.job[entries], np.where(is_moved, days, 0).astype(np.intp)])
+    names, job = np.unique(on_its_day[0] << 20 | on_its_day[1], return_inverse=True)
+    access = np.zeros(len(names))
+    price = np.where(is_moved, choices.access_price[entries], choices.unpaid_access[entries])
+    np.maximum.at(access, job, price)
+    value = np.bincount(job, choices.cost_of_waiting(entries, year, days), len(names))
+    return job, value, np.bincount(job, choices.own_cost[entries], len(names)) + access

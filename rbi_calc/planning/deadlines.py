@@ -1,0 +1,196 @@
+"""Stage 3: the days by which a mechanism must be looked at, whatever its DF.
+
+A source of such inspections is one function in `SOURCES`, which returns `DEADLINES`. The walk
+meets them all, and one visit serves every deadline of its mechanism.
+"""
+
+from collections.abc import Callable
+
+import polars as pl
+
+from rbi_calc.dates import day_of
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, factor, given
+from rbi_calc.planning.facts import Facts
+from rbi_calc.planning.forecast import INSPECTABLE
+from rbi_calc.planning.legal import LEGAL_WINDOW_DAYS
+from rbi_calc.planning.tasks import Basis, Cause
+from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS
+from rbi_calc.probability.registry import MECHANISMS
+
+NEVER = float("inf")
+DEADLINES = pl.Schema(
+    {
+        KEY: pl.UInt32(),
+        "mechanism": pl.String(),
+        "basis": pl.Enum(Basis),
+        "cause": pl.Enum(Cause),
+        "day": pl.Float64(),  # the next; `NEVER` if only a visit sets it going
+        "met_from": pl.Float64(),  # a visit before this day does not meet the next
+        # After a visit, it comes again by the sooner of these two
+        "every_days": pl.Float64(),
+        "life_ends": pl.Float64(),  # by `life_fraction` of the time to this day
+        "lapses": pl.Float64(),  # from this day it asks for nothing
+        "wants_best": pl.Boolean(),  # the best grade, and not the least that will do
+    }
+)
+_IF_ABSENT = {
+    **dict.fromkeys(("day", "every_days", "life_ends", "lapses"), NEVER),
+    "met_from": -NEVER,
+    "wants_best": False,
+}
+_VISUAL_YEARS = 5.0
+_PIPING_VISUAL_YEARS = {"1": 5.0, "2": 5.0, "3": 10.0, "4": None}
+_TANK_VISUAL_SHARE = 0.25  # of the shell's remaining life
+_SEEN = pl.col("seen_day")
+
+
+def as_deadlines(rows: pl.DataFrame, basis: Basis, cause: Cause) -> pl.DataFrame:
+    """Return rows of a component and mechanism with exactly the columns of `DEADLINES`."""
+    rows = rows.with_columns(basis=basis.literal, cause=cause.literal)
+    return rows.with_columns(
+        (pl.col(name).fill_null(value) if name in rows else pl.lit(value)).alias(name)
+        for name, value in _IF_ABSENT.items()
+    ).select(pl.col(name).cast(dtype) for name, dtype in DEADLINES.items())
+
+
+def repeating(rows: pl.DataFrame, years: pl.Expr, facts: Facts) -> pl.DataFrame:
+    """Add `every_days`, and the first `day`, which is that long after it was last seen."""
+    every = (years * DAYS_PER_YEAR).floor()
+    rows = rows.with_columns(every_days=every).drop_nulls("every_days")
+    return facts.last_seen(rows).with_columns(day=_SEEN + pl.col("every_days"))
+
+
+def _share_of_life(facts: Facts, life_ends: pl.Expr) -> pl.Expr:
+    """From the day on which it was last seen."""
+    soonest = max(facts.plan.gap_days, CLOSEST_SURVEYS_DAYS)
+    return _SEEN + (facts.plan.life_fraction * (life_ends - _SEEN) + 1e-6).floor().clip(soonest)
+
+
+def thickness_surveys(facts: Facts) -> pl.DataFrame:
+    """Return a survey of each measured wall by `life_fraction` of its remaining life."""
+    walls = facts.last_seen(facts.measured.drop_nulls("life_ends"))
+    # Whoever looks at the outside and records no loss has found none worth recording.
+    day = (
+        pl.when(mechanism="thinning")
+        .then("survey_day")
+        .otherwise(_share_of_life(facts, pl.col("life_ends")))
+    )
+    return as_deadlines(walls.with_columns(day=day), Basis.THICKNESS, Cause.LIFE_FRACTION)
+
+
+def first_surveys(facts: Facts) -> pl.DataFrame:
+    """Return the same for a wall with no readings, by its life from new at the rate in use.
+
+    The outside's table calls for a look through its DF, and only then for further ones.
+    """
+    walls = facts.last_seen(facts.unmeasured)
+    day = pl.when(mechanism="thinning").then(_share_of_life(facts, pl.col("life_ends")))
+    return as_deadlines(walls.with_columns(day=day), Basis.THICKNESS, Cause.LIFE_FRACTION)
+
+
+def thickness_margins(facts: Facts) -> pl.DataFrame:
+    """Return a survey by the day that a wall nears its required thickness (Part 4, 3.1.1 f)."""
+    walls = facts.measured.select(KEY, "mechanism", day="margin_day", met_from="margin_day")
+    if (margin_mm := facts.plan.thickness_margin_mm) is not None:
+        unread = facts.last_seen(facts.unmeasured.filter(mechanism="thinning"))
+        own = facts.plant.components[unread[KEY]]
+        started = day_number(pl.lit(own["service_start_date"]))
+        spare_mm = own["thickness_mm"] - facts.code["t_required_mm"].gather(unread[KEY])
+        share = (1 - margin_mm / pl.lit(spare_mm)).clip(0)
+        day = (started + share * (pl.col("life_ends") - started)).floor()
+        unread = unread.with_columns(day=day, met_from=day).filter((day >= _SEEN) & (share > 0))
+        walls = pl.concat([walls, unread[walls.columns]])
+    return as_deadlines(walls.drop_nulls("day"), Basis.THICKNESS, Cause.THICKNESS_MARGIN)
+
+
+def longest_intervals(facts: Facts) -> pl.DataFrame:
+    """Return an inspection of each active mechanism within `max_interval` (Part 4, 3.1.3)."""
+    interval = facts.plan.max_interval
+    if interval is None:
+        return DEADLINES.to_frame()
+    inspectable = [name for name, one in MECHANISMS.items() if one.group in INSPECTABLE]
+    is_idle = (pl.col("df") == 0) | (pl.col("rate_mm_y") == 0) & ~pl.col("df_assigned")
+    others = facts.steps.filter(
+        pl.col("mechanism").is_in(inspectable),
+        pl.col("mechanism") != "thinning",
+        ~is_idle.fill_null(False),
+    )
+    rows = pl.concat([facts.code[[KEY, "mechanism"]], others[[KEY, "mechanism"]]])
+    code = facts.code[rows[KEY]]
+    if interval != "code":
+        rows = repeating(rows, pl.lit(interval), facts)
+        return as_deadlines(rows, Basis.INTERVAL, Cause.LONGEST_INTERVAL)
+    rows = repeating(rows.hstack(code[["longest", "code_day"]]), pl.col("longest"), facts)
+    rows = rows.with_columns(day=pl.when(mechanism="thinning").then("code_day").otherwise("day"))
+    return as_deadlines(rows, Basis.INTERVAL, Cause.LONGEST_INTERVAL)
+
+
+def external_visuals(facts: Facts) -> pl.DataFrame:
+    """Return the visual examinations of API 510, 570 and 653, where `max_interval` is "code"."""
+    if facts.plan.max_interval != "code":
+        return DEADLINES.to_frame()
+    lives = facts.cmls.group_by(KEY).agg(life_years=pl.col("remaining_life_years").min())
+    rows = (
+        facts.plant.components.filter(~pl.col("is_tank_bottom"), blank("soil_type"))
+        .select(KEY, "is_pipe", "is_tank_course", pl.col("piping_class").fill_null("1"))
+        .join(lives, on=KEY, how="left", maintain_order="left")
+        .with_columns(mechanism=pl.lit("external_corrosion"), wants_best=True)
+    )
+    by_life = (_TANK_VISUAL_SHARE * pl.col("life_years")).clip(1)
+    years = (
+        pl.when("is_pipe")
+        .then(factor("piping_class", _PIPING_VISUAL_YEARS))
+        .otherwise(pl.min_horizontal(_VISUAL_YEARS, pl.when("is_tank_course").then(by_life)))
+    )
+    return as_deadlines(repeating(rows, years, facts), Basis.INTERVAL, Cause.EXTERNAL_VISUAL)
+
+
+def tank_floors(facts: Facts) -> pl.DataFrame:
+    """Return the internal inspection of each tank floor within API 653's longest interval."""
+    floors = facts.code.filter(facts.plant.components["is_tank_bottom"])
+    rows = repeating(floors[[KEY, "mechanism", "longest"]], pl.col("longest"), facts)
+    return as_deadlines(rows.with_columns(wants_best=True), Basis.INTERVAL, Cause.TANK_FLOOR)
+
+
+def legal_dates(facts: Facts) -> pl.DataFrame:
+    """Return the statutory examinations. An A, B or C thinning inspection is one.
+
+    One in the year before `legal_due_date`, or later, meets that date; the interval then runs.
+    """
+    rows = facts.plant.components.filter(given("legal_due_date") | given("legal_interval_years"))
+    inspected = facts.recorded.filter(mechanism="thinning")[[KEY, "last_day"]]
+    stated = day_number(pl.col("legal_due_date"))
+    last = pl.coalesce("last_day", day_number(pl.col("service_start_date")))
+    is_open = pl.col("last_day").fill_null(-NEVER) < stated - LEGAL_WINDOW_DAYS
+    every = (pl.col("legal_interval_years") * DAYS_PER_YEAR).floor()
+    rows = rows.join(inspected, on=KEY, how="left", maintain_order="left").select(
+        KEY,
+        mechanism=pl.lit("thinning"),
+        day=pl.when(is_open).then(stated).otherwise(last + every),
+        met_from=pl.when(is_open).then(stated - LEGAL_WINDOW_DAYS),
+        every_days=every,
+        wants_best=True,
+    )
+    return as_deadlines(rows, Basis.LEGAL, Cause.LEGAL_DATE)
+
+
+# Of deadlines on one day, the first named gives the task its basis.
+SOURCES: tuple[Callable[[Facts], pl.DataFrame], ...] = (
+    legal_dates,
+    thickness_surveys,
+    first_surveys,
+    thickness_margins,
+    tank_floors,
+    external_visuals,
+    longest_intervals,
+)
+
+
+def deadlines(facts: Facts) -> pl.DataFrame:
+    """Return the `DEADLINES` of every source, in order of component."""
+    return pl.concat(source(facts) for source in SOURCES).sort(KEY, maintain_order=True)
+
+
+def falls_due(rows: pl.DataFrame, facts: Facts) -> pl.Series:
+    """Return the keys of the components that have one of these deadlines in the period."""
+    return rows.filter(pl.col("day") <= day_of(facts.period.last_day))[KEY]

@@ -1,0 +1,123 @@
+"""The tasks of some whole pieces of equipment, and what they do to the DFs."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import polars as pl
+
+from rbi_calc.dates import day_of
+from rbi_calc.expressions import KEY
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.options.study import Options
+from rbi_calc.planning import effects, handover, remedial
+from rbi_calc.planning.handover import Group
+from rbi_calc.planning.inspections import stage
+from rbi_calc.planning.inspections.damage import Damage
+from rbi_calc.planning.inspections.rules import Rules, rules_of
+from rbi_calc.planning.period import Period
+from rbi_calc.planning.tasks import ID, Action, Basis, as_tasks
+from rbi_calc.probability.model import DamageModel
+
+_IS_REPAIR = pl.col("action") == Action.REPAIR_OR_REPLACE
+
+
+@dataclass(frozen=True)
+class GroupPlanner:
+    group: Group
+    other_work: pl.DataFrame  # as `inspections.stage.walk` takes it
+    period: Period
+    options: Options
+
+    @cached_property
+    def _model(self) -> DamageModel:
+        return self.group.model(self.options.factors)
+
+    @cached_property
+    def _deadlines(self) -> pl.DataFrame:
+        return self.group.table(handover.DEADLINES)
+
+    @cached_property
+    def _remedial(self) -> pl.DataFrame:
+        return self.group.table(handover.REMEDIAL)
+
+    @cached_property
+    def _rules(self) -> Rules:
+        names = {part.mechanism.name for part in self._model.parts}
+        names |= {*self._deadlines["mechanism"].unique(), *self._remedial["mechanism"].unique()}
+        return rules_of(self.group.items, names, self.options.plan, self.period)
+
+    @cached_property
+    def _damage(self) -> Damage:
+        return Damage.of(self._model, self._rules.mechanisms)
+
+    def tasks(self) -> pl.DataFrame:
+        """Return the `tasks.TASKS` up to the period's last day, by component and day."""
+        rows = effects.in_order_done(self._found(self._rules))
+        weight = self.group.items["risk_per_df"].fill_null(0).to_numpy()
+        return as_tasks(effects.with_effects(rows, self._damage, weight, self.period), self.period)
+
+    def tasks_as_of_the_years_start(self) -> pl.DataFrame:
+        """Return the same without their effects, had overdue work been done as the year began."""
+        rules = replace(self._rules, today=day_of(self.period.years[0]))
+        return self._found(rules).drop(KEY)
+
+    def _found(self, rules: Rules) -> pl.DataFrame:
+        items = self.group.items
+        records = self.group.table(handover.MECHANISM_RECORDS).drop(ID)
+        repairs = self._remedial.filter(_IS_REPAIR)
+        walked = stage.walk(
+            items, self._damage, rules, records, self._deadlines, repairs, self.other_work
+        )
+        inspections = stage.inspection_tasks(walked, items, records, rules, self.period.as_of)
+        parts = [
+            inspections,
+            self._remedial,
+            remedial.settling_reviews(repairs, inspections),
+            stage.review_tasks(walked, items, rules),
+        ]
+        rows = pl.concat(
+            as_tasks(part.with_columns(items[ID].gather(part[KEY])), self.period).with_columns(
+                part[KEY]
+            )
+            for part in parts
+        )
+        return _one_review_each(rows)
+
+    def totals_with(self, tasks: pl.DataFrame) -> Floats:
+        """Return the total DFs with these tasks done, as [component, anniversary]."""
+        days = [day_of(when) for when in self.period.anniversaries]
+        return effects.totals_with(self._keyed(tasks), self._damage, days).T
+
+    def best_totals(self, tasks: pl.DataFrame) -> Floats:
+        """Return `effects.best_totals` of each component."""
+        return effects.best_totals(self._keyed(tasks), self._damage, self.period)
+
+    def turnarounds_that_would_do(self, tasks: pl.DataFrame) -> pl.DataFrame:
+        """Return `ID`, `mechanism` and `turnaround_date`, as `plan.parquet` names it."""
+        items = self.group.items
+        named = effects.turnarounds_that_would_do(
+            self._keyed(tasks), self._damage, self._rules, items["df_target"].to_numpy(), self.period
+        )
+        return named.select(items[ID].gather(named[KEY]), pl.exclude(KEY))
+
+    def _keyed(self, tasks: pl.DataFrame) -> pl.DataFrame:
+        keys = self.group.items[[ID, KEY]]
+        return effects.in_order_done(tasks.join(keys, on=ID, maintain_order="left"))
+
+
+def _one_review_each(tasks: pl.DataFrame) -> pl.DataFrame:
+    """Of a mechanism's reviews, the first stands, with what the others would have asked.
+
+    An assessment of fitness for service stays apart, since another record closes it.
+    """
+    is_review = pl.col("action").is_in([Action.ENGINEERING_REVIEW, Action.REDUCE_CONSEQUENCE])
+    is_review &= pl.col("basis") != Basis.FFS
+    alike = (KEY, "mechanism", "action")
+    reviews = (
+        tasks.filter(is_review)
+        .sort("needed_on", maintain_order=True)
+        .group_by(alike, maintain_order=True)
+        .agg(pl.exclude("scope").first(), pl.col("scope").unique(maintain_order=True))
+        .with_columns(pl.col("scope").list.join(" "))
+    )
+    return pl.concat([tasks.filter(~is_review), reviews[tasks.columns]])

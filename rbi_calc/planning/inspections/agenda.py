@@ -1,0 +1,140 @@
+"""The deadlines of some components, as the walk meets them one after another."""
+
+import numpy as np
+import polars as pl
+
+from rbi_calc.expressions import KEY
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.planning.deadlines import DEADLINES, as_deadlines
+from rbi_calc.planning.inspections.rules import Rules
+from rbi_calc.planning.inspections.visits import Flags, pairs
+from rbi_calc.planning.tasks import Basis, Cause
+from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS
+from rbi_calc.probability.mechanism import Indices
+
+_DAYS = ("day", "met_from", "every_days", "life_ends", "lapses")
+_MOOT_DAYS = 90  # a look this close to a repair would tell nobody anything
+
+
+class Agenda:
+    """Takes `deadlines.DEADLINES`. A deadline is known by its place in `rows`."""
+
+    def __init__(self, deadlines: pl.DataFrame, rules: Rules, repair_days: Floats) -> None:
+        """`repair_days` is as [mechanism, component], and infinite where there is none."""
+        self._rules = rules
+        self._repair_days = repair_days
+        self._resumed = np.zeros(0, dtype=np.intp)
+        self._set(deadlines[DEADLINES.names()], {name: deadlines[name].to_numpy().copy() for name in _DAYS})
+
+    def _set(self, rows: pl.DataFrame, days: dict[str, Floats]) -> None:
+        self.rows = rows
+        self.days = days
+        self._row = rows[KEY].to_numpy().astype(np.intp)
+        names = pl.Enum(self._rules.mechanisms)
+        self._mechanism = rows["mechanism"].cast(names).to_physical().to_numpy().astype(np.intp)
+        self._order = np.argsort(self._row, kind="stable")
+        self.is_legal: Flags = (rows["basis"] == Basis.LEGAL).to_numpy()
+        self.wants_best: Flags = rows["wants_best"].to_numpy()
+        self._is_follow_up: Flags = (rows["cause"] == Cause.FOLLOW_UP).to_numpy()
+        # What only keeps a DF in hand is no date that a budget must respect.
+        self._is_fixed = ~self._is_follow_up & (rows["cause"] != Cause.NEW_READINGS).to_numpy()
+
+    def add(self, row: Indices, mechanism: Indices, day: Floats, cause: Cause) -> None:
+        """Add deadlines that come once."""
+        if not len(row):
+            return
+        names = pl.Series(self._rules.mechanisms).gather(mechanism)
+        rows = pl.DataFrame({KEY: row, "mechanism": names, "day": day})
+        rows = rows.with_columns(wants_best=cause == Cause.FOLLOW_UP)
+        new = as_deadlines(rows, Basis.THICKNESS, cause)
+        days = {name: np.r_[self.days[name], new[name].to_numpy()] for name in _DAYS}
+        self._set(pl.concat([self.rows, new], rechunk=True), days)
+
+    def _of_components(self, rows: Indices) -> tuple[Indices, Indices]:
+        asked, places = pairs(self._row[self._order], rows)
+        return asked, self._order[places]
+
+    def _of(self, row: Indices, mechanism: Indices) -> tuple[Indices, Indices]:
+        asked, own = self._of_components(row)
+        same = self._mechanism[own] == mechanism[asked]
+        return asked[same], own[same]
+
+    def _standing(self, own: Indices, day: Floats) -> Floats:
+        """Infinite where the deadline has lapsed by that day, or a repair makes it moot."""
+        repair = self._repair_days[self._mechanism[own], self._row[own]]
+        is_moot = (day >= repair - _MOOT_DAYS) & ~self.is_legal[own]
+        return np.where(is_moot | (day >= self.days["lapses"][own]), np.inf, day)
+
+    def next_days(self, rows: Indices, free_from: Floats) -> tuple[Floats, Indices]:
+        """Return each mechanism's next deadline, as [mechanism, row]: its day and which it is.
+
+        None but a legal one comes before `free_from`, the end of the gap, which has that shape.
+        """
+        asked, own = self._of_components(rows)
+        cell = self._mechanism[own], asked
+        stated = self.days["day"][own]
+        day = self._standing(
+            own, np.where(self.is_legal[own], stated, np.maximum(stated, free_from[cell]))
+        )
+        days = np.full(free_from.shape, np.inf)
+        which = np.full(free_from.shape, -1)
+        # Written last, the soonest stands; of those that are due today, a legal one.
+        is_legal_now = self.is_legal[own] & (day <= self._rules.today)
+        order = np.lexsort((own, day, ~is_legal_now))[::-1]
+        which[cell[0][order], cell[1][order]] = own[order]
+        np.minimum.at(days, cell, day)
+        return days, which
+
+    def met_by(self, row: Indices, mechanism: Indices, day: Floats) -> tuple[Floats, Indices, Floats]:
+        """Return the day and the row of the first fixed deadline that a visit on each day meets.
+
+        Third comes the day of the first legal one.
+        """
+        asked, own = self._of(row, mechanism)
+        due = self._standing(own, self.days["day"][own])
+        meets = (self.days["met_from"][own] <= day[asked]) & self._is_fixed[own]
+        meets &= due <= day[asked] + self._rules.look_ahead_days
+        fixed, legal = np.full((2, len(row)), np.inf)
+        np.minimum.at(fixed, asked[meets], due[meets])
+        which = np.full(len(row), -1)
+        is_first = (meets & (due == fixed[asked]))[::-1]
+        which[asked[::-1][is_first]] = own[::-1][is_first]
+        meets &= self.is_legal[own]
+        np.minimum.at(legal, asked[meets], due[meets])
+        return fixed, which, legal
+
+    def _after(self, own: Indices, day: Floats) -> Floats:
+        plan = self._rules.plan
+        soonest = max(plan.gap_days, CLOSEST_SURVEYS_DAYS)
+        life_days = self.days["life_ends"][own] - day
+        by_life = np.maximum(np.floor(plan.life_fraction * life_days + 1e-6), soonest)
+        step = np.minimum(self.days["every_days"][own], np.where(life_days > 0, by_life, np.inf))
+        return np.where(self.days["met_from"][own] <= day, day + step, self.days["day"][own])
+
+    def following(self, row: Indices, mechanism: Indices, day: Floats) -> Floats:
+        """Return the day of the next deadline or repair, if a visit is made on each day."""
+        asked, own = self._of(row, mechanism)
+        days = self._repair_days[mechanism, row].copy()
+        np.minimum.at(days, asked, self._standing(own, self._after(own, day[asked])))
+        return np.maximum(days, day)
+
+    def meet(self, row: Indices, mechanism: Indices, day: Floats) -> Flags:
+        """Move on each deadline that these visits meet. Return which of them met a follow-up."""
+        asked, own = self._of(row, mechanism)
+        follows_up = self._is_follow_up[own] & np.isfinite(self.days["day"][own])
+        self.days["day"][own] = self._after(own, day[asked])
+        met = own[self.days["met_from"][own] <= day[asked]]
+        self.days["met_from"][met] = -np.inf
+        return np.asarray(np.bincount(asked[follows_up], minlength=len(row)) > 0)
+
+    def resume(self, deadlines: Indices) -> Flags:
+        """Return which of these are follow-ups that come up for the first time."""
+        is_first = self._is_follow_up[deadlines] & ~np.isin(deadlines, self._resumed)
+        self._resumed = np.r_[self._resumed, deadlines[is_first]]
+        return is_first
+
+    def forget_surveys(self, row: Indices, mechanism: Indices) -> None:
+        """Drop the deadlines that rest on the thickness of these walls."""
+        _, own = self._of(row, mechanism)
+        by_thickness = (self.rows["basis"].gather(own) == Basis.THICKNESS).to_numpy()
+        self.days["lapses"][own[by_thickness]] = -np.inf

@@ -1,0 +1,205 @@
+"""What to inspect on a day that something is due, by which access, and to which grade.
+
+Arrays of two dimensions are as [mechanism, component], for the components that are asked of.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.planning import search
+from rbi_calc.planning.inspections.damage import Damage
+from rbi_calc.planning.inspections.rules import FROM_OUTSIDE, Rules
+from rbi_calc.planning.inspections.visits import GRADE_B, GRADE_C, Flags
+from rbi_calc.probability.mechanism import Indices
+
+_SMALL_SHARE = 0.1  # of the target; a better grade is not spent on a DF that stays under it
+_LEAST_ALLOWANCE = 0.25  # the share of the target that a wall may use, however high the others
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """Some components, each on the day that something is due."""
+
+    rules: Rules
+    rows: Indices
+    damage: Damage  # of these components alone
+    due: Floats
+    target: Floats
+    by_deadline: Flags  # the mechanism must be looked at
+    wants_best: Flags
+    is_free: Flags  # it may be looked at for the target's sake
+    earliest: Floats  # the first day on which a look would count
+
+    def holds(self, dfs: Floats) -> Flags:
+        return search.is_under(self.damage.total_of(dfs), self.target)
+
+
+@dataclass(frozen=True)
+class Work:
+    chosen: Flags
+    grade: Indices
+    enters: Flags
+    day: Floats
+
+    def where(self, which: Flags, other: "Work") -> "Work":
+        """Return the other's grade, access and day where `which` holds."""
+        return Work(
+            self.chosen,
+            np.where(which, other.grade, self.grade),
+            np.where(which, other.enters, self.enters),
+            np.where(which, other.day, self.day),
+        )
+
+    def of(self, places: Indices) -> "Work":
+        """Return that of some of the components."""
+        return Work(*(array[:, places] for array in (self.chosen, self.grade, self.enters, self.day)))
+
+    def done_to(self, damage: Damage) -> Damage:
+        mechanism, row = np.nonzero(self.chosen)
+        return damage.inspected(row, mechanism, self.grade[self.chosen], self.day[self.chosen])
+
+
+@dataclass(frozen=True)
+class Choice:
+    work: Work  # at the best grade that is called for; `least_grades` lowers it
+    by_risk: Flags
+    is_stuck: Flags  # by component: no inspection gets it under its target
+    is_worthwhile: Flags
+    dfs_before: Floats
+    dfs_at_best: Floats
+
+
+def choose(occasion: Occasion) -> Choice:
+    """Return the inspections that are due, and the fewest others that hold the target today."""
+    rules = occasion.rules
+    before = occasion.damage.by_mechanism(occasion.due)
+    is_over = ~occasion.holds(before)
+    can_be_inspected = rules.access_options[:, :, occasion.rows].any(axis=1)
+    is_worthwhile = (before > rules.least_df[:, None]) & occasion.damage.is_calculated()
+    is_worthwhile &= can_be_inspected
+    candidates = occasion.by_deadline | (is_over & occasion.is_free & is_worthwhile)
+    work, after = _best_work(occasion, candidates, is_over)
+    is_stuck = is_over & ~occasion.holds(after)
+    needed = _needed(occasion, work, before, after, is_over & ~is_stuck)
+    work = replace(work, chosen=needed | occasion.by_deadline)
+    return Choice(work, needed, is_stuck, is_worthwhile, before, after)
+
+
+def at_grade(occasion: Occasion, chosen: Flags, grade: Indices) -> Work:
+    """Return that work: from outside on the due day, or else by entry at the last turnaround."""
+    options = occasion.rules.access_options[:, :, occasion.rows]
+    own = np.take_along_axis(options, grade[:, None, :], axis=1)[:, 0]
+    enters = (own > 0) & (own & FROM_OUTSIDE == 0)
+    day = np.broadcast_to(occasion.due, chosen.shape).copy()
+    mechanism, place = np.nonzero(enters & chosen)
+    day[mechanism, place] = occasion.rules.last_turnaround(
+        occasion.rows[place], occasion.earliest[mechanism, place], occasion.due[place]
+    )
+    return Work(chosen, grade, enters, day)
+
+
+def _best_work(occasion: Occasion, chosen: Flags, is_over: Flags) -> tuple[Work, Floats]:
+    """The best that needs no entry; unless that would not last; and in an outage only if need be."""
+    damage = occasion.damage
+    options = occasion.rules.access_options[:, :, occasion.rows]
+    best_grade = (options > 0).argmax(axis=1)
+    outside = options & FROM_OUTSIDE > 0
+    work = at_grade(
+        occasion, chosen, np.where(outside.any(axis=1), outside.argmax(axis=1), best_grade)
+    )
+    if (entry_is_better := chosen & is_over & (best_grade < work.grade)).any():
+        later = work.done_to(damage).by_mechanism(occasion.due + occasion.rules.plan.gap_days)
+        matters = later > _SMALL_SHARE * occasion.target
+        by_entry = entry_is_better & matters & ~occasion.holds(later)
+        work = work.where(by_entry, at_grade(occasion, chosen, best_grade))
+    after = work.done_to(damage).by_mechanism(occasion.due)
+    if (too_early := chosen & (work.day < occasion.due) & ~occasion.holds(after)).any():
+        on_the_day = replace(work, day=np.where(too_early, occasion.due, work.day))
+        lowered = on_the_day.done_to(damage).by_mechanism(occasion.due)
+        helps = too_early & (lowered < after) & occasion.holds(lowered)
+        work = work.where(helps, on_the_day)
+        after = np.where(helps, lowered, after)
+    return work, after
+
+
+def _needed(occasion: Occasion, work: Work, before: Floats, after: Floats, is_over: Flags) -> Flags:
+    """Leave out, one by one, each inspection without which the target holds; the least gain first.
+
+    One that a deadline calls for is made anyway, so it is asked about last, and stays in the total.
+    """
+    needed = work.chosen & is_over
+    if not needed.any():
+        return needed
+    later = occasion.due + occasion.rules.look_ahead_days // 3
+    gain = occasion.damage.by_mechanism(later) - work.done_to(occasion.damage).by_mechanism(later)
+    order = np.lexsort((gain, occasion.by_deadline, ~needed), axis=0)
+    made = work.chosen.copy()
+    each = np.arange(len(occasion.rows))
+    for mechanism in order[: needed.sum(axis=0).max()]:
+        without = made.copy()
+        without[mechanism, each] = False
+        is_needless = occasion.holds(np.where(without, after, before))
+        needed[mechanism, each] &= ~is_needless
+        made[mechanism, each] &= ~is_needless | occasion.by_deadline[mechanism, each]
+    return needed
+
+
+def wall_allowance(damage: Damage, dfs: Floats, mechanism: Indices, target: Floats) -> Floats:
+    """Return the DF that one mechanism of each component may reach, beside the others' `dfs`."""
+    others = dfs.copy()
+    others[mechanism, np.arange(len(mechanism))] = 0
+    return np.maximum(target - damage.total_of(others), _LEAST_ALLOWANCE * target)
+
+
+def least_grades(occasion: Occasion, work: Work, lasts_until: Floats) -> Work:
+    """Return the work at the lowest grades that hold until each mechanism's `lasts_until`.
+
+    A weak look at a tank floor would raise its DF, so that keeps its grade.
+    """
+    rules = occasion.rules
+    may_fall = work.chosen & ~occasion.wants_best & ~rules.is_floor[occasion.rows]
+    options = rules.access_options[:, :, occasion.rows]
+    for mechanism in np.flatnonzero(may_fall.any(axis=1)):
+        for grade in (GRADE_C, GRADE_B):
+            own = options[mechanism, grade]
+            is_possible = (own & FROM_OUTSIDE > 0) | (work.enters[mechanism] & (own > 0))
+            tried = np.zeros_like(may_fall)
+            tried[mechanism] = may_fall[mechanism] & is_possible & (work.grade[mechanism] < grade)
+            if not tried.any():
+                continue
+            lower = work.where(tried, at_grade(occasion, tried, np.full_like(work.grade, grade)))
+            places = np.flatnonzero(tried[mechanism])
+            tried[mechanism, places] = _will_do(
+                occasion, work, lower, int(mechanism), places, lasts_until[mechanism, places]
+            )
+            work = work.where(tried, lower)
+    return work
+
+
+def _will_do(
+    occasion: Occasion, better: Work, work: Work, mechanism: int, places: Indices, until: Floats
+) -> Flags:
+    """It must hold both as the standard credits it, and once its readings restart the DF.
+
+    Or it must be just as good as the `better` work, which does not hold either.
+    """
+    work = work.of(places)
+    damage = occasion.damage.take(places)
+    target = occasion.target[places]
+    small = _SMALL_SHARE * target
+    done = work.done_to(damage)
+    now = done.by_mechanism(occasion.due[places])
+    then = done.by_mechanism(until)
+    holds_now = search.is_under(damage.total_of(now), target)
+    holds_then = search.is_under(damage.total_of(then), target) | (then[mechanism] <= small)
+    will_do = holds_now & holds_then
+    own = np.full(len(places), mechanism)
+    allowance = wall_allowance(damage, now, own, target)
+    each = np.arange(len(places))
+    for asked, wall in damage.when_read(each, own, work.grade[mechanism], work.day[mechanism]):
+        will_do[asked] &= search.single(wall, until[asked]) < allowance[asked]
+    at_best = better.of(places).done_to(damage).by_mechanism(until)[mechanism]
+    is_as_good = (then[mechanism] <= at_best) & ~occasion.rules.takes_metal[mechanism]
+    return np.asarray(will_do | holds_now & is_as_good)

@@ -1,0 +1,92 @@
+"""What can be done to each component, and when."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from rbi_calc.dates import day_of
+from rbi_calc.expressions import DAYS_PER_YEAR
+from rbi_calc.inputs.vocabulary import GRADES
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.options.plan import Plan
+from rbi_calc.planning.forecast import INSPECTABLE
+from rbi_calc.planning.inspections.visits import Flags
+from rbi_calc.planning.period import Period
+from rbi_calc.plant.scopes import scope_table
+from rbi_calc.probability.mechanism import Indices
+from rbi_calc.probability.registry import MECHANISMS
+
+FROM_OUTSIDE = 1
+BY_ENTRY = 2
+_TYPE_OF_GROUP = {"thinning": "thinning", "external": "external", "scc": "cracking"}
+
+
+@dataclass(frozen=True)
+class Rules:
+    plan: Plan
+    mechanisms: list[str]  # the first axis of every array by mechanism
+    access_options: NDArray[np.int8]  # bits, as [mechanism, grade A to C, component]
+    least_df: Floats  # by mechanism: the least that is worth inspecting
+    takes_metal: Flags  # by mechanism
+    is_floor: Flags  # by component
+    turnarounds: Floats  # as [component, any]; minus infinity fills
+    today: float
+    last_day: float
+
+    @property
+    def look_ahead_days(self) -> float:
+        """How far one task looks, for its grade and its turnaround: a plan period from itself."""
+        return float(np.floor(self.plan.years * DAYS_PER_YEAR))
+
+    def last_turnaround(self, rows: Indices, earliest: Floats, due: Floats) -> Floats:
+        """Return the last turnaround between two days, or the due day itself if there is none."""
+        days = self.turnarounds[rows]
+        last = np.where(days <= due[:, None], days, -np.inf).max(axis=1)
+        return np.where(last >= np.maximum(earliest, due - self.look_ahead_days), last, due)
+
+    def is_turnaround(self, rows: Indices, day: Floats) -> Flags:
+        return np.asarray((self.turnarounds[rows] == day[:, None]).any(axis=1))
+
+
+def rules_of(items: pl.DataFrame, names: set[str], plan: Plan, period: Period) -> Rules:
+    """Takes `unit`, `is_pipe`, `is_tank_bottom` and what `scope_table` needs, by component."""
+    mechanisms = [MECHANISMS[name] for name in MECHANISMS if name in names]
+    options = np.zeros((len(mechanisms), 3, items.height), dtype=np.int8)
+    for place, mechanism in enumerate(mechanisms):
+        if mechanism.group in INSPECTABLE:
+            options[place] = _access_options(items, mechanism.name, plan)
+    return Rules(
+        plan,
+        [mechanism.name for mechanism in mechanisms],
+        options,
+        np.array([plan.least_df(_TYPE_OF_GROUP.get(m.group, "cracking")) for m in mechanisms]),
+        np.array([m.curve.from_wall is not None for m in mechanisms], dtype=bool),
+        items["is_tank_bottom"].to_numpy(),
+        _turnarounds(items["unit"].fill_null(""), plan),
+        period.today,
+        day_of(period.last_day),
+    )
+
+
+def _access_options(items: pl.DataFrame, mechanism: str, plan: Plan) -> NDArray[np.int8]:
+    tables = items.with_columns(table=scope_table(pl.lit(mechanism)))["table"]
+    names = tables.unique().to_list()
+    by_table = np.zeros((3, len(names)), dtype=np.int8)
+    for scope in plan.all_scopes():
+        if scope.mechanism in names and scope.grade != "D":
+            bit = BY_ENTRY if scope.access == "intrusive" else FROM_OUTSIDE
+            by_table[GRADES.index(scope.grade), names.index(scope.mechanism)] |= bit
+    options = by_table[:, tables.cast(pl.Enum(names)).to_physical().to_numpy()]
+    if plan.prefer_entry:  # but nobody enters a pipe
+        options[(options == FROM_OUTSIDE | BY_ENTRY) & ~items["is_pipe"].to_numpy()] = BY_ENTRY
+    return options
+
+
+def _turnarounds(units: pl.Series, plan: Plan) -> Floats:
+    dates = {unit: list(map(day_of, plan.turnarounds_of(unit))) for unit in units.unique()}
+    by_unit = np.full((len(dates), max(1, *map(len, dates.values()))), -np.inf)
+    for place, days in enumerate(dates.values()):
+        by_unit[place, : len(days)] = days
+    return by_unit[units.cast(pl.Enum(list(dates))).to_physical().to_numpy()]

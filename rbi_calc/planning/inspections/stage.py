@@ -1,0 +1,214 @@
+"""The walk of one group of equipment: from what the batches handed over, to tasks."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from rbi_calc.dates import as_dates
+from rbi_calc.expressions import KEY, either, given
+from rbi_calc.inputs.vocabulary import GRADES
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.options.plan import Plan
+from rbi_calc.planning import wording
+from rbi_calc.planning.inspections.agenda import Agenda
+from rbi_calc.planning.inspections.damage import Damage
+from rbi_calc.planning.inspections.joining import Packages
+from rbi_calc.planning.inspections.rules import Rules
+from rbi_calc.planning.inspections.walk import Start, Walk, Walked
+from rbi_calc.planning.owners import EQUIPMENT
+from rbi_calc.planning.period import days_in
+from rbi_calc.planning.remedial import stated
+from rbi_calc.planning.tasks import IN_THE_FIELD, Action, Basis, Cause, Timing
+from rbi_calc.planning.wall_ends import WALL
+from rbi_calc.plant.scopes import SCOPE_NEEDS, scope_table
+from rbi_calc.probability.mechanism import Indices
+
+_ACTION_OF = {Cause.DRIVEN_BY_CONSEQUENCE: Action.REDUCE_CONSEQUENCE}
+_OF_THE_WHOLE_COMPONENT = (Cause.DRIVEN_BY_CONSEQUENCE, Cause.OVER_TARGET_WHEN_NEW)
+
+
+def numbers_of(rows: pl.DataFrame, rules: Rules) -> tuple[Indices, Indices]:
+    """Return the `mechanism` and the `KEY` of each row, to index an array of the walk."""
+    mechanism = rows["mechanism"].cast(pl.Enum(rules.mechanisms)).to_physical()
+    return mechanism.to_numpy().astype(np.intp), rows[KEY].to_numpy().astype(np.intp)
+
+
+def walk(
+    items: pl.DataFrame,
+    damage: Damage,
+    rules: Rules,
+    records: pl.DataFrame,
+    deadlines: pl.DataFrame,
+    repairs: pl.DataFrame,
+    other_work: pl.DataFrame,
+) -> Walked:
+    """Return the work that holds the `df_target` of these items and meets their deadlines.
+
+    `records` is `handover.MECHANISM_RECORDS`. `repairs` has `needed_on`. `other_work` has the
+    `EQUIPMENT`, `planned_date`, `action` and `access` of the tasks that come from elsewhere.
+    """
+
+    def spread(rows: pl.DataFrame, values: np.ndarray, otherwise: float | bool) -> np.ndarray:
+        by_mechanism = np.full((len(rules.mechanisms), items.height), otherwise)
+        by_mechanism[numbers_of(rows, rules)] = values
+        return by_mechanism
+
+    records = records.filter(pl.col("mechanism").is_in(rules.mechanisms))
+    start = Start(
+        damage,
+        items["df_target"].to_numpy(),
+        items["df_as_new"].to_numpy(),
+        days_in(items, "service_start_date"),
+        spread(records, records["last_day"].fill_null(-np.inf).to_numpy(), -np.inf),
+        spread(repairs, days_in(repairs, "needed_on"), np.inf),
+        spread(records, records["is_measured"].to_numpy(), False),
+        spread(records, records["is_set_aside"].to_numpy(), False),
+    )
+    known = items[EQUIPMENT].unique().sort()
+    other_work = other_work.filter(IN_THE_FIELD, pl.col(EQUIPMENT).is_in(known.implode()))
+    others = (
+        known.search_sorted(other_work[EQUIPMENT]).to_numpy().astype(np.intp),
+        days_in(other_work, "planned_date"),
+        other_work["access"].eq_missing("intrusive").to_numpy(),
+    )
+    equipment = known.search_sorted(items[EQUIPMENT]).to_numpy().astype(np.intp)
+    agenda = Agenda(deadlines, rules, start.repair_days)
+    return Walk(start, rules, agenda, Packages(equipment, rules, others)).run()
+
+
+def _dates(days: Floats) -> pl.Series:
+    return as_dates(np.where(np.isfinite(days), days, np.nan))
+
+
+def _rows(places: Indices) -> pl.Series:
+    return pl.Series(np.where(places < 0, np.nan, places), nan_to_null=True).cast(pl.UInt32)
+
+
+def inspection_tasks(
+    walked: Walked, items: pl.DataFrame, records: pl.DataFrame, rules: Rules, as_of: date
+) -> pl.DataFrame:
+    """Return a row for each visit, with a `KEY` and the columns that `tasks.as_tasks` needs."""
+    visits = walked.visits
+    at_turnaround = rules.is_turnaround(visits.row, visits.day)
+    deadlines = walked.deadlines.select(
+        pl.col("basis", "cause").gather(_rows(visits.deadline)).name.prefix("called_"),
+        deadline_basis=pl.col("basis").gather(_rows(visits.fixed_by)),
+    )
+    rows = pl.DataFrame(
+        {
+            KEY: pl.Series(visits.row, dtype=pl.UInt32),
+            "mechanism": pl.Series(rules.mechanisms, dtype=pl.String).gather(visits.mechanism),
+            "effectiveness": pl.Series(GRADES).gather(visits.grade),
+            "enters": visits.enters,
+            "by_risk": visits.by_risk,
+            "at_turnaround": at_turnaround,
+            "is_early": visits.day < visits.due,
+            "waited": visits.due == visits.earliest,
+            "holds_target": ~walked.falls_short,
+            "needed_on": _dates(visits.needed),
+            "planned_date": _dates(visits.day),
+            "deadline": _dates(visits.fixed_day),
+            "legal_date": _dates(visits.legal_day),
+        }
+    )
+    rows = (
+        rows.hstack(deadlines)
+        .hstack(items[["basis", *SCOPE_NEEDS]][rows[KEY]])
+        .join(records, on=WALL, how="left", maintain_order="left")
+        .with_columns(
+            *_reasons(as_of),
+            action=Action.INSPECT.literal,
+            access=either(pl.col("enters"), "intrusive", "non_intrusive"),
+            needs_outage=pl.col("enters") & ~pl.col("at_turnaround"),
+            turn=pl.int_range(pl.len()).over(WALL),
+        )
+        .with_columns(
+            number=pl.col("inspections").fill_null(0) + pl.col("turn") + 1,
+            provisional=pl.col("turn") > 0,
+        )
+    )
+    return _worded(rows, rules.plan)
+
+
+def _reasons(as_of: date) -> list[pl.Expr]:
+    """The law's date is named first, then the target, then any other deadline."""
+    is_legal = pl.col("called_basis") == Basis.LEGAL
+    is_legal |= pl.col("legal_date") <= pl.col("planned_date") + pl.duration(days=365)
+    by_deadline = ~pl.col("by_risk")
+    follows_up = pl.col("called_cause") == Cause.FOLLOW_UP
+    basis = (
+        pl.when(is_legal)
+        .then(Basis.LEGAL.literal)
+        .when(by_deadline & ~follows_up)
+        .then("called_basis")
+        .otherwise("basis")
+    )
+    cause = (
+        pl.when(is_legal & by_deadline & (pl.col("called_basis") == Basis.LEGAL))
+        .then(Cause.LEGAL_DATE.literal)
+        .when(by_deadline | follows_up)
+        .then("called_cause")
+        .otherwise(Cause.TARGET.literal)
+    )
+    timing = (
+        pl.when("is_early", "enters", "at_turnaround")
+        .then(Timing.TURNAROUND.literal)
+        .when("is_early")
+        .then(Timing.PACKAGE.literal)
+        .when("waited", pl.col("needed_on") > as_of)
+        .then(Timing.MIN_GAP.literal)
+    )
+    return [basis.alias("basis"), cause.alias("cause"), timing.alias("timing")]
+
+
+def _worded(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame:
+    """Add `technique`, `coverage_pct` and the `scope`."""
+    mechanism = pl.col("mechanism")
+    is_inside = mechanism == "thinning"
+    is_outside = mechanism.is_in(["external_corrosion", "cui"])
+    texts = wording.scope_texts(plan.all_scopes())
+    keys = ["scope_table", "effectiveness", "access"]
+    shortfall = (
+        pl.when(~is_inside & ~is_outside)
+        .then(pl.lit(wording.SHORT_FOR_CRACKING))
+        .when("is_measured")
+        .then(pl.lit(wording.SHORT_FOR_A_MEASURED_WALL))
+        .otherwise(pl.lit(wording.SHORT_FOR_A_PREDICTED_WALL))
+    )
+    sentences = [
+        pl.col("work").fill_null("Examine it."),
+        pl.when(is_inside & given("cmls"))
+        .then(wording.CMLS + pl.col("cmls") + ".")
+        .when(is_inside)
+        .then(pl.lit(wording.RECORD_READINGS))
+        .when(is_outside)
+        .then(pl.lit(wording.RECORD_LOSS)),
+        pl.when(~pl.col("holds_target")).then(shortfall),
+        pl.when("needs_outage").then(pl.lit(wording.OUTAGE)),
+        pl.when("provisional").then(pl.lit(wording.PROVISIONAL)),
+    ]
+    return (
+        rows.with_columns(scope_table=scope_table(mechanism))
+        .join(texts, on=keys, how="left", maintain_order="left")
+        .with_columns(scope=pl.concat_str(sentences, separator=" ", ignore_nulls=True))
+    )
+
+
+def review_tasks(walked: Walked, items: pl.DataFrame, rules: Rules) -> pl.DataFrame:
+    """Return a task for each obstacle of the walk, with a `KEY` and what `as_tasks` needs."""
+    reviews = walked.reviews
+    rows = reviews.with_columns(
+        mechanism=pl.Series(rules.mechanisms, dtype=pl.String).gather(reviews["mechanism"]),
+        needed_on=pl.col("needed").cast(pl.Int32).cast(pl.Date),
+        basis=items["basis"].gather(reviews[KEY]),
+    )
+    parts = []
+    for cause in (*_OF_THE_WHOLE_COMPONENT, Cause.NOT_INSPECTABLE, Cause.INSPECTED_IN_VAIN):
+        own = rows.filter(cause=cause.value).drop("needed")
+        if cause in _OF_THE_WHOLE_COMPONENT:
+            own = own.unique(KEY, keep="first", maintain_order=True)
+        if cause == Cause.DRIVEN_BY_CONSEQUENCE:
+            own = own.with_columns(mechanism=pl.lit(None, pl.String))
+        parts.append(own.with_columns(stated(_ACTION_OF.get(cause, Action.ENGINEERING_REVIEW), cause)))
+    return pl.concat(parts)

@@ -1,0 +1,183 @@
+"""The stages of planning that need the whole plant."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import KEY, given
+from rbi_calc.options.study import Options
+from rbi_calc.planning import handover, packages, summary
+from rbi_calc.planning.budget import steadying
+from rbi_calc.planning.budget.funding import Funding, left_over_target
+from rbi_calc.planning.budget.recorded import RECORDED
+from rbi_calc.planning.group_stages import GroupPlanner
+from rbi_calc.planning.handover import Group, Scan
+from rbi_calc.planning.owners import EQUIPMENT, EQUIPMENT_NAME, NAMES, owners_of
+from rbi_calc.planning.period import Period
+from rbi_calc.planning.schedule import schedule_of, with_risk_removed
+from rbi_calc.planning.tasks import ID, NO_TASKS, TASKS, Timing
+
+_COMPONENTS_AT_ONCE = 50_000
+_OF_A_COMPONENT = "_of_a_component"  # a task of the walk's, or a remedial one
+_NO_ITEMS = pl.Schema({ID: pl.String(), "needs_work": pl.Boolean()})
+OTHER_TASKS = pl.Schema({**NAMES, **TASKS, "risk": pl.Float64()})
+OTHER_RECORDED = pl.Schema({ID: pl.String(), "equipment_id": pl.String(), **RECORDED})
+
+
+@dataclass(frozen=True)
+class OtherWork:
+    """Of relief devices and bundles. Its risks are money."""
+
+    tasks: pl.DataFrame  # `OTHER_TASKS`
+    recorded: pl.DataFrame  # `OTHER_RECORDED`, in this budget year
+
+
+@dataclass(frozen=True)
+class Planned:
+    tables: dict[str, pl.DataFrame]  # schedule and packages; with DFs, plan; under a budget, budget
+    # A row for each of `forecast`, with its DF after the work; null where there is no such work
+    forecast: pl.DataFrame
+    findings: list[pl.DataFrame]
+
+
+def plan_plant(scan: Scan, other: OtherWork, period: Period, options: Options) -> Planned:
+    """`scan` gives `pof`, `forecast`, `damage_factors` and the tables that `handover` names."""
+    return _PlantPlanner(scan, other, period, options).planned()
+
+
+class _PlantPlanner:
+    def __init__(self, scan: Scan, other: OtherWork, period: Period, options: Options) -> None:
+        self._scan = scan
+        self._period = period
+        self._options = options
+        owners, self._measure = owners_of(scan("pof"))
+        sides = (owners, other.tasks, other.recorded)
+        names = pl.concat(rows.select(name=EQUIPMENT_NAME) for rows in sides)["name"].unique().sort()
+        self._owners, tasks, self._other_recorded = (
+            rows.with_columns(names.search_sorted(rows.select(EQUIPMENT_NAME).to_series()).alias(EQUIPMENT))
+            for rows in sides
+        )
+        if self._measure != "financial_risk":  # they cannot be weighed against the components
+            tasks = tasks.with_columns(pl.when(False).then(pl.col("risk", "risk_removed_per_year")))
+        by_dnv = self._owned(self._collected(handover.OTHER_TASKS, TASKS))
+        self._others = pl.concat([by_dnv, tasks], how="diagonal")
+        self._items = self._collected(handover.ITEMS, _NO_ITEMS)
+        self._has_dfs = bool(scan("forecast").collect_schema())
+
+    def planned(self) -> Planned:
+        period = self._period
+        costs = self._options.costs
+        own = self._owned(pl.concat([NO_TASKS, *(group.tasks() for group in self._groups())]))
+        own = own.with_columns(pl.lit(True).alias(_OF_A_COMPONENT))
+        tasks = packages.with_prices(pl.concat([own, self._others], how="diagonal"), costs)
+        tables: dict[str, pl.DataFrame] = {}
+        found = []
+        funded = tasks.with_columns(funded=True)
+        if self._options.plan.budget_per_year is not None:
+            funding = self._funding(tasks)
+            tasks = funding.tasks
+            funded = funding.funded_tasks()
+            found = funding.overspent()
+            tables["budget"] = funding.curve(self._risk_without()).with_columns(
+                risk_measure=pl.lit(self._measure), cost_unit=pl.lit(costs.unit)
+            )
+        is_due = pl.col("needed_on") <= period.plan_date
+        schedule = schedule_of(funded.filter(is_due), self._measure, period, self._options)
+        tables |= {"schedule": schedule, "packages": packages.packages_of(schedule)}
+        forecast = pl.DataFrame()
+        if self._has_dfs:
+            tables["plan"], forecast = self._summed_up(
+                tasks.filter(is_due, _OF_A_COMPONENT), funded.filter(is_due, _OF_A_COMPONENT)
+            )
+        return Planned(tables, forecast, [*found, *left_over_target(schedule)])
+
+    def _collected(self, table: str, if_absent: pl.Schema) -> pl.DataFrame:
+        rows = self._scan(table)
+        return rows.collect() if rows.collect_schema() else if_absent.to_frame()
+
+    def _owned(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return rows.join(self._owners, on=ID, maintain_order="left")
+
+    @cached_property
+    def _working(self) -> pl.DataFrame:
+        """The items that have work, by equipment, with their `place` among all."""
+        items = self._items.with_row_index("place").filter("needs_work")
+        return self._owned(items).sort(EQUIPMENT, maintain_order=True)
+
+    def _groups(self, which: pl.Expr | None = None) -> Iterator[GroupPlanner]:
+        """No piece of equipment is split between two groups."""
+        items = self._working if which is None else self._working.filter(which)
+        group = (pl.col(EQUIPMENT).rank("min") - 1) // _COMPONENTS_AT_ONCE
+        other_work = self._others[[EQUIPMENT, "planned_date", "access", "action"]]
+        for _, rows in items.group_by(group.alias("group"), maintain_order=True):
+            keyed = Group(rows.with_row_index(KEY), self._scan)
+            yield GroupPlanner(keyed, other_work, self._period, self._options)
+
+    def _funding(self, tasks: pl.DataFrame) -> Funding:
+        options = self._options
+        as_of = self._period.as_of
+        recorded = self._owned(self._collected(handover.RECORDED, pl.Schema({ID: pl.String(), **RECORDED})))
+        recorded = pl.concat([recorded, self._other_recorded], how="diagonal")
+        recorded = packages.with_prices(recorded, options.costs)
+        funding = Funding(tasks, recorded, self._period, options.plan)
+        funded = funding.funded_tasks()
+        waiting = steadying.equipment_that_waits(tasks, funded, as_of)
+        if waiting.is_empty():
+            return funding
+        groups = self._groups(pl.col(EQUIPMENT).is_in(waiting.implode()))
+        steady = pl.concat([NO_TASKS, *(group.tasks_as_of_the_years_start() for group in groups)])
+        tasks = steadying.steadied(tasks, funded, steady, as_of)
+        return Funding(tasks, recorded, self._period, options.plan)
+
+    def _risk_without(self) -> float:
+        """Summed over the period. Of other equipment, only what its tasks can remove is counted."""
+        others = with_risk_removed(self._others, self._period)["risk_removed"]
+        if not self._has_dfs:
+            return float(others.sum())
+        years = self._options.plan.years
+        share = pl.when(pl.col("year").is_in([0, years])).then(0.5).otherwise(1.0)
+        df_years = (
+            self._scan("forecast")
+            .group_by(ID)
+            .agg(df_years=(pl.col("df_total") * share).sum())
+            .collect()
+        )
+        risks = self._owned(df_years).select(pl.col("df_years") * pl.col("risk_per_df"))
+        return float(pl.concat([risks.to_series(), others]).round_sig_figs(12).sort().sum())
+
+    def _summed_up(
+        self, tasks: pl.DataFrame, funded: pl.DataFrame
+    ) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """`plan.parquet`, and `Planned.forecast`."""
+        shape = self._items.height, len(self._period.anniversaries)
+        with_plan = np.full(shape, np.nan)
+        at_best = np.full(shape[0], np.nan)
+        named = [pl.DataFrame(schema=summary.TURNAROUNDS)]
+        for group in self._groups():
+            place = group.group.items["place"].to_numpy()
+            with_plan[place] = group.totals_with(tasks)
+            at_best[place] = group.best_totals(tasks)
+            named.append(group.turnarounds_that_would_do(tasks))
+        with_funded = with_plan
+        is_moved = ~pl.col("funded") | (pl.col("timing") == Timing.BUDGET)
+        if len(moved := funded.filter(is_moved)[ID]):
+            with_funded = with_plan.copy()
+            for group in self._groups(pl.col(ID).is_in(moved.implode())):
+                place = group.group.items["place"].to_numpy()
+                with_funded[place] = group.totals_with(funded.filter("funded"))
+        items = self._items.with_columns(
+            df_plan_with=pl.coalesce(pl.Series(with_plan[:, -1], nan_to_null=True), "df_plan_without"),
+            df_plan_best=pl.Series(at_best, nan_to_null=True),
+        )
+        dates = self._scan("damage_factors").select(ID, "mechanism", mechanism_due_date="due_date")
+        dates = dates.filter(given("mechanism_due_date")).collect()
+        plan = summary.plan_of(items, tasks, pl.concat(named), dates, self._period)
+        forecast = pl.DataFrame(
+            {"df_with_plan": with_plan.ravel(), "df_with_funded": with_funded.ravel()},
+            nan_to_null=True,
+        )
+        return plan, forecast

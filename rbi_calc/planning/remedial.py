@@ -1,0 +1,186 @@
+"""Stage 2: the work that the records call for, and that is no inspection.
+
+A source of such tasks is one function in `SOURCES`. It returns rows with a `KEY` and the columns
+that `tasks.as_tasks` needs. Only what was measured or found can call for a repair.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from rbi_calc.dates import day_of
+from rbi_calc.expressions import KEY, given, surely
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.planning import search, wording
+from rbi_calc.planning.facts import Facts
+from rbi_calc.planning.forecast import ROOM, at_best
+from rbi_calc.planning.tasks import Action, Basis, Cause
+from rbi_calc.planning.wall_ends import WALL
+from rbi_calc.probability.model import ASSIGNED, DamageModel, Part
+from rbi_calc.ranks import Rank
+from rbi_calc.wall.tolerances import MILL_TOLERANCE
+
+_SETTLED_BEFORE_DAYS = 365
+
+
+def stated(action: Action, cause: Cause) -> list[pl.Expr]:
+    """Return the columns that say what a task is, where its cause says it all."""
+    return [
+        action.literal.alias("action"),
+        cause.literal.alias("cause"),
+        pl.lit(wording.SCOPES[cause]).alias("scope"),
+    ]
+
+
+def fitness_reviews(facts: Facts) -> pl.DataFrame:
+    """Return an assessment for each mechanism that has left a component unfit."""
+    rows = facts.plant.unfit.group_by(WALL).agg(needed_on=pl.col("since").min())
+    return rows.with_columns(
+        *stated(Action.ENGINEERING_REVIEW, Cause.UNFIT),
+        basis=Basis.FFS.literal,
+        df_before=facts.pof["df_total"].gather(rows[KEY]),
+    )
+
+
+def repairs(facts: Facts) -> pl.DataFrame:
+    """Return the repair of each measured wall, by the day that it retires or is too thin.
+
+    One that rests on a single reading, or on an assumed minimum, is provisional.
+    """
+    walls = facts.measured.join(_too_thin(facts), on=WALL, how="left", maintain_order="left")
+    by_target = surely(pl.col("too_thin") < pl.col("retires").fill_null(np.inf))
+    day = pl.min_horizontal("retires", "too_thin")
+    walls = walls.filter(day <= day_of(facts.period.last_day))
+    cause = (
+        pl.when(by_target)
+        .then(Cause.TOO_THIN_FOR_TARGET.literal)
+        .otherwise(Cause.RETIREMENT.literal)
+    )
+    assumed = pl.col("has_assumed_minimum") & ~by_target
+    provisional = pl.col("has_one_reading") | assumed
+    return walls.select(
+        *WALL,
+        "has_one_reading",
+        has_assumed_minimum=assumed,
+        read_on=pl.col("read_day").cast(pl.Int32).cast(pl.Date),
+        action=Action.REPAIR_OR_REPLACE.literal,
+        needed_on=day.cast(pl.Int32).cast(pl.Date),
+        basis=pl.when(by_target)
+        .then(facts.pof["basis"].gather(walls[KEY]))
+        .otherwise(Basis.THICKNESS.literal),
+        cause=cause,
+        provisional=provisional,
+        scope=pl.concat_str(
+            cause.replace_strict(wording.SCOPES, default=None, return_dtype=pl.String),
+            pl.when(provisional).then(pl.lit(wording.PROVISIONAL_REPAIR)),
+            separator=" ",
+            ignore_nulls=True,
+        ),
+    )
+
+
+def _too_thin(facts: Facts) -> pl.DataFrame:
+    """The day from which no inspection of a measured wall holds the target, though a new wall would.
+
+    The wall thins only at a measured rate here. Under a lining DF, it is not the wall that governs.
+    """
+    model = facts.model
+    lining = model.part("lining")
+    wanted = facts.steps.filter(pl.col("start_rank") == Rank.MEASURED).join(
+        facts.plant.unfit, on=WALL, how="anti"
+    )
+    rows = [pl.DataFrame(schema={KEY: pl.UInt32, "mechanism": pl.String, "too_thin": pl.Float64})]
+    for part in (part for part in model.parts if part.mechanism.curve.from_wall):
+        own = wanted.filter(mechanism=part.mechanism.name).sort(KEY)
+        if lining and part.mechanism.group == "thinning":
+            own = own.filter(~pl.col(KEY).is_in(lining.rows.tolist()))
+        some = part.take(np.searchsorted(part.rows, own[KEY].to_numpy()))
+        by_measurement = {
+            name: some.values[name] * (own[rank] == Rank.MEASURED).fill_null(False).to_numpy()
+            for name, rank in (("rate_mm_y", "rate_rank"), ("soil_rate_mm_y", "soil_rank"))
+            if name in some.values
+        }
+        some = replace(some, values=some.values | by_measurement)
+        day = _first_day_too_thin(model.alone(some), some, facts, own[KEY])
+        rows.append(own.select(*WALL, too_thin=pl.Series(day, nan_to_null=True)))
+    return pl.concat(rows)
+
+
+def _first_day_too_thin(model: DamageModel, part: Part, facts: Facts, keys: pl.Series) -> Floats:
+    gap_days = facts.plan.gap_days
+
+    def when_watched(watched: DamageModel, day: Floats) -> Floats:
+        """The DF after a grade A reading, as recent as the gap allows; 0 for a wall as new."""
+        (wall,) = watched.parts
+        places = np.arange(len(day))
+        read = np.maximum(day - gap_days, wall.values["start_date"])
+        wall = wall.remeasured(read, watched.factors).inspected(places, places * 0, read)
+        new_mm = wall.values["thickness_mm"]
+        has_lost_metal = wall.values["start_thickness_mm"] < (1 - MILL_TOLERANCE) * new_mm
+        return wall.steps(day, watched.factors)["df"] * has_lost_metal
+
+    target = facts.pof["df_target"].gather(keys).to_numpy()
+    start = part.values["start_date"]
+    if not len(start):
+        return start
+    day = search.first_reached(model, start, day_of(facts.period.last_day), target, when_watched)
+    places = np.arange(len(start))
+    new_wall = at_best(part, start).inspected(places, places * 0, start)
+    helps = ROOM * new_wall.steps(start + gap_days, model.factors)["df"] <= target
+    is_calculated = np.isnan(part.values.get(ASSIGNED, np.nan))
+    return np.where(helps & is_calculated, day, np.nan)
+
+
+def consequence_targets(facts: Facts) -> pl.DataFrame:
+    """Return a task for each component whose consequence is at its target (Part 4, 3.1.1 e)."""
+    plan = facts.plan
+    limits = {
+        Basis.AREA_RISK: ("cof_area_m2", plan.cof_area_target),
+        Basis.FINANCIAL_RISK: ("cof_financial", plan.cof_financial_target),
+        Basis.SAFETY_RISK: ("cof_injuries", plan.cof_injuries_target),
+    }
+    basis = pl.coalesce(
+        pl.when(pl.col(name) >= pl.lit(limit, pl.Float64)).then(basis.literal)
+        for basis, (name, limit) in limits.items()
+    )
+    rows = facts.pof.with_columns(
+        *stated(Action.REDUCE_CONSEQUENCE, Cause.CONSEQUENCE_TARGET),
+        basis=basis,
+        needed_on=facts.plant.components["service_start_date"],
+    )
+    return rows.filter(given("basis")).select(KEY, "action", "cause", "scope", "basis", "needed_on")
+
+
+SOURCES: tuple[Callable[[Facts], pl.DataFrame], ...] = (
+    fitness_reviews,
+    repairs,
+    consequence_targets,
+)
+
+
+def remedial_actions(facts: Facts) -> pl.DataFrame:
+    """Return the rows of every source."""
+    return pl.concat([source(facts) for source in SOURCES], how="diagonal_relaxed")
+
+
+def settling_reviews(repairs: pl.DataFrame, inspections: pl.DataFrame) -> pl.DataFrame:
+    """Return what must come before each provisional repair, where no planned inspection settles it.
+
+    Takes the rows of `repairs`, and the inspections with their `KEY` and `needed_on`.
+    """
+    read_again = inspections.group_by(WALL).agg(first_planned=pl.col("needed_on").min())
+    is_read_again = surely(pl.col("first_planned") <= pl.col("needed_on"))
+    needed_on = pl.col("needed_on") - pl.duration(days=_SETTLED_BEFORE_DAYS)
+    rows = repairs.join(read_again, on=WALL, how="left", maintain_order="left").with_columns(
+        pl.col("has_one_reading") & ~is_read_again,
+        needed_on=pl.max_horizontal(needed_on, pl.min_horizontal("needed_on", "read_on")),
+    )
+    causes = {"has_assumed_minimum": Cause.ASSUMED_MINIMUM, "has_one_reading": Cause.ONE_READING}
+    return pl.concat(
+        rows.filter(column)
+        .select(*WALL, "needed_on", "basis")
+        .with_columns(stated(Action.ENGINEERING_REVIEW, cause))
+        for column, cause in causes.items()
+    )

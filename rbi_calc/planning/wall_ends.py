@@ -1,0 +1,126 @@
+"""What the planner needs to know of each wall: when it is to be read, and when it runs out."""
+
+import polars as pl
+
+from rbi_calc.design.limits import limits
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, day_number, given, surely
+from rbi_calc.plant.joins import attach
+from rbi_calc.plant.state import Plant
+from rbi_calc.ranks import Rank
+
+CLOSEST_SURVEYS_DAYS = 90  # or halving the life that is left would never end
+WALL = [KEY, "mechanism"]  # the inside, or the outside, of a component
+_READ_TO_MM = 0.05  # half of a gauge's last digit
+_READ = day_number(pl.col("last_date"))
+
+
+def measured_walls(plant: Plant, cmls: pl.DataFrame) -> pl.DataFrame:
+    """Return a row for each `WALL` that has been measured. Days are day numbers.
+
+    Takes the columns of `cmls.parquet`, and gives:
+    - `survey_day`: `life_fraction` of the shortest life from its reading, but no sooner than the gap
+    - `margin_day`: when a location comes within `thickness_margin_mm` of its required thickness
+    - `life_ends`: when the first location retires, at the rate of its life
+    - `retires`: the same by measured rates alone, with `has_one_reading` and `has_assumed_minimum`
+    - `read_day`, `code_day` and `cmls`, which lists every location, the shortest life first
+
+    A location that awaits a fitness-for-service assessment sets no date but the code's.
+    """
+    plan = plant.options.plan
+    life_ends = day_number(pl.col("retirement_date"))
+    retires = day_number(pl.col("measured_retirement_date"))
+    if plant.options.rate_estimator == "statistical":
+        life_ends = _by_the_statistics(life_ends)
+        retires = _by_the_statistics(retires)
+    awaited = plant.unfit[WALL].unique().with_columns(is_unfit=True)
+    counts = ~surely(pl.col("at_minimum") & pl.col("is_unfit"))
+    life_days = pl.col("life_ends") - _READ
+    spare_mm = pl.col("last_thickness_mm") - pl.col("t_required_mm")
+    above_margin_mm = spare_mm - pl.lit(plan.thickness_margin_mm, pl.Float64)
+    soonest = max(plan.gap_days, CLOSEST_SURVEYS_DAYS)
+    is_assumed = (pl.col("t_required_rank") == Rank.ASSUMED) | (
+        pl.col("t_required_basis") == "api574"
+    )
+    return (
+        cmls.join(awaited, on=WALL, how="left", maintain_order="left")
+        .with_columns(
+            life_ends=pl.when(counts).then(life_ends), retires=pl.when(counts).then(retires)
+        )
+        .select(
+            *WALL,
+            "cml_id",
+            "life_ends",
+            "retires",
+            read_day=_READ,
+            code_day=day_number(pl.col("interval_due_date")),
+            survey_day=_READ + (plan.life_fraction * life_days + 1e-6).floor().clip(soonest),
+            margin_day=pl.when(above_margin_mm > _READ_TO_MM).then(
+                _READ + (above_margin_mm / spare_mm * life_days).ceil()
+            ),
+            has_one_reading=pl.col("measurements") == 1,
+            has_assumed_minimum=is_assumed,
+        )
+        .sort(KEY, "retires", "life_ends", nulls_last=True, maintain_order=True)
+        .group_by(WALL, maintain_order=True)
+        .agg(
+            pl.col("survey_day", "margin_day", "life_ends", "retires", "read_day", "code_day").min(),
+            pl.col("has_one_reading", "has_assumed_minimum").first(),
+            cmls="cml_id",
+        )
+        .with_columns(pl.col("cmls").list.join(", ").replace("", None))
+    )
+
+
+def _by_the_statistics(by_the_code: pl.Expr) -> pl.Expr:
+    median = day_number(pl.col("retirement_date_p50")).clip(_READ)
+    # What looks like a slip may be a hot spot that has just begun.
+    doubted = pl.min_horizontal(median, pl.when("trend_in_doubt").then(by_the_code))
+    has_trend = given("long_term_rate_mm_y") & given("rate_p50_mm_y")
+    return pl.when(has_trend).then(doubted).otherwise(by_the_code)
+
+
+def unmeasured_walls(
+    plant: Plant, wall_rates: dict[str, pl.DataFrame], measured: pl.DataFrame
+) -> pl.DataFrame:
+    """Return each other `WALL` that has a rate, with the day on which `life_ends` from new.
+
+    The outside's life counts what the inside loses too, as it will once its loss is measured.
+    """
+    rows = pl.DataFrame(schema={KEY: pl.UInt32, "mechanism": pl.String, "life_ends": pl.Float64})
+    if not wall_rates:
+        return rows
+    started = day_number(pl.col("service_start_date"))
+    own = plant.components.select(KEY, "thickness_mm", "thinnest_reading_mm", started.alias("start"))
+    own = own.with_columns(
+        spare_mm=(pl.col("thickness_mm") - limits(plant.components)["t_required_mm"]).clip(0),
+        read_day=plant.components["thinnest_date"].cast(pl.Int32),
+        inner_mm_y=wall_rates["thinning"]["rate_mm_y"],
+    )
+    for mechanism, rates in wall_rates.items():
+        life_days = _inside_days() if mechanism == "thinning" else _outside_days()
+        ends = (pl.col("start") + life_days + 1e-6).floor()
+        lives = attach(rates, own).select(KEY, mechanism=pl.lit(mechanism), life_ends=ends)
+        rows = pl.concat([rows, lives.filter(pl.col("life_ends").is_finite())])
+    return rows.join(measured, on=WALL, how="anti", maintain_order="left")
+
+
+def _protected_days() -> pl.Expr:
+    days = pl.col("protected_until") - pl.max_horizontal("protected_from", "start")
+    return days.clip(0).fill_null(0)
+
+
+def _inside_days() -> pl.Expr:
+    covered_days = _protected_days() + pl.col("cladding_life_years").fill_null(0) * DAYS_PER_YEAR
+    bare_days = pl.col("spare_mm") / pl.col("rate_mm_y") * DAYS_PER_YEAR
+    by_soil = pl.col("spare_mm") / pl.col("soil_rate_mm_y") * DAYS_PER_YEAR
+    return pl.min_horizontal(bare_days + covered_days, by_soil)
+
+
+def _outside_days() -> pl.Expr:
+    inner_mm_day = pl.col("inner_mm_y").fill_null(0) / DAYS_PER_YEAR
+    outer_mm_day = pl.col("rate_mm_y") / DAYS_PER_YEAR
+    lost_mm = (pl.col("thickness_mm") - pl.col("thinnest_reading_mm")).clip(0)
+    # What the inside has lost beyond its rate's share of the years up to its last reading
+    beyond_mm = (lost_mm - inner_mm_day * (pl.col("read_day") - pl.col("start"))).fill_null(0)
+    spare_mm = pl.col("spare_mm") - beyond_mm + outer_mm_day * _protected_days()
+    return pl.when(outer_mm_day > 0).then(spare_mm / (outer_mm_day + inner_mm_day))
