@@ -10,7 +10,7 @@ from rbi_calc.planning.budget.recorded import recorded_inspections
 from rbi_calc.planning.deadlines import deadlines, falls_due
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.forecast import Forecast, forecast
-from rbi_calc.planning.remedial import remedial_actions
+from rbi_calc.planning.remedial import calls_for_work, remedial_actions
 from rbi_calc.planning.wall_ends import WALL
 from rbi_calc.plant.scopes import SCOPE_NEEDS
 
@@ -26,7 +26,8 @@ def plan_batch(facts: Facts) -> BatchPlan:
     ahead = forecast(facts.model, facts.pof, facts.period)
     remedial = remedial_actions(facts)
     due = deadlines(facts)
-    has_work = pl.col(KEY).is_in(pl.concat([falls_due(due, facts), remedial[KEY]]).implode())
+    called_for = pl.concat([falls_due(due, facts), calls_for_work(remedial, facts)])
+    has_work = pl.col(KEY).is_in(called_for.implode())
     items = pl.concat(
         [
             ahead.by_component,
@@ -45,7 +46,7 @@ def plan_batch(facts: Facts) -> BatchPlan:
         handover.ITEMS: items,
         handover.MECHANISM_RECORDS: _mechanism_records(facts).filter(is_working),
         handover.DEADLINES: due.filter(is_working),
-        handover.REMEDIAL: remedial,
+        handover.REMEDIAL: remedial.filter(is_working),
         handover.RECORDED: recorded_inspections(facts),
     }
     return BatchPlan(ahead, tables | handover.curves_of(facts.model, working))

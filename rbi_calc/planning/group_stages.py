@@ -69,9 +69,10 @@ class GroupPlanner:
             items, self._damage, rules, records, self._deadlines, repairs, self.other_work
         )
         inspections = stage.inspection_tasks(walked, items, records, rules, self.period.as_of)
+        actions, inspections = remedial.without_last_looks(self._remedial, inspections)
         parts = [
             inspections,
-            self._remedial,
+            actions,
             remedial.settling_reviews(repairs, inspections),
             stage.review_tasks(walked, items, rules),
         ]
@@ -81,7 +82,7 @@ class GroupPlanner:
             )
             for part in parts
         )
-        return _one_review_each(rows)
+        return _one_review_each(rows.filter(pl.col("needed_on") <= self.period.last_day))
 
     def totals_with(self, tasks: pl.DataFrame) -> Floats:
         """Return the total DFs with these tasks done, as [component, anniversary]."""

@@ -12,6 +12,7 @@ from rbi_calc.expressions import KEY, given
 from rbi_calc.options.study import Options
 from rbi_calc.planning import handover, packages, summary
 from rbi_calc.planning.budget import steadying
+from rbi_calc.planning.budget.choices import with_priorities
 from rbi_calc.planning.budget.funding import Funding, left_over_target
 from rbi_calc.planning.budget.recorded import RECORDED
 from rbi_calc.planning.group_stages import GroupPlanner
@@ -70,22 +71,24 @@ class _PlantPlanner:
 
     def planned(self) -> Planned:
         period = self._period
-        costs = self._options.costs
         own = self._owned(pl.concat([NO_TASKS, *(group.tasks() for group in self._groups())]))
         own = own.with_columns(pl.lit(True).alias(_OF_A_COMPONENT))
-        tasks = packages.with_prices(pl.concat([own, self._others], how="diagonal"), costs)
+        tasks = pl.concat([own, self._others], how="diagonal").with_columns(
+            is_in_the_period=pl.col("needed_on") <= period.plan_date
+        )
         tables: dict[str, pl.DataFrame] = {}
         found = []
-        funded = tasks.with_columns(funded=True)
-        if self._options.plan.budget_per_year is not None:
+        if self._options.plan.budget_per_year is None:
+            funded = packages.with_prices(tasks, self._options.costs).with_columns(funded=True)
+        else:
             funding = self._funding(tasks)
             tasks = funding.tasks
             funded = funding.funded_tasks()
             found = funding.overspent()
             tables["budget"] = funding.curve(self._risk_without()).with_columns(
-                risk_measure=pl.lit(self._measure), cost_unit=pl.lit(costs.unit)
+                risk_measure=pl.lit(self._measure), cost_unit=pl.lit(self._options.costs.unit)
             )
-        is_due = pl.col("needed_on") <= period.plan_date
+        is_due = pl.col("is_in_the_period")
         schedule = schedule_of(funded.filter(is_due), self._measure, period, self._options)
         tables |= {"schedule": schedule, "packages": packages.packages_of(schedule)}
         forecast = pl.DataFrame()
@@ -123,15 +126,20 @@ class _PlantPlanner:
         recorded = self._owned(self._collected(handover.RECORDED, pl.Schema({ID: pl.String(), **RECORDED})))
         recorded = pl.concat([recorded, self._other_recorded], how="diagonal")
         recorded = packages.with_prices(recorded, options.costs)
-        funding = Funding(tasks, recorded, self._period, options.plan)
+
+        def funding_of(rows: pl.DataFrame) -> Funding:
+            priced = packages.with_prices(with_priorities(rows), options.costs)
+            return Funding(priced, recorded, self._period, options.plan)
+
+        funding = funding_of(tasks)
         funded = funding.funded_tasks()
         waiting = steadying.equipment_that_waits(tasks, funded, as_of)
         if waiting.is_empty():
             return funding
         groups = self._groups(pl.col(EQUIPMENT).is_in(waiting.implode()))
-        steady = pl.concat([NO_TASKS, *(group.tasks_as_of_the_years_start() for group in groups)])
-        tasks = steadying.steadied(tasks, funded, steady, as_of)
-        return Funding(tasks, recorded, self._period, options.plan)
+        early = pl.concat([NO_TASKS, *(group.tasks_as_of_the_years_start() for group in groups)])
+        gap_days = options.plan.gap_days
+        return funding_of(steadying.steadied(tasks, funded, early, self._period, gap_days))
 
     def _risk_without(self) -> float:
         """Summed over the period. Of other equipment, only what its tasks can remove is counted."""

@@ -6,18 +6,19 @@ that `tasks.as_tasks` needs. Only what was measured or found can call for a repa
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import polars as pl
 
 from rbi_calc.dates import day_of
-from rbi_calc.expressions import KEY, given, surely
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, given, surely
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.planning import search, wording
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.forecast import ROOM, at_best
 from rbi_calc.planning.tasks import Action, Basis, Cause
-from rbi_calc.planning.wall_ends import WALL
+from rbi_calc.planning.wall_ends import MOOT_DAYS, WALL
 from rbi_calc.probability.model import ASSIGNED, DamageModel, Part
 from rbi_calc.ranks import Rank
 from rbi_calc.wall.tolerances import MILL_TOLERANCE
@@ -52,7 +53,7 @@ def repairs(facts: Facts) -> pl.DataFrame:
     walls = facts.measured.join(_too_thin(facts), on=WALL, how="left", maintain_order="left")
     by_target = surely(pl.col("too_thin") < pl.col("retires").fill_null(np.inf))
     day = pl.min_horizontal("retires", "too_thin")
-    walls = walls.filter(day <= day_of(facts.period.last_day))
+    walls = walls.filter(day <= _last_day_in_sight(facts))
     cause = (
         pl.when(by_target)
         .then(Cause.TOO_THIN_FOR_TARGET.literal)
@@ -79,6 +80,11 @@ def repairs(facts: Facts) -> pl.DataFrame:
             ignore_nulls=True,
         ),
     )
+
+
+def _last_day_in_sight(facts: Facts) -> float:
+    """The grade of an inspection looks a plan period ahead, and so may see a repair that far on."""
+    return day_of(facts.period.last_day) + facts.plan.years * DAYS_PER_YEAR + _SETTLED_BEFORE_DAYS
 
 
 def _too_thin(facts: Facts) -> pl.DataFrame:
@@ -125,7 +131,7 @@ def _first_day_too_thin(model: DamageModel, part: Part, facts: Facts, keys: pl.S
     start = part.values["start_date"]
     if not len(start):
         return start
-    day = search.first_reached(model, start, day_of(facts.period.last_day), target, when_watched)
+    day = search.first_reached(model, start, _last_day_in_sight(facts), target, when_watched)
     places = np.arange(len(start))
     new_wall = at_best(part, start).inspected(places, places * 0, start)
     helps = ROOM * new_wall.steps(start + gap_days, model.factors)["df"] <= target
@@ -163,6 +169,34 @@ SOURCES: tuple[Callable[[Facts], pl.DataFrame], ...] = (
 def remedial_actions(facts: Facts) -> pl.DataFrame:
     """Return the rows of every source."""
     return pl.concat([source(facts) for source in SOURCES], how="diagonal_relaxed")
+
+
+def calls_for_work(rows: pl.DataFrame, facts: Facts) -> pl.Series:
+    """Return the keys of the components for which these rows may give a task in the period."""
+    last_day = facts.period.last_day + timedelta(_SETTLED_BEFORE_DAYS)
+    return rows.filter(pl.col("needed_on") <= last_day)[KEY]
+
+
+def without_last_looks(
+    remedial: pl.DataFrame, inspections: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return both, with a repair in the place of an inspection that would buy it only weeks."""
+    is_firm_repair = (pl.col("action") == Action.REPAIR_OR_REPLACE) & ~pl.col("provisional")
+    repairs = remedial.filter(is_firm_repair).select(*WALL, repair_on="needed_on")
+    bought = pl.col("repair_on") - pl.col("needed_on")
+    is_moot = surely(
+        bought.is_between(pl.duration(days=0), pl.duration(days=MOOT_DAYS))
+        & (pl.col("cause") == Cause.TARGET)
+        & pl.col("deadline").is_null()
+    )
+    inspections = inspections.join(repairs, on=WALL, how="left", maintain_order="left")
+    sooner = (
+        inspections.filter(is_moot)
+        .group_by(WALL)
+        .agg(pl.col("needed_on").min(), pl.col("basis").first())
+        .with_columns(stated(Action.REPAIR_OR_REPLACE, Cause.TOO_THIN_FOR_TARGET))
+    )
+    return remedial.update(sooner, on=[*WALL, "action"]), inspections.filter(~is_moot)
 
 
 def settling_reviews(repairs: pl.DataFrame, inspections: pl.DataFrame) -> pl.DataFrame:

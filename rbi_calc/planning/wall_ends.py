@@ -3,12 +3,13 @@
 import polars as pl
 
 from rbi_calc.design.limits import limits
-from rbi_calc.expressions import DAYS_PER_YEAR, KEY, day_number, given, surely
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, given, surely
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 from rbi_calc.ranks import Rank
 
 CLOSEST_SURVEYS_DAYS = 90  # or halving the life that is left would never end
+MOOT_DAYS = 90  # a look this close to a repair would tell nobody anything
 WALL = [KEY, "mechanism"]  # the inside, or the outside, of a component
 _READ_TO_MM = 0.05  # half of a gauge's last digit
 _READ = day_number(pl.col("last_date"))
@@ -84,7 +85,8 @@ def unmeasured_walls(
 ) -> pl.DataFrame:
     """Return each other `WALL` that has a rate, with the day on which `life_ends` from new.
 
-    The outside's life counts what the inside loses too, as it will once its loss is measured.
+    The outside's life counts what the inside loses too, as it will once both are measured. While
+    the inside is not, the outside has a second row without that.
     """
     rows = pl.DataFrame(schema={KEY: pl.UInt32, "mechanism": pl.String, "life_ends": pl.Float64})
     if not wall_rates:
@@ -97,10 +99,12 @@ def unmeasured_walls(
         inner_mm_y=wall_rates["thinning"]["rate_mm_y"],
     )
     for mechanism, rates in wall_rates.items():
-        life_days = _inside_days() if mechanism == "thinning" else _outside_days()
-        ends = (pl.col("start") + life_days + 1e-6).floor()
-        lives = attach(rates, own).select(KEY, mechanism=pl.lit(mechanism), life_ends=ends)
-        rows = pl.concat([rows, lives.filter(pl.col("life_ends").is_finite())])
+        by_itself = pl.when(blank("read_day")).then(_outside_days(pl.lit(0.0)))
+        outside = [_outside_days(pl.col("inner_mm_y").fill_null(0)), by_itself]
+        for life_days in [_inside_days()] if mechanism == "thinning" else outside:
+            ends = (pl.col("start") + life_days + 1e-6).floor()
+            lives = attach(rates, own).select(KEY, mechanism=pl.lit(mechanism), life_ends=ends)
+            rows = pl.concat([rows, lives.filter(pl.col("life_ends").is_finite())])
     return rows.join(measured, on=WALL, how="anti", maintain_order="left")
 
 
@@ -116,8 +120,8 @@ def _inside_days() -> pl.Expr:
     return pl.min_horizontal(bare_days + covered_days, by_soil)
 
 
-def _outside_days() -> pl.Expr:
-    inner_mm_day = pl.col("inner_mm_y").fill_null(0) / DAYS_PER_YEAR
+def _outside_days(inner_mm_y: pl.Expr) -> pl.Expr:
+    inner_mm_day = inner_mm_y / DAYS_PER_YEAR
     outer_mm_day = pl.col("rate_mm_y") / DAYS_PER_YEAR
     lost_mm = (pl.col("thickness_mm") - pl.col("thinnest_reading_mm")).clip(0)
     # What the inside has lost beyond its rate's share of the years up to its last reading

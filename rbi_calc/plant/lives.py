@@ -117,7 +117,8 @@ def _outside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.D
         own["mechanism"], pl.col("last_thickness_mm") - own["lost_inside_mm"].fill_null(0)
     )
     inner = pl.col("inner_mm_y")
-    unread_years = years_between(pl.col("thinnest_date"), pl.col("last_date")).clip(0).fill_null(0)
+    # Under 0 where the inside was read later, so that those years' loss is not counted twice
+    unread_years = years_between(pl.col("thinnest_date"), pl.col("last_date")).fill_null(0)
 
     def from_both_sides(basis: str, outer: pl.Expr, rank: pl.Expr, coated: pl.Expr) -> Rate:
         return Rate(basis, outer + inner, rank, inner * (unread_years + coated), coated)

@@ -14,14 +14,8 @@ from rbi_calc.planning.period import Period, days_in, place_among
 from rbi_calc.planning.tasks import ID, IN_THE_FIELD, Action, Basis, yearly_gains
 from rbi_calc.probability.mechanism import Indices
 
+CHAIN = (ID, "method", "mechanism")  # tasks that are done one after another
 _BY_A_TARGET = (Basis.DF, Basis.POF, Basis.AREA_RISK, Basis.FINANCIAL_RISK, Basis.SAFETY_RISK)
-COMES_FIRST = (
-    ~pl.col("basis").is_in(_BY_A_TARGET)
-    | given("deadline")
-    | ~IN_THE_FIELD
-    | blank("risk_removed_per_year")
-)
-_CHAIN = (ID, "method", "mechanism")  # tasks that are done one after another
 _SHARING = (*PACKAGE, "access")
 
 
@@ -37,7 +31,7 @@ class Choices:
     year: Indices
     day: Floats
     counts_from: Floats  # a day that does not move as overdue work waits
-    latest: Floats  # after this day, a repair or a task that comes first makes it pointless
+    latest: Floats  # after this day, a repair makes it pointless
     gain_ends: Floats
     gains: Floats  # risk removed per year, as [entry, year]
     own_cost: Floats
@@ -75,23 +69,44 @@ class Choices:
         return self.removed(entries, begins, np.where(chance <= self.latest[entries], chance, np.inf))
 
 
-def choices_of(tasks: pl.DataFrame, period: Period, plan: Plan) -> Choices:
-    """Takes `tasks.TASKS` with `unit`, `EQUIPMENT` and the prices."""
-    day = day_number(pl.col("planned_date"))
-    is_unpaid = (pl.col("access_price") > 0) & ~pl.col("first").any().over(_SHARING)
-    rows = (
-        tasks.with_row_index("task")
-        .with_columns(first=COMES_FIRST)
-        .sort("planned_date", "action", maintain_order=True)
+def with_priorities(tasks: pl.DataFrame) -> pl.DataFrame:
+    """Add `first`, for a task that no budget moves.
+
+    A task for a target that meets a deadline comes first, and takes that deadline's basis. A survey
+    that only an earlier inspection's measurements call for stands or falls with that inspection.
+    """
+    basis = pl.col("basis")
+    has_own_claim = ~basis.is_in(_BY_A_TARGET) | given("deadline") | blank("risk_removed_per_year")
+    is_by_the_calendar = pl.coalesce("deadline_basis", basis).is_in([Basis.LEGAL, Basis.INTERVAL])
+    is_by_the_calendar &= has_own_claim & IN_THE_FIELD
+
+    def along_chain(value: pl.Expr) -> pl.Expr:
+        return value.over(CHAIN, order_by="planned_date")
+
+    follows_optional = along_chain((IN_THE_FIELD & ~has_own_claim).cum_max())
+    leads_to_a_date = along_chain(is_by_the_calendar.cum_max(reverse=True))
+    first = ~IN_THE_FIELD | ~follows_optional | leads_to_a_date
+    of_the_target = along_chain(pl.when(basis.is_in(_BY_A_TARGET)).then(basis).forward_fill())
+    takes_deadlines = pl.col("first") & basis.is_in(_BY_A_TARGET) & given("deadline")
+    return tasks.with_columns(first=first).with_columns(
+        basis=pl.when(takes_deadlines)
+        .then("deadline_basis")
+        .when("first")
+        .then(basis)
+        .otherwise(of_the_target),
+        deadline=pl.when("first").then("deadline"),
     )
-    fixed_visit = pl.when("first", IN_THE_FIELD).then(day - plan.gap_days)
-    repair = pl.when(action=Action.REPAIR_OR_REPLACE).then(day - 1)
+
+
+def choices_of(tasks: pl.DataFrame, period: Period, plan: Plan) -> Choices:
+    """Takes `tasks.TASKS` with `unit`, `EQUIPMENT`, `first` and the prices."""
+    is_unpaid = (pl.col("access_price") > 0) & ~pl.col("first").any().over(_SHARING)
+    repair = pl.when(action=Action.REPAIR_OR_REPLACE).then("planned_date").min().over(CHAIN)
     optional = (
-        rows.with_columns(
-            is_unpaid=is_unpaid,
-            latest=pl.coalesce(fixed_visit, repair).backward_fill().over(_CHAIN),
-        )
+        tasks.with_row_index("task")
+        .with_columns(is_unpaid=is_unpaid, latest=day_number(repair) - 1)
         .filter(~pl.col("first"))
+        .sort("planned_date", "action", maintain_order=True)
         .with_row_index("entry")
         .with_columns(part=pl.when("is_unpaid").then("access").otherwise(ID))
     )
@@ -105,7 +120,7 @@ def choices_of(tasks: pl.DataFrame, period: Period, plan: Plan) -> Choices:
         plan.gap_days,
         numbers(pl.col("task")),
         numbers(pl.struct(*PACKAGE, "part").rank("dense")),
-        numbers(pl.col("entry").shift().over(_CHAIN)),
+        numbers(pl.col("entry").shift().over(CHAIN)),
         numbers(place_among(pl.col("planned_date"), period.years)),
         days_in(optional, "planned_date"),
         np.minimum(days_in(optional, "planned_date"), days_in(optional, "needed_on")),

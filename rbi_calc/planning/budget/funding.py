@@ -8,15 +8,14 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.dates import as_dates
-from rbi_calc.expressions import given
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.plan import Plan
 from rbi_calc.planning.budget import knapsack, years
 from rbi_calc.planning.budget.bound import Bound
-from rbi_calc.planning.budget.choices import COMES_FIRST, Choices, choices_of, spend_by_year
+from rbi_calc.planning.budget.choices import Choices, choices_of, spend_by_year
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.schedule import with_risk_removed
-from rbi_calc.planning.tasks import ID, Basis, Timing
+from rbi_calc.planning.tasks import ID, Timing
 
 _LEVELS = 20
 _QUICK_SWEEPS = 3
@@ -25,7 +24,7 @@ _ITEMS_NAMED = 5
 
 @dataclass(frozen=True)
 class Funding:
-    """`tasks` and `recorded`, the work done in this budget year, both have their prices."""
+    """`tasks` have their priorities and prices. So is `recorded`, this budget year's work, priced."""
 
     tasks: pl.DataFrame
     recorded: pl.DataFrame
@@ -42,7 +41,7 @@ class Funding:
 
     @cached_property
     def _first(self) -> Floats:
-        return spend_by_year(self.tasks.filter(COMES_FIRST), self.period)
+        return spend_by_year(self.tasks.filter("first"), self.period)
 
     @property
     def _budget(self) -> float:
@@ -57,26 +56,21 @@ class Funding:
         return years.spend(self.choices, self.money_left(self._budget), knapsack.best_buy)
 
     def funded_tasks(self) -> pl.DataFrame:
-        """Return the tasks with `funded`, each on the day that the budget allows.
-
-        One that comes first only because it meets a deadline takes that deadline's basis.
-        """
+        """Return the tasks with `funded`, each on the day that the budget allows."""
         days = np.full(self.tasks.height, np.nan)
         is_put_off = self._chosen.days > self.choices.day
         days[self.choices.task[is_put_off]] = self._chosen.days[is_put_off]
         later = pl.lit(as_dates(np.where(np.isfinite(days), days, np.nan)))
-        keeps_basis = pl.col("basis").is_in([Basis.FFS, Basis.LEGAL]) | ~given("deadline")
         return self.tasks.with_columns(
             funded=~np.isinf(days),
             planned_date=pl.coalesce(later, "planned_date"),
             timing=pl.when(later.is_not_null()).then(Timing.BUDGET.literal).otherwise("timing"),
-            basis=pl.when(keeps_basis).then("basis").otherwise("deadline_basis"),
         )
 
     def curve(self, risk_without: float) -> pl.DataFrame:
         """Return the rows of `budget.parquet`. `risk_without` is summed over the period."""
         choices = self.choices
-        first = with_risk_removed(self.tasks.filter(COMES_FIRST), self.period)["risk_removed"]
+        first = with_risk_removed(self.tasks.filter("first"), self.period)["risk_removed"]
         left = risk_without - float(first.sum())
         everything = years.spend(choices, np.full(len(self._first), np.inf), _all_of_them)
         need = float((self._spent + self._first + everything.by_year).max())

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rbi_calc.lookup.grid import Floats
+from rbi_calc.planning.budget.silence import c_output_dropped
 from rbi_calc.planning.inspections.visits import Flags
 from rbi_calc.probability.mechanism import Indices
 
@@ -58,14 +59,15 @@ def _by_highs(value: Floats, cost: Floats, money: float) -> Flags:
 
     if value.max() <= 0 or money <= 0:
         return np.zeros(len(value), dtype=bool)
-    result = optimize.milp(
-        -value / value.max() * 1e6,
-        constraints=optimize.LinearConstraint(cost[None, :] / money * 1e3, ub=1e3),
-        integrality=1,
-        bounds=(0, 1),
-        # With presolve, HiGHS can print to the terminal and spend long outside its node limit.
-        options={"node_limit": _MOST_NODES, "mip_rel_gap": 1e-9, "presolve": False},
-    )
+    with c_output_dropped():
+        result = optimize.milp(
+            -value / value.max() * 1e6,
+            constraints=optimize.LinearConstraint(cost[None, :] / money * 1e3, ub=1e3),
+            integrality=1,
+            bounds=(0, 1),
+            # Presolve runs outside the limit on nodes.
+            options={"node_limit": _MOST_NODES, "mip_rel_gap": 1e-9, "presolve": False},
+        )
     chosen = np.zeros(len(value), dtype=bool)
     if result.x is not None:
         for price, count in zip(*np.unique(cost[result.x > 0.5], return_counts=True), strict=True):

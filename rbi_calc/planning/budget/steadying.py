@@ -9,12 +9,15 @@ from datetime import date
 import polars as pl
 
 from rbi_calc.expressions import surely
+from rbi_calc.planning.budget.choices import CHAIN
 from rbi_calc.planning.owners import EQUIPMENT
+from rbi_calc.planning.packages import ENTERS
+from rbi_calc.planning.period import Period
 from rbi_calc.planning.schedule import task_id
-from rbi_calc.planning.tasks import ID
+from rbi_calc.planning.tasks import IN_THE_FIELD, TASKS
 
-_WHEN = ("needed_on", "planned_date", "timing", "deadline", "legal_date", "needs_outage", "scope")
-_SAME_WORK = ("task_id", "effectiveness", "access")
+_OF_THE_FIRST_WALK = ("df_before", "df_after", "risk_removed_per_year", "gain_ends", "own_cost")
+_TAKEN = [name for name in TASKS if name not in (*CHAIN, *_OF_THE_FIRST_WALK)]
 
 
 def _is_done_today(funded: pl.DataFrame, as_of: date) -> pl.Series:
@@ -28,16 +31,28 @@ def equipment_that_waits(tasks: pl.DataFrame, funded: pl.DataFrame, as_of: date)
 
 
 def steadied(
-    tasks: pl.DataFrame, funded: pl.DataFrame, from_the_start: pl.DataFrame, as_of: date
+    tasks: pl.DataFrame, funded: pl.DataFrame, early: pl.DataFrame, period: Period, gap_days: int
 ) -> pl.DataFrame:
-    """Return the tasks, with the future ones dated as in `from_the_start` where it has them."""
-    steady = from_the_start.with_columns(task_id=task_id()).select(*_SAME_WORK, *_WHEN)
+    """Return the tasks, with the future ones as `early`, the walk from that first day, has them."""
+    as_of = period.as_of
+    steady = early.select(*_TAKEN, task_id=task_id())
     rows = tasks.with_columns(task_id=task_id(), done_today=_is_done_today(funded, as_of)).join(
-        steady, on=_SAME_WORK, how="left", nulls_equal=True, suffix="_steady", maintain_order="left"
+        steady, on="task_id", how="left", suffix="_steady", maintain_order="left"
     )
     is_future = (pl.col("needed_on") > as_of) & surely(pl.col("planned_date_steady") > as_of)
-    follows_todays = (pl.col("done_today") & ~is_future).any().over(ID, "mechanism")
+    is_for_today = IN_THE_FIELD & (pl.col("planned_date") == as_of) & ~is_future
+    rows = rows.with_columns(
+        is_steadied=is_future & ~(is_for_today & pl.col("done_today")).any().over(CHAIN),
+        is_behind=(is_for_today & ~pl.col("done_today")).any().over(CHAIN) & ~is_for_today,
+        turn=IN_THE_FIELD.cum_sum().over(CHAIN, order_by="planned_date") - 1,
+    )
+    # What is put off is done in the next budget year at the soonest, and the gap runs from there.
+    gaps = pl.duration(days=pl.col("turn") * gap_days)
+    soonest = pl.when("is_behind", IN_THE_FIELD).then(pl.lit(period.years[1]) + gaps)
     return rows.with_columns(
-        pl.when(is_future & ~follows_todays).then(f"{name}_steady").otherwise(name).alias(name)
-        for name in _WHEN
+        pl.when("is_steadied").then(f"{name}_steady").otherwise(name).alias(name) for name in _TAKEN
+    ).with_columns(
+        pl.col("needs_outage") | ENTERS & surely(soonest > pl.col("planned_date")),
+        needed_on=pl.max_horizontal("needed_on", soonest),
+        planned_date=pl.max_horizontal("planned_date", soonest),
     )[tasks.columns]

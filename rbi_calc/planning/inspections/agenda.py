@@ -9,11 +9,10 @@ from rbi_calc.planning.deadlines import DEADLINES, as_deadlines
 from rbi_calc.planning.inspections.rules import Rules
 from rbi_calc.planning.inspections.visits import Flags, pairs
 from rbi_calc.planning.tasks import Basis, Cause
-from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS
+from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS, MOOT_DAYS
 from rbi_calc.probability.mechanism import Indices
 
 _DAYS = ("day", "met_from", "every_days", "life_ends", "lapses")
-_MOOT_DAYS = 90  # a look this close to a repair would tell nobody anything
 
 
 class Agenda:
@@ -62,7 +61,7 @@ class Agenda:
     def _standing(self, own: Indices, day: Floats) -> Floats:
         """Infinite where the deadline has lapsed by that day, or a repair makes it moot."""
         repair = self._repair_days[self._mechanism[own], self._row[own]]
-        is_moot = (day >= repair - _MOOT_DAYS) & ~self.is_legal[own]
+        is_moot = (day >= repair - MOOT_DAYS) & ~self.is_legal[own]
         return np.where(is_moot | (day >= self.days["lapses"][own]), np.inf, day)
 
     def next_days(self, rows: Indices, free_from: Floats) -> tuple[Floats, Indices]:
@@ -103,13 +102,31 @@ class Agenda:
         np.minimum.at(legal, asked[meets], due[meets])
         return fixed, which, legal
 
-    def _after(self, own: Indices, day: Floats) -> Floats:
+    def _next_survey(self, own: Indices, day: Floats) -> Floats:
         plan = self._rules.plan
         soonest = max(plan.gap_days, CLOSEST_SURVEYS_DAYS)
         life_days = self.days["life_ends"][own] - day
         by_life = np.maximum(np.floor(plan.life_fraction * life_days + 1e-6), soonest)
-        step = np.minimum(self.days["every_days"][own], np.where(life_days > 0, by_life, np.inf))
-        return np.where(self.days["met_from"][own] <= day, day + step, self.days["day"][own])
+        return np.where(life_days > 0, day + by_life, np.inf)
+
+    def _after(self, own: Indices, day: Floats) -> Floats:
+        again = np.minimum(day + self.days["every_days"][own], self._next_survey(own, day))
+        return np.where(self.days["met_from"][own] <= day, again, self.days["day"][own])
+
+    def surveys_left(self, row: Indices, mechanism: Indices, day: Floats) -> Floats:
+        """Return how many surveys each wall's life still calls for, after a visit on that day."""
+        asked, own = self._of(row, mechanism)
+        ends_in_sight = self.days["life_ends"][own] < day[asked] + 2 * self._rules.look_ahead_days
+        asked = asked[ends_in_sight]
+        own = own[ends_in_sight]
+        day = day[asked]
+        counts = np.zeros(len(row))
+        while len(own):
+            day = self._next_survey(own, day)
+            comes = day < self.days["life_ends"][own] - MOOT_DAYS
+            asked, own, day = asked[comes], own[comes], day[comes]
+            counts += np.bincount(asked, minlength=len(row))
+        return counts
 
     def following(self, row: Indices, mechanism: Indices, day: Floats) -> Floats:
         """Return the day of the next deadline or repair, if a visit is made on each day."""

@@ -10,6 +10,7 @@ import numpy as np
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.planning import search
 from rbi_calc.planning.inspections.damage import Damage
+from rbi_calc.planning.inspections.overdue import gains
 from rbi_calc.planning.inspections.rules import FROM_OUTSIDE, Rules
 from rbi_calc.planning.inspections.visits import GRADE_B, GRADE_C, Flags
 from rbi_calc.probability.mechanism import Indices
@@ -26,6 +27,7 @@ class Occasion:
     rows: Indices
     damage: Damage  # of these components alone
     due: Floats
+    reached: Floats  # the same; or the day on which it went over its target, if that is past
     target: Floats
     by_deadline: Flags  # the mechanism must be looked at
     wants_best: Flags
@@ -76,9 +78,8 @@ def choose(occasion: Occasion) -> Choice:
     rules = occasion.rules
     before = occasion.damage.by_mechanism(occasion.due)
     is_over = ~occasion.holds(before)
-    can_be_inspected = rules.access_options[:, :, occasion.rows].any(axis=1)
     is_worthwhile = (before > rules.least_df[:, None]) & occasion.damage.is_calculated()
-    is_worthwhile &= can_be_inspected
+    is_worthwhile &= rules.can_be_inspected(occasion.rows)
     candidates = occasion.by_deadline | (is_over & occasion.is_free & is_worthwhile)
     work, after = _best_work(occasion, candidates, is_over)
     is_stuck = is_over & ~occasion.holds(after)
@@ -105,10 +106,7 @@ def _best_work(occasion: Occasion, chosen: Flags, is_over: Flags) -> tuple[Work,
     damage = occasion.damage
     options = occasion.rules.access_options[:, :, occasion.rows]
     best_grade = (options > 0).argmax(axis=1)
-    outside = options & FROM_OUTSIDE > 0
-    work = at_grade(
-        occasion, chosen, np.where(outside.any(axis=1), outside.argmax(axis=1), best_grade)
-    )
+    work = at_grade(occasion, chosen, occasion.rules.usual_grades(occasion.rows))
     if (entry_is_better := chosen & is_over & (best_grade < work.grade)).any():
         later = work.done_to(damage).by_mechanism(occasion.due + occasion.rules.plan.gap_days)
         matters = later > _SMALL_SHARE * occasion.target
@@ -132,8 +130,7 @@ def _needed(occasion: Occasion, work: Work, before: Floats, after: Floats, is_ov
     needed = work.chosen & is_over
     if not needed.any():
         return needed
-    later = occasion.due + occasion.rules.look_ahead_days // 3
-    gain = occasion.damage.by_mechanism(later) - work.done_to(occasion.damage).by_mechanism(later)
+    gain = gains(occasion.damage, occasion.rules, occasion.rows, occasion.reached)
     order = np.lexsort((gain, occasion.by_deadline, ~needed), axis=0)
     made = work.chosen.copy()
     each = np.arange(len(occasion.rows))
@@ -196,7 +193,7 @@ def _will_do(
     holds_then = search.is_under(damage.total_of(then), target) | (then[mechanism] <= small)
     will_do = holds_now & holds_then
     own = np.full(len(places), mechanism)
-    allowance = wall_allowance(damage, now, own, target)
+    allowance = wall_allowance(damage, then, own, target)
     each = np.arange(len(places))
     for asked, wall in damage.when_read(each, own, work.grade[mechanism], work.day[mechanism]):
         will_do[asked] &= search.single(wall, until[asked]) < allowance[asked]

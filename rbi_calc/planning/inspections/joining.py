@@ -7,6 +7,7 @@ import numpy as np
 from rbi_calc.expressions import DAYS_PER_YEAR
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.planning import search
+from rbi_calc.planning.inspections.agenda import Agenda
 from rbi_calc.planning.inspections.damage import Damage
 from rbi_calc.planning.inspections.rules import Rules
 from rbi_calc.planning.inspections.visits import Flags, Visits, pairs
@@ -76,6 +77,14 @@ class Packages:
 def whole_components(visits: Visits, fits: Flags) -> Visits:
     """Return the visits of the components whose every visit fits."""
     return visits[~np.isin(visits.row, visits.row[~fits])]
+
+
+def costing_no_survey(moved: Visits, agenda: Agenda) -> Visits:
+    """Return those that, by coming early, add no survey to the rest of a wall's life."""
+    early, on_time = (
+        agenda.surveys_left(moved.row, moved.mechanism, day) for day in (moved.day, moved.due)
+    )
+    return whole_components(moved, early <= on_time)
 
 
 def still_holding(moved: Visits, damage: Damage, target: Floats) -> Visits:

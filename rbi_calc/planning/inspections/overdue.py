@@ -1,28 +1,73 @@
-"""The day on which overdue work first fell due."""
+"""Since when each component that is over its target today has needed each inspection.
+
+Nothing here depends on today's date, so overdue work ages.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.planning import search
 from rbi_calc.planning.inspections.damage import Damage
+from rbi_calc.planning.inspections.rules import Rules
 from rbi_calc.planning.inspections.visits import Flags
 from rbi_calc.probability.mechanism import Indices
 
 
-def reached_since(
-    damage: Damage, mechanism: Indices, rivals: Flags, since: Floats, today: float, target: Floats
-) -> Floats:
-    """Return the first day from `since` on which each mechanism took its component to its target.
+@dataclass(frozen=True)
+class Overdue:
+    """Day numbers by component; today for one that is under its target."""
 
-    `damage` has a component for each. Where one of the `rivals`, which are overdue too, did that
-    first, it is the day on which this one would have done so without them. `rivals` is as
-    [mechanism, component].
-    """
-    day = np.fmin(search.first_reached(damage.model, since, today, target), today)
-    later = np.flatnonzero(damage.largest_of(damage.by_mechanism(day)) != mechanism)
-    later = later[rivals[:, later].any(axis=0)]
-    if len(later):
-        others, row = np.nonzero(rivals[:, later])
-        alone = damage.take(later).set_aside(row, others)
-        day[later] = search.first_reached(alone.model, since[later], today, target[later])
-    return np.fmin(day, today)
+    reached: Floats  # the total reached its target
+    # As [mechanism, component]: it would have, even with the more useful inspections made
+    by_mechanism: Floats
+    beyond_inspection: Floats  # it would have with all of them made
+
+
+def gains(damage: Damage, rules: Rules, rows: Indices, day: Floats) -> Floats:
+    """Return how far an inspection on that day lowers each DF some years on, as [mechanism, row]."""
+    later = day + rules.look_ahead_days // 3
+    mechanism, place = np.nonzero(rules.can_be_inspected(rows))
+    grade = rules.usual_grades(rows)[mechanism, place]
+    inspected = damage.inspected(place, mechanism, grade, day[place])
+    return damage.by_mechanism(later) - inspected.by_mechanism(later)
+
+
+def overdue(damage: Damage, rules: Rules, target: Floats, started: Floats, is_free: Flags) -> Overdue:
+    """`started` is each component's first day, and `is_free` marks what may be inspected today."""
+    today = np.full(len(damage), rules.today)
+    found = Overdue(today.copy(), np.full(is_free.shape, rules.today), today.copy())
+    dfs = damage.by_mechanism(today)
+    rows = np.flatnonzero(~search.is_under(damage.total_of(dfs), target))
+    if not len(rows):
+        return found
+    damage = damage.take(rows)
+    can_help = damage.is_calculated() & rules.can_be_inspected(rows)
+
+    def first_day(state: Damage, places: Indices) -> Floats:
+        own = rows[places]
+        day = search.first_reached(state.take(places).model, started[own], rules.today, target[own])
+        return np.fmin(day, rules.today)
+
+    def with_best(state: Damage, mechanism: Indices, place: Indices) -> Damage:
+        grade = rules.usual_grades(rows)[mechanism, place]
+        return state.inspected(place, mechanism, grade, today[place])
+
+    each = np.arange(len(rows))
+    found.beyond_inspection[rows] = first_day(with_best(damage, *np.nonzero(can_help)), each)
+    # The other mechanisms are planned as if one that is hopeless by itself were absent.
+    hopeless, place = np.nonzero(~can_help & (dfs[:, rows] >= target[rows]))
+    damage = damage.set_aside(place, hopeless)
+    found.reached[rows] = first_day(damage, each)
+    can_help &= is_free[:, rows]
+    gain = np.where(can_help, gains(damage, rules, rows, found.reached[rows]), -np.inf)
+    found.by_mechanism[:, rows] = found.reached[rows]
+    # Of equal gains the last goes first, as `choice` drops the first.
+    most_useful_first = np.argsort(gain, axis=0, kind="stable")[::-1]
+    for rank, mechanism in enumerate(most_useful_first[: can_help.sum(axis=0).max()]):
+        places = np.flatnonzero(can_help[mechanism, each])
+        if rank:
+            found.by_mechanism[mechanism[places], rows[places]] = first_day(damage, places)
+        damage = with_best(damage, mechanism[places], places)
+    return found

@@ -40,6 +40,16 @@ class Rules:
         """How far one task looks, for its grade and its turnaround: a plan period from itself."""
         return float(np.floor(self.plan.years * DAYS_PER_YEAR))
 
+    def can_be_inspected(self, rows: Indices) -> Flags:
+        """Return whether any scope earns a grade, as [mechanism, row]."""
+        return np.asarray(self.access_options[:, :, rows].any(axis=1))
+
+    def usual_grades(self, rows: Indices) -> Indices:
+        """Return the best grade from outside, or else by entry, as [mechanism, row]."""
+        options = self.access_options[:, :, rows]
+        outside = options & FROM_OUTSIDE > 0
+        return np.where(outside.any(axis=1), outside.argmax(axis=1), (options > 0).argmax(axis=1))
+
     def last_turnaround(self, rows: Indices, earliest: Floats, due: Floats) -> Floats:
         """Return the last turnaround between two days, or the due day itself if there is none."""
         days = self.turnarounds[rows]

@@ -208,7 +208,6 @@ def review_tasks(walked: Walked, items: pl.DataFrame, rules: Rules) -> pl.DataFr
         own = rows.filter(cause=cause.value).drop("needed")
         if cause in _OF_THE_WHOLE_COMPONENT:
             own = own.unique(KEY, keep="first", maintain_order=True)
-        if cause == Cause.DRIVEN_BY_CONSEQUENCE:
             own = own.with_columns(mechanism=pl.lit(None, pl.String))
         parts.append(own.with_columns(stated(_ACTION_OF.get(cause, Action.ENGINEERING_REVIEW), cause)))
     return pl.concat(parts)

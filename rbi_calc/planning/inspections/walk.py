@@ -22,7 +22,7 @@ from rbi_calc.planning.inspections.choice import (
 from rbi_calc.planning.inspections.damage import Damage
 from rbi_calc.planning.inspections.joining import Packages
 from rbi_calc.planning.inspections.obstacles import Obstacles, obstacles
-from rbi_calc.planning.inspections.overdue import reached_since
+from rbi_calc.planning.inspections.overdue import overdue
 from rbi_calc.planning.inspections.rules import Rules
 from rbi_calc.planning.inspections.visits import Flags, Visits, pairs
 from rbi_calc.planning.tasks import Cause
@@ -81,12 +81,15 @@ class Walk:
         self._reviews = [pl.DataFrame(schema=REVIEWS)]
         mechanism, row = np.nonzero(start.is_set_aside)
         self._set_aside(row, mechanism)
+        is_free = self._free_from(np.arange(len(start.target))) <= rules.today
+        self._overdue = overdue(self._damage, rules, start.target, start.started, is_free)
 
     def run(self) -> Walked:
         """Return all the work up to the last day, each piece of equipment's in order of date."""
         waiting = self._next_visits(np.arange(len(self._target)))
         while len(waiting):
             moved = self._packages.brought_forward(waiting, self._last[waiting.mechanism, waiting.row])
+            moved = joining.costing_no_survey(moved, self._agenda)
             moved = joining.still_holding(moved, self._damage, self._target)
             moved = joining.spoiling_nothing(moved, self._made, self._unplanned, self._target)
             equipment = self._packages.equipment
@@ -157,6 +160,7 @@ class Walk:
             rows,
             self._damage.take(rows),
             due,
+            np.where(due == self._rules.today, self._overdue.reached[rows], due),
             self._target[rows],
             by_deadline,
             wants_best,
@@ -166,13 +170,15 @@ class Walk:
 
     def _past_obstacles(self, occasion: Occasion, choice: Choice) -> Choice:
         """A stuck component gets its best look. Any other obstacle is noted, and taken away."""
-        if not choice.is_stuck.any():
-            return choice
         rows = occasion.rows
+        if occasion.holds(choice.dfs_before).all():
+            return choice
         has_turns = self._turns[:, rows] < self._rules.plan.max_inspections
         why = obstacles(occasion, choice, self._start.df_as_new[rows], has_turns)
-        self._note_reviews(occasion, choice, why)
-        self._reached[rows[choice.is_stuck]] = occasion.due[choice.is_stuck]
+        if why.is_clear.all():
+            return choice
+        self._note_reviews(occasion, why)
+        self._reached[rows[~why.is_clear]] = occasion.due[~why.is_clear]
 
         slight = rows[why.is_slight]
         least_df = self._rules.least_df[why.mechanism[why.is_slight]]
@@ -185,9 +191,12 @@ class Walk:
 
         look = np.zeros_like(choice.by_risk)
         look[why.mechanism, np.arange(len(rows))] = why.needs_a_look
-        goes_on = ~choice.is_stuck | why.needs_a_look
+        goes_on = why.is_clear | why.needs_a_look
         chosen = (choice.work.chosen | look) & goes_on
-        return replace(choice, work=replace(choice.work, chosen=chosen), by_risk=choice.by_risk | look)
+        is_overdue = self._overdue.by_mechanism[:, rows] < self._rules.today
+        is_overdue &= why.needs_a_look & choice.is_worthwhile & (occasion.due == self._rules.today)
+        by_risk = (choice.by_risk | look | is_overdue) & chosen
+        return replace(choice, work=replace(choice.work, chosen=chosen), by_risk=by_risk)
 
     def _is_planned(self, row: Indices, mechanism: Indices) -> Flags:
         """Whether its last inspection is one of this walk's."""
@@ -210,53 +219,45 @@ class Walk:
         day = last[again] + self._rules.plan.gap_days
         self._agenda.add(row[again], mechanism[again], day, Cause.FOLLOW_UP)
 
-    def _note_reviews(self, occasion: Occasion, choice: Choice, why: Obstacles) -> None:
+    def _note_reviews(self, occasion: Occasion, why: Obstacles) -> None:
         is_planned = self._is_planned(occasion.rows, why.mechanism)
         awaits_readings = is_planned & self._rules.takes_metal[why.mechanism]
+        each = np.arange(len(occasion.rows))
+        reached = self._due_or(occasion, each, self._overdue.reached[occasion.rows])
+        hopeless = self._due_or(occasion, each, self._overdue.beyond_inspection[occasion.rows])
         causes = {
-            Cause.DRIVEN_BY_CONSEQUENCE: why.is_slight,
-            Cause.NOT_INSPECTABLE: why.is_fixed,
-            Cause.OVER_TARGET_WHEN_NEW: why.is_over_when_new,
-            Cause.INSPECTED_IN_VAIN: why.must_wait & ~awaits_readings | why.is_spent,
+            Cause.DRIVEN_BY_CONSEQUENCE: (why.is_slight, reached),
+            Cause.NOT_INSPECTABLE: (why.is_fixed, hopeless),
+            Cause.OVER_TARGET_WHEN_NEW: (why.is_over_when_new, reached),
+            Cause.INSPECTED_IN_VAIN: (
+                why.must_wait & ~awaits_readings | why.is_spent,
+                self._first_due(occasion, each, why.mechanism, wait_days=0),
+            ),
         }
-        for cause, applies in causes.items():
-            if len(place := np.flatnonzero(applies)):
-                mechanism = why.mechanism[place]
-                rivals = choice.dfs_before > 0
-                needed = self._first_due(occasion, rivals, place, mechanism, wait_days=0)
-                words = [cause.value] * len(place)
-                values = (occasion.rows[place], mechanism, needed, words, is_planned[place])
-                self._reviews.append(pl.DataFrame(values, schema=REVIEWS, orient="col"))
+        for cause, (applies, needed) in causes.items():
+            if applies.any():
+                words = [cause.value] * len(each)
+                values = (occasion.rows, why.mechanism, needed, words, is_planned)
+                self._reviews.append(pl.DataFrame(values, REVIEWS, orient="col").filter(applies))
 
     def _first_due(
-        self, occasion: Occasion, due: Flags, place: Indices, mechanism: Indices, wait_days: int
+        self, occasion: Occasion, place: Indices, mechanism: Indices, wait_days: int
     ) -> Floats:
         """For work that the target calls for: its due day, or since when it has been overdue.
 
-        That looks back no further than its own mechanism's records. `due` marks all such work.
+        That looks back no further than its own mechanism's records.
         """
-        needed = occasion.due[place]
-        if not len(late := np.flatnonzero(needed == self._rules.today)):
-            return needed
-        place = place[late]
-        mechanism = mechanism[late]
         row = occasion.rows[place]
-        since = np.fmax(
-            np.maximum(self._start.started[row], self._last[mechanism, row] + wait_days),
+        own_records = np.fmax(
+            self._last[mechanism, row] + wait_days,
             occasion.damage.value_of("start_date", place, mechanism),
         )
-        rivals = due[:, place]
-        rivals[mechanism, np.arange(len(late))] = False
-        today = self._rules.today
-        needed[late] = reached_since(
-            occasion.damage.take(place),
-            mechanism,
-            rivals,
-            np.minimum(since, today),
-            today,
-            occasion.target[place],
-        )
-        return needed
+        since = np.maximum(self._overdue.by_mechanism[mechanism, row], own_records)
+        return self._due_or(occasion, place, since)
+
+    def _due_or(self, occasion: Occasion, place: Indices, overdue_since: Floats) -> Floats:
+        due = occasion.due[place]
+        return np.where(due == self._rules.today, np.minimum(overdue_since, due), due)
 
     def _graded(self, occasion: Occasion, choice: Choice) -> Work:
         work = choice.work
@@ -279,7 +280,7 @@ class Walk:
         by_risk = choice.by_risk[chosen]
         by_target = np.full(len(row), np.inf)
         by_target[by_risk] = self._first_due(
-            occasion, choice.by_risk, place[by_risk], mechanism[by_risk], self._rules.plan.gap_days
+            occasion, place[by_risk], mechanism[by_risk], self._rules.plan.gap_days
         )
         by_deadline = np.where(occasion.by_deadline[chosen], deadline_days[chosen], np.inf)
         return Visits(
