@@ -56,7 +56,7 @@ def outlook_findings(facts: Facts) -> list[pl.DataFrame]:
         for name, target in wanted.items()
         if target is not None
     ]
-    wears_out = facts.unmeasured.filter(
+    wears_out = facts.predicted.filter(
         pl.col("life_ends") <= day_of(facts.period.plan_date), mechanism="thinning"
     )
     unmeasured = warning(

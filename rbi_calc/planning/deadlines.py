@@ -83,8 +83,9 @@ def first_surveys(facts: Facts) -> pl.DataFrame:
 
     The outside's table calls for a look through its DF, and only then for further ones.
     """
-    walls = facts.last_seen(facts.unmeasured)
-    day = pl.when(mechanism="thinning").then(_share_of_life(facts, pl.col("life_ends")))
+    walls = facts.last_seen(facts.predicted)
+    is_watched = pl.col("is_measured") & (pl.col("life_ends") > _SEEN)
+    day = pl.when((pl.col("mechanism") == "thinning") | is_watched).then(_share_of_life(facts, pl.col("life_ends")))
     return as_deadlines(walls.with_columns(day=day), Basis.THICKNESS, Cause.LIFE_FRACTION)
 
 
@@ -92,7 +93,7 @@ def thickness_margins(facts: Facts) -> pl.DataFrame:
     """Return a survey by the day that a wall nears its required thickness (Part 4, 3.1.1 f)."""
     walls = facts.measured.select(KEY, "mechanism", day="margin_day", met_from="margin_day")
     if (margin_mm := facts.plan.thickness_margin_mm) is not None:
-        unread = facts.last_seen(facts.unmeasured.filter(mechanism="thinning"))
+        unread = facts.last_seen(facts.predicted.filter(mechanism="thinning"))
         own = facts.plant.components[unread[KEY]]
         started = day_number(pl.lit(own["service_start_date"]))
         spare_mm = own["thickness_mm"] - facts.code["t_required_mm"].gather(unread[KEY])
@@ -120,7 +121,10 @@ def longest_intervals(facts: Facts) -> pl.DataFrame:
     if interval != "code":
         rows = repeating(rows, pl.lit(interval), facts)
         return as_deadlines(rows, Basis.INTERVAL, Cause.LONGEST_INTERVAL)
-    rows = repeating(rows.hstack(code[["longest", "code_day"]]), pl.col("longest"), facts)
+    # A first reading gives no rate yet, and so the shorter interval.
+    has_rate = pl.col(KEY).is_in(facts.cmls.drop_nulls("long_term_rate_mm_y")[KEY].implode())
+    years = pl.coalesce(pl.when(~has_rate).then("longest_with_no_rate"), "longest")
+    rows = repeating(rows.hstack(code[["longest", "longest_with_no_rate", "code_day"]]), years, facts)
     rows = rows.with_columns(day=pl.when(mechanism="thinning").then("code_day").otherwise("day"))
     return as_deadlines(rows, Basis.INTERVAL, Cause.LONGEST_INTERVAL)
 

@@ -9,7 +9,7 @@ from rbi_calc.design.limits import limits
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, day_number
 from rbi_calc.options.plan import Plan
 from rbi_calc.planning.period import Period
-from rbi_calc.planning.wall_ends import measured_walls, unmeasured_walls
+from rbi_calc.planning.wall_ends import measured_walls, predicted_walls
 from rbi_calc.plant.inspections import EFFECTIVE
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
@@ -38,9 +38,9 @@ class Facts:
         return measured_walls(self.plant, self.cmls)
 
     @cached_property
-    def unmeasured(self) -> pl.DataFrame:
-        """`wall_ends.unmeasured_walls`."""
-        return unmeasured_walls(self.plant, self.wall_rates, self.measured)
+    def predicted(self) -> pl.DataFrame:
+        """`wall_ends.predicted_walls`."""
+        return predicted_walls(self.plant, self.wall_rates, self.measured)
 
     @cached_property
     def recorded(self) -> pl.DataFrame:

@@ -15,7 +15,7 @@ from rbi_calc.probability.model import ASSIGNED, DamageModel, Part
 
 INSPECTABLE = ("thinning", "external", "scc")  # the groups whose DFs an inspection can lower
 ROOM = 2  # a target is within reach if it is this many times the DF of a new part
-_MOST_COUNTED = 6  # Table 2.C.1.3
+_MOST_COUNTED = 6.0  # Table 2.C.1.3
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,8 @@ def at_best(part: Part, day: Floats) -> Part:
     places = np.arange(len(part.rows))
     if part.mechanism.curve.from_wall:
         return part.renewed(places, day)
-    often = {COUNTS[0]: np.full(len(places), _MOST_COUNTED)} if COUNTS[0] in part.values else {}
+    counts = zip(COUNTS, (_MOST_COUNTED, 0.0, 0.0, 0.0), strict=True)
+    often = {name: np.full(len(places), count) for name, count in counts if name in part.values}
     return replace(part, values=part.values | often | {"start_date": day}).credited()
 
 

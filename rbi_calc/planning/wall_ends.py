@@ -12,6 +12,8 @@ CLOSEST_SURVEYS_DAYS = 90  # or halving the life that is left would never end
 MOOT_DAYS = 90  # a look this close to a repair would tell nobody anything
 WALL = [KEY, "mechanism"]  # the inside, or the outside, of a component
 _READ_TO_MM = 0.05  # half of a gauge's last digit
+_MINOR_SHARE = 0.8  # of the inside's life; an outside loss that leaves this much is minor
+_IS_INSIDE = pl.col("mechanism") == "thinning"
 _READ = day_number(pl.col("last_date"))
 
 
@@ -42,7 +44,7 @@ def measured_walls(plant: Plant, cmls: pl.DataFrame) -> pl.DataFrame:
     is_assumed = (pl.col("t_required_rank") == Rank.ASSUMED) | (
         pl.col("t_required_basis") == "api574"
     )
-    return (
+    walls = (
         cmls.join(awaited, on=WALL, how="left", maintain_order="left")
         .with_columns(
             life_ends=pl.when(counts).then(life_ends), retires=pl.when(counts).then(retires)
@@ -70,6 +72,31 @@ def measured_walls(plant: Plant, cmls: pl.DataFrame) -> pl.DataFrame:
         )
         .with_columns(pl.col("cmls").list.join(", ").replace("", None))
     )
+    return _without_minor_outsides(walls, plant)
+
+
+def _without_minor_outsides(walls: pl.DataFrame, plant: Plant) -> pl.DataFrame:
+    """The outside's life counts the inside's loss. If that is nearly all, it is the inside's work.
+
+    The inside then takes the sooner repair, and the outside sets no date of its own.
+    """
+    started = day_number(pl.lit(plant.components["service_start_date"].gather(walls[KEY])))
+    inside_ends = pl.when(_IS_INSIDE).then("life_ends").min().over(KEY)
+    is_minor = ~_IS_INSIDE & surely(
+        pl.col("life_ends") - started >= _MINOR_SHARE * (inside_ends - started)
+    )
+    minor_retires = pl.when("is_minor").then("retires").min().over(KEY)
+    return (
+        walls.with_columns(is_minor=is_minor)
+        .with_columns(
+            pl.when(~pl.col("is_minor")).then(pl.col("survey_day", "margin_day", "life_ends")),
+            retires=pl.when(_IS_INSIDE)
+            .then(pl.min_horizontal("retires", minor_retires))
+            .when(~pl.col("is_minor"))
+            .then("retires"),
+        )
+        .drop("is_minor")
+    )
 
 
 def _by_the_statistics(by_the_code: pl.Expr) -> pl.Expr:
@@ -80,32 +107,46 @@ def _by_the_statistics(by_the_code: pl.Expr) -> pl.Expr:
     return pl.when(has_trend).then(doubted).otherwise(by_the_code)
 
 
-def unmeasured_walls(
+def predicted_walls(
     plant: Plant, wall_rates: dict[str, pl.DataFrame], measured: pl.DataFrame
 ) -> pl.DataFrame:
-    """Return each other `WALL` that has a rate, with the day on which `life_ends` from new.
+    """Return each `WALL` whose life rests on a side that was never measured, and when it ends.
 
-    The outside's life counts what the inside loses too, as it will once both are measured. While
-    the inside is not, the outside has a second row without that.
+    `life_ends` is from new, at the rates in use. The outside has a row with what the inside loses
+    too, unless its own part in that is minor; and one without, while neither is measured.
     """
     rows = pl.DataFrame(schema={KEY: pl.UInt32, "mechanism": pl.String, "life_ends": pl.Float64})
     if not wall_rates:
-        return rows
-    started = day_number(pl.col("service_start_date"))
-    own = plant.components.select(KEY, "thickness_mm", "thinnest_reading_mm", started.alias("start"))
-    own = own.with_columns(
+        return rows.with_columns(is_measured=False)
+    inside = wall_rates["thinning"]
+    own = plant.components.select(
+        KEY,
+        "thickness_mm",
+        "thinnest_reading_mm",
+        start=day_number(pl.col("service_start_date")),
+        read_day=day_number(pl.col("thinnest_date")),
         spare_mm=(pl.col("thickness_mm") - limits(plant.components)["t_required_mm"]).clip(0),
-        read_day=plant.components["thinnest_date"].cast(pl.Int32),
-        inner_mm_y=wall_rates["thinning"]["rate_mm_y"],
+        inner_mm_y=inside["rate_mm_y"].fill_null(0),
     )
+    is_unread = blank("read_day")
+    is_unmeasured = ~pl.col("is_measured")
+    both = _outside_days(pl.col("inner_mm_y"), pl.col("rate_mm_y"))
+    is_material = both < _MINOR_SHARE * _outside_days(pl.col("inner_mm_y"), pl.lit(0.0))
+    lives_outside = [
+        pl.when(is_unread | is_unmeasured, is_material).then(both),
+        pl.when(is_unread, is_unmeasured).then(_outside_days(pl.lit(0.0), pl.col("rate_mm_y"))),
+    ]
+    parts = [rows.with_columns(is_measured=False)]
     for mechanism, rates in wall_rates.items():
-        by_itself = pl.when(blank("read_day")).then(_outside_days(pl.lit(0.0)))
-        outside = [_outside_days(pl.col("inner_mm_y").fill_null(0)), by_itself]
-        for life_days in [_inside_days()] if mechanism == "thinning" else outside:
+        known = measured.filter(mechanism=mechanism)[KEY].implode()
+        walls = attach(rates, own).with_columns(
+            mechanism=pl.lit(mechanism), is_measured=pl.col(KEY).is_in(known)
+        )
+        lives = [pl.when(is_unmeasured).then(_inside_days())] if rates is inside else lives_outside
+        for life_days in lives:
             ends = (pl.col("start") + life_days + 1e-6).floor()
-            lives = attach(rates, own).select(KEY, mechanism=pl.lit(mechanism), life_ends=ends)
-            rows = pl.concat([rows, lives.filter(pl.col("life_ends").is_finite())])
-    return rows.join(measured, on=WALL, how="anti", maintain_order="left")
+            parts.append(walls.select(*WALL, ends.alias("life_ends"), "is_measured"))
+    return pl.concat(parts).filter(pl.col("life_ends").is_finite())
 
 
 def _protected_days() -> pl.Expr:
@@ -120,11 +161,11 @@ def _inside_days() -> pl.Expr:
     return pl.min_horizontal(bare_days + covered_days, by_soil)
 
 
-def _outside_days(inner_mm_y: pl.Expr) -> pl.Expr:
+def _outside_days(inner_mm_y: pl.Expr, outer_mm_y: pl.Expr) -> pl.Expr:
     inner_mm_day = inner_mm_y / DAYS_PER_YEAR
-    outer_mm_day = pl.col("rate_mm_y") / DAYS_PER_YEAR
+    outer_mm_day = outer_mm_y / DAYS_PER_YEAR
     lost_mm = (pl.col("thickness_mm") - pl.col("thinnest_reading_mm")).clip(0)
     # What the inside has lost beyond its rate's share of the years up to its last reading
     beyond_mm = (lost_mm - inner_mm_day * (pl.col("read_day") - pl.col("start"))).fill_null(0)
     spare_mm = pl.col("spare_mm") - beyond_mm + outer_mm_day * _protected_days()
-    return pl.when(outer_mm_day > 0).then(spare_mm / (outer_mm_day + inner_mm_day))
+    return spare_mm / (outer_mm_day + inner_mm_day)

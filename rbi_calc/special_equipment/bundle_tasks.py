@@ -91,7 +91,8 @@ class _Work:
         end = min(self._reached("A"), self._replaced_by)
         if looked and looked < end and tasks[-1]["holds_target"]:
             return [*tasks, self._replacement(end, grade, looked)]
-        if end < self._replaced_by and not looked:
+        known_on = max(end, self._history.last_inspected or end)
+        if not looked and (self._replaced_by - known_on).days > self.plan.gap_days:
             tasks.append(self._review(end))
         return [*tasks, self._replacement(self._replaced_by, grade, looked)]
 

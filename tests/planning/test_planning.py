@@ -9,11 +9,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from rbi_calc import Options, Plan, Risk, assess
-from support.calc import AS_OF, ago, found, hoop_ratio, one, reference_plant, total, wall_loss_df
+from support.calc import AS_OF, CRACKING, ago, found, hoop_ratio, one, reference_plant, total, wall_loss_df
 
 PLAN_DATE = date(2036, 12, 1)
-# With no inspection its DF is 10 x age^1.1, which is 45.9 today and 100 at an age of 8.1113 years.
-CRACKING = {"thinning_df": 0.0, "ssc_susceptibility": "medium", "service_start_date": ago(4)}
 
 
 def plan(plan_options=None, **columns):
@@ -71,7 +69,7 @@ def test_a_risk_target_with_no_consequence_falls_back_and_says_so():
 
 
 def test_what_inspection_cannot_lower_goes_to_review():
-    row = plan(htha_susceptibility="medium").row(0, named=True)
+    row = plan(htha_susceptibility="medium", corrosion_rate_mm_y=0.01).row(0, named=True)
     assert (row["action"], row["mechanism"], row["df_plan_with"]) == (
         "engineering_review",
         "htha",

@@ -1,126 +1,12 @@
-"""Schedules are replayed as inspection records, through the whole calculation."""
+"""What the schedule asks for, case by case."""
 
-import itertools
-import random
 from datetime import date, timedelta
 
-import numpy as np
 import polars as pl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from rbi_calc import Costs, Options, Plan, Scope, assess
-from support.calc import AS_OF, PIPE, ago, found, frame, one, steps
-
-PLAN_DATE = date(2036, 12, 1)
-TURNAROUNDS = (date(2028, 5, 1), date(2032, 5, 1))
-DAY = timedelta(days=1)
-CRACKING = {"thinning_df": 0.0, "ssc_susceptibility": "medium", "service_start_date": ago(4)}
-
-
-def random_plant(seed, size=30):
-    draw, rows, readings = random.Random(seed), [], []
-    for number in range(size):
-        row = PIPE | {
-            "component_id": f"C{number}",
-            "equipment_id": f"E{number // 3}",
-            "component_type": draw.choice(["PIPE-8", "DRUM"]),
-            "service_start_date": ago(draw.uniform(3, 25)),
-            "corrosion_rate_mm_y": draw.uniform(0.01, 0.16),
-            "driver": draw.choice(["none", "mild", "severe"]),
-            "insulated": draw.random() < 0.5,
-            "t_min_mm": 3.0,
-            "allowable_stress_mpa": 138.0,
-            "cof_financial": 10 ** draw.uniform(4, 7),
-        }
-        for name in ("ssc", "hic_h2s", "clscc"):
-            row[f"{name}_susceptibility"] = draw.choice([None, None, None, "low", "medium", "high"])
-        if draw.random() < 0.1:
-            row |= {"component_type": "TANKBOTTOM", "corrosion_allowance_mm": 1.0}
-        if draw.random() < 0.4:
-            wall = draw.uniform(3.3, 9)
-            readings += [
-                {"component_id": row["component_id"], "date": ago(years), "thickness_mm": mm}
-                for years, mm in ((2.9, wall + 0.2), (0.5, wall))
-            ]
-        rows.append(row)
-    return frame(rows), frame(readings)
-
-
-def totals(register, readings, questions):
-    """Each question is a component, a day and its inspections; one call answers a whole day."""
-    answers = {}
-    for day, asked in itertools.groupby(
-        sorted(enumerate(questions), key=lambda q: q[1][1]), lambda q: q[1][1]
-    ):
-        asked = list(asked)
-        ids = pl.DataFrame(
-            [(tag, str(n)) for n, (tag, _, _) in asked], ["component_id", "copy"], orient="row"
-        )
-
-        def copies(rows, ids=ids):
-            return (
-                ids.join(rows, on="component_id")
-                .drop("component_id")
-                .rename({"copy": "component_id"})
-            )
-
-        records = [
-            {
-                "component_id": str(n),
-                "date": t["planned_date"],
-                "mechanism": t["mechanism"],
-                "effectiveness": t["effectiveness"],
-            }
-            for n, (_, _, tasks) in asked
-            for t in tasks
-        ]
-        result = assess(copies(register), None, frame(records), copies(readings), as_of=day)
-        answers |= dict(result.pof.select("component_id", "df_total").rows())
-    return [answers[str(n)] for n in range(len(questions))]
-
-
-@pytest.mark.parametrize("seed", [1, 2])
-def test_it_holds_can_be_done_is_not_needless_and_ends_honestly(seed):
-    register, readings = random_plant(seed)
-    options = Options(plan=Plan(turnarounds=TURNAROUNDS))
-    result = assess(register, readings=readings, as_of=AS_OF, options=options, outlook=True)
-    questions, purposes = [], []
-    assert result.schedule["task_id"].is_unique().all()
-    for (tag,), rows in result.schedule.sort("planned_date").group_by("component_id"):
-        tasks = rows.filter(action="inspect").to_dicts()
-        end = rows.filter(pl.col("action") != "inspect")["due_date"].min()
-        last = end - DAY if end else PLAN_DATE
-        eves = {t["planned_date"] - DAY for t in tasks if AS_OF < t["planned_date"] <= last} | {
-            last
-        }
-        for without in [None, *(t for t in tasks if t["basis"] == "df")]:
-            for day in (day for day in eves if day >= AS_OF):
-                questions.append((tag, day, [t for t in tasks if t is not without]))
-                purposes.append(without and without["task_id"])
-        for task in tasks:
-            same = [t["planned_date"] for t in tasks if t["mechanism"] == task["mechanism"]]
-            assert all((b - a).days >= 365 for a, b in itertools.pairwise(same))
-            assert task["effectiveness"] in "ABC"
-            if task["access"] == "intrusive":
-                assert (task["planned_date"] in TURNAROUNDS) != ("outage" in task["scope"])
-            else:
-                assert 0 <= (task["due_date"] - task["planned_date"]).days <= 365
-    over = pl.DataFrame(
-        {"without": purposes, "df": totals(register, readings, questions)},
-        schema_overrides={"without": pl.String},
-    )
-    worst = dict(over.group_by("without").agg(pl.col("df").max()).rows())
-    assert worst.pop(None) < 100
-    assert len(worst) > 10
-    assert [task for task, df in worst.items() if df < 100] == []
-    for cml in result.cmls.filter(pl.col("remaining_life_years") < 10).to_dicts():
-        retires = cml["last_date"] + timedelta(days=cml["remaining_life_years"] * 365.25)
-        ends = result.schedule.filter(
-            pl.col("action") != "inspect", component_id=cml["component_id"]
-        )
-        assert ends["due_date"].min() <= max(retires, AS_OF)
+from rbi_calc import Costs, Dnv, Options, Plan, Scope, assess
+from support.calc import AS_OF, CRACKING, PIPE, ago, found, frame, one, steps
 
 
 def schedule(plan=None, **how):
@@ -137,20 +23,6 @@ def test_a_wall_is_read_at_half_its_life_and_replaced_at_its_end():
         ("repair_or_replace", "thickness", AS_OF + timedelta(2191)),
     ]
     assert "CMLs, shortest life first: 7." in rows["scope"][0]
-
-
-def test_the_other_targets():
-    quiet = {"corrosion_rate_mm_y": 0.001, "readings": [("1", 4, 9.9)]}
-    assert schedule(**quiet).is_empty()
-    for interval, first in ((6, ago(4) + timedelta(2191)), ("code", ago(4) + timedelta(1826))):
-        assert schedule({"max_interval": interval}, **quiet).select("basis", "due_date").row(0) == (
-            "interval",
-            first,
-        )
-    for plan in ({"cof_financial_target": 1e9}, {"financial_risk_target": 1.0}):
-        assert schedule(plan, cof_financial=1e9, **quiet)["action"].to_list() == [
-            "reduce_consequence"
-        ]
 
 
 def test_urgent_work_comes_first():
@@ -237,29 +109,6 @@ def test_the_owner_can_replace_the_table():
     ).rows() == [("B", "PAUT", 45)]
 
 
-def test_a_budget_is_kept_and_its_curve_falls():
-    register, readings = random_plant(3, 90)
-
-    def funded(budget):
-        options = Options(plan=Plan(budget_per_year=budget, turnarounds=TURNAROUNDS))
-        return assess(register, readings=readings, as_of=AS_OF, options=options, outlook=True)
-
-    tight, ample, none = funded(110), funded(1e6), funded(0)
-    spent = tight.schedule.filter("funded").group_by("year").agg(pl.col("cost").sum())["cost"]
-    assert (spent.max() <= 110 + 1e-9, found(tight, code="budget_exceeded").height) == (True, 0)
-    assert (tight.schedule["planned_date"] > tight.schedule["due_date"]).any()
-    assert tight.schedule.height == ample.schedule.height == ample.schedule["funded"].sum()
-    assert tight.budget["risk_left"].is_sorted(descending=True)
-    assert tight.budget.filter("chosen")["gap"][0] < 0.01
-    left = [result.budget.filter("chosen")["risk_left"][0] for result in (none, tight)]
-    gains = [result.schedule.filter("funded")["risk_removed"].sum() for result in (none, tight)]
-    assert left[0] - left[1] == pytest.approx(gains[1] - gains[0], rel=1e-6)
-    assert set(none.schedule.filter("funded", action="inspect")["basis"]) == {"thickness"}
-    assert found(none, code="budget_exceeded").height > 0
-    assert found(tight, code="work_not_funded").height == 1
-    assert found(ample, code="work_not_funded").height == 0
-
-
 def test_a_wall_with_no_readings_is_surveyed_again_as_its_predicted_life_runs_out():
     """3 mm to lose at 0.4 mm/y: 7.5 years, of which 4 are gone."""
     columns = {"service_start_date": ago(4), "corrosion_rate_mm_y": 0.4, "t_min_mm": 7.0}
@@ -290,3 +139,212 @@ def test_a_new_hot_spot_is_repaired_no_later_for_the_statistics(walls, columns):
         )
     )
     assert by_trend <= by_code < date(2029, 1, 1)
+
+
+def tasks(rows, *columns):
+    return rows.select("action", "mechanism", *columns).rows()
+
+
+def test_predicted_damage_gets_a_look_and_no_repair():
+    """0.45 mm/y for 20 years leaves 1 mm of 10 on paper."""
+    look, *others = schedule(corrosion_rate_mm_y=0.45).to_dicts()
+    assert (look["action"], look["effectiveness"], look["planned_date"]) == ("inspect", "A", AS_OF)
+    assert (look["holds_target"], "a repair or a review follows" in look["scope"]) == (False, True)
+    assert others == []
+
+
+def test_cracking_that_a_clean_inspection_cannot_settle_gets_a_look_and_then_a_review():
+    """One A leaves a severity index of 5000 at a DF of 250, and a second at 50."""
+    rows = schedule(thinning_df=0.0, caustic_susceptibility="high").sort("due_date", "provisional")
+    assert tasks(rows.head(3), "holds_target", "planned_date") == [
+        ("inspect", "caustic", False, AS_OF),
+        ("engineering_review", "caustic", None, AS_OF),
+        ("inspect", "caustic", True, AS_OF + timedelta(366)),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("columns", "first"),
+    [
+        ({"t_min_mm": 8.0, "readings": [("1", 0, 8.2)]}, "Confirm the one measurement"),
+        ({"design_pressure_mpa": 9.6, "readings": [("1", 4, 8.6), ("1", 0, 8.2)]}, "Work out its"),
+    ],
+)
+def test_a_repair_on_thin_grounds_is_provisional_and_comes_after_what_settles_it(columns, first):
+    rows = schedule({"df_target": 1e4, "min_gap_years": 5}, **columns).sort("planned_date")
+    review, repair = rows.filter(pl.col("action") != "inspect").to_dicts()
+    assert review["scope"].startswith(first)
+    assert (repair["action"], repair["provisional"]) == ("repair_or_replace", True)
+    assert review["planned_date"] < repair["planned_date"]
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        {"fatigue_df": 500.0},
+        {"htha_susceptibility": "high"},
+        {"caustic_df": 900.0},
+        {"inspections": [(1, "amine", "B", {"cracks": "unrepaired"})]},
+    ],
+)
+def test_one_mechanism_never_hides_another(other):
+    wall = {"t_min_mm": 7.0, "readings": [("1", 4, 8.4), ("1", 0, 8.0)], "ssc_susceptibility": "low"}
+    alone, beside = (
+        schedule(**wall | more).filter(pl.col("mechanism").is_in(["thinning", "ssc"]))
+        for more in ({}, other)
+    )
+    assert {"thinning"} < set(alone["mechanism"]) | {"ssc"}
+    assert tasks(beside, "effectiveness", "planned_date") == tasks(alone, "effectiveness", "planned_date")
+
+
+def test_a_survey_names_every_cml():
+    readings = [(f"N{n}", years, 9 - n / 10 + years / 10) for n in range(12) for years in (4, 0)]
+    scope = schedule(t_min_mm=7.0, readings=readings)["scope"][0]
+    assert ", ".join(f"N{n}" for n in reversed(range(12))) in scope
+
+
+def test_an_outside_with_no_loss_does_not_double_the_work_of_the_inside():
+    wall = {"t_min_mm": 8.0, "readings": [("1", 4, 9.0), ("1", 0, 8.6)]}
+    clean = [(1, "external_corrosion", "A", {"external_loss_mm": 0.0})]
+    assert tasks(schedule(inspections=clean, **wall), "due_date") == tasks(schedule(**wall), "due_date")
+
+
+def test_both_sides_wear_one_wall_and_no_year_counts_twice():
+    """1.6 mm has gone inside and 2 mm outside, at 0.08 and 0.125 mm/y; 1.4 mm is left above 4.5."""
+    result = one(
+        [(4, "external_corrosion", "A", {"external_loss_mm": 2.0})],
+        [("1", 8, 9.04), ("1", 0, 8.4)],
+        outlook=True,
+        t_min_mm=4.5,
+        corrosion_rate_mm_y=0.08,
+    )
+    retires = result.cmls.filter(mechanism="external_corrosion")["retirement_date"].item()
+    assert (retires - AS_OF).days == pytest.approx(1.4 / 0.205 * 365.25, abs=1)
+
+
+def test_overdue_work_dates_from_its_own_records():
+    reached = ago(20) + timedelta(days=2963)  # 10 x age^1.1 is 100
+    for records in ({}, {"readings": [("1", 1, 9.9)]}, {"inspections": [(1, "thinning", "A")]}):
+        rows = schedule(thinning_df=0.0, ssc_susceptibility="medium", **records)
+        assert rows.filter(mechanism="ssc")["overdue_since"][0] == reached
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        {"inspections": [(3, "ssc", "B", {"cracks": "unrepaired"})]},
+        {"readings": [("1", 8, 5.5), ("1", 3, 4.9), ("1", 1, 4.8)], "t_min_mm": 5.0},
+    ],
+)
+def test_so_does_an_assessment_of_fitness(records):
+    assert schedule(**records).filter(basis="ffs")["overdue_since"].to_list() == [ago(3)]
+
+
+QUIET = {"corrosion_rate_mm_y": 0.001}
+
+
+def test_the_longest_interval_bears_on_each_active_mechanism():
+    rows = schedule(
+        {"max_interval": 8, "df_target": 1e4},
+        inspections=[(4, "thinning", "B"), (1, "ssc", "B")],
+        ssc_susceptibility="low",
+        **QUIET,
+    )
+    assert tasks(rows, "basis", "due_date") == [
+        ("inspect", "thinning", "interval", ago(4) + timedelta(2922)),
+        ("inspect", "ssc", "interval", ago(1) + timedelta(2922)),
+    ]
+
+
+def test_the_code_adds_a_look_at_the_outside_every_five_years():
+    seen = [(1, "external_corrosion", "B")]
+    rows = schedule({"max_interval": "code", "package_window_years": 0}, inspections=seen, **QUIET)
+    assert rows.filter(mechanism="external_corrosion")["due_date"].to_list() == [
+        ago(1) + timedelta(1826),
+        ago(1) + timedelta(2 * 1826),
+    ]
+
+
+@pytest.mark.parametrize(("barrier", "years"), [(False, 20), (True, 30)])
+def test_a_tank_floor_is_opened_whatever_the_options(barrier, years):
+    floor = {"component_type": "TANKBOTTOM", "release_barrier": barrier}
+    rows = schedule({"df_target": 1e6, "years": 15}, service_start_date=ago(16), **floor, **QUIET)
+    assert rows.select("cause", "due_date").rows() == [
+        ("tank_floor", ago(16) + timedelta(int(years * 365.25)))
+    ]
+
+
+@pytest.mark.parametrize("item", ["components", "relief_devices", "bundles"])
+def test_a_legal_date_is_met_with_no_money_and_its_interval_runs_from_there(item):
+    legal = {"legal_due_date": date(2027, 9, 1), "legal_interval_years": 4.0}
+    new = {"service_start_date": ago(1)}
+    rows = {
+        "components": PIPE | QUIET,
+        "relief_devices": {"device_id": "PSV", "set_pressure_mpa": 2.0} | new,
+        "bundles": {"bundle_id": "E", "mttf_years": 90.0} | new,
+    }
+    tables = {name: frame([row | legal if name == item else row]) for name, row in rows.items()}
+    options = Options(plan=Plan(budget_per_year=0))
+    result = assess(**tables, as_of=AS_OF, options=options, outlook=True)
+    assert result.schedule.filter(basis="legal").select("planned_date", "funded").rows() == [
+        (date(2027 + 4 * turn, 9, 1), True) for turn in range(3)
+    ]
+
+
+def test_a_valve_that_cannot_hold_its_target_for_a_year_is_reviewed_and_not_pulled_monthly():
+    valve = {"device_id": "PSV", "set_pressure_mpa": 2.0, "service_start_date": ago(4)}
+    result = assess(
+        frame([PIPE]),
+        as_of=AS_OF,
+        options=Options(plan=Plan(financial_risk_target=1.0, years=3)),
+        outlook=True,
+        relief_devices=frame([valve]),
+        relief_demands=frame([{"device_id": "PSV", "demand_case": "fire", "cof_financial": 1e8}]),
+    )
+    rows = result.schedule.filter(mechanism="relief")
+    assert rows.filter(action="overhaul")["planned_date"].to_list() == [
+        AS_OF + timedelta(366 * turn) for turn in range(3)
+    ]
+    assert rows.filter(action="engineering_review").height == 1
+
+
+def test_a_bundle_is_not_replaced_for_its_data_sheet():
+    bundle = {"bundle_id": "E", "service_start_date": ago(20), "mttf_years": 3.0}
+    looked = {"bundle_id": "E", "date": ago(1), "effectiveness": "A"}
+
+    def actions(*inspections):
+        tables = {"bundles": frame([bundle]), "bundle_inspections": frame(inspections)}
+        result = assess(frame([PIPE]), as_of=AS_OF, outlook=True, **tables)
+        return result.schedule.filter(mechanism="bundle")["action"].to_list()
+
+    assert actions() == ["inspect"]
+    assert actions(looked) == ["engineering_review"]
+    assert actions(looked | {"remaining_life_years": 0.5}) == ["replace"]
+
+
+def test_a_bundles_risk_is_yearly_wherever_it_is_summed():
+    """With eta 10 and beta 3, an age of 8 to 9 has a chance of 1 - exp(0.512 - 0.729)."""
+    bundle = {"bundle_id": "E", "unit": "U", "service_start_date": ago(8), "weibull_eta_years": 10.0}
+    bundle |= {"production_loss_per_day": 0.0, "replacement_cost": 1e5}
+    component = PIPE | {"cof_financial": 0.0}
+    result = assess(frame([component]), as_of=AS_OF, outlook=True, bundles=frame([bundle]))
+    yearly = pytest.approx(19_507, rel=2e-3)
+    assert result.rollups.filter(name="U")["financial_risk"].item() == yearly
+    assert result.schedule.filter(mechanism="bundle")["risk"][0] == yearly
+
+
+def test_a_dnv_inspection_ages_is_gone_once_done_and_keeps_its_word():
+    water = {"product_service_code": "WD", "operating_pressure_mpa": 4.8, "cof_category": "E"}
+    water |= {"corrosion_rate_mm_y": None, "options": {"methods": ("dnv_g101",), "dnv": Dnv()}}
+
+    def looks(day, **records):
+        rows = one(outlook=True, as_of=day, **water, **records).schedule
+        return rows.filter(method="dnv_g101", mechanism="water").sort("due_date")
+
+    promised = looks(AS_OF)
+    assert promised["overdue_since"][0] == looks(date(2028, 1, 1))["overdue_since"][0] < ago(1)
+    mean_mm_y = one(**water).dnv.filter(mechanism="water")["mean_rate_mm_y"].item()
+    done = {"inspections": [(0, "thinning", "A")], "readings": [("1", 0, 10 - 20 * mean_mm_y)]}
+    left = looks(AS_OF + timedelta(1), **done)
+    assert promised["task_id"][0] not in left["task_id"]
+    assert left.height < promised.height

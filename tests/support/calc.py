@@ -34,6 +34,8 @@ PIPE = {
     "operating_temperature_c": 50.0,
     "driver": "none",
 }
+# With no inspection its DF is 10 x age^1.1, which is 45.9 today and 100 at an age of 8.1113 years.
+CRACKING = {"thinning_df": 0.0, "ssc_susceptibility": "medium", "service_start_date": ago(4)}
 FLOW_STRESS = (240 + 415) / 2 * 1.1
 
 

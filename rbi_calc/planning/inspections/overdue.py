@@ -43,6 +43,7 @@ def overdue(damage: Damage, rules: Rules, target: Floats, started: Floats, is_fr
     if not len(rows):
         return found
     damage = damage.take(rows)
+    worthwhile_from = _worthwhile_from(damage, rules, started[rows])
     can_help = damage.is_calculated() & rules.can_be_inspected(rows)
 
     def first_day(state: Damage, places: Indices) -> Floats:
@@ -70,4 +71,17 @@ def overdue(damage: Damage, rules: Rules, target: Floats, started: Floats, is_fr
         if rank:
             found.by_mechanism[mechanism[places], rows[places]] = first_day(damage, places)
         damage = with_best(damage, mechanism[places], places)
+    found.by_mechanism[:, rows] = np.fmax(found.by_mechanism[:, rows], worthwhile_from)
     return found
+
+
+def _worthwhile_from(damage: Damage, rules: Rules, started: Floats) -> Floats:
+    """The day on which each DF came up to `min_df`, as [mechanism, component]; NaN for none."""
+    days = np.full((len(rules.mechanisms), len(damage)), np.nan)
+    for part in damage.model.parts:
+        mechanism = rules.mechanisms.index(part.mechanism.name)
+        least = np.full(len(part.rows), rules.least_df[mechanism])
+        days[mechanism, part.rows] = search.first_reached(
+            damage.model.alone(part), started[part.rows], rules.today, least, search.single
+        )
+    return days
