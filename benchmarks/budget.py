@@ -7,25 +7,30 @@ from dataclasses import replace
 from unittest import mock
 
 import numpy as np
-import polars as pl
 
 from benchmarks.sample import AS_OF
 from rbi_calc import Assessment, Consequence, Options, Plan, assess
-from rbi_calc.planning import budget as funding
-from rbi_calc.planning.knapsack import NEVER, Problem
+from rbi_calc.lookup.grid import Floats
+from rbi_calc.planning.budget import knapsack, years
+from rbi_calc.planning.budget.choices import Choices
+from rbi_calc.planning.budget.funding import Funding
+from rbi_calc.probability.mechanism import Indices
 from rbi_tasks.examples.synthetic import SETTINGS, synthetic_plant
 
 
-def _worst_df_first(tasks: pl.DataFrame, problem: Problem, money: np.ndarray) -> np.ndarray:
-    """Each year, of the work that is due and still undone, that with the highest DF."""
-    dfs = tasks.drop_nulls("job").group_by("job").agg(pl.col("df_before").max()).sort("job")
-    order = np.argsort(-dfs["df_before"].fill_null(0).to_numpy(), kind="stable")
-    chosen = np.full(len(order), NEVER)
-    for year, left in enumerate(money):
-        for job in order[(chosen[order] == NEVER) & np.isfinite(problem.benefit[year, order])]:
-            if problem.cost[year, job] <= left:
-                chosen[job], left = year, left - problem.cost[year, job]
-    return chosen
+def _worst_df_first(funding: Funding, budget: float) -> float:
+    """The risk removed if each year buys the work that is due with the highest DF."""
+    choices = funding.choices
+    dfs = funding.tasks["df_before"].fill_null(0).to_numpy()[choices.task]
+
+    def worth(self: Choices, entries: Indices, _year: int, _days: Floats) -> Floats:
+        # A job's value is the sum of its tasks', and it is ranked by value for money.
+        share = self.own_cost + self.access_price / np.bincount(self.job)[self.job]
+        return np.asarray(dfs[entries] * share[entries])
+
+    with mock.patch.object(Choices, "cost_of_waiting", worth):
+        spending = years.spend(choices, funding.money_left(budget), knapsack.by_value_for_money)
+    return float(choices.benefit(spending.days).sum())
 
 
 def main() -> None:
@@ -35,28 +40,29 @@ def main() -> None:
     options = Options(consequence=Consequence(**tomllib.loads(SETTINGS)["consequence"]))
 
     def timed(budget: float | None) -> tuple[Assessment, float]:
-        chosen, started = replace(options, plan=Plan(budget_per_year=budget)), time.perf_counter()
+        chosen = replace(options, plan=Plan(budget_per_year=budget))
+        started = time.perf_counter()
         result = assess(**tables, as_of=AS_OF, options=chosen, outlook=True)
         return result, time.perf_counter() - started
 
-    _, plain = timed(None)
-    # The rule is given the very choice that rbi has: the same jobs, costs and gains.
-    with mock.patch.object(funding, "problem_of", wraps=funding.problem_of) as asked:
-        timed(1e12)
-    tasks, problem, _, first = funding.problem_of(*asked.call_args.args)
-    on_time = np.isfinite(problem.benefit).argmax(axis=0)
-    need, most = problem.spend(on_time) + first, problem.value(on_time)
-    print("| Points a year | rbi | Worst DF first | Gap | Seconds added |")
+    unlimited, plain = timed(None)
+    mean_need = float(unlimited.schedule["cost"].sum()) / options.plan.years
+    print(f"With no budget: {plain:.0f} s")
+    print("| Points a year | rbi | Worst DF first | Gap | Time, against no budget |")
     print("| --- " * 5 + "|")
     for share in (0.3, 0.6, 0.9):
-        budget = round(share * need.mean())
-        result, seconds = timed(budget)
+        budget = round(share * mean_need)
+        # The rule is given the very choice that rbi has: the same jobs, costs and gains.
+        with mock.patch.object(Funding, "curve", autospec=True, side_effect=Funding.curve) as asked:
+            result, seconds = timed(budget)
+        funding = asked.call_args.args[0]
+        most = float(funding.choices.benefit(funding.choices.day).sum())
         level = result.budget.filter("chosen").row(0, named=True)
         ours = most - (level["risk_left"] - result.budget["risk_left"][-1])
-        theirs = problem.value(_worst_df_first(tasks, problem, np.maximum(budget - first, 0)))
         print(
-            f"| {budget:,}: {share:.0%} of the mean need | {ours / most:.1%} | {theirs / most:.1%} "
-            f"| {level['gap']:.3%} | {seconds - plain:.0f} |",
+            f"| {budget:,}: {share:.0%} of the mean need | {ours / most:.1%} "
+            f"| {_worst_df_first(funding, budget) / most:.1%} | {level['gap']:.3%} "
+            f"| {seconds / plain:.1f} x |",
             flush=True,
         )
 

@@ -20,18 +20,20 @@ from rbi_tasks.report.summary import (
     by_cause,
     first_actions,
     headline,
+    past_code_date,
     worst_by_dnv,
     worst_components,
 )
 from rbi_tasks.report.vocabulary import in_words
 
 FINDINGS_SHOWN = 20
+_PAST_SHOWN = 5
 _EXAMPLES = 3
 _PIPED_WIDTH = 200
 _IN_WORDS = ("Governing", "Mechanism", "For", "Action", "Threat", "Set by", "Model")
 _PROSE = (
     *("Finding", "Meaning", "Why", "Cause", "Credit", "Detail", "From", "Source", "Unit", "Value"),
-    *("What to do", *_IN_WORDS),
+    *("What to do", "Why that day", "Risk removed", *_IN_WORDS),
 )
 
 
@@ -140,6 +142,14 @@ def show_summary(run: Run, out: Path) -> None:
         "First actions",
         ("Item", "Action", "For", "Grade", "Planned", "Set by"),
         first_actions(run).rows(),
+    )
+    past = past_code_date(run)
+    show_table(
+        "Past their code date" + f" (the oldest {_PAST_SHOWN})" * (past.height > _PAST_SHOWN),
+        ("Component", "For", "Code date", "Planned"),
+        past.head(_PAST_SHOWN)
+        .select("component_id", "mechanism", "code_date", "planned_date")
+        .rows(),
     )
     worst = worst_components(run).with_columns(
         pl.col("df_total").round_sig_figs(3), pl.col("pof").map_elements("{:.1e}".format, pl.String)

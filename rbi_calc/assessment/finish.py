@@ -60,7 +60,9 @@ def finish_plant(
         worst = tables["dnv"].select(ID, "pof_at_plan_date", "cof_category").collect()
         tables["dnv_screening"] = screen(worst, pof).lazy()
     later = findings.gather(found).drop(KEY)
-    return tables | {"findings": pl.concat([batches["findings"], later.lazy()], how="vertical_relaxed")}
+    return tables | {
+        "findings": pl.concat([batches["findings"], later.lazy()], how="vertical_relaxed")
+    }
 
 
 def with_the_plan(
@@ -75,13 +77,15 @@ def with_the_plan(
     computed = pl.when(pl.col("status") != "rejected").then(ID)  # a rejected id may be a duplicate
     with_work = pl.concat([batches["forecast"], planned.forecast.lazy()], how="horizontal")
     return tables | {
-        "pof": batches["pof"].join(
+        "pof": batches["pof"]
+        .join(
             first.select(ID, "target_date", "due_date", "action"),
             left_on=computed,
             right_on=ID,
             how="left",
             maintain_order="left",
-        ).drop(f"{ID}_right"),
+        )
+        .drop(f"{ID}_right"),
         "cmls": batches["cmls"].join(
             first.select(ID, rbi_due_date="due_date"), on=ID, how="left", maintain_order="left"
         ),

@@ -34,7 +34,13 @@ _REPORTED = [
     *("start_source", "conditions", "rate_rank", "start_rank"),
 ]
 # What the schedule needs besides; no file holds these
-FOR_PLANNING = ("last_examined", "wall_examined", "examinations", "limit_date", "service_start_date")
+FOR_PLANNING = (
+    "last_examined",
+    "wall_examined",
+    "examinations",
+    "limit_date",
+    "service_start_date",
+)
 _OUTSIDE = ("external_corrosion", "cui", "external_clscc", "cui_clscc")
 _SOUR = ("h2s_ppm", "h2s_partial_pressure_kpa", "h2s_mol_pct", "water_present")
 _INSIDE = (*evidence.LOSES_INSIDE, "erosion")
@@ -67,7 +73,9 @@ def dnv_results(plant: Plant) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
         pof_total=(technical + options.other_pof).clip(NEGLIGIBLE, 1)
     )
     tasks = inspection.unmodelled_tasks(sides(components, plant)[0], plant)
-    return {"dnv": rows[[*_REPORTED, *FOR_PLANNING]], "dnv_tasks": tasks}, findings.gather([*found, referrals])
+    return {"dnv": rows[[*_REPORTED, *FOR_PLANNING]], "dnv_tasks": tasks}, findings.gather(
+        [*found, referrals]
+    )
 
 
 def _with_history(plant: Plant) -> pl.DataFrame:

@@ -102,7 +102,9 @@ class Plan:
         for name in _NOT_NEGATIVE:
             value = getattr(self, name)
             require(value is None or 0 <= value < math.inf, f"{name} must not be negative.")
-        require_among("min_df", self.min_df if isinstance(self.min_df, dict) else (), MECHANISM_TYPES)
+        require_among(
+            "min_df", self.min_df if isinstance(self.min_df, dict) else (), MECHANISM_TYPES
+        )
         require(
             all(0 <= self.least_df(kind) < math.inf for kind in MECHANISM_TYPES),
             "min_df must not be negative.",

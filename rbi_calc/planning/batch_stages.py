@@ -7,11 +7,12 @@ import polars as pl
 from rbi_calc.expressions import KEY
 from rbi_calc.planning import handover
 from rbi_calc.planning.budget.recorded import recorded_inspections
-from rbi_calc.planning.deadlines import deadlines, falls_due
+from rbi_calc.planning.deadlines import deadlines, falls_due, visual_days
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.forecast import Forecast, forecast
 from rbi_calc.planning.remedial import calls_for_work, remedial_actions
 from rbi_calc.planning.wall_ends import WALL
+from rbi_calc.plant.joins import attach
 from rbi_calc.plant.scopes import SCOPE_NEEDS
 
 
@@ -32,13 +33,16 @@ def plan_batch(facts: Facts) -> BatchPlan:
         [
             ahead.by_component,
             facts.pof[["df_target", "target_basis", "basis"]],
-            facts.plant.components[[*SCOPE_NEEDS, "is_pipe", "is_tank_bottom", "service_start_date"]],
+            facts.plant.components[
+                [*SCOPE_NEEDS, "is_pipe", "is_tank_bottom", "service_start_date"]
+            ],
         ],
         how="horizontal",
     ).with_columns(
         pl.col("needs_work") | has_work,
         both_local=facts.model.both_local,
         code_due_date=facts.code["code_day"].cast(pl.Int32).cast(pl.Date),
+        code_visual_date=_code_visual_dates(facts),
     )
     working = items.filter("needs_work")[KEY]
     is_working = pl.col(KEY).is_in(working.implode())
@@ -50,6 +54,13 @@ def plan_batch(facts: Facts) -> BatchPlan:
         handover.RECORDED: recorded_inspections(facts),
     }
     return BatchPlan(ahead, tables | handover.curves_of(facts.model, working))
+
+
+def _code_visual_dates(facts: Facts) -> pl.Series:
+    """Null with no such examination on record, since a plant may keep those elsewhere."""
+    rows = visual_days(facts).join(facts.recorded, on=WALL, how="semi")
+    days = attach(facts.plant.components[[KEY]], rows[[KEY, "day"]].sort(KEY))["day"]
+    return days.cast(pl.Int32).cast(pl.Date)
 
 
 def _mechanism_records(facts: Facts) -> pl.DataFrame:

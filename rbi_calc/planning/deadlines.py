@@ -85,7 +85,9 @@ def first_surveys(facts: Facts) -> pl.DataFrame:
     """
     walls = facts.last_seen(facts.predicted)
     is_watched = pl.col("is_measured") & (pl.col("life_ends") > _SEEN)
-    day = pl.when((pl.col("mechanism") == "thinning") | is_watched).then(_share_of_life(facts, pl.col("life_ends")))
+    day = pl.when((pl.col("mechanism") == "thinning") | is_watched).then(
+        _share_of_life(facts, pl.col("life_ends"))
+    )
     return as_deadlines(walls.with_columns(day=day), Basis.THICKNESS, Cause.LIFE_FRACTION)
 
 
@@ -124,7 +126,9 @@ def longest_intervals(facts: Facts) -> pl.DataFrame:
     # A first reading gives no rate yet, and so the shorter interval.
     has_rate = pl.col(KEY).is_in(facts.cmls.drop_nulls("long_term_rate_mm_y")[KEY].implode())
     years = pl.coalesce(pl.when(~has_rate).then("longest_with_no_rate"), "longest")
-    rows = repeating(rows.hstack(code[["longest", "longest_with_no_rate", "code_day"]]), years, facts)
+    rows = repeating(
+        rows.hstack(code[["longest", "longest_with_no_rate", "code_day"]]), years, facts
+    )
     rows = rows.with_columns(day=pl.when(mechanism="thinning").then("code_day").otherwise("day"))
     return as_deadlines(rows, Basis.INTERVAL, Cause.LONGEST_INTERVAL)
 
@@ -133,6 +137,11 @@ def external_visuals(facts: Facts) -> pl.DataFrame:
     """Return the visual examinations of API 510, 570 and 653, where `max_interval` is "code"."""
     if facts.plan.max_interval != "code":
         return DEADLINES.to_frame()
+    return as_deadlines(visual_days(facts), Basis.INTERVAL, Cause.EXTERNAL_VISUAL)
+
+
+def visual_days(facts: Facts) -> pl.DataFrame:
+    """Return each component's next external visual examination by its code, as `repeating` does."""
     lives = facts.cmls.group_by(KEY).agg(life_years=pl.col("remaining_life_years").min())
     rows = (
         facts.plant.components.filter(~pl.col("is_tank_bottom"), blank("soil_type"))
@@ -146,7 +155,7 @@ def external_visuals(facts: Facts) -> pl.DataFrame:
         .then(factor("piping_class", _PIPING_VISUAL_YEARS))
         .otherwise(pl.min_horizontal(_VISUAL_YEARS, pl.when("is_tank_course").then(by_life)))
     )
-    return as_deadlines(repeating(rows, years, facts), Basis.INTERVAL, Cause.EXTERNAL_VISUAL)
+    return repeating(rows, years, facts)
 
 
 def tank_floors(facts: Facts) -> pl.DataFrame:

@@ -71,7 +71,9 @@ def in_order_done(tasks: pl.DataFrame) -> pl.DataFrame:
     return tasks.sort(KEY, "planned_date", "action", maintain_order=True)
 
 
-def with_effects(tasks: pl.DataFrame, damage: Damage, weight: Floats, period: Period) -> pl.DataFrame:
+def with_effects(
+    tasks: pl.DataFrame, damage: Damage, weight: Floats, period: Period
+) -> pl.DataFrame:
     """Add `df_before`, `df_after`, `risk_removed_per_year` and `gain_ends` to `in_order_done`.
 
     `weight` is each component's risk for a DF of 1.
@@ -178,5 +180,5 @@ def turnarounds_that_would_do(
     then = damage.take(events.row[asked])
     then = then.inspected(trial, events.mechanism[other], events.grade[other], moved)
     holds = search.is_under(then.model.total(until), target[events.row[asked]])
-    named = asked[holds | (day[asked] == events.day[asked])]
+    named: Indices = asked[holds | (day[asked] == events.day[asked])]
     return looks[WALL][named].with_columns(turnaround_date=as_dates(day[named]))

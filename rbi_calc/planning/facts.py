@@ -74,4 +74,6 @@ class Facts:
             .join(self.measured[[*both, "read_day"]], on=both, how="left", maintain_order="left")
         )
         started = day_number(pl.lit(self.plant.components["service_start_date"].gather(rows[KEY])))
-        return rows.hstack(known.select(seen_day=pl.max_horizontal("last_day", "read_day", started)))
+        return rows.hstack(
+            known.select(seen_day=pl.max_horizontal("last_day", "read_day", started))
+        )

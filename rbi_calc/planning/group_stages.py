@@ -97,7 +97,11 @@ class GroupPlanner:
         """Return `ID`, `mechanism` and `turnaround_date`, as `plan.parquet` names it."""
         items = self.group.items
         named = effects.turnarounds_that_would_do(
-            self._keyed(tasks), self._damage, self._rules, items["df_target"].to_numpy(), self.period
+            self._keyed(tasks),
+            self._damage,
+            self._rules,
+            items["df_target"].to_numpy(),
+            self.period,
         )
         return named.select(items[ID].gather(named[KEY]), pl.exclude(KEY))
 

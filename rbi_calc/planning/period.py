@@ -48,7 +48,7 @@ class Period:
         """Return how much of each year lies between two day numbers, in years, as [row, year]."""
         days = self.year_days
         inside = np.minimum(days[1:], ends[:, None]) - np.maximum(days[:-1], begins[:, None])
-        return np.maximum(inside, 0) / DAYS_PER_YEAR
+        return np.asarray(np.maximum(inside, 0) / DAYS_PER_YEAR)
 
 
 def place_among(day: pl.Expr, starts: list[date]) -> pl.Expr:

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from rbi_calc import findings
 from rbi_calc.expressions import KEY, given
 from rbi_calc.options.study import Options
 from rbi_calc.planning import handover, packages, summary
@@ -37,6 +36,9 @@ class OtherWork:
     recorded: pl.DataFrame  # `OTHER_RECORDED`, in this budget year
 
 
+NO_OTHER_WORK = OtherWork(OTHER_TASKS.to_frame(), OTHER_RECORDED.to_frame())
+
+
 @dataclass(frozen=True)
 class Planned:
     tables: dict[str, pl.DataFrame]  # schedule and packages; with DFs, plan; under a budget, budget
@@ -57,9 +59,13 @@ class _PlantPlanner:
         self._options = options
         owners, self._measure = owners_of(scan("pof"))
         sides = (owners, other.tasks, other.recorded)
-        names = pl.concat(rows.select(name=EQUIPMENT_NAME) for rows in sides)["name"].unique().sort()
+        names = (
+            pl.concat(rows.select(name=EQUIPMENT_NAME) for rows in sides)["name"].unique().sort()
+        )
         self._owners, tasks, self._other_recorded = (
-            rows.with_columns(names.search_sorted(rows.select(EQUIPMENT_NAME).to_series()).alias(EQUIPMENT))
+            rows.with_columns(
+                names.search_sorted(rows.select(EQUIPMENT_NAME).to_series()).alias(EQUIPMENT)
+            )
             for rows in sides
         )
         if self._measure != "financial_risk":  # they cannot be weighed against the components
@@ -123,7 +129,9 @@ class _PlantPlanner:
     def _funding(self, tasks: pl.DataFrame) -> Funding:
         options = self._options
         as_of = self._period.as_of
-        recorded = self._owned(self._collected(handover.RECORDED, pl.Schema({ID: pl.String(), **RECORDED})))
+        recorded = self._owned(
+            self._collected(handover.RECORDED, pl.Schema({ID: pl.String(), **RECORDED}))
+        )
         recorded = pl.concat([recorded, self._other_recorded], how="diagonal")
         recorded = packages.with_prices(recorded, options.costs)
 
@@ -178,12 +186,14 @@ class _PlantPlanner:
                 place = group.group.items["place"].to_numpy()
                 with_funded[place] = group.totals_with(funded.filter("funded"))
         items = self._items.with_columns(
-            df_plan_with=pl.coalesce(pl.Series(with_plan[:, -1], nan_to_null=True), "df_plan_without"),
+            df_plan_with=pl.coalesce(
+                pl.Series(with_plan[:, -1], nan_to_null=True), "df_plan_without"
+            ),
             df_plan_best=pl.Series(at_best, nan_to_null=True),
         )
         dates = self._scan("damage_factors").select(ID, "mechanism", mechanism_due_date="due_date")
-        dates = dates.filter(given("mechanism_due_date")).collect()
-        plan = summary.plan_of(items, tasks, pl.concat(named), dates, self._period)
+        reached = dates.filter(given("mechanism_due_date")).collect()
+        plan = summary.plan_of(items, tasks, pl.concat(named), reached, self._period)
         forecast = pl.DataFrame(
             {"df_with_plan": with_plan.ravel(), "df_with_funded": with_funded.ravel()},
             nan_to_null=True,

@@ -88,7 +88,7 @@ def _last_day_in_sight(facts: Facts) -> float:
 
 
 def _too_thin(facts: Facts) -> pl.DataFrame:
-    """The day from which no inspection of a measured wall holds the target, though a new wall would.
+    """The day from which no look at a measured wall holds the target, though a new wall would.
 
     The wall thins only at a measured rate here. Under a lining DF, it is not the wall that governs.
     """

@@ -43,7 +43,9 @@ def with_risk_removed(tasks: pl.DataFrame, period: Period) -> pl.DataFrame:
     )
 
 
-def schedule_of(tasks: pl.DataFrame, measure: str, period: Period, options: Options) -> pl.DataFrame:
+def schedule_of(
+    tasks: pl.DataFrame, measure: str, period: Period, options: Options
+) -> pl.DataFrame:
     """Return the schedule: fitness for service, then overdue work by risk, then the rest by date.
 
     Takes `tasks.TASKS` with their owners' columns, their prices and `funded`.

@@ -11,7 +11,7 @@ TURNAROUNDS = pl.Schema({ID: pl.String(), "mechanism": pl.String(), "turnaround_
 _MECHANISM = [ID, "mechanism"]
 _OF_THE_COMPONENT = (
     *(ID, "df_target", "target_basis", "target_date"),
-    *("df_plan_without", "df_plan_with", "df_plan_best", "code_due_date"),
+    *("df_plan_without", "df_plan_with", "df_plan_best", "code_due_date", "code_visual_date"),
 )
 
 
@@ -69,7 +69,9 @@ def plan_of(
         .then(pl.lit("inspection_cannot_hold_target"))
         .otherwise(either(is_reached, "target_already_reached", "target_reached_in_period"))
     )
-    action = pl.when(given("due_date")).then(either(pl.col("review"), "engineering_review", "inspect"))
+    action = pl.when(given("due_date")).then(
+        either(pl.col("review"), "engineering_review", "inspect")
+    )
     return (
         items.select(_OF_THE_COMPONENT)
         .join(rows, on=ID, how="left", maintain_order="left_right")

@@ -26,8 +26,8 @@ def with_target(pof: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     governing = (
         pl.when(value == pl.col("df_target")).then(pl.lit(name)) for name, value in targets.items()
     )
-    return pof.with_columns(
-        df_target=pl.min_horizontal(targets.values()).fill_null(DEFAULT_DF_TARGET)
-    ).with_columns(target_basis=pl.coalesce(*governing, pl.lit("default_df"))).with_columns(
-        basis=pl.col("target_basis").replace("default_df", "df").cast(pl.Enum(Basis))
+    return (
+        pof.with_columns(df_target=pl.min_horizontal(targets.values()).fill_null(DEFAULT_DF_TARGET))
+        .with_columns(target_basis=pl.coalesce(*governing, pl.lit("default_df")))
+        .with_columns(basis=pl.col("target_basis").replace("default_df", "df").cast(pl.Enum(Basis)))
     )

@@ -21,7 +21,7 @@ def measured_walls(plant: Plant, cmls: pl.DataFrame) -> pl.DataFrame:
     """Return a row for each `WALL` that has been measured. Days are day numbers.
 
     Takes the columns of `cmls.parquet`, and gives:
-    - `survey_day`: `life_fraction` of the shortest life from its reading, but no sooner than the gap
+    - `survey_day`: `life_fraction` of the shortest life from its reading; the gap at least
     - `margin_day`: when a location comes within `thickness_margin_mm` of its required thickness
     - `life_ends`: when the first location retires, at the rate of its life
     - `retires`: the same by measured rates alone, with `has_one_reading` and `has_assumed_minimum`
@@ -66,7 +66,9 @@ def measured_walls(plant: Plant, cmls: pl.DataFrame) -> pl.DataFrame:
         .sort(KEY, "retires", "life_ends", nulls_last=True, maintain_order=True)
         .group_by(WALL, maintain_order=True)
         .agg(
-            pl.col("survey_day", "margin_day", "life_ends", "retires", "read_day", "code_day").min(),
+            pl.col(
+                "survey_day", "margin_day", "life_ends", "retires", "read_day", "code_day"
+            ).min(),
             pl.col("has_one_reading", "has_assumed_minimum").first(),
             cmls="cml_id",
         )

@@ -62,7 +62,7 @@ SCOPES = {
     Cause.CONSEQUENCE_TARGET: f"Its consequence is at or over the target. {_LESS_CONSEQUENCE}",
 }
 # Each completes "It is there because ..."
-CAUSES = {
+CAUSES: dict[str, str] = {
     Cause.TARGET: "the item reaches its target, and this work lowers it the most",
     Cause.FOLLOW_UP: "the inspection before it does not hold the target",
     Cause.LIFE_FRACTION: "life_fraction of the wall's shortest remaining life has then passed",
@@ -74,7 +74,7 @@ CAUSES = {
     Cause.LEGAL_DATE: "the law requires an examination",
     Cause.UNFIT: "a record shows damage that only a fitness-for-service assessment can accept",
     Cause.RETIREMENT: "the measured wall reaches its required thickness",
-    Cause.TOO_THIN_FOR_TARGET: "the measured wall is too thin for any inspection to hold the target",
+    Cause.TOO_THIN_FOR_TARGET: "the measured wall is too thin for inspection to hold the target",
     Cause.ONE_READING: "a repair rests on a single measurement",
     Cause.ASSUMED_MINIMUM: "a repair rests on an assumed minimum thickness",
     Cause.NOT_INSPECTABLE: "the target is reached by a DF that inspection does not lower",
@@ -87,14 +87,14 @@ CAUSES = {
     Cause.DNV_LIMIT: "its PoF by DNV-RP-G101 reaches its limit",
     Cause.DNV_REFERRAL: "DNV-RP-G101 has no model for it",
 }
-# Each completes "It is planned for that day because ..."
-TIMINGS = {
-    Timing.DUE: "that is the last day on which it is in time",
-    Timing.OVERDUE: "it is overdue",
+# Each follows "Due by ...;"
+TIMINGS: dict[str, str] = {
+    Timing.DUE: "planned for that last day",
+    Timing.OVERDUE: "planned for today",
     Timing.MIN_GAP: "min_gap_years since the inspection before it allows no sooner day",
-    Timing.TURNAROUND: "that is the last turnaround before it is due",
-    Timing.PACKAGE: "other work on its equipment is planned then, within package_window_years",
-    Timing.BUDGET: "the budget has no money for it in an earlier year",
+    Timing.TURNAROUND: "planned for the last turnaround before then",
+    Timing.PACKAGE: "brought forward to other work on its equipment, within package_window_years",
+    Timing.BUDGET: "put off, since no earlier year's budget has money for it",
 }
 
 

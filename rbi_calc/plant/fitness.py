@@ -67,7 +67,9 @@ def open_cracks(inspections: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def thin_walls(components: pl.DataFrame, series: pl.DataFrame, losses: pl.DataFrame) -> pl.DataFrame:
+def thin_walls(
+    components: pl.DataFrame, series: pl.DataFrame, losses: pl.DataFrame
+) -> pl.DataFrame:
     """Return each wall at or under a minimum that is given, or follows from a given stress.
 
     `series` holds the readings in use, and `losses` the rows of `external_losses.losses_of`.

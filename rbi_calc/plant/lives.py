@@ -103,7 +103,9 @@ def _outside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.D
     components = plant.components
     served = years_between(pl.col("service_start_date"), pl.col("last_survey"))
     from_new = pl.when(served >= CAMPAIGN_DAYS / DAYS_PER_YEAR).then("furnished_rate_mm_y")
-    inner_rate = pl.max_horizontal(pl.coalesce("measured_rate_mm_y", from_new), "lifetime_rate_mm_y")
+    inner_rate = pl.max_horizontal(
+        pl.coalesce("measured_rate_mm_y", from_new), "lifetime_rate_mm_y"
+    )
     measured = attach(measured_rates(plant), components[[KEY, "service_start_date"]])
     measured = measured.select(KEY, inner_mm_y=inner_rate)
     owners = attach(_owners(plant, in_use), measured).with_columns(

@@ -7,7 +7,10 @@ from rbi_calc.inputs.vocabulary import RISK_LEVELS
 ROLL_UPS = {"equipment": "equipment_id", "loop": "loop_id", "unit": "unit"}
 _OPTIONAL = {"due_date": pl.Date, "safety_risk": pl.Float64, "risk_level": pl.String}
 # By table: the name of its count, and its risk per year
-_OTHERS = {"relief_risk": ("relief_devices", "financial_risk"), "bundle_risk": ("bundles", "yearly_risk")}
+_OTHERS = {
+    "relief_risk": ("relief_devices", "financial_risk"),
+    "bundle_risk": ("bundles", "yearly_risk"),
+}
 
 
 def roll_up(pof: pl.DataFrame) -> pl.DataFrame:

@@ -63,8 +63,9 @@ class Bundle:
         return _after(self.history.new_on, wear_years * credit * share)
 
     def _wear_years(self) -> float | None:
-        worn_out = self.history.worn_out
-        return worn_out and max(years(self.history.new_on, worn_out), 1 / DAYS_PER_YEAR)
+        if (worn_out := self.history.worn_out) is None:
+            return None
+        return max(years(self.history.new_on, worn_out), 1 / DAYS_PER_YEAR)
 
     def _hazard(self, day: date, credit: float) -> float:
         hazard = float(max(self.age(day), 0) / (self.eta * credit)) ** self.beta

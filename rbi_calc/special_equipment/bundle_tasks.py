@@ -57,7 +57,7 @@ class _Work:
         return Basis.FINANCIAL_RISK if by_risk else Basis.POF
 
     def _credit(self, grade: str) -> float:
-        """An inspection on record that predicted no life keeps the credit that it was planned for."""
+        """A recorded inspection that predicted no life keeps the credit it was planned for."""
         return max(self.bundle.credit(grade) / self.bundle.credit(self._history.predicted_grade), 1)
 
     @property
@@ -178,7 +178,9 @@ class _Work:
         """It is pulled at the last turnaround in time, or else in an outage."""
         row = self.bundle.row
         due = max(needed, self.period.as_of)
-        earliest = max(earliest, self.period.as_of, due - timedelta(self.plan.years * DAYS_PER_YEAR))
+        earliest = max(
+            earliest, self.period.as_of, due - timedelta(self.plan.years * DAYS_PER_YEAR)
+        )
         in_time = [day for day in self.plan.turnarounds_of(row["unit"]) if earliest <= day <= due]
         planned = max(in_time, default=due)
         return {

@@ -1,5 +1,6 @@
 """The overhauls of each relief device, one interval after another (Part 5, 6.8)."""
 
+import itertools
 from datetime import date, timedelta
 
 import numpy as np
@@ -131,7 +132,10 @@ def _planned(device: Device, task: Row, last: date, as_of: date, plan: Plan) -> 
     if due <= as_of:
         return {"planned_date": as_of, "timing": None}
     window_days = plan.package_window_years * DAYS_PER_YEAR
-    if task["basis"] == Basis.LEGAL or task["legal_date"] == device.row["legal_due_date"] is not None:
+    if (
+        task["basis"] == Basis.LEGAL
+        or task["legal_date"] == device.row["legal_due_date"] is not None
+    ):
         window_days = min(window_days, LEGAL_WINDOW_DAYS - (task["legal_date"] - due).days)
     earliest = max(due - timedelta(window_days), last + timedelta(plan.gap_days), as_of)
     in_time = [day for day in plan.turnarounds_of(device.row["unit"]) if earliest <= day < due]
@@ -154,7 +158,7 @@ def _gains(risks: Risks, since: Floats, planned: Floats, period: Period) -> list
     """The fall in each device's risk in each year, taken halfway through what is left of it."""
     days = period.year_days
     falls = []
-    for first, last in zip(days[:-1], days[1:], strict=True):
+    for first, last in itertools.pairwise(days):
         middle = (np.clip(planned, first, last) + last) / 2
         without, with_it = (risks.at(middle, new)["financial_risk"] for new in (since, planned))
         falls.append(np.maximum(without - with_it, 0))

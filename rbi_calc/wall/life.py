@@ -96,7 +96,7 @@ def with_life(locations: pl.DataFrame, rates: Sequence[Rate] = OWN_RATES) -> pl.
     )
 
 
-def _shortest(lives: list[pl.Expr]) -> pl.Expr:
+def _shortest(lives: Sequence[pl.Expr]) -> pl.Expr:
     shortest = pl.min_horizontal(lives)
     return pl.when(_SPARE_MM <= 0).then(0.0).when(shortest.is_finite()).then(shortest)
 

@@ -63,6 +63,7 @@ PLAN = result_table(
     day("repair_date", "When inspection stops buying time, or a CML reaches its minimum"),
     day("code_due_date", "The longest interval under API 510, 570 or 653, for comparison"),
     boolean("code_overdue", "That date has passed"),
+    day("code_visual_date", "The code's date for the next external visual, if one is on record"),
 )
 
 _RISK_MEASURE = text(

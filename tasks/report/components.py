@@ -8,7 +8,7 @@ from rbi_calc.expressions import KEY
 from rbi_tasks.publishing.changes import effective_inputs
 from rbi_tasks.publishing.inputs import scan_input
 from rbi_tasks.publishing.runs import Run
-from rbi_tasks.report.overview import TASK
+from rbi_tasks.report.overview import FORECASTS, TASK, tasks_of
 from rbi_tasks.report.rows import ID, Rows, rows_of
 
 LISTED, MOST_CMLS, MOST_READINGS, MOST_FINDINGS = 2000, 6, 12, 6
@@ -44,7 +44,7 @@ def components(run: Run, register: pl.DataFrame, named: list[str]) -> Rows:
     mine = pl.col(ID).is_in(listed[ID].implode())
     cmls = (
         run.scan("cmls")
-        .filter(mine)
+        .filter(mine, mechanism="thinning")
         .select(ID, "cml_id", "first_date", "last_date", "last_thickness_mm", *_TREND)
         .collect()
         .sort("retirement_date_p05", "last_thickness_mm", "cml_id", nulls_last=True)
@@ -55,8 +55,8 @@ def components(run: Run, register: pl.DataFrame, named: list[str]) -> Rows:
         "steps": run.scan("damage_factors")
         .filter(mine)
         .select(ID, "mechanism", "df", "rate_mm_y", "susceptibility", "due_date"),
-        "curve": run.scan("forecast").filter(mine).select(ID, "df_total", "df_with_plan"),
-        "tasks": run.scan("schedule").filter(mine).select(TASK).drop("unit", "cost"),
+        "curve": run.scan("forecast").filter(mine).select(ID, *FORECASTS.values()),
+        "tasks": tasks_of(run).filter(mine).select(TASK).drop("unit", "cost"),
         "code": run.scan("plan").filter(mine).select(ID, "code_due_date", "code_overdue").unique(),
         "dnv": run.scan("dnv")
         .filter(mine)

@@ -7,7 +7,7 @@ import polars as pl
 from rbi_calc.findings import SEVERITIES
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.rows import ID, UNIT, rows_of
-from rbi_tasks.report.summary import worst_by_dnv
+from rbi_tasks.report.summary import past_code_date, worst_by_dnv
 
 TABLE_ROWS, MOST_OTHERS = 15, 300
 
@@ -18,8 +18,10 @@ def other_equipment(run: Run) -> dict[str, Any]:
     devices = run.scan("relief_risk").select(
         "device_id", *shared, "pofod", "interval_years", "failed_to_open"
     )
-    bundles = run.scan("bundle_risk").select(
-        "bundle_id", "equipment_id", *shared, "pof", "effectiveness"
+    bundles = (
+        run.scan("bundle_risk")
+        .with_columns(financial_risk="yearly_risk")
+        .select("bundle_id", "equipment_id", *shared, "pof", "effectiveness")
     )
 
     def first(rows: pl.LazyFrame, *urgent: pl.Expr) -> list[dict[str, Any]]:
@@ -55,7 +57,9 @@ def lists(run: Run) -> dict[str, Any]:
     screening = run.scan("dnv_screening").sort(
         pl.col("risk") != "high", pl.col("risk") != "medium", "name"
     )
+    past_code = past_code_date(run)
     tables = {
+        "past_code": past_code.lazy(),
         "changes": run.scan("changes"),
         "errors": found.filter(severity="error"),
         "study_warnings": found.filter(pl.col(ID).is_null(), severity="warning"),
@@ -67,6 +71,7 @@ def lists(run: Run) -> dict[str, Any]:
     worst = run.scan("dnv").group_by(ID).agg(pl.col("pof_category").max())
     return {name: rows_of(run, rows.head(TABLE_ROWS)) for name, rows in tables.items()} | {
         "finding_kinds": rows_of(run, kinds.head(2 * TABLE_ROWS)),
+        "past_code_count": past_code.height,
         "changed": run.scan("changes").select(pl.len()).collect().item(),
         "task_changes": run.scan("task_changes")
         .group_by("change", maintain_order=True)

@@ -30,8 +30,8 @@ function facts(parent, component) {
 function damageCurve(parent, component) {
   add(parent, "h3", "Total damage factor");
   const line = (index) => component.curve.map((point) => Math.max(point[index], 0.01));
-  const series = [{ label: "No inspection", stroke: BLUE }, { label: "With the schedule", stroke: GREEN }, { label: "Target", ...LIMIT }];
-  chart(parent, series, [data.dates.map(seconds), line(0), line(1), data.dates.map(() => component.df_target)], { height: 180, scales: { y: { distr: 3 } } });
+  const series = [...VIEWS.map(([, label, stroke]) => ({ label, stroke })), { label: "Target", ...LIMIT }];
+  chart(parent, series, [data.dates.map(seconds), ...VIEWS.map((_, index) => line(index)), data.dates.map(() => component.df_target)], { height: 180, scales: { y: { distr: 3 } } });
 }
 
 function trend(parent, readings, [name, required, low, median, high, middle, wall, sd, retires, isHot, isSuspect]) {
@@ -95,5 +95,5 @@ function showSheets(names) {
 
 function bundleTable(parent, title, bundles) {
   const rows = bundles.map((row) => [row.bundle_id, row.description, row.pof, row.financial_risk, row.due_date, row.action && taskWords(row), row.status]);
-  return table(parent, title, ["Bundle", "Description", "Chance of a leak", "Risk", "Due", "Task", "Status"], rows);
+  return table(parent, title, ["Bundle", "Description", "Chance of a leak by now", "Risk per year", "Due", "By Part 5", "Status"], rows);
 }

@@ -3,6 +3,9 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const BLUE = "#3b6ea8", GREEN = "#2f8a5b";
 const LIMIT = { stroke: "#b3261e", dash: [6, 4], points: { show: false } };
+// The forecasts, in the order of the data's
+const VIEWS = [["without", "With no inspection", BLUE], ["with", "With the schedule", GREEN]];
+if (data.budget.length) VIEWS.splice(1, 1, ["with", "With all the work", GREEN], ["funded", "With the funded work", "#c77700"]);
 const hasApi = data.methods.includes("api581");
 
 function shown(value) {

@@ -53,8 +53,8 @@ function drawOverview(unit, list) {
 
   function riskOverTime() {
     const total = (view) => data.dates.map((_, year) => mine(data.curves).reduce((risk, curve) => risk + curve[view][year], 0));
-    const series = [{ label: "No inspection", stroke: BLUE }, { label: "With the schedule", stroke: GREEN }];
-    chart(emptied("over-time"), series, [data.dates.map(seconds), total("without"), total("with")], { scales: { y: { range: (_, __, most) => [0, most * 1.05 || 1] } } });
+    const series = VIEWS.map(([, label, stroke]) => ({ label, stroke }));
+    chart(emptied("over-time"), series, [data.dates.map(seconds), ...VIEWS.map(([view]) => total(view))], { scales: { y: { range: (_, __, most) => [0, most * 1.05 || 1] } } });
   }
 
   function bar(grid, label, parts, most, words, act) {
@@ -79,11 +79,12 @@ function drawOverview(unit, list) {
   }
 
   function work() {
-    const years = data.dates.slice(0, -1).map((_, year) => mine(data.work).filter((row) => row.year === year));
+    const years = data.years.map(([year]) => mine(data.work).filter((row) => row.year === year));
     const [grid, most] = [add(emptied("work"), "table", undefined, "bars"), Math.max(...years.map((rows) => sum(rows, "tasks")))];
-    years.forEach((rows, year) => {
+    years.forEach((rows, place) => {
+      const [year, begins] = data.years[place];
       const parts = ["inspect", "other", "unfunded"].map((kind) => [kind, sum(rows.filter((row) => row.kind === kind), "tasks")]);
-      const label = `From ${data.dates[year].slice(0, 7)}`;
+      const label = `From ${begins.slice(0, 7)}`;
       bar(grid, label, parts, most, rows.length ? `${shown(sum(rows, "tasks"))}, ${money(sum(rows, "cost"))}` : "0", rows.length && (() => list(`Work in the year ${label.toLowerCase()}`, hasTask((task) => task.year === year))));
     });
     const days = [...new Set(unit === null ? Object.values(data.turnaround_dates).flat() : data.turnaround_dates[unit])].sort();
@@ -136,6 +137,7 @@ function drawOverview(unit, list) {
   if (!hasApi) return;
   emptied("matrices");
   const end = data.dates.at(-1).slice(0, 4);
-  [["today", "Today"], ["without", `${end}, with no inspection`], ["with", `${end}, with the schedule`]].forEach((view) => matrix(...view));
+  matrix("today", "Today");
+  VIEWS.forEach(([view, label]) => matrix(view, `${end}, ${label.toLowerCase()}`));
   [riskOverTime, carriers, heat].forEach((draw) => draw());
 }

@@ -8,12 +8,14 @@ import polars as pl
 from rbi_calc.dates import anniversaries
 from rbi_calc.expressions import category, given
 from rbi_calc.planning.owners import risk_measure
+from rbi_calc.planning.period import Period
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.rows import ID, UNIT, Rows, rows_of
 from rbi_tasks.report.units import Units
 
 MOST_UNITS, TOP = 100, 10
-VIEWS = ("today", "without", "with")
+FORECASTS = {"without": "df_total", "with": "df_with_plan", "funded": "df_with_funded"}
+VIEWS = ("today", *FORECASTS)
 OTHERS = "Other units"
 TASK = (
     *(ID, "unit", "action", "mechanism", "effectiveness", "planned_date", "due_date"),
@@ -36,7 +38,7 @@ def register_of(run: Run) -> tuple[pl.DataFrame, str]:
     last = (
         run.scan("forecast")
         .filter(year=run.options.plan.years)
-        .select("df_total", "df_with_plan")
+        .select(FORECASTS.values())
         .collect()
     )
     computed = pof["pof"].is_not_null()
@@ -52,12 +54,31 @@ def register_of(run: Run) -> tuple[pl.DataFrame, str]:
             else category(df * pl.col("per_df"), limits.pof_limits)
         )
 
-    dfs = (pl.col("df_total"), pl.lit(ends["df_total"]), pl.lit(ends["df_with_plan"]))
+    dfs = (pl.col("df_total"), *(pl.lit(ends[name]) for name in FORECASTS.values()))
     pof = pof.with_columns(
         *(row(df).alias(view) for view, df in zip(VIEWS, dfs, strict=True)),
         weight=pl.col("per_df") * scale.get(measure, pl.lit(1)),
     )
     return pof.with_columns(risk=pl.col("weight") * pl.col("df_total")), measure
+
+
+def tasks_of(run: Run) -> pl.LazyFrame:
+    """Return the schedule. Under a budget, its `year` is the budget year."""
+    tasks = run.scan("schedule")
+    return (
+        tasks
+        if run.options.plan.budget_per_year is None
+        else tasks.with_columns(year="budget_year")
+    )
+
+
+def _years(run: Run) -> list[tuple[int, str]]:
+    """Each `year` of `tasks_of`, with its first day."""
+    plan = run.options.plan
+    starts = enumerate(Period.of(run.as_of, plan).years[:-1])
+    return [
+        (place if plan.budget_per_year is None else day.year, str(day)) for place, day in starts
+    ]
 
 
 def overview(run: Run, register: pl.DataFrame, measure: str) -> dict[str, Any]:
@@ -71,7 +92,7 @@ def overview(run: Run, register: pl.DataFrame, measure: str) -> dict[str, Any]:
     unit = pl.when(UNIT.is_in(named)).then(UNIT).otherwise(pl.lit(OTHERS)).alias("unit")
     register = register.with_columns(unit)
     computed = register.filter(given("pof"))
-    tasks = run.scan("schedule").with_columns(unit)
+    tasks = tasks_of(run).with_columns(unit)
     is_due = given("overdue_since")
     light = tasks.select(
         "unit",
@@ -128,6 +149,7 @@ def overview(run: Run, register: pl.DataFrame, measure: str) -> dict[str, Any]:
     urgent = tasks.with_row_index().filter(pl.col("index").is_in(first.implode())).select(TASK)
     return totals | {
         "units": named,
+        "years": _years(run),
         "urgent": rows_of(run, urgent),
         "curves": _risk_over_time(run, computed),
         **_carriers(run, items),
@@ -141,12 +163,12 @@ def _other_equipment(run: Run) -> pl.DataFrame:
             pl.col(name).alias(ID),
             UNIT,
             "description",
-            risk="financial_risk",
+            risk=risk,
             governing_mechanism=pl.lit(kind),
         )
-        for table, name, kind in (
-            ("relief_risk", "device_id", "relief"),
-            ("bundle_risk", "bundle_id", "bundle"),
+        for table, name, kind, risk in (
+            ("relief_risk", "device_id", "relief", "financial_risk"),
+            ("bundle_risk", "bundle_id", "bundle", "yearly_risk"),
         )
     ).collect()
 
@@ -159,7 +181,7 @@ def _risk_over_time(run: Run, computed: pl.DataFrame) -> Rows:
         computed["weight"].fill_null(0).to_numpy(),
     )
     curves: Rows = [{"unit": name} for name in units]
-    for view, column in (("without", "df_total"), ("with", "df_with_plan")):
+    for view, column in FORECASTS.items():
         df = run.scan("forecast").select(column).collect()[column].to_numpy().reshape(-1, years)
         sums = np.array([np.bincount(number, year * weight, len(units)) for year in df.T]).T
         for curve, own in zip(curves, sums, strict=True):

@@ -43,6 +43,28 @@ def first_actions(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
     )
 
 
+def past_code_date(run: Run) -> pl.DataFrame:
+    """Return each examination that API 510, 570 or 653 makes overdue, the oldest first.
+
+    `planned_date` is that of its next inspection in the schedule, which risk may have set later.
+    """
+    own = run.scan("plan").filter(pl.col("component_id").is_first_distinct())
+    dates = {"thinning": "code_due_date", "external_corrosion": "code_visual_date"}
+    rows = pl.concat(
+        own.select("component_id", mechanism=pl.lit(mechanism), code_date=column)
+        for mechanism, column in dates.items()
+    ).filter(pl.col("code_date") < run.as_of)
+    keys = ["component_id", "mechanism"]
+    planned = run.scan("schedule").filter("funded", action="inspect")
+    return (
+        rows.join(run.scan("pof").select("component_id", "unit", "description"), on="component_id")
+        .join(planned.group_by(keys).agg(pl.col("planned_date").min()), on=keys, how="left")
+        .select("component_id", "unit", "description", "mechanism", "code_date", "planned_date")
+        .sort("code_date", *keys)
+        .collect()
+    )
+
+
 def worst_by_dnv(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
     """Actions with a model come before referrals, which all have the same PoF of 1."""
     rows = run.scan("dnv").select(
@@ -107,6 +129,8 @@ def headline(run: Run) -> list[str]:
             f"Schedule: {tasks:,} tasks, {late:,} of them due now"
             + f"; {unfunded:,} not funded" * bool(unfunded)
         )
+    if past := past_code_date(run).height:
+        lines.append(f"Examinations past their code date: {past:,}")
     if "dnv_g101" in manifest["options"]["methods"]:
         actions = run.scan("dnv").group_by("action").len().sort("action").collect().rows()
         lines.append(

@@ -48,6 +48,7 @@ WORDS = {
     "pof": "POF",
     "thickness": "Remaining life",
     "interval": "Longest interval",
+    "legal": "Legal date",
     "max_interval": "Longest interval",
 }
 

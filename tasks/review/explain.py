@@ -11,6 +11,7 @@ from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.linking import REJECTED
 from rbi_calc.inputs.tables import COMPONENTS, Inputs
+from rbi_calc.planning.plant_stages import NO_OTHER_WORK
 from rbi_calc.probability.registry import MECHANISMS
 from rbi_schemas.results import RESULTS, TRACED
 from rbi_tasks.errors import Refused
@@ -20,6 +21,7 @@ from rbi_tasks.report.formatting import shown
 from rbi_tasks.report.units import Units
 from rbi_tasks.report.vocabulary import in_words
 from rbi_tasks.review.explain_special import explain_special
+from rbi_tasks.review.explain_tasks import planned_alone, task_sections
 from rbi_tasks.review.sections import (
     Row,
     Section,
@@ -27,7 +29,6 @@ from rbi_tasks.review.sections import (
     findings_section,
     quantity,
     table_section,
-    tasks_section,
 )
 from rbi_tasks.review.what_if import what_if
 
@@ -54,7 +55,9 @@ def _component(run: Run, component_id: str, changes: list[str]) -> list[Section]
     inputs, changed = what_if(inputs, changes)
     results = assess_batch(inputs, run.as_of, run.options, outlook=True, trace=True)
     now = published | results["pof"].row(0, named=True)
-    if not changes:
+    if changes:
+        results |= planned_alone(run, results, NO_OTHER_WORK)
+    else:
         results |= {
             name: run.scan(name).filter(component_id=now["component_id"]).collect()
             for name in ("plan", "assumptions", "schedule")
@@ -92,7 +95,7 @@ def _component(run: Run, component_id: str, changes: list[str]) -> list[Section]
         sections.append(
             table_section("DNV-RP-G101: threats with no model", results["dnv_tasks"], tasks)
         )
-    sections.append(tasks_section(results.get("schedule", results.get("tasks"))))
+    sections += task_sections(results["schedule"])
     return [
         section for section in (*sections, findings_section(found)) if section.rows or section.note
     ]
@@ -172,11 +175,14 @@ def _cmls(measured: pl.DataFrame, cmls: pl.DataFrame) -> list[Section]:
     }
     lives = {
         "cml_id": "CML",
+        "mechanism": "For",
+        "last_thickness_mm": "Wall, mm",
         "t_required_mm": "Required, mm",
         "t_required_basis": "By",
         "life_rate_mm_y": "Rate, mm/y",
         "life_rate_basis": "By",
         "remaining_life_years": "Life, years",
+        "life_rank": "Rank",
         "interval_code": "Code",
         "interval_due_date": "Code date",
     }
@@ -192,10 +198,11 @@ def _cmls(measured: pl.DataFrame, cmls: pl.DataFrame) -> list[Section]:
         "hot_spot": "Hot spot",
         "suspect_reading": "Suspect",
     }
+    inside = cmls.filter(mechanism="thinning")
     return [
         table_section("Thickness readings", measured, readings),
         table_section("Remaining life, from the latest reading", cmls, lives),
-        table_section("Statistical rates, from all the readings of the loop", cmls, trends),
+        table_section("Statistical rates, from all the readings of the loop", inside, trends),
     ]
 
 

@@ -10,12 +10,12 @@ from rbi_schemas.results import RESULTS
 from rbi_tasks.publishing.inputs import read_special, scan_input
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.formatting import shown
+from rbi_tasks.review.explain_tasks import planned_alone, task_sections, unbudgeted_period
 from rbi_tasks.review.sections import (
     Section,
     findings_section,
     quantity,
     table_section,
-    tasks_section,
 )
 from rbi_tasks.review.what_if import changed_row
 
@@ -53,7 +53,7 @@ def _sections(
     mates = tables[register].filter(~mine, "bundle_group" in own)  # they lend their lives
     tables[register] = pl.concat([own, mates], how="diagonal_relaxed")
     stored = {name: scan_input(run.folder, name) for name in PLANT_TABLES}
-    again = assess_special(tables, stored, run.scan("pof"), run.as_of, run.options)
+    again = assess_special(tables, stored, run.scan("pof"), unbudgeted_period(run), run.options)
     now = again.tables[result].row(0, named=True)
     before = run.scan(result).filter(mine).collect().row(0, named=True)
     lines = [
@@ -100,14 +100,12 @@ def _sections(
     ]
     sections.append(Section("Result (Part 5)", ("Step", "Value", "Meaning"), steps))
     its = pl.col("component_id") == tag
-    tasks, found = again.tasks.filter(its), again.findings.filter(its)
-    if not changes:
-        tasks = (
-            run.scan("schedule")
-            .filter(its, pl.col("mechanism").is_in(["relief", "bundle"]))
-            .collect()
-        )
+    if changes:
+        tasks = planned_alone(run, {"pof": run.scan("pof").collect()}, again.work)["schedule"]
+        found = again.findings
+    else:
+        tasks = run.scan("schedule").filter(its).collect()
         found = run.scan("findings").filter(its, pl.col("table").is_in(list(tables))).collect()
-    return [
-        s for s in (*sections, tasks_section(tasks), findings_section(found)) if s.rows or s.note
-    ]
+    sections += task_sections(tasks.filter(its, pl.col("mechanism").is_in(["relief", "bundle"])))
+    sections.append(findings_section(found.filter(its)))
+    return [section for section in sections if section.rows or section.note]

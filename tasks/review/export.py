@@ -10,17 +10,28 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
-from rbi_calc.inputs.column import Column
+from rbi_calc.inputs.column import Column, Table, day, text
 from rbi_schemas.results import RESULTS
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.publishing.runs import Run
-from rbi_tasks.report.summary import headline
+from rbi_tasks.report.summary import headline, past_code_date
 from rbi_tasks.spelling.units import in_us_units
 
 SHEET_ROWS = 1_048_575  # under the header
+_PAST_CODE = Table(
+    "past_code_date",
+    "The examinations that API 510, 570 or 653 makes overdue.",
+    {
+        "": (
+            *(text(name, "") for name in ("component_id", "unit", "description", "mechanism")),
+            *(day(name, "") for name in ("code_date", "planned_date")),
+        )
+    },
+)
 _SHEETS = {
     "schedule": "Work list",
     "packages": "Packages",
+    _PAST_CODE.name: "Past code date",
     "budget": "Budget",
     "pof": "POF",
     "plan": "Plan",
@@ -86,6 +97,8 @@ def export(
 
 
 def _rows_of(run: Run, table: str) -> pl.LazyFrame:
+    if table == _PAST_CODE.name:
+        return past_code_date(run).lazy()
     rows = run.scan(table).drop("run_id", "as_of")
     if table != "plan":
         return rows
@@ -102,7 +115,7 @@ def _rows_of(run: Run, table: str) -> pl.LazyFrame:
 def _in_units(
     rows: pl.LazyFrame, table: str, *, us_units: bool
 ) -> tuple[pl.LazyFrame, list[Column]]:
-    columns = [RESULTS[table].columns[name] for name in rows.collect_schema()]
+    columns = [RESULTS.get(table, _PAST_CODE).columns[name] for name in rows.collect_schema()]
     if not us_units:
         return rows, columns
     values, renamed = [], []

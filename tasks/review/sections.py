@@ -69,24 +69,6 @@ def as_text(section: Section, units: Units) -> Section:
     )
 
 
-def tasks_section(tasks: pl.DataFrame | None) -> Section:
-    headers = {
-        "planned_date": "Planned",
-        "due_date": "Due",
-        "action": "Action",
-        "mechanism": "For",
-        "effectiveness": "Grade",
-        "basis": "Set by",
-        "df_before": "DF before",
-        "df_after": "After",
-        "scope": "What to do",
-    }
-    if tasks is None:
-        return Section("Schedule")
-    headers |= {"funded": "Funded"} if "funded" in tasks and not tasks["funded"].all() else {}
-    return table_section("Schedule", tasks.sort("planned_date", maintain_order=True), headers)
-
-
 def findings_section(found: pl.DataFrame) -> Section:
     order = pl.col("severity").cast(findings.SCHEMA["severity"])
     located = found.sort(order, maintain_order=True).with_columns(

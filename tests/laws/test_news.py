@@ -9,6 +9,7 @@ The standards force these exceptions, which the cases leave out:
 - Annex 5.A fits the shape of a curve to five or more failures, so there are at most three.
 """
 
+import itertools
 from datetime import timedelta
 
 from hypothesis import given
@@ -140,7 +141,7 @@ def test_6_a_device_runs_no_longer_than_the_interval_in_which_it_failed(draw):
         interval, overhauled = last_failed_interval(outcome.case)
         assert outcome.device["due_date"] <= max(overhauled + interval, AS_OF), outcome.case
         days = sorted(task["planned_date"] for task in outcome.rows("schedule", letter="R"))
-        for earlier, later in zip(days, days[1:], strict=False):
+        for earlier, later in itertools.pairwise(days):
             assert later - earlier <= max(interval, timedelta(days=31)), outcome.case
 
 

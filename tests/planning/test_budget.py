@@ -28,7 +28,11 @@ FLAT_PRICE = Costs(grades={"A": 10, "B": 10, "C": 10})
 def jobs(seed):
     draw = np.random.default_rng(seed)
     count = draw.integers(5, 14)
-    return draw.lognormal(0, 3, count), draw.choice([1.0, 2, 4, 14], count), float(draw.integers(3, 20))
+    return (
+        draw.lognormal(0, 3, count),
+        draw.choice([1.0, 2, 4, 14], count),
+        float(draw.integers(3, 20)),
+    )
 
 
 @given(st.integers(0, 10**6))
@@ -50,7 +54,9 @@ def test_the_solver_prints_nothing(capfd):
 
 def one_a_year(as_of=AS_OF, inspections=(), **plan):
     options = Options(plan=Plan(budget_per_year=10, years=5, **plan), costs=FLAT_PRICE)
-    return assess(frame(OVERDUE), None, frame(inspections), as_of=as_of, options=options, outlook=True)
+    return assess(
+        frame(OVERDUE), None, frame(inspections), as_of=as_of, options=options, outlook=True
+    )
 
 
 def days_of(result):
@@ -62,6 +68,17 @@ def test_the_most_risk_comes_first_and_the_rest_keep_their_calendar_years():
     assert days_of(one_a_year()) == {"C6": AS_OF} | later
     assert days_of(one_a_year(date(2026, 12, 20))) == {"C6": date(2026, 12, 20)} | later
     assert one_a_year().schedule["budget_year"].to_list() == [2026, 2027, 2028, 2029]
+
+
+def test_what_waits_on_work_that_is_put_off_stands_still_too():
+    def future(as_of):
+        rows = one_a_year(as_of, df_target=4).schedule.filter(pl.col("component_id") != "C6")
+        return (
+            rows.filter("provisional").select("task_id", "due_date", "planned_date").sort("task_id")
+        )
+
+    assert future(AS_OF).height >= 3
+    assert future(AS_OF).equals(future(date(2026, 12, 9)))
 
 
 def test_a_years_money_is_spent_once():
@@ -92,7 +109,9 @@ def funded():
 
 def test_a_budget_is_kept_and_its_curve_falls(funded):
     tight, ample, none = funded(190), funded(1e6), funded(0)
-    spent = tight.schedule.filter("funded").group_by("budget_year").agg(pl.col("cost").sum())["cost"]
+    spent = (
+        tight.schedule.filter("funded").group_by("budget_year").agg(pl.col("cost").sum())["cost"]
+    )
     assert (spent.max() <= 190 + 1e-9, found(tight, code="budget_exceeded").height) == (True, 0)
     assert (tight.schedule["planned_date"] > tight.schedule["due_date"]).any()
     assert set(tight.schedule["task_id"]) == set(ample.schedule.filter("funded")["task_id"])

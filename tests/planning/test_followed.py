@@ -71,7 +71,10 @@ class Followed(RuleBasedStateMachine):
 
     def it_has_kept_its_word(self, done):
         late_repairs = self.schedule.filter(action="repair_or_replace", due_date=self.site.today)
-        self.warned_of |= {*late_repairs["component_id"], *self.schedule.filter(basis="ffs")["component_id"]}
+        self.warned_of |= {
+            *late_repairs["component_id"],
+            *self.schedule.filter(basis="ffs")["component_id"],
+        }
         is_promised = pl.col("due_date") <= self.promised_until
         self.promised.subtract(done.filter(is_promised)["component_id"])
         left = Counter(self.schedule.filter(IN_THE_FIELD, is_promised)["component_id"])
@@ -86,20 +89,23 @@ class Followed(RuleBasedStateMachine):
         before = self.schedule
         self.site.today += timedelta(nights)
         self.run()
-        self.it_has_stood_still(before)
+        self.it_has_stood_still(before, nights)
         self.overdue_work_has_aged(before)
         self.take_its_word()
 
-    def it_has_stood_still(self, before):
+    def it_has_stood_still(self, before, nights):
         equipment = pl.coalesce("equipment_id", "component_id")
-        is_for_today = IN_THE_FIELD & (pl.col("planned_date") <= self.site.today)
-        if self.plan.budget_per_year is not None:
-            # Work that was paid for and not done takes its money from what comes next.
-            if before.filter(is_for_today, "funded").height:
-                return
+        is_for_today = IN_THE_FIELD & pl.col("funded") & (pl.col("planned_date") <= self.site.today)
+        # Work that was paid for and not done takes the money of the year that it slips into.
+        may_slip = nights > 1 or self.plan.budget_year_began(self.site.today) == self.site.today
+        if self.plan.budget_per_year and may_slip and before.filter(is_for_today).height:
+            return
+        is_due = IN_THE_FIELD & (pl.col("due_date") <= self.site.today)
         both = pl.concat([before, self.schedule])
-        waiting = both.filter(is_for_today).select(equipment).to_series().implode()
-        is_free = ~equipment.is_in(waiting) & (pl.col("planned_date") > self.site.today)
+        waiting = both.filter(is_for_today | is_due).select(equipment).to_series().implode()
+        is_put_off = pl.col("overdue_since").is_not_null() & (nights == 1)
+        is_free = ~equipment.is_in(waiting) | is_put_off
+        is_free &= pl.col("planned_date") > self.site.today
         what = ("effectiveness", "planned_date", "funded")
         then = by_id(before.filter(is_free), *what)
         now = by_id(self.schedule, *what)
@@ -125,23 +131,35 @@ class Followed(RuleBasedStateMachine):
         paid = forecast.filter(~is_short)
         assert paid["df_with_funded"].to_list() == paid["df_with_plan"].to_list()
         is_done = pl.col("funded") & pl.col("action").is_in(["inspect", "repair_or_replace"])
-        first_done = self.schedule.filter(is_done).group_by("component_id").agg(
-            first_done=pl.col("planned_date").min()
+        first_done = (
+            self.schedule.filter(is_done)
+            .group_by("component_id")
+            .agg(first_done=pl.col("planned_date").min())
         )
         untouched = forecast.join(first_done, on="component_id", how="left").filter(
             pl.col("date") < pl.col("first_done").fill_null(date.max)
         )
-        assert untouched["df_with_funded"].to_list() == pytest.approx(untouched["df_total"].to_list())
+        assert untouched["df_with_funded"].to_list() == pytest.approx(
+            untouched["df_total"].to_list()
+        )
 
     @invariant()
     def no_year_is_overspent(self):
         if (budget := self.plan.budget_per_year) is None:
             return
         spend = self.schedule.filter("funded").group_by("budget_year").agg(pl.col("cost").sum())
-        spent = Counter({self.plan.budget_year_began(self.site.today).year: self.result.budget["spent_this_year"][0]})
+        spent = Counter(
+            {
+                self.plan.budget_year_began(self.site.today).year: self.result.budget[
+                    "spent_this_year"
+                ][0]
+            }
+        )
         spent.update(dict(spend.rows()))
         warned = " ".join(self.result.findings.filter(code="budget_exceeded")["message"])
-        assert [y for y, cost in spent.items() if cost > budget + 1e-9 and f"from {y}-" not in warned] == []
+        assert [
+            y for y, cost in spent.items() if cost > budget + 1e-9 and f"from {y}-" not in warned
+        ] == []
 
 
 TestFollowed = Followed.TestCase

@@ -30,7 +30,9 @@ VALVE = {"device_id": "PSV", "service_start_date": ago(4), "set_pressure_mpa": 2
 BUNDLE = {"bundle_id": "E", "service_start_date": ago(4), "weibull_eta_years": 10.0}
 BUNDLE |= {"production_loss_per_day": 0.0, "replacement_cost": 1e5, "inspection_cost": 1e4}
 TURNAROUNDS = (date(2028, 12, 1), date(2032, 12, 1))
-OWN_SCOPE = Scope(mechanism="ssc", access="non_intrusive", grade="B", technique="PAUT", coverage_pct=40)
+OWN_SCOPE = Scope(
+    mechanism="ssc", access="non_intrusive", grade="B", technique="PAUT", coverage_pct=40
+)
 
 
 def cracks_reach(df):
@@ -77,20 +79,29 @@ CASES = {
     "max_interval": Case(4, first("due_date"), AS_OF + timedelta(1461), WALL),
     "min_df": Case({"cracking": 1000}, first("action"), "reduce_consequence"),
     "cof_area_target": Case(20, has(action="reduce_consequence", basis="area_risk"), True),
-    "cof_financial_target": Case(1e6, has(action="reduce_consequence", basis="financial_risk"), True),
+    "cof_financial_target": Case(
+        1e6, has(action="reduce_consequence", basis="financial_risk"), True
+    ),
     "cof_injuries_target": Case(
         1e-6, has(action="reduce_consequence", basis="safety_risk"), True, WITH_PEOPLE
     ),
-    "turnarounds": Case(TURNAROUNDS, first("planned_date"), TURNAROUNDS[0], DRUM, {"prefer_entry": True}),
+    "turnarounds": Case(
+        TURNAROUNDS, first("planned_date"), TURNAROUNDS[0], DRUM, {"prefer_entry": True}
+    ),
     "max_inspections": Case(1, last("action"), "engineering_review", beside={"df_target": 5}),
     "min_gap_years": Case(6, first("due_date"), AS_OF + timedelta(2192), WALL),
-    "package_window_years": Case(0.25, lambda result: result.packages.height, 2, {"components": VESSEL}),
+    "package_window_years": Case(
+        0.25, lambda result: result.packages.height, 2, {"components": VESSEL}
+    ),
     "prefer_entry": Case(True, first("access"), "intrusive", DRUM),
     "scopes": Case((OWN_SCOPE,), first("technique"), "PAUT"),
     "budget_per_year": Case(0, first("funded"), False),
     "budget_year_start": Case("02-01", first("budget_year"), 2030),  # due in January 2031
     "relief_max_interval_years": Case(
-        8, first("due_date"), ago(4) + timedelta(2922), {**WITH_BUNDLE, "bundles": [], "relief_devices": [VALVE]}
+        8,
+        first("due_date"),
+        ago(4) + timedelta(2922),
+        {**WITH_BUNDLE, "bundles": [], "relief_devices": [VALVE]},
     ),
     "bundle_pof_target": Case(
         1 - math.exp(-0.125), first("due_date"), ago(4) + timedelta(1827), WITH_BUNDLE

@@ -9,7 +9,17 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from rbi_calc import Options, Plan, Risk, assess
-from support.calc import AS_OF, CRACKING, ago, found, hoop_ratio, one, reference_plant, total, wall_loss_df
+from support.calc import (
+    AS_OF,
+    CRACKING,
+    ago,
+    found,
+    hoop_ratio,
+    one,
+    reference_plant,
+    total,
+    wall_loss_df,
+)
 
 PLAN_DATE = date(2036, 12, 1)
 

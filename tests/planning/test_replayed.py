@@ -25,7 +25,9 @@ def totals(site, questions):
         copy = {"component_id": str(number)}
         shift = ASKED_ON - day
         own = site.component(tag)
-        tables["components"].append(own | copy | {"service_start_date": own["service_start_date"] + shift})
+        tables["components"].append(
+            own | copy | {"service_start_date": own["service_start_date"] + shift}
+        )
         tables["readings"] += [
             row | copy | {"date": row["date"] + shift}
             for row in site.tables["readings"]
@@ -114,7 +116,9 @@ def test_only_measured_walls_are_repaired_and_each_in_time(planned):
     repairs = result.schedule.filter(action="repair_or_replace")
     assert repairs.height > 10
     assert set(repairs["component_id"]) <= set(result.cmls["component_id"])
-    ends = result.schedule.filter((pl.col("action") == "repair_or_replace") | (pl.col("basis") == "ffs"))
+    ends = result.schedule.filter(
+        (pl.col("action") == "repair_or_replace") | (pl.col("basis") == "ffs")
+    )
     ended = dict(ends.group_by("component_id").agg(pl.col("due_date").min()).rows())
     for cml in result.cmls.filter(pl.col("retirement_date") <= PLAN_DATE).to_dicts():
         assert ended[cml["component_id"]] <= max(cml["retirement_date"], AS_OF)

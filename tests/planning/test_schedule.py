@@ -188,13 +188,19 @@ def test_a_repair_on_thin_grounds_is_provisional_and_comes_after_what_settles_it
     ],
 )
 def test_one_mechanism_never_hides_another(other):
-    wall = {"t_min_mm": 7.0, "readings": [("1", 4, 8.4), ("1", 0, 8.0)], "ssc_susceptibility": "low"}
+    wall = {
+        "t_min_mm": 7.0,
+        "readings": [("1", 4, 8.4), ("1", 0, 8.0)],
+        "ssc_susceptibility": "low",
+    }
     alone, beside = (
         schedule(**wall | more).filter(pl.col("mechanism").is_in(["thinning", "ssc"]))
         for more in ({}, other)
     )
     assert {"thinning"} < set(alone["mechanism"]) | {"ssc"}
-    assert tasks(beside, "effectiveness", "planned_date") == tasks(alone, "effectiveness", "planned_date")
+    assert tasks(beside, "effectiveness", "planned_date") == tasks(
+        alone, "effectiveness", "planned_date"
+    )
 
 
 def test_a_survey_names_every_cml():
@@ -206,7 +212,9 @@ def test_a_survey_names_every_cml():
 def test_an_outside_with_no_loss_does_not_double_the_work_of_the_inside():
     wall = {"t_min_mm": 8.0, "readings": [("1", 4, 9.0), ("1", 0, 8.6)]}
     clean = [(1, "external_corrosion", "A", {"external_loss_mm": 0.0})]
-    assert tasks(schedule(inspections=clean, **wall), "due_date") == tasks(schedule(**wall), "due_date")
+    assert tasks(schedule(inspections=clean, **wall), "due_date") == tasks(
+        schedule(**wall), "due_date"
+    )
 
 
 def test_both_sides_wear_one_wall_and_no_year_counts_twice():
@@ -324,7 +332,12 @@ def test_a_bundle_is_not_replaced_for_its_data_sheet():
 
 def test_a_bundles_risk_is_yearly_wherever_it_is_summed():
     """With eta 10 and beta 3, an age of 8 to 9 has a chance of 1 - exp(0.512 - 0.729)."""
-    bundle = {"bundle_id": "E", "unit": "U", "service_start_date": ago(8), "weibull_eta_years": 10.0}
+    bundle = {
+        "bundle_id": "E",
+        "unit": "U",
+        "service_start_date": ago(8),
+        "weibull_eta_years": 10.0,
+    }
     bundle |= {"production_loss_per_day": 0.0, "replacement_cost": 1e5}
     component = PIPE | {"cof_financial": 0.0}
     result = assess(frame([component]), as_of=AS_OF, outlook=True, bundles=frame([bundle]))

@@ -60,13 +60,15 @@ class Choices:
         return self.removed(np.arange(len(self)), days, day_of(self.period.plan_date))
 
     def cost_of_waiting(self, entries: Indices, year: int, days: Floats) -> Floats:
-        """Return the risk that is added if each is not done in that year, but at its next chance."""
+        """Return the risk that each adds if it is not done in that year, but at its next chance."""
         chances = self.openings[:, year + 1 :].min(axis=1, initial=np.inf)
         is_on_time = self.year[entries] == year
         begins = np.where(is_on_time, self.counts_from[entries], days)
         begins = np.maximum(begins, self.period.year_days[year])
         chance = chances[self.calendar[entries]]
-        return self.removed(entries, begins, np.where(chance <= self.latest[entries], chance, np.inf))
+        return self.removed(
+            entries, begins, np.where(chance <= self.latest[entries], chance, np.inf)
+        )
 
 
 def with_priorities(tasks: pl.DataFrame) -> pl.DataFrame:

@@ -24,7 +24,7 @@ _ITEMS_NAMED = 5
 
 @dataclass(frozen=True)
 class Funding:
-    """`tasks` have their priorities and prices. So is `recorded`, this budget year's work, priced."""
+    """`tasks` have priorities and prices. `recorded` is this budget year's work, with prices."""
 
     tasks: pl.DataFrame
     recorded: pl.DataFrame
@@ -116,7 +116,8 @@ class Funding:
                 f"In the budget year from {self.period.years[year]}, the tasks that come first "
                 f"(fitness for service, thickness, interval, legal dates and repairs) alone cost "
                 f"{self._first[year]:,.10g}"
-                + f", on top of {self._spent[year]:,.10g} of recorded work" * bool(self._spent[year])
+                + f", on top of {self._spent[year]:,.10g} of recorded work"
+                * bool(self._spent[year])
                 + f", and the budget is {self._budget:,.10g}. They stay funded, and nothing else "
                 "is. Raise budget_per_year.",
             )
@@ -145,7 +146,7 @@ def left_over_target(schedule: pl.DataFrame) -> list[pl.DataFrame]:
         return []
     message = (
         f"The budget puts off or leaves out work on {len(tags):,} of the items, first on "
-        f"{', '.join(tags.head(_ITEMS_NAMED))}. They will pass their targets: df_with_funded in the "
-        "forecast shows by how much. See `funded` in the schedule, or raise budget_per_year."
+        f"{', '.join(tags.head(_ITEMS_NAMED))}. They will pass their targets: df_with_funded in "
+        "the forecast shows by how much. See `funded` in the schedule, or raise budget_per_year."
     )
     return [findings.single("warning", "work_not_funded", message)]

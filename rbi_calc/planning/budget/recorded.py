@@ -29,8 +29,8 @@ def recorded_inspections(facts: Facts) -> pl.DataFrame:
     rows = facts.plant.inspections.filter(
         pl.col("date") >= began, pl.col("effectiveness") != "E", plan.budget_per_year is not None
     ).with_columns(pl.col("mechanism", "effectiveness", "access").cast(pl.String))
-    ways = scope_rows(plan.all_scopes()).group_by(scope="mechanism", effectiveness="grade")
-    ways = ways.agg(
+    by_grade = scope_rows(plan.all_scopes()).group_by(scope="mechanism", effectiveness="grade")
+    ways = by_grade.agg(
         from_outside=(pl.col("access") == "non_intrusive").any(),
         by_entry=(pl.col("access") == "intrusive").any(),
     )

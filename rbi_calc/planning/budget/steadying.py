@@ -14,7 +14,7 @@ from rbi_calc.planning.owners import EQUIPMENT
 from rbi_calc.planning.packages import ENTERS
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.schedule import task_id
-from rbi_calc.planning.tasks import IN_THE_FIELD, TASKS
+from rbi_calc.planning.tasks import IN_THE_FIELD, TASKS, Timing
 
 _OF_THE_FIRST_WALK = ("df_before", "df_after", "risk_removed_per_year", "gain_ends", "own_cost")
 _TAKEN = [name for name in TASKS if name not in (*CHAIN, *_OF_THE_FIRST_WALK)]
@@ -35,7 +35,12 @@ def steadied(
 ) -> pl.DataFrame:
     """Return the tasks, with the future ones as `early`, the walk from that first day, has them."""
     as_of = period.as_of
-    steady = early.select(*_TAKEN, task_id=task_id())
+    is_missed = pl.col("planned_date") <= as_of  # the package that it would have joined
+    steady = early.select(*_TAKEN, task_id=task_id()).with_columns(
+        pl.col("needs_outage") | ENTERS & is_missed,
+        planned_date=pl.when(is_missed).then("needed_on").otherwise("planned_date"),
+        timing=pl.when(is_missed).then(Timing.DUE.literal).otherwise("timing"),
+    )
     rows = tasks.with_columns(task_id=task_id(), done_today=_is_done_today(funded, as_of)).join(
         steady, on="task_id", how="left", suffix="_steady", maintain_order="left"
     )

@@ -10,6 +10,7 @@ from rbi_calc.planning.budget.choices import Choices
 from rbi_calc.planning.inspections.visits import Flags
 from rbi_calc.probability.mechanism import Indices
 
+_DAYS_APART = 1e6  # more than any day number, so that one number names a job and its day
 Buy = Callable[[Floats, Floats, float], Flags]  # of the jobs' values and costs, and the money
 
 
@@ -53,10 +54,14 @@ def _jobs(
 ) -> tuple[Indices, Floats, Floats]:
     """Each entry's job, and each job's value and cost."""
     is_moved = days != choices.day[entries]
-    on_its_day = np.stack([choices.job[entries], np.where(is_moved, days, 0).astype(np.intp)])
-    names, job = np.unique(on_its_day[0] << 20 | on_its_day[1], return_inverse=True)
+    moved_to = np.where(is_moved, days, 0)
+    names, job = np.unique(choices.job[entries] * _DAYS_APART + moved_to, return_inverse=True)
     access = np.zeros(len(names))
     price = np.where(is_moved, choices.access_price[entries], choices.unpaid_access[entries])
     np.maximum.at(access, job, price)
     value = np.bincount(job, choices.cost_of_waiting(entries, year, days), len(names))
-    return job, value, np.bincount(job, choices.own_cost[entries], len(names)) + access
+    return (
+        job,
+        value.astype(float),
+        np.bincount(job, choices.own_cost[entries], len(names)) + access,
+    )

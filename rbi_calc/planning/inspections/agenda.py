@@ -23,7 +23,10 @@ class Agenda:
         self._rules = rules
         self._repair_days = repair_days
         self._resumed = np.zeros(0, dtype=np.intp)
-        self._set(deadlines[DEADLINES.names()], {name: deadlines[name].to_numpy().copy() for name in _DAYS})
+        self._set(
+            deadlines[DEADLINES.names()],
+            {name: deadlines[name].to_numpy().copy() for name in _DAYS},
+        )
 
     def _set(self, rows: pl.DataFrame, days: dict[str, Floats]) -> None:
         self.rows = rows
@@ -84,7 +87,9 @@ class Agenda:
         np.minimum.at(days, cell, day)
         return days, which
 
-    def met_by(self, row: Indices, mechanism: Indices, day: Floats) -> tuple[Floats, Indices, Floats]:
+    def met_by(
+        self, row: Indices, mechanism: Indices, day: Floats
+    ) -> tuple[Floats, Indices, Floats]:
         """Return the day and the row of the first fixed deadline that a visit on each day meets.
 
         Third comes the day of the first legal one.

@@ -56,7 +56,12 @@ class Work:
 
     def of(self, places: Indices) -> "Work":
         """Return that of some of the components."""
-        return Work(*(array[:, places] for array in (self.chosen, self.grade, self.enters, self.day)))
+        return Work(
+            self.chosen[:, places],
+            self.grade[:, places],
+            self.enters[:, places],
+            self.day[:, places],
+        )
 
     def done_to(self, damage: Damage) -> Damage:
         mechanism, row = np.nonzero(self.chosen)
@@ -102,7 +107,7 @@ def at_grade(occasion: Occasion, chosen: Flags, grade: Indices) -> Work:
 
 
 def _best_work(occasion: Occasion, chosen: Flags, is_over: Flags) -> tuple[Work, Floats]:
-    """The best that needs no entry; unless that would not last; and in an outage only if need be."""
+    """The best that needs no entry, unless that would not last; in an outage only if need be."""
     damage = occasion.damage
     options = occasion.rules.access_options[:, :, occasion.rows]
     best_grade = (options > 0).argmax(axis=1)

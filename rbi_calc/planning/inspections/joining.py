@@ -69,7 +69,9 @@ class Packages:
     def _note_others(self, equipment: Indices, until: Floats) -> None:
         owner, day, enters = self._others
         if len(owner):
-            last = np.searchsorted(owner * _DAYS_APART + day, equipment * _DAYS_APART + until, "right")
+            last = np.searchsorted(
+                owner * _DAYS_APART + day, equipment * _DAYS_APART + until, "right"
+            )
             last = last[(last > 0) & (owner[last - 1] == equipment)] - 1
             self.note(owner[last], day[last], enters[last])
 

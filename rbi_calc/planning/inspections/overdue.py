@@ -26,7 +26,7 @@ class Overdue:
 
 
 def gains(damage: Damage, rules: Rules, rows: Indices, day: Floats) -> Floats:
-    """Return how far an inspection on that day lowers each DF some years on, as [mechanism, row]."""
+    """Return how far a look on that day lowers each DF some years on, as [mechanism, row]."""
     later = day + rules.look_ahead_days // 3
     mechanism, place = np.nonzero(rules.can_be_inspected(rows))
     grade = rules.usual_grades(rows)[mechanism, place]
@@ -34,7 +34,9 @@ def gains(damage: Damage, rules: Rules, rows: Indices, day: Floats) -> Floats:
     return damage.by_mechanism(later) - inspected.by_mechanism(later)
 
 
-def overdue(damage: Damage, rules: Rules, target: Floats, started: Floats, is_free: Flags) -> Overdue:
+def overdue(
+    damage: Damage, rules: Rules, target: Floats, started: Floats, is_free: Flags
+) -> Overdue:
     """`started` is each component's first day, and `is_free` marks what may be inspected today."""
     today = np.full(len(damage), rules.today)
     found = Overdue(today.copy(), np.full(is_free.shape, rules.today), today.copy())

@@ -48,7 +48,8 @@ class Rules:
         """Return the best grade from outside, or else by entry, as [mechanism, row]."""
         options = self.access_options[:, :, rows]
         outside = options & FROM_OUTSIDE > 0
-        return np.where(outside.any(axis=1), outside.argmax(axis=1), (options > 0).argmax(axis=1))
+        best = (options > 0).argmax(axis=1)
+        return np.asarray(np.where(outside.any(axis=1), outside.argmax(axis=1), best))
 
     def last_turnaround(self, rows: Indices, earliest: Floats, due: Floats) -> Floats:
         """Return the last turnaround between two days, or the due day itself if there is none."""
@@ -99,4 +100,4 @@ def _turnarounds(units: pl.Series, plan: Plan) -> Floats:
     by_unit = np.full((len(dates), max(1, *map(len, dates.values()))), -np.inf)
     for place, days in enumerate(dates.values()):
         by_unit[place, : len(days)] = days
-    return by_unit[units.cast(pl.Enum(list(dates))).to_physical().to_numpy()]
+    return np.asarray(by_unit[units.cast(pl.Enum(list(dates))).to_physical().to_numpy()])

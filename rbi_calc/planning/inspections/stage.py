@@ -209,5 +209,7 @@ def review_tasks(walked: Walked, items: pl.DataFrame, rules: Rules) -> pl.DataFr
         if cause in _OF_THE_WHOLE_COMPONENT:
             own = own.unique(KEY, keep="first", maintain_order=True)
             own = own.with_columns(mechanism=pl.lit(None, pl.String))
-        parts.append(own.with_columns(stated(_ACTION_OF.get(cause, Action.ENGINEERING_REVIEW), cause)))
+        parts.append(
+            own.with_columns(stated(_ACTION_OF.get(cause, Action.ENGINEERING_REVIEW), cause))
+        )
     return pl.concat(parts)

@@ -88,7 +88,9 @@ class Walk:
         """Return all the work up to the last day, each piece of equipment's in order of date."""
         waiting = self._next_visits(np.arange(len(self._target)))
         while len(waiting):
-            moved = self._packages.brought_forward(waiting, self._last[waiting.mechanism, waiting.row])
+            moved = self._packages.brought_forward(
+                waiting, self._last[waiting.mechanism, waiting.row]
+            )
             moved = joining.costing_no_survey(moved, self._agenda)
             moved = joining.still_holding(moved, self._damage, self._target)
             moved = joining.spoiling_nothing(moved, self._made, self._unplanned, self._target)
@@ -321,7 +323,9 @@ class Walk:
         visits = visits[self._rules.takes_metal[visits.mechanism]]
         damage = self._damage.take(visits.row)
         target = self._target[visits.row]
-        allowance = wall_allowance(damage, damage.by_mechanism(visits.day), visits.mechanism, target)
+        allowance = wall_allowance(
+            damage, damage.by_mechanism(visits.day), visits.mechanism, target
+        )
         due = np.full(len(visits), np.nan)
         each = np.arange(len(visits))
         for asked, wall in damage.when_read(each, visits.mechanism, visits.grade, visits.day):
@@ -330,7 +334,9 @@ class Walk:
             found = search.first_reached(wall, day, self._rules.last_day, least, search.single)
             due[asked] = np.where(found > day, found, np.nan)
         is_due = ~np.isnan(due)
-        self._agenda.add(visits.row[is_due], visits.mechanism[is_due], due[is_due], Cause.NEW_READINGS)
+        self._agenda.add(
+            visits.row[is_due], visits.mechanism[is_due], due[is_due], Cause.NEW_READINGS
+        )
 
     def _set_aside(self, row: Indices, mechanism: Indices, *, undo: bool = False) -> None:
         if len(row):
@@ -343,5 +349,7 @@ class Walk:
         flags = np.zeros(len(made), dtype=bool)
         for row, mechanism, day in self._short:
             asked, own = pairs(made.row, row)
-            flags[own[(made.mechanism[own] == mechanism[asked]) & (made.day[own] == day[asked])]] = True
+            flags[
+                own[(made.mechanism[own] == mechanism[asked]) & (made.day[own] == day[asked])]
+            ] = True
         return flags

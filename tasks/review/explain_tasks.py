@@ -1,0 +1,99 @@
+"""An item's tasks: what each is, why it is there, why on that day, and what it gains."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from rbi_calc.assessment.finish import with_the_plan
+from rbi_calc.planning.period import Period
+from rbi_calc.planning.plant_stages import OtherWork
+from rbi_calc.planning.wording import CAUSES, TIMINGS
+from rbi_tasks.publishing.runs import Run
+from rbi_tasks.report.formatting import shown
+from rbi_tasks.review.sections import Row, Section, table_section
+
+_HOW_RISK_IS_REMOVED = (
+    "Risk removed runs from the planned day to the plan date, or to a repair. The fall in the "
+    "total DF is taken on top of earlier work; tasks of one day share it as they lower their own "
+    "DFs. The measure is {}."
+)
+
+
+def unbudgeted_period(run: Run) -> Period:
+    """Return the run's period as a what-if takes it: one item cannot be funded by itself."""
+    return Period.of(run.as_of, replace(run.options.plan, budget_per_year=None))
+
+
+def planned_alone(
+    run: Run, results: dict[str, pl.DataFrame], other: OtherWork
+) -> dict[str, pl.DataFrame]:
+    """Return the tables of planning for some items, with no budget and no other's packages."""
+    options = replace(run.options, plan=replace(run.options.plan, budget_per_year=None))
+    batches = {name: rows.lazy() for name, rows in results.items()}
+    tables, _ = with_the_plan(batches, other, unbudgeted_period(run), options)
+    return {name: rows.collect() for name, rows in tables.items()}
+
+
+def task_sections(schedule: pl.DataFrame) -> list[Section]:
+    """Return the schedule, and then each task's reasons, which an older run does not have."""
+    tasks = schedule.sort("planned_date", maintain_order=True)
+    headers = {
+        "planned_date": "Planned",
+        "due_date": "Due",
+        "action": "Action",
+        "mechanism": "For",
+        "effectiveness": "Grade",
+        "basis": "Set by",
+        "df_before": "DF before",
+        "df_after": "After",
+        "scope": "What to do",
+    }
+    headers |= {} if tasks["funded"].all() else {"funded": "Funded"}
+    reasons = [
+        (task["task_id"], _why(task), _why_then(task), _gain(task))
+        for task in tasks.drop_nulls("cause").to_dicts()
+    ]
+    note = (
+        _HOW_RISK_IS_REMOVED.format(tasks["risk_measure"][0].replace("_", " ")) if reasons else ""
+    )
+    return [
+        table_section("Schedule", tasks, headers),
+        Section("Why each task", ("Task", "Why", "Why that day", "Risk removed"), reasons, note),
+    ]
+
+
+def _sentence(*clauses: str | None) -> str:
+    text = "; ".join(filter(None, clauses))
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+def _why(task: Row) -> str:
+    meets = task["deadline"] and task["deadline"] != (task["overdue_since"] or task["due_date"])
+    return _sentence(
+        CAUSES[task["cause"]], f"it also meets a date of {task['deadline']}" if meets else None
+    )
+
+
+def _why_then(task: Row) -> str:
+    is_late = task["overdue_since"] and task["overdue_since"] < task["due_date"]
+    due = f"due since {task['overdue_since']}" if is_late else f"due by {task['due_date']}"
+    if not task["funded"]:
+        return _sentence(due, "no year's budget has money for it")
+    return _sentence(due, TIMINGS[task["timing"]])
+
+
+def _gain(task: Row) -> str:
+    removed = task["risk_removed"]
+    years = task["years_counted"]
+    if removed is None:
+        return "Not counted: it lowers no risk that can be weighed in this measure."
+    if not removed:
+        return "0: it finds what was predicted, and the total DF stays as it was."
+    per_year = removed / years
+    if per_df := task["risk_per_df"]:
+        yearly = (
+            f"a mean fall in DF of {shown(per_year / per_df)} x {shown(per_df)} a year for each"
+        )
+    else:
+        yearly = f"a mean fall in risk of {shown(per_year)} a year"
+    return f"{shown(removed)} = {yearly} x {shown(years)} years"
