@@ -10,6 +10,7 @@ from rbi_calc.inputs.vocabulary import INTERNAL_CRACKING
 from rbi_calc.plant.external_losses import faster_than_expected
 from rbi_calc.plant.inspections import last_date
 from rbi_calc.plant.state import Plant
+from rbi_calc.plant.walls import is_only_just_through
 from rbi_calc.ranks import Rank, modelled_unless
 
 # The mechanism of DNV-RP-G101 under which an inspection's cracks count
@@ -27,6 +28,13 @@ _UNKNOWN_COV = 0.5
 _MEAN, _SD, _MODEL = pl.col("mean_rate_mm_y"), pl.col("sd_rate_mm_y"), pl.col("model")
 SEEN = "seen_{}"
 MEASURED_RATE = pl.max_horizontal("measured_rate_mm_y", "lifetime_rate_mm_y")
+_IS_THROUGH = pl.col("wall_mm") <= pl.col("thickness_mm") - pl.col("cladding_thickness_mm")
+# One reading is no trend, and the cladding's says nothing of the metal behind it.
+_IS_TRENDED = (
+    yes("trend_valid")
+    & given("measured_rate_mm_y")
+    & ~(surely(_IS_THROUGH) & is_only_just_through())
+)
 
 
 def crack_history(plant: Plant) -> pl.DataFrame:
@@ -77,7 +85,7 @@ def _within_the_wall(rows: pl.DataFrame, mechanism: str) -> pl.DataFrame:
     return rows.with_columns(
         warning(
             "wall_limits_rate",
-            is_limited & ~(yes("trend_valid") & MEASURED_RATE.is_not_null()),
+            is_limited & ~_IS_TRENDED,
             "The model's rate would have taken more metal than the readings allow, so the highest "
             "rate that they do allow is used. Spot readings can miss pits: confirm it by a scan.",
             "trend_valid",
@@ -116,7 +124,7 @@ def with_rates(rows: pl.DataFrame, degradation: Degradation) -> pl.DataFrame:
             surely(pl.col("thinning_mechanism") == "erosion") if name == "erosion" else pl.lit(True)
         )
         assigned = pl.when(is_theirs).then("corrosion_rate_mm_y")
-        trended = yes("trend_valid") & measured.is_not_null()
+        trended = _IS_TRENDED
         unexpected = (
             pl.col("is_insignificant") & blank("referral") & (measured > assigned.fill_null(0))
         )

@@ -35,7 +35,7 @@ class Facts:
     @cached_property
     def measured(self) -> pl.DataFrame:
         """`wall_ends.measured_walls`."""
-        return measured_walls(self.plant, self.cmls)
+        return measured_walls(self.plant, self.cmls, self.wall_rates)
 
     @cached_property
     def predicted(self) -> pl.DataFrame:

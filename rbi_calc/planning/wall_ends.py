@@ -12,12 +12,14 @@ CLOSEST_SURVEYS_DAYS = 90  # or halving the life that is left would never end
 MOOT_DAYS = 90  # a look this close to a repair would tell nobody anything
 WALL = [KEY, "mechanism"]  # the inside, or the outside, of a component
 _READ_TO_MM = 0.05  # half of a gauge's last digit
-_MINOR_SHARE = 0.8  # of the inside's life; an outside loss that leaves this much is minor
+_MINOR_YEARS = 100  # an outside loss that would take this long to retire the wall is minor
 _IS_INSIDE = pl.col("mechanism") == "thinning"
 _READ = day_number(pl.col("last_date"))
 
 
-def measured_walls(plant: Plant, cmls: pl.DataFrame) -> pl.DataFrame:
+def measured_walls(
+    plant: Plant, cmls: pl.DataFrame, wall_rates: dict[str, pl.DataFrame]
+) -> pl.DataFrame:
     """Return a row for each `WALL` that has been measured. Days are day numbers.
 
     Takes the columns of `cmls.parquet`, and gives:
@@ -74,19 +76,37 @@ def measured_walls(plant: Plant, cmls: pl.DataFrame) -> pl.DataFrame:
         )
         .with_columns(pl.col("cmls").list.join(", ").replace("", None))
     )
-    return _without_minor_outsides(walls, plant)
+    return _with_the_inside(walls, _minor_outsides(plant, cmls, wall_rates))
 
 
-def _without_minor_outsides(walls: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    """The outside's life counts the inside's loss. If that is nearly all, it is the inside's work.
+def _is_minor(outer_mm_y: pl.Expr) -> pl.Expr:
+    """Takes `spare_mm` of the furnished wall."""
+    return surely(outer_mm_y * _MINOR_YEARS <= pl.col("spare_mm"))
 
-    The inside then takes the sooner repair, and the outside sets no date of its own.
+
+def _minor_outsides(
+    plant: Plant, cmls: pl.DataFrame, wall_rates: dict[str, pl.DataFrame]
+) -> pl.Series:
+    """The keys of the components whose outside was measured, and loses next to nothing."""
+    rows = cmls.filter(~_IS_INSIDE)
+    furnished_mm = plant.components["thickness_mm"].gather(rows[KEY])
+    rows = rows.with_columns(spare_mm=furnished_mm - pl.col("t_required_mm"))
+    rates = [
+        rows.select(
+            KEY, rate_mm_y=pl.max_horizontal("long_term_rate_mm_y", "short_term_rate_mm_y")
+        ),
+        *(own[[KEY, "rate_mm_y"]] for name, own in wall_rates.items() if name != "thinning"),
+    ]
+    fastest = pl.concat(rates).group_by(KEY).agg(pl.col("rate_mm_y").max())
+    return rows.join(fastest, on=KEY).filter(_is_minor(pl.col("rate_mm_y").fill_null(0)))[KEY]
+
+
+def _with_the_inside(walls: pl.DataFrame, keys: pl.Series) -> pl.DataFrame:
+    """The outside's life counts the inside's loss. For these, that is nearly all of it.
+
+    So the inside takes the sooner repair, and the outside sets no date of its own.
     """
-    started = day_number(pl.lit(plant.components["service_start_date"].gather(walls[KEY])))
-    inside_ends = pl.when(_IS_INSIDE).then("life_ends").min().over(KEY)
-    is_minor = ~_IS_INSIDE & surely(
-        pl.col("life_ends") - started >= _MINOR_SHARE * (inside_ends - started)
-    )
+    is_minor = ~_IS_INSIDE & pl.col(KEY).is_in(keys.implode()) & _IS_INSIDE.any().over(KEY)
     minor_retires = pl.when("is_minor").then("retires").min().over(KEY)
     return (
         walls.with_columns(is_minor=is_minor)
@@ -133,7 +153,7 @@ def predicted_walls(
     is_unread = blank("read_day")
     is_unmeasured = ~pl.col("is_measured")
     both = _outside_days(pl.col("inner_mm_y"), pl.col("rate_mm_y"))
-    is_material = both < _MINOR_SHARE * _outside_days(pl.col("inner_mm_y"), pl.lit(0.0))
+    is_material = ~_is_minor(pl.col("rate_mm_y"))
     lives_outside = [
         pl.when(is_unread | is_unmeasured, is_material).then(both),
         pl.when(is_unread, is_unmeasured).then(_outside_days(pl.lit(0.0), pl.col("rate_mm_y"))),

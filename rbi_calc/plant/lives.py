@@ -107,9 +107,9 @@ def _outside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.D
         pl.coalesce("measured_rate_mm_y", from_new), "lifetime_rate_mm_y"
     )
     measured = attach(measured_rates(plant), components[[KEY, "service_start_date"]])
-    measured = measured.select(KEY, inner_mm_y=inner_rate)
+    measured = measured.select(KEY, inner_mm_y=inner_rate, inner_mean_mm_y="furnished_rate_mm_y")
     owners = attach(_owners(plant, in_use), measured).with_columns(
-        components["thinnest_date"], pl.col("inner_mm_y").fill_null(0)
+        components["thinnest_date"], pl.col("inner_mm_y", "inner_mean_mm_y").fill_null(0)
     )
     was_measured = (pl.col("thickness_rank") == Rank.MEASURED) | pl.col("renewed")
     locations = plant.outside.filter(was_measured)
@@ -120,11 +120,13 @@ def _outside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.D
     locations = locations.with_columns(
         own["mechanism"], pl.col("last_thickness_mm") - own["lost_inside_mm"].fill_null(0)
     )
-    inner = pl.col("inner_mm_y")
     # Under 0 where the inside was read later, so that those years' loss is not counted twice
     unread_years = years_between(pl.col("thinnest_date"), pl.col("last_date")).fill_null(0)
 
     def from_both_sides(basis: str, outer: pl.Expr, rank: pl.Expr, coated: pl.Expr) -> Rate:
+        # A day before the inside's last reading is found by that side's mean rate from new.
+        is_past = (unread_years < 0) & (pl.col("spare_mm") + outer * (unread_years + coated) < 0)
+        inner = pl.when(is_past).then("inner_mean_mm_y").otherwise("inner_mm_y")
         return Rate(basis, outer + inner, rank, inner * (unread_years + coated), coated)
 
     # A loss that was measured under a coating shows what that coating is worth.

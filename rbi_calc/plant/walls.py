@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from rbi_calc.expressions import KEY, given, years_between
+from rbi_calc.expressions import KEY, given, positive, surely, years_between
 from rbi_calc.findings import ROW, SOURCE, row_of
 from rbi_calc.plant.joins import of_owner
 from rbi_calc.plant.state import Plant
@@ -47,6 +47,16 @@ def thinnest_carried_forward(rates: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     age = years_between(pl.col("start_date"), pl.lit(plant.as_of))
     readings = latest_readings(rates[[KEY, "rate_mm_y"]], plant)
     return thinnest_today(readings, pl.col("rate_mm_y").fill_null(0) * age)
+
+
+def is_only_just_through() -> pl.Expr:
+    """Return whether a clad part still lacks two readings that surely lie in its base metal.
+
+    Until then, the rate between its readings is the cladding's. Takes `measured_rates`.
+    """
+    base_metal_mm = pl.col("thickness_mm") - pl.col("cladding_thickness_mm")
+    is_in_doubt = pl.col("earlier_wall_mm") > base_metal_mm - GAUGE_ERROR_MM
+    return positive("cladding_thickness_mm") & surely(is_in_doubt)
 
 
 def measured_rates(plant: Plant) -> pl.DataFrame:

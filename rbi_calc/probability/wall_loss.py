@@ -51,7 +51,11 @@ def prepare(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFr
     start = pl.col("start_thickness_mm")
     # An inspection's readings are often dated days or weeks after it.
     campaign = timedelta(days=CAMPAIGN_DAYS if mechanism == "thinning" else 0)
-    first = pl.max_horizontal(pl.col("start_date") - campaign, "service_start_date")
+    measured_on = pl.col("start_date")
+    if mechanism == "thinning":
+        # A floor's credit is so large that it may not hang on which location is the thinnest.
+        measured_on = pl.max_horizontal(measured_on, pl.when("is_tank_bottom").then("last_survey"))
+    first = pl.max_horizontal(measured_on - campaign, "service_start_date")
     in_service = plant.options.credit_inspections == "in_service"
     components = components.with_columns(
         counted_from=pl.col("service_start_date") if in_service else first

@@ -6,6 +6,7 @@ The standards force these exceptions, which the cases leave out:
   every CML is read in each survey, and no measurement is added.
 - A rise of over 1 mm and 15 % is new metal, whose old rate stands.
 - Part 5, 6.3.6 weighs a pass more after a failure, so it is the latest pop test that changes.
+- DNV-RP-G101 widens its spread with its mean, which lowers a PoF that is over a half.
 - Annex 5.A fits the shape of a curve to five or more failures, so there are at most three.
 """
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from pytest import approx
 
-from rbi_calc import Options
+from rbi_calc import Options, Plan
 from support import cases
 from support.calc import AS_OF
 from support.cases import CASES_IN_AN_EXAMPLE, SEEDED, changed, outcomes, paired
@@ -47,7 +47,8 @@ def one_loss_three_ways(draw):
 
 @given(SEEDED)
 def test_1_the_same_metal_retires_on_the_same_day_from_either_side(draw):
-    options = Options(methods=draw.choice([("api581",), ("dnv_g101",)]))
+    # Under a target, each side's own DF may call for the repair sooner.
+    options = Options(methods=draw.choice([("api581",), ("dnv_g101",)]), plan=Plan(df_target=1e9))
     pairs = [one_loss_three_ways(draw) for _ in range(CASES_IN_AN_EXAMPLE)]
     for inside, outside in paired(pairs, options=options):
         (cml,) = inside.rows("cmls")

@@ -5,7 +5,7 @@ A case is a dict of tables' rows with no ids. Hypothesis seeds the `random.Rando
 
 from copy import deepcopy
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 from hypothesis import strategies as st
@@ -259,7 +259,7 @@ class Outcome:
         names = ("pof", "cof_area_m2", "cof_financial", "area_risk", "financial_risk")
         figures = {name: self.total[name] for name in names}
         figures |= {f"df {row['mechanism']}": row["df"] for row in self.rows("damage_factors")}
-        figures |= {f"dnv {row['mechanism']}": row["pof"] for row in self.rows("dnv")}
+        figures |= {f"dnv {row['mechanism']}": min(row["pof"], 0.5) for row in self.rows("dnv")}
         if "relief_devices" in self.case:
             figures |= {f"device {n}": self.device[n] for n in ("pof_open", "financial_risk")}
         if "bundles" in self.case:
@@ -274,8 +274,13 @@ class Outcome:
         }
         for letter in "CRB":
             tasks = self.rows("schedule", letter=letter)
-            dates[f"first task of {letter}"] = [task["due_date"] for task in tasks]
-        return {name: min(filter(None, days), default=date.max) for name, days in dates.items()}
+            dates[f"first task of {letter}"] = [
+                # A repair takes the place of a survey that would come just before it.
+                task["due_date"] - timedelta(90 * (task["action"] == "repair_or_replace"))
+                for task in tasks
+            ]
+        firsts = {name: min(filter(None, days), default=date.max) for name, days in dates.items()}
+        return {n: max(day, AS_OF) if n.startswith("first") else day for n, day in firsts.items()}
 
 
 def outcomes(cases, options=BOTH_METHODS, outlook=True):

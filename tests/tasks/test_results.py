@@ -269,7 +269,7 @@ def test_explain_gives_each_cmls_life_and_the_row_behind_the_start(tmp_path):
             [],
         )
     )
-    assert "N | 6 | given | 0.25 | long_term | 8 | API 570 | 2030-12-01" in text
+    assert "8 | 6 | given | 0.25 | long_term | 8 | measured | API 570 | 2030-12-01" in text
     assert "start_source | readings.csv, row 3" in text
 
 

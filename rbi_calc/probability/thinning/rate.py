@@ -7,6 +7,7 @@ from rbi_calc.expressions import DAYS_PER_YEAR, blank, given, positive, surely, 
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 from rbi_calc.plant.walls import (
+    is_only_just_through,
     latest_readings,
     measured_rates,
     thinnest_carried_forward,
@@ -198,9 +199,7 @@ def _from_start(components: pl.DataFrame) -> pl.DataFrame:
         .with_columns(cladding_left_mm=left)
         .with_columns(cladding_measured=positive("cladding_left_mm") & surely(by_readings))
     )
-    # Until two readings lie in the base metal, the rate between them is the cladding's.
-    only_just_through = _IS_CLAD & surely(pl.col("earlier_wall_mm") > _BASE_METAL_MM + 1e-9)
-    in_cladding = positive("cladding_left_mm") | only_just_through
+    in_cladding = positive("cladding_left_mm") | is_only_just_through()
     return _cladding_life(_choose(components, in_cladding=in_cladding))
 
 
