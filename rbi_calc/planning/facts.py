@@ -5,7 +5,6 @@ from functools import cached_property
 
 import polars as pl
 
-from rbi_calc.design.limits import limits
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, day_number
 from rbi_calc.options.plan import Plan
 from rbi_calc.planning.period import Period
@@ -54,7 +53,7 @@ class Facts:
     @cached_property
     def code(self) -> pl.DataFrame:
         """Each component's `design.limits`, with the `code_day` of its next thickness survey."""
-        rows = self.plant.components[[KEY]].hstack(limits(self.plant.components))
+        rows = self.plant.components[[KEY]].hstack(self.plant.limits)
         inside = self.measured.filter(mechanism="thinning")[[KEY, "code_day"]]
         rows = self.last_seen(attach(rows, inside).with_columns(mechanism=pl.lit("thinning")))
         longest_days = pl.coalesce("longest_with_no_rate", "longest") * DAYS_PER_YEAR

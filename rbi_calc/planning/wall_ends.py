@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from rbi_calc.design.limits import limits
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, given, surely
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
@@ -147,7 +146,7 @@ def predicted_walls(
         "thinnest_reading_mm",
         start=day_number(pl.col("service_start_date")),
         read_day=day_number(pl.col("thinnest_date")),
-        spare_mm=(pl.col("thickness_mm") - limits(plant.components)["t_required_mm"]).clip(0),
+        spare_mm=(pl.col("thickness_mm") - plant.limits["t_required_mm"]).clip(0),
         inner_mm_y=inside["rate_mm_y"].fill_null(0),
     )
     is_unread = blank("read_day")

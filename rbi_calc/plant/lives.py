@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.design.limits import limits, with_code_interval
+from rbi_calc.design.limits import with_code_interval
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, either, given, years_between
 from rbi_calc.findings import warning
 from rbi_calc.plant.joins import attach
@@ -41,7 +41,7 @@ def lives(
 
     `inside` and `outside` are `RATES_IN_USE`. A life takes that rate where it is the higher.
     """
-    required = limits(plant.components)
+    required = plant.limits
     parts = [with_lives(_inside(plant, inside, required), plant.as_of, plan_date)]
     if plant.outside.height:
         parts.append(_outside(plant, outside, required))

@@ -8,6 +8,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.design.checks import design_warnings
+from rbi_calc.design.limits import limits
 from rbi_calc.design.strength_at_temperature import at_design_temperature
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.findings import flag, warning
@@ -43,6 +44,11 @@ class Plant:
     as_of: date
     options: Options
     traced: bool = False  # record what only an audit needs
+
+    @cached_property
+    def limits(self) -> pl.DataFrame:
+        """`design.limits` of each component."""
+        return limits(self.components)
 
     @cached_property
     def _by_mechanism(self) -> dict[tuple[str], pl.DataFrame]:
