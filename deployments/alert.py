@@ -1,4 +1,4 @@
-"""Make Prefect post to a webhook when a component crosses its target, or a run fails.
+"""Make Prefect post to a webhook when a target is crossed, a decision ends, or a run fails.
 
 PREFECT_API_URL=http://127.0.0.1:4200/api python deployments/alert.py WEBHOOK_URL
 
@@ -19,6 +19,11 @@ ALERTS = {
     "rbi: a component crossed its target": (
         {"rbi.component.crossed-target"},
         "event.payload.component_id ~ ' crossed its target: ' ~ event.payload.cause",
+    ),
+    "rbi: a decision or a temporary repair ended": (
+        {"rbi.decision.ended", "rbi.temporary-repair.expired"},
+        "(event.payload.component_id or 'The plant') ~ ': its ' ~ event.payload.kind ~ ' is ' "
+        "~ event.payload.state",
     ),
     "rbi: a run failed": (
         {"rbi.run.failed", "rbi.run.refused"},

@@ -1,6 +1,6 @@
 """`rbi check`: a run's reading and judging, with nothing written."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -11,10 +11,11 @@ from rbi_calc.assessment.batch import assess_batch
 from rbi_calc.assessment.finish import Stored, finish_plant
 from rbi_calc.assessment.whole_plant import with_shared_values
 from rbi_calc.inputs.linking import slice_of
+from rbi_calc.planning import handover
 from rbi_flows.progress import Progress
 from rbi_tasks.loading.checks import CheckResult, judge_load, refuse_if_blocked
 from rbi_tasks.loading.validation import Load, receive, refuse_if_too_many, validate
-from rbi_tasks.publishing.manifest import STATUSES
+from rbi_tasks.publishing.manifest import count_statuses
 from rbi_tasks.publishing.runs import latest_run
 from rbi_tasks.study import Study
 
@@ -30,9 +31,8 @@ class DryRun:
     statuses: dict[str, int]
 
     def refuse_if_unfit(self) -> None:
-        refuse_if_too_many(
-            self.study, self.statuses["rejected"], sum(self.statuses.values()), self.findings
-        )
+        total = sum(self.statuses.values()) - self.statuses.get("retired", 0)
+        refuse_if_too_many(self.study, self.statuses["rejected"], total, self.findings)
         refuse_if_blocked(self.checks, self.load)
 
 
@@ -48,22 +48,22 @@ def dry_run(study: Study, as_of: date, out: Path, progress: Progress) -> DryRun:
     options = study.settings.options()
     total = load.inputs.components.height
     inputs = with_shared_values(load.inputs, as_of, options)
-    tables = {name: rows.lazy() for name, rows in inputs.frames().items()}
-    parts: dict[str, list[pl.DataFrame]] = {"pof": [], "findings": []}
+    tables = inputs.keyed()
+    parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
     for first in range(0, total, _COMPONENTS_AT_ONCE):
         progress("Look for missing data", 0.5 + first / total / 2)
         batch = slice_of(tables, first, _COMPONENTS_AT_ONCE)
         results = assess_batch(batch, as_of, options, outlook=False)
-        for table, rows in parts.items():
-            rows.append(results[table])
+        for table in results.keys() & {"pof", "findings", handover.DECISIONS}:
+            parts[table].append(results[table])
     batches = {name: pl.concat(rows, how="diagonal_relaxed").lazy() for name, rows in parts.items()}
-    finished = finish_plant(batches, Stored(tables, inputs.special), as_of, options, outlook=False)
-    found = pl.concat([load.findings, finished["findings"].collect()])
-    statuses = Counter(finished["pof"].select("status").collect().to_series())
+    stored = Stored(tables, inputs.special, load.findings)
+    finished = finish_plant(batches, stored, as_of, options, outlook=False)
+    found = finished["findings"].collect()
     return DryRun(
         study,
         load,
         checks,
         found.sort("severity", maintain_order=True),
-        {status: statuses[status] for status in STATUSES},
+        count_statuses(finished["pof"]),
     )

@@ -26,7 +26,8 @@ _RESULTS = f"""# Result columns
 
 Each table is a Parquet file of flat, typed columns, and starts with `run_id` and `as_of`. The
 DNV tables are written only when that method is on, `budget` only under a budget, `task_changes`
-only after an earlier run, and those of relief devices and bundles only for a study that has some.
+only after an earlier run, and `endings` only when something has ended. Those of relief devices,
+bundles, decisions and temporary repairs are written only for a study that has some.
 """
 
 
@@ -45,6 +46,8 @@ def _values(column: Column) -> str:
 def _if_blank(column: Column) -> str:
     if column.required:
         return "**required**" + (f", or {' or '.join(column.unless)}" if column.unless else "")
+    if column.required_for:
+        return f"**required** for {', '.join(column.required_for)}"
     return (
         "absent"
         if column.presence

@@ -5,6 +5,7 @@ from functools import cache
 import pandera.polars as pa
 import polars as pl
 
+from rbi_calc.inputs.linking import HAS_A_RESULT
 from rbi_schemas.results import RESULTS
 from rbi_schemas.validation import failures, named_check
 
@@ -33,7 +34,7 @@ def _rules(*, by_api581: bool) -> dict[str, dict[str, tuple[str, pl.Expr]]]:
         for name in RESULTS["pof"].columns
         if name.startswith(("df_", "pof", "cof_area_m", "cof_i")) or name == "cof_financial"
     ]
-    has_pof = (pl.col("status") != "rejected") & by_api581
+    has_pof = HAS_A_RESULT & by_api581
     return {
         "pof": _not_negative(
             *(name for name in figures if name not in ("pof_category", "df_target"))

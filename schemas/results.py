@@ -9,6 +9,7 @@ from rbi_schemas.result_tables import (
     overview,
     planning,
     probability,
+    records,
     special_equipment,
 )
 
@@ -16,7 +17,7 @@ FORMAT_VERSION = 1
 
 RESULTS = {
     table.name: table
-    for subject in (probability, consequence, planning, special_equipment, overview, dnv)
+    for subject in (probability, consequence, planning, special_equipment, overview, dnv, records)
     for table in vars(subject).values()
     if isinstance(table, Table)
 }

@@ -11,7 +11,7 @@ from typing import Generic, TypeVar
 import polars as pl
 
 from rbi_calc.assessment.whole_plant import with_shared_values
-from rbi_calc.inputs.linking import REJECTED
+from rbi_calc.inputs.linking import REJECTED, RETIRED
 from rbi_tasks import batches, cluster
 from rbi_tasks.batches import Batch, Job
 from rbi_tasks.errors import RunFailed, is_disk_fault
@@ -25,6 +25,7 @@ from rbi_tasks.publishing.changes import compare
 from rbi_tasks.publishing.gather import gather, write_result
 from rbi_tasks.publishing.inputs import write_inputs
 from rbi_tasks.publishing.publish import Draft
+from rbi_tasks.publishing.record_changes import endings
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.publishing.task_changes import compare_tasks
 from rbi_tasks.report.render import write_report
@@ -130,7 +131,8 @@ def check_load(validated: Handoff[Load], context: Context) -> Handoff[Staged]:
         context.previous,
     )
     components, settings = load.inputs.components, study.settings
-    refuse_if_too_many(study, int(components[REJECTED].sum()), components.height, load.findings)
+    is_rejected = components[REJECTED].filter(~components[RETIRED])
+    refuse_if_too_many(study, int(is_rejected.sum()), len(is_rejected), load.findings)
     before = previous.manifest["profile"] if previous else None
     profile, results = checks.judge_load(load, before, request.as_of, settings.checks)
     passed = sum(result.passed for result in results)
@@ -194,15 +196,18 @@ def aggregate(
         load.components,
         run.options,
     )
-    statuses = manifest.count_statuses(run)
+    statuses = manifest.count_statuses(run.scan("pof"))
     run.manifest.update(status_counts=statuses, finding_counts=manifest.count_findings(run))
     errors = run.scan("findings").filter(severity="error").collect()
-    refuse_if_too_many(context.study, statuses["rejected"], load.components, errors)
+    in_the_plant = load.components - statuses.get("retired", 0)
+    refuse_if_too_many(context.study, statuses["rejected"], in_the_plant, errors)
     changes = []
     if previous:
         with previous.reading():
             changes.append(compare(previous, run))
             write_result(draft, run.as_of, "task_changes", [compare_tasks(previous, run).lazy()])
+            if (ended := endings(previous, run)).height:
+                write_result(draft, run.as_of, "endings", [ended.lazy()])
     write_result(draft, run.as_of, "changes", [rows.lazy() for rows in changes])
     counts = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
     moved = sum(rows.height for rows in changes)

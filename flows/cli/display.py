@@ -99,7 +99,8 @@ def _finding(row: dict[str, Any]) -> str:
         f", component{'s' * (len(row['component_id']) > 1)} {owners}" if owners else ""
     )
     where = ", ".join(filter(None, place)) or row["table"]
-    return f"  {row['severity']}: {where}{subject}: {row['message']}"
+    about = f"{where or ''}{subject}".lstrip(", ")
+    return "  " + ": ".join(filter(None, (row["severity"], about, row["message"])))
 
 
 def show_findings(

@@ -1,5 +1,7 @@
 """The commands that read published runs."""
 
+import re
+from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -147,18 +149,51 @@ def export(
     ] = None,
     out: Out = None,
     run_id: RunId = None,
+    field_pack: Annotated[
+        bool,
+        typer.Option("--field-pack", help="Write the tasks and CMLs for a crew to fill in."),
+    ] = False,
+    unit: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For a field pack: one process unit.")
+    ] = None,
+    until: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"],
+            metavar="YYYY-MM-DD",
+            help="For a field pack: the work planned by then.  [default: the next of each kind]",
+        ),
+    ] = None,
 ) -> None:
-    """Write the results and the plan as a workbook."""
+    """Write the results and the plan as a workbook, or a field pack for a crew."""
+    if (unit or until) and not field_pack:
+        raise typer.BadParameter(
+            "it needs --field-pack.", param_hint="--unit" if unit else "--until"
+        )
     if file and file.suffix.lower() != ".xlsx":
         raise typer.BadParameter("its name must end in .xlsx.", param_hint="FILE")
+    from rbi_calc.inputs.record_tables import RETURNED_FOLDER
     from rbi_flows.cli.display import nearby, progress_bar, say
+    from rbi_tasks.field_pack.writing import write_field_pack
     from rbi_tasks.publishing.runs import find_run
     from rbi_tasks.review.export import export as write_workbook
-    from rbi_tasks.study import results_folder
+    from rbi_tasks.study import results_folder, study_folder
 
     folder = results_folder(study, out)
     run = find_run(folder, run_id)
     us_units = units is Units.US if units else run.in_us_units
+    if field_pack:
+        place = re.sub(r"\W+", "-", unit or "").strip("-")[:60]
+        name = "-".join(filter(None, ("field-pack", place, str(run.as_of))))
+        path = file.resolve() if file else folder / f"{name}.xlsx"
+        with run.reading():
+            counts = write_field_pack(
+                run, path, unit=unit, until=until.date() if until else None, us_units=us_units
+            )
+        sheets = ", ".join(f"{sheet} {count:,}" for sheet, count in counts.items())
+        say(f"Wrote {nearby(path)}. Its rows: {sheets}.")
+        say(f"When it is filled in, save it in {nearby(study_folder(study) / RETURNED_FOLDER)}.")
+        return
     path = file.resolve() if file else folder / f"rbi-{run.as_of}{'-us' * us_units}.xlsx"
     with progress_bar() as progress, run.reading():
         write_workbook(run, path, us_units=us_units, progress=progress)

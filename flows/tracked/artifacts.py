@@ -17,12 +17,21 @@ from rbi_flows.serving.api import FAILED, resource_id
 from rbi_tasks.errors import Refused, RunFailed
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.formatting import shown
-from rbi_tasks.report.summary import first_actions, headline, worst_by_dnv, worst_components
+from rbi_tasks.report.summary import (
+    first_actions,
+    headline,
+    standing_records,
+    worst_by_dnv,
+    worst_components,
+)
 from rbi_tasks.study import Study, id_of
 
 PUBLISHED, REFUSED = "rbi.run.published", "rbi.run.refused"
 CROSSED = "rbi.component.crossed-target"
+DECISION_ENDED = "rbi.decision.ended"
+REPAIR_EXPIRED = "rbi.temporary-repair.expired"
 _ROWS_SHOWN, _MOST_EVENTS = 100, 100
+_OF_A_RECORD = ("component_id", "kind", "mechanism", "until", "ends", "approved_by", "reference")
 _PROGRESS_STEP = 0.25
 # An underscore inside a word is no markup; a colon before // would make a link.
 _MARKUP = re.compile(r"[\\`*\[\]<>#!|~&]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|^[-+](?= )")
@@ -94,6 +103,11 @@ def tell_published(study: Study, run: Run) -> None:
     _markdown(f"{study.id}-summary", "Summary", [*headline(run), f"Results: {run.folder}"])
     for key, title, rows in (
         ("first-actions", "First actions", first_actions(run)),
+        (
+            "decisions",
+            "Decisions and temporary repairs",
+            standing_records(run).select(_OF_A_RECORD),
+        ),
         ("worst-components", "Worst components", worst_components(run)),
         ("dnv-actions", "First actions by DNV-RP-G101", worst_by_dnv(run)),
     ):
@@ -107,15 +121,24 @@ def tell_published(study: Study, run: Run) -> None:
         .select("component_id", "df_before", "df_after", "cause")
         .collect()
     )
+    ended = run.scan("endings").drop("run_id", "as_of").cast({pl.Date: pl.String}).collect()
     about = {"run_id": run.id, "as_of": str(run.as_of)}
     _emit(
         PUBLISHED,
         study.id,
         study.name,
-        about | {"status_counts": run.manifest["status_counts"], "crossed_target": crossed.height},
+        about
+        | {
+            "status_counts": run.manifest["status_counts"],
+            "crossed_target": crossed.height,
+            "ended": ended.height,
+        },
     )
     for row in crossed.head(_MOST_EVENTS).to_dicts():
         _emit(CROSSED, study.id, study.name, about | row)
+    for row in ended.head(_MOST_EVENTS).to_dicts():
+        event = REPAIR_EXPIRED if row["kind"] == "temporary_repair" else DECISION_ENDED
+        _emit(event, study.id, study.name, about | row)
 
 
 def tell_failure(path: Path, error: Exception) -> None:

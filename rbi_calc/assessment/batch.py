@@ -11,16 +11,27 @@ from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX
 from rbi_calc.dnv_g101.results import FOR_PLANNING, dnv_results, rates_in_use
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.findings import ROW, SOURCE
-from rbi_calc.inputs.linking import GUESSED, IDENTITY, INCOMPLETE, MARKS, REJECTED
+from rbi_calc.inputs.linking import (
+    GUESSED,
+    HAS_A_RESULT,
+    IDENTITY,
+    INCOMPLETE,
+    MARKS,
+    REJECTED,
+    RETIRED,
+    has_status,
+)
 from rbi_calc.inputs.tables import Inputs
 from rbi_calc.options.study import Options
 from rbi_calc.planning import handover
 from rbi_calc.planning.batch_stages import plan_batch
 from rbi_calc.planning.dnv_tasks import dnv_tasks
 from rbi_calc.planning.period import Period
+from rbi_calc.planning.plant_stages import JUDGED_DECISIONS
 from rbi_calc.planning.tasks import ID, as_tasks
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.lives import life_warnings, lives
+from rbi_calc.plant.repairs.applying import without_echoes
 from rbi_calc.plant.state import Plant, build
 
 _TRACE_ONLY = ("start_source", "total_equation")
@@ -39,9 +50,10 @@ def assess_batch(
     history = findings.gather(early)
     sound = components.filter(~pl.col(REJECTED))[KEY]
     results, later = _run_methods(everything, sound, outlook=outlook)
-    found = _located(pl.concat([history, *later]), components)
+    found = without_echoes(pl.concat([history, *later]), everything.repairs)
+    found = _located(found.filter(~components[RETIRED].gather(found[KEY])), components)
     ids = components["component_id"]
-    results["pof"] = _register(components, results.get("pof"), found, options)
+    results["pof"] = _register(everything, results.get("pof"), found)
     if trace:
         results["conditions"] = components.with_columns(origin=findings.row_of()).drop(
             "component_id"
@@ -79,6 +91,8 @@ def _run_methods(
             results |= ahead
             found.append(raised)
         results |= {name: rows.drop(FOR_PLANNING, strict=False) for name, rows in tables.items()}
+    if plant.decisions.height:
+        results[handover.DECISIONS] = plant.decisions[[KEY, *JUDGED_DECISIONS.names()[1:]]]
 
     def rekeyed(rows: pl.DataFrame) -> pl.DataFrame:
         return rows if plant is everything else rows.with_columns(sound.gather(rows[KEY]))
@@ -97,7 +111,7 @@ def _dnv_outlook(plant: Plant, tables: Results) -> tuple[Results, pl.DataFrame]:
         return results, findings.gather([])
     cmls = lives(plant, *rates_in_use(tables["dnv"]), period.plan_date)
     results |= plan_batch(facts_with_no_dfs(plant, cmls, period)).handed_over
-    return results | {"cmls": cmls}, findings.gather(life_warnings(cmls))
+    return results | {"cmls": cmls}, findings.gather(life_warnings(cmls, plant.answered))
 
 
 def _located(found: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
@@ -131,10 +145,10 @@ def _located(found: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
     return found.sort(order).filter(same.is_first_distinct())
 
 
-def _register(
-    components: pl.DataFrame, pof: pl.DataFrame | None, found: pl.DataFrame, options: Options
-) -> pl.DataFrame:
+def _register(plant: Plant, pof: pl.DataFrame | None, found: pl.DataFrame) -> pl.DataFrame:
     """Every component, with its status and whatever results it has."""
+    components = plant.components
+    options = plant.options
     error, own_row = pl.col("severity") == "error", pl.col("table") == "components"
     if "api581" in options.methods:  # the register then describes that method's result alone
         found = found.filter(~_OF_DNV)
@@ -145,7 +159,9 @@ def _register(
         warnings=(pl.col("severity") == "warning").sum(),
     )
     status = (
-        pl.when(pl.col(REJECTED) | pl.col("failed"))
+        pl.when(RETIRED)
+        .then(pl.lit("retired"))
+        .when(pl.col(REJECTED) | pl.col("failed"))
         .then(pl.lit("rejected"))
         .when(pl.col(INCOMPLETE) | pl.col("lost_rows"))
         .then(pl.lit("incomplete"))
@@ -153,23 +169,31 @@ def _register(
         .then(pl.lit("assumed"))
         .otherwise(pl.lit("ok"))
     )
-    register = attach(components[[KEY, *IDENTITY[1:], "component_type", *MARKS]], tally).select(
+    service_status = (
+        pl.when(RETIRED)
+        .then(pl.lit("retired"))
+        .when(has_status(components, "idle", plant.as_of))
+        .then(pl.lit("idle"))
+        .otherwise(pl.lit("in_service"))
+    )
+    own = components.select(
+        KEY, *IDENTITY[1:], "component_type", *MARKS, RETIRED, service_status=service_status
+    )
+    register = attach(own, tally).select(
         KEY,
         *IDENTITY[1:],
         pl.col("component_type").cast(pl.String),
         pl.col("warnings").fill_null(0),
+        "service_status",
         status=status,
     )
     if pof is None:
-        unfit = found.filter(code=findings.FFS_REQUIRED)[KEY].implode()
+        unfit = plant.unfit[KEY].implode()
         blanks = dict.fromkeys(FIGURES, pl.lit(None, pl.Float64))
         pof = components.filter(~pl.col(REJECTED)).select(
             KEY, **blanks, ffs_required=pl.col(KEY).is_in(unfit)
         )
     register = attach(register, pof)
-    if (
-        "api581" in options.methods
-        and register.select((given("pof") == (pl.col("status") == "rejected")).any()).item()
-    ):
+    if "api581" in options.methods and register.select((given("pof") != HAS_A_RESULT).any()).item():
         raise RuntimeError("A component has neither a POF nor a reason for lacking one.")
     return register

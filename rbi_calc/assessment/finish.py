@@ -6,14 +6,18 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.assessment.special import assess_special
+from rbi_calc.assessment import decisions
+from rbi_calc.assessment.special import Special, assess_special
+from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX
 from rbi_calc.dnv_g101.screening import screen
-from rbi_calc.expressions import KEY
+from rbi_calc.expressions import KEY, surely
+from rbi_calc.inputs.linking import ENTRY, HAS_A_RESULT, records_in
 from rbi_calc.options.study import Options
 from rbi_calc.planning import handover
 from rbi_calc.planning.period import Period
-from rbi_calc.planning.plant_stages import OtherWork, plan_plant
+from rbi_calc.planning.plant_stages import JUDGED_DECISIONS, OtherWork, Planned, plan_plant
 from rbi_calc.planning.tasks import ID
+from rbi_calc.plant.repairs.admission import admitted
 from rbi_calc.plant.trends.lives import rereads
 from rbi_calc.risk.roll_ups import roll_up, with_other_equipment
 
@@ -27,10 +31,11 @@ Tables = dict[str, pl.LazyFrame]
 
 @dataclass(frozen=True)
 class Stored:
-    """A plant's linked input tables."""
+    """A plant's linked input tables, and the findings from reading them."""
 
-    plant: Tables
+    plant: Tables  # `Inputs.keyed`
     special: dict[str, pl.DataFrame]
+    findings: pl.DataFrame
 
 
 def finish_plant(
@@ -45,10 +50,11 @@ def finish_plant(
     tables = {name: rows for name, rows in batches.items() if not handover.is_handed_over(name)}
     tables |= {name: rows.lazy() for name, rows in special.tables.items()}
     found = [special.findings]
+    planned = None
     if outlook:
-        planned, about_plan = with_the_plan(batches, special.work, period, options)
-        tables |= planned
-        found += about_plan
+        planned_tables, planned = with_the_plan(batches, special.work, period, options)
+        tables |= planned_tables
+        found += planned.findings
     if "hot_spot" in (cmls := tables.get("cmls", pl.LazyFrame())).collect_schema():
         tables["rereads"] = rereads(cmls).lazy()
         if cmls.select(pl.col("long_term_rate_mm_y").count()).collect().item():
@@ -59,22 +65,75 @@ def finish_plant(
     if "dnv" in tables:
         worst = tables["dnv"].select(ID, "pof_at_plan_date", "cof_category").collect()
         tables["dnv_screening"] = screen(worst, pof).lazy()
-    later = findings.gather(found).drop(KEY)
-    return tables | {
-        "findings": pl.concat([batches["findings"], later.lazy()], how="vertical_relaxed")
-    }
+    if "repairs" in inputs.plant:
+        items = _items(pof, special)
+        retired = items.filter(status="retired")
+        about_repairs = admitted(records_in(inputs.plant, "repairs"), as_of, options)[1]
+        found += [rows.join(retired, on=ID, how="anti") for rows in about_repairs]
+        clamps = decisions.temporary_repair_states(special.repairs, items, as_of)
+        tables["temporary_repairs"] = clamps.lazy()
+    parts = [inputs.findings.lazy(), batches["findings"], findings.gather(found).drop(KEY).lazy()]
+    tables["findings"] = pl.concat(parts, how="vertical_relaxed")
+    if "decisions" in inputs.plant:
+        taken = records_in(inputs.plant, "decisions")
+        accepted = decisions.accepted_warnings(tables["findings"], taken, as_of)
+        judged = _judged(batches, special.work, planned, accepted)
+        states, unmatched = decisions.decision_states(taken, judged, _items(pof, special), as_of)
+        kept = decisions.as_information(tables["findings"], accepted)
+        tables |= {
+            "decisions": states.lazy(),
+            "findings": pl.concat([kept, unmatched.drop(KEY).lazy()], how="vertical_relaxed"),
+            "pof": _without_accepted(pof, batches["findings"], taken, as_of, options).lazy(),
+        }
+    return tables
+
+
+def _items(pof: pl.DataFrame, special: Special) -> pl.DataFrame:
+    """`decisions.ITEMS`."""
+    registers = [
+        special.tables[table].rename({owner: ID})
+        for table, owner in (("relief_risk", "device_id"), ("bundle_risk", "bundle_id"))
+        if table in special.tables
+    ]
+    return pl.concat(rows[decisions.ITEMS.names()] for rows in (pof, *registers))
+
+
+def _judged(
+    batches: Tables, other: OtherWork, planned: Planned | None, accepted: pl.DataFrame
+) -> pl.DataFrame:
+    """What each stage has found of the decisions. With no schedule, no task can be looked for."""
+    of_components = batches.get(handover.DECISIONS, JUDGED_DECISIONS.to_frame().lazy())
+    rows = pl.concat([of_components.collect(), other.decisions])
+    rows = rows.filter(pl.col("kind") != "accepted_finding")
+    if planned:
+        has_a_task = pl.col(ENTRY).is_in(planned.matched.implode())
+        needs_none = pl.col("kind") == "fit_for_service"
+        rows = rows.with_columns(pl.col("is_matched") & (needs_none | has_a_task))
+    return pl.concat([rows, accepted[[ENTRY]].with_columns(is_matched=True)], how="diagonal")
+
+
+def _without_accepted(
+    pof: pl.DataFrame, found: pl.LazyFrame, taken: pl.DataFrame, as_of: date, options: Options
+) -> pl.DataFrame:
+    """Each component's count of `warnings`, less those of the batches that were accepted."""
+    accepted = decisions.accepted_warnings(found, taken, as_of).unique("place")
+    if "api581" in options.methods:  # the count is then of that method's alone
+        accepted = accepted.filter(~surely(pl.col("mechanism").str.starts_with(FINDING_PREFIX)))
+    counts = pof[[ID]].join(accepted.group_by(ID).len(), on=ID, how="left", maintain_order="left")
+    fewer = pl.col("warnings").cast(pl.Int64) - counts["len"].fill_null(0)
+    return pof.with_columns(fewer.clip(0).cast(pof["warnings"].dtype))
 
 
 def with_the_plan(
     batches: Tables, other: OtherWork, period: Period, options: Options
-) -> tuple[Tables, list[pl.DataFrame]]:
-    """Return the tables that planning makes or adds columns to, and its findings."""
+) -> tuple[Tables, Planned]:
+    """Return the tables that planning makes or adds columns to, and the rest of its outcome."""
     planned = plan_plant(lambda name: batches.get(name, pl.LazyFrame()), other, period, options)
     tables = {name: rows.lazy() for name, rows in planned.tables.items()}
     if "plan" not in tables:
-        return tables, planned.findings
+        return tables, planned
     first = planned.tables["plan"].filter(pl.col(ID).is_first_distinct()).lazy()
-    computed = pl.when(pl.col("status") != "rejected").then(ID)  # a rejected id may be a duplicate
+    computed = pl.when(HAS_A_RESULT).then(ID)  # a rejected id may be a duplicate
     with_work = pl.concat([batches["forecast"], planned.forecast.lazy()], how="horizontal")
     return tables | {
         "pof": batches["pof"]
@@ -92,4 +151,4 @@ def with_the_plan(
         "forecast": with_work.with_columns(
             pl.col(planned.forecast.columns).fill_null(pl.col("df_total"))
         ),
-    }, planned.findings
+    }, planned

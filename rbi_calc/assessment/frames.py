@@ -41,6 +41,8 @@ class Assessment:
     relief_demand_risk: pl.DataFrame = field(default_factory=pl.DataFrame)
     bundle_risk: pl.DataFrame = field(default_factory=pl.DataFrame)
     rollups: pl.DataFrame = field(default_factory=pl.DataFrame)
+    decisions: pl.DataFrame = field(default_factory=pl.DataFrame)
+    temporary_repairs: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def assess(
@@ -58,6 +60,8 @@ def assess(
     bundles: pl.DataFrame | None = None,
     bundle_lives: pl.DataFrame | None = None,
     bundle_inspections: pl.DataFrame | None = None,
+    repairs: pl.DataFrame | None = None,
+    decisions: pl.DataFrame | None = None,
 ) -> Assessment:
     """Assess components on a date. The frames use the data dictionary's names and SI units.
 
@@ -69,20 +73,17 @@ def assess(
     frames = (
         *(components, process, inspections, readings),
         *(relief_devices, relief_tests, relief_demands, bundles, bundle_lives, bundle_inspections),
+        *(repairs, decisions),
     )
     typed = {name: checked(TABLES[name], frame) for name, frame in zip(TABLES, frames, strict=True)}
     linked = link(Inputs.of({name: frame for name, (frame, _) in typed.items()}), as_of)
     options = options or Options()
     inputs = with_shared_values(linked.inputs, as_of, options)
     batch = assess_batch(inputs, as_of, options, outlook=outlook)
-    stored = Stored(_lazy(inputs.frames()), inputs.special)
-    finished = finish_plant(_lazy(batch), stored, as_of, options, outlook=outlook)
-    results = {name: rows.collect() for name, rows in finished.items()}
     earlier = findings.gather(
         [*(row for _, found in typed.values() for row in found), linked.findings]
-    ).drop(KEY)
-    return Assessment(**results | {"findings": pl.concat([earlier, results["findings"]])})
-
-
-def _lazy(tables: dict[str, pl.DataFrame]) -> dict[str, pl.LazyFrame]:
-    return {name: rows.lazy() for name, rows in tables.items()}
+    )
+    stored = Stored(inputs.keyed(), inputs.special, earlier.drop(KEY))
+    batches = {name: rows.lazy() for name, rows in batch.items()}
+    finished = finish_plant(batches, stored, as_of, options, outlook=outlook)
+    return Assessment(**{name: rows.collect() for name, rows in finished.items()})

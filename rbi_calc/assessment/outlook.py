@@ -67,4 +67,4 @@ def outlook_findings(facts: Facts) -> list[pl.DataFrame]:
         "thickness_mm",
     )
     flagged = facts.pof.with_columns(*no_consequence, unmeasured)
-    return findings.collect(flagged) + life_warnings(facts.cmls)
+    return findings.collect(flagged) + life_warnings(facts.cmls, facts.plant.answered)

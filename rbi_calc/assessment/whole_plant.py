@@ -8,7 +8,7 @@ import polars as pl
 from rbi_calc.consequence import contents
 from rbi_calc.expressions import KEY
 from rbi_calc.findings import ROW, SOURCE
-from rbi_calc.inputs.linking import REJECTED
+from rbi_calc.inputs.linking import REJECTED, RETIRED
 from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
 from rbi_calc.options.study import Options
 from rbi_calc.plant.joins import attach
@@ -28,7 +28,7 @@ def _others_in_group(inputs: Inputs, as_of: date, options: Options) -> pl.DataFr
         names = (KEY, "loop_id", "velocity_m_s", *others, *contents.NEEDS)
         return rows[[name for name in names if name in rows]]
 
-    own = (REJECTED, "service_change_date")
+    own = (REJECTED, RETIRED, "service_change_date")
     register = needed(complete(COMPONENTS, needed(inputs.components, *own)), *own)
     process = needed(inputs.process, "date", SOURCE, ROW)
     return contents.others_in_group(operation_of(register, process, as_of, options).components)

@@ -7,7 +7,7 @@ import polars as pl
 from rbi_calc.expressions import ATMOSPHERE_MPA, KEY, blank, either, factor, given, settled
 from rbi_calc.inputs import consequence_columns as declared
 from rbi_calc.inputs.defaults import or_default
-from rbi_calc.inputs.linking import REJECTED
+from rbi_calc.inputs.linking import REJECTED, RETIRED
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.inputs.vocabulary import TANK_BOTTOMS, TANK_COURSES
 from rbi_calc.lookup.tables import mapping, table
@@ -96,7 +96,7 @@ def with_contents(components: pl.DataFrame) -> pl.DataFrame:
 
 def others_in_group(components: pl.DataFrame) -> pl.DataFrame:
     """For each member of an inventory group, the mass of the rest. It needs the whole register."""
-    members = with_contents(components.filter(given("inventory_group")))
+    members = with_contents(components.filter(given("inventory_group"), ~pl.col(RETIRED)))
     mass = pl.col("own_mass_kg")
     unknown = blank("own_mass_kg") | pl.col("is_tank") | pl.col(REJECTED)
     groups = members.sort("own_mass_kg").group_by("inventory_group")

@@ -65,6 +65,7 @@ class Column:
     unit: str = ""
     required: bool = False
     unless: tuple[str, ...] = ()  # columns that can stand in for a required one
+    required_for: tuple[str, ...] = ()  # the words under `kind` whose rows must have it
     presence: bool = False  # blank means absent, or no
     default: Any = None
     if_blank: str = ""  # in words, where no single value stands in

@@ -6,9 +6,11 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, blank, category, given
+from rbi_calc.expressions import KEY, blank, category, given, possibly, surely
+from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.frames import InputError
-from rbi_calc.inputs.tables import PLANT_TABLES, TABLES, Inputs
+from rbi_calc.inputs.record_tables import RECORD_TABLES
+from rbi_calc.inputs.tables import PLANT_TABLES, TABLES, Inputs, complete
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.lookup.tables import table
 
@@ -17,10 +19,14 @@ REJECTED = "_rejected"  # the component's own row failed validation
 INCOMPLETE = "_incomplete"  # one of its other rows was set aside
 GUESSED = "_guessed"  # one of its cells had to be guessed at as it was read
 PLACE = "_place"  # a component's position in the whole plant
+RETIRED = "_retired"  # it is no longer in the plant; it is REJECTED too, and so not computed
+ENTRY = "_entry"  # numbers the rows of repairs, and those of decisions
 MARKS = (REJECTED, INCOMPLETE, GUESSED)
+NO_RESULT = ("rejected", "retired")  # the statuses of an item that has no figures
+HAS_A_RESULT = ~pl.col("status").is_in(NO_RESULT)
 _OF_A_NEIGHBOUR = (
     *(KEY, REJECTED, "loop_id", "thickness_mm"),
-    *("service_start_date", "service_change_date"),
+    *("service_start_date", "service_change_date", "material_spec"),
 )
 
 
@@ -39,8 +45,7 @@ def link(inputs: Inputs, as_of: date) -> Linked:
             "Add it to one of them."
         )
     components = (
-        _with_blank(_with_blank(inputs.components, IDENTITY, pl.String), MARKS, pl.Boolean)
-        .with_columns(pl.col(MARKS).fill_null(False))
+        _marked(_with_blank(inputs.components, IDENTITY, pl.String), "component_id", as_of)
         .sort("unit", "component_id", nulls_last=True)
         .with_row_index(KEY)
     )
@@ -65,8 +70,73 @@ def link(inputs: Inputs, as_of: date) -> Linked:
         found += findings.collect(rows.with_columns(flags), name)
         keyed[name] = (rows.filter(~orphan) if rows[KEY].has_nulls() else rows).drop("component_id")
     special, about_special = _link_special(inputs.special, as_of)
-    linked = Inputs(components, keyed["process"], keyed["inspections"], keyed["readings"], special)
-    return Linked(linked, findings.gather(found + about_special))
+    records, about_records = _link_records(inputs.records, components, special, as_of)
+    linked = Inputs(
+        components, keyed["process"], keyed["inspections"], keyed["readings"], special, records
+    )
+    return Linked(linked, findings.gather(found + about_special + about_records))
+
+
+def has_status(register: pl.DataFrame, status: str, as_of: date) -> pl.Expr:
+    """Return whether each item of a register has this `service_status` on the date."""
+    if "service_status" not in register:
+        return pl.lit(False)
+    since = pl.col("service_status_date") if "service_status_date" in register else pl.lit(None)
+    return surely(pl.col("service_status") == status) & possibly(since <= as_of)
+
+
+def _marked(register: pl.DataFrame, owner: str, as_of: date) -> pl.DataFrame:
+    """An id on two rows stays an error, even if one of them is retired."""
+    is_retired = has_status(register, "retired", as_of) & pl.col(owner).is_unique()
+    return (
+        _with_blank(register, MARKS, pl.Boolean)
+        .with_columns(pl.col(MARKS).fill_null(False), is_retired.alias(RETIRED))
+        .with_columns(pl.col(REJECTED) | pl.col(RETIRED))
+    )
+
+
+def _link_records(
+    tables: dict[str, pl.DataFrame],
+    components: pl.DataFrame,
+    special: dict[str, pl.DataFrame],
+    as_of: date,
+) -> tuple[dict[str, pl.DataFrame], list[pl.DataFrame]]:
+    """They keep their ids, and those of components get a `KEY` and its loop besides."""
+    registers = (
+        rows[TABLES[name].owner] for name, rows in special.items() if TABLES[name].is_register
+    )
+    known = pl.concat([components["component_id"], *registers]).implode()
+    keys = components.select("component_id", KEY, "loop_id").unique("component_id", keep="first")
+    linked = {}
+    found = []
+    for name, given_rows in tables.items():
+        rows = complete(TABLES[name], given_rows).sort(list(TABLES[name].columns))
+        # A decision that matches nothing is listed as such.
+        orphan = ~pl.col("component_id").is_in(known) & (name == "repairs")
+        flags = [_orphan(orphan, "component_id"), after_as_of(~orphan & (pl.col("date") > as_of))]
+        found += findings.collect(rows.with_columns(flags), name)
+        rows = rows.filter(~orphan).with_row_index(ENTRY)
+        linked[name] = rows.join(keys, on="component_id", how="left", maintain_order="left")
+    return linked, found
+
+
+def records_of(tables: dict[str, pl.DataFrame], name: str) -> pl.DataFrame:
+    """Return the linked rows of `repairs` or `decisions`; with their columns, if there are none."""
+    if name in tables:
+        return _typed(name, tables[name])
+    added = {
+        SOURCE: pl.String,
+        ROW: pl.Int64,
+        ENTRY: pl.UInt32,
+        KEY: pl.UInt32,
+        "loop_id": pl.String,
+    }
+    return complete(TABLES[name], pl.DataFrame(schema=added))
+
+
+def records_in(stored: dict[str, pl.LazyFrame], name: str) -> pl.DataFrame:
+    """Return the same from a whole plant's stored tables."""
+    return records_of({name: stored[name].collect()} if name in stored else {}, name)
 
 
 def owned_findings(rows: pl.DataFrame, table: str) -> list[pl.DataFrame]:
@@ -82,9 +152,7 @@ def _link_special(
     for name, rows in tables.items():
         declared = TABLES[name]
         if declared.is_register:
-            marked = _with_blank(rows, MARKS, pl.Boolean).with_columns(
-                pl.col(MARKS).fill_null(False)
-            )
+            marked = _marked(rows, declared.owner, as_of)
             linked[name] = marked.sort(declared.owner, nulls_last=True, maintain_order=True)
             continue
         known = tables.get(declared.register, rows.clear())[declared.owner].implode()
@@ -118,14 +186,24 @@ def subset_of(tables: dict[str, pl.LazyFrame], keys: pl.Series) -> Inputs:
 def _chosen(tables: dict[str, pl.LazyFrame], mine: pl.Expr, new_key: pl.Expr) -> Inputs:
     frames = {name: rows.filter(mine).collect() for name, rows in tables.items()}
     frames["components"] = frames["components"].with_columns(pl.col(KEY).alias(PLACE))
+    if RETIRED not in frames["components"]:  # as in the stored inputs of release 0.2
+        frames["components"] = frames["components"].with_columns(pl.lit(False).alias(RETIRED))
     loops = frames["components"]["loop_id"].drop_nulls().unique().implode()
     shared = tables["process"].filter(blank(KEY), pl.col("loop_id").is_in(loops)).collect()
     frames["process"] = pl.concat([shared, frames["process"]])
-    components, process, inspections, readings = (
-        _typed(name, frames[name]).with_columns(new_key).rechunk() for name in PLANT_TABLES
-    )
+    frames = {name: _typed(name, rows).with_columns(new_key) for name, rows in frames.items()}
+    if "repairs" in tables:
+        nearby = tables["repairs"].filter(~mine, pl.col("loop_id").is_in(loops), kind="leak")
+        leaks = _typed("repairs", nearby.collect()).with_columns(pl.lit(None, pl.UInt32).alias(KEY))
+        frames["repairs"] = pl.concat([frames["repairs"], leaks])
+    components, process, inspections, readings = (frames[name].rechunk() for name in PLANT_TABLES)
     return Inputs(
-        components, process, inspections, readings, neighbours=_neighbours(tables, loops, ~mine)
+        components,
+        process,
+        inspections,
+        readings,
+        records={name: frames[name] for name in RECORD_TABLES if name in frames},
+        neighbours=_neighbours(tables, loops, ~mine),
     )
 
 
@@ -135,7 +213,8 @@ def _typed(table: str, rows: pl.DataFrame) -> pl.DataFrame:
 
 def _neighbours(
     tables: dict[str, pl.LazyFrame], loops: pl.Series, outside: pl.Expr
-) -> tuple[pl.DataFrame, pl.DataFrame] | None:
+) -> Inputs | None:
+    """With only what their readings need."""
     register = tables["components"]
     keys = register.filter(outside, pl.col("loop_id").is_in(loops)).select(KEY).collect()[KEY]
     if keys.is_empty():
@@ -143,10 +222,17 @@ def _neighbours(
     theirs = pl.col(KEY).is_between(keys[0], keys[-1]) & pl.col(KEY).is_in(keys.implode())
     names = [name for name in register.collect_schema() if name in _OF_A_NEIGHBOUR]
     components = _typed("components", register.filter(theirs).select(names).collect())
-    readings = _typed("readings", tables["readings"].filter(theirs).collect())
-    return (
+
+    def own_rows(name: str, most: int | None = None) -> pl.DataFrame:
+        rows = _typed(name, tables[name].filter(theirs).slice(0, most).collect())
+        return rows.with_columns(keys.search_sorted(rows[KEY]).alias(KEY))
+
+    return Inputs(
         components.rename({KEY: PLACE}).with_row_index(KEY),
-        readings.with_columns(keys.search_sorted(readings[KEY]).alias(KEY)),
+        own_rows("process", 0),
+        own_rows("inspections", 0),
+        own_rows("readings"),
+        records={"repairs": own_rows("repairs")} if "repairs" in tables else {},
     )
 
 

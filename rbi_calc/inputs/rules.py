@@ -35,6 +35,12 @@ def _ordered(smaller: str, larger: str, *, equal: bool) -> tuple[set[str], Rule]
     )
 
 
+def _after_the_date(name: str) -> tuple[set[str], Rule]:
+    holds = possibly(pl.col(name) > pl.col("date"))
+    cure = f"{name} is not after the row's date. Correct one of them."
+    return {name, "date"}, Rule("after(date)", "inconsistent", name, holds, cure)
+
+
 _ACROSS_COLUMNS = {
     "components": [
         _ordered("yield_strength_mpa", "tensile_strength_mpa", equal=True),
@@ -61,6 +67,8 @@ _ACROSS_COLUMNS = {
     ],
     "relief_devices": [_ordered("orifice_area_mm2", "total_orifice_area_mm2", equal=True)],
     "bundles": [_ordered("t_min_mm", "thickness_mm", equal=False)],
+    "repairs": [_after_the_date("expires")],
+    "decisions": [_after_the_date("until")],
 }
 
 
@@ -97,7 +105,10 @@ def missing_columns(table: Table, present: Collection[str]) -> list[Column]:
 
 
 def required_names(table: Table) -> list[str]:
-    return [column.name for column in table.columns.values() if column.required]
+    """Return the columns that every frame is given, if only as blanks, so that a rule sees them."""
+    return [
+        name for name, column in table.columns.items() if column.required or column.required_for
+    ]
 
 
 def rules_for(table: Table, present: Collection[str]) -> list[Rule]:
@@ -124,6 +135,10 @@ def _column_rules(column: Column, present: Collection[str]) -> Iterator[Rule]:
         options = [name, *column.unless]
         holds = pl.any_horizontal(given(option) for option in options if option in present)
         yield Rule("required", "missing_value", name, holds, f"Fill in {' or '.join(options)}.")
+    if column.required_for:
+        holds = given(name) | possibly(~pl.col("kind").is_in(column.required_for))
+        cure = f"Fill in {name}: this kind of row needs it."
+        yield Rule("required", "missing_value", name, holds, cure)
     if column.kind in ("number", "integer"):
         holds = value.is_finite()
         if column.above is not None:

@@ -12,7 +12,7 @@ from rbi_calc.inputs.column import (
     present,
     text,
 )
-from rbi_calc.inputs.shared_columns import LEGAL
+from rbi_calc.inputs.shared_columns import LEGAL, SERVICE_STATUS
 
 _DEVICE = text("device_id", "The relief device", required=True)
 _BUNDLE = text("bundle_id", "The bundle", required=True)
@@ -92,6 +92,7 @@ RELIEF_DEVICES = Table(
             number("shutdown_days", "For that repair", "days", presence=True),
             present("leak_tolerated", "A mild leak needs no shutdown"),
             *LEGAL,
+            *SERVICE_STATUS,
         )
     },
     owner="device_id",
@@ -230,6 +231,7 @@ BUNDLES = Table(
                 words.words_in("part5/bundle_material_cost", "tube_material"),
             ),
             *LEGAL,
+            *SERVICE_STATUS,
         )
     },
     owner="bundle_id",

@@ -10,7 +10,8 @@ from rbi_calc.inputs import fluid_columns as fluid
 from rbi_calc.inputs import offshore_columns as offshore
 from rbi_calc.inputs import vocabulary as words
 from rbi_calc.inputs.column import Column, Table, choice, day, number, present, text
-from rbi_calc.inputs.shared_columns import LEGAL
+from rbi_calc.inputs.record_tables import RECORD_TABLES
+from rbi_calc.inputs.shared_columns import LEGAL, SERVICE_STATUS
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 
 _FLUID = {
@@ -30,7 +31,7 @@ COMPONENTS = Table(
     "components",
     "One row for each pressure component.",
     {
-        "Identity": equipment.IDENTITY,
+        "Identity": (*equipment.IDENTITY, *SERVICE_STATUS),
         "Material": equipment.MATERIAL,
         "Design": equipment.DESIGN,
         "Fabrication": equipment.FABRICATION,
@@ -137,7 +138,7 @@ READINGS = Table(
 )
 
 PLANT_TABLES = {table.name: table for table in (COMPONENTS, PROCESS, INSPECTIONS, READINGS)}
-TABLES = PLANT_TABLES | SPECIAL_TABLES
+TABLES = PLANT_TABLES | SPECIAL_TABLES | RECORD_TABLES
 
 
 @dataclass(frozen=True)
@@ -149,17 +150,22 @@ class Inputs:
     inspections: pl.DataFrame
     readings: pl.DataFrame
     special: dict[str, pl.DataFrame] = field(default_factory=dict)  # those that were given
-    # Of a batch: the other components of its loops, and their readings
-    neighbours: tuple[pl.DataFrame, pl.DataFrame] | None = None
+    records: dict[str, pl.DataFrame] = field(default_factory=dict)  # likewise
+    neighbours: "Inputs | None" = None  # of a batch: the other components of its loops
 
     @staticmethod
     def of(tables: dict[str, pl.DataFrame]) -> "Inputs":
         components, process, inspections, readings = (tables[name] for name in PLANT_TABLES)
         special = {n: rows for n, rows in tables.items() if n in SPECIAL_TABLES and rows.height}
-        return Inputs(components, process, inspections, readings, special)
+        records = {n: rows for n, rows in tables.items() if n in RECORD_TABLES and rows.height}
+        return Inputs(components, process, inspections, readings, special, records)
 
     def everything(self) -> dict[str, pl.DataFrame]:
-        return self.frames() | self.special
+        return self.frames() | self.special | self.records
+
+    def keyed(self) -> dict[str, pl.LazyFrame]:
+        """Return the linked tables from which a batch is cut."""
+        return {name: rows.lazy() for name, rows in (self.frames() | self.records).items()}
 
     def frames(self) -> dict[str, pl.DataFrame]:
         return {name: getattr(self, name) for name in PLANT_TABLES}

@@ -7,9 +7,10 @@ In each batch, `batch_stages.plan_batch`:
 
 For the whole plant, `plant_stages.plan_plant`:
 4. `inspections`: a walk through time that holds the targets and meets the deadlines
-5. `packages`: which of that work shares a day, and what it costs
-6. `budget`: what each year's money pays for
-7. `summary`: `plan.parquet`, and the forecast with the work done
+5. `decisions`: the reviews that are closed, and the work that is deferred or waits for a restart
+6. `packages`: which of that work shares a day, and what it costs
+7. `budget`: what each year's money pays for
+8. `summary`: `plan.parquet`, and the forecast with the work done
 
 Every source of tasks returns the frame that `tasks` declares. No rule looks at the plan date, which
 only cuts the list short. That is why a schedule stands still, and keeps its word when followed.

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from rbi_calc.expressions import KEY
+from rbi_calc.inputs.linking import has_status
 from rbi_calc.planning import handover
-from rbi_calc.planning.budget.recorded import recorded_inspections
+from rbi_calc.planning.budget.recorded import recorded_inspections, recorded_repairs
 from rbi_calc.planning.deadlines import deadlines, falls_due, visual_days
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.forecast import Forecast, forecast
@@ -40,6 +41,11 @@ def plan_batch(facts: Facts) -> BatchPlan:
         how="horizontal",
     ).with_columns(
         pl.col("needs_work") | has_work,
+        is_idle=facts.plant.components.select(
+            has_status(facts.plant.components, "idle", facts.period.as_of)
+        ).to_series(),
+        has_soil_side=pl.col("is_tank_bottom") | facts.plant.components["soil_type"].is_not_null(),
+        is_answered=pl.col(KEY).is_in(facts.plant.answered[KEY].implode()),
         both_local=facts.model.both_local,
         code_due_date=facts.code["code_day"].cast(pl.Int32).cast(pl.Date),
         code_visual_date=_code_visual_dates(facts),
@@ -51,7 +57,9 @@ def plan_batch(facts: Facts) -> BatchPlan:
         handover.MECHANISM_RECORDS: _mechanism_records(facts).filter(is_working),
         handover.DEADLINES: due.filter(is_working),
         handover.REMEDIAL: remedial.filter(is_working),
-        handover.RECORDED: recorded_inspections(facts),
+        handover.RECORDED: pl.concat(
+            [recorded_inspections(facts), recorded_repairs(facts)], how="diagonal"
+        ),
     }
     return BatchPlan(ahead, tables | handover.curves_of(facts.model, working))
 
@@ -66,7 +74,7 @@ def _code_visual_dates(facts: Facts) -> pl.Series:
 def _mechanism_records(facts: Facts) -> pl.DataFrame:
     """`is_set_aside` marks a mechanism whose DF is a specialist's to answer for."""
     measured = facts.measured.select(*WALL, "cmls", is_measured=True)
-    unfit = facts.plant.unfit[WALL].unique().with_columns(is_set_aside=True)
+    unfit = facts.plant.at_its_limit[WALL].unique().with_columns(is_set_aside=True)
     return (
         facts.recorded.join(measured, on=WALL, how="full", coalesce=True)
         .join(unfit, on=WALL, how="full", coalesce=True)

@@ -14,7 +14,8 @@ from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.forecast import INSPECTABLE
 from rbi_calc.planning.legal import LEGAL_WINDOW_DAYS
 from rbi_calc.planning.tasks import Basis, Cause
-from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS
+from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS, WALL
+from rbi_calc.plant.answers import assessments_in_force
 from rbi_calc.probability.registry import MECHANISMS
 
 NEVER = float("inf")
@@ -187,9 +188,58 @@ def legal_dates(facts: Facts) -> pl.DataFrame:
     return as_deadlines(rows, Basis.LEGAL, Cause.LEGAL_DATE)
 
 
+def monitoring(facts: Facts) -> pl.DataFrame:
+    """Return the inspections that an assessment of fitness for service asks for, while it holds.
+
+    One that names no mechanism is for the damage that it accepted, or else for the wall.
+    """
+    rows = assessments_in_force(facts.plant.decisions, facts.period.as_of)
+    rows = rows.drop_nulls("monitor_years").select(
+        KEY, "date", "until", "monitor_years", named="mechanism"
+    )
+    if rows.is_empty():
+        return DEADLINES.to_frame()
+    known = pl.when(pl.col("named").is_in(list(MECHANISMS))).then("named")
+    rows = (
+        rows.join(facts.plant.answered[WALL].unique(), on=KEY, how="left")
+        .with_columns(mechanism=pl.coalesce(known, "mechanism", pl.lit("thinning")))
+        .unique()
+        .sort(KEY, "date", "until", "monitor_years", "mechanism")
+    )
+    rows = repeating(rows, pl.col("monitor_years"), facts).with_columns(
+        day=pl.max_horizontal(_SEEN, day_number(pl.col("date"))) + pl.col("every_days"),
+        lapses=day_number(pl.col("until")),
+        wants_best=True,
+    )
+    # Or the first would join any package, and the second come on the first's own day.
+    rows = rows.with_columns(met_from=pl.col("day") - pl.col("every_days") // 3)
+    return as_deadlines(rows, Basis.DECISION, Cause.MONITORING)
+
+
+def leaks_in_the_loop(facts: Facts) -> pl.DataFrame:
+    """Return a look at each part that has the mechanism by which another of its loop has leaked."""
+    leaks = facts.plant.repairs.filter(kind="leak").select(
+        "loop_id", "mechanism", leaked=KEY, leak_day=day_number(pl.col("date"))
+    )
+    if leaks.is_empty():
+        return DEADLINES.to_frame()
+    active = pl.concat([facts.code[WALL], facts.steps[WALL]]).unique(maintain_order=True)
+    active = active.with_columns(facts.plant.components["loop_id"].gather(active[KEY]))
+    rows = (
+        facts.last_seen(active)
+        .join(leaks, on=["loop_id", "mechanism"], maintain_order="left")
+        .filter(pl.col(KEY).ne_missing(pl.col("leaked")), pl.col("leak_day") > _SEEN)
+        .group_by(WALL, maintain_order=True)
+        .agg(day=pl.col("leak_day").min())
+    )
+    return as_deadlines(rows.with_columns(wants_best=True), Basis.UNSEEN_DAMAGE, Cause.LEAK_IN_LOOP)
+
+
 # Of deadlines on one day, the first named gives the task its basis.
 SOURCES: tuple[Callable[[Facts], pl.DataFrame], ...] = (
     legal_dates,
+    monitoring,
+    leaks_in_the_loop,
     thickness_surveys,
     first_surveys,
     thickness_margins,

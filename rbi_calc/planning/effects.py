@@ -15,12 +15,15 @@ from rbi_calc.planning.inspections.damage import Damage
 from rbi_calc.planning.inspections.rules import Rules
 from rbi_calc.planning.inspections.visits import Flags, pairs
 from rbi_calc.planning.period import Period, days_in
-from rbi_calc.planning.tasks import Action
+from rbi_calc.planning.tasks import Action, Basis
 from rbi_calc.planning.wall_ends import WALL
 from rbi_calc.probability.mechanism import Indices
 
 _IS_INSPECTION = pl.col("action") == Action.INSPECT
-_IS_REPAIR = pl.col("action") == Action.REPAIR_OR_REPLACE
+# What takes a clamp's place may renew one spot alone, so no gain is promised for it.
+_IS_REPAIR = (pl.col("action") == Action.REPAIR_OR_REPLACE) & (
+    pl.col("basis") != Basis.REPAIR_EXPIRY
+)
 _NO_MECHANISM = -1
 
 

@@ -19,6 +19,7 @@ from rbi_calc.planning.tasks import ID, Action, Basis, as_tasks
 from rbi_calc.probability.model import DamageModel
 
 _IS_REPAIR = pl.col("action") == Action.REPAIR_OR_REPLACE
+_IS_AN_EXPIRY = pl.col("basis") == Basis.REPAIR_EXPIRY
 
 
 @dataclass(frozen=True)
@@ -64,15 +65,19 @@ class GroupPlanner:
     def _found(self, rules: Rules) -> pl.DataFrame:
         items = self.group.items
         records = self.group.table(handover.MECHANISM_RECORDS).drop(ID)
-        repairs = self._remedial.filter(_IS_REPAIR)
+        # A clamp's expiry says nothing of the rest of the wall, whose inspections go on.
+        expiries = self._remedial.filter(_IS_AN_EXPIRY)
+        by_evidence = self._remedial.filter(~_IS_AN_EXPIRY)
+        repairs = by_evidence.filter(_IS_REPAIR)
         walked = stage.walk(
             items, self._damage, rules, records, self._deadlines, repairs, self.other_work
         )
         inspections = stage.inspection_tasks(walked, items, records, rules, self.period.as_of)
-        actions, inspections = remedial.without_last_looks(self._remedial, inspections)
+        actions, inspections = remedial.without_last_looks(by_evidence, inspections)
         parts = [
             inspections,
             actions,
+            expiries,
             remedial.settling_reviews(repairs, inspections),
             stage.review_tasks(walked, items, rules),
         ]

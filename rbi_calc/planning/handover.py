@@ -20,6 +20,7 @@ DEADLINES = "planning_deadlines"
 REMEDIAL = "planning_remedial"
 OTHER_TASKS = "planning_tasks"  # finished rows of `tasks.TASKS`
 RECORDED = "planning_recorded"  # the inspections of this budget year
+DECISIONS = "planning_decisions"  # as `plant.answers` judged them
 _CURVE = "planning_curve_{}"
 
 

@@ -3,6 +3,7 @@
 import polars as pl
 
 from rbi_calc.expressions import given
+from rbi_calc.inputs.linking import HAS_A_RESULT
 from rbi_calc.planning.tasks import ID
 
 EQUIPMENT = "_equipment"  # a number for each piece of equipment, in order of name
@@ -25,7 +26,7 @@ def risk_measure(pof: pl.DataFrame) -> str:
 def owners_of(pof: pl.LazyFrame) -> tuple[pl.DataFrame, str]:
     """Return the `NAMES` of each component with its `risk` and `risk_per_df`, and their measure."""
     figures = ("pof", "gff", "f_ms", "cof_area_m2", "cof_financial", "area_risk", "financial_risk")
-    rows = pof.filter(pl.col("status") != "rejected").select(*NAMES, *figures).collect()
+    rows = pof.filter(HAS_A_RESULT).select(*NAMES, *figures).collect()
     measure = risk_measure(rows)
     owners = rows.select(
         *NAMES,

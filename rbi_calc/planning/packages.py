@@ -1,4 +1,4 @@
-"""Stage 5: the tasks of one piece of equipment that share a day, and what they cost."""
+"""Stage 6: the tasks of one piece of equipment that share a day, and what they cost."""
 
 import polars as pl
 

@@ -7,24 +7,28 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from rbi_calc.expressions import KEY, given
+from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.options.study import Options
 from rbi_calc.planning import handover, packages, summary
 from rbi_calc.planning.budget import steadying
 from rbi_calc.planning.budget.choices import with_priorities
 from rbi_calc.planning.budget.funding import Funding, left_over_target
 from rbi_calc.planning.budget.recorded import RECORDED
+from rbi_calc.planning.decisions import DECISIONS, Decided, decided, waiting_findings
 from rbi_calc.planning.group_stages import GroupPlanner
 from rbi_calc.planning.handover import Group, Scan
 from rbi_calc.planning.owners import EQUIPMENT, EQUIPMENT_NAME, NAMES, owners_of
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.schedule import schedule_of, with_risk_removed
 from rbi_calc.planning.tasks import ID, NO_TASKS, TASKS, Timing
+from rbi_calc.plant.answers import JUDGED
 
 _COMPONENTS_AT_ONCE = 50_000
 _OF_A_COMPONENT = "_of_a_component"  # a task of the walk's, or a remedial one
-_NO_ITEMS = pl.Schema({ID: pl.String(), "needs_work": pl.Boolean()})
-OTHER_TASKS = pl.Schema({**NAMES, **TASKS, "risk": pl.Float64()})
+_IDLENESS = ("is_idle", "has_soil_side")
+_NO_ITEMS = pl.Schema({ID: pl.String(), **dict.fromkeys(("needs_work", *_IDLENESS), pl.Boolean())})
+JUDGED_DECISIONS = pl.Schema({**DECISIONS, **JUDGED})
+OTHER_TASKS = pl.Schema({**NAMES, **TASKS, "risk": pl.Float64(), "is_idle": pl.Boolean()})
 OTHER_RECORDED = pl.Schema({ID: pl.String(), "equipment_id": pl.String(), **RECORDED})
 
 
@@ -34,9 +38,12 @@ class OtherWork:
 
     tasks: pl.DataFrame  # `OTHER_TASKS`
     recorded: pl.DataFrame  # `OTHER_RECORDED`, in this budget year
+    decisions: pl.DataFrame  # `JUDGED_DECISIONS`
 
 
-NO_OTHER_WORK = OtherWork(OTHER_TASKS.to_frame(), OTHER_RECORDED.to_frame())
+NO_OTHER_WORK = OtherWork(
+    OTHER_TASKS.to_frame(), OTHER_RECORDED.to_frame(), JUDGED_DECISIONS.to_frame()
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,7 @@ class Planned:
     # A row for each of `forecast`, with its DF after the work; null where there is no such work
     forecast: pl.DataFrame
     findings: list[pl.DataFrame]
+    matched: pl.Series  # as in `Decided`
 
 
 def plan_plant(scan: Scan, other: OtherWork, period: Period, options: Options) -> Planned:
@@ -70,27 +78,33 @@ class _PlantPlanner:
         )
         if self._measure != "financial_risk":  # they cannot be weighed against the components
             tasks = tasks.with_columns(pl.when(False).then(pl.col("risk", "risk_removed_per_year")))
-        by_dnv = self._owned(self._collected(handover.OTHER_TASKS, TASKS))
-        self._others = pl.concat([by_dnv, tasks], how="diagonal")
         self._items = self._collected(handover.ITEMS, _NO_ITEMS)
+        by_dnv = self._with_owners(self._collected(handover.OTHER_TASKS, TASKS))
+        self._others = pl.concat([by_dnv, tasks], how="diagonal")
+        judged = [self._collected(handover.DECISIONS, JUDGED_DECISIONS), other.decisions]
+        self._decisions = pl.concat(judged).filter(
+            blank("overtaken"), "is_matched", pl.col("until") > period.as_of
+        )
         self._has_dfs = bool(scan("forecast").collect_schema())
 
     def planned(self) -> Planned:
         period = self._period
-        own = self._owned(pl.concat([NO_TASKS, *(group.tasks() for group in self._groups())]))
+        own = self._with_owners(pl.concat([NO_TASKS, *(one.tasks() for one in self._groups())]))
         own = own.with_columns(pl.lit(True).alias(_OF_A_COMPONENT))
         tasks = pl.concat([own, self._others], how="diagonal").with_columns(
             is_in_the_period=pl.col("needed_on") <= period.plan_date
         )
+        outcome = decided(tasks, self._decisions, self._options.plan)
+        tasks = outcome.tasks
         tables: dict[str, pl.DataFrame] = {}
-        found = []
+        found = [waiting_findings(outcome.waiting.filter("is_in_the_period"))]
         if self._options.plan.budget_per_year is None:
             funded = packages.with_prices(tasks, self._options.costs).with_columns(funded=True)
         else:
             funding = self._funding(tasks)
             tasks = funding.tasks
             funded = funding.funded_tasks()
-            found = funding.overspent()
+            found += funding.overspent()
             tables["budget"] = funding.curve(self._risk_without()).with_columns(
                 risk_measure=pl.lit(self._measure), cost_unit=pl.lit(self._options.costs.unit)
             )
@@ -100,9 +114,11 @@ class _PlantPlanner:
         forecast = pl.DataFrame()
         if self._has_dfs:
             tables["plan"], forecast = self._summed_up(
-                tasks.filter(is_due, _OF_A_COMPONENT), funded.filter(is_due, _OF_A_COMPONENT)
+                tasks.filter(is_due, _OF_A_COMPONENT),
+                funded.filter(is_due, _OF_A_COMPONENT),
+                outcome,
             )
-        return Planned(tables, forecast, [*found, *left_over_target(schedule)])
+        return Planned(tables, forecast, [*found, *left_over_target(schedule)], outcome.matched)
 
     def _collected(self, table: str, if_absent: pl.Schema) -> pl.DataFrame:
         rows = self._scan(table)
@@ -110,6 +126,11 @@ class _PlantPlanner:
 
     def _owned(self, rows: pl.DataFrame) -> pl.DataFrame:
         return rows.join(self._owners, on=ID, maintain_order="left")
+
+    def _with_owners(self, tasks: pl.DataFrame) -> pl.DataFrame:
+        """For the tasks of components, with what `decided` needs too."""
+        idle = self._items.filter("is_idle")[[ID, *_IDLENESS]]
+        return self._owned(tasks).join(idle, on=ID, how="left", maintain_order="left")
 
     @cached_property
     def _working(self) -> pl.DataFrame:
@@ -146,6 +167,7 @@ class _PlantPlanner:
             return funding
         groups = self._groups(pl.col(EQUIPMENT).is_in(waiting.implode()))
         early = pl.concat([NO_TASKS, *(group.tasks_as_of_the_years_start() for group in groups)])
+        early = decided(self._with_owners(early), self._decisions, options.plan).tasks
         gap_days = options.plan.gap_days
         return funding_of(steadying.steadied(tasks, funded, early, self._period, gap_days))
 
@@ -166,7 +188,7 @@ class _PlantPlanner:
         return float(pl.concat([risks.to_series(), others]).round_sig_figs(12).sort().sum())
 
     def _summed_up(
-        self, tasks: pl.DataFrame, funded: pl.DataFrame
+        self, tasks: pl.DataFrame, funded: pl.DataFrame, outcome: Decided
     ) -> tuple[pl.DataFrame, pl.DataFrame]:
         """`plan.parquet`, and `Planned.forecast`."""
         shape = self._items.height, len(self._period.anniversaries)
@@ -190,6 +212,10 @@ class _PlantPlanner:
                 pl.Series(with_plan[:, -1], nan_to_null=True), "df_plan_without"
             ),
             df_plan_best=pl.Series(at_best, nan_to_null=True),
+            held_by=pl.when(pl.col(ID).is_in(outcome.waiting[ID].implode()))
+            .then(pl.lit("idle"))
+            .when(pl.col("is_answered") | pl.col(ID).is_in(outcome.closed[ID].implode()))
+            .then(pl.lit("decision_in_force")),
         )
         dates = self._scan("damage_factors").select(ID, "mechanism", mechanism_due_date="due_date")
         reached = dates.filter(given("mechanism_due_date")).collect()

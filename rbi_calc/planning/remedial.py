@@ -19,6 +19,7 @@ from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.forecast import ROOM, at_best
 from rbi_calc.planning.tasks import Action, Basis, Cause
 from rbi_calc.planning.wall_ends import MOOT_DAYS, WALL
+from rbi_calc.plant.repairs.admission import temporary_repairs
 from rbi_calc.probability.model import ASSIGNED, DamageModel, Part
 from rbi_calc.ranks import Rank
 from rbi_calc.wall.tolerances import MILL_TOLERANCE
@@ -37,11 +38,36 @@ def stated(action: Action, cause: Cause) -> list[pl.Expr]:
 
 def fitness_reviews(facts: Facts) -> pl.DataFrame:
     """Return an assessment for each mechanism that has left a component unfit."""
-    rows = facts.plant.unfit.group_by(WALL).agg(needed_on=pl.col("since").min())
-    return rows.with_columns(
-        *stated(Action.ENGINEERING_REVIEW, Cause.UNFIT),
+    rows = facts.plant.unfit.group_by(WALL).agg(
+        pl.col("is_leak").any(), needed_on=pl.col("since").min()
+    )
+    cause = pl.when("is_leak").then(Cause.LEAKED.literal).otherwise(Cause.UNFIT.literal)
+    return rows.select(
+        *WALL,
+        "needed_on",
+        action=Action.ENGINEERING_REVIEW.literal,
+        cause=cause,
+        scope=_scope_of(cause),
         basis=Basis.FFS.literal,
         df_before=facts.pof["df_total"].gather(rows[KEY]),
+    )
+
+
+def _scope_of(cause: pl.Expr) -> pl.Expr:
+    return cause.replace_strict(wording.SCOPES, default=None, return_dtype=pl.String)
+
+
+def expiring_repairs(facts: Facts) -> pl.DataFrame:
+    """Return the permanent repair that must take the place of each clamp or wrap."""
+    clamps = temporary_repairs(facts.plant.repairs, facts.period.as_of)
+    clamps = clamps.with_columns(number=pl.int_range(1, pl.len() + 1).over(KEY))
+    return (
+        clamps.filter(pl.col("state") != "closed")
+        .select(*WALL, "number", needed_on="expires")
+        .with_columns(
+            *stated(Action.REPAIR_OR_REPLACE, Cause.REPAIR_EXPIRY),
+            basis=Basis.REPAIR_EXPIRY.literal,
+        )
     )
 
 
@@ -74,7 +100,7 @@ def repairs(facts: Facts) -> pl.DataFrame:
         cause=cause,
         provisional=provisional,
         scope=pl.concat_str(
-            cause.replace_strict(wording.SCOPES, default=None, return_dtype=pl.String),
+            _scope_of(cause),
             pl.when(provisional).then(pl.lit(wording.PROVISIONAL_REPAIR)),
             separator=" ",
             ignore_nulls=True,
@@ -95,7 +121,7 @@ def _too_thin(facts: Facts) -> pl.DataFrame:
     model = facts.model
     lining = model.part("lining")
     wanted = facts.steps.filter(pl.col("start_rank") == Rank.MEASURED).join(
-        facts.plant.unfit, on=WALL, how="anti"
+        facts.plant.at_its_limit, on=WALL, how="anti"
     )
     rows = [pl.DataFrame(schema={KEY: pl.UInt32, "mechanism": pl.String, "too_thin": pl.Float64})]
     for part in (part for part in model.parts if part.mechanism.curve.from_wall):
@@ -162,6 +188,7 @@ def consequence_targets(facts: Facts) -> pl.DataFrame:
 SOURCES: tuple[Callable[[Facts], pl.DataFrame], ...] = (
     fitness_reviews,
     repairs,
+    expiring_repairs,
     consequence_targets,
 )
 

@@ -16,7 +16,7 @@ _COLUMNS = (
     *("overdue_since", "basis", "df_before", "df_after", "risk_removed", "cost", "funded"),
     *("method", "year", "at_turnaround", "needs_outage", "provisional", "risk", "risk_measure"),
     *("access_cost", "cost_unit", "holds_target", "budget_year", "cause", "timing", "deadline"),
-    *("years_counted", "risk_per_df"),
+    *("years_counted", "risk_per_df", "deferred", "risk_added"),
 )
 
 
@@ -24,8 +24,9 @@ def task_id() -> pl.Expr:
     """Return an id that outlasts a change of date or grade, and the doing of earlier tasks."""
     method = pl.when(method="dnv_g101").then(pl.lit("dnv"))
     kind = pl.when(basis=Basis.FFS).then(pl.lit("ffs")).otherwise(pl.col("action").cast(pl.String))
+    clamp = pl.when(basis=Basis.REPAIR_EXPIRY).then(pl.lit("temporary_repair"))
     last = pl.coalesce(pl.col("number").cast(pl.String), kind)
-    return pl.concat_str(ID, method, "mechanism", last, separator="/", ignore_nulls=True)
+    return pl.concat_str(ID, method, "mechanism", clamp, last, separator="/", ignore_nulls=True)
 
 
 def with_risk_removed(tasks: pl.DataFrame, period: Period) -> pl.DataFrame:
@@ -43,6 +44,21 @@ def with_risk_removed(tasks: pl.DataFrame, period: Period) -> pl.DataFrame:
     )
 
 
+def _with_risk_added(tasks: pl.DataFrame, period: Period) -> pl.DataFrame:
+    """Add what each deferred task would have removed while it waits, within the period."""
+    deferred = tasks.with_row_index("task").filter(given("deferred_from"))
+    years = period.years_within(
+        days_in(deferred, "deferred_from"), days_in(deferred, "planned_date")
+    )
+    added = pl.Series((yearly_gains(deferred, period) * years).sum(axis=1))
+    blanks = pl.repeat(None, tasks.height, dtype=pl.Float64, eager=True)
+    added = blanks.scatter(deferred["task"], added)
+    return tasks.with_columns(
+        risk_added=settled(pl.when(given("risk_removed_per_year")).then(added)),
+        deferred=given("deferred_from"),
+    )
+
+
 def schedule_of(
     tasks: pl.DataFrame, measure: str, period: Period, options: Options
 ) -> pl.DataFrame:
@@ -52,10 +68,10 @@ def schedule_of(
     """
     plan = options.plan
     planned = pl.col("planned_date")
-    is_late = given("overdue_since")
+    is_late = given("overdue_since") & ~pl.col("deferred")
     is_before_the_start = planned.dt.strftime("%m-%d") < plan.budget_year_start
     return (
-        packages.with_shared_access(with_risk_removed(tasks, period))
+        packages.with_shared_access(_with_risk_added(with_risk_removed(tasks, period), period))
         .with_columns(
             task_id=task_id(),
             package_id=pl.format("{}/{}", EQUIPMENT_NAME, planned),
@@ -69,7 +85,7 @@ def schedule_of(
         )
         .select(_COLUMNS)
         .sort(
-            pl.col("basis") != Basis.FFS,
+            (pl.col("basis") != Basis.FFS) | pl.col("deferred"),
             ~is_late,
             pl.when(~is_late).then(planned),
             -pl.col("risk").fill_null(0),

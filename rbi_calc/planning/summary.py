@@ -1,4 +1,4 @@
-"""Stage 7: the tasks of the components, summed up as `plan.parquet` has them."""
+"""Stage 8: the tasks of the components, summed up as `plan.parquet` has them."""
 
 import polars as pl
 
@@ -51,6 +51,7 @@ def plan_of(
     """Return a row for each component and mechanism with a task, in order of their due dates.
 
     `items` is `handover.ITEMS` with `df_plan_with`, and `mechanism_dates` has `mechanism_due_date`.
+    `items` has `held_by`: the `reason` where a record is why a component has no task.
     """
     rows = (
         _by_mechanism(tasks, period)
@@ -62,7 +63,7 @@ def plan_of(
     is_reached = pl.col("due_date") == period.as_of
     reason = (
         pl.when(blank("due_date"))
-        .then(pl.lit("target_not_reached"))
+        .then(pl.coalesce("held_by", pl.lit("target_not_reached")))
         .when(basis=Basis.FFS)
         .then(pl.lit("ffs_required"))
         .when(cannot_hold)
@@ -73,7 +74,7 @@ def plan_of(
         either(pl.col("review"), "engineering_review", "inspect")
     )
     return (
-        items.select(_OF_THE_COMPONENT)
+        items.select(*_OF_THE_COMPONENT, "held_by")
         .join(rows, on=ID, how="left", maintain_order="left_right")
         .with_columns(
             plan_date=pl.lit(period.plan_date),
@@ -84,5 +85,5 @@ def plan_of(
             df_plan_best=pl.when(cannot_hold).then("df_plan_best"),
             code_overdue=pl.col("code_due_date") < period.as_of,
         )
-        .drop("review", "falls_short")
+        .drop("review", "falls_short", "held_by")
     )

@@ -69,6 +69,10 @@ class Cause(Word):
     FAILED_INTERVAL = "failed_interval"
     DNV_LIMIT = "dnv_limit"
     DNV_REFERRAL = "dnv_referral"
+    LEAKED = "leaked"
+    LEAK_IN_LOOP = "leak_in_loop"
+    REPAIR_EXPIRY = "repair_expiry"
+    MONITORING = "monitoring"
 
 
 class Timing(Word):
@@ -80,6 +84,7 @@ class Timing(Word):
     TURNAROUND = "turnaround"
     PACKAGE = "package"
     BUDGET = "budget"
+    DEFERRAL = "deferral"
 
 
 TASKS = pl.Schema(
@@ -104,6 +109,7 @@ TASKS = pl.Schema(
         "deadline_basis": pl.Enum(Basis),
         "legal_date": pl.Date(),  # the same for a date that nothing moves
         "needs_outage": pl.Boolean(),
+        "deferred_from": pl.Date(),  # its planned day, before a decision put it off
         # Why
         "basis": pl.Enum(Basis),
         "cause": pl.Enum(Cause),

@@ -28,7 +28,7 @@ def measured_walls(
     - `retires`: the same by measured rates alone, with `has_one_reading` and `has_assumed_minimum`
     - `read_day`, `code_day` and `cmls`, which lists every location, the shortest life first
 
-    A location that awaits a fitness-for-service assessment sets no date but the code's.
+    A location that is known to be at its minimum sets no date but the code's.
     """
     plan = plant.options.plan
     life_ends = day_number(pl.col("retirement_date"))
@@ -36,7 +36,7 @@ def measured_walls(
     if plant.options.rate_estimator == "statistical":
         life_ends = _by_the_statistics(life_ends)
         retires = _by_the_statistics(retires)
-    awaited = plant.unfit[WALL].unique().with_columns(is_unfit=True)
+    awaited = plant.at_its_limit[WALL].unique().with_columns(is_unfit=True)
     counts = ~surely(pl.col("at_minimum") & pl.col("is_unfit"))
     life_days = pl.col("life_ends") - _READ
     spare_mm = pl.col("last_thickness_mm") - pl.col("t_required_mm")
@@ -61,7 +61,7 @@ def measured_walls(
             margin_day=pl.when(above_margin_mm > _READ_TO_MM).then(
                 _READ + (above_margin_mm / spare_mm * life_days).ceil()
             ),
-            has_one_reading=pl.col("measurements") == 1,
+            has_one_reading=pl.col("measurements") <= 1,
             has_assumed_minimum=is_assumed,
         )
         .sort(KEY, "retires", "life_ends", nulls_last=True, maintain_order=True)

@@ -24,6 +24,7 @@ _UNDER_INSULATION = ("cui", "cui_clscc", "tank_shell_cui")
 OUTAGE = "No turnaround comes in time, so this needs an outage."
 PROVISIONAL = "Provisional: the inspection before it will settle its date and grade."
 PROVISIONAL_REPAIR = "Provisional: the task before it will settle whether it is needed, and when."
+IDLE = "It is idle."
 CMLS = "Read these CMLs, shortest life first: "
 RECORD_READINGS = "Set up CMLs, and record their readings."
 RECORD_LOSS = "Record the deepest external loss, even if it is 0."
@@ -60,6 +61,9 @@ SCOPES = {
     Cause.DRIVEN_BY_CONSEQUENCE: "Its risk comes from its consequence, not from damage. "
     + _LESS_CONSEQUENCE,
     Cause.CONSEQUENCE_TARGET: f"Its consequence is at or over the target. {_LESS_CONSEQUENCE}",
+    Cause.LEAKED: "It has leaked, and no repair is on record. Repair it now, and record that.",
+    Cause.REPAIR_EXPIRY: "Make the repair permanent, or replace the part: its temporary repair "
+    "expires on this day.",
 }
 # Each completes "It is there because ..."
 CAUSES: dict[str, str] = {
@@ -86,6 +90,10 @@ CAUSES: dict[str, str] = {
     Cause.FAILED_INTERVAL: "it has failed to open after an interval this long",
     Cause.DNV_LIMIT: "its PoF by DNV-RP-G101 reaches its limit",
     Cause.DNV_REFERRAL: "DNV-RP-G101 has no model for it",
+    Cause.LEAKED: "it has leaked, and no repair is on record since",
+    Cause.LEAK_IN_LOOP: "another part of its loop has leaked by this mechanism since its last look",
+    Cause.REPAIR_EXPIRY: "its temporary repair expires",
+    Cause.MONITORING: "its fitness-for-service assessment asks for it, by monitor_years",
 }
 # Each follows "Due by ...;"
 TIMINGS: dict[str, str] = {
@@ -95,6 +103,7 @@ TIMINGS: dict[str, str] = {
     Timing.TURNAROUND: "planned for the last turnaround before then",
     Timing.PACKAGE: "brought forward to other work on its equipment, within package_window_years",
     Timing.BUDGET: "put off, since no earlier year's budget has money for it",
+    Timing.DEFERRAL: "put off by a deferral in the decisions table",
 }
 
 

@@ -7,9 +7,10 @@ from rbi_calc.expressions import KEY, either, given, positive, possibly, surely,
 from rbi_calc.findings import ROW, SOURCE, guess, row_of, warning
 from rbi_calc.plant.inspections import EFFECTIVE
 from rbi_calc.plant.joins import attach
+from rbi_calc.plant.repairs.replacements import REPLACED_OUTSIDE_RATE
 from rbi_calc.wall.series import MEASUREMENT, in_order
 from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
-from rbi_calc.wall.trend import trends
+from rbi_calc.wall.trend import REPLACED_RATE, trends
 
 # The names of the outside's locations. The second is a deeper loss that no A, B or C confirms.
 OUTSIDE = "external"
@@ -99,6 +100,8 @@ def outside_locations(losses: pl.DataFrame, components: pl.DataFrame) -> pl.Data
     ]
     # The weather does not change with the service.
     owners = components.select("service_start_date", service_change_date=pl.lit(None, pl.Date))
+    if REPLACED_OUTSIDE_RATE in components:
+        owners = owners.with_columns(components[REPLACED_OUTSIDE_RATE].alias(REPLACED_RATE))
     locations = trends(in_order(pl.concat(measurements)), owners)
     thickness = pl.col("last_thickness_mm")
     is_deeper = thickness < thickness.max().over(KEY)

@@ -4,7 +4,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.design import minimum_thickness as design
-from rbi_calc.expressions import KEY, either, surely
+from rbi_calc.expressions import KEY, blank, either, given, surely
 from rbi_calc.findings import FFS_REQUIRED, ROW, SOURCE
 from rbi_calc.plant.inspections import last_date
 from rbi_calc.plant.joins import attach
@@ -14,7 +14,10 @@ UNFIT = pl.Schema(
     {
         KEY: pl.UInt32(),
         "mechanism": pl.String(),
+        "cml_id": pl.String(),
         "since": pl.Date(),
+        "is_wall": pl.Boolean(),
+        "is_leak": pl.Boolean(),
         "table": pl.String(),
         SOURCE: pl.String(),
         ROW: pl.Int64(),
@@ -39,10 +42,14 @@ def as_unfit(rows: pl.DataFrame, **values: pl.Expr | str) -> pl.DataFrame:
     """Return the rows with the columns of `UNFIT`. A plain text in `values` is a constant."""
     stated = {name: pl.lit(v) if isinstance(v, str) else v for name, v in values.items()}
     rows = rows.with_columns(**stated)
-    return rows.with_columns(
-        (pl.col(name) if name in rows else pl.lit(None)).cast(dtype).alias(name)
-        for name, dtype in UNFIT.items()
-    ).select(UNFIT.names())
+    return (
+        rows.with_columns(
+            (pl.col(name) if name in rows else pl.lit(None)).cast(dtype).alias(name)
+            for name, dtype in UNFIT.items()
+        )
+        .select(UNFIT.names())
+        .with_columns(pl.col("is_wall", "is_leak").fill_null(False))
+    )
 
 
 def unfit_findings(unfit: pl.DataFrame) -> pl.DataFrame:
@@ -88,7 +95,7 @@ def thin_walls(
     )
     thin = rows.filter(~born_thin, pl.col("thinnest_reading_mm") <= _REQUIRED_MM)
     measured = as_unfit(
-        attach(thin, _first_thin_reading(thin, series)),
+        thin.join(_first_thin_readings(thin, series), on=KEY),
         mechanism="thinning",
         table="components",
         column="thickness_mm",
@@ -108,14 +115,31 @@ def thin_walls(
         message="The external loss leaves the wall at or under its minimum. The component needs a "
         "fitness-for-service assessment.",
     )
-    return pl.concat([furnished, measured, outside])
+    return pl.concat([furnished, measured, outside]).with_columns(is_wall=True)
 
 
-def _first_thin_reading(thin: pl.DataFrame, series: pl.DataFrame) -> pl.DataFrame:
-    """The first of the readings that have all been at the minimum, up to a CML's latest."""
+def open_leaks(repairs: pl.DataFrame) -> pl.DataFrame:
+    """Return each leak among the admitted repairs that no permanent repair has followed."""
+    return as_unfit(
+        repairs.filter(given(KEY), blank("closed_on"), kind="leak"),
+        since=pl.col("date"),
+        is_leak=pl.lit(True),
+        table="repairs",
+        column="kind",
+        value=pl.col("kind"),
+        message="It has leaked, and no repair is on record since. Repair it, and record that.",
+    )
+
+
+def _first_thin_readings(thin: pl.DataFrame, series: pl.DataFrame) -> pl.DataFrame:
+    """The first of the readings that have all been at the minimum, up to each CML's latest."""
     rows = series.join(thin[[KEY, "t_required_mm"]], on=KEY, maintain_order="left")
     is_sound = (pl.col("thickness_mm") > _REQUIRED_MM).reverse().cum_max().reverse().over("cml")
-    return rows.filter(~is_sound).group_by(KEY).agg(since=pl.col("date").min())
+    return (
+        rows.filter(~is_sound)
+        .group_by(KEY, "cml_id", maintain_order=True)
+        .agg(since=pl.col("date").min())
+    )
 
 
 def _first_deep_loss(thin: pl.DataFrame, losses: pl.DataFrame) -> pl.DataFrame:

@@ -8,6 +8,7 @@ from rbi_calc import findings
 from rbi_calc.expressions import KEY, given, surely
 from rbi_calc.findings import ROW, SOURCE, flag, warning
 from rbi_calc.inputs.linking import REJECTED, after_as_of
+from rbi_calc.inputs.record_tables import RETURNED_FOLDER
 from rbi_calc.inputs.tables import INSPECTIONS, complete
 from rbi_calc.inputs.vocabulary import GRADES
 from rbi_calc.options.study import Options
@@ -65,7 +66,8 @@ def admit(
         cracks_stated=given("cracks"),
     )
     rows, repeats = _without_copies(rows, options)
-    return _with_open_cracks(rows), found + repeats + _misfiled(rows)
+    rows, twice_entered = _credited_once(rows)
+    return _with_open_cracks(rows), found + repeats + twice_entered + _misfiled(rows)
 
 
 def _with_open_cracks(rows: pl.DataFrame) -> pl.DataFrame:
@@ -124,6 +126,28 @@ def _without_copies(
     )
     kept = pl.concat([rows.filter(~suspect), suspects.filter(~copy).drop("turn")])
     return kept, findings.collect(flagged, "inspections")
+
+
+def _credited_once(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """A field pack's inspection may be typed into the plant's own table too, or come back twice.
+
+    What each row found still counts. The plant's own row earns the credit, else the lowest grade.
+    """
+    is_returned = surely(pl.col(SOURCE).cast(pl.String).str.starts_with(f"{RETURNED_FOLDER}/"))
+    if not rows[[SOURCE]].unique().select(is_returned.any()).item():
+        return rows, []
+    order = [is_returned, ~EFFECTIVE, -pl.col("effectiveness").to_physical().cast(pl.Int8), ROW]
+    turn = pl.int_range(pl.len()).over(KEY, "date", "mechanism", order_by=order)
+    is_second = is_returned & (turn > 0)
+    message = "This inspection is on record already, so it is credited once."
+    flagged = rows.with_columns(flag("info", "repeated_row", is_second, message))
+    no_credit = pl.lit("E", rows["effectiveness"].dtype)
+    return (
+        rows.with_columns(
+            effectiveness=pl.when(is_second).then(no_credit).otherwise("effectiveness")
+        ),
+        findings.collect(flagged, "inspections"),
+    )
 
 
 def count_by_grade(when: pl.Expr) -> list[pl.Expr]:

@@ -141,8 +141,13 @@ def _outside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.D
     return _living(locations, owners, required, rates)
 
 
-def life_warnings(cmls: pl.DataFrame) -> list[pl.DataFrame]:
-    """Return a warning for each location that is at its minimum, or is speeding up."""
+def life_warnings(cmls: pl.DataFrame, answered: pl.DataFrame) -> list[pl.DataFrame]:
+    """Return a warning for each location that is at its minimum, or is speeding up.
+
+    A wall that is `answered` for is known to be at its minimum.
+    """
+    walls = answered[[KEY, "mechanism"]].unique().with_columns(is_answered=True)
+    cmls = cmls.join(walls, on=[KEY, "mechanism"], how="left", maintain_order="left")
     found = []
     for table, is_inside in (("readings", True), ("inspections", False)):
         column = "thickness_mm" if is_inside else "external_loss_mm"
@@ -150,7 +155,7 @@ def life_warnings(cmls: pl.DataFrame) -> list[pl.DataFrame]:
         flagged = cmls.filter((pl.col("mechanism") == "thinning") == is_inside).with_columns(
             warning(
                 "at_minimum",
-                pl.col("at_minimum"),
+                pl.col("at_minimum") & blank("is_answered"),
                 f"{place} is at or under its required thickness. Repair it, or assess its fitness "
                 "for service.",
                 column,

@@ -14,6 +14,10 @@ from rbi_calc.plant.joins import of_owner
 from rbi_calc.wall.series import MEASUREMENT, in_order, last_of_each, settle_jumps
 from rbi_calc.wall.trend import trends
 
+STATED = "_stated"  # an optional mark: a repair gave this wall, and nobody measured it
+IS_IN_USE = ~surely(
+    (pl.col("reading_status") == "inactive") | (pl.col("reading_kind") == "nominal")
+)
 _SUDDEN_LOSS = 0.1
 # As shares of the furnished wall
 _THICKEST_BELIEVABLE = 2.0
@@ -34,9 +38,7 @@ def admit(
     """Return the readings that measure today's metal, as measurements; and why others do not."""
     rows, found = in_service(complete(READINGS, readings), components, as_of, "readings")
     share = pl.col("thickness_mm") / of_owner(components, rows, "thickness_mm")
-    retired = surely(
-        (pl.col("reading_status") == "inactive") | (pl.col("reading_kind") == "nominal")
-    )
+    retired = ~IS_IN_USE
     too_thick = ~retired & (share > _THICKEST_BELIEVABLE * (1 + 1e-9))
     flagged = rows.with_columns(
         flag(
@@ -57,13 +59,15 @@ def admit(
             "thickness_mm",
         ),
     )
-    used = _as_measurements(rows.filter(~too_thick & ~retired))
+    used = as_measurements(rows.filter(~too_thick & ~retired))
     return used, found + findings.collect(flagged, "readings")
 
 
-def _as_measurements(readings: pl.DataFrame) -> pl.DataFrame:
+def as_measurements(readings: pl.DataFrame) -> pl.DataFrame:
+    """Return readings with the columns of `series.MEASUREMENT`."""
+    is_stated = pl.col(STATED) if STATED in readings else pl.lit(False)
     is_baseline = surely(pl.col("reading_kind") == "baseline")
-    return readings.with_columns(baseline=is_baseline, nominal=False).select(MEASUREMENT)
+    return readings.with_columns(baseline=is_baseline, nominal=is_stated).select(MEASUREMENT)
 
 
 def as_series(measurements: pl.DataFrame, components: pl.DataFrame) -> Measured:
@@ -141,5 +145,5 @@ def of_replaced_parts(readings: pl.DataFrame, components: pl.DataFrame) -> pl.Da
     if earlier.is_empty():
         return earlier.select(KEY, replaced_part_rate_mm_y="thickness_mm")
     measured = complete(READINGS, earlier).filter(pl.col("reading_kind").ne_missing("nominal"))
-    cmls = trends(as_series(_as_measurements(measured), components).daily, components)
+    cmls = trends(as_series(as_measurements(measured), components).daily, components)
     return cmls.group_by(KEY).agg(replaced_part_rate_mm_y=pl.col("long_term_rate_mm_y").max())

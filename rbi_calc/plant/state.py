@@ -10,20 +10,23 @@ from rbi_calc import findings
 from rbi_calc.design.checks import design_warnings
 from rbi_calc.design.limits import limits
 from rbi_calc.design.strength_at_temperature import at_design_temperature
-from rbi_calc.expressions import KEY, blank, given
-from rbi_calc.findings import flag, warning
-from rbi_calc.inputs.linking import REJECTED
+from rbi_calc.expressions import KEY, blank, given, surely
+from rbi_calc.findings import SOURCE, flag, warning
+from rbi_calc.inputs.linking import REJECTED, records_of
 from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
 from rbi_calc.options.study import Options
 from rbi_calc.plant import environment, external_losses, fitness, inspections, materials, readings
+from rbi_calc.plant.answers import Evidence, answers, assessments_in_force
 from rbi_calc.plant.joins import attach, of_owner
 from rbi_calc.plant.process.conditions import temperature_history
 from rbi_calc.plant.process.history import States
 from rbi_calc.plant.process.register_checks import overruled_register
 from rbi_calc.plant.process.shutdowns import SAMPLED, operation_of
 from rbi_calc.plant.process.timelines import Record, build_record
+from rbi_calc.plant.repairs.applying import with_repairs, without_echoes
 from rbi_calc.plant.screening_warnings import screening_warnings
 from rbi_calc.plant.trends.pooling import with_trends
+from rbi_calc.ranks import Rank
 from rbi_calc.wall import trend
 
 # Noise from a unit conversion must not carry a value across a band edge.
@@ -39,6 +42,9 @@ class Plant:
     cmls: pl.DataFrame  # the trend of each location that has readings
     outside: pl.DataFrame  # and of each whose external loss was measured
     unfit: pl.DataFrame  # `fitness.UNFIT`
+    answered: pl.DataFrame  # the same, where a clamp or an assessment answers for now
+    repairs: pl.DataFrame  # `admission.admitted`; a leak nearby in a loop has no `KEY`
+    decisions: pl.DataFrame  # `answers.Answers.decisions`
     temperatures: pl.DataFrame
     record: Record
     as_of: date
@@ -47,8 +53,27 @@ class Plant:
 
     @cached_property
     def limits(self) -> pl.DataFrame:
-        """`design.limits` of each component."""
-        return limits(self.components)
+        """`design.limits` of each component, with the minimum of an assessment in force."""
+        rows = limits(self.components)
+        assessed = assessments_in_force(self.decisions, self.as_of).drop_nulls("t_min_mm")
+        if assessed.is_empty():
+            return rows
+        least_mm = attach(self.components[[KEY]], assessed.unique(KEY, keep="last"))["t_min_mm"]
+        is_assessed = pl.lit(least_mm).is_not_null()
+        return rows.with_columns(
+            t_required_mm=pl.coalesce(least_mm, "t_required_mm"),
+            t_required_basis=pl.when(is_assessed)
+            .then(pl.lit("decision"))
+            .otherwise("t_required_basis"),
+            t_required_rank=pl.when(is_assessed)
+            .then(Rank.GIVEN.literal)
+            .otherwise("t_required_rank"),
+        )
+
+    @property
+    def at_its_limit(self) -> pl.DataFrame:
+        """The rows of `unfit` and `answered`: damage that is a specialist's to answer for."""
+        return pl.concat([self.unfit, self.answered])
 
     @cached_property
     def _by_mechanism(self) -> dict[tuple[str], pl.DataFrame]:
@@ -78,6 +103,9 @@ class Plant:
                 frame.rename({KEY: "old"}), on="old", maintain_order="left_right"
             ).drop("old")
 
+        leaks_of_others = self.repairs.filter(
+            ~surely(pl.col(KEY).is_in(keys.implode())), kind="leak"
+        ).drop(KEY)
         return replace(
             self,
             components=self.components[keys].with_columns(renumbered[KEY]),
@@ -85,6 +113,9 @@ class Plant:
             cmls=rows_of(self.cmls),
             outside=rows_of(self.outside),
             unfit=rows_of(self.unfit),
+            answered=rows_of(self.answered),
+            decisions=rows_of(self.decisions),
+            repairs=pl.concat([rows_of(self.repairs), leaks_of_others], how="diagonal"),
         )
 
 
@@ -95,6 +126,7 @@ def build(
 
     Those that cannot be assessed are REJECTED. `trends` adds the statistics of the readings.
     """
+    inputs, repairs, about_repairs = with_repairs(inputs, as_of, options)
     components, record, found = _in_service_conditions(inputs, as_of, options, trace=trace)
     components, temperatures = temperature_history(components, inputs.process, as_of, options)
     components = environment.describe(components, options)
@@ -126,13 +158,28 @@ def build(
     )
     sound = components.filter(~pl.col(REJECTED)) if components[REJECTED].any() else components
     found += findings.collect(sound.with_columns(screening_warnings())) + design_warnings(sound)
+    cracks = without_echoes(fitness.open_cracks(inspected), repairs, SOURCE)
     unfit = pl.concat(
-        [fitness.thin_walls(sound, measured.daily, losses), fitness.open_cracks(inspected)]
+        [fitness.thin_walls(sound, measured.daily, losses), cracks, fitness.open_leaks(repairs)]
     )
+    evidence = Evidence(components, inspected, measured.daily, repairs, unfit)
+    answered = answers(evidence, records_of(inputs.records, "decisions"), as_of)
     plant = Plant(
-        components, inspected, cmls, outside, unfit, temperatures, record, as_of, options, trace
+        components,
+        inspected,
+        cmls,
+        outside,
+        answered.unfit,
+        answered.answered,
+        repairs,
+        answered.decisions,
+        temperatures,
+        record,
+        as_of,
+        options,
+        trace,
     )
-    return plant, [*found, fitness.unfit_findings(unfit)]
+    return plant, [*found, *about_repairs, fitness.unfit_findings(plant.unfit)]
 
 
 def _in_service_conditions(

@@ -6,6 +6,7 @@ from rbi_calc.inputs.vocabulary import RISK_LEVELS
 
 ROLL_UPS = {"equipment": "equipment_id", "loop": "loop_id", "unit": "unit"}
 _OPTIONAL = {"due_date": pl.Date, "safety_risk": pl.Float64, "risk_level": pl.String}
+_IS_IN_THE_PLANT = pl.col("status") != "retired"
 # By table: the name of its count, and its risk per year
 _OTHERS = {
     "relief_risk": ("relief_devices", "financial_risk"),
@@ -25,19 +26,23 @@ def roll_up(pof: pl.DataFrame) -> pl.DataFrame:
 
     lacking = {name: dtype for name, dtype in _OPTIONAL.items() if name not in pof}
     pof = pof.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in lacking.items())
-    worst_first = pof.select(
-        *ROLL_UPS.values(),
-        "component_id",
-        "status",
-        "pof",
-        "df_total",
-        "area_risk",
-        "financial_risk",
-        "safety_risk",
-        "due_date",
-        "ffs_required",
-        pl.col("risk_level").cast(pl.Enum(RISK_LEVELS)),
-    ).sort("pof", descending=True, nulls_last=True, maintain_order=True)
+    worst_first = (
+        pof.filter(_IS_IN_THE_PLANT)
+        .select(
+            *ROLL_UPS.values(),
+            "component_id",
+            "status",
+            "pof",
+            "df_total",
+            "area_risk",
+            "financial_risk",
+            "safety_risk",
+            "due_date",
+            "ffs_required",
+            pl.col("risk_level").cast(pl.Enum(RISK_LEVELS)),
+        )
+        .sort("pof", descending=True, nulls_last=True, maintain_order=True)
+    )
     return pl.concat(
         worst_first.drop_nulls(column)
         .group_by(name=column)
@@ -70,7 +75,7 @@ def with_other_equipment(totals: pl.DataFrame, others: dict[str, pl.DataFrame]) 
     for table, (count, yearly) in _OTHERS.items():
         if table not in others:
             continue
-        rows = others[table].with_columns(financial_risk=yearly)
+        rows = others[table].filter(_IS_IN_THE_PLANT).with_columns(financial_risk=yearly)
         sums = pl.concat(
             rows.drop_nulls(column)
             .group_by(name=column)

@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from rbi_calc.expressions import DAYS_PER_YEAR
@@ -46,6 +46,8 @@ class History:
     inspections: int = 0
     last_inspected: date | None = None
     predicted_grade: str = "E"  # of the last inspection that predicted a life
+    leak_age: float | None = None  # in years, at its latest leak
+    worked_on: list[date] = field(default_factory=list)  # the days of its life extensions
 
 
 def life_of(row: Row) -> Life:
@@ -129,10 +131,16 @@ def history_of(bundle: Row, inspections: list[Row], wall: TubeWall | None, notes
                 "their wall, and no more. Give its grade."
             )
             notes.add(row, "warning", "unused_value", "effectiveness", message)
+        if row.get("is_leak"):
+            history.leak_age = max(age, _SHORTEST_YEARS)
         if extension := row["life_extension"]:
-            removed = (
-                age * mapping("part5/bundle_life_extension", "age_removed_fraction")[extension]
-            )
+            share = mapping("part5/bundle_life_extension", "age_removed_fraction")[extension]
+            if row.get("is_new_bundle"):  # the old one's life stands, but not its grade
+                share = 1.0
+                history.grade = "E"
+                history.predicted_grade = "E"
+            removed = age * share
+            history.worked_on.append(row["date"])
             history.years_removed += removed
             history.new_on = row["date"] if extension in NEW_TUBES else history.new_on
             if judged_worn_out and extension not in _PUTS_NO_METAL_BACK:

@@ -14,7 +14,8 @@ from rbi_calc.planning.tasks import ID, Action, Basis, Cause, Timing
 from rbi_calc.special_equipment.bundle_curve import Bundle
 from rbi_calc.special_equipment.bundle_life import History
 from rbi_calc.special_equipment.bundles import allowed_pof
-from rbi_calc.special_equipment.records import Row, weibull, years
+from rbi_calc.special_equipment.records import Row, is_idle, weibull, years
+from rbi_calc.special_equipment.repairs import Item
 
 _INSPECT = (
     "Pull the bundle, and inspect its tubes to grade {}, as by IRIS or eddy current. Record their "
@@ -30,14 +31,29 @@ _REVIEW = (
 
 def bundle_tasks(bundle: Bundle, result: Row, period: Period, plan: Plan) -> list[Row]:
     """Return rows with the bundle's names and `risk`, and what `tasks.as_tasks` needs."""
-    owner = {
+    owner = _owner(bundle, result, period.as_of)
+    tasks = _Work(bundle, result, period, plan).tasks()
+    return [owner | task for task in tasks if task["needed_on"] <= period.last_day]
+
+
+def _owner(bundle: Bundle, result: Row, as_of: date) -> Row:
+    return {
         ID: bundle.row["bundle_id"],
         **{name: bundle.row[name] for name in ("equipment_id", "unit", "description")},
         "mechanism": "bundle",
         "risk": result.get("yearly_risk"),
+        "is_idle": is_idle(bundle.row, as_of),
     }
-    tasks = _Work(bundle, result, period, plan).tasks()
-    return [owner | task for task in tasks if task["needed_on"] <= period.last_day]
+
+
+def bundle_item(bundle: Bundle, result: Row, as_of: date) -> Item:
+    """Return what a repair or a decision needs to know of a bundle."""
+    history = bundle.history
+    seen = history.last_inspected
+    news = []
+    if seen and history.worn_out and history.worn_out <= seen:
+        news.append((seen, f"Its tubes were found worn out on {seen}."))
+    return Item(_owner(bundle, result, as_of), history.worked_on, news)
 
 
 @dataclass(frozen=True)

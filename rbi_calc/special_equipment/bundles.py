@@ -154,7 +154,9 @@ def assess_bundles(
             bundle_life.priors_of(row, *lives[tag], notes),
             key=lambda prior: bundle_life.modified_eta(prior, history.life) or 0,
         )
-        if not (eta := bundle_life.modified_eta(prior, history.life)):
+        lives_shown = {history.life, history.leak_age or history.life}
+        etas = [bundle_life.modified_eta(prior, life) for life in lives_shown]
+        if not (eta := min(filter(None, etas), default=None)):
             notes.add(row, "error", "no_life", "mttf_years", _NO_LIFE)
             continue
         bundle = Bundle(row, history, prior.beta, eta, uncertainties, prior.rank == Rank.MEASURED)
@@ -169,7 +171,7 @@ def assess_bundles(
     results = [
         {name: row[name] for name in ("bundle_id", "equipment_id", "unit", "description")}
         | {"status": notes.status(row)}
-        | (assessed[row["bundle_id"]][1] if notes.status(row) != "rejected" else {})
+        | (assessed[row["bundle_id"]][1] if notes.has_result(row) else {})
         for row in register
     ]
     return Bundles(results, list(assessed.values()))

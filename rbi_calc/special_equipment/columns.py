@@ -2,7 +2,10 @@
 
 from rbi_calc.inputs.column import boolean, day, integer, number, text
 
-_AS_GIVEN = (text("unit", "As given"), text("status", "ok, assumed, incomplete or rejected"))
+_AS_GIVEN = (
+    text("unit", "As given"),
+    text("status", "ok, assumed, incomplete, rejected or retired"),
+)
 _DESCRIPTION = text("description", "As given")
 _DEVICE = text("device_id", "The device")
 

@@ -10,7 +10,7 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.expressions import DAYS_PER_YEAR
 from rbi_calc.findings import ROW, SOURCE, Severity
-from rbi_calc.inputs.linking import GUESSED, INCOMPLETE, REJECTED
+from rbi_calc.inputs.linking import GUESSED, INCOMPLETE, NO_RESULT, REJECTED, RETIRED
 from rbi_calc.inputs.tables import TABLES, complete
 
 Row = dict[str, Any]
@@ -23,6 +23,13 @@ def weibull(years: float, beta: float, eta: float) -> float:
 
 def years(start: date, end: date) -> float:
     return (end - start).days / DAYS_PER_YEAR
+
+
+def is_idle(item: Row, as_of: date) -> bool:
+    """Return whether a row of a register is idle on the date."""
+    return bool(
+        item["service_status"] == "idle" and (item["service_status_date"] or as_of) <= as_of
+    )
 
 
 def rows_of(tables: dict[str, pl.DataFrame], name: str) -> list[Row]:
@@ -102,9 +109,14 @@ class Notes:
                 "date."
             )
             self.add(item, "error", "not_in_service", "service_start_date", message)
-        return self.status(item) != "rejected"
+        return self.has_result(item)
+
+    def has_result(self, item: Row) -> bool:
+        return self.status(item) not in NO_RESULT
 
     def status(self, item: Row) -> str:
+        if item.get(RETIRED):
+            return "retired"
         raised = self._worst[item[TABLES[item[_TABLE]].owner]]
         if item[REJECTED] or "error" in raised:
             return "rejected"

@@ -184,7 +184,7 @@ def assess_relief(
             "description": row["description"],
             "status": notes.status(row),
         }
-        | (results[row["device_id"]] if notes.status(row) != "rejected" else {})
+        | (results[row["device_id"]] if notes.has_result(row) else {})
         for row in register
     ]
     updates = [update for device in devices for update in device.curves.updates]

@@ -14,9 +14,10 @@ from rbi_calc.planning import wording
 from rbi_calc.planning.legal import LEGAL_WINDOW_DAYS, next_legal_date
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.tasks import ID, Action, Basis, Cause, Timing
-from rbi_calc.special_equipment.records import Row
+from rbi_calc.special_equipment.records import Row, is_idle
 from rbi_calc.special_equipment.relief import Relief, repair_cost
 from rbi_calc.special_equipment.relief_risks import Device, Risks
+from rbi_calc.special_equipment.repairs import Item
 
 _CLOSEST_DAYS = 31
 _SCOPE = (
@@ -67,14 +68,32 @@ def relief_tasks(relief: Relief, period: Period, options: Options) -> list[Row]:
         waiting = [n for n in waiting if tasks[n][-1]["needed_on"] <= period.last_day]
         since = planned
     return [
-        _owner(device, risk_today[n]) | task
+        _owner(device, risk_today[n], period.as_of) | task
         for n, device in enumerate(devices)
         for task in (*tasks[n], reviews.get(n))
         if task and task["needed_on"] <= period.last_day
     ]
 
 
-def _owner(device: Device, risk: float) -> Row:
+def relief_items(relief: Relief, as_of: date) -> list[Item]:
+    """Return what a repair or a decision needs to know of each device."""
+    risks = {row["device_id"]: row.get("financial_risk") for row in relief.results}
+    items = []
+    for device in relief.assessed:
+        visits = device.curves.updates
+        risk = risks[device.row["device_id"]]
+        failures = [visit["date"] for visit in visits if visit["open_result"] == "fail"]
+        items.append(
+            Item(
+                _owner(device, np.nan if risk is None else risk, as_of),
+                [visit["date"] for visit in visits if visit["work_done"]],
+                [(day, f"It failed to open on {day}.") for day in failures],
+            )
+        )
+    return items
+
+
+def _owner(device: Device, risk: float, as_of: date) -> Row:
     return {
         ID: device.row["device_id"],
         "equipment_id": device.equipment_id,
@@ -82,6 +101,7 @@ def _owner(device: Device, risk: float) -> Row:
         "description": device.row["description"],
         "mechanism": "relief",
         "risk": None if np.isnan(risk) else float(risk),
+        "is_idle": is_idle(device.row, as_of),
     }
 
 

@@ -48,6 +48,7 @@ def _measurements(bundle: Row, inspections: list[Row]) -> list[tuple[Any, ...]]:
     measured = [row for row in inspections if row["thickness_mm"]]
     graded = list(filter(is_graded, measured))
     retubed = [row["date"] for row in inspections if row["life_extension"] in NEW_TUBES]
+    stated_mm = {row["date"]: row["new_mm"] for row in inspections if row.get("new_mm")}
     series = {"all": (measured, retubed)}
     if graded:
         series["graded"] = (graded, retubed)
@@ -56,7 +57,7 @@ def _measurements(bundle: Row, inspections: list[Row]) -> list[tuple[Any, ...]]:
     for name, (walls, renewals) in series.items():
         if new_mm:
             rows.append((name, bundle["service_start_date"], new_mm, False, True))
-            rows += [(name, day, new_mm, True, True) for day in renewals]
+            rows += [(name, day, stated_mm.get(day, new_mm), True, True) for day in renewals]
         since = max(renewals, default=None) if not new_mm else None
         rows += [
             (name, row["date"], row["thickness_mm"], False, False)

@@ -10,6 +10,9 @@ from rbi_calc.ranks import Rank
 from rbi_calc.wall.series import last_of_each
 from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, hidden_rate
 
+# Optional columns of `owners`: the trend of the metal that was there before the series began
+REPLACED_RATE = "replaced_rate_mm_y"
+REPLACED_SPAN = "replaced_span_years"
 _LONG_TERM = "long_term_rate_mm_y"
 _OF_A_TREND = ("short_term_rate_mm_y", "short_term_loss_mm", "trend_span_years")
 
@@ -24,8 +27,8 @@ def trends(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
     `owners` is indexed by `KEY`, and has `service_start_date` and `service_change_date`.
     """
     stretches = _stretches(series, owners)
-    if not stretches["starts_cml"].all():
-        stretches = last_of_each(_with_earlier_rates(stretches), "cml")
+    if REPLACED_RATE in owners or not stretches["starts_cml"].all():
+        stretches = last_of_each(_with_earlier_rates(stretches, owners), "cml")
     return stretches.drop("cml", "starts_cml")
 
 
@@ -76,11 +79,15 @@ def _stretches(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _with_earlier_rates(stretches: pl.DataFrame) -> pl.DataFrame:
+def _with_earlier_rates(stretches: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
     """The old metal's rates stand until the new has its own, beyond gauge error."""
 
     def earlier(name: str) -> pl.Expr:
-        return pl.when(given(_LONG_TERM)).then(name).forward_fill().shift().over("cml")
+        own = pl.when(given(_LONG_TERM)).then(name).forward_fill().shift().over("cml")
+        inherited = {_LONG_TERM: REPLACED_RATE, "trend_span_years": REPLACED_SPAN}.get(name, "")
+        return (
+            own.fill_null(owners[inherited].gather(stretches[KEY])) if inherited in owners else own
+        )
 
     old_rate = earlier(_LONG_TERM)
     hidden = hidden_rate(pl.col("trend_span_years"))

@@ -47,7 +47,8 @@ PLAN = result_table(
     text(
         "reason",
         "target_not_reached, target_reached_in_period, target_already_reached, "
-        "inspection_cannot_hold_target or ffs_required",
+        "inspection_cannot_hold_target or ffs_required; idle or decision_in_force where a record "
+        "is why there is no task",
     ),
     DUE_DATE,
     day("mechanism_due_date", "First day on which this mechanism alone reaches the target"),
@@ -97,7 +98,7 @@ SCHEDULE = result_table(
     number("coverage_pct", "A coverage that earns it", "%"),
     _ACCESS,
     text("scope", "What to do, in words"),
-    day("due_date", "The latest day. A planned date after it is work that the budget puts off"),
+    day("due_date", "The latest day. A planned date after it is work that is put off or deferred"),
     _PLANNED,
     day("overdue_since", "The day on which it first fell due, if that is today or past"),
     text("basis", f"The kind of limit that it answers to: {_any_of(Basis)}"),
@@ -122,6 +123,8 @@ SCHEDULE = result_table(
     day("deadline", "A thickness, interval or legal date that it meets, which no budget moves"),
     number("years_counted", "Over which `risk_removed` is summed", "years"),
     number("risk_per_df", "Its component's risk per year for a DF of 1"),
+    boolean("deferred", "A decision has put it off. Its due date stays"),
+    number("risk_added", "By that deferral: what the task would have removed while it waits"),
 )
 
 PACKAGES = result_table(
@@ -164,7 +167,7 @@ TASK_CHANGES = result_table(
     "One row for each task that differs from the run before.",
     text("task_id", "The task"),
     COMPONENT,
-    text("change", "new, moved, regraded, done (an inspection was recorded) or dropped"),
+    text("change", "new, moved, regraded, done (a record closed it) or dropped"),
     text("action", "As in the schedule"),
     text("mechanism", "As in the schedule"),
     *(day(f"planned_date_{side}", f"Planned date {side}") for side in ("before", "after")),

@@ -29,7 +29,7 @@ POF = result_table(
     COMPONENT,
     text("equipment_id", "As given"),
     text("unit", "As given"),
-    text("status", "The worst that holds of ok, assumed, incomplete and rejected"),
+    text("status", "The worst that holds of ok, assumed, incomplete and rejected; or retired"),
     number("gff", "Generic failure frequency per year, Table 3.1"),
     number("f_ms", "Management systems factor, Eq. 2.9"),
     *(
@@ -69,6 +69,7 @@ POF = result_table(
     COF_INJURIES,
     SAFETY_RISK,
     *COF_SOURCES,
+    text("service_status", "in_service, idle or retired, on the assessment date"),
 )
 
 DAMAGE_FACTORS = result_table(

@@ -27,7 +27,9 @@ COF_SOURCES = tuple(
     text(f"cof_{kind}_source", "given or calculated") for kind in ("area", "financial")
 )
 RISK_LEVEL = text("risk_level", "Cell of the risk matrix; null with no consequence")
-FFS = boolean("ffs_required", "Unrepaired cracks, or a wall at or under its minimum")
+FFS = boolean(
+    "ffs_required", "Unrepaired cracks, a leak, or a wall at its minimum, with no answer on record"
+)
 
 
 def rank(name: str, of: str) -> Column:

@@ -17,6 +17,7 @@ from rbi_tasks.spelling.helper_columns import readable_columns
 
 # For each flag on a row: the word that takes a value out of use
 _DISCARDS = {"reading_status": "inactive", "reading_kind": "nominal", "sample_quality": "bad"}
+_OF_SERVICE = ("service_status", "marked_retired", "marked_idle")
 _WEIGHTY = re.compile(
     r"\b(thick|wall|tmin|corro|rate|cr\b|insul|lagg|temperature|pressure|time|locat|position|point"
     r"|quality|questionable|status|flag|valid|crack|h2s|sour|clad|coat|lin(ing|er)|ph\b|chlor"
@@ -60,10 +61,18 @@ def choose_columns(columns: list[Candidate], table: str, source: Source) -> None
 def _check_cells(column: Candidate, table: str) -> None:
     """A vague header, such as Status or Time, is judged by what stands under it."""
     name, declared = column.name or "", readable_columns(table)
-    if name not in (*_DISCARDS, "date", "insulation_detail") or column.header == name:
+    if name not in (*_DISCARDS, *_OF_SERVICE, "date", "insulation_detail") or column.header == name:
         return
     texts = [text for text in column.sample() if not words.is_missing(text)]
-    if name in _DISCARDS:
+    if name == "service_status":
+        if texts and not any(words.read_choice(declared[name], text) for text in texts):
+            column.leave_unread("Its words are not those of service_status.")
+    elif name in _OF_SERVICE:
+        if any(words.read_flag(declared[name], text) is None for text in texts):
+            column.leave_unread(
+                "It holds more than yes and no, so it marks nothing as gone or idle."
+            )
+    elif name in _DISCARDS:
         read = {words.read_choice(declared[name], text) for text in texts}
         if (None in read and not read & {_DISCARDS[name], "baseline"}) or texts == ["0"]:
             column.leave_unread(

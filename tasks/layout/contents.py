@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from rbi_calc.inputs.record_tables import RECORD_TABLES
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, PLANT_TABLES
 from rbi_schemas.settings import Source
@@ -13,11 +14,14 @@ from rbi_tasks.layout.guess import Guess, guess_layout
 from rbi_tasks.layout.meanings import row_score
 from rbi_tasks.reading.fields import IDENTIFIERS
 from rbi_tasks.reading.grid import ROWS_SEARCHED, row_texts
+from rbi_tasks.sources.files import names_table
 from rbi_tasks.sources.raw import RawTable
 from rbi_tasks.spelling.helper_columns import HELPERS
+from rbi_tasks.spelling.words import read_choice
 
 _ROWS_LOOKED_AT = 2000
-_NAMES = {*IDENTIFIERS, "unit", "description"}
+_LABEL = re.compile(r"^.* \[|\]$|\.\w+$")  # all but the name of the sheet, or else of the file
+_NAMES = {*IDENTIFIERS, "unit", "description", "service_status", "marked_retired", "marked_idle"}
 _OF_THE_REGISTER = {*COMPONENTS.columns, *(c.name for c in HELPERS["components"])} - {
     *FLUID_COLUMNS,
     *_NAMES,
@@ -61,10 +65,23 @@ def _special_table(top: RawTable, source: Source) -> dict[str, Guess]:
     return {}
 
 
+def _record_table(top: RawTable, source: Source) -> dict[str, Guess]:
+    """Known by the words under its kind, since a tag, a date and a type could be anything."""
+    for name, declared in RECORD_TABLES.items():
+        with contextlib.suppress(Refused):
+            guess = guess_layout(top, name, source)
+            kinds = [text for c in guess.columns if c.name == "kind" for text in c.sample()]
+            known = [text for text in kinds if read_choice(declared.columns["kind"], text)]
+            is_named = names_table(_LABEL.sub("", Path(top.source).name), name)
+            if "date" in guess.names and kinds and (is_named or 2 * len(known) > len(kinds)):
+                return {name: guess}
+    return {}
+
+
 def tables_held(raw: RawTable, source: Source | None = None) -> dict[str, Guess]:
     """A guess for each, from the top of the sheet."""
     top = replace(raw, cells=raw.cells.head(_ROWS_LOOKED_AT))
-    if special := _special_table(top, source or Source()):
+    if special := _record_table(top, source or Source()) or _special_table(top, source or Source()):
         return special
     guesses = {}
     for table in PLANT_TABLES:

@@ -10,6 +10,7 @@ from rbi_calc import findings
 from rbi_calc.expressions import blank, surely
 from rbi_calc.findings import ORIGINS, ROW, SOURCE, guess, warning
 from rbi_calc.inputs.frames import empty
+from rbi_calc.inputs.record_tables import RECORD_TABLES
 from rbi_calc.inputs.rules import required_names
 from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
 from rbi_schemas.settings import IGNORE, UNREAD, ColumnMapping
@@ -20,7 +21,7 @@ from rbi_tasks.loading.kinds import fill_kinds
 from rbi_tasks.loading.pipe_sizes import fill_pipe_sizes
 from rbi_tasks.loading.register import join_register
 from rbi_tasks.reading.table import BAD
-from rbi_tasks.sources.unread import unread_files, unread_sheets
+from rbi_tasks.sources.unread import unread_files, unread_returns, unread_sheets
 
 _UNREAD_CURE = (
     'It is not read. To use it, map it in rbi.toml; to leave it out for good, map it to "ignore".'
@@ -61,17 +62,22 @@ def assemble(ingested: list[Ingested], folder: Path) -> Received:
     components, inferred = _inferred(register.rows)
     tables = {"components": components}
     for table, rows in list(stacked.items())[1:]:
-        if table in PLANT_TABLES:
+        if table in RECORD_TABLES:
+            tables[table] = identity.resolve_records(rows, register.rows, stacked, table)
+            found = identity.rename_in(found, tables[table], table)
+        elif table in PLANT_TABLES:
             tables[table] = identity.resolve(rows, register.rows, table)
             found = (
                 found if tables[table] is rows else identity.rename_in(found, tables[table], table)
             )
         else:
-            tables[table], found = rows, identity.by_owner(found, rows, table)
+            tables[table] = _with_status(rows, table)
+            found = identity.by_owner(found, rows, table)
     read_from = {one.source for one in ingested}
     unread = [
         *_unread_columns(ingested),
         *unread_files(folder, {one.path for one in ingested}),
+        *unread_returns(folder, {one.path for one in ingested}),
         *unread_sheets({sheet for one in ingested for sheet in one.sheets} - read_from),
     ]
     origins = {table: rows[[SOURCE, ROW]] for table, rows in stacked.items()}
@@ -104,11 +110,25 @@ def _complete_register(rows: pl.DataFrame, sources: list[Ingested]) -> pl.DataFr
 
 def _inferred(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """Fill the blanks that the register's other columns settle."""
-    rows = _from_helpers(fill_kinds(fill_pipe_sizes(rows)))
+    rows = _from_helpers(fill_kinds(fill_pipe_sizes(_with_status(rows, "components"))))
     flags = findings.flag_names(rows)
     errors = [name for name in flags if '["error"' in name]
     found = findings.collect(rows)
     return rows.with_columns(pl.any_horizontal(BAD, *errors).alias(BAD)).drop(flags), found
+
+
+def _with_status(rows: pl.DataFrame, table: str) -> pl.DataFrame:
+    """A mark in a column such as Deleted fills a blank `service_status`."""
+    marks = [
+        pl.when(f"marked_{word}").then(pl.lit(word))
+        for word in ("retired", "idle")
+        if f"marked_{word}" in rows
+    ]
+    if not marks:
+        return rows
+    stated = pl.col("service_status").cast(pl.String) if "service_status" in rows else None
+    dtype = TABLES[table].columns["service_status"].dtype
+    return rows.with_columns(service_status=pl.coalesce(stated, *marks).cast(dtype))
 
 
 def _from_helpers(rows: pl.DataFrame) -> pl.DataFrame:

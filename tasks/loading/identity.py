@@ -124,6 +124,21 @@ def resolve(rows: pl.DataFrame, register: pl.DataFrame, table: str) -> pl.DataFr
     return rows.drop(_NAMES, strict=False).rename({"resolved": _ID})
 
 
+def resolve_records(
+    rows: pl.DataFrame, register: pl.DataFrame, tables: dict[str, pl.DataFrame], table: str
+) -> pl.DataFrame:
+    """Do the same for repairs or decisions. The id of a relief device or a bundle stays."""
+    rows = rows if _ID in rows else rows.with_columns(pl.lit(None, pl.String).alias(_ID))
+    others = [
+        own[TABLES[name].owner]
+        for name, own in tables.items()
+        if TABLES[name].register == name and TABLES[name].owner in own
+    ]
+    is_other = rows[_ID].is_in(pl.concat([rows[_ID].clear(), *others]).implode())
+    resolved = resolve(rows, register, table)
+    return resolved.with_columns(pl.when(is_other).then(rows[_ID]).otherwise(_ID).alias(_ID))
+
+
 def _cmls_by_part(rows: pl.DataFrame) -> pl.DataFrame:
     """Where the register has the whole vessel, CML 1 of its shell is not CML 1 of its head."""
     spot = ["cml_id"] if "cml_id" in rows else []

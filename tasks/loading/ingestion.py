@@ -7,19 +7,22 @@ from typing import Any
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.findings import SOURCE
+from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.frames import did_you_mean
+from rbi_calc.inputs.record_tables import RECORD_TABLES, RETURNED_FOLDER
 from rbi_calc.inputs.rules import missing_columns
 from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
 from rbi_schemas.settings import IGNORE, UNDECIDED, UNREAD, ColumnMapping, Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.layout.guess import guess_layout
 from rbi_tasks.layout.header import listed
+from rbi_tasks.loading.field_packs import read_packs
 from rbi_tasks.reading.fields import suggestion
 from rbi_tasks.reading.questions import ask
-from rbi_tasks.reading.table import TypedRows, read_table
+from rbi_tasks.reading.table import BAD, TypedRows, read_table
 from rbi_tasks.sources.fetch import Fetched, fetch, is_offered
 from rbi_tasks.sources.raw import letter_of
+from rbi_tasks.sources.returned import returned_files
 from rbi_tasks.study import Study
 
 _FILLED = (
@@ -31,7 +34,7 @@ _NEW = "This column is not in the source's layout."
 
 @dataclass(frozen=True)
 class SourceName:
-    table: str
+    table: str  # or `RETURNED_FOLDER`, whose files feed several
     number: int  # of the table's sources in rbi.toml, from 0
 
     def __str__(self) -> str:
@@ -54,15 +57,52 @@ class Ingested:
 
 
 def source_names(study: Study) -> list[SourceName]:
-    return [
+    names = [
         SourceName(table, number)
         for table in TABLES
         if table in PLANT_TABLES or is_offered(study, table)
         for number in range(len(study.sources(table)))
     ]
+    return [*names, SourceName(RETURNED_FOLDER, 0)] if returned_files(study.folder) else names
 
 
 def ingest_source(study: Study, name: SourceName) -> list[Ingested]:
+    """Return each file, sheet or query that one source stands for."""
+    if name.table == RETURNED_FOLDER:
+        return [
+            _checked(str(sheet.form.table), fetched, sheet.source, read, pinned=True, idle=[])
+            for fetched, sheet, read in read_packs(study.folder)
+        ]
+    if name.table in RECORD_TABLES and name.table not in study.settings.sources:
+        foreign = [one for one in fetch(study, name.table, 0) if _is_foreign(one, name.table)]
+        if foreign:
+            return [_set_aside(name.table, one) for one in foreign]
+    return _ingested(study, name)
+
+
+def _is_foreign(fetched: Fetched, table: str) -> bool:
+    """A plant may well keep a file called repairs that was never meant for rbi."""
+    try:
+        return "kind" not in guess_layout(fetched.raw, table, Source()).names
+    except Refused:
+        return True
+
+
+def _set_aside(table: str, fetched: Fetched) -> Ingested:
+    name = fetched.raw.source
+    required = [column.name for column in TABLES[table].columns.values() if column.required]
+    message = (
+        f"No header is read as kind, so none of its {table} is used. It needs the columns "
+        f"{', '.join(required)}. Add them, map them under [sources.{table}], or rename it."
+    )
+    about = {"table": table, "source": name, "column": "kind"}
+    rows = pl.DataFrame(schema={ROW: pl.Int32, BAD: pl.Boolean, SOURCE: pl.Categorical})
+    record = {"source": name, "sha256": fetched.sha256, "rows": 0}
+    found = findings.single("error", "missing_column", message, **about)
+    return Ingested(table, name, rows, found, {}, [], record, fetched.path, fetched.sheets)
+
+
+def _ingested(study: Study, name: SourceName) -> list[Ingested]:
     table, settings = name.table, study.sources(name.table)[name.number]
     ingested, matched, headers = [], set(), []
     for fetched in fetch(study, table, name.number):

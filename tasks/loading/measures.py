@@ -9,6 +9,7 @@ import polars as pl
 
 from rbi_calc.expressions import KEY
 from rbi_calc.inputs.linking import REJECTED
+from rbi_calc.inputs.record_tables import RECORD_TABLES
 from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import Checks
 from rbi_tasks.loading.validation import Load
@@ -63,7 +64,7 @@ def profile(load: Load) -> Profile:
         columns = [
             n
             for n, column in TABLES[name].columns.items()
-            if n in rows and column.unit in _CONVERTIBLE
+            if n in rows and column.unit in _CONVERTIBLE and name not in RECORD_TABLES
         ]
         profiles[name] = {
             "rows": sum(source["rows"] for source in load.sources[name]),

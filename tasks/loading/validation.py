@@ -7,11 +7,12 @@ from typing import Any
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, blank, given
+from rbi_calc.expressions import KEY, blank, given, surely
 from rbi_calc.findings import ORIGINS, ROW, SOURCE
 from rbi_calc.inputs.column import Table
-from rbi_calc.inputs.linking import GUESSED, INCOMPLETE, REJECTED, link
-from rbi_calc.inputs.tables import PLANT_TABLES, TABLES, Inputs
+from rbi_calc.inputs.linking import GUESSED, INCOMPLETE, REJECTED, RETIRED, link
+from rbi_calc.inputs.special_tables import SPECIAL_TABLES
+from rbi_calc.inputs.tables import TABLES, Inputs
 from rbi_schemas.settings import ColumnMapping
 from rbi_tasks.errors import Refused
 from rbi_tasks.loading.assembly import Received, assemble
@@ -20,7 +21,7 @@ from rbi_tasks.reading.ledger import refuse_if_lost
 from rbi_tasks.reading.table import BAD
 from rbi_tasks.study import Study
 
-_OF_THE_PLANT = pl.col("table").is_in(list(PLANT_TABLES)).fill_null(True)
+_OF_THE_PLANT = ~pl.col("table").is_in(list(SPECIAL_TABLES)).fill_null(False)
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def validate(received: Received, as_of: date) -> Load:
         found += broken
         set_aside[name] = int(judged[name][BAD].sum())
     components = judged.pop("components").rename({BAD: REJECTED})
-    special = {name: judged.pop(name) for name in list(judged) if name not in PLANT_TABLES}
+    special = {name: judged.pop(name) for name in list(judged) if name in SPECIAL_TABLES}
     loops = list(received.loops_touched)
     if "loop_id" in judged["process"]:
         loops += (
@@ -96,7 +97,23 @@ def validate(received: Received, as_of: date) -> Load:
     )
     for name, rows in kept.items():
         _account_for(received.to_account_for[name], rows, ordered.filter(table=name))
+    ordered = _without_the_retired(ordered, kept)
     return Load(linked.inputs, ordered, received.sources, received.layouts, set_aside, orphans)
+
+
+def _without_the_retired(found: pl.DataFrame, tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
+    """Nobody need mend the rows of what is gone, unless a cell may be why it is taken as gone."""
+    is_of_its_status = surely(pl.col("column").str.starts_with("service_status"))
+    for name, rows in tables.items():
+        if RETIRED in rows and rows[RETIRED].any():
+            theirs = pl.col("component_id").is_in(
+                rows.filter(RETIRED)[TABLES[name].owner].implode()
+            )
+            own = [
+                other for other, table in TABLES.items() if (table.register or "components") == name
+            ]
+            found = found.filter(~surely(theirs & pl.col("table").is_in(own)) | is_of_its_status)
+    return found
 
 
 def _sound_special(table: Table, rows: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
@@ -189,7 +206,9 @@ def _with_marks(components: pl.DataFrame, found: pl.DataFrame, loops: list[str])
             found.filter(given("component_id"), *conditions)["component_id"].implode()
         )
 
-    incomplete = named_by(pl.col("severity") == "error", pl.col("table") != "components")
+    incomplete = named_by(
+        pl.col("severity") == "error", ~pl.col("table").is_in(["components", "decisions"])
+    )
     if loops and "loop_id" in components:
         incomplete |= pl.col("loop_id").is_in(loops)
     return components.with_columns(

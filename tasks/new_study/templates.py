@@ -3,7 +3,7 @@
 from importlib import resources
 
 from rbi_calc.dnv_g101.model import curve_file
-from rbi_calc.inputs.tables import COMPONENTS, PROCESS, TABLES
+from rbi_calc.inputs.tables import COMPONENTS, PLANT_TABLES, PROCESS, TABLES
 from rbi_calc.options.dnv import FIGURES
 from rbi_schemas.dictionary import input_dictionary
 
@@ -39,7 +39,7 @@ def commented_options() -> str:
 
 def template_files() -> dict[str, bytes]:
     headers = {
-        f"{'optional/' * bool(table.register)}{table.name}.csv": [
+        f"{'optional/' * (table.name not in PLANT_TABLES)}{table.name}.csv": [
             column.name
             for group in _USUAL_GROUPS.get(table.name, table.groups)
             for column in table.groups[group]

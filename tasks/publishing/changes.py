@@ -14,6 +14,7 @@ from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, TABLES
 from rbi_calc.options.study import Options
 from rbi_calc.plant.process.conditions import apply_process
 from rbi_tasks.publishing.inputs import scan_input
+from rbi_tasks.publishing.record_changes import record_causes
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.publishing.special_changes import compare_special
 
@@ -57,6 +58,7 @@ def _results(run: Run, side: str) -> pl.DataFrame:
             "due_date",
             "action",
             "cof_financial",
+            pl.col("service_status").fill_null("in_service"),
             cof_area="cof_area_m2",
             df="df_total",
             ffs="ffs_required",
@@ -74,16 +76,19 @@ def _results(run: Run, side: str) -> pl.DataFrame:
 
 def compare(before: Run, after: Run) -> pl.DataFrame:
     """The rows of `changes.parquet`: components, and then relief devices and bundles."""
-    components = _components(before, after)
+    by_records = record_causes(before, after)
+    components = _components(before, after, by_records)
     if not any(
         name in run.manifest["inputs"] for run in (before, after) for name in SPECIAL_TABLES
     ):
         return components
-    others = compare_special(before, after, _shared_causes(before, after), set(components[_ID]))
+    others = compare_special(
+        before, after, _shared_causes(before, after), set(components[_ID]), by_records
+    )
     return pl.concat([components, pl.DataFrame(others, schema=components.schema)])
 
 
-def _components(before: Run, after: Run) -> pl.DataFrame:
+def _components(before: Run, after: Run, by_records: dict[str, str]) -> pl.DataFrame:
     """The largest change of DF first, up or down."""
     added, removed = blank("status_before"), blank("status_after")
     was_rejected, is_rejected = (
@@ -103,6 +108,8 @@ def _components(before: Run, after: Run) -> pl.DataFrame:
                 added,
                 removed,
                 was_rejected != is_rejected,
+                pl.col("service_status_before") != pl.col("service_status_after"),
+                pl.col(_ID).is_in(list(by_records)),
                 *(
                     pl.col(f"{n}_before").ne_missing(pl.col(f"{n}_after"))
                     for n in ("ffs", "due_date", "action")
@@ -119,6 +126,7 @@ def _components(before: Run, after: Run) -> pl.DataFrame:
         if moved.height
         else []
     )
+    causes.insert(0, pl.col(_ID).replace_strict(by_records, default=None, return_dtype=pl.String))
     for name, wording in _DERIVED_CAUSES.items():
         values = [_shown(pl.col(f"{name}_{side}"), pl.Float64()) for side in ("before", "after")]
         causes.append(pl.when(_moved(name)).then(pl.format(wording, *values)))
@@ -132,6 +140,8 @@ def _components(before: Run, after: Run) -> pl.DataFrame:
             )
             .when(removed)
             .then(pl.lit("removed"))
+            .when(status_after="retired")
+            .then(pl.lit("retired"))
             .when(is_rejected)
             .then(pl.lit("newly rejected"))
             .when(was_rejected)

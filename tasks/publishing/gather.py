@@ -5,12 +5,11 @@ from datetime import date
 import polars as pl
 
 from rbi_calc.assessment.finish import Stored, finish_plant
-from rbi_calc.inputs.tables import PLANT_TABLES
 from rbi_calc.options.study import Options
 from rbi_schemas.results import FORMAT_VERSION, RESULTS, conform, parquet_schema
 from rbi_tasks.batches import part_path
 from rbi_tasks.errors import RunFailed
-from rbi_tasks.publishing.inputs import read_special, scan_input
+from rbi_tasks.publishing.inputs import read_special, scan_keyed
 from rbi_tasks.publishing.publish import Draft
 
 _ALWAYS_WRITTEN = (
@@ -48,13 +47,8 @@ def gather(
 
     names = dict.fromkeys(table for tables in written for table in tables)
     batches = {table: _joined(draft, table, written) for table in names}
-    stored = Stored(
-        {table: scan_input(draft.folder, table) for table in PLANT_TABLES},
-        read_special(draft.folder),
-    )
+    stored = Stored(scan_keyed(draft.folder), read_special(draft.folder), load_findings)
     results = finish_plant(batches, stored, as_of, options, outlook=True)
-    found = results.pop("findings")
-    write_result(draft, as_of, "findings", [load_findings.lazy(), found])
     for table in dict.fromkeys([*_ALWAYS_WRITTEN, *results]):
         write_result(draft, as_of, table, [results.pop(table)] if table in results else [])
     for path in draft.folder.glob("*.parquet"):

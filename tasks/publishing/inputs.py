@@ -6,6 +6,7 @@ import polars as pl
 
 from rbi_calc.expressions import KEY
 from rbi_calc.inputs.linking import slice_of
+from rbi_calc.inputs.record_tables import RECORD_TABLES
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 from rbi_calc.inputs.tables import PLANT_TABLES, Inputs
 from rbi_tasks.publishing.runs import scan_stored
@@ -41,8 +42,14 @@ def scan_input(run_folder: Path, table: str) -> pl.LazyFrame:
     return scan_stored(input_path(run_folder, table))
 
 
+def scan_keyed(run_folder: Path) -> dict[str, pl.LazyFrame]:
+    """Return the run's tables as `Inputs.keyed` has them."""
+    had = (table for table in RECORD_TABLES if input_path(run_folder, table).exists())
+    return {table: scan_input(run_folder, table) for table in (*PLANT_TABLES, *had)}
+
+
 def read_inputs(run_folder: Path, first: int, size: int) -> Inputs:
-    return slice_of({table: scan_input(run_folder, table) for table in PLANT_TABLES}, first, size)
+    return slice_of(scan_keyed(run_folder), first, size)
 
 
 def read_special(run_folder: Path) -> dict[str, pl.DataFrame]:

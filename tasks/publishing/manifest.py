@@ -84,9 +84,10 @@ def describe(study: Study, load: Load, run_id: str, as_of: date) -> dict[str, An
     }
 
 
-def count_statuses(run: Run) -> dict[str, int]:
-    counts = dict(run.scan("pof").group_by("status").len().collect().iter_rows())
-    return {status: counts.get(status, 0) for status in STATUSES}
+def count_statuses(pof: pl.LazyFrame) -> dict[str, int]:
+    """Return how many components have each of `STATUSES`, and how many are retired if any is."""
+    counts = dict(pof.group_by("status").len().collect().iter_rows())
+    return dict.fromkeys(STATUSES, 0) | counts
 
 
 def count_findings(run: Run) -> dict[str, int]:

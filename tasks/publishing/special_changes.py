@@ -58,9 +58,12 @@ def _is_due(row: Row, as_of: date) -> bool:
 
 
 def compare_special(
-    before: Run, after: Run, shared_causes: list[str], moved: set[str]
+    before: Run, after: Run, shared_causes: list[str], moved: set[str], by_records: dict[str, str]
 ) -> list[Row]:
-    """Rows for `changes.parquet`. `moved` are the components that changed."""
+    """Rows for `changes.parquet`. `moved` are the components that changed.
+
+    `by_records` is `record_changes.record_causes`.
+    """
     rows = []
     for register, (table, pof) in _KINDS.items():
         owner = SPECIAL_TABLES[register].owner
@@ -75,11 +78,13 @@ def compare_special(
         protects_one = {device for device, component in demands.rows() if component in moved}
         for tag in sorted(then.keys() | now.keys()):
             old, new = then.get(tag, {}), now.get(tag, {})
-            if all(old.get(name) == new.get(name) for name in (pof, *_WATCHED)):
+            is_same = all(old.get(name) == new.get(name) for name in (pof, *_WATCHED))
+            if is_same and tag not in by_records:
                 continue
             causes = ["added" if new else "removed"]
             if old and new:
-                causes = _own_causes(tag, register, *inputs)
+                causes = [by_records[tag]] if tag in by_records else []
+                causes += _own_causes(tag, register, *inputs)
                 causes += ["a protected component changed"] * (
                     tag in protects_one and owner == "device_id"
                 )

@@ -2,9 +2,10 @@
 
 import polars as pl
 
-from rbi_calc.expressions import KEY, blank, surely
+from rbi_calc.expressions import KEY, blank, possibly, surely
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 from rbi_tasks.publishing.inputs import read_special, scan_input
+from rbi_tasks.publishing.record_changes import new_records
 from rbi_tasks.publishing.runs import Run
 
 _ID = "component_id"
@@ -36,6 +37,37 @@ def _records(run: Run, side: str, ids: pl.Series) -> pl.DataFrame:
             )
     rows = pl.concat(records).filter(pl.col("date") <= run.as_of)
     return rows.group_by(_ID, "mechanism").len(f"records_{side}").collect()
+
+
+def _closed(gone: pl.DataFrame, before: Run, after: Run) -> pl.Series:
+    """The ids of those that a new repair or decision closes, or, of DNV's, any new inspection."""
+    kind = pl.col("kind")
+    action = pl.col("action")
+    is_ffs = pl.col("task_id").str.ends_with("/ffs")
+    is_review = action.is_in(["engineering_review", "reduce_consequence"]) & ~is_ffs
+    closes = (
+        (kind.is_in(["replaced", "repaired"]) & (action != "inspect") & ~is_review)
+        | (kind.is_in(["temporary_repair", "fit_for_service"]) & is_ffs)
+        | ((kind == "review_closed") & is_review)
+    )
+    by_records = gone.join(new_records(before, after), on=_ID, suffix="_named").filter(
+        closes, possibly(pl.col("mechanism") == pl.col("mechanism_named")) | (kind == "replaced")
+    )
+    then, now = (
+        _records(run, side, gone[_ID]).group_by(_ID).agg(pl.col(f"records_{side}").sum())
+        for run, side in ((before, "before"), (after, "after"))
+    )
+    inspected = now.join(then, on=_ID, how="left").filter(
+        pl.col("records_after") > pl.col("records_before").fill_null(0)
+    )
+    is_next = pl.col("planned_date_before") == pl.col("planned_date_before").min().over(
+        _ID, "mechanism", "action"
+    )
+    is_of_dnv = pl.col("task_id").str.strip_prefix(pl.col(_ID)).str.starts_with("/dnv/")
+    by_a_look = gone.join(inspected, on=_ID, how="semi").filter(
+        (is_of_dnv & (action == "inspect") & is_next) | is_ffs | (action == "replace")
+    )
+    return pl.concat([by_records["task_id"], by_a_look["task_id"]])
 
 
 def compare_tasks(before: Run, after: Run) -> pl.DataFrame:
@@ -78,6 +110,8 @@ def compare_tasks(before: Run, after: Run) -> pl.DataFrame:
         pl.when(blank("planned_date_before"))
         .then(pl.lit("new"))
         .when(gone & is_work & (turn <= recorded))
+        .then(pl.lit("done"))
+        .when(gone & pl.col("task_id").is_in(_closed(rows.filter(gone), before, after).implode()))
         .then(pl.lit("done"))
         .when(gone)
         .then(pl.lit("dropped"))

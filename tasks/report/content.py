@@ -7,7 +7,7 @@ import polars as pl
 from rbi_calc.findings import SEVERITIES
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.rows import ID, UNIT, rows_of
-from rbi_tasks.report.summary import past_code_date, worst_by_dnv
+from rbi_tasks.report.summary import past_code_date, standing_records, worst_by_dnv
 
 TABLE_ROWS, MOST_OTHERS = 15, 300
 
@@ -58,6 +58,15 @@ def lists(run: Run) -> dict[str, Any]:
         pl.col("risk") != "high", pl.col("risk") != "medium", "name"
     )
     past_code = past_code_date(run)
+    why = pl.concat_str("reason", "reference", separator="; ", ignore_nulls=True)
+    standing = standing_records(run).with_columns(
+        pl.col(ID).fill_null("All"),
+        why=why,
+        kind_of_record="kind",
+        mechanism=pl.coalesce("mechanism", "code"),
+    )
+    ended = run.scan("decisions").filter(pl.col("until") > run.as_of, state="overtaken")
+    ended = ended.with_columns(kind_of_record="kind")
     tables = {
         "past_code": past_code.lazy(),
         "changes": run.scan("changes"),
@@ -71,6 +80,9 @@ def lists(run: Run) -> dict[str, Any]:
     worst = run.scan("dnv").group_by(ID).agg(pl.col("pof_category").max())
     return {name: rows_of(run, rows.head(TABLE_ROWS)) for name, rows in tables.items()} | {
         "finding_kinds": rows_of(run, kinds.head(2 * TABLE_ROWS)),
+        "records": rows_of(run, standing.head(MOST_OTHERS)),
+        "record_count": standing.height,
+        "ended": rows_of(run, ended.head(TABLE_ROWS)),
         "past_code_count": past_code.height,
         "changed": run.scan("changes").select(pl.len()).collect().item(),
         "task_changes": run.scan("task_changes")

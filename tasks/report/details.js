@@ -1,5 +1,5 @@
 // One component in full, and the printable sheet of a piece of equipment.
-const TASK_FIELDS = ["action", "mechanism", "effectiveness", "planned_date", "due_date", "overdue_since", "basis", "scope", "funded", "year", "at_turnaround"];
+const TASK_FIELDS = ["action", "mechanism", "effectiveness", "planned_date", "due_date", "overdue_since", "basis", "scope", "funded", "year", "at_turnaround", "deferred"];
 const tasksOf = (component) => component.tasks.map((task) => Object.fromEntries(TASK_FIELDS.map((name, place) => [name, task[place]])));
 const equipmentOf = (component) => component.equipment_id ?? component.component_id;
 const YEAR = 365.25 * 86400;

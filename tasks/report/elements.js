@@ -67,9 +67,9 @@ function taskWords({ action, effectiveness, mechanism, basis }) {
   return action === "Inspect" && effectiveness ? `Inspect, grade ${effectiveness}` : action;
 }
 
-function whenWords({ overdue_since, planned_date, due_date, funded }) {
+function whenWords({ overdue_since, planned_date, due_date, funded, deferred }) {
   if (!funded) return `Due ${due_date}; not funded`;
-  if (planned_date > due_date) return `${planned_date}; put off from ${overdue_since ?? due_date}`;
+  if (planned_date > due_date) return `${planned_date}; ${deferred ? "deferred" : "put off"} from ${overdue_since ?? due_date}`;
   if (!overdue_since) return planned_date;
   return overdue_since < data.dates[0] ? `Now; overdue since ${overdue_since}` : "Now";
 }

@@ -15,7 +15,7 @@ function drawOverview(unit, list) {
       onChoose(box, () => list(words, test));
     };
     tile(sum(due, "ffs"), "need fitness for service", true, hasTask((task) => task.basis === "Fitness for service"));
-    tile(sum(due, "now"), "due now", true, hasTask((task) => task.overdue_since));
+    tile(sum(due, "now"), "due now", true, hasTask((task) => task.overdue_since && !task.deferred));
     if (hasApi) tile(sum(counts, "high"), "at high risk", false, (component) => component.risk_level === "High");
     tile(sum(due, "tasks"), `tasks by ${data.dates.at(-1).slice(0, 4)}`, false, hasTask(() => true));
     if (data.budget.length) tile(sum(due, "unfunded"), "tasks not funded", true, hasTask((task) => !task.funded));
@@ -26,7 +26,7 @@ function drawOverview(unit, list) {
     const [parent, tasks] = [emptied("urgent"), mine(data.urgent).slice(0, 10)];
     const rows = tasks.map((task) => [task.component_id, taskWords(task), task.mechanism, whenWords(task), task.scope]);
     table(parent, "", ["Item", "Task", "For", "When", "What to do"], rows).forEach((line, at) => {
-      line.classList.toggle("late", Boolean(tasks[at].overdue_since));
+      line.classList.toggle("late", Boolean(tasks[at].overdue_since) && !tasks[at].deferred);
       if (isListed(tasks[at].component_id)) onChoose(line, listOne(tasks[at].component_id));
     });
     const left = sum(mine(data.due), "tasks") - tasks.length;

@@ -19,7 +19,7 @@ VIEWS = ("today", *FORECASTS)
 OTHERS = "Other units"
 TASK = (
     *(ID, "unit", "action", "mechanism", "effectiveness", "planned_date", "due_date"),
-    *("overdue_since", "basis", "scope", "funded", "year", "at_turnaround", "cost"),
+    *("overdue_since", "basis", "scope", "funded", "year", "at_turnaround", "deferred", "cost"),
 )
 _CARRIED = 0.8  # the share of the risk for which the items are counted
 
@@ -93,7 +93,7 @@ def overview(run: Run, register: pl.DataFrame, measure: str) -> dict[str, Any]:
     register = register.with_columns(unit)
     computed = register.filter(given("pof"))
     tasks = tasks_of(run).with_columns(unit)
-    is_due = given("overdue_since")
+    is_due = given("overdue_since") & ~pl.col("deferred")
     light = tasks.select(
         "unit",
         "year",
@@ -121,7 +121,7 @@ def overview(run: Run, register: pl.DataFrame, measure: str) -> dict[str, Any]:
         items = pl.concat([items, others.with_columns(unit).drop_nulls("risk")[items.columns]])
     parts = {
         "counts": register.group_by("unit").agg(
-            components=pl.len(),
+            components=(pl.col("status") != "retired").sum(),
             rejected=(pl.col("status") == "rejected").sum(),
             high=(pl.col("risk_level") == "high").sum(),
         ),

@@ -15,7 +15,7 @@ Rows = list[dict[str, Any]]
 _LONGEST_TEXT = 400
 _IN_WORDS = (
     *("mechanism", "governing_mechanism", "action", "basis", "target_basis", "risk_level"),
-    *("model", "susceptibility"),
+    *("model", "susceptibility", "kind_of_record"),
 )
 
 

@@ -2,9 +2,11 @@
 
 import polars as pl
 
+from rbi_tasks.publishing.record_changes import time_limited
 from rbi_tasks.publishing.runs import Run
 
 WORST_SHOWN = 10
+ENDS_SOON_DAYS = 90
 
 
 def worst_components(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
@@ -65,6 +67,25 @@ def past_code_date(run: Run) -> pl.DataFrame:
     )
 
 
+def standing_records(run: Run) -> pl.DataFrame:
+    """Return the decisions and temporary repairs in force, the first to end first.
+
+    An expired clamp is still on the pipe, so it is among them. `ends` says when, in words.
+    """
+    is_overdue = (pl.col("kind") == "temporary_repair") & (pl.col("state") == "expired")
+    rows = time_limited(run).filter((pl.col("state") == "in_force") | is_overdue)
+    days = (pl.col("until") - run.as_of).dt.total_days()
+    ends = (
+        pl.when(days <= 0)
+        .then(pl.lit("expired"))
+        .when(days == 1)
+        .then(pl.lit("tomorrow"))
+        .when(days <= ENDS_SOON_DAYS)
+        .then(pl.format("in {} days", days))
+    )
+    return rows.with_columns(ends=ends)
+
+
 def worst_by_dnv(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
     """Actions with a model come before referrals, which all have the same PoF of 1."""
     rows = run.scan("dnv").select(
@@ -118,9 +139,15 @@ def headline(run: Run) -> list[str]:
     ]
     if ffs := run.scan("pof").select(pl.col("ffs_required").sum()).collect().item():
         lines.append(f"Fitness-for-service assessment needed now: {ffs:,}")
+    if (standing := standing_records(run)).height:
+        lines.append(
+            f"Decisions and temporary repairs: {standing.height:,}, of which "
+            f"{standing['ends'].count():,} end within {ENDS_SOON_DAYS} days"
+        )
+    is_late = pl.col("overdue_since").is_not_null() & ~pl.col("deferred").fill_null(False)
     tasks, late, unfunded = (
         run.scan("schedule")
-        .select(pl.len(), pl.col("overdue_since").count(), (~pl.col("funded")).sum())
+        .select(pl.len(), is_late.sum(), (~pl.col("funded")).sum())
         .collect()
         .row(0)
     )

@@ -20,6 +20,7 @@ from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.formatting import shown
 from rbi_tasks.report.units import Units
 from rbi_tasks.report.vocabulary import in_words
+from rbi_tasks.review.explain_records import record_sections
 from rbi_tasks.review.explain_special import explain_special
 from rbi_tasks.review.explain_tasks import planned_alone, task_sections
 from rbi_tasks.review.sections import (
@@ -51,7 +52,8 @@ def _component(run: Run, component_id: str, changes: list[str]) -> list[Section]
         .collect()
     )
     if inputs.components[REJECTED][0]:
-        return [_heading(run, published), findings_section(stored)]
+        sections = [_heading(run, published), *record_sections(run, published["component_id"])]
+        return [one for one in (*sections, findings_section(stored)) if one.rows or one.note]
     inputs, changed = what_if(inputs, changes)
     results = assess_batch(inputs, run.as_of, run.options, outlook=True, trace=True)
     now = published | results["pof"].row(0, named=True)
@@ -67,6 +69,7 @@ def _component(run: Run, component_id: str, changes: list[str]) -> list[Section]
     if changes and "dnv" in results:
         sections.append(_dnv_before_and_after(run, results["dnv"]))
     sections.append(_inputs(results["conditions"].row(0, named=True), changed))
+    sections += record_sections(run, now["component_id"])
     sections += _cmls(results["readings"], results["cmls"])
     if now["pof"] is not None:
         steps = results["damage_factors"]

@@ -5,11 +5,11 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.assessment.special import assess_special
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
-from rbi_calc.inputs.tables import PLANT_TABLES
 from rbi_schemas.results import RESULTS
-from rbi_tasks.publishing.inputs import read_special, scan_input
+from rbi_tasks.publishing.inputs import read_special, scan_keyed
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.formatting import shown
+from rbi_tasks.review.explain_records import record_sections
 from rbi_tasks.review.explain_tasks import planned_alone, task_sections, unbudgeted_period
 from rbi_tasks.review.sections import (
     Section,
@@ -52,7 +52,7 @@ def _sections(
     own, changed = changed_row(register, tables[register].filter(mine).head(1), changes)
     mates = tables[register].filter(~mine, "bundle_group" in own)  # they lend their lives
     tables[register] = pl.concat([own, mates], how="diagonal_relaxed")
-    stored = {name: scan_input(run.folder, name) for name in PLANT_TABLES}
+    stored = scan_keyed(run.folder)
     again = assess_special(tables, stored, run.scan("pof"), unbudgeted_period(run), run.options)
     now = again.tables[result].row(0, named=True)
     before = run.scan(result).filter(mine).collect().row(0, named=True)
@@ -82,6 +82,7 @@ def _sections(
             sections.append(
                 _every_column(name, rows.filter(mine).select(*columns, source=findings.row_of()))
             )
+    sections += record_sections(run, tag)
     if again.updates:
         updates = pl.DataFrame(again.updates, infer_schema_length=None).drop("device_id")
         sections.append(_every_column("The curves after each test (Part 5, 6.3.6)", updates))

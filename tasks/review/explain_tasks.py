@@ -79,7 +79,16 @@ def _why_then(task: Row) -> str:
     due = f"due since {task['overdue_since']}" if is_late else f"due by {task['due_date']}"
     if not task["funded"]:
         return _sentence(due, "no year's budget has money for it")
-    return _sentence(due, TIMINGS[task["timing"]])
+    return _sentence(due, TIMINGS[task["timing"]], _cost_of_deferral(task))
+
+
+def _cost_of_deferral(task: Row) -> str | None:
+    if not task["deferred"]:
+        return None
+    waiting = f"meanwhile the item's risk, today {shown(task['risk'])} a year, is not lowered"
+    if task["risk_added"]:
+        return f"this adds a risk of {shown(task['risk_added'])}, which it would have removed"
+    return waiting if task["risk"] is not None else "the risk that this adds cannot be weighed"
 
 
 def _gain(task: Row) -> str:

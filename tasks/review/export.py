@@ -1,20 +1,18 @@
 """A run as a formatted workbook, in SI or US units."""
 
 import math
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import polars as pl
-import xlsxwriter
 
 from rbi_calc.inputs.column import Column, Table, day, text
 from rbi_schemas.results import RESULTS
-from rbi_tasks.errors import RunFailed
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.summary import headline, past_code_date
+from rbi_tasks.review.workbooks import new_workbook, write_text
 from rbi_tasks.spelling.units import in_us_units
 
 SHEET_ROWS = 1_048_575  # under the header
@@ -32,6 +30,8 @@ _SHEETS = {
     "schedule": "Work list",
     "packages": "Packages",
     _PAST_CODE.name: "Past code date",
+    "decisions": "Decisions",
+    "temporary_repairs": "Temporary repairs",
     "budget": "Budget",
     "pof": "POF",
     "plan": "Plan",
@@ -66,34 +66,16 @@ def export(
     sheet_rows: int = SHEET_ROWS,
 ) -> None:
     """A table with more rows than a sheet holds goes on in `Name 2`, `Name 3` and so on."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        partial.touch()
-        with xlsxwriter.Workbook(partial, {"constant_memory": True, "use_zip64": True}) as book:
-            _about(book, run, us_units=us_units)
-            for place, (table, title) in enumerate(_SHEETS.items()):
-                progress(f"Write {title}", place / len(_SHEETS))
-                rows, columns = _in_units(_rows_of(run, table), table, us_units=us_units)
-                count = rows.select(pl.len()).collect().item()
-                for number, start in enumerate(range(0, count, sheet_rows), start=1):
-                    name = title if number == 1 else f"{title} {number}"
-                    _sheet(
-                        book,
-                        name,
-                        rows.slice(start, sheet_rows),
-                        min(sheet_rows, count - start),
-                        columns,
-                    )
-        partial.replace(path)
-    except (OSError, xlsxwriter.exceptions.FileCreateError) as error:
-        if run.altered_files():  # the fault lies with the run, not with the workbook
-            raise
-        raise RunFailed(
-            f"{path} could not be written: {getattr(error, 'strerror', error)}. "
-            "Close it if it is open, and check its folder."
-        ) from None
-    finally:
-        partial.unlink(missing_ok=True)
+    with new_workbook(run, path) as book:
+        _about(book, run, us_units=us_units)
+        for place, (table, title) in enumerate(_SHEETS.items()):
+            progress(f"Write {title}", place / len(_SHEETS))
+            rows, columns = _in_units(_rows_of(run, table), table, us_units=us_units)
+            count = rows.select(pl.len()).collect().item()
+            for number, start in enumerate(range(0, count, sheet_rows), start=1):
+                name = title if number == 1 else f"{title} {number}"
+                own = rows.slice(start, sheet_rows)
+                _sheet(book, name, own, min(sheet_rows, count - start), columns)
 
 
 def _rows_of(run: Run, table: str) -> pl.LazyFrame:
@@ -142,7 +124,7 @@ def _about(book: Any, run: Run, *, us_units: bool) -> None:
         *headline(run),
         f"Run {run.id}, by rbi {run.manifest['product_version']}. "
         f"In {units} units: a column's name ends in its unit. Values quoted in text are in SI.",
-        "A blank POF means that the component was rejected and not computed. It does not mean 0.",
+        "A blank POF means that the component is retired, or was rejected. It does not mean 0.",
         "The work list is in order of urgency. Its task_id stays the same from run to run.",
         *(
             ["Costs are in points of effort, not money."]
@@ -151,7 +133,7 @@ def _about(book: Any, run: Run, *, us_units: bool) -> None:
         ),
     ]
     for row, line in enumerate(lines):
-        sheet.write_string(row, 0, line, book.add_format({"bold": row == 0, "text_wrap": True}))
+        write_text(sheet, row, 0, line, book.add_format({"bold": row == 0, "text_wrap": True}))
 
 
 def _number_format(column: Column) -> str:
@@ -182,11 +164,8 @@ def _sheet(book: Any, name: str, rows: pl.LazyFrame, count: int, columns: list[C
     sheet.autofilter(0, 0, count, len(columns) - 1)
     sheet.repeat_rows(0)
     sheet.set_landscape()
-    # Each cell is written as its own kind, so that text such as =1+1 stays text.
     writers = [
-        {"text": sheet.write_string, "flag": sheet.write_boolean, "date": sheet.write_datetime}.get(
-            c.kind, sheet.write_number
-        )
+        {"flag": sheet.write_boolean, "date": sheet.write_datetime}.get(c.kind, sheet.write_number)
         for c in columns
     ]
     for start in range(0, count, _ROWS_AT_ONCE):
@@ -196,10 +175,7 @@ def _sheet(book: Any, name: str, rows: pl.LazyFrame, count: int, columns: list[C
             for place, value in enumerate(row):
                 if isinstance(value, float) and not math.isfinite(value):
                     sheet.write_string(number, place, "no limit")
-                elif isinstance(value, str) and value.startswith("<r>"):
-                    # xlsxwriter would take this for its own rich text, and write it unescaped.
-                    sheet.write_rich_string(
-                        number, place, value[:1], value[1:2], value[2:], formats[place]
-                    )
+                elif isinstance(value, str):
+                    write_text(sheet, number, place, value, formats[place])
                 elif value is not None:
                     writers[place](number, place, value, formats[place])

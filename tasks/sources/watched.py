@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rbi_calc import InputError
 from rbi_tasks.sources import files
+from rbi_tasks.sources.returned import returned_files
 from rbi_tasks.study import Study
 
 Snapshot = dict[Path, tuple[int, ...]]
@@ -15,7 +16,7 @@ def snapshot(study: Study) -> Snapshot:
     """Each file that a run might read, with its size, times and identity."""
     paths = [study.settings_path]
     with contextlib.suppress(InputError, OSError):
-        paths += files.data_files(study.folder)
+        paths += files.data_files(study.folder) + returned_files(study.folder)
         for sources in study.settings.sources.values():
             for source in sources:
                 if source.path and not files.is_remote(source.path):

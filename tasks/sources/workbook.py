@@ -4,6 +4,8 @@ import contextlib
 from collections.abc import Iterator
 from typing import Protocol
 
+import polars as pl
+
 from rbi_tasks.errors import Refused
 from rbi_tasks.sources.raw import RawTable
 from rbi_tasks.sources.sheet_cells import SheetCells
@@ -55,7 +57,12 @@ class Workbook:
 
     def holds_results(self) -> bool:
         """Written by `rbi export`, and so no input."""
-        if "About" not in self.sheet_names:
-            return False
-        about = self.sheet("About")[0].cells
-        return "0" in about and about["0"].str.contains(", by rbi ", literal=True).any()
+        return self._about().str.contains(", by rbi ", literal=True).any()
+
+    def is_titled(self, words: str) -> bool:
+        """Return whether its About sheet begins with these words."""
+        return self._about().head(1).str.starts_with(words).any()
+
+    def _about(self) -> pl.Series:
+        about = self.sheet("About")[0].cells if "About" in self.sheet_names else pl.DataFrame()
+        return about.get_column("0", default=pl.Series(dtype=pl.String))

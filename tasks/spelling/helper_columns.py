@@ -7,8 +7,13 @@ from rbi_calc.inputs.tables import TABLES
 
 _PART = text("part", "Such as Shell or Top head; with the equipment's tag it makes the id")
 _NAMING = (text("equipment_id", "With `part`, it names the component"), _PART)
+_MARKS = tuple(
+    boolean(f"marked_{word}", f"Gives a blank service_status as {word}", forgiving=True)
+    for word in ("retired", "idle")
+)
 HELPERS = {
     "components": (
+        *_MARKS,
         _PART,
         text("equipment_type", "Such as Drum or Exchanger; gives a blank component_type"),
         number("dn", "Nominal pipe size in millimetres; gives a blank nps", above=0),
@@ -26,6 +31,10 @@ HELPERS = {
     ),
     "inspections": _NAMING,
     "readings": _NAMING,
+    "repairs": _NAMING,
+    "decisions": _NAMING,
+    "relief_devices": _MARKS,
+    "bundles": _MARKS,
 }
 
 

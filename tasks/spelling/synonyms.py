@@ -194,6 +194,26 @@ SYNONYMS: dict[str, dict[str, str]] = {
     "thinning_type": _FORM,
     "external_type": _FORM,
     "tank_product_side_type": _FORM,
+    "service_status": {
+        "in_service": "active, operating, operational, in operation, in use, running, live, "
+        "standby, spare",
+        "idle": "idled, mothballed, out of service, oos, not in service, inactive, shut down, "
+        "preserved, laid up, suspended, isolated",
+        "retired": "deleted, demolished, decommissioned, removed, scrapped, dismantled, "
+        "permanently out of service",
+    },
+    "kind": {
+        "replaced": "replace, replacement, renewed, renewal",
+        "repaired": "repair, permanent repair, weld repair",
+        "recoated": "recoat, recoating, repainted, repainting",
+        "temporary_repair": "temporary, temp repair, clamp, clamped, leak clamp, wrap, "
+        "composite wrap",
+        "leak": "leaked, leakage, loss of containment",
+        "fit_for_service": "ffs, fitness for service, ffs assessment, api 579",
+        "review_closed": "closed review, review done, review complete",
+        "deferral": "deferred, defer, deferment, postponed",
+        "accepted_finding": "finding accepted, accepted warning",
+    },
     "reading_status": {
         "active": "good, verified, ok, valid, approved",
         "inactive": "ignored, ignore, invalid, deleted, void, superseded, excluded",

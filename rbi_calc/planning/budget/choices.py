@@ -16,6 +16,7 @@ from rbi_calc.probability.mechanism import Indices
 
 CHAIN = (ID, "method", "mechanism")  # tasks that are done one after another
 _BY_A_TARGET = (Basis.DF, Basis.POF, Basis.AREA_RISK, Basis.FINANCIAL_RISK, Basis.SAFETY_RISK)
+_BY_THE_CALENDAR = (Basis.LEGAL, Basis.INTERVAL, Basis.DECISION)
 _SHARING = (*PACKAGE, "access")
 
 
@@ -79,7 +80,8 @@ def with_priorities(tasks: pl.DataFrame) -> pl.DataFrame:
     """
     basis = pl.col("basis")
     has_own_claim = ~basis.is_in(_BY_A_TARGET) | given("deadline") | blank("risk_removed_per_year")
-    is_by_the_calendar = pl.coalesce("deadline_basis", basis).is_in([Basis.LEGAL, Basis.INTERVAL])
+    has_own_claim |= given("deferred_from")  # someone has signed for that day, and no later one
+    is_by_the_calendar = pl.coalesce("deadline_basis", basis).is_in(_BY_THE_CALENDAR)
     is_by_the_calendar &= has_own_claim & IN_THE_FIELD
 
     def along_chain(value: pl.Expr) -> pl.Expr:
@@ -103,7 +105,10 @@ def with_priorities(tasks: pl.DataFrame) -> pl.DataFrame:
 def choices_of(tasks: pl.DataFrame, period: Period, plan: Plan) -> Choices:
     """Takes `tasks.TASKS` with `unit`, `EQUIPMENT`, `first` and the prices."""
     is_unpaid = (pl.col("access_price") > 0) & ~pl.col("first").any().over(_SHARING)
-    repair = pl.when(action=Action.REPAIR_OR_REPLACE).then("planned_date").min().over(CHAIN)
+    renews = (pl.col("action") == Action.REPAIR_OR_REPLACE) & (
+        pl.col("basis") != Basis.REPAIR_EXPIRY
+    )
+    repair = pl.when(renews).then("planned_date").min().over(CHAIN)
     optional = (
         tasks.with_row_index("task")
         .with_columns(is_unpaid=is_unpaid, latest=day_number(repair) - 1)

@@ -5,6 +5,7 @@ import polars as pl
 from rbi_calc.expressions import KEY, either, given, yes
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.tasks import Action
+from rbi_calc.plant.repairs.admission import MENDS
 from rbi_calc.plant.scopes import SCOPE_NEEDS, scope_rows, scope_table
 
 RECORDED = pl.Schema(
@@ -51,4 +52,18 @@ def recorded_inspections(facts: Facts) -> pl.DataFrame:
             .otherwise(either(entered, "intrusive", "non_intrusive")),
             own_cost=pl.lit(None, pl.Float64),
         )
+    )
+
+
+def recorded_repairs(facts: Facts) -> pl.DataFrame:
+    """Return the same for each component's permanent repairs of one mechanism on one day."""
+    plan = facts.plan
+    began = plan.budget_year_began(facts.period.as_of)
+    rows = facts.plant.repairs.filter(
+        given(KEY), MENDS, pl.col("date") >= began, plan.budget_per_year is not None
+    )
+    return (
+        rows.select(KEY, "mechanism", planned_date="date")
+        .unique(maintain_order=True)
+        .with_columns(action=Action.REPAIR_OR_REPLACE.literal)
     )

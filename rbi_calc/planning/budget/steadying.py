@@ -45,6 +45,7 @@ def steadied(
         steady, on="task_id", how="left", suffix="_steady", maintain_order="left"
     )
     is_future = (pl.col("needed_on") > as_of) & surely(pl.col("planned_date_steady") > as_of)
+    is_future &= pl.col("deferred_from").is_null()
     is_for_today = IN_THE_FIELD & (pl.col("planned_date") == as_of) & ~is_future
     rows = rows.with_columns(
         is_steadied=is_future & ~(is_for_today & pl.col("done_today")).any().over(CHAIN),
@@ -53,7 +54,9 @@ def steadied(
     )
     # What is put off is done in the next budget year at the soonest, and the gap runs from there.
     gaps = pl.duration(days=pl.col("turn") * gap_days)
-    soonest = pl.when("is_behind", IN_THE_FIELD).then(pl.lit(period.years[1]) + gaps)
+    soonest = pl.when("is_behind", IN_THE_FIELD, pl.col("deferred_from").is_null()).then(
+        pl.lit(period.years[1]) + gaps
+    )
     return rows.with_columns(
         pl.when("is_steadied").then(f"{name}_steady").otherwise(name).alias(name) for name in _TAKEN
     ).with_columns(

@@ -36,6 +36,9 @@ class Agenda:
         self._mechanism = rows["mechanism"].cast(names).to_physical().to_numpy().astype(np.intp)
         self._order = np.argsort(self._row, kind="stable")
         self.is_legal: Flags = (rows["basis"] == Basis.LEGAL).to_numpy()
+        self._ignores_gap = (
+            self.is_legal | rows["cause"].is_in([Cause.MONITORING, Cause.LEAK_IN_LOOP]).to_numpy()
+        )
         self.wants_best: Flags = rows["wants_best"].to_numpy()
         self._is_follow_up: Flags = (rows["cause"] == Cause.FOLLOW_UP).to_numpy()
         # What only keeps a DF in hand is no date that a budget must respect.
@@ -70,13 +73,14 @@ class Agenda:
     def next_days(self, rows: Indices, free_from: Floats) -> tuple[Floats, Indices]:
         """Return each mechanism's next deadline, as [mechanism, row]: its day and which it is.
 
-        None but a legal one comes before `free_from`, the end of the gap, which has that shape.
+        Only the law, an assessment or a leak calls for one before `free_from`, the end of the gap,
+        which has that shape.
         """
         asked, own = self._of_components(rows)
         cell = self._mechanism[own], asked
         stated = self.days["day"][own]
         day = self._standing(
-            own, np.where(self.is_legal[own], stated, np.maximum(stated, free_from[cell]))
+            own, np.where(self._ignores_gap[own], stated, np.maximum(stated, free_from[cell]))
         )
         days = np.full(free_from.shape, np.inf)
         which = np.full(free_from.shape, -1)

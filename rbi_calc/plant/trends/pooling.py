@@ -45,7 +45,7 @@ def with_trends(
         own = inputs.readings.filter(just_rejected.gather(inputs.readings[KEY]))
         parts.append(_lent(inputs.components.with_columns(place), own, as_of))
     if inputs.neighbours:
-        parts.append(_lent(*inputs.neighbours, as_of))
+        parts.append(_lent(inputs.neighbours.components, inputs.neighbours.readings, as_of))
     points = parts[0]
     if parts[1:]:
         points = pl.concat(parts, how="vertical_relaxed").sort(PLACE, maintain_order=True)

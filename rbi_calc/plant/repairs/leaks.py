@@ -1,0 +1,34 @@
+"""A leak as a measurement: the wall is through, or the crack is."""
+
+import polars as pl
+
+from rbi_calc.expressions import either, given
+from rbi_calc.plant.repairs.history import OUTSIDE, History
+
+_LEFT_MM = 0.1  # the DF's equations need some wall
+LEAK_CML = pl.coalesce("cml_id", pl.format("leak of {}", "date"))
+
+
+def with_leaks(history: History, repairs: pl.DataFrame) -> History:
+    """Return it with each leak's mechanism shown at its worst, on the leak's date."""
+    leaks = repairs.filter(kind="leak").drop_nulls("mechanism")
+    leaks = leaks.with_columns(
+        furnished_mm=history.of_owner(leaks, "thickness_mm"),
+        started=history.of_owner(leaks, "service_start_date"),
+    )
+    inside = leaks.filter(mechanism="thinning")
+    # A location that was never read began as the furnished wall did.
+    unread = inside.filter(~given("cml_id"), pl.col("date") > pl.col("started"))
+    outside = pl.col("mechanism").is_in(OUTSIDE)
+    cracked = leaks.filter(~pl.col("mechanism").is_in(["thinning", "lining", *OUTSIDE]))
+    return (
+        history.with_walls(
+            inside.with_columns(cml_id=LEAK_CML, thickness_mm=_LEFT_MM), stated=False
+        )
+        .with_walls(
+            unread.with_columns(cml_id=LEAK_CML, date="started", thickness_mm="furnished_mm"),
+            stated=True,
+        )
+        .with_findings(leaks.filter(outside), external_loss_mm=pl.col("furnished_mm") - _LEFT_MM)
+        .with_findings(cracked, cracks=either(given("closed_on"), "repaired", "unrepaired"))
+    )

@@ -1,0 +1,152 @@
+"""Damage that was made good, on a component that stays."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import KEY, blank, given, surely
+from rbi_calc.findings import guess, warning
+from rbi_calc.plant import readings
+from rbi_calc.plant.joins import attach
+from rbi_calc.plant.repairs.admission import IS_WHOLLY_NEW, KIND, MENDS
+from rbi_calc.plant.repairs.history import OUTSIDE, History
+from rbi_calc.plant.repairs.leaks import LEAK_CML
+from rbi_calc.wall.tolerances import least_loss
+
+_CML = [KEY, "cml_id"]
+_MECHANISM = pl.col("mechanism")
+
+
+def with_mendings(history: History, repairs: pl.DataFrame) -> tuple[History, list[pl.DataFrame]]:
+    """Return it after the repairs and recoatings of today's part, with the findings on them."""
+    rows = repairs.filter(pl.col("date") >= history.of_owner(repairs, "service_start_date"))
+    if "replaced_on" in history.components:
+        rows = rows.filter(~surely(pl.col("date") <= history.of_owner(rows, "replaced_on")))
+    work = rows.filter(MENDS & ~IS_WHOLLY_NEW)
+    # Whatever ended a leak has made its place good.
+    leaks = rows.filter(given("closed_on"), kind="leak")
+    leaks = leaks.with_columns(cml_id=LEAK_CML, date="closed_on", thickness_mm=None)
+    made_good = pl.concat([work, leaks], how="vertical_relaxed")
+    found = _remarks(history, work, rows.filter(kind="recoated"))
+
+    is_inside = (_MECHANISM == "thinning") | (KIND == "replaced")
+    history = _with_new_walls(history, made_good.filter(is_inside))
+    history = history.with_findings(
+        made_good.filter(_MECHANISM.is_in(OUTSIDE)), repaired=pl.lit(True)
+    )
+    history = _with_cracks_repaired(history, work)
+    history = _with_date(history, "coating_date", rows.filter(kind="recoated"))
+    return _with_date(history, "liner_date", work.filter(mechanism="lining")), found
+
+
+def _with_new_walls(history: History, repairs: pl.DataFrame) -> History:
+    """Each location starts again from its stated wall, until a reading says what it really has.
+
+    The stated wall stays where that reading is too far under it for mill tolerance to explain.
+    """
+    if repairs.is_empty():
+        return history
+    read = history.readings.with_row_index("reading").filter(
+        readings.IS_IN_USE, pl.col(KEY).is_in(repairs[KEY].implode())
+    )
+    first_read = read.group_by(_CML).agg(first_read=pl.col("date").min())
+    everywhere = repairs.filter(blank("cml_id")).drop("cml_id").join(first_read, on=KEY, how="left")
+    was_read = pl.col("first_read") <= pl.col("date")
+    is_only_one = ~was_read.any().over(KEY, "date") & pl.struct(KEY, "date").is_first_distinct()
+    everywhere = everywhere.filter(surely(was_read) | is_only_one & blank("first_read"))
+    rows = pl.concat([repairs.filter(given("cml_id")), everywhere[repairs.columns]])
+    rows = rows.with_columns(
+        pl.col("thickness_mm").fill_null(history.of_owner(rows, "thickness_mm"))
+    )
+    rows = rows.sort("date", "thickness_mm").unique(
+        [*_CML, "date"], keep="first", maintain_order=True
+    )
+
+    following = read.select(KEY, "reading", place=_place(), read_on="date", read_mm="thickness_mm")
+    rows = rows.with_columns(place=_place()).join_asof(
+        following.sort("read_on", "read_mm"),
+        left_on="date",
+        right_on="read_on",
+        by=[KEY, "place"],
+        strategy="forward",
+        allow_exact_matches=False,
+        check_sortedness=False,
+    )
+    is_settled = surely(least_loss(pl.col("thickness_mm"), pl.col("read_mm")) <= 0)
+    starts = rows.filter(is_settled).select(*_CML, date="read_on", is_first=True).unique()
+    marked = history.readings.join(
+        starts, on=[*_CML, "date"], how="left", nulls_equal=True, maintain_order="left"
+    )
+    kind = (
+        pl.when("is_first", readings.IS_IN_USE).then(pl.lit("baseline")).otherwise("reading_kind")
+    )
+    marked = marked.with_columns(reading_kind=kind.cast(marked["reading_kind"].dtype))
+    history = replace(history, readings=marked.drop("is_first"))
+    return history.with_walls(rows.filter(~is_settled), stated=True, baseline=True)
+
+
+def _place() -> pl.Expr:
+    return pl.col("cml_id").fill_null("")
+
+
+def _with_cracks_repaired(history: History, work: pl.DataFrame) -> History:
+    """The inspection that found them counts as if it had repaired them."""
+    last = work.group_by(KEY, "mechanism").agg(repaired_on=pl.col("date").max())
+    rows = history.inspections
+    repaired_on = rows.select(KEY, _MECHANISM.cast(pl.String)).join(
+        last, on=[KEY, "mechanism"], how="left", maintain_order="left"
+    )["repaired_on"]
+    is_repaired = (pl.col("cracks") == "unrepaired") & (pl.col("date") <= repaired_on)
+    cracks = pl.when(is_repaired).then(pl.lit("repaired", rows["cracks"].dtype)).otherwise("cracks")
+    return replace(history, inspections=rows.with_columns(cracks=cracks))
+
+
+def _with_date(history: History, column: str, repairs: pl.DataFrame) -> History:
+    if repairs.is_empty():
+        return history
+    latest = repairs.unique(KEY, keep="last").select(KEY, done="date", origin=findings.row_of())
+    is_later = surely(pl.col("done") > pl.col(column).fill_null(pl.date(1, 1, 1)))
+    rows = attach(history.components, latest).with_columns(
+        pl.max_horizontal(column, "done").alias(column),
+        pl.when(is_later).then("origin").alias(f"{column}_origin"),
+    )
+    return replace(history, components=rows.drop("done", "origin"))
+
+
+def _remarks(history: History, work: pl.DataFrame, coatings: pl.DataFrame) -> list[pl.DataFrame]:
+    cmls = history.readings.filter(pl.col(KEY).is_in(work[KEY].implode()))[_CML].unique()
+    counts = cmls.group_by(KEY).len("cmls")
+    work = attach(work, counts).join(cmls.with_columns(is_known=True), on=_CML, how="left")
+    work = work.with_columns(
+        warning(
+            "unused_value",
+            blank("mechanism"),
+            "This repair names no mechanism, so it makes no damage good. Name the mechanism.",
+            "mechanism",
+        ),
+        warning(
+            "unknown_cml",
+            given("cml_id") & blank("is_known") & (pl.col("cmls") > 0) & (_MECHANISM == "thinning"),
+            "No reading has this cml_id, so no measured wall is made good. Check its spelling.",
+            "cml_id",
+        ),
+        guess(
+            blank("cml_id") & (_MECHANISM == "thinning") & (pl.col("cmls") > 1),
+            "cml_id is blank; assumed that every CML is back at its full wall. If only some are, "
+            "give each a row.",
+            "cml_id",
+        ),
+    )
+    quality = history.of_owner(coatings, "coating_quality")
+    has_no_life = history.of_owner(coatings, "coating_life_years").is_null()
+    coatings = coatings.with_columns(
+        warning(
+            "unused_value",
+            ~surely(quality != "none") & has_no_life,
+            "The register gives this component no coating, so the new one earns nothing. Give its "
+            "coating_quality.",
+            "kind",
+        )
+    )
+    return [rows for flagged in (work, coatings) for rows in findings.collect(flagged, "repairs")]

@@ -1,0 +1,194 @@
+"""A whole new component: a new age, and of the old one only what it proved about the service."""
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import KEY, blank, given, surely, years_between, yes
+from rbi_calc.findings import ROW, SOURCE, flag, warning
+from rbi_calc.plant import readings
+from rbi_calc.plant.joins import attach
+from rbi_calc.plant.materials import SUPPLIED
+from rbi_calc.plant.repairs.admission import IS_WHOLLY_NEW
+from rbi_calc.plant.repairs.history import OUTSIDE, History
+from rbi_calc.wall.tolerances import least_loss
+from rbi_calc.wall.trend import REPLACED_RATE, REPLACED_SPAN, trends
+
+REPLACED_OUTSIDE_RATE = "replaced_outside_rate_mm_y"
+_UNPROVEN_YEARS = 0.01  # the span of a trend that disproves no other rate
+_OLD_PART = "Of the part that was replaced. Only the rate or the cracking that it showed is used."
+
+
+def with_replacements(
+    history: History, repairs: pl.DataFrame
+) -> tuple[History, list[pl.DataFrame]]:
+    """Return it as of each component's latest replacement, with the findings on that."""
+    every = repairs.filter(IS_WHOLLY_NEW)
+    if every.is_empty():
+        return history, []
+    every = every.with_columns(
+        is_news=pl.col("date") >= history.of_owner(every, "service_start_date"),
+        old_mm=history.of_owner(every, "thickness_mm"),
+        old_spec=history.of_owner(every, "material_spec"),
+    ).with_columns(
+        pl.when("is_news").then(pl.col("thickness_mm", "material_spec")).forward_fill().over(KEY)
+    )
+    latest = every.unique(KEY, keep="last", maintain_order=True).with_columns(
+        is_other_metal=given("material_spec")
+        & pl.col("material_spec").ne_missing(pl.col("old_spec"))
+    )
+    old_readings, new_readings = _old_and_new(history.readings, latest)
+    old_inspections, new_inspections = _old_and_new(history.inspections, latest)
+    inside = _old_rates(old_readings, every, history.components)
+    outside = _old_outside_rates(old_inspections, every, history.components)
+    latest = attach(attach(latest, inside), outside.drop("mechanism"))
+    new = History(_renewed(history.components, latest), new_inspections, new_readings)
+
+    same_metal = latest.filter(~pl.col("is_other_metal")).drop("mechanism")
+    cracked = old_inspections.filter(pl.col("cracks") != "none")[[KEY, "mechanism"]].unique()
+    cracked = cracked.filter(~pl.col("mechanism").is_in(["thinning", *OUTSIDE]))
+    new = new.with_findings(same_metal.join(cracked, on=KEY), cracks=pl.lit("repaired"))
+    new = new.with_findings(same_metal.join(outside, on=KEY), repaired=pl.lit(True))
+    old = {"readings": old_readings, "inspections": old_inspections}
+    found = [
+        rows
+        for table, own in old.items()
+        for rows in findings.collect(
+            own.with_columns(flag("info", "of_replaced_part", pl.lit(True), _OLD_PART)), table
+        )
+    ]
+    return _with_unread_walls(new, latest, old_readings), found + _stale_limits(history, latest)
+
+
+def _old_and_new(rows: pl.DataFrame, latest: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A record of the day itself is as found."""
+    replaced_on = attach(rows[[KEY]], latest.select(KEY, "date"))["date"]
+    is_old = (rows["date"] <= replaced_on).fill_null(False)
+    return rows.filter(is_old), rows.filter(~is_old)
+
+
+def _with_own_part(rows: pl.DataFrame, every: pl.DataFrame, register: pl.DataFrame) -> pl.DataFrame:
+    """Add `new_on` and `furnished_mm` of the part that each record is of; null if it is unknown."""
+    first = register[every[KEY].unique()].select(
+        KEY, new_on="service_start_date", furnished_mm="thickness_mm"
+    )
+    later = every.select(KEY, new_on="date", furnished_mm=pl.coalesce("thickness_mm", "old_mm"))
+    return rows.sort("date").join_asof(
+        pl.concat([first, later]).sort("new_on"),
+        left_on="date",
+        right_on="new_on",
+        by=KEY,
+        allow_exact_matches=False,
+        check_sortedness=False,
+    )
+
+
+def _old_rates(old: pl.DataFrame, every: pl.DataFrame, register: pl.DataFrame) -> pl.DataFrame:
+    """The highest rate of the last part that had one, with the years over which it was measured."""
+    rows = _with_own_part(old.filter(readings.IS_IN_USE, ~yes(readings.STATED)), every, register)
+    parts = rows.select(KEY, "new_on", "furnished_mm", SOURCE).unique([KEY, "new_on"])
+    parts = parts.drop(SOURCE).with_row_index("part")
+    rows = rows.join(parts[[KEY, "new_on", "part"]], on=[KEY, "new_on"], nulls_equal=True)
+    owners = parts.select(service_start_date="new_on", service_change_date=pl.lit(None, pl.Date))
+    measurements = readings.as_measurements(rows.with_columns(pl.col("part").alias(KEY)))
+    furnished = register[["thickness_mm"]][parts[KEY]]
+    cmls = trends(readings.as_series(measurements, furnished).daily, owners)
+    served = years_between(pl.col("new_on"), pl.col("last_date"))
+    lifetime = least_loss(pl.col("furnished_mm"), pl.col("last_thickness_mm")) / served
+    lifetime = pl.when((served >= 1) & (lifetime > 0) & ~pl.col("renewed")).then(lifetime)
+    return (
+        cmls.rename({KEY: "part"})
+        .join(parts, on="part")
+        .select(
+            KEY,
+            "new_on",
+            pl.max_horizontal(pl.col("long_term_rate_mm_y").clip(0), lifetime).alias(REPLACED_RATE),
+            pl.coalesce("trend_span_years", pl.lit(_UNPROVEN_YEARS)).alias(REPLACED_SPAN),
+        )
+        .drop_nulls(REPLACED_RATE)
+        .sort("new_on", REPLACED_RATE, REPLACED_SPAN)
+        .unique(KEY, keep="last")
+        .drop("new_on")
+    )
+
+
+def _old_outside_rates(
+    old: pl.DataFrame, every: pl.DataFrame, register: pl.DataFrame
+) -> pl.DataFrame:
+    rows = _with_own_part(old.filter(pl.col("external_loss_mm") > 0), every, register)
+    served = years_between(pl.col("new_on"), pl.col("date")).clip(1)
+    mechanism = pl.col("mechanism").cast(pl.String)
+    return (
+        rows.filter(given("new_on"), mechanism.is_in(OUTSIDE))
+        .sort("new_on", "external_loss_mm", "date")
+        .unique(KEY, keep="last")
+        .select(KEY, mechanism, (pl.col("external_loss_mm") / served).alias(REPLACED_OUTSIDE_RATE))
+    )
+
+
+def _renewed(register: pl.DataFrame, latest: pl.DataFrame) -> pl.DataFrame:
+    """The register as it would read for the new part. One that already does is left as it is."""
+    is_other = pl.col("is_other_metal")
+    news = latest.select(
+        KEY,
+        "is_other_metal",
+        REPLACED_RATE,
+        # That the old metal lost little says nothing of another.
+        pl.when(is_other).then(_UNPROVEN_YEARS).otherwise(REPLACED_SPAN).alias(REPLACED_SPAN),
+        pl.when(~is_other).then(REPLACED_OUTSIDE_RATE),
+        replaced_on="date",
+        new_mm="thickness_mm",
+        new_spec="material_spec",
+        new_origin=pl.when("is_news").then(findings.row_of()),
+    )
+    origin = pl.col("new_origin")
+    changed = {
+        "service_start_date": "replaced_on",
+        "thickness_mm": "new_mm",
+        "material_spec": "new_spec",
+    }
+    return (
+        attach(register, news)
+        .with_columns(
+            *(pl.when(~yes("is_other_metal")).then(name) for name in (*SUPPLIED, "material_grade")),
+            *(
+                pl.when(given(name)).then(pl.max_horizontal(name, "replaced_on"))
+                for name in ("coating_date", "liner_date")
+            ),
+            *(
+                pl.when(given(new)).then(origin).alias(f"{name}_origin")
+                for name, new in changed.items()
+            ),
+            service_start_date=pl.max_horizontal("service_start_date", "replaced_on"),
+            thickness_mm=pl.coalesce("new_mm", "thickness_mm"),
+            material_spec=pl.coalesce("new_spec", "material_spec"),
+        )
+        .drop("is_other_metal", "new_mm", "new_spec", "new_origin")
+    )
+
+
+def _with_unread_walls(history: History, latest: pl.DataFrame, old: pl.DataFrame) -> History:
+    """Until the new part is read, the old one's CMLs stand at the new wall, and carry its rate."""
+    is_read = pl.col(KEY).is_in(history.readings[KEY].unique().implode())
+    unread = latest.filter(given(REPLACED_RATE), ~is_read).drop("cml_id")
+    is_real = ~surely(pl.col(SOURCE).cast(pl.String).is_in(latest[SOURCE].implode()))
+    places = old.filter(is_real, readings.IS_IN_USE)[[KEY, "cml_id"]].unique()
+    rows = unread.join(places, on=KEY, how="left")
+    rows = rows.with_columns(
+        date=history.of_owner(rows, "service_start_date"),
+        thickness_mm=history.of_owner(rows, "thickness_mm"),
+    )
+    return history.with_walls(rows, stated=True)
+
+
+def _stale_limits(history: History, latest: pl.DataFrame) -> list[pl.DataFrame]:
+    own = history.components[["t_min_mm", "allowable_stress_mpa"]][latest[KEY]]
+    flagged = latest.select(KEY, SOURCE, ROW, "material_spec", "is_other_metal").hstack(own)
+    is_stale = pl.col("is_other_metal") & ~(blank("t_min_mm") & blank("allowable_stress_mpa"))
+    message = (
+        "The register's t_min_mm and allowable_stress_mpa are still used for this new material. "
+        "Correct them, and give the register this material_spec too."
+    )
+    flagged = flagged.with_columns(
+        warning("check_new_material", is_stale, message, "material_spec")
+    )
+    return findings.collect(flagged, "repairs")

@@ -1,0 +1,1 @@
+"""The workbook that a crew takes into the field, and brings back filled in."""
