@@ -118,7 +118,7 @@ def history_of(bundle: Row, inspections: list[Row], wall: TubeWall | None, notes
         age = age_on(row["date"], bundle, history)
         if is_graded(row):
             history.grade = row["effectiveness"]
-            history.inspections += 1
+            history.inspections += row["date"] != history.last_inspected
             history.last_inspected = row["date"]
             if predictions := _predictions(row, age, wall, notes):
                 life, history.life_rank = min(predictions)

@@ -57,6 +57,8 @@ def decimal_marks(columns: list[Candidate], source: Source) -> dict[str, str]:
 
 def written_once(columns: list[Candidate], table: str) -> list[str]:
     """The columns whose value stands only on the first row of a group, as a vessel's tag may."""
+    if table == "decisions":  # a blank id there means every component
+        return []
     cells = {column.name: column.cells for column in columns if column.name}
     tags = [name for name in ("equipment_id", "component_id", "part") if name in cells]
     if table == "components" and not any(c.header and _names_a_cml(c) for c in columns):

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import uuid
+from datetime import date, timedelta
 
 import httpx
 import psutil
@@ -19,6 +20,7 @@ from rbi_flows.serving.watch import Watch
 from rbi_tasks.publishing.runs import run_folders
 from rbi_tasks.study import open_study
 from support.browser import page
+from support.packs import Pack
 from support.serving import all_gone, events, flow_runs, of_run, serving, webhook
 from support.studies import (
     ROOT,
@@ -65,13 +67,13 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
                 check=True,
             )
         automations = api.call("POST", "/automations/filter", {})
-        assert sum(automation["name"].startswith("rbi: ") for automation in automations) == 2
+        assert sum(automation["name"].startswith("rbi: ") for automation in automations) == 3
         # The run made with no server shows whole.
         (first,) = flow_runs(api, "COMPLETED")[-1:]
         count = len(flow_runs(api, "COMPLETED", "FAILED", "CRASHED"))
         tasks = {task["name"]: task["state_type"] for task in of_run(api, "task_runs", first)}
         assert (len(tasks), set(tasks.values()), "Assess Alkylation to Tank farm" in tasks) == (
-            16,
+            18,
             {"COMPLETED"},
             True,
         )
@@ -242,6 +244,44 @@ def test_the_service_mends_itself_and_follows_its_settings(tmp_path, monkeypatch
         assert len(flow_runs(api, "COMPLETED")) == 2
         services = api.call("GET", "/admin/settings")["server"]["services"]
         assert "flow_runs" in services["db_vacuum"]["enabled"]
+
+
+def test_a_field_pack_comes_back_and_its_tasks_close(tmp_path):
+    today = date.today()
+    toml = '[schedule]\ncron = ""\n[trigger]\nsettle_seconds = 1\nburst_seconds = 1\n'
+    lapsing = (
+        "component_id,date,kind,until,approved_by,reason\n"
+        f"B,{today - timedelta(9)},deferral,{today + timedelta(300)},Lead,No scaffold\n"
+    )
+    folder = write(
+        tmp_path / "plant",
+        toml,
+        components=register(2, "ssc_susceptibility", ["medium", "medium"]),
+        readings="component_id,cml_id,date,thickness_mm\nA,01,2012-01-01,9.4\n",
+        decisions=lapsing,
+        repairs="component_id,date,kind,expires\n"
+        f"B,{today - timedelta(99)},temporary_repair,{today}\n",
+    )
+    run(folder, today - timedelta(1))
+    assert rbi("export", folder, tmp_path / "pack.xlsx", "--field-pack").returncode == 0
+    pack = Pack(tmp_path / "pack.xlsx")
+    asked = [row["Task"] for row in pack.rows("Tasks") if row["Component"] == "A"]
+    assert sorted(asked) == ["A/ssc/1", "A/thinning/1"]
+    done = {"Date done": today, "Grade achieved": "A"}
+    pack.fill("Tasks", {"Component": "A"}, done | {"Cracks found": "none"})
+    pack.fill("Tasks", {"Task": "B/ssc/1"}, done | {"Cracks found": "unrepaired"})
+    pack.fill("Readings", {"Component": "A", "CML": "01"}, {"Reading (mm)": 8.1})
+
+    with serving(folder) as (_, api):
+        pack.save(folder / "returned" / "crew 1.xlsx")
+        eventually(lambda: latest(folder, "cmls")["last_thickness_mm"].to_list() == [8.1])
+        (ended,) = eventually(lambda: events(api, "rbi.decision.ended"))
+        (expired,) = eventually(lambda: events(api, "rbi.temporary-repair.expired"))
+        assert eventually(lambda: flow_runs(api, "COMPLETED"))
+    assert (ended["payload"]["component_id"], ended["payload"]["state"]) == ("B", "overtaken")
+    assert expired["payload"]["until"] == str(today)
+    assert not set(asked) & set(latest(folder, "schedule")["task_id"])
+    assert set(asked) <= set(latest(folder, "task_changes").filter(change="done")["task_id"])
 
 
 def test_a_log_is_cut_while_its_writer_has_it_open(tmp_path):

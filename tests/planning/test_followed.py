@@ -83,12 +83,74 @@ class Followed(RuleBasedStateMachine):
         allowed = 1 if self.plan.package_window_years else 0
         assert {t: n for t, n in more.items() if n > allowed and t not in self.warned_of} == {}
 
+    def after_the_records(self):
+        before = self.result
+        self.run()
+        self.take_its_word()
+        return before
+
+    @rule()
+    def repairs_and_reviews_are_closed(self):
+        """Each by the record that its kind calls for."""
+        soon = pl.col("due_date") <= self.site.today + timedelta(700)
+        closed = self.schedule.filter(~IN_THE_FIELD, soon)
+        for task in closed.to_dicts():
+            self.site.close(task)
+        self.site.today += DAY
+        self.after_the_records()
+        still_due = self.schedule.join(closed, on=["task_id", "cause"], how="semi").filter(soon)
+        is_new = pl.col("component_id").is_in(list(self.site.new_since))
+        assert still_due.filter(~is_new | pl.col("overdue_since").is_not_null()).is_empty()
+
+    @rule(draw=SEEDED, days=st.sampled_from([30, 400]))
+    def a_task_is_deferred(self, draw, days):
+        tasks = self.schedule.filter(pl.col("planned_date") < self.site.today + timedelta(days))
+        if tasks.is_empty():
+            return
+        task = draw.choice(tasks.to_dicts())
+        self.site.decide(task, "deferral", days)
+        before = self.after_the_records()
+        assert self.result.pof["pof"].equals(before.pof["pof"])
+        is_legal = pl.col("basis") == "legal"
+        assert self.schedule.filter(is_legal, "deferred").is_empty()
+        due_dates = [
+            rows.filter(component_id=task["component_id"])["due_date"].min()
+            for rows in (before.schedule, self.schedule)
+        ]
+        assert due_dates[0] == due_dates[1] or self.plan.budget_per_year
+
+    @rule(draw=SEEDED, is_clamped=st.booleans())
+    def something_leaks(self, draw, is_clamped):
+        tag = draw.choice(self.site.tables["components"][3:])["component_id"]
+        self.site.today += DAY
+        self.site.record("repairs", tag, kind="leak", mechanism="thinning")
+        expires = self.site.today + timedelta(200)
+        if is_clamped:
+            self.site.record("repairs", tag, kind="temporary_repair", expires=expires)
+        self.after_the_records()
+        own = self.schedule.filter(component_id=tag)
+        assert own.filter(cause="leaked").is_empty() == is_clamped
+        assert (expires in own.filter(basis="repair_expiry")["due_date"]) == is_clamped
+
+    @rule(draw=SEEDED)
+    def a_component_is_retired(self, draw):
+        row = draw.choice(self.site.tables["components"][:3])
+        row["service_status"] = "retired"
+        self.after_the_records()
+        assert row["component_id"] not in self.schedule["component_id"]
+
     @rule(nights=st.sampled_from([1, 1, 20, 400]))
     def nothing_is_done(self, nights):
         """Properties 10 and 11."""
         before = self.schedule
+        began = self.site.today
         self.site.today += timedelta(nights)
         self.run()
+        records = [*self.site.tables["decisions"], *self.site.tables["repairs"]]
+        ends = filter(None, (row.get("until") or row.get("expires") for row in records))
+        if any(began < day <= self.site.today for day in ends):  # which is news
+            self.take_its_word()
+            return
         self.it_has_stood_still(before, nights)
         self.overdue_work_has_aged(before)
         self.take_its_word()
@@ -164,5 +226,5 @@ class Followed(RuleBasedStateMachine):
 
 TestFollowed = Followed.TestCase
 TestFollowed.settings = settings(
-    max_examples=max(settings().max_examples // 4, 3), stateful_step_count=6
+    max_examples=max(settings().max_examples // 4, 3), stateful_step_count=8
 )

@@ -69,6 +69,10 @@ def plant():
         .repair(0.2, "leak", mechanism="thinning")
         .repair(0.2, "temporary_repair", expires=ahead(1)),
         leak_mended=Item().repair(0.2, "leak", mechanism="thinning").repair(0.1, "repaired"),
+        deadleg=Item()
+        .read("1", (8, 9.9), (1, 9.8))
+        .repair(0.2, "leak", cml_id="end")
+        .repair(0.1, "repaired", cml_id="end"),
         leaked_again=Item()
         .repair(0.5, "temporary_repair", expires=ahead(1))
         .repair(0.2, "leak", mechanism="thinning"),
@@ -174,8 +178,9 @@ def test_a_clamp_on_a_leak_lowers_no_df_and_a_repair_keeps_the_rate(plant):
     assert not plant.pof("leak_clamped")["ffs_required"]
     assert plant.pof("leak_clamped")["df_thinning"] > 1000
     assert not plant.pof("leak_mended")["ffs_required"]
-    rate = plant.row("damage_factors", "leak_mended", mechanism="thinning")["rate_mm_y"]
-    assert rate == pytest.approx(10 / 19.8, rel=0.02)
+    for tag in ("leak_mended", "deadleg"):
+        rate = plant.row("damage_factors", tag, mechanism="thinning")["rate_mm_y"]
+        assert rate == pytest.approx(10 / 19.8, rel=0.02)
 
 
 def test_a_leak_sends_someone_to_the_parts_of_its_loop_with_that_mechanism(plant):
@@ -241,7 +246,9 @@ def test_a_repair_closes_the_work_on_a_valve_or_a_bundle(others):
 
 
 def test_a_new_bundle_wears_as_the_old_one_did(others):
-    new = others.result.bundle_risk.row(by_predicate=pl.col("bundle_id") == "new_bundle", named=True)
+    new = others.result.bundle_risk.row(
+        by_predicate=pl.col("bundle_id") == "new_bundle", named=True
+    )
     assert new["age_years"] == pytest.approx(0, abs=1e-9)
     assert abs((new["retirement_date"] - ahead(7.9)).days) <= 2
 

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 
@@ -21,6 +21,7 @@ class Site:
     tables: dict = field(default_factory=lambda: defaultdict(list))
     outside_rates: dict = field(default_factory=dict)  # by component, as rbi first gave them
     cml_offsets: dict = field(default_factory=dict)  # by component and CML, in mm
+    new_since: dict = field(default_factory=dict)  # by component
 
     def assess(self):
         tables = {name: frame(rows) for name, rows in self.tables.items()}
@@ -34,7 +35,8 @@ class Site:
         return next(row for row in self.tables["components"] if row["component_id"] == tag)
 
     def age(self, tag, day):
-        return (day - self.component(tag)["service_start_date"]).days / 365.25
+        started = self.new_since.get(tag, self.component(tag)["service_start_date"])
+        return (day - started).days / 365.25
 
     def read(self, tag, cmls, day):
         row = self.component(tag)
@@ -56,6 +58,26 @@ class Site:
             self.tables["bundle_inspections"].append({"bundle_id": tag} | record)
         else:
             self._inspect(task, {"component_id": tag, "access": task["access"]} | record)
+
+    def close(self, task):
+        """Record, as of today, what closes a task that is no inspection or overhaul."""
+        tag = task["component_id"]
+        if task["action"] in ("repair_or_replace", "replace") or task["cause"] == "leaked":
+            self.record("repairs", tag, kind="replaced")
+            self.new_since[tag] = self.today
+        else:
+            kind = "fit_for_service" if task["basis"] == "ffs" else "review_closed"
+            self.decide(task, kind, days=3000)
+
+    def record(self, table, tag, **columns):
+        self.tables[table].append({"component_id": tag, "date": self.today} | columns)
+
+    def decide(self, task, kind, days):
+        until = self.today + timedelta(days)
+        signed = {"until": until, "approved_by": "Lead", "reason": "Assessed"}
+        self.record(
+            "decisions", task["component_id"], kind=kind, mechanism=task["mechanism"], **signed
+        )
 
     def _inspect(self, task, record):
         tag = task["component_id"]

@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 from rbi_calc import InputError
+from rbi_tasks.field_pack.writing import write_field_pack
 from rbi_tasks.publishing.runs import find_run
 from rbi_tasks.review.explain import explain
 from rbi_tasks.review.export import export
@@ -233,6 +234,22 @@ def test_a_result_of_format_1_still_opens_whole(tmp_path):
     assert later.manifest["previous_run_id"] == stored.id
     assert all("time passing (365 days)" in cause for cause in table(later, "changes")["cause"])
     assert table(later, "changes").height == 2
+
+
+def test_a_result_of_release_0_2_opens_with_its_added_tables(tmp_path):
+    study = shutil.copytree(ROOT / "tests" / "stored" / "release-0.2", tmp_path / "study")
+    stored = find_run(study / "results")
+    assert stored.manifest["product_version"] == "0.2.0"
+    assert stored.altered_files() == []
+    for tag in ("P-1", "V-1", "B-1"):
+        assert "Schedule" in [section.title for section in explain(stored, tag, [])]
+    export(stored, tmp_path / "out.xlsx", us_units=False, progress=lambda *_: None)
+    sheets = openpyxl.load_workbook(tmp_path / "out.xlsx").sheetnames
+    assert {"Work list", "Budget", "Relief devices", "Bundles"} <= set(sheets)
+    assert write_field_pack(stored, tmp_path / "pack.xlsx", unit=None, until=None, us_units=False)
+    later = run(study, date(2027, 12, 1))
+    assert later.manifest["previous_run_id"] == stored.id
+    assert "P-1" in table(later, "changes")["component_id"]
 
 
 def test_a_what_if_shows_the_dnv_pof_before_and_after(tmp_path):

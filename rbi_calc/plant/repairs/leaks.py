@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from rbi_calc.expressions import either, given
+from rbi_calc.expressions import KEY, either, given, possibly
+from rbi_calc.plant.readings import IS_IN_USE
 from rbi_calc.plant.repairs.history import OUTSIDE, History
 
 _LEFT_MM = 0.1  # the DF's equations need some wall
@@ -18,7 +19,11 @@ def with_leaks(history: History, repairs: pl.DataFrame) -> History:
     )
     inside = leaks.filter(mechanism="thinning")
     # A location that was never read began as the furnished wall did.
-    unread = inside.filter(~given("cml_id"), pl.col("date") > pl.col("started"))
+    first_read = history.readings.filter(IS_IN_USE, pl.col(KEY).is_in(inside[KEY].implode()))
+    first_read = first_read.group_by(KEY, "cml_id").agg(first_read=pl.col("date").min())
+    unread = inside.join(first_read, on=[KEY, "cml_id"], how="left", maintain_order="left").filter(
+        possibly(pl.col("first_read") >= pl.col("date")), pl.col("date") > pl.col("started")
+    )
     outside = pl.col("mechanism").is_in(OUTSIDE)
     cracked = leaks.filter(~pl.col("mechanism").is_in(["thinning", "lining", *OUTSIDE]))
     return (
