@@ -27,13 +27,16 @@ def toxics() -> list[pl.Expr]:
     mol_pct = pl.max_horizontal(
         "h2s_mol_pct", 100 * pl.col("h2s_partial_pressure_kpa") / absolute_kpa
     )
-    is_unnamed = named.ne_missing("h2s") & (fluid != "h2s")
+    mass_pct = (mol_pct * _H2S_KG_KMOL / pl.col("molar_mass_kg_kmol")).clip(upper_bound=100)
+    # A named share stands, unless the gas's own analysis gives over twice as much.
+    is_unnamed = named.ne_missing("h2s") | (mass_pct > 2 * or_default("toxic_pct"))
+    is_unnamed &= fluid != "h2s"
     own = pl.when(is_toxic & named.ne_missing(fluid)).then(fluid)
     sour = pl.when(pl.col("is_stored_gas") & is_unnamed & (mol_pct > 0)).then(pl.lit("h2s"))
     percents = (
         or_default("toxic_pct"),
         pl.when(named.is_null()).then(or_default("toxic_pct")).otherwise(100.0),
-        (mol_pct * _H2S_KG_KMOL / pl.col("molar_mass_kg_kmol")).clip(upper_bound=100),
+        mass_pct,
     )
     columns = []
     for name, toxic, percent in zip(TOXICS, (named, own, sour), percents, strict=True):

@@ -127,8 +127,9 @@ def on_results() -> list[pl.Expr]:
         warning(
             "toxic_estimated",
             given("sour_toxic") & _WANTED,
-            "No toxic_fluid names the H2S in this gas, so its share is worked out from "
-            "h2s_mol_pct or the partial pressure. Confirm it with toxic_fluid and toxic_pct.",
+            "The H2S in this gas is not named, or its toxic_pct is far too low, so its share is "
+            "worked out from h2s_mol_pct or the partial pressure. Confirm it with toxic_fluid and "
+            "toxic_pct.",
             "toxic_fluid",
         ),
     ]

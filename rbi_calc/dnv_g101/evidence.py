@@ -12,6 +12,7 @@ from rbi_calc.plant.inspections import last_date
 from rbi_calc.plant.state import Plant
 from rbi_calc.plant.walls import is_only_just_through
 from rbi_calc.ranks import Rank, modelled_unless
+from rbi_calc.wall.tolerances import hidden_rate
 
 # The mechanism of DNV-RP-G101 under which an inspection's cracks count
 CRACKS_UNDER = dict.fromkeys((*INTERNAL_CRACKING, "htha"), "cracking") | {
@@ -125,6 +126,12 @@ def with_rates(rows: pl.DataFrame, degradation: Degradation) -> pl.DataFrame:
         )
         assigned = pl.when(is_theirs).then("corrosion_rate_mm_y")
         trended = _IS_TRENDED
+        # A short trend does not disprove a rate that its gauge error can hide.
+        hidden = hidden_rate(pl.col("trend_span_years"))
+        still_possible = pl.max_horizontal(modelled, assigned).clip(upper_bound=hidden)
+        measured = pl.max_horizontal(
+            measured, pl.when(trended & hidden.is_not_null()).then(still_possible)
+        )
         unexpected = (
             pl.col("is_insignificant") & blank("referral") & (measured > assigned.fill_null(0))
         )

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import polars as pl
 
 from rbi_calc.dates import day_of
-from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, factor, given
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, either, factor, given
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.forecast import INSPECTABLE
 from rbi_calc.planning.legal import LEGAL_WINDOW_DAYS
@@ -29,7 +29,8 @@ DEADLINES = pl.Schema(
         "met_from": pl.Float64(),  # a visit before this day does not meet the next
         # After a visit, it comes again by the sooner of these two
         "every_days": pl.Float64(),
-        "life_ends": pl.Float64(),  # by `life_fraction` of the time to this day
+        "life_ends": pl.Float64(),  # by a share of the time to this day
+        "life_share": pl.Float64(),  # NaN for the plan's `life_fraction`
         "lapses": pl.Float64(),  # from this day it asks for nothing
         "wants_best": pl.Boolean(),  # the best grade, and not the least that will do
     }
@@ -37,11 +38,13 @@ DEADLINES = pl.Schema(
 _IF_ABSENT = {
     **dict.fromkeys(("day", "every_days", "life_ends", "lapses"), NEVER),
     "met_from": -NEVER,
+    "life_share": float("nan"),
     "wants_best": False,
 }
 _VISUAL_YEARS = 5.0
 _PIPING_VISUAL_YEARS = {"1": 5.0, "2": 5.0, "3": 10.0, "4": None}
 _TANK_VISUAL_SHARE = 0.25  # of the shell's remaining life
+_VESSEL_VISUAL_SHARE = 0.5  # as for its internal inspection
 _SEEN = pl.col("seen_day")
 
 
@@ -61,10 +64,11 @@ def repeating(rows: pl.DataFrame, years: pl.Expr, facts: Facts) -> pl.DataFrame:
     return facts.last_seen(rows).with_columns(day=_SEEN + pl.col("every_days"))
 
 
-def _share_of_life(facts: Facts, life_ends: pl.Expr) -> pl.Expr:
+def _share_of_life(facts: Facts, life_ends: pl.Expr, share: pl.Expr | None = None) -> pl.Expr:
     """From the day on which it was last seen."""
     soonest = max(facts.plan.gap_days, CLOSEST_SURVEYS_DAYS)
-    return _SEEN + (facts.plan.life_fraction * (life_ends - _SEEN) + 1e-6).floor().clip(soonest)
+    share = pl.lit(facts.plan.life_fraction) if share is None else share
+    return _SEEN + (share * (life_ends - _SEEN) + 1e-6).floor().clip(soonest)
 
 
 def thickness_surveys(facts: Facts) -> pl.DataFrame:
@@ -143,20 +147,25 @@ def external_visuals(facts: Facts) -> pl.DataFrame:
 
 def visual_days(facts: Facts) -> pl.DataFrame:
     """Return each component's next external visual examination by its code, as `repeating` does."""
-    lives = facts.cmls.group_by(KEY).agg(life_years=pl.col("remaining_life_years").min())
+    lives = facts.cmls.group_by(KEY).agg(life_ends=day_number(pl.col("retirement_date").min()))
     rows = (
         facts.plant.components.filter(~pl.col("is_tank_bottom"), blank("soil_type"))
         .select(KEY, "is_pipe", "is_tank_course", pl.col("piping_class").fill_null("1"))
         .join(lives, on=KEY, how="left", maintain_order="left")
         .with_columns(mechanism=pl.lit("external_corrosion"), wants_best=True)
     )
-    by_life = (_TANK_VISUAL_SHARE * pl.col("life_years")).clip(1)
     years = (
         pl.when("is_pipe")
         .then(factor("piping_class", _PIPING_VISUAL_YEARS))
-        .otherwise(pl.min_horizontal(_VISUAL_YEARS, pl.when("is_tank_course").then(by_life)))
+        .otherwise(_VISUAL_YEARS)
     )
-    return repeating(rows, years, facts)
+    share = either(pl.col("is_tank_course"), _TANK_VISUAL_SHARE, _VESSEL_VISUAL_SHARE)
+    has_life_left = ~pl.col("is_pipe") & (pl.col("life_ends") > _SEEN)
+    rows = repeating(rows, years, facts).with_columns(
+        life_ends=pl.when(has_life_left).then("life_ends"), life_share=share
+    )
+    by_life = _share_of_life(facts, pl.col("life_ends"), share)
+    return rows.with_columns(day=pl.min_horizontal("day", by_life))
 
 
 def tank_floors(facts: Facts) -> pl.DataFrame:
@@ -167,12 +176,18 @@ def tank_floors(facts: Facts) -> pl.DataFrame:
 
 
 def legal_dates(facts: Facts) -> pl.DataFrame:
-    """Return the statutory examinations. An A, B or C thinning inspection is one.
+    """Return the statutory examinations. An A or B thinning inspection is one; a spot check is not.
 
     One in the year before `legal_due_date`, or later, meets that date; the interval then runs.
     """
     rows = facts.plant.components.filter(given("legal_due_date") | given("legal_interval_years"))
-    inspected = facts.recorded.filter(mechanism="thinning")[[KEY, "last_day"]]
+    inspected = (
+        facts.plant.inspections.filter(
+            pl.col("effectiveness").is_in(["A", "B"]), mechanism="thinning"
+        )
+        .group_by(KEY)
+        .agg(last_day=day_number(pl.col("date").max()))
+    )
     stated = day_number(pl.col("legal_due_date"))
     last = pl.coalesce("last_day", day_number(pl.col("service_start_date")))
     is_open = pl.col("last_day").fill_null(-NEVER) < stated - LEGAL_WINDOW_DAYS

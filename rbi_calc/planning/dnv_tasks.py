@@ -3,10 +3,10 @@
 import polars as pl
 
 from rbi_calc.dates import day_of
-from rbi_calc.expressions import DAYS_PER_YEAR, KEY, day_number, given
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, day_number, given, surely
 from rbi_calc.options.study import Options
 from rbi_calc.planning.period import Period
-from rbi_calc.planning.tasks import Action, Basis, Cause, Timing
+from rbi_calc.planning.tasks import ID, Action, Basis, Cause, Timing
 from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS
 from rbi_calc.planning.wording import PROVISIONAL
 
@@ -49,6 +49,19 @@ def dnv_tasks(
     looks = pl.concat([followed, threats.select(_OF_AN_INSPECTION)], how="diagonal_relaxed")
     rows = [_inspections(looks, period, options), _reviews(modelled, period)]
     return pl.concat(rows, how="diagonal_relaxed").with_columns(method=pl.lit("dnv_g101"))
+
+
+def until_repaired(by_dnv: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
+    """Return DNV's tasks but the inspections that a wall's PoF calls for after its repair."""
+    repairs = others.filter(action=Action.REPAIR_OR_REPLACE, cause=Cause.RETIREMENT)
+    is_outside = pl.col("mechanism").is_in(["external_corrosion", "cui"]).alias("is_outside")
+    first = repairs.group_by(ID, is_outside).agg(repaired=pl.col("planned_date").min())
+    rows = by_dnv.with_columns(is_outside).join(
+        first, on=[ID, "is_outside"], how="left", maintain_order="left"
+    )
+    is_of_the_old_wall = (pl.col("cause") == Cause.DNV_LIMIT) & (pl.col("action") == Action.INSPECT)
+    is_moot = surely(is_of_the_old_wall & (pl.col("planned_date") > pl.col("repaired")))
+    return rows.filter(~is_moot)[by_dnv.columns]
 
 
 def _inspections(rows: pl.DataFrame, period: Period, options: Options) -> pl.DataFrame:

@@ -15,6 +15,7 @@ from rbi_calc.planning.budget.choices import with_priorities
 from rbi_calc.planning.budget.funding import Funding, left_over_target
 from rbi_calc.planning.budget.recorded import RECORDED
 from rbi_calc.planning.decisions import DECISIONS, Decided, decided, waiting_findings
+from rbi_calc.planning.dnv_tasks import until_repaired
 from rbi_calc.planning.group_stages import GroupPlanner
 from rbi_calc.planning.handover import Group, Scan
 from rbi_calc.planning.owners import EQUIPMENT, EQUIPMENT_NAME, NAMES, owners_of
@@ -91,7 +92,7 @@ class _PlantPlanner:
         period = self._period
         own = self._with_owners(pl.concat([NO_TASKS, *(one.tasks() for one in self._groups())]))
         own = own.with_columns(pl.lit(True).alias(_OF_A_COMPONENT))
-        tasks = pl.concat([own, self._others], how="diagonal").with_columns(
+        tasks = pl.concat([own, until_repaired(self._others, own)], how="diagonal").with_columns(
             is_in_the_period=pl.col("needed_on") <= period.plan_date
         )
         outcome = decided(tasks, self._decisions, self._options.plan)

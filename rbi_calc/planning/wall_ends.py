@@ -11,6 +11,7 @@ CLOSEST_SURVEYS_DAYS = 90  # or halving the life that is left would never end
 MOOT_DAYS = 90  # a look this close to a repair would tell nobody anything
 WALL = [KEY, "mechanism"]  # the inside, or the outside, of a component
 _READ_TO_MM = 0.05  # half of a gauge's last digit
+_SURELY_LOST_MM = 1.0
 _MINOR_YEARS = 100  # an outside loss that would take this long to retire the wall is minor
 _IS_INSIDE = pl.col("mechanism") == "thinning"
 _READ = day_number(pl.col("last_date"))
@@ -25,7 +26,8 @@ def measured_walls(
     - `survey_day`: `life_fraction` of the shortest life from its reading; the gap at least
     - `margin_day`: when a location comes within `thickness_margin_mm` of its required thickness
     - `life_ends`: when the first location retires, at the rate of its life
-    - `retires`: the same by measured rates alone, with `has_one_reading` and `has_assumed_minimum`
+    - `retires`: the same by measured rates, or by an engineer's rate once metal is gone; with
+      `has_one_reading` and `has_assumed_minimum`
     - `read_day`, `code_day` and `cmls`, which lists every location, the shortest life first
 
     A location that is known to be at its minimum sets no date but the code's.
@@ -33,6 +35,12 @@ def measured_walls(
     plan = plant.options.plan
     life_ends = day_number(pl.col("retirement_date"))
     retires = day_number(pl.col("measured_retirement_date"))
+    furnished_mm = plant.components["thickness_mm"].gather(cmls[KEY])
+    has_lost_metal = furnished_mm - pl.col("last_thickness_mm") > _SURELY_LOST_MM
+    by_a_given_rate = surely(
+        has_lost_metal & (pl.col("life_rank") == Rank.GIVEN) & ~pl.col("at_minimum")
+    )
+    retires = pl.when("by_a_given_rate").then(life_ends).otherwise(retires)
     if plant.options.rate_estimator == "statistical":
         life_ends = _by_the_statistics(life_ends)
         retires = _by_the_statistics(retires)
@@ -46,7 +54,8 @@ def measured_walls(
         pl.col("t_required_basis") == "api574"
     )
     walls = (
-        cmls.join(awaited, on=WALL, how="left", maintain_order="left")
+        cmls.with_columns(by_a_given_rate=by_a_given_rate)
+        .join(awaited, on=WALL, how="left", maintain_order="left")
         .with_columns(
             life_ends=pl.when(counts).then(life_ends), retires=pl.when(counts).then(retires)
         )
@@ -61,7 +70,7 @@ def measured_walls(
             margin_day=pl.when(above_margin_mm > _READ_TO_MM).then(
                 _READ + (above_margin_mm / spare_mm * life_days).ceil()
             ),
-            has_one_reading=pl.col("measurements") <= 1,
+            has_one_reading=(pl.col("measurements") <= 1) | pl.col("by_a_given_rate"),
             has_assumed_minimum=is_assumed,
         )
         .sort(KEY, "retires", "life_ends", nulls_last=True, maintain_order=True)
@@ -145,6 +154,8 @@ def predicted_walls(
         "thickness_mm",
         "thinnest_reading_mm",
         start=day_number(pl.col("service_start_date")),
+        outside_day=day_number(pl.coalesce("loss_date", "service_start_date")),
+        outside_mm=pl.col("external_loss_mm").fill_null(0),
         read_day=day_number(pl.col("thinnest_date")),
         spare_mm=(pl.col("thickness_mm") - plant.limits["t_required_mm"]).clip(0),
         inner_mm_y=inside["rate_mm_y"].fill_null(0),
@@ -170,8 +181,8 @@ def predicted_walls(
     return pl.concat(parts).filter(pl.col("life_ends").is_finite())
 
 
-def _protected_days() -> pl.Expr:
-    days = pl.col("protected_until") - pl.max_horizontal("protected_from", "start")
+def _protected_days(since: str = "start") -> pl.Expr:
+    days = pl.col("protected_until") - pl.max_horizontal("protected_from", since)
     return days.clip(0).fill_null(0)
 
 
@@ -188,5 +199,7 @@ def _outside_days(inner_mm_y: pl.Expr, outer_mm_y: pl.Expr) -> pl.Expr:
     lost_mm = (pl.col("thickness_mm") - pl.col("thinnest_reading_mm")).clip(0)
     # What the inside has lost beyond its rate's share of the years up to its last reading
     beyond_mm = (lost_mm - inner_mm_day * (pl.col("read_day") - pl.col("start"))).fill_null(0)
-    spare_mm = pl.col("spare_mm") - beyond_mm + outer_mm_day * _protected_days()
+    # Up to its last measurement or repair, the outside has lost just what was found.
+    spared_days = pl.col("outside_day") - pl.col("start") + _protected_days("outside_day")
+    spare_mm = pl.col("spare_mm") - beyond_mm - pl.col("outside_mm") + outer_mm_day * spared_days
     return spare_mm / (outer_mm_day + inner_mm_day)

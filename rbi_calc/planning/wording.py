@@ -44,8 +44,8 @@ _LESS_CONSEQUENCE = "Improve detection, isolation or mitigation, or cut the inve
 SCOPES = {
     Cause.UNFIT: "Assess its fitness for service now: it has unrepaired cracks, or a wall at its "
     "minimum.",
-    Cause.RETIREMENT: "Repair, replace or rerate it: at its measured rate, the wall reaches its "
-    "required thickness by this day.",
+    Cause.RETIREMENT: "Repair, replace or rerate it: at the rate in use, the measured wall "
+    "reaches its required thickness by this day.",
     Cause.TOO_THIN_FOR_TARGET: "Repair or replace it: from this day its measured wall is so thin "
     "that no inspection holds the DF under its target.",
     Cause.ONE_READING: "Confirm the one measurement on which its repair rests, and the wall that "

@@ -3,13 +3,13 @@
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, either, given, positive, possibly, surely, yes
+from rbi_calc.expressions import KEY, either, given, positive, possibly, surely, years_between, yes
 from rbi_calc.findings import ROW, SOURCE, guess, row_of, warning
 from rbi_calc.plant.inspections import EFFECTIVE
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.repairs.replacements import REPLACED_OUTSIDE_RATE
 from rbi_calc.wall.series import MEASUREMENT, in_order
-from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
+from rbi_calc.wall.tolerances import GAUGE_ERROR_MM, SETTLED_YEARS
 from rbi_calc.wall.trend import REPLACED_RATE, trends
 
 # The names of the outside's locations. The second is a deeper loss that no A, B or C confirms.
@@ -24,6 +24,7 @@ _OF_THE_OWNER = (
     "is_insulated",
     "insulation_dry",
     "is_tank_bottom",
+    "soil_type",
 )
 _DATE = pl.col("date")
 _LOSS = pl.col("external_loss_mm")
@@ -44,7 +45,7 @@ def losses_of(inspections: pl.DataFrame, components: pl.DataFrame) -> pl.DataFra
     saw_the_outside = (
         (mechanism == "cui")
         | ((mechanism == "external_corrosion") & ~is_covered)
-        | ((mechanism == "thinning") & pl.col("is_tank_bottom"))
+        | ((mechanism == "thinning") & (pl.col("is_tank_bottom") | given("soil_type")))
     )
     rows = rows.with_columns(saw_the_outside=saw_the_outside, repaired=yes("repaired"))
     # A look that cannot see the whole outside makes good only what its own kind has found.
@@ -103,9 +104,32 @@ def outside_locations(losses: pl.DataFrame, components: pl.DataFrame) -> pl.Data
     if REPLACED_OUTSIDE_RATE in components:
         owners = owners.with_columns(components[REPLACED_OUTSIDE_RATE].alias(REPLACED_RATE))
     locations = trends(in_order(pl.concat(measurements)), owners)
+    locations = _with_recent_growth(locations, confirmed, owners)
     thickness = pl.col("last_thickness_mm")
     is_deeper = thickness < thickness.max().over(KEY)
     return locations.filter((pl.col("cml_id") == OUTSIDE) | is_deeper)
+
+
+def _with_recent_growth(
+    locations: pl.DataFrame, confirmed: pl.DataFrame, owners: pl.DataFrame
+) -> pl.DataFrame:
+    """One look may miss the pit, so it takes two years to show that its growth has slowed.
+
+    The short-term rate is at least that since the latest measurement of so long before.
+    """
+    measured_on = pl.when(given("external_loss_mm")).then(_DATE)
+    years_before = years_between(measured_on, measured_on.max().over(KEY, "wall"))
+    is_recent = surely(years_before.is_between(0, SETTLED_YEARS, closed="none"))
+    rows = confirmed.with_columns(is_recent=is_recent).filter(pl.col("is_recent").any().over(KEY))
+    if rows.is_empty():
+        return locations
+    rows = rows.with_columns(pl.when(~pl.col("is_recent")).then(_LOSS))
+    names = ["short_term_rate_mm_y", "short_term_loss_mm"]
+    seen = trends(in_order(_measurements(rows, OUTSIDE)), owners).filter(pl.col("measurements") > 1)
+    faster = seen.join(locations, on=[KEY, "cml_id"]).filter(
+        pl.col(names[0]) > pl.col(f"{names[0]}_right")
+    )
+    return locations.update(faster[[KEY, "cml_id", *names]], on=[KEY, "cml_id"])
 
 
 def by_component(locations: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
@@ -114,17 +138,25 @@ def by_component(locations: pl.DataFrame, components: pl.DataFrame) -> pl.DataFr
     - `external_loss_mm`: the deepest loss since the last repair
     - `loss_date`: of the latest inspection that can vouch for it, else of the repair
     - `loss_rate_mm_y`: the long-term rate, or the short-term one if that is beyond gauge error
+
+    An unconfirmed depth is dated back to `loss_date`. So that its loss is not taken twice, its rate
+    is cut to the one that meets its own trend two years after it was measured.
     """
     is_confirmed = pl.col("cml_id") == OUTSIDE
     is_real = pl.col("short_term_loss_mm") > GAUGE_ERROR_MM + 1e-9
     furnished = components["thickness_mm"].gather(locations[KEY])
+    dated_back = years_between(
+        pl.when(is_confirmed).then("last_date").max().over(KEY), pl.col("last_date")
+    )
+    share = SETTLED_YEARS / (SETTLED_YEARS + dated_back.clip(0).fill_null(0))
     return (
         locations.with_columns(
             external_loss_mm=(furnished - pl.col("last_thickness_mm")).round(9),
             loss_date=pl.when(is_confirmed).then("last_date"),
             loss_source=pl.when(is_confirmed).then(row_of()),
             loss_rank=pl.when(is_confirmed).then("thickness_rank"),
-            loss_rate_mm_y=pl.max_horizontal(
+            loss_rate_mm_y=share
+            * pl.max_horizontal(
                 "long_term_rate_mm_y", pl.when(is_real).then("short_term_rate_mm_y")
             ),
         )

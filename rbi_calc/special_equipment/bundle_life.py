@@ -114,6 +114,7 @@ def history_of(bundle: Row, inspections: list[Row], wall: TubeWall | None, notes
     """Return what the inspections, in order of date, have shown and done (5.5.3.3)."""
     history = History(bundle["service_start_date"])
     judged_worn_out = None
+    judged_grade = "E"
     for row in inspections:
         age = age_on(row["date"], bundle, history)
         if is_graded(row):
@@ -124,7 +125,13 @@ def history_of(bundle: Row, inspections: list[Row], wall: TubeWall | None, notes
                 life, history.life_rank = min(predictions)
                 history.life = max(life, _SHORTEST_YEARS)
                 history.predicted_grade = history.grade
-                judged_worn_out = _after(row["date"], row["remaining_life_years"])
+                judged = _after(row["date"], row["remaining_life_years"])
+                # A poorer grade can bring the end nearer, but cannot put it off.
+                if judged_worn_out is None or history.grade <= judged_grade:
+                    judged_worn_out = judged
+                    judged_grade = history.grade
+                else:
+                    judged_worn_out = min(judged_worn_out, judged or date.max)
         elif row["thickness_mm"] or row["remaining_life_years"] is not None:
             message = (
                 "With no grade from A to D, this inspection can shorten the life of the tubes by "
@@ -141,6 +148,7 @@ def history_of(bundle: Row, inspections: list[Row], wall: TubeWall | None, notes
                 history.predicted_grade = "E"
             removed = age * share
             history.worked_on.append(row["date"])
+            judged_grade = "E" if extension in NEW_TUBES else judged_grade
             history.years_removed += removed
             history.new_on = row["date"] if extension in NEW_TUBES else history.new_on
             if judged_worn_out and extension not in _PUTS_NO_METAL_BACK:

@@ -94,10 +94,10 @@ class Notes:
 
     def in_service(self, item: Row, records: list[Row], as_of: date) -> list[Row]:
         for record in records:
-            if record["date"] < item["service_start_date"]:
+            if record["date"] < item["service_start_date"] and not record.get("is_of_the_old_one"):
                 message = (
-                    "Dated before service_start_date, so it is taken to be of a replaced one and "
-                    "is not used."
+                    "Dated before service_start_date, so it is taken to be of a replaced one. It "
+                    "does not count for this one, though a failure to open still caps its interval."
                 )
                 self.add(record, "warning", "before_service", "date", message)
         return [r for r in records if item["service_start_date"] <= r["date"] <= as_of]

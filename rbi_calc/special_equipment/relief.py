@@ -16,7 +16,12 @@ from rbi_calc.probability.pof import management_factor
 from rbi_calc.ranks import Rank
 from rbi_calc.special_equipment import relief_demands as demands
 from rbi_calc.special_equipment.records import Notes, Row, by_owner, rows_of
-from rbi_calc.special_equipment.relief_curves import CURVES, apply_tests, initial_curves
+from rbi_calc.special_equipment.relief_curves import (
+    CURVES,
+    apply_tests,
+    inherit_failures,
+    initial_curves,
+)
 from rbi_calc.special_equipment.relief_demands import Demand, Losses, Protected
 from rbi_calc.special_equipment.relief_risks import Device, Intervals, Risks
 
@@ -78,6 +83,7 @@ def _device(
     tests: list[Row],
     cases: list[Row],
     facts: dict[str, Row],
+    as_of: date,
     options: Options,
     notes: Notes,
 ) -> Device:
@@ -100,7 +106,8 @@ def _device(
     curves = initial_curves(
         row, pressure, condition("operating_temperature_c", _HOT_C, "over 260 C"), notes
     )
-    apply_tests(curves, row, tests, notes)
+    inherit_failures(curves, row, [t for t in tests if t["date"] <= row["service_start_date"]])
+    apply_tests(curves, row, notes.in_service(row, tests, as_of), notes)
     f_a = demands.area_factor(row, notes)
     if not cases:
         message = (
@@ -138,9 +145,10 @@ def assess_relief(
     devices = [
         _device(
             row,
-            notes.in_service(row, tests[row["device_id"]], as_of),
+            tests[row["device_id"]],
             cases[row["device_id"]],
             facts,
+            as_of,
             options,
             notes,
         )

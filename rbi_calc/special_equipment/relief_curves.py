@@ -1,7 +1,7 @@
 """A relief device's two curves, and what its tests do to them (Part 5, 6.3 and 6.4)."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
 from itertools import groupby
@@ -13,6 +13,8 @@ CURVES = ("open", "leak")
 STUCK_RATIO = 1.3  # a pop above this share of the set pressure is a failure to open
 _WARM_C, _HOT_C = 93.33, 260
 _LEAST_DAYS_BETWEEN = 365
+_LONGEST_IN_THE_SHOP_DAYS = 30  # a failure so soon after an overhaul says nothing of an interval
+_POPPED = ("A", "B")  # the grades of a real test
 _NO_UPDATE = (
     "This failure does not shorten the device's life by the method: its grade is D or E, it came "
     "within a year of the test before, or it was expected. Review the interval."
@@ -106,11 +108,11 @@ def _note_opening(curves: Curves, day: date, result: str, grade: str) -> None:
     ran_days = (day - curves.age_from).days
     if result == "fail":
         curves.failed_on = curves.failed_on if curves.is_stuck else day
-        if ran_days:
+        if ran_days > _LONGEST_IN_THE_SHOP_DAYS:
             curves.proven_days = min(curves.proven_days or ran_days, ran_days)
     elif curves.proven_days and grade == "A" and not curves.is_stuck:
         curves.proven_days = max(curves.proven_days, ran_days)
-    curves.is_stuck = result == "fail"
+    curves.is_stuck = result == "fail" or (curves.is_stuck and grade not in _POPPED)
 
 
 def apply_tests(curves: Curves, device: Row, tests: list[Row], notes: Notes) -> None:
@@ -148,6 +150,15 @@ def apply_tests(curves: Curves, device: Row, tests: list[Row], notes: Notes) -> 
                 | {f"eta_{curve}_years": curves.eta[curve] for curve in CURVES}
                 | {"work_done": test["work_done"]}
             )
+
+
+def inherit_failures(curves: Curves, device: Row, earlier: list[Row]) -> None:
+    """Cap the interval by the failures of the valve that stood here before, from its tests."""
+    if not earlier:
+        return
+    old = replace(curves, eta=dict(curves.eta), age_from=earlier[0]["date"], updates=[])
+    apply_tests(old, device | {"service_start_date": old.age_from}, earlier, Notes())
+    curves.proven_days = old.proven_days
 
 
 def _note_work(curves: Curves, day: date, work: str | None) -> None:

@@ -48,7 +48,7 @@ def _work_counted_once(tables: Tables, name: str, work: str) -> Tables:
 
 
 def _entered(tables: Tables, name: str, repairs: pl.DataFrame, columns: tuple[str, ...]) -> Tables:
-    """Where the register already starts with the new item, the old one's records are left out."""
+    """Where the register already starts with the new item, the old one's records are marked."""
     declared = TABLES[name]
     owner = declared.owner
     if declared.register not in tables or repairs.is_empty():
@@ -62,7 +62,7 @@ def _entered(tables: Tables, name: str, repairs: pl.DataFrame, columns: tuple[st
         replaced = repairs.filter(is_history, IS_WHOLLY_NEW).group_by(owner)
         own = complete(declared, tables[name]).with_columns(pl.col(SOURCE).cast(pl.String))
         own = own.join(replaced.agg(replaced_on=pl.col("date").max()), on=owner, how="left")
-        parts.append(own.filter(~surely(pl.col("date") <= pl.col("replaced_on"))))
+        parts.append(own.with_columns(is_of_the_old_one=pl.col("date") <= pl.col("replaced_on")))
         if "work_done" in columns:  # the shop's own record may say the same
             parts[0] = parts[0].join(own, on=[owner, "date", "work_done"], how="anti")
     return tables | {name: pl.concat(parts, how="diagonal_relaxed")}

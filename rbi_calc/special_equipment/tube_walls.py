@@ -10,9 +10,14 @@ from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.special_equipment.records import Notes, Row
 from rbi_calc.wall.life import with_life
 from rbi_calc.wall.series import in_order
+from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
 from rbi_calc.wall.trend import trends
 
 NEW_TUBES = ("total_retube", "used_spare")  # the life extensions that put the whole wall back
+_GREW = (
+    "These tubes are thicker than at the inspection before. If that one had the better grade, its "
+    "wall stands. If they are new, record the retubing under life_extension."
+)
 _MEASUREMENTS = {
     KEY: pl.UInt32,
     "cml_id": pl.String,
@@ -40,6 +45,24 @@ def _failure_wall_mm(bundle: Row, notes: Notes) -> float:
         notes.assume(bundle, "t_min_mm", "half the new wall")
         return float(bundle["thickness_mm"] / 2)
     return float(bundle["t_min_mm"])
+
+
+def _believed(inspections: list[Row], notes: Notes) -> list[Row]:
+    """Tubes do not grow. Only a grade as good can overrule a thinner wall, and that is named."""
+    rows = []
+    earlier: list[Row] = []
+    for row in inspections:
+        if wall_mm := row["thickness_mm"]:
+            grade = row["effectiveness"] or "E"
+            better = [one["thickness_mm"] for one in earlier if one["grade"] < grade]
+            if earlier and wall_mm > earlier[-1]["thickness_mm"] + GAUGE_ERROR_MM + 1e-9:
+                notes.add(row, "warning", "wall_grew", "thickness_mm", _GREW)
+            row = row | {"thickness_mm": min([wall_mm, *better]), "grade": grade}
+            earlier = [one for one in earlier if one["grade"] < grade] + [row]
+        if row["life_extension"] in NEW_TUBES:
+            earlier = []
+        rows.append(row)
+    return rows
 
 
 def _measurements(bundle: Row, inspections: list[Row]) -> list[tuple[Any, ...]]:
@@ -82,7 +105,7 @@ def tube_walls(
     rows = [
         (key, *row)
         for key, bundle in enumerate(measured)
-        for row in _measurements(bundle, inspections[bundle["bundle_id"]])
+        for row in _measurements(bundle, _believed(inspections[bundle["bundle_id"]], notes))
     ]
     if not rows:
         return {}

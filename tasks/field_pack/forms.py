@@ -32,25 +32,25 @@ def _entry(title: str, name: str, width: int, unit: str = "") -> Heading:
     return Heading(title, name, width, unit, is_entry=True)
 
 
-_TASK = Heading("Task", "task_id", 20)
-_ABOUT = Heading("Unit and description", "about", 20)
-_PLANNED = Heading("Planned", "planned_date", 11)
-_NEEDED = Heading("Grade needed", "grade_needed", 8)
-_MECHANISM = Heading("Mechanism", "mechanism", 18)
-_COMPONENT = Heading("Component", "component_id", 17)
-_DONE = _entry("Date done", "date", 12)
-_GRADE = _entry("Grade achieved", "effectiveness", 10)
-_NOTES = _entry("Notes", "notes", 18)
+_TASK = Heading("Task", "task_id", 15)
+_ABOUT = Heading("Unit and description", "about", 15)
+_PLANNED = Heading("Planned", "planned_date", 10)
+_NEEDED = Heading("Grade needed", "grade_needed", 7)
+_MECHANISM = Heading("Mechanism", "mechanism", 10)
+_COMPONENT = Heading("Component", "component_id", 14)
+_DONE = _entry("Date done", "date", 10)
+_GRADE = _entry("Grade achieved", "effectiveness", 9)
+_NOTES = _entry("Notes", "notes", 11)
 
 INSPECTIONS = Form(
     "Tasks",
     "inspections",
     (
         *(_TASK, _COMPONENT, _ABOUT, _MECHANISM, _PLANNED, _NEEDED),
-        Heading("What to do", "scope", 50),
+        Heading("What to do", "scope", 36),
         *(_DONE, _GRADE),
-        _entry("Cracks found", "cracks", 11),
-        _entry("External loss", "external_loss_mm", 10, "mm"),
+        _entry("Cracks found", "cracks", 10),
+        _entry("External loss", "external_loss_mm", 9, "mm"),
         _entry("Coating failed", "coating_failed", 8),
         _NOTES,
     ),
@@ -74,15 +74,15 @@ RELIEF_TESTS = Form(
     "Relief devices",
     "relief_tests",
     (
-        *(_TASK, Heading("Device", "device_id", 14), _ABOUT, _PLANNED),
-        Heading("What to do", "scope", 40),
+        *(_TASK, Heading("Device", "device_id", 11), _ABOUT, _PLANNED),
+        Heading("What to do", "scope", 28),
         Heading("Set pressure", "set_pressure_mpa", 10, "MPa"),
         *(_DONE, _GRADE),
         _entry("Pop pressure", "pop_pressure_mpa", 10, "MPa"),
         _entry("Pop test", "open_result", 8),
         _entry("Leak test", "leak_result", 8),
         _entry("Piping plugged", "piping_plugged", 9),
-        _entry("Work done", "work_done", 12),
+        _entry("Work done", "work_done", 10),
         _NOTES,
     ),
 )
@@ -91,7 +91,7 @@ BUNDLE_INSPECTIONS = Form(
     "bundle_inspections",
     (
         *(_TASK, Heading("Bundle", "bundle_id", 14), _ABOUT, _PLANNED, _NEEDED),
-        Heading("What to do", "scope", 44),
+        Heading("What to do", "scope", 36),
         *(_DONE, _GRADE),
         _entry("Tube wall", "thickness_mm", 10, "mm"),
         _entry("Years of life left", "remaining_life_years", 10),

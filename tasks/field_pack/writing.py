@@ -35,6 +35,7 @@ _GROWTH_MM = 0.5  # twice the error of a gauge
 _SUDDEN_LOSS = 0.25  # of the last thickness
 _LINE_POINTS = 13
 _ROOM_TO_WRITE_POINTS = 24
+_MOST_WORDS = 5  # of a list that the footer spells out
 _A4 = 9
 _LETTER = 1
 _HOW_TO = (
@@ -69,7 +70,7 @@ def write_field_pack(
     return {form.sheet: own.height for form, own in rows.items()}
 
 
-def _set_up_page(sheet: Any, title: str, *, us_units: bool) -> None:
+def _set_up_page(sheet: Any, title: str, words: str = "", *, us_units: bool) -> None:
     sheet.set_landscape()
     sheet.set_paper(_LETTER if us_units else _A4)
     sheet.fit_to_pages(1, 0)
@@ -77,7 +78,7 @@ def _set_up_page(sheet: Any, title: str, *, us_units: bool) -> None:
     # In a header, & begins a code and [ a placeholder; and there is room for 255 characters.
     plain = title[:110].replace("&", "&&").replace("[", "(").replace("]", ")")
     sheet.set_header(f"&L{plain}&R&A")
-    sheet.set_footer("&LDone by: ______________________   Signed: ______________________&R&P / &N")
+    sheet.set_footer(f"&L{words}\nDone by: {'_' * 14}   Signed: {'_' * 14}&R&P / &N")
 
 
 def _about(book: Any, run: Run, title: str, *, us_units: bool) -> None:
@@ -108,7 +109,7 @@ class _Sheet:
         """The entries stay empty, whatever `rows` holds under their names."""
         sheet = self._sheet
         headings = self.form.headings
-        bold = {"bold": True, "border": 1, "text_wrap": True, "valign": "top"}
+        bold = {"bold": True, "font_size": 9, "border": 1, "text_wrap": True, "valign": "top"}
         sheet.set_row(0, 3 * _LINE_POINTS + 6)
         for place, heading in enumerate(headings):
             sheet.set_column(place, place, heading.width)
@@ -125,11 +126,23 @@ class _Sheet:
                     heading.name, (row.get("mechanism"),)
                 )
                 value = None if heading.is_entry else row[heading.name]
+                if heading.name == "mechanism":
+                    value = str(value).replace("_", " ")
                 self._cell(number, place, value, styles[place][is_unasked])
         sheet.freeze_panes(1, 2)
         sheet.autofilter(0, 0, rows.height, len(headings) - 1)
         sheet.repeat_rows(0)
-        _set_up_page(sheet, title, us_units=self.units.us)
+        _set_up_page(sheet, title, self._words(), us_units=self.units.us)
+
+    def _words(self) -> str:
+        """On paper there is no list to choose from."""
+        entries = ((one, self.form.column(one)) for one in self.form.headings if one.is_entry)
+        lists = (
+            f"{heading.title}: {', '.join(column.choices)}."
+            for heading, column in entries
+            if column and 0 < len(column.choices) <= _MOST_WORDS
+        )
+        return " ".join(lists)
 
     def _height(self, row: Row) -> float:
         """A spreadsheet does not always fit a row to its wrapped text."""

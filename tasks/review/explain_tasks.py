@@ -96,6 +96,8 @@ def _gain(task: Row) -> str:
     years = task["years_counted"]
     if removed is None:
         return "Not counted: it lowers no risk that can be weighed in this measure."
+    if not years:
+        return "0: it comes at the end of the period, or of its wall's life."
     if not removed:
         return "0: it finds what was predicted, and the total DF stays as it was."
     per_year = removed / years

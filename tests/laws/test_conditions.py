@@ -50,14 +50,20 @@ def with_and_without_a_shutdown(draw, number):
     running, owner, names = with_samples(draw, case, f"L{number}")
     idle = dict.fromkeys(names, 0.0) | {"operating_temperature_c": draw.uniform(5, 25)}
     days = [AS_OF - timedelta(days=n) for n in draw.sample([1, 15, 55, 200, 410, 2000], 2)]
+    row = case["components"][0]
+    idle["operating_pressure_mpa"] = draw.choice([0, 0.2]) * row["operating_pressure_mpa"]
+    samples = [idle | {"date": day} for day in days]
+    if draw.random() < 0.5:  # on the way down
+        falling = {name: 0.6 * row[name] for name in ("operating_pressure_mpa", *names)}
+        samples.append(falling | {"date": days[0] - timedelta(days=2)})
     whose = draw.choice([owner, {}])
-    stopped = extended(running, "process", *(whose | idle | {"date": day} for day in days))
+    stopped = extended(running, "process", *(whose | sample for sample in samples))
     loop = f"S{number}"
     stopped["process"] = [
         row | ({"loop_id": loop} if "loop_id" in row else {}) for row in stopped["process"]
     ]
-    if not running["process"]:  # samples that span a year are no shutdown
-        stopped["process"] = stopped["process"][:1]
+    if not running["process"] and 360 < abs(days[0] - days[1]).days <= 405:
+        stopped["process"] = stopped["process"][:1]  # which would be a year of that service
     return running, changed(stopped, "components", loop_id=loop)
 
 
@@ -130,6 +136,7 @@ def more_hazard(draw):
             ({}, {figure: draw.uniform(0.01, 20)}),
             (named, named | {figure: draw.uniform(0.01, 20)}),
             ({}, {"h2s_present": True}),
+            ({"h2s_mol_pct": 20.0}, {"h2s_mol_pct": 20.0, "toxic_fluid": "h2s", "toxic_pct": 0.01}),
         ]
     )
     relief = {name: rows for name, rows in cases.relief_case(draw).items() if name != "components"}

@@ -22,7 +22,8 @@ TABLES = {
     ),
     "readings": READINGS,
     "relief_devices": "device_id,unit,service_start_date,set_pressure_mpa\nV,North,2010-01-01,5\n",
-    "bundles": "bundle_id,unit,service_start_date,mttf_years,thickness_mm\nT,North,2014-01-01,15,2\n",
+    "bundles": "bundle_id,unit,service_start_date,mttf_years,thickness_mm\n"
+    "T,North,2014-01-01,15,2\n",
 }
 
 

@@ -23,7 +23,8 @@ from support.studies import append, load, rbi, register, run, table, write
 MARKUP = "=HYPERLINK(1)</script><img src=x onerror=alert(1)>"
 PLANT = {
     "components": register(4, "loop_id,ssc_susceptibility", ["L,medium"] * 4),
-    "inspections": "component_id,date,mechanism,effectiveness,cracks\nA,2025-01-13,ssc,A,unrepaired\n",
+    "inspections": "component_id,date,mechanism,effectiveness,cracks\n"
+    "A,2025-01-13,ssc,A,unrepaired\n",
 }
 REPAIRS = (
     "component_id,date,kind,mechanism,thickness_mm,expires\n"

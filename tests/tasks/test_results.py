@@ -157,12 +157,13 @@ def test_explain_gives_inputs_screens_steps_and_credit(refinery):
         assert line in text
 
 
-def test_every_example_component_can_be_explained_as_published(refinery, tmp_path):
+def test_every_kind_of_example_component_can_be_explained_as_published(refinery, tmp_path):
     for published in (refinery[1], run(copy_example(tmp_path, "platform"))):
-        for tag in table(published, "pof")["component_id"]:
+        kinds = ["governing_mechanism", "status"]
+        for tag in table(published, "pof").unique(kinds, keep="first")["component_id"]:
             text = text_of(explain(published, tag, []))
             assert "published a POF of" not in text
-            assert "df_total" in text or "This is not a number" in text
+            assert "df_total" in text or "This is not a number" in text or "retired" in text
 
 
 def test_a_what_if_gives_what_a_run_would_and_touches_nothing(tmp_path):

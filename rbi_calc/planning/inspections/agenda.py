@@ -12,7 +12,7 @@ from rbi_calc.planning.tasks import Basis, Cause
 from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS, MOOT_DAYS
 from rbi_calc.probability.mechanism import Indices
 
-_DAYS = ("day", "met_from", "every_days", "life_ends", "lapses")
+_DAYS = ("day", "met_from", "every_days", "life_ends", "life_share", "lapses")
 
 
 class Agenda:
@@ -39,6 +39,7 @@ class Agenda:
         self._ignores_gap = (
             self.is_legal | rows["cause"].is_in([Cause.MONITORING, Cause.LEAK_IN_LOOP]).to_numpy()
         )
+        self._outlasts_a_repair = self.is_legal | (rows["cause"] == Cause.TANK_FLOOR).to_numpy()
         self.wants_best: Flags = rows["wants_best"].to_numpy()
         self._is_follow_up: Flags = (rows["cause"] == Cause.FOLLOW_UP).to_numpy()
         # What only keeps a DF in hand is no date that a budget must respect.
@@ -67,8 +68,16 @@ class Agenda:
     def _standing(self, own: Indices, day: Floats) -> Floats:
         """Infinite where the deadline has lapsed by that day, or a repair makes it moot."""
         repair = self._repair_days[self._mechanism[own], self._row[own]]
-        is_moot = (day >= repair - MOOT_DAYS) & ~self.is_legal[own]
+        is_moot = (day >= repair - MOOT_DAYS) & ~self._outlasts_a_repair[own]
         return np.where(is_moot | (day >= self.days["lapses"][own]), np.inf, day)
+
+    def is_under_the_law(self, rows: Indices) -> Flags:
+        """Return whether a visit counts as a statutory one, as [mechanism, row]."""
+        asked, own = self._of_components(rows)
+        applies = self.is_legal[own] & np.isfinite(self.days["day"][own])
+        flags = np.zeros((len(self._rules.mechanisms), len(rows)), dtype=bool)
+        flags[self._mechanism[own][applies], asked[applies]] = True
+        return flags
 
     def next_days(self, rows: Indices, free_from: Floats) -> tuple[Floats, Indices]:
         """Return each mechanism's next deadline, as [mechanism, row]: its day and which it is.
@@ -115,7 +124,8 @@ class Agenda:
         plan = self._rules.plan
         soonest = max(plan.gap_days, CLOSEST_SURVEYS_DAYS)
         life_days = self.days["life_ends"][own] - day
-        by_life = np.maximum(np.floor(plan.life_fraction * life_days + 1e-6), soonest)
+        share = np.nan_to_num(self.days["life_share"][own], nan=plan.life_fraction)
+        by_life = np.maximum(np.floor(share * life_days + 1e-6), soonest)
         return np.where(life_days > 0, day + by_life, np.inf)
 
     def _after(self, own: Indices, day: Floats) -> Floats:

@@ -151,6 +151,7 @@ class Walk:
         wants_best = np.zeros_like(by_deadline)
         called = deadlines[by_deadline]
         wants_best[by_deadline] = agenda.wants_best[called]
+        wants_best |= agenda.is_under_the_law(rows)
         earliest[by_deadline] = np.maximum(earliest[by_deadline], agenda.days["met_from"][called])
         has_turns = self._turns[:, rows] < self._rules.plan.max_inspections
         follows_up = np.zeros_like(by_deadline)

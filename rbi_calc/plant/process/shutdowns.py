@@ -33,13 +33,19 @@ _LEVELS = {
 _AMBIENT_C = (-10, 45)
 _FAR_C = 25
 _REFRIGERATED_C = -29
-_PRESSURISED_MPA = 0.1
-_IDLE_SHARE = 0.1  # of the working pressure or flow
+_PRESSURISED_MPA = 0.02
+_PADDED_SHARE = 0.25  # of the working pressure, as under a pad of nitrogen
+_IDLE_SHARE = 0.1  # of the working flow
+_RAMP_SHARE = 0.8  # of the working pressure or flow
+_LONGEST_RAMP = timedelta(days=14)  # into a shutdown, or out of it
+_LAB_DELAY = timedelta(days=30)
 # A steam-out or a wild sample sets no level: it stands for less than both of these.
 _BRIEF_SHARE = 0.02
 _BRIEF_SECONDS = timedelta(days=14).total_seconds()
 _LONGEST_SHUTDOWN = timedelta(days=90)
-_LONGEST_ALONE = timedelta(days=365)  # samples that span more outrank the register
+# Samples outrank the register if they span more than this, and leave no longer gap than the next.
+_LONGEST_ALONE = timedelta(days=365)
+_LONGEST_GAP = timedelta(days=400)
 _NAMED = (
     "The samples after this one look like a shutdown's, so this one is used. If the service has "
     "changed for good, give service_change_date."
@@ -61,10 +67,23 @@ def _is_idle() -> pl.Expr:
     has_cooled = (pl.col("hot_c") > _AMBIENT_C[1]) & (pl.col("hot_c") - celsius > _FAR_C)
     has_warmed = (pl.col("cold_c") < _REFRIGERATED_C) & (celsius - pl.col("cold_c") > _FAR_C)
     at_ambient = celsius.is_between(*_AMBIENT_C) & (surely(has_cooled) | surely(has_warmed))
+    stands_by = (celsius < (pl.col("hot_c") + _AMBIENT_C[1]) / 2) & (pressure <= working / 2)
     return (
-        surely(pressure <= _IDLE_SHARE * working)
+        surely(pressure <= _PADDED_SHARE * working)
+        | surely(has_cooled & stands_by)
         | (surely(at_ambient) & ~surely(pressure > working / 2))
         | surely(pl.col(_VELOCITY) < _IDLE_SHARE * pl.col("flowing_m_s"))
+    )
+
+
+def _is_off_its_level() -> pl.Expr:
+    """Of the same: it is some way towards that."""
+    celsius = pl.col(TEMPERATURE)
+    return (
+        surely((pl.col("hot_c") > _AMBIENT_C[1]) & (pl.col("hot_c") - celsius > _FAR_C))
+        | surely((pl.col("cold_c") < _REFRIGERATED_C) & (celsius - pl.col("cold_c") > _FAR_C))
+        | surely(pl.col(_PRESSURE) < _RAMP_SHARE * pl.col("working_mpa"))
+        | surely(pl.col(_VELOCITY) < _RAMP_SHARE * pl.col("flowing_m_s"))
     )
 
 
@@ -106,7 +125,7 @@ def _beside_levels(signs: pl.DataFrame, levels: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _idle_places(signs: pl.DataFrame, as_of: date) -> pl.Series:
+def _idle_places(signs: pl.DataFrame, register: pl.DataFrame, as_of: date) -> pl.Series:
     """The cheap extremes pick out the few series whose levels are worth weighing by time."""
     extremes = signs.group_by("series").agg(
         _extreme(name, high=high).alias(level) for level, (name, high) in _LEVELS.items()
@@ -116,15 +135,60 @@ def _idle_places(signs: pl.DataFrame, as_of: date) -> pl.Series:
         return suspects["place"]
     involved = pl.concat([suspects["series"], suspects["loop_series"]]).unique().implode()
     levels = _lasting_levels(signs.filter(pl.col("series").is_in(involved)), as_of)
-    return _beside_levels(suspects[signs.columns], levels).filter(_is_idle())["place"]
+    idle = _beside_levels(suspects[signs.columns], levels).filter(_is_idle())
+    return pl.concat([idle["place"], _ramps(signs, idle, _with_the_register(levels, register))])
+
+
+def _with_the_register(levels: pl.DataFrame, register: pl.DataFrame) -> pl.DataFrame:
+    """A record that begins on the way down has only the register to show where it came from."""
+    stated = [pl.col(name).alias(level) for level, (name, _) in _LEVELS.items()]
+    own = register.select(*stated, series=pl.format("c{}", KEY))
+    of_loops = register.select(*stated, series="l" + pl.col("loop_id"))
+    return (
+        pl.concat([levels, own, of_loops], how="diagonal")
+        .filter(pl.col("series").is_in(levels["series"].implode()))
+        .group_by("series")
+        .agg(_extreme(level, high=high) for level, (_, high) in _LEVELS.items())
+    )
+
+
+def _ramps(signs: pl.DataFrame, idle: pl.DataFrame, levels: pl.DataFrame) -> pl.Series:
+    """The places of the samples on the way into a shutdown, or out of it."""
+    dated = signs.filter(given("date"), pl.col("series").is_in(idle["series"].unique().implode()))
+    near = dated.sort("date").join_asof(
+        idle.select("series", stopped="date").sort("stopped"),
+        left_on="date",
+        right_on="stopped",
+        by="series",
+        strategy="nearest",
+        tolerance=_LONGEST_RAMP,
+        check_sortedness=False,
+    )
+    return _beside_levels(near.filter(given("stopped")), levels).filter(_is_off_its_level())[
+        "place"
+    ]
 
 
 def _on_days_of(samples: pl.DataFrame, chosen: pl.Series) -> pl.Series:
-    """The chosen rows, and the rows of the same series and day that give none of the `_SIGNS`."""
-    day = pl.struct(SERIES, pl.col("date").dt.date())
-    days = samples.filter(chosen).select(day).to_series().implode()
-    silent = pl.all_horizontal(blank(name) for name in _SIGNS if name in samples)
-    return samples.select(chosen | (silent & given("date") & day.is_in(days))).to_series()
+    """The chosen rows, and those of their series that give none of the `_SIGNS`, as a lab's.
+
+    Such a row is of the same day, or follows within a month with no other sample between.
+    """
+    silent = pl.all_horizontal(blank(name) for name in _SIGNS if name in samples) & given("date")
+    if not samples.select(silent.any()).item():
+        return chosen
+    rows = samples.with_columns(series=SERIES, is_chosen=chosen, is_silent=silent)
+    day = pl.struct("series", pl.col("date").dt.date())
+    days = rows.filter("is_chosen").select(day).to_series().implode()
+
+    def of_the_sample_before(name: str) -> pl.Expr:
+        own = pl.when(~pl.col("is_silent"), given("date")).then(name).forward_fill()
+        return own.over("series", order_by=["date", "is_silent", "is_chosen"])
+
+    follows = of_the_sample_before("is_chosen") & (
+        pl.col("date") - of_the_sample_before("date") <= _LAB_DELAY
+    )
+    return rows.select(chosen | (silent & (day.is_in(days) | surely(follows)))).to_series()
 
 
 def _signs_of(samples: pl.DataFrame, register: pl.DataFrame) -> pl.DataFrame:
@@ -143,7 +207,11 @@ def _of_each_component(register: pl.DataFrame, signs: pl.DataFrame) -> pl.DataFr
     when = pl.col("date").fill_null(LONG_AGO)
     ran = pl.when(~pl.col("in_shutdown")).then(when).max()
     spells = signs.group_by("series").agg(
-        first=when.min(), last=when.max(), ran=ran, idle_since=when.filter(when > ran).min()
+        first=when.min(),
+        last=when.max(),
+        gap=pl.col("date").sort().diff().max(),
+        ran=ran,
+        idle_since=when.filter(when > ran).min(),
     )
     own, loop = (
         register.select(series=series).join(spells, on="series", how="left", maintain_order="left")
@@ -154,6 +222,7 @@ def _of_each_component(register: pl.DataFrame, signs: pl.DataFrame) -> pl.DataFr
     return pl.select(
         first=pl.min_horizontal(own["first"], loop["first"]),
         last=pl.max_horizontal(own["last"], loop["last"]),
+        gap=pl.min_horizontal(own["gap"], loop["gap"]),
         ran=pl.max_horizontal(own["ran"], loop["ran"]),
         idle_since=pl.min_horizontal(
             *(rows.select(idle_since).to_series() for rows in (own, loop))
@@ -187,7 +256,7 @@ def operation_of(
     if not samples["date"].count() or (signs := _signs_of(samples, register)).is_empty():
         return Operation(unchanged, samples, [])
     place = pl.int_range(samples.height, eager=True)
-    idle = _idle_places(signs, as_of).implode()
+    idle = _idle_places(signs, register, as_of).implode()
     signs = signs.with_columns(in_shutdown=pl.col("place").is_in(idle))
     normal = latest
     if signs["in_shutdown"].any():
@@ -206,7 +275,9 @@ def operation_of(
     is_new_service = (changed < end_of(as_of)) & ((changed > spells["ran"]) | looks_idle)
     is_new_service = is_new_service.fill_null(False)
     is_brief = (spells["last"] - spells["first"] <= _LONGEST_ALONE).fill_null(False)
-    runs_by_register = looks_idle & is_brief & ~is_new_service
+    is_brief |= ~(spells["gap"] <= _LONGEST_GAP).fill_null(False)
+    never_ran = spells["first"].is_not_null() & spells["ran"].is_null()
+    runs_by_register = (looks_idle & is_brief | never_ran) & ~is_new_service
     if runs_by_register.any():
         dated = signs.drop_nulls("date")["place"].implode()
         others = samples.filter(~_on_days_of(samples, place.is_in(dated)))
@@ -215,7 +286,11 @@ def operation_of(
         )
         normal = _replaced(normal, alone)
     normal = _replaced(normal, latest.filter(is_new_service))
-    idle_since = spells["first"].zip_with(runs_by_register, spells["idle_since"])
+    # Samples that lie years apart are of several shutdowns.
+    began = spells["last"].zip_with(
+        (spells["gap"] > _LONGEST_GAP).fill_null(False), spells["first"]
+    )
+    idle_since = began.zip_with(runs_by_register, spells["idle_since"])
     normal = _beside_latest(normal, latest, samples, options).with_columns(
         is_laid_up=(end_of(as_of) - idle_since > _LONGEST_SHUTDOWN).fill_null(False),
         runs_by_register=runs_by_register,

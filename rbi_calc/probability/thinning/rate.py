@@ -104,6 +104,9 @@ def _with_expected(components: pl.DataFrame) -> pl.DataFrame:
         expected_rate_mm_y=pl.coalesce(
             pl.when(source == name).then(column) for name, column in _EXPECTED.items()
         ),
+        cladding_limit_mm_y=pl.when(
+            blank("liner_type"), pl.col("rate_basis").ne_missing("calculated")
+        ).then(pl.col("wall_limit_mm_y") * pl.col("calculated_growth").fill_null(1)),
         wall_limit_mm_y=pl.when(is_bare & (source == "calculated")).then(
             pl.col("wall_limit_mm_y") * pl.col("calculated_growth")
         ),
@@ -206,7 +209,9 @@ def _from_start(components: pl.DataFrame) -> pl.DataFrame:
 def _cladding_life(components: pl.DataFrame) -> pl.DataFrame:
     """Eq. 2.11. A rate of 0 gives an endless life, and no rate gives none."""
     clad = positive("cladding_left_mm")
-    stated = pl.coalesce("cladding_rate_mm_y", "calculated_cladding_rate_mm_y")
+    # A reading that still lies in the cladding limits its rate, even where none is calculated.
+    allowed = pl.min_horizontal("calculated_cladding_rate_mm_y", "cladding_limit_mm_y")
+    stated = pl.coalesce("cladding_rate_mm_y", allowed)
     hidden = hidden_rate(pl.col("trend_span_years"))
     measured = pl.max_horizontal(
         _MEASURED, pl.when(hidden.is_not_null()).then(stated.clip(upper_bound=hidden))
@@ -214,7 +219,7 @@ def _cladding_life(components: pl.DataFrame) -> pl.DataFrame:
     is_measured = pl.col("cladding_measured") | (_MEASURED.is_not_null() & blank("rate_basis"))
     rate = pl.when(clad).then(pl.when(is_measured).then(measured).otherwise(stated))
     return components.with_columns(
-        *cladding_findings(rate),
+        *cladding_findings(rate, is_limited=~is_measured & (rate == pl.col("cladding_limit_mm_y"))),
         cladding_rate_mm_y=rate,
         cladding_life_years=(pl.col("cladding_left_mm") / rate).fill_null(0.0),
         cladding_measured=clad & is_measured,

@@ -10,7 +10,7 @@ _FAR_ABOVE = 2
 _GENERAL_WITHIN_MM = 1.27
 
 
-def cladding_findings(rate: pl.Expr) -> list[pl.Expr]:
+def cladding_findings(rate: pl.Expr, *, is_limited: pl.Expr) -> list[pl.Expr]:
     """Return the flags for the cladding's `rate`, which is null where no cladding is left."""
     return [
         guess(
@@ -18,6 +18,14 @@ def cladding_findings(rate: pl.Expr) -> list[pl.Expr]:
             "cladding_rate_mm_y is blank; assumed that the cladding gives no protection. Fill it "
             "in, or give cladding_material.",
             "cladding_rate_mm_y",
+        ),
+        warning(
+            "wall_limits_rate",
+            is_limited,
+            "The cladding is taken to thin at the highest rate that its readings allow. Give "
+            "cladding_rate_mm_y, or read it again.",
+            "cladding_rate_mm_y",
+            "cladding_limit_mm_y",
         ),
         warning(
             "higher_rate",
