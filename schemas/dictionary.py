@@ -27,7 +27,7 @@ _RESULTS = f"""# Result columns
 Each table is a Parquet file of flat, typed columns, and starts with `run_id` and `as_of`. The
 DNV tables are written only when that method is on, `budget` only under a budget, `task_changes`
 only after an earlier run, and `endings` only when something has ended. Those of relief devices,
-bundles, decisions and temporary repairs are written only for a study that has some.
+bundles and temporary repairs are written only for a study that has some.
 """
 
 

@@ -17,7 +17,8 @@ ITEMS = pl.Schema(dict.fromkeys((ID, "unit", "description", "status"), pl.String
 _STATES = ("in_force", "overtaken", "expired", "unmatched", "closed")
 _NOTHING_TO_MATCH = {
     "fit_for_service": "Nothing on its date called for an assessment of this mechanism. It accepts "
-    "no leak, relief device or bundle. Check its date and mechanism.",
+    "no leak, relief device or bundle. Check its date and mechanism. Any other review is closed by "
+    "review_closed.",
     "review_closed": "No review of this mechanism is due before it ends. Check the mechanism. A "
     "call for fitness for service is closed by fit_for_service.",
     "deferral": "No task of this mechanism that can be deferred is due before it ends. Legal work "

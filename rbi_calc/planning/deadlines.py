@@ -231,6 +231,17 @@ def monitoring(facts: Facts) -> pl.DataFrame:
     return as_deadlines(rows, Basis.DECISION, Cause.MONITORING)
 
 
+def accepted_walls(facts: Facts) -> pl.DataFrame:
+    """Return a yearly survey of each thin wall that is accepted with no minimum and no monitoring."""
+    rows = assessments_in_force(facts.plant.decisions, facts.period.as_of)
+    rows = rows.filter(blank("t_min_mm"), blank("monitor_years"))
+    if rows.is_empty():
+        return DEADLINES.to_frame()
+    ends = rows.group_by(KEY).agg(lapses=day_number(pl.col("until").max()))
+    walls = facts.plant.answered.filter("is_wall")[WALL].unique().join(ends, on=KEY).sort(WALL)
+    return as_deadlines(repeating(walls, pl.lit(1), facts), Basis.THICKNESS, Cause.NO_LOSS_ALLOWED)
+
+
 def leaks_in_the_loop(facts: Facts) -> pl.DataFrame:
     """Return a look at each part that has the mechanism by which another of its loop has leaked."""
     leaks = facts.plant.repairs.filter(kind="leak").select(
@@ -254,6 +265,7 @@ def leaks_in_the_loop(facts: Facts) -> pl.DataFrame:
 SOURCES: tuple[Callable[[Facts], pl.DataFrame], ...] = (
     legal_dates,
     monitoring,
+    accepted_walls,
     leaks_in_the_loop,
     thickness_surveys,
     first_surveys,

@@ -73,6 +73,7 @@ class Cause(Word):
     LEAK_IN_LOOP = "leak_in_loop"
     REPAIR_EXPIRY = "repair_expiry"
     MONITORING = "monitoring"
+    NO_LOSS_ALLOWED = "no_loss_allowed"
 
 
 class Timing(Word):

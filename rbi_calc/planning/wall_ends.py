@@ -6,6 +6,7 @@ from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, given, s
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 from rbi_calc.ranks import Rank
+from rbi_calc.wall.trend import HAS_NO_OWN_TREND
 
 CLOSEST_SURVEYS_DAYS = 90  # or halving the life that is left would never end
 MOOT_DAYS = 90  # a look this close to a repair would tell nobody anything
@@ -133,7 +134,7 @@ def _by_the_statistics(by_the_code: pl.Expr) -> pl.Expr:
     median = day_number(pl.col("retirement_date_p50")).clip(_READ)
     # What looks like a slip may be a hot spot that has just begun.
     doubted = pl.min_horizontal(median, pl.when("trend_in_doubt").then(by_the_code))
-    has_trend = given("long_term_rate_mm_y") & given("rate_p50_mm_y")
+    has_trend = given("long_term_rate_mm_y") & given("rate_p50_mm_y") & ~HAS_NO_OWN_TREND
     return pl.when(has_trend).then(doubted).otherwise(by_the_code)
 
 

@@ -93,6 +93,7 @@ CAUSES: dict[str, str] = {
     Cause.LEAKED: "it has leaked, and no repair is on record since",
     Cause.LEAK_IN_LOOP: "another part of its loop has leaked by this mechanism since its last look",
     Cause.REPAIR_EXPIRY: "its temporary repair expires",
+    Cause.NO_LOSS_ALLOWED: "its wall is accepted as it is, and a year may show further loss",
     Cause.MONITORING: "its fitness-for-service assessment asks for it, by monitor_years",
 }
 # Each follows "Due by ...;"

@@ -6,11 +6,13 @@ from typing import Any
 
 import polars as pl
 
+from rbi_calc.design.limits import limits
 from rbi_calc.expressions import KEY, blank, given, possibly, surely
 from rbi_calc.findings import SOURCE
 from rbi_calc.inputs.linking import ENTRY
 from rbi_calc.plant.fitness import UNFIT
 from rbi_calc.plant.repairs.admission import temporary_repairs
+from rbi_calc.wall.life import with_life
 from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, GAUGE_ERROR_MM
 
 Row = dict[str, Any]
@@ -27,6 +29,8 @@ class Evidence:
     series: pl.DataFrame  # the readings in use
     repairs: pl.DataFrame
     unfit: pl.DataFrame
+    inside: pl.DataFrame  # the trend of each location
+    outside: pl.DataFrame
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,15 @@ def _is_under_the_clamp() -> pl.Expr:
     )
 
 
+def _lives(evidence: Evidence, decisions: pl.DataFrame) -> pl.DataFrame:
+    """Each location's `retirement_date` by its own measurements, and the `mechanisms` of its side."""
+    sides = ((evidence.inside, ["thinning"]), (evidence.outside, ["external_corrosion", "cui"]))
+    rows = pl.concat(
+        (own.with_columns(mechanisms=pl.lit(names)) for own, names in sides), how="diagonal_relaxed"
+    ).filter(pl.col(KEY).is_in(decisions[KEY].implode()))
+    return with_life(rows.with_columns(limits(evidence.components[rows[KEY]])["t_required_mm"]))
+
+
 def _judged(evidence: Evidence, decisions: pl.DataFrame) -> list[Row]:
     def by_key(rows: pl.DataFrame) -> dict[int, list[Row]]:
         own = rows.filter(pl.col(KEY).is_in(decisions[KEY].implode()))
@@ -100,6 +113,7 @@ def _judged(evidence: Evidence, decisions: pl.DataFrame) -> list[Row]:
             evidence.series,
             evidence.repairs.filter(kind="leak"),
             evidence.unfit,
+            _lives(evidence, decisions),
         )
     ]
     return [
@@ -118,6 +132,7 @@ class _Item:
     series: list[Row]
     leaks: list[Row]
     unfit: list[Row]
+    lives: list[Row]
 
     def judged(self) -> Row:
         """Return the columns of `JUDGED`."""
@@ -149,7 +164,23 @@ class _Item:
         ]
         if cracked:
             return f"Cracks were found on {min(cracked)}."
-        return self._thinner_wall()
+        return self._thinner_wall() or self._too_short_a_life()
+
+    def _too_short_a_life(self) -> str | None:
+        """An assessment's own minimum has a repair of its own."""
+        decision = self.decision
+        if decision["kind"] == "fit_for_service":
+            return None
+        measured = [
+            row["last_date"]
+            for row in self.lives
+            if decision["mechanism"] in (None, *row["mechanisms"])
+            and row["last_date"] > decision["date"]
+            and (row["retirement_date"] or date.max) < decision["until"]
+        ]
+        if not measured:
+            return None
+        return f"By the measurement of {min(measured)}, its wall does not last until it ends."
 
     def _thinner_wall(self) -> str | None:
         own = self.register[0]

@@ -162,7 +162,7 @@ def build(
     unfit = pl.concat(
         [fitness.thin_walls(sound, measured.daily, losses), cracks, fitness.open_leaks(repairs)]
     )
-    evidence = Evidence(components, inspected, measured.daily, repairs, unfit)
+    evidence = Evidence(components, inspected, measured.daily, repairs, unfit, cmls, outside)
     answered = answers(evidence, records_of(inputs.records, "decisions"), as_of)
     plant = Plant(
         components,

@@ -7,6 +7,7 @@ from rbi_calc.findings import ROW, SOURCE, row_of
 from rbi_calc.plant.joins import of_owner
 from rbi_calc.plant.state import Plant
 from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, GAUGE_ERROR_MM, least_loss, most_loss
+from rbi_calc.wall.trend import HAS_NO_OWN_TREND
 
 
 def latest_readings(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
@@ -84,7 +85,9 @@ def measured_rates(plant: Plant) -> pl.DataFrame:
     highest = pl.lit(None, pl.Float64)
     if plant.options.rate_estimator == "statistical":
         # A CML with no rate of its own has only its loop's, and that is no measurement of it.
-        measured = pl.when(given("long_term_rate_mm_y")).then("rate_p50_mm_y")
+        inherited = pl.when(HAS_NO_OWN_TREND).then("long_term_rate_mm_y")
+        estimated = pl.when(given("long_term_rate_mm_y")).then("rate_p50_mm_y")
+        measured = pl.max_horizontal(estimated, inherited)
         highest = pl.when(current & given("long_term_rate_mm_y")).then("rate_p95_mm_y")
     in_last_survey = (pl.col("last_date").max() - pl.col("last_date")).dt.total_days()
     return (

@@ -14,6 +14,7 @@ from rbi_calc.special_equipment.tube_walls import NEW_TUBES, TubeWall, is_graded
 Life = tuple[float, bool]  # its years, and whether it ended in failure
 _USUAL_BETA = 3.0
 _FAILURES_FOR_A_FIT = 5
+_SAME_LIFE_YEARS = 0.5
 _DEGRADED = 1.25
 # The rate multiples 1, 2 and 4 of Part 2, weighted by the priors of its Table 4.5
 _RATE_MARGINS = {"low": 1.9, "medium": 1.5, "high": 1.3}
@@ -54,6 +55,25 @@ def life_of(row: Row) -> Life:
     if row["degraded"] and not row["failed"]:
         return row["life_years"] * _DEGRADED, True
     return row["life_years"], row["failed"]
+
+
+def lives_between_replacements(bundle: Row, records: list[Row], listed: list[Life]) -> list[Life]:
+    """Return the lives that ended in a leak, by `repairs`; but for those that are `listed` too."""
+    lives = []
+    began = bundle["service_start_date"]
+    leaked = None
+    for row in records:
+        leaked = leaked or (row["date"] if row.get("is_leak") else None)
+        if row.get("is_new_bundle"):
+            lives += [max(years(began, leaked), _SHORTEST_YEARS)] if leaked else []
+            began = row["date"]
+            leaked = None
+    known = [life for life, failed in listed if failed]
+    return [
+        (life, True)
+        for life in lives
+        if all(abs(life - other) > _SAME_LIFE_YEARS for other in known)
+    ]
 
 
 def _failures(lives: list[Life]) -> int:
@@ -146,6 +166,7 @@ def history_of(bundle: Row, inspections: list[Row], wall: TubeWall | None, notes
                 share = 1.0
                 history.grade = "E"
                 history.predicted_grade = "E"
+                history.leak_age = None
             removed = age * share
             history.worked_on.append(row["date"])
             judged_grade = "E" if extension in NEW_TUBES else judged_grade

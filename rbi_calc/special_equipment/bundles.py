@@ -115,12 +115,15 @@ def _result(bundle: Bundle, dates: list[date], options: Options, notes: Notes) -
 
 
 def _earlier_lives(
-    tables: dict[str, pl.DataFrame], register: list[Row]
+    tables: dict[str, pl.DataFrame], register: list[Row], inspections: dict[str, list[Row]]
 ) -> dict[str, tuple[list[Life], list[Life]]]:
     """By bundle: its own, and its group's."""
     own: dict[str, list[Life]] = defaultdict(list)
     for tag, rows in by_owner(tables, "bundle_lives").items():
         own[tag] = list(map(bundle_life.life_of, rows))
+    for row in register:
+        tag = row["bundle_id"]
+        own[tag] += bundle_life.lives_between_replacements(row, inspections.get(tag, []), own[tag])
     group_of = {row["bundle_id"]: row["bundle_group"] for row in register}
     groups: dict[str, list[Life]] = defaultdict(list)
     for tag, group in group_of.items():
@@ -138,12 +141,14 @@ def assess_bundles(
     dates = anniversaries(as_of, options.plan.years)
     in_service = [row for row in register if notes.can_start(row, as_of)]
     recorded = by_owner(tables, "bundle_inspections")
+    for rows in recorded.values():  # of one day's rows, the leak came first
+        rows.sort(key=lambda row: (row["date"], not row.get("is_leak")))
     inspections = {
         row["bundle_id"]: notes.in_service(row, recorded[row["bundle_id"]], as_of)
         for row in in_service
     }
     walls = tube_walls(in_service, inspections, notes)
-    lives = _earlier_lives(tables, register)
+    lives = _earlier_lives(tables, register, inspections)
     uncertainties = mapping("part5/bundle_uncertainty", "uncertainty_fraction")
     uncertainties = uncertainties | options.factors.bundle_uncertainty
     assessed = {}

@@ -13,6 +13,8 @@ from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, hidden_rate
 # Optional columns of `owners`: the trend of the metal that was there before the series began
 REPLACED_RATE = "replaced_rate_mm_y"
 REPLACED_SPAN = "replaced_span_years"
+# Of a row of `trends`: any rate that it has is that of the metal before it
+HAS_NO_OWN_TREND = (pl.col("last_date") - pl.col("first_date")).dt.total_days() < CAMPAIGN_DAYS
 _LONG_TERM = "long_term_rate_mm_y"
 _OF_A_TREND = ("short_term_rate_mm_y", "short_term_loss_mm", "trend_span_years")
 

@@ -13,6 +13,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.record_tables import RETURNED_FOLDER
 from rbi_calc.inputs.vocabulary import WITH_SUSCEPTIBILITY
+from rbi_calc.plant.repairs.history import OUTSIDE
 from rbi_calc.special_equipment.relief_curves import STUCK_RATIO
 from rbi_tasks.errors import Refused
 from rbi_tasks.field_pack import forms
@@ -24,12 +25,11 @@ from rbi_tasks.review.workbooks import new_workbook, write_text
 from rbi_tasks.sources.returned import is_filled_in
 
 Row = dict[str, Any]
-_OUTSIDE = ("external_corrosion", "cui")
 # The mechanisms for which an entry is asked. For the others its cell is grey.
 _ASKED_FOR = {
     "cracks": WITH_SUSCEPTIBILITY,
-    "external_loss_mm": _OUTSIDE,
-    "coating_failed": (*_OUTSIDE, "external_clscc", "cui_clscc"),
+    "external_loss_mm": OUTSIDE,
+    "coating_failed": (*OUTSIDE, "external_clscc", "cui_clscc"),
 }
 _GROWTH_MM = 0.5  # twice the error of a gauge
 _SUDDEN_LOSS = 0.25  # of the last thickness

@@ -8,7 +8,11 @@ from pathlib import Path
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.findings import ROW
+from rbi_calc.expressions import blank
+from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.inputs.vocabulary import WITH_SUSCEPTIBILITY
+from rbi_calc.plant.repairs.history import OUTSIDE
+from rbi_tasks.field_pack.forms import INSPECTIONS, READINGS
 from rbi_tasks.reading.table import BAD, TypedRows, read_table
 from rbi_tasks.sources import files
 from rbi_tasks.sources.fetch import Fetched
@@ -19,6 +23,10 @@ _IN_DOUBT = {
     "decimal": "This number could be read in two ways. Type it again, as a number.",
     "unit": "Its header has no unit that rbi knows. Give the header back its unit.",
 }
+_CREDITED = (
+    "The inspection earns its credit as if it found nothing, and notes are not read. Ask the crew "
+    "what it found, and fill that in."
+)
 _SEEN_BEFORE = "Another returned field pack has this very entry, so it is counted once."
 
 
@@ -29,9 +37,40 @@ def read_packs(study_folder: Path) -> Iterator[tuple[Fetched, FilledSheet, Typed
         name = files.label(path, study_folder)
         data = files.read_local(path, name)
         book = open_pack(data, name, path.suffix)
-        for sheet in filled_sheets(book) if book else []:
+        sheets = filled_sheets(book) if book else []
+        surveyed = [
+            tag for one in sheets if one.form is READINGS for tag in one.cells_of("component_id")
+        ]
+        for sheet in sheets:
             fetched = Fetched(sheet.raw, hashlib.sha256(data).hexdigest(), path)
-            yield fetched, sheet, _without_repeats(_typed(sheet), sheet, seen)
+            read = _without_repeats(_typed(sheet), sheet, seen)
+            if sheet.form is INSPECTIONS:
+                found = [read.findings, *_left_blank(read.rows, sheet.raw.source, surveyed)]
+                read = replace(read, findings=findings.gather(found))
+            yield fetched, sheet, read
+
+
+def _left_blank(rows: pl.DataFrame, source: str, surveyed: list[str]) -> list[pl.DataFrame]:
+    """A grade earns its credit, so what the crew found must be said too."""
+    if rows.is_empty():
+        return []
+    mechanism = pl.col("mechanism").cast(pl.String)
+    asked = {
+        "cracks": (mechanism.is_in(WITH_SUSCEPTIBILITY) & blank("cracks"), "Cracks found"),
+        "external_loss_mm": (mechanism.is_in(OUTSIDE) & blank("external_loss_mm"), "External loss"),
+        "mechanism": (
+            (mechanism == "thinning") & ~pl.col("component_id").is_in(surveyed),
+            "Every reading of this component",
+        ),
+    }
+    flagged = rows.filter(~pl.col(BAD), pl.col("effectiveness") != "E").with_columns(
+        pl.lit(source).alias(SOURCE),
+        *(
+            findings.warning("left_blank", is_blank, f"{title} is blank. {_CREDITED}", column)
+            for column, (is_blank, title) in asked.items()
+        ),
+    )
+    return findings.collect(flagged, "inspections")
 
 
 def _typed(sheet: FilledSheet) -> TypedRows:

@@ -22,6 +22,7 @@ _ALWAYS_WRITTEN = (
     "assumptions",
     "consequence",
     "releases",
+    "decisions",
 )
 
 

@@ -55,6 +55,7 @@ ITEMS = {
     "thin/as_it_is": thin().decision(0.5, "fit_for_service", mechanism="thinning"),
     "under": thin().decision(0.5, "fit_for_service", t_min_mm=3.5).read("1", (0, 3.4)),
     "thinner": thin().decision(0.5, "fit_for_service").read("1", (0, 3.5)),
+    "outrun": Item().read("1", (12, 9.8), (2, 9.5), (0, 5)).decision(1, "deferral", until=4),
     "shaking": shaking(),
     "shaking/closed": shaking().decision(0.1, "review_closed", mechanism="fatigue"),
     "shaking/lapsed": shaking().decision(2, "review_closed", until=-1, mechanism="fatigue"),
@@ -104,6 +105,16 @@ def test_an_assessment_clears_the_flag_only_while_it_holds(plant, tag, state, is
     assert plant.state(tag) == state
     assert plant.pof(tag)["ffs_required"] == is_flagged
     assert plant.tasks(tag, basis="ffs").height == is_flagged
+
+
+def test_a_deferral_ends_when_the_wall_is_found_not_to_last(plant):
+    assert plant.state("outrun") == "overtaken"
+    assert plant.tasks("outrun", deferred=True).is_empty()
+
+
+def test_a_wall_that_may_lose_no_more_is_read_each_year(plant):
+    looks = plant.tasks("thin/as_it_is", mechanism="thinning", action="inspect")
+    assert [(day - AS_OF).days for day in looks["due_date"]][:3] == [0, 365, 730]
 
 
 def test_no_assessment_accepts_a_leak(plant):

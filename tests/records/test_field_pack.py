@@ -121,6 +121,11 @@ def test_it_comes_back_as_if_it_were_typed_in_and_twice_counts_once(pack, folder
         assert table(both, name).equals(table(by_hand, name)), name
 
 
+def test_a_grade_with_nothing_found_beside_it_is_a_warning(pack, folder):
+    pack.fill("Tasks", {"Component": "A"}, DONE).save(folder / "returned" / "a.xlsx")
+    assert set(load(folder).findings.filter(code="left_blank")["column"]) == {"cracks", "mechanism"}
+
+
 def test_rows_left_empty_are_work_not_done(pack, folder):
     pack.fill("Tasks", {"Component": "B"}, {"Notes": "No scaffold"})
     pack.fill("Readings", {"Component": "A"}, {"Date done": DAY, "Reading (mm)": "N/A"})

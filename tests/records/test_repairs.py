@@ -1,10 +1,12 @@
 """What each kind of row in `repairs` does, and what it must leave alone."""
 
+import math
+
 import polars as pl
 import pytest
 
-from rbi_calc import Costs
-from support.calc import AS_OF, ago
+from rbi_calc import Costs, Options, assess
+from support.calc import AS_OF, ago, frame
 from support.records import Assessed, Item, ahead
 
 SOUR = {"ssc_susceptibility": "low"}
@@ -192,6 +194,127 @@ def test_a_leak_sends_someone_to_the_parts_of_its_loop_with_that_mechanism(plant
     assert plant.pof("neighbour")["df_total"] == plant.pof("elsewhere")["df_total"]
 
 
+def unread():
+    return Item(corrosion_rate_mm_y=0.3)
+
+
+def replaced(**columns):
+    return Item(**IN_LOOP).read("1", (20, 10), (8.1, 3)).repair(8, "replaced", **columns)
+
+
+def uneven():
+    return Item().read("1", (20, 10), (2, 5)).read("2", (20, 10), (2, 9))
+
+
+def clamped(mechanism, **place):
+    item = Item(**LAGGED if mechanism == "cui" else {}).read("1", (20, 10), (5, 9))
+    item.repair(1, "leak", mechanism=mechanism, **place)
+    return item.repair(1, "temporary_repair", expires=ahead(1), **place)
+
+
+def once_cracked(**columns):
+    return Item(**columns).inspected(4.1, "ssc", cracks="unrepaired")
+
+
+# The second of each pair has a further record, which leaves the damage of the first where it was.
+STILL_DAMAGED = {
+    "a spool of an unread line": (unread(), unread().repair(1, "replaced", cml_id="elbow")),
+    "a patched leak": (
+        unread(),
+        unread().repair(1, "leak", cml_id="elbow").repair(0.9, "repaired"),
+    ),
+    "a patch under the insulation": (
+        Item(**LAGGED),
+        Item(**LAGGED).repair(1, "repaired", mechanism="cui", cml_id="7"),
+    ),
+    "a spool beside a clamp": (clamped("cui"), clamped("cui").repair(0.2, "replaced", cml_id="1")),
+    "a reading as left": (replaced(), replaced().read("1", (8, 10))),
+    "the same on a spool": (replaced(cml_id="1"), replaced(cml_id="1").read("1", (8, 10))),
+    "a wall ten times too thick": (replaced(), replaced(thickness_mm=100.0)),
+    "only the sound CML read again": (
+        replaced().read("2", (20, 10), (8.1, 9.5)),
+        replaced().read("2", (20, 10), (8.1, 9.5), (7.9, 10), (1, 9.6)),
+    ),
+    "the same steel, named": (
+        once_cracked().repair(4, "replaced"),
+        once_cracked().repair(4, "replaced", material_spec="SA-106-B"),
+    ),
+    "the same steel, spelt otherwise": (
+        once_cracked(material_spec="SA-106-B").repair(4, "replaced"),
+        once_cracked(material_spec="SA-106-B").repair(4, "replaced", material_spec="A106 Gr B"),
+    ),
+    "the repair of a leak elsewhere": (
+        uneven(),
+        uneven().repair(1, "leak", cml_id="2").repair(0.9, "repaired"),
+    ),
+    "a reading beside the hole": (
+        clamped("thinning", cml_id="1"),
+        clamped("thinning", cml_id="1").read("1", (0.5, 8.8)),
+    ),
+    "a fatigue failure": (
+        Item(fatigue_failures=1),
+        Item().repair(1, "leak", mechanism="fatigue").repair(0.9, "repaired"),
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def pairs():
+    items = {
+        f"{name} {side}": item
+        for name, pair in STILL_DAMAGED.items()
+        for side, item in enumerate(pair)
+    }
+    return Assessed(
+        **items,
+        wrapped=clamped("cui", cml_id="A"),
+        unwrapped=clamped("cui", cml_id="A").repair(0.5, "repaired", mechanism="cui", cml_id="A"),
+        looked_at=clamped("ssc").inspected(0.5, "ssc", "A", cracks="none"),
+        assigned=Item(thinning_df=1.0).repair(1, "leak", mechanism="thinning"),
+        upgraded=once_cracked(material="ss316l").repair(
+            4, "replaced", material_spec="SA-312-TP316L"
+        ),
+        painted=Item(**COATED).repair(1, "recoated"),
+    )
+
+
+@pytest.mark.parametrize("name", STILL_DAMAGED)
+def test_a_record_makes_good_no_more_than_it_says(pairs, name):
+    before, after = (pairs.pof(f"{name} {side}")["df_total"] for side in (0, 1))
+    assert before > 5
+    assert after > 0.9 * before
+
+
+def test_a_clamp_of_the_leak_s_own_day_is_for_that_leak(pairs):
+    assert not pairs.pof("wrapped")["ffs_required"]
+    assert pairs.row("schedule", "wrapped", basis="repair_expiry")["mechanism"] == "cui"
+    assert pairs.tasks("unwrapped", basis="repair_expiry").is_empty()
+    assert not pairs.pof("unwrapped")["ffs_required"]
+
+
+def test_no_inspection_clears_a_crack_that_is_through(pairs):
+    assert pairs.pof("looked_at")["df_scc"] >= 1000
+
+
+def test_what_a_record_cannot_do_is_said(pairs):
+    assert "leak_without_df" in pairs.warnings("assigned")
+    assert "earlier_coating" in pairs.warnings("painted")
+    assert "implausible_wall" in pairs.warnings("a wall ten times too thick 1")
+
+
+def test_stainless_steel_inherits_no_cracking_of_carbon_steel(pairs):
+    assert pairs.rows("damage_factors", "upgraded", mechanism="ssc").is_empty()
+
+
+def test_the_old_rate_stands_under_the_statistical_estimator_too():
+    tables = {
+        name: frame([row | {"component_id": "P-1"} for row in rows])
+        for name, rows in replaced().tables.items()
+    }
+    result = assess(**tables, as_of=AS_OF, options=Options(rate_estimator="statistical"))
+    assert result.damage_factors["rate_mm_y"][0] == pytest.approx(7 / 11.9, rel=1e-3)
+
+
 def test_a_recorded_repair_is_money_spent():
     costs = Costs(grades={"A": 9.0, "B": 5.0, "C": 2.0}, actions={"repair_or_replace": 700.0})
     plant = Assessed(
@@ -232,6 +355,7 @@ def others():
         sound=bundle(),
         leaking=bundle().repair(0.1, "leak"),
         plugged=bundle().repair(0.1, "leak").repair(0, "temporary_repair", expires=ahead(1)),
+        short_lived=bundle().repair(4, "leak").repair(4, "replaced"),
         gone=bundle(service_status="retired"),
         no_valve=valve(service_status="retired"),
     )
@@ -259,6 +383,11 @@ def test_a_leaking_bundle_is_flagged_and_its_life_is_shorter(others):
     assert others.tasks("leaking", basis="ffs").height == 1
     assert others.tasks("plugged", basis="ffs").is_empty()
     assert others.row("schedule", "plugged", basis="repair_expiry")["due_date"] == ahead(1)
+
+
+def test_a_bundle_that_leaked_and_was_replaced_is_an_earlier_life(others):
+    row = others.result.bundle_risk.filter(bundle_id="short_lived")
+    assert row["pof"][0] == pytest.approx(1 - math.exp(-1))  # it is as old as that one got
 
 
 def test_a_retired_valve_or_bundle_has_no_figures_and_no_tasks(others):

@@ -15,6 +15,7 @@ ID = "component_id"
 KIND = pl.col("kind")
 IS_WHOLLY_NEW = (KIND == "replaced") & blank("cml_id")
 MENDS = KIND.is_in(["replaced", "repaired"])
+LEAK_CML = pl.coalesce("cml_id", pl.format("leak of {}", "date"))
 
 
 def admitted(
@@ -42,22 +43,36 @@ def admitted(
     )
     found = findings.collect(rows, "repairs")
     rows = rows.filter(~is_unknown).drop(findings.flag_names(rows))
-    rows = _with_closings(_with_mechanisms(rows.sort("date", MENDS, ENTRY)))
+    rows = _with_closings(_with_mechanisms(rows.sort("date", MENDS, KIND != "leak", ENTRY)))
     return rows, found + findings.collect(rows.with_columns(_unused()), "repairs")
 
 
 def _with_mechanisms(rows: pl.DataFrame) -> pl.DataFrame:
-    """Work that names no mechanism is for the last leak or clamp since the work before it."""
-    spell = (MENDS.cum_sum() - MENDS).over(ID)
-    awaiting = pl.when(KIND.is_in(["leak", "temporary_repair"])).then("mechanism").forward_fill()
-    inherits = MENDS | (KIND == "temporary_repair")
-    return rows.with_columns(spell=spell).with_columns(
-        mechanism=pl.coalesce(
-            "mechanism",
-            pl.when(inherits).then(awaiting.over(ID, "spell")),
-            pl.when(given("cml_id")).then(pl.lit("thinning")),
-        )
+    """Work that names no mechanism is for the last leak or clamp since the work before it.
+
+    That is so unless it is at another place. A repair that names no place either is at that one's.
+    """
+    by_its_place = pl.when(given("cml_id")).then(pl.lit("thinning"))
+    is_a_leak = KIND == "leak"
+    rows = rows.with_columns(
+        spell=(MENDS.cum_sum() - MENDS).over(ID),
+        mechanism=pl.coalesce("mechanism", pl.when(is_a_leak).then(by_its_place)),
     )
+
+    def awaited(value: pl.Expr) -> pl.Expr:
+        own = pl.when(KIND.is_in(["leak", "temporary_repair"])).then(value)
+        return own.forward_fill().shift().over(ID, "spell")
+
+    hole = pl.when(is_a_leak & (pl.col("mechanism") == "thinning")).then(LEAK_CML)
+    is_there = pl.col("cml_id") == awaited(pl.col("cml_id"))
+    inherits = ~is_a_leak & (KIND != "recoated") & possibly(is_there)
+    inherits &= (KIND != "replaced") | blank("cml_id") | surely(is_there)
+    is_bare = (KIND == "repaired") & blank("mechanism") & blank("cml_id")
+    rows = rows.with_columns(
+        mechanism=pl.coalesce("mechanism", pl.when(inherits).then(awaited(pl.col("mechanism")))),
+        cml_id=pl.when(is_bare).then(awaited(pl.coalesce(hole, "cml_id"))).otherwise("cml_id"),
+    )
+    return rows.with_columns(pl.col("mechanism").fill_null(by_its_place))
 
 
 def _with_closings(rows: pl.DataFrame) -> pl.DataFrame:

@@ -5,8 +5,9 @@ from datetime import date
 
 import polars as pl
 
+from rbi_calc import findings
 from rbi_calc.expressions import KEY, given, surely
-from rbi_calc.findings import SOURCE
+from rbi_calc.findings import SOURCE, warning
 from rbi_calc.inputs.linking import REJECTED, records_of
 from rbi_calc.inputs.tables import COMPONENTS, INSPECTIONS, READINGS, Inputs, complete
 from rbi_calc.options.study import Options
@@ -14,8 +15,10 @@ from rbi_calc.plant.readings import STATED
 from rbi_calc.plant.repairs.admission import admitted
 from rbi_calc.plant.repairs.history import History
 from rbi_calc.plant.repairs.leaks import with_leaks
-from rbi_calc.plant.repairs.mending import with_mendings
+from rbi_calc.plant.repairs.mending import with_mendings, with_walls_as_left
 from rbi_calc.plant.repairs.replacements import with_replacements
+
+_THICKEST = 3  # times the old wall
 
 
 def with_repairs(
@@ -28,7 +31,7 @@ def with_repairs(
     repairs, _ = admitted(records_of(inputs.records, "repairs"), as_of, options)
     own = repairs.filter(given(KEY))
     own = own.filter(~inputs.components[REJECTED].gather(own[KEY]))
-    history, found = (None, []) if own.is_empty() else _as_repaired(inputs, own)
+    history, found = (None, []) if own.is_empty() else _as_repaired(inputs, own, options)
     if history:
         inputs = replace(
             inputs,
@@ -41,15 +44,33 @@ def with_repairs(
     return inputs, repairs, found
 
 
-def _as_repaired(inputs: Inputs, repairs: pl.DataFrame) -> tuple[History, list[pl.DataFrame]]:
+def _as_repaired(
+    inputs: Inputs, repairs: pl.DataFrame, options: Options
+) -> tuple[History, list[pl.DataFrame]]:
     history = History(
         complete(COMPONENTS, inputs.components),
         complete(INSPECTIONS, inputs.inspections),
         complete(READINGS, inputs.readings).with_columns(pl.lit(False).alias(STATED)),
     )
-    history, about_replacements = with_replacements(with_leaks(history, repairs), repairs)
+    repairs, about_walls = _with_possible_walls(history, repairs)
+    history, about_leaks = with_leaks(with_walls_as_left(history, repairs), repairs)
+    history, about_replacements = with_replacements(history, repairs, options)
     history, about_mendings = with_mendings(history, repairs)
-    return history, about_replacements + about_mendings
+    return history, about_walls + about_leaks + about_replacements + about_mendings
+
+
+def _with_possible_walls(
+    history: History, repairs: pl.DataFrame
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    is_slip = surely(pl.col("thickness_mm") > _THICKEST * history.of_owner(repairs, "thickness_mm"))
+    message = (
+        "Over three times the register's wall, so that wall is used in its place. Check the decimal "
+        "point and the unit. If it is right, correct the register too."
+    )
+    flagged = repairs.with_columns(warning("implausible_wall", is_slip, message, "thickness_mm"))
+    return repairs.with_columns(pl.when(~is_slip).then("thickness_mm")), findings.collect(
+        flagged, "repairs"
+    )
 
 
 def without_echoes(

@@ -1,39 +1,98 @@
 """A leak as a measurement: the wall is through, or the crack is."""
 
+from dataclasses import replace
+
 import polars as pl
 
-from rbi_calc.expressions import KEY, either, given, possibly
+from rbi_calc import findings
+from rbi_calc.expressions import KEY, blank, either, given, possibly
+from rbi_calc.findings import warning
+from rbi_calc.inputs.vocabulary import WITH_SUSCEPTIBILITY
+from rbi_calc.plant.joins import attach
 from rbi_calc.plant.readings import IS_IN_USE
+from rbi_calc.plant.repairs.admission import LEAK_CML
 from rbi_calc.plant.repairs.history import OUTSIDE, History
 
 _LEFT_MM = 0.1  # the DF's equations need some wall
-LEAK_CML = pl.coalesce("cml_id", pl.format("leak of {}", "date"))
+_MECHANISM = pl.col("mechanism")
+_CML = [KEY, "cml_id"]
+_RAISE_A_DF = ("thinning", "fatigue", *OUTSIDE, *WITH_SUSCEPTIBILITY)
 
 
-def with_leaks(history: History, repairs: pl.DataFrame) -> History:
-    """Return it with each leak's mechanism shown at its worst, on the leak's date."""
+def with_leaks(history: History, repairs: pl.DataFrame) -> tuple[History, list[pl.DataFrame]]:
+    """Return it with each leak's mechanism at its worst until the repair, and the findings."""
     leaks = repairs.filter(kind="leak").drop_nulls("mechanism")
+    if leaks.is_empty():
+        return history, []
     leaks = leaks.with_columns(
         furnished_mm=history.of_owner(leaks, "thickness_mm"),
         started=history.of_owner(leaks, "service_start_date"),
     )
-    inside = leaks.filter(mechanism="thinning")
+    # An external loss has no place, so a patch can only take the hole out of the record.
+    patches = repairs.filter(given("cml_id")).select(KEY, "mechanism", closed_on="date")
+    outside = leaks.filter(_MECHANISM.is_in(OUTSIDE)).join(patches, on=patches.columns, how="anti")
+    history = _with_holes(history, leaks.filter(mechanism="thinning").with_columns(cml_id=LEAK_CML))
+    history = history.with_findings(outside, external_loss_mm=pl.col("furnished_mm") - _LEFT_MM)
+    history = _with_cracks(
+        history, leaks.filter(~_MECHANISM.is_in(["thinning", "lining", *OUTSIDE]))
+    )
+    return _with_fatigue(history, leaks.filter(mechanism="fatigue")), _remarks(history, leaks)
+
+
+def _with_holes(history: History, leaks: pl.DataFrame) -> History:
+    """A reading beside a hole does not close it."""
+    if leaks.is_empty():
+        return history
+    own = history.readings.with_row_index("reading").filter(
+        IS_IN_USE, pl.col(KEY).is_in(leaks[KEY].implode())
+    )
+    while_open = own.join(leaks.select(*_CML, "closed_on", leaked="date"), on=_CML).filter(
+        pl.col("date") > pl.col("leaked"), possibly(pl.col("date") < pl.col("closed_on"))
+    )
+    walls = history.readings["thickness_mm"].clone().scatter(while_open["reading"].sort(), _LEFT_MM)
+    history = replace(history, readings=history.readings.with_columns(walls))
     # A location that was never read began as the furnished wall did.
-    first_read = history.readings.filter(IS_IN_USE, pl.col(KEY).is_in(inside[KEY].implode()))
-    first_read = first_read.group_by(KEY, "cml_id").agg(first_read=pl.col("date").min())
-    unread = inside.join(first_read, on=[KEY, "cml_id"], how="left", maintain_order="left").filter(
+    first_read = own.group_by(_CML).agg(first_read=pl.col("date").min())
+    unread = leaks.join(first_read, on=_CML, how="left", maintain_order="left").filter(
         possibly(pl.col("first_read") >= pl.col("date")), pl.col("date") > pl.col("started")
     )
-    outside = pl.col("mechanism").is_in(OUTSIDE)
-    cracked = leaks.filter(~pl.col("mechanism").is_in(["thinning", "lining", *OUTSIDE]))
-    return (
-        history.with_walls(
-            inside.with_columns(cml_id=LEAK_CML, thickness_mm=_LEFT_MM), stated=False
-        )
-        .with_walls(
-            unread.with_columns(cml_id=LEAK_CML, date="started", thickness_mm="furnished_mm"),
-            stated=True,
-        )
-        .with_findings(leaks.filter(outside), external_loss_mm=pl.col("furnished_mm") - _LEFT_MM)
-        .with_findings(cracked, cracks=either(given("closed_on"), "repaired", "unrepaired"))
+    as_new = unread.with_columns(date="started", thickness_mm="furnished_mm")
+    through = leaks.with_columns(thickness_mm=_LEFT_MM)
+    return history.with_walls(through, stated=False).with_walls(as_new, stated=True)
+
+
+def _with_cracks(history: History, leaks: pl.DataFrame) -> History:
+    """While a crack is through, no inspection for it earns credit or clears it."""
+    rows = history.inspections
+    still_open = leaks.filter(blank("closed_on")).select(pl.struct(KEY, "mechanism")).to_series()
+    is_overruled = pl.struct(KEY, _MECHANISM.cast(pl.String)).is_in(still_open.implode())
+    no_credit = pl.lit("E", rows["effectiveness"].dtype)
+    grade = pl.when(is_overruled).then(no_credit).otherwise("effectiveness")
+    history = replace(history, inspections=rows.with_columns(effectiveness=grade))
+    return history.with_findings(leaks, cracks=either(given("closed_on"), "repaired", "unrepaired"))
+
+
+def _with_fatigue(history: History, leaks: pl.DataFrame) -> History:
+    """The register may count the same failures."""
+    counts = attach(history.components[[KEY]], leaks.group_by(KEY).len())["len"].cast(pl.Int64)
+    failures = pl.max_horizontal("fatigue_failures", counts)
+    return replace(history, components=history.components.with_columns(failures))
+
+
+def _remarks(history: History, leaks: pl.DataFrame) -> list[pl.DataFrame]:
+    is_assigned = pl.any_horizontal(
+        (_MECHANISM == name) & history.of_owner(leaks, f"{name}_df").is_not_null()
+        for name in _RAISE_A_DF
     )
+    has_no_effect = is_assigned | ~_MECHANISM.is_in(_RAISE_A_DF)
+    flagged = leaks.with_columns(
+        warning(
+            "leak_without_df",
+            has_no_effect & possibly(pl.col("closed_on") > pl.col("started")),
+            "This leak raises no DF: that of its mechanism is assigned, or takes no findings. The "
+            "POF may be far too low. Assign a DF that allows for it, or name the damage that went "
+            "through the wall.",
+            "mechanism",
+        )
+    )
+    return findings.collect(flagged, "repairs")

@@ -5,17 +5,32 @@ from dataclasses import replace
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, blank, given, surely
-from rbi_calc.findings import guess, warning
+from rbi_calc.expressions import KEY, blank, given, possibly, surely
+from rbi_calc.findings import SOURCE, guess, warning
 from rbi_calc.plant import readings
 from rbi_calc.plant.joins import attach
-from rbi_calc.plant.repairs.admission import IS_WHOLLY_NEW, KIND, MENDS
+from rbi_calc.plant.repairs.admission import IS_WHOLLY_NEW, KIND, LEAK_CML, MENDS
 from rbi_calc.plant.repairs.history import OUTSIDE, History
-from rbi_calc.plant.repairs.leaks import LEAK_CML
 from rbi_calc.wall.tolerances import least_loss
 
+ELSEWHERE = "elsewhere"  # the location that stands for the rest of a wall that was never read
+_AS_LEFT_MM = 1.0  # a reading that has risen by more than this is of the new metal
 _CML = [KEY, "cml_id"]
 _MECHANISM = pl.col("mechanism")
+
+
+def with_walls_as_left(history: History, repairs: pl.DataFrame) -> History:
+    """Return it with each reading as a baseline that has risen on the day of a repair."""
+    work = repairs.filter(MENDS)
+    rows = history.readings.with_row_index("reading")
+    own = rows.filter(readings.IS_IN_USE, pl.col(KEY).is_in(work[KEY].implode()))
+    risen = own.sort("date", "thickness_mm").filter(
+        pl.col("thickness_mm").diff().over(_CML) > _AS_LEFT_MM
+    )
+    is_as_left = pl.col("reading").is_in(risen.join(work, on=[KEY, "date"])["reading"].implode())
+    baseline = pl.lit("baseline", rows["reading_kind"].dtype)
+    kind = pl.when(is_as_left).then(baseline).otherwise("reading_kind")
+    return replace(history, readings=rows.with_columns(reading_kind=kind).drop("reading"))
 
 
 def with_mendings(history: History, repairs: pl.DataFrame) -> tuple[History, list[pl.DataFrame]]:
@@ -31,13 +46,34 @@ def with_mendings(history: History, repairs: pl.DataFrame) -> tuple[History, lis
     found = _remarks(history, work, rows.filter(kind="recoated"))
 
     is_inside = (_MECHANISM == "thinning") | (KIND == "replaced")
+    history = _with_the_rest(history, made_good.filter(is_inside))
     history = _with_new_walls(history, made_good.filter(is_inside))
-    history = history.with_findings(
-        made_good.filter(_MECHANISM.is_in(OUTSIDE)), repaired=pl.lit(True)
-    )
+    outside = work.filter(_MECHANISM.is_in(OUTSIDE), blank("cml_id"))
+    history = history.with_findings(outside, repaired=pl.lit(True))
     history = _with_cracks_repaired(history, work)
     history = _with_date(history, "coating_date", rows.filter(kind="recoated"))
     return _with_date(history, "liner_date", work.filter(mechanism="lining")), found
+
+
+def _with_the_rest(history: History, patches: pl.DataFrame) -> History:
+    """A patch on a wall that nobody had read must not become all that is known of it."""
+    first = patches.filter(given("cml_id")).sort("date").unique(KEY, keep="first")
+    if first.is_empty():
+        return history
+    rows = history.readings.filter(readings.IS_IN_USE, pl.col(KEY).is_in(first[KEY].implode()))
+    rows = rows.filter(~surely(pl.col(SOURCE).cast(pl.String).is_in(first[SOURCE].implode())))
+    rows = rows.join(first.select(KEY, patched="date"), on=KEY)
+    read = [
+        rows.filter(pl.col("date") <= pl.col("patched")),
+        rows.join(patches, on=_CML, how="anti"),
+    ]
+    unread = first.join(pl.concat(read), on=KEY, how="anti")
+    unread = unread.with_columns(
+        cml_id=pl.lit(ELSEWHERE),
+        date=history.of_owner(unread, "service_start_date"),
+        thickness_mm=history.of_owner(unread, "thickness_mm"),
+    )
+    return history.with_walls(unread, stated=True)
 
 
 def _with_new_walls(history: History, repairs: pl.DataFrame) -> History:
@@ -131,6 +167,13 @@ def _remarks(history: History, work: pl.DataFrame, coatings: pl.DataFrame) -> li
             "No reading has this cml_id, so no measured wall is made good. Check its spelling.",
             "cml_id",
         ),
+        warning(
+            "unused_value",
+            given("cml_id") & _MECHANISM.is_in(OUTSIDE),
+            "This repair is of one place, so the rest of the outside keeps its age and its recorded "
+            "loss. If all of that was made good, give the mechanism and leave cml_id blank.",
+            "cml_id",
+        ),
         guess(
             blank("cml_id") & (_MECHANISM == "thinning") & (pl.col("cmls") > 1),
             "cml_id is blank; assumed that every CML is back at its full wall. If only some are, "
@@ -140,6 +183,10 @@ def _remarks(history: History, work: pl.DataFrame, coatings: pl.DataFrame) -> li
     )
     quality = history.of_owner(coatings, "coating_quality")
     has_no_life = history.of_owner(coatings, "coating_life_years").is_null()
+    is_news = possibly(pl.col("date") > history.of_owner(coatings, "coating_date"))
+    measured = history.inspections.filter(given("external_loss_mm") | pl.col("repaired"))
+    last_measured = attach(coatings[[KEY]], measured.group_by(KEY).agg(pl.col("date").max()))
+    was_measured = surely(pl.col("date") - last_measured["date"] <= pl.duration(days=365))
     coatings = coatings.with_columns(
         warning(
             "unused_value",
@@ -147,6 +194,13 @@ def _remarks(history: History, work: pl.DataFrame, coatings: pl.DataFrame) -> li
             "The register gives this component no coating, so the new one earns nothing. Give its "
             "coating_quality.",
             "kind",
-        )
+        ),
+        warning(
+            "earlier_coating",
+            (surely(quality != "none") | ~has_no_life) & is_news & ~was_measured,
+            "Only the latest coating earns credit, so the years before this one now count as bare. "
+            "Record the external loss that was found, even if it was 0.",
+            "date",
+        ),
     )
     return [rows for flagged in (work, coatings) for rows in findings.collect(flagged, "repairs")]

@@ -5,6 +5,9 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, given, surely, years_between, yes
 from rbi_calc.findings import ROW, SOURCE, flag, warning
+from rbi_calc.inputs.specifications import find_specification
+from rbi_calc.inputs.vocabulary import FERRITIC
+from rbi_calc.options.study import Options
 from rbi_calc.plant import readings
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.materials import SUPPLIED
@@ -15,11 +18,12 @@ from rbi_calc.wall.trend import REPLACED_RATE, REPLACED_SPAN, trends
 
 REPLACED_OUTSIDE_RATE = "replaced_outside_rate_mm_y"
 _UNPROVEN_YEARS = 0.01  # the span of a trend that disproves no other rate
+_OF_STEEL_ALONE = ("amine", "ssc", "hic_h2s", "acscc", "hsc_hf", "hic_hf", "htha")
 _OLD_PART = "Of the part that was replaced. Only the rate or the cracking that it showed is used."
 
 
 def with_replacements(
-    history: History, repairs: pl.DataFrame
+    history: History, repairs: pl.DataFrame, options: Options
 ) -> tuple[History, list[pl.DataFrame]]:
     """Return it as of each component's latest replacement, with the findings on that."""
     every = repairs.filter(IS_WHOLLY_NEW)
@@ -32,10 +36,7 @@ def with_replacements(
     ).with_columns(
         pl.when("is_news").then(pl.col("thickness_mm", "material_spec")).forward_fill().over(KEY)
     )
-    latest = every.unique(KEY, keep="last", maintain_order=True).with_columns(
-        is_other_metal=given("material_spec")
-        & pl.col("material_spec").ne_missing(pl.col("old_spec"))
-    )
+    latest = _with_metals(every.unique(KEY, keep="last", maintain_order=True), history, options)
     old_readings, new_readings = _old_and_new(history.readings, latest)
     old_inspections, new_inspections = _old_and_new(history.inspections, latest)
     inside = _old_rates(old_readings, every, history.components)
@@ -46,7 +47,10 @@ def with_replacements(
     same_metal = latest.filter(~pl.col("is_other_metal")).drop("mechanism")
     cracked = old_inspections.filter(pl.col("cracks") != "none")[[KEY, "mechanism"]].unique()
     cracked = cracked.filter(~pl.col("mechanism").is_in(["thinning", *OUTSIDE]))
-    new = new.with_findings(same_metal.join(cracked, on=KEY), cracks=pl.lit("repaired"))
+    # The register may show the new metal already, and then what the old one was is not known.
+    can_crack = pl.col("is_steel") | ~pl.col("mechanism").is_in(_OF_STEEL_ALONE)
+    proved = same_metal.join(cracked, on=KEY).filter(can_crack)
+    new = new.with_findings(proved, cracks=pl.lit("repaired"))
     new = new.with_findings(same_metal.join(outside, on=KEY), repaired=pl.lit(True))
     old = {"readings": old_readings, "inspections": old_inspections}
     found = [
@@ -59,10 +63,33 @@ def with_replacements(
     return _with_unread_walls(new, latest, old_readings), found + _stale_limits(history, latest)
 
 
+def _with_metals(latest: pl.DataFrame, history: History, options: Options) -> pl.DataFrame:
+    """Add `is_other_spec`, `is_other_metal` and `is_steel`. Two spellings may name one metal."""
+    owners = options.specifications()
+    register = history.components[["material", "material_spec", "material_grade"]][latest[KEY]]
+    rows = []
+    for named, (material, spec, grade) in zip(
+        latest["material_spec"], register.rows(), strict=True
+    ):
+        names = (f"{spec} {grade or ''}".strip(), spec) if spec else ()
+        old = next(filter(None, (find_specification(name, owners) for name in names)), None)
+        new = find_specification(named, owners) if named else None
+        was = material or (old and old.material)
+        now = new.material if new else was
+        rows.append((new is not None and new != old, bool(was) and now != was, now in FERRITIC))
+    names = ("is_other_spec", "is_other_metal", "is_steel")
+    return latest.hstack(pl.DataFrame(rows, dict.fromkeys(names, pl.Boolean), orient="row"))
+
+
 def _old_and_new(rows: pl.DataFrame, latest: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A record of the day itself is as found."""
+    """A record of the day itself is as found, unless it is a baseline."""
     replaced_on = attach(rows[[KEY]], latest.select(KEY, "date"))["date"]
     is_old = (rows["date"] <= replaced_on).fill_null(False)
+    if "reading_kind" not in rows:
+        return rows.filter(is_old), rows.filter(~is_old)
+    is_old &= ~((rows["reading_kind"] == "baseline") & (rows["date"] == replaced_on)).fill_null(
+        False
+    )
     return rows.filter(is_old), rows.filter(~is_old)
 
 
@@ -72,12 +99,16 @@ def _with_own_part(rows: pl.DataFrame, every: pl.DataFrame, register: pl.DataFra
         KEY, new_on="service_start_date", furnished_mm="thickness_mm"
     )
     later = every.select(KEY, new_on="date", furnished_mm=pl.coalesce("thickness_mm", "old_mm"))
+    # A record of a replacement's day is of the part before it.
+    parts = [
+        first.with_columns(since="new_on"),
+        later.with_columns(since=pl.col("new_on") + pl.duration(days=1)),
+    ]
     return rows.sort("date").join_asof(
-        pl.concat([first, later]).sort("new_on"),
+        pl.concat(parts).sort("since"),
         left_on="date",
-        right_on="new_on",
+        right_on="since",
         by=KEY,
-        allow_exact_matches=False,
         check_sortedness=False,
     )
 
@@ -131,10 +162,11 @@ def _renewed(register: pl.DataFrame, latest: pl.DataFrame) -> pl.DataFrame:
     news = latest.select(
         KEY,
         "is_other_metal",
+        "is_other_spec",
         REPLACED_RATE,
         # That the old metal lost little says nothing of another.
         pl.when(is_other).then(_UNPROVEN_YEARS).otherwise(REPLACED_SPAN).alias(REPLACED_SPAN),
-        pl.when(~is_other).then(REPLACED_OUTSIDE_RATE),
+        pl.when(~is_other, "is_steel").then(REPLACED_OUTSIDE_RATE),
         replaced_on="date",
         new_mm="thickness_mm",
         new_spec="material_spec",
@@ -149,7 +181,8 @@ def _renewed(register: pl.DataFrame, latest: pl.DataFrame) -> pl.DataFrame:
     return (
         attach(register, news)
         .with_columns(
-            *(pl.when(~yes("is_other_metal")).then(name) for name in (*SUPPLIED, "material_grade")),
+            *(pl.when(~yes("is_other_spec")).then(name) for name in (*SUPPLIED, "material_grade")),
+            pl.when(~yes("is_other_metal")).then("htha_damage"),
             *(
                 pl.when(given(name)).then(pl.max_horizontal(name, "replaced_on"))
                 for name in ("coating_date", "liner_date")
@@ -160,19 +193,29 @@ def _renewed(register: pl.DataFrame, latest: pl.DataFrame) -> pl.DataFrame:
             ),
             service_start_date=pl.max_horizontal("service_start_date", "replaced_on"),
             thickness_mm=pl.coalesce("new_mm", "thickness_mm"),
-            material_spec=pl.coalesce("new_spec", "material_spec"),
+            material_spec=pl.when("is_other_spec").then("new_spec").otherwise("material_spec"),
         )
-        .drop("is_other_metal", "new_mm", "new_spec", "new_origin")
+        .drop("is_other_metal", "is_other_spec", "new_mm", "new_spec", "new_origin")
     )
 
 
 def _with_unread_walls(history: History, latest: pl.DataFrame, old: pl.DataFrame) -> History:
-    """Until the new part is read, the old one's CMLs stand at the new wall, and carry its rate."""
-    is_read = pl.col(KEY).is_in(history.readings[KEY].unique().implode())
-    unread = latest.filter(given(REPLACED_RATE), ~is_read).drop("cml_id")
+    """Until each is read again, the old part's CMLs stand at the new wall, and carry its rate.
+
+    A new part that is read only under other names has CMLs of its own.
+    """
     is_real = ~surely(pl.col(SOURCE).cast(pl.String).is_in(latest[SOURCE].implode()))
     places = old.filter(is_real, readings.IS_IN_USE)[[KEY, "cml_id"]].unique()
-    rows = unread.join(places, on=KEY, how="left")
+    read = history.readings.filter(readings.IS_IN_USE, is_real).join(latest, on=KEY, how="semi")
+    read_again = places.join(read, on=[KEY, "cml_id"], how="semi", nulls_equal=True)
+    renamed = read.join(read_again, on=KEY, how="anti")
+    rows = (
+        latest.filter(given(REPLACED_RATE))
+        .drop("cml_id")
+        .join(renamed, on=KEY, how="anti")
+        .join(places, on=KEY, how="left")
+        .join(read_again, on=[KEY, "cml_id"], how="anti", nulls_equal=True)
+    )
     rows = rows.with_columns(
         date=history.of_owner(rows, "service_start_date"),
         thickness_mm=history.of_owner(rows, "thickness_mm"),
@@ -186,7 +229,7 @@ def _stale_limits(history: History, latest: pl.DataFrame) -> list[pl.DataFrame]:
     is_stale = pl.col("is_other_metal") & ~(blank("t_min_mm") & blank("allowable_stress_mpa"))
     message = (
         "The register's t_min_mm and allowable_stress_mpa are still used for this new material. "
-        "Correct them, and give the register this material_spec too."
+        "Check that they hold for it."
     )
     flagged = flagged.with_columns(
         warning("check_new_material", is_stale, message, "material_spec")
