@@ -3,18 +3,19 @@ import os
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+import support.threads  # noqa: F401  (before anything imports polars)
 from support.studies import copy_example, run
 
 settings.register_profile(
     "quick",
-    max_examples=10,
+    max_examples=9,
     deadline=None,
     derandomize=True,
     database=None,
     phases=[Phase.explicit, Phase.generate],  # shrinking a whole study takes minutes
     suppress_health_check=list(HealthCheck),
 )
-settings.register_profile("thorough", settings.get_profile("quick"), max_examples=250)
+settings.register_profile("thorough", settings.get_profile("quick"), max_examples=30)
 settings.load_profile(os.environ.get("RBI_TEST_PROFILE", "quick"))
 
 

@@ -232,7 +232,7 @@ def monitoring(facts: Facts) -> pl.DataFrame:
 
 
 def accepted_walls(facts: Facts) -> pl.DataFrame:
-    """Return a yearly survey of each thin wall that is accepted with no minimum and no monitoring."""
+    """Return a yearly survey of each thin wall accepted with no minimum and no monitoring."""
     rows = assessments_in_force(facts.plant.decisions, facts.period.as_of)
     rows = rows.filter(blank("t_min_mm"), blank("monitor_years"))
     if rows.is_empty():

@@ -86,7 +86,7 @@ def _is_under_the_clamp() -> pl.Expr:
 
 
 def _lives(evidence: Evidence, decisions: pl.DataFrame) -> pl.DataFrame:
-    """Each location's `retirement_date` by its own measurements, and the `mechanisms` of its side."""
+    """Each location's `retirement_date` by its own rates, and the `mechanisms` of its side."""
     sides = ((evidence.inside, ["thinning"]), (evidence.outside, ["external_corrosion", "cui"]))
     rows = pl.concat(
         (own.with_columns(mechanisms=pl.lit(names)) for own, names in sides), how="diagonal_relaxed"

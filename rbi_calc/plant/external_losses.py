@@ -104,32 +104,9 @@ def outside_locations(losses: pl.DataFrame, components: pl.DataFrame) -> pl.Data
     if REPLACED_OUTSIDE_RATE in components:
         owners = owners.with_columns(components[REPLACED_OUTSIDE_RATE].alias(REPLACED_RATE))
     locations = trends(in_order(pl.concat(measurements)), owners)
-    locations = _with_recent_growth(locations, confirmed, owners)
     thickness = pl.col("last_thickness_mm")
     is_deeper = thickness < thickness.max().over(KEY)
     return locations.filter((pl.col("cml_id") == OUTSIDE) | is_deeper)
-
-
-def _with_recent_growth(
-    locations: pl.DataFrame, confirmed: pl.DataFrame, owners: pl.DataFrame
-) -> pl.DataFrame:
-    """One look may miss the pit, so it takes two years to show that its growth has slowed.
-
-    The short-term rate is at least that since the latest measurement of so long before.
-    """
-    measured_on = pl.when(given("external_loss_mm")).then(_DATE)
-    years_before = years_between(measured_on, measured_on.max().over(KEY, "wall"))
-    is_recent = surely(years_before.is_between(0, SETTLED_YEARS, closed="none"))
-    rows = confirmed.with_columns(is_recent=is_recent).filter(pl.col("is_recent").any().over(KEY))
-    if rows.is_empty():
-        return locations
-    rows = rows.with_columns(pl.when(~pl.col("is_recent")).then(_LOSS))
-    names = ["short_term_rate_mm_y", "short_term_loss_mm"]
-    seen = trends(in_order(_measurements(rows, OUTSIDE)), owners).filter(pl.col("measurements") > 1)
-    faster = seen.join(locations, on=[KEY, "cml_id"]).filter(
-        pl.col(names[0]) > pl.col(f"{names[0]}_right")
-    )
-    return locations.update(faster[[KEY, "cml_id", *names]], on=[KEY, "cml_id"])
 
 
 def by_component(locations: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
@@ -214,8 +191,9 @@ def loss_findings(losses: pl.DataFrame) -> list[pl.DataFrame]:
         warning(
             "loss_shrank",
             is_standing & is_latest & (pl.col("depth_mm") - _LOSS > GAUGE_ERROR_MM + 1e-9),
-            "An earlier inspection found a deeper external loss, and that depth is used. If it "
-            "was made good, set repaired on the row of the repair.",
+            "An earlier inspection found a deeper external loss. That depth is used, as if this "
+            "one had found it no deeper. If this one missed the place, clear this cell, or the "
+            "POF is too low. If it was made good, record the repair.",
             "external_loss_mm",
         ),
         warning(

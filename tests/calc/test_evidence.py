@@ -106,8 +106,8 @@ def test_an_external_loss_has_a_short_term_rate_and_a_life(plant):
     assert plant.row("cmls", "growing")["remaining_life_years"] == approx(2.5 / 0.75)
 
 
-def test_one_look_that_misses_the_pit_does_not_show_it_at_rest(plant):
-    assert outside(plant, "missed")["rate_mm_y"] == approx(3.5 / 4)
+def test_a_shallower_loss_leaves_the_depth_and_is_named(plant):
+    assert outside(plant, "missed")["start_thickness_mm"] == 6
     assert "loss_shrank" in plant.warnings("missed")
     assert outside(plant, "at_rest")["rate_mm_y"] == approx(4 / 16)
 

@@ -266,7 +266,7 @@ def test_a_field_pack_comes_back_and_its_tasks_close(tmp_path):
     assert rbi("export", folder, tmp_path / "pack.xlsx", "--field-pack").returncode == 0
     pack = Pack(tmp_path / "pack.xlsx")
     asked = [row["Task"] for row in pack.rows("Tasks") if row["Component"] == "A"]
-    assert sorted(asked) == ["A/ssc/1", "A/thinning/1"]
+    assert sorted(asked) == ["A/external_corrosion/1", "A/ssc/1", "A/thinning/1"]
     done = {"Date done": today, "Grade achieved": "A"}
     pack.fill("Tasks", {"Component": "A"}, done | {"Cracks found": "none"})
     pack.fill("Tasks", {"Task": "B/ssc/1"}, done | {"Cracks found": "unrepaired"})

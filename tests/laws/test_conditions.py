@@ -17,6 +17,7 @@ from support.cases import (
     outcomes,
     paired,
 )
+from support.threads import THOROUGH
 
 SAMPLED = (
     "operating_temperature_c",
@@ -70,7 +71,7 @@ def with_and_without_a_shutdown(draw, number):
 @given(SEEDED)
 def test_7_a_shutdown_lowers_nothing(draw):
     pairs = [with_and_without_a_shutdown(draw, n) for n in range(CASES_IN_AN_EXAMPLE)]
-    for running, stopped in paired(pairs):
+    for running, stopped in paired(pairs, outlook=THOROUGH):
         assert_no_worse(running, stopped)
 
 

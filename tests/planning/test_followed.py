@@ -12,6 +12,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from rbi_calc import Options, Plan
 from support.cases import SEEDED
 from support.site import random_site
+from support.threads import THOROUGH
 
 TURNAROUNDS = tuple(date(year, 5, 1) for year in range(2028, 2060, 4))
 PLANS = [
@@ -225,6 +226,4 @@ class Followed(RuleBasedStateMachine):
 
 
 TestFollowed = Followed.TestCase
-TestFollowed.settings = settings(
-    max_examples=max(settings().max_examples // 4, 3), stateful_step_count=8
-)
+TestFollowed.settings = settings(max_examples=40 if THOROUGH else 3, stateful_step_count=8)

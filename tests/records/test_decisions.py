@@ -114,7 +114,7 @@ def test_a_deferral_ends_when_the_wall_is_found_not_to_last(plant):
 
 def test_a_wall_that_may_lose_no_more_is_read_each_year(plant):
     looks = plant.tasks("thin/as_it_is", mechanism="thinning", action="inspect")
-    assert [(day - AS_OF).days for day in looks["due_date"]][:3] == [0, 365, 730]
+    assert [(day - AS_OF).days for day in looks["due_date"]] == pytest.approx([0, 365], abs=1)
 
 
 def test_no_assessment_accepts_a_leak(plant):

@@ -123,7 +123,11 @@ def test_it_comes_back_as_if_it_were_typed_in_and_twice_counts_once(pack, folder
 
 def test_a_grade_with_nothing_found_beside_it_is_a_warning(pack, folder):
     pack.fill("Tasks", {"Component": "A"}, DONE).save(folder / "returned" / "a.xlsx")
-    assert set(load(folder).findings.filter(code="left_blank")["column"]) == {"cracks", "mechanism"}
+    assert set(load(folder).findings.filter(code="left_blank")["column"]) == {
+        "cracks",
+        "external_loss_mm",
+        "mechanism",
+    }
 
 
 def test_rows_left_empty_are_work_not_done(pack, folder):
@@ -181,6 +185,7 @@ def test_nothing_that_comes_back_is_passed_over_in_silence(pack, folder):
         ("unused_file", "in the wrong place.xlsx"),
         ("unused_file", "returned/b.ods"),
         ("unused_sheet", "returned/a.xlsx [UT]"),
+        ("left_blank", "returned/a.xlsx [Tasks]"),
         ("unknown_column", "returned/a.xlsx [Tasks]"),
     }
 

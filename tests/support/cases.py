@@ -13,9 +13,10 @@ from hypothesis import strategies as st
 from rbi_calc import Consequence, Options, Plan, assess
 from rbi_calc.inputs.tables import TABLES
 from support.calc import AS_OF, ago, frame
+from support.threads import THOROUGH
 
 SEEDED = st.randoms(use_true_random=True)
-CASES_IN_AN_EXAMPLE = 20
+CASES_IN_AN_EXAMPLE = 100 if THOROUGH else 20
 PRICES = Consequence(
     equipment_cost_per_m2=5000,
     production_cost_per_day=1e5,

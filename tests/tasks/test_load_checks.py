@@ -1,3 +1,4 @@
+import shutil
 from datetime import date
 
 import pandas as pd
@@ -40,8 +41,10 @@ def test_the_example_passes(refinery):
         ),
     ],
 )
-def test_a_bad_load_is_blocked_and_can_be_accepted_once_on_record(tmp_path, name, how, check):
-    run(copy_example(tmp_path))
+def test_a_bad_load_is_blocked_and_can_be_accepted_once_on_record(
+    refinery, tmp_path, name, how, check
+):
+    shutil.copytree(refinery[0], tmp_path, symlinks=True, dirs_exist_ok=True)
     change(tmp_path, name, how)
     with pytest.raises(InputError, match=f"{check}, {name}.csv(.|\n)*--accept-load"):
         run(tmp_path)

@@ -21,7 +21,7 @@ def test_the_report_works_offline_and_shows_markup_as_text(tmp_path):
         tab.goto(url)
         assert tab.inner_text("h1") == MARKUP
         counts = tab.locator(".matrix").first.locator("td").all_inner_texts()
-        assert sum(int(text) for text in counts if text) == 69
+        assert sum(int(text) for text in counts if text) == 71
         assert "20-D-201-SHELL\tFitness-for-service" in tab.inner_text("#urgent tbody tr")
         assert tab.locator("#work table").first.locator("tr").count() == 11  # empty years too
         assert not re.search(r"\b(hic_h2s|external_corrosion)\b", tab.inner_text("body"))

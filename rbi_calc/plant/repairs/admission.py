@@ -25,6 +25,9 @@ def admitted(
 
     Adds `closed_on`: the day of the work that ended a leak, or took a clamp's place.
     """
+    if repairs.is_empty():
+        words = pl.col("kind", "mechanism", SOURCE).cast(pl.String)
+        return repairs.with_columns(words, closed_on=pl.lit(None, pl.Date)), []
     owners = options.specifications()
     named = repairs["material_spec"].drop_nulls().unique()
     unknown = [text for text in named if not find_specification(text, owners)]

@@ -64,8 +64,8 @@ def _with_possible_walls(
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     is_slip = surely(pl.col("thickness_mm") > _THICKEST * history.of_owner(repairs, "thickness_mm"))
     message = (
-        "Over three times the register's wall, so that wall is used in its place. Check the decimal "
-        "point and the unit. If it is right, correct the register too."
+        "Over three times the register's wall, so that wall is used in its place. Check the "
+        "decimal point and the unit. If it is right, correct the register too."
     )
     flagged = repairs.with_columns(warning("implausible_wall", is_slip, message, "thickness_mm"))
     return repairs.with_columns(pl.when(~is_slip).then("thickness_mm")), findings.collect(

@@ -81,7 +81,7 @@ def _with_fatigue(history: History, leaks: pl.DataFrame) -> History:
 
 def _remarks(history: History, leaks: pl.DataFrame) -> list[pl.DataFrame]:
     is_assigned = pl.any_horizontal(
-        (_MECHANISM == name) & history.of_owner(leaks, f"{name}_df").is_not_null()
+        _MECHANISM.eq(name) & history.of_owner(leaks, f"{name}_df").is_not_null()
         for name in _RAISE_A_DF
     )
     has_no_effect = is_assigned | ~_MECHANISM.is_in(_RAISE_A_DF)

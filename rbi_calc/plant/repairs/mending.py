@@ -170,7 +170,7 @@ def _remarks(history: History, work: pl.DataFrame, coatings: pl.DataFrame) -> li
         warning(
             "unused_value",
             given("cml_id") & _MECHANISM.is_in(OUTSIDE),
-            "This repair is of one place, so the rest of the outside keeps its age and its recorded "
+            "This repair is of one place, so the rest of the outside keeps its age and its "
             "loss. If all of that was made good, give the mechanism and leave cml_id blank.",
             "cml_id",
         ),
