@@ -24,6 +24,7 @@ _UNDER_INSULATION = ("cui", "cui_clscc", "tank_shell_cui")
 OUTAGE = "No turnaround comes in time, so this needs an outage."
 PROVISIONAL = "Provisional: the inspection before it will settle its date and grade."
 PROVISIONAL_REPAIR = "Provisional: the task before it will settle whether it is needed, and when."
+LEAK_NEARBY = "Another part of its loop has leaked by this mechanism."
 IDLE = "It is idle."
 CMLS = "Read these CMLs, shortest life first: "
 RECORD_READINGS = "Set up CMLs, and record their readings."

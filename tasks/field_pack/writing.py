@@ -44,7 +44,8 @@ _HOW_TO = (
     "earns nothing. Write dates as 2027-03-31.",
     "Cracks found: none, repaired or unrepaired. External loss: the deepest, and 0 for none.",
     "A reading with no date takes the date of its component's thinning task. For a new CML, add a "
-    "row with the component and a new name.",
+    "row with the component and a new name. A wall that was never read shows its furnished "
+    "thickness as the last one.",
     "A cell turns red if its value is implausible or serious: a date in the future; a reading at "
     "its least allowed, thicker than the last, or a quarter thinner. Measure again, and if it is "
     "right, keep it and tell the inspection engineer today.",
@@ -78,7 +79,7 @@ def _set_up_page(sheet: Any, title: str, words: str = "", *, us_units: bool) -> 
     # In a header, & begins a code and [ a placeholder; and there is room for 255 characters.
     plain = title[:110].replace("&", "&&").replace("[", "(").replace("]", ")")
     sheet.set_header(f"&L{plain}&R&A")
-    sheet.set_footer(f"&L{words}\nDone by: {'_' * 14}   Signed: {'_' * 14}&R&P / &N")
+    sheet.set_footer(f"&L{words}   Done by: {'_' * 14}   Signed: {'_' * 14}&R&P / &N")
 
 
 def _about(book: Any, run: Run, title: str, *, us_units: bool) -> None:

@@ -9,6 +9,7 @@ from rbi_schemas.settings import Source
 from rbi_tasks.layout.candidate import Candidate
 from rbi_tasks.layout.meanings import VAGUE, stated_units
 from rbi_tasks.layout.side_by_side import find_samples, find_surveys, pair_samples
+from rbi_tasks.layout.styles import names_a_cml
 from rbi_tasks.reading.cells import as_text
 from rbi_tasks.reading.fields import IDENTIFIERS, filled_down, suggestion
 from rbi_tasks.spelling import words
@@ -48,6 +49,7 @@ def choose_columns(columns: list[Candidate], table: str, source: Source) -> None
     elif table == "process":
         pair_samples(columns)
     elif table == "components":
+        _status_beside_a_cml(columns)
         _minimum_beside_a_reading(columns)
         _size_beside_a_schedule(columns)
     _one_for_each(columns, table)
@@ -146,6 +148,18 @@ def _mark_possible_cmls(columns: list[Candidate]) -> None:
         unread = column.meaning is None and not column.note
         if unread and len(column.sample()) > 1 and not _HARMLESS.search(_leaf(column)):
             column.note = "No column is read as cml_id, and this one may tell the spots apart."
+
+
+def _status_beside_a_cml(columns: list[Candidate]) -> None:
+    """A deleted reading must not retire its component."""
+    if not any(column.header and names_a_cml(column) for column in columns):
+        return
+    for column in columns:
+        is_plain = re.search(r"(?i)service|equip|asset|line|component", column.header)
+        if column.name in _OF_SERVICE and not column.by_user and not is_plain:
+            column.leave_unread(
+                "It may be of one reading, so it marks no component as gone or idle."
+            )
 
 
 def _minimum_beside_a_reading(columns: list[Candidate]) -> None:

@@ -61,7 +61,7 @@ def written_once(columns: list[Candidate], table: str) -> list[str]:
         return []
     cells = {column.name: column.cells for column in columns if column.name}
     tags = [name for name in ("equipment_id", "component_id", "part") if name in cells]
-    if table == "components" and not any(c.header and _names_a_cml(c) for c in columns):
+    if table == "components" and not any(c.header and names_a_cml(c) for c in columns):
         # In a plain register, only a tag with parts under it can stand for several rows.
         tags = (
             tags[:1]
@@ -83,7 +83,8 @@ def written_once(columns: list[Candidate], table: str) -> list[str]:
     return repeated
 
 
-def _names_a_cml(column: Candidate) -> bool:
+def names_a_cml(column: Candidate) -> bool:
+    """Return whether a filled column would be the CML of a table of readings."""
     found = meaning("readings", column.path[-1])
     return found is not None and found.column.name == "cml_id" and column.cells.count() > 0
 

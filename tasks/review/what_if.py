@@ -11,7 +11,7 @@ from rbi_tasks.errors import Refused
 from rbi_tasks.reading.cells import NeedsSetting, Style, parse
 from rbi_tasks.spelling.headers import meaning
 
-_SETTLED_ON_LOADING = ("loop_id", "inventory_group", "nps", "schedule")
+_SETTLED_ON_LOADING = ("loop_id", "inventory_group", "nps", "schedule", "service_status")
 
 
 def what_if(inputs: Inputs, changes: list[str]) -> tuple[Inputs, list[str]]:

@@ -147,6 +147,13 @@ def test_the_usual_ways_to_say_that_a_line_is_gone(tmp_path, header, cells, stat
     assert checked.statuses.get("retired", 0) == statuses.count("retired")
 
 
+def test_a_deleted_reading_does_not_retire_its_component(tmp_path):
+    columns = "CML,Reading Date,Measured Thickness (mm),Deleted"
+    loaded = load(write(tmp_path, components=register(2, columns, ["1,2020-01-01,9,Y"] * 2)))
+    assert "service_status" not in loaded.inputs.components
+    assert "Deleted" in loaded.findings.filter(severity="warning")["column"]
+
+
 def test_the_rows_of_retired_lines_need_no_mending_and_block_no_run(tmp_path):
     folder = write(tmp_path, components=register(1, "service_status"))
     append(folder / "components.csv", "".join(f"X{n},,,,n/k,,,,,,,retired\n" for n in range(3)))

@@ -177,6 +177,7 @@ def _worded(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame:
         .otherwise(pl.lit(wording.SHORT_FOR_A_PREDICTED_WALL))
     )
     sentences = [
+        pl.when(cause=Cause.LEAK_IN_LOOP).then(pl.lit(wording.LEAK_NEARBY)),
         pl.col("work").fill_null("Examine it."),
         pl.when(is_inside & given("cmls"))
         .then(wording.CMLS + pl.col("cmls") + ".")
