@@ -104,9 +104,24 @@ def outside_locations(losses: pl.DataFrame, components: pl.DataFrame) -> pl.Data
     if REPLACED_OUTSIDE_RATE in components:
         owners = owners.with_columns(components[REPLACED_OUTSIDE_RATE].alias(REPLACED_RATE))
     locations = trends(in_order(pl.concat(measurements)), owners)
+    locations = _without_early_noise(locations, losses.filter(confirms)[KEY])
     thickness = pl.col("last_thickness_mm")
     is_deeper = thickness < thickness.max().over(KEY)
     return locations.filter((pl.col("cml_id") == OUTSIDE) | is_deeper)
+
+
+def _without_early_noise(locations: pl.DataFrame, confirmed: pl.Series) -> pl.DataFrame:
+    """Later poor looks can show that the first one's rate was gauge error, and no more."""
+    stands_in = (pl.col("cml_id") == OUTSIDE) & ~pl.col(KEY).is_in(confirmed.implode())
+    stands_in &= pl.col("measurements") == 1
+    over_all = pl.when(cml_id=UNCONFIRMED).then("long_term_rate_mm_y").max().over(KEY)
+    hidden = GAUGE_ERROR_MM / pl.col("trend_span_years")
+    return locations.with_columns(
+        pl.when(stands_in)
+        .then(pl.col(name).clip(upper_bound=pl.max_horizontal(over_all, pl.col(name) - hidden)))
+        .otherwise(name)
+        for name in ("long_term_rate_mm_y", "short_term_rate_mm_y")
+    )
 
 
 def by_component(locations: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:

@@ -13,7 +13,7 @@ CURVES = ("open", "leak")
 STUCK_RATIO = 1.3  # a pop above this share of the set pressure is a failure to open
 _WARM_C, _HOT_C = 93.33, 260
 _LEAST_DAYS_BETWEEN = 365
-_LONGEST_IN_THE_SHOP_DAYS = 30  # a failure so soon after an overhaul says nothing of an interval
+_LONGEST_IN_THE_SHOP_DAYS = 7  # a failure so soon after an overhaul says nothing of an interval
 _POPPED = ("A", "B")  # the grades of a real test
 _NO_UPDATE = (
     "This failure does not shorten the device's life by the method: its grade is D or E, it came "

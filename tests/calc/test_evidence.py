@@ -65,6 +65,7 @@ def plant():
         missed=losses((4, "B", 0.5), (1, "B", 4), (0, "C", 0)),
         at_rest=losses((12, "B", 0.5), (8, "B", 4), (4, "B", 4)),
         unconfirmed=losses((8, "B", 1), (4, "D", 4)),
+        early=losses((18, "E", 0.1), (4, "E", 0.4), driver="none"),
         buried=losses((0, "A", 3.5), mechanism="thinning", insulated=False, soil_type="clay"),
         repaired=losses((4, "B", 5)).inspected(0, "cui", "A", repaired=True),
         recoated=losses((4, "B", 1), coating_quality="high", coating_date=ago(0.5)).inspected(
@@ -118,6 +119,10 @@ def test_a_loss_that_is_dated_back_is_not_taken_twice(plant):
     # Its own trend of 0.75 mm/y has taken 1.5 mm two years after it; from the start that is six.
     assert step["rate_mm_y"] == approx(1.5 / 6)
     assert outside(plant, "buried")["start_date"] == AS_OF
+
+
+def test_gauge_error_in_a_first_poor_look_is_not_carried_for_decades(plant):
+    assert outside(plant, "early")["rate_mm_y"] == approx(0.4 / 16)
 
 
 def test_a_repair_starts_the_outside_again(plant):

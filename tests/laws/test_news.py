@@ -127,7 +127,7 @@ def last_failed_interval(case):
     interval = None
     for test in case["relief_tests"]:
         ran = test["date"] - overhauled
-        if test["open_result"] == "fail":
+        if test["open_result"] == "fail" and ran.days > 7:  # else it never left the shop
             interval = ran
         elif interval and ran > interval and test["effectiveness"] == "A":
             interval = None

@@ -36,7 +36,7 @@ _REFRIGERATED_C = -29
 _PRESSURISED_MPA = 0.02
 _PADDED_SHARE = 0.25  # of the working pressure, as under a pad of nitrogen
 _IDLE_SHARE = 0.1  # of the working flow
-_RAMP_SHARE = 0.8  # of the working pressure or flow
+_RAMP_SHARE = 0.8  # of the working temperature, pressure or flow
 _LONGEST_RAMP = timedelta(days=14)  # into a shutdown, or out of it
 _LAB_DELAY = timedelta(days=30)
 # A steam-out or a wild sample sets no level: it stands for less than both of these.
@@ -79,8 +79,9 @@ def _is_idle() -> pl.Expr:
 def _is_off_its_level() -> pl.Expr:
     """Of the same: it is some way towards that."""
     celsius = pl.col(TEMPERATURE)
+    far_c = pl.max_horizontal(_FAR_C, (1 - _RAMP_SHARE) * pl.col("hot_c"))
     return (
-        surely((pl.col("hot_c") > _AMBIENT_C[1]) & (pl.col("hot_c") - celsius > _FAR_C))
+        surely((pl.col("hot_c") > _AMBIENT_C[1]) & (pl.col("hot_c") - celsius > far_c))
         | surely((pl.col("cold_c") < _REFRIGERATED_C) & (celsius - pl.col("cold_c") > _FAR_C))
         | surely(pl.col(_PRESSURE) < _RAMP_SHARE * pl.col("working_mpa"))
         | surely(pl.col(_VELOCITY) < _RAMP_SHARE * pl.col("flowing_m_s"))
