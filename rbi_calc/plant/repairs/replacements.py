@@ -77,8 +77,8 @@ def _with_metals(latest: pl.DataFrame, history: History, options: Options) -> pl
         was = material or (old and old.material)
         now = new.material if new else was
         rows.append((new is not None and new != old, bool(was) and now != was, now in FERRITIC))
-    names = ("is_other_spec", "is_other_metal", "is_steel")
-    return latest.hstack(pl.DataFrame(rows, dict.fromkeys(names, pl.Boolean), orient="row"))
+    added = ("is_other_spec", "is_other_metal", "is_steel")
+    return latest.hstack(pl.DataFrame(rows, dict.fromkeys(added, pl.Boolean), orient="row"))
 
 
 def _old_and_new(rows: pl.DataFrame, latest: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
