@@ -18,6 +18,7 @@ class World:
     rate: float = 0.04  # the median
     loop_spread: float = 0.4
     spread: float = 0.6
+    noise_mm: tuple[float, float] = (0.12, 0.35)
     bias_mm: float = 0.2
     wall_sd: float = 0.04  # of the original wall, as a share of the furnished one
     wall_excess: float = 0.0
@@ -29,6 +30,10 @@ class World:
 WORLDS = {
     "As the model assumes": World(),
     "No survey bias": World(bias_mm=0),
+    "Careful gauging": World(noise_mm=(0.04, 0.12), bias_mm=0.06),
+    "Careful gauging, and hardly any loss": World(noise_mm=(0.06, 0.14), bias_mm=0.06, rate=0.004),
+    "Careful gauging, but biased surveys": World(noise_mm=(0.04, 0.12)),
+    "Careful gauging of six CMLs": World(loops=500, cmls=6, noise_mm=(0.04, 0.12), bias_mm=0.06),
     "Loops all alike, surveyed from new": World(loop_spread=0, spread=0.8, years_before=(0, 0)),
     "Walls 8 % over the furnished one": World(wall_excess=0.08),
     "Five times the rate": World(rate=0.2),
@@ -49,7 +54,7 @@ def simulate(world: World, seed: int) -> tuple[pl.DataFrame, pl.DataFrame, pl.Da
             + np.r_[0, np.cumsum(draw.uniform(2, 4, draw.integers(1, 5)))]
         )
         start = AS_OF - timedelta(days=round(years[-1] * 365.25) + 30)
-        wall, noise = draw.choice([10.0, 12.7, 16.0, 20.0]), draw.uniform(0.12, 0.35)
+        wall, noise = draw.choice([10.0, 12.7, 16.0, 20.0]), draw.uniform(*world.noise_mm)
         median = world.rate * draw.lognormal(0, world.loop_spread)
         bias, middle = draw.normal(0, world.bias_mm, len(years)), years[[0, -1]].mean()
         exposure = years + (world.later_factor - 1) * np.maximum(years - middle, 0)

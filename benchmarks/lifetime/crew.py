@@ -49,8 +49,12 @@ class Position:
         has_looks = self._kind.has_past_looks
         for before in reversed(range(math.ceil((last - loop.built - 1) / apart))):
             time = last - before * apart
-            is_scanned = has_looks and loop.is_declared_local
-            self.do(Job(self.part.name, "scan" if is_scanned else "survey", time, "B"))
+            if not loop.is_declared_local:
+                self.do(Job(self.part.name, "survey", time, "B"))
+            elif has_looks:
+                self.do(Job(self.part.name, "scan", time, "B"))
+            else:  # spot readings earn no grade against local thinning
+                self.do(Job(self.part.name, "survey", time, "E"))
             if has_looks and loop.is_insulated and before % 2:
                 self.do(Job(self.part.name, "cui", time, "B"))
         self.run_until(0)
@@ -87,7 +91,8 @@ class Position:
         """Return the thinnest wall that it shows, in mm."""
         draw = Random(f"{self.part.seed}/{job.work == 'cui'}/{math.floor(2 * job.time)}")
         is_search = job.work in ("scan", "cui")
-        finds = draw.random() < self._kind.chance_to_find["ABC".index(job.grade)] and is_search
+        chance = self._kind.chance_to_find["ABC".index(job.grade)] if is_search else 0
+        finds = draw.random() < chance
         effort = _SEARCH_EFFORT[job.grade] if is_search else _PLAIN_EFFORT
         self.tally.effort[f"{job.work}: {job.why}"] += effort
         if not self._kind.records_technique:

@@ -1,6 +1,6 @@
 """The kinds of plant. Every figure is invented. Rates are in mm/y, and times in years."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 Range = tuple[float, float]
 
@@ -45,7 +45,7 @@ class Kind:
     cui_rate: float = 0.35
     cui_spread: float = 0.4
     temperature_c: Range = (30, 150)
-    driver: str = "moderate"
+    driver: str = "mild"
     coating: str = "medium"
 
     # The inspections, and their records
@@ -78,7 +78,7 @@ TUNED_ON = {
         cui_onset=(8, 60),
         cui_rate=0.3,
         cui_spread=0.55,
-        driver="severe",
+        driver="moderate",
         survey_bias_mm=0.1,
         has_past_looks=True,
     ),
@@ -98,7 +98,6 @@ TUNED_ON = {
         cui_onset=(0, 40),
         cui_rate=0.45,
         coating="none",
-        driver="mild",
         gauge_error_mm=0.25,
         records_technique=False,
         records_leaks=False,
@@ -135,6 +134,7 @@ HELD_OUT = {
         cui_rate=0.28,
         cui_spread=0.6,
         temperature_c=(10, 170),
+        driver="moderate",
         coating="high",
         gauge_error_mm=0.15,
         survey_bias_mm=0.12,
@@ -144,3 +144,5 @@ HELD_OUT = {
     ),
 }
 KINDS = TUNED_ON | HELD_OUT
+# The standard's CUI table gives these thin walls a few years, though most of them get no CUI.
+STRESS = {"coastal, severe": replace(TUNED_ON["coastal"], driver="severe")}

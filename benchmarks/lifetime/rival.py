@@ -23,7 +23,6 @@ class Rival:
 
     def _next(self, dossier: Dossier, now: float) -> Iterator[Job]:
         sheet = dossier.sheet
-        file = dossier.files[-1]
         is_class_1 = sheet.piping_class == "1" and not sheet.is_vessel
         longest = self.stretch * (5 if is_class_1 else 10)
         sides: dict[Work, tuple[float, float]] = {
@@ -43,7 +42,9 @@ def _rate(series: list[tuple[float, float]]) -> float:
     """The higher of the long-term and the short-term rate."""
     time, wall_mm = series[-1]
     earlier = [(then, mm) for then, mm in series if time - then > 0.5]
-    return max(((mm - wall_mm) / (time - then) for then, mm in earlier[:1] + earlier[-1:]), default=0)
+    return max(
+        ((mm - wall_mm) / (time - then) for then, mm in earlier[:1] + earlier[-1:]), default=0
+    )
 
 
 def _years(spare_mm: float, rate: float) -> float:

@@ -39,6 +39,10 @@ def follow(policy: Policy, kind: Kind, parts: int, seed: int, years: int = YEARS
     return list(positions.values())
 
 
+def tally_of(policy: Policy, kind: Kind, parts: int, seed: int) -> Tally:
+    return summed(position.tally for position in follow(policy, kind, parts, seed))
+
+
 def summed(tallies: Iterable[Tally]) -> Tally:
     total = Tally()
     for tally in tallies:

@@ -10,7 +10,6 @@ from rbi_calc.inputs.tables import Inputs
 from rbi_calc.options.study import Options
 from rbi_calc.plant.state import build
 from rbi_calc.plant.trends.estimate import Z_95
-from rbi_calc.plant.trends.loops import BIAS_MM
 
 _CML = [KEY, "cml_id"]
 TOO_THICK_MM = 0.5
@@ -64,7 +63,8 @@ def backtest(inputs: Inputs, as_of: date, options: Options) -> Backtest:
         )
         for name, predicted in predictions.items()
     )
-    of_reading = Z_95**2 * (pl.col("trend_sd_mm") ** 2 + pl.col("noise_mm") ** 2 + BIAS_MM**2)
+    doubts = pl.col("trend_sd_mm", "noise_mm", "survey_bias_mm")
+    of_reading = Z_95**2 * pl.sum_horizontal(doubts**2)
     down, up = (
         (((pl.col(f"rate_{end}_mm_y") - pl.col("rate_p50_mm_y")) * along) ** 2 + of_reading).sqrt()
         for end in ("p95", "p05")

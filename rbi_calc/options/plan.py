@@ -74,6 +74,7 @@ class Plan:
     financial_risk_target: float | None = None
     safety_risk_target: float | None = None
     life_fraction: float = 0.5
+    unseen_damage: bool = True  # plan scans and CUI inspections for damage that no DF models
     thickness_margin_mm: float | None = None
     max_interval: float | Literal["code"] | None = None
     min_df: float | dict[str, float] = _LEAST_DF  # for all, or by type of mechanism

@@ -5,7 +5,8 @@ In each batch, `batch_stages.plan_batch`:
 2. `remedial`: the repairs and reviews that the records already call for
 3. `deadlines`: the days by which each mechanism must be looked at, whatever its DF
 
-For the whole plant, `plant_stages.plan_plant`:
+For the whole plant, `plant_stages.plan_plant` adds the deadlines of `unseen`, whose evidence
+crosses each loop. Then:
 4. `inspections`: a walk through time that holds the targets and meets the deadlines
 5. `decisions`: the reviews that are closed, and the work that is deferred or waits for a restart
 6. `packages`: which of that work shares a day, and what it costs

@@ -12,6 +12,7 @@ from rbi_calc.planning.deadlines import deadlines, falls_due, visual_days
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.forecast import Forecast, forecast
 from rbi_calc.planning.remedial import calls_for_work, remedial_actions
+from rbi_calc.planning.unseen.stage import evidence_of
 from rbi_calc.planning.wall_ends import WALL
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.scopes import SCOPE_NEEDS
@@ -50,7 +51,8 @@ def plan_batch(facts: Facts) -> BatchPlan:
         code_due_date=facts.code["code_day"].cast(pl.Int32).cast(pl.Date),
         code_visual_date=_code_visual_dates(facts),
     )
-    working = items.filter("needs_work")[KEY]
+    # Any component may yet get work for unseen damage, by what the rest of its loop shows.
+    working = items.filter(pl.col("needs_work") | facts.plan.unseen_damage)[KEY]
     is_working = pl.col(KEY).is_in(working.implode())
     tables = {
         handover.ITEMS: items,
@@ -61,6 +63,8 @@ def plan_batch(facts: Facts) -> BatchPlan:
             [recorded_inspections(facts), recorded_repairs(facts)], how="diagonal"
         ),
     }
+    if facts.plan.unseen_damage:
+        tables |= evidence_of(facts)
     return BatchPlan(ahead, tables | handover.curves_of(facts.model, working))
 
 

@@ -17,6 +17,7 @@ from rbi_calc.planning.tasks import Basis, Cause
 from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS, WALL
 from rbi_calc.plant.answers import assessments_in_force
 from rbi_calc.probability.registry import MECHANISMS
+from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
 
 NEVER = float("inf")
 DEADLINES = pl.Schema(
@@ -33,13 +34,24 @@ DEADLINES = pl.Schema(
         "life_share": pl.Float64(),  # NaN for the plan's `life_fraction`
         "lapses": pl.Float64(),  # from this day it asks for nothing
         "wants_best": pl.Boolean(),  # the best grade, and not the least that will do
+        # Only a search meets it: a scan or a CUI inspection, at A or B. Any visit from `met_from`
+        # on is made one, and after a search, that day is `joins_within_days` before the next.
+        "searches": pl.Boolean(),
+        "joins_within_days": pl.Float64(),
+        # Or it comes in fixed steps, up to a last day. A grade A search takes two of them.
+        "step_days": pl.Float64(),
+        "last_step": pl.Float64(),
+        "because_of": pl.String(),  # the component that gave cause for it
     }
 )
 _IF_ABSENT = {
     **dict.fromkeys(("day", "every_days", "life_ends", "lapses"), NEVER),
+    **dict.fromkeys(("joins_within_days", "step_days", "last_step"), NEVER),
     "met_from": -NEVER,
     "life_share": float("nan"),
     "wants_best": False,
+    "searches": False,
+    "because_of": None,
 }
 _VISUAL_YEARS = 5.0
 _PIPING_VISUAL_YEARS = {"1": 5.0, "2": 5.0, "3": 10.0, "4": None}
@@ -52,7 +64,7 @@ def as_deadlines(rows: pl.DataFrame, basis: Basis, cause: Cause) -> pl.DataFrame
     """Return rows of a component and mechanism with exactly the columns of `DEADLINES`."""
     rows = rows.with_columns(basis=basis.literal, cause=cause.literal)
     return rows.with_columns(
-        (pl.col(name).fill_null(value) if name in rows else pl.lit(value)).alias(name)
+        (pl.coalesce(name, pl.lit(value)) if name in rows else pl.lit(value)).alias(name)
         for name, value in _IF_ABSENT.items()
     ).select(pl.col(name).cast(dtype) for name, dtype in DEADLINES.items())
 
@@ -71,6 +83,19 @@ def _share_of_life(facts: Facts, life_ends: pl.Expr, share: pl.Expr | None = Non
     return _SEEN + (share * (life_ends - _SEEN) + 1e-6).floor().clip(soonest)
 
 
+def _is_left_to_the_cui_rule(facts: Facts) -> pl.Expr:
+    """Whether an outside has shown no loss, so that its life is only the CUI table's.
+
+    Its DF already answers for that rate, and `unseen.cui` for a faster one.
+    """
+    if not facts.plan.unseen_damage or "cui" not in facts.wall_rates:
+        return pl.lit(False)
+    by_table = facts.steps.filter(~pl.col("df_assigned"), mechanism="cui", rate_source="table")
+    loss_mm = facts.plant.components["external_loss_mm"].gather(by_table[KEY])
+    clean = by_table.filter(loss_mm <= GAUGE_ERROR_MM, pl.col("rate_mm_y") > 0)[KEY]
+    return (pl.col("mechanism") == "cui") & pl.col(KEY).is_in(clean.implode())
+
+
 def thickness_surveys(facts: Facts) -> pl.DataFrame:
     """Return a survey of each measured wall by `life_fraction` of its remaining life."""
     walls = facts.last_seen(facts.measured.drop_nulls("life_ends"))
@@ -78,7 +103,8 @@ def thickness_surveys(facts: Facts) -> pl.DataFrame:
     day = (
         pl.when(mechanism="thinning")
         .then("survey_day")
-        .otherwise(_share_of_life(facts, pl.col("life_ends")))
+        .when(~_is_left_to_the_cui_rule(facts))
+        .then(_share_of_life(facts, pl.col("life_ends")))
     )
     return as_deadlines(walls.with_columns(day=day), Basis.THICKNESS, Cause.LIFE_FRACTION)
 
@@ -90,6 +116,7 @@ def first_surveys(facts: Facts) -> pl.DataFrame:
     """
     walls = facts.last_seen(facts.predicted)
     is_watched = pl.col("is_measured") & (pl.col("life_ends") > _SEEN)
+    is_watched &= ~_is_left_to_the_cui_rule(facts)
     day = pl.when((pl.col("mechanism") == "thinning") | is_watched).then(
         _share_of_life(facts, pl.col("life_ends"))
     )

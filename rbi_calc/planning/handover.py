@@ -21,6 +21,11 @@ REMEDIAL = "planning_remedial"
 OTHER_TASKS = "planning_tasks"  # finished rows of `tasks.TASKS`
 RECORDED = "planning_recorded"  # the inspections of this budget year
 DECISIONS = "planning_decisions"  # as `plant.answers` judged them
+# The evidence of `unseen`, and the thinning and CUI inspections on record
+LOCAL_ATTACK = "planning_local_attack"
+RISEN_RATE = "planning_risen_rate"
+CUI = "planning_cui"
+SEARCHES = "planning_searches"
 _CURVE = "planning_curve_{}"
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from rbi_calc.dates import day_of
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.options.study import Options
 from rbi_calc.planning import handover, packages, summary
@@ -22,6 +23,7 @@ from rbi_calc.planning.owners import EQUIPMENT, EQUIPMENT_NAME, NAMES, owners_of
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.schedule import schedule_of, with_risk_removed
 from rbi_calc.planning.tasks import ID, NO_TASKS, TASKS, Timing
+from rbi_calc.planning.unseen.stage import unseen_deadlines
 from rbi_calc.plant.answers import JUDGED
 
 _COMPONENTS_AT_ONCE = 50_000
@@ -61,9 +63,18 @@ def plan_plant(scan: Scan, other: OtherWork, period: Period, options: Options) -
     return _PlantPlanner(scan, other, period, options).planned()
 
 
+def _with_deadlines(scan: Scan, more: pl.DataFrame) -> Scan:
+    def extended(table: str) -> pl.LazyFrame:
+        is_extended = table == handover.DEADLINES and more.height
+        return pl.concat([scan(table), more.lazy()]) if is_extended else scan(table)
+
+    return extended
+
+
 class _PlantPlanner:
     def __init__(self, scan: Scan, other: OtherWork, period: Period, options: Options) -> None:
-        self._scan = scan
+        unseen, self._about_unseen = unseen_deadlines(scan)
+        self._scan = _with_deadlines(scan, unseen)
         self._period = period
         self._options = options
         owners, self._measure = owners_of(scan("pof"))
@@ -79,7 +90,10 @@ class _PlantPlanner:
         )
         if self._measure != "financial_risk":  # they cannot be weighed against the components
             tasks = tasks.with_columns(pl.when(False).then(pl.col("risk", "risk_removed_per_year")))
-        self._items = self._collected(handover.ITEMS, _NO_ITEMS)
+        due = unseen.filter(pl.col("day") <= day_of(period.last_day))[ID]
+        self._items = self._collected(handover.ITEMS, _NO_ITEMS).with_columns(
+            pl.col("needs_work") | pl.col(ID).is_in(due.implode())
+        )
         by_dnv = self._with_owners(self._collected(handover.OTHER_TASKS, TASKS))
         self._others = pl.concat([by_dnv, tasks], how="diagonal")
         judged = [self._collected(handover.DECISIONS, JUDGED_DECISIONS), other.decisions]
@@ -98,7 +112,7 @@ class _PlantPlanner:
         outcome = decided(tasks, self._decisions, self._options.plan)
         tasks = outcome.tasks
         tables: dict[str, pl.DataFrame] = {}
-        found = [waiting_findings(outcome.waiting.filter("is_in_the_period"))]
+        found = [waiting_findings(outcome.waiting.filter("is_in_the_period")), *self._about_unseen]
         if self._options.plan.budget_per_year is None:
             funded = packages.with_prices(tasks, self._options.costs).with_columns(funded=True)
         else:

@@ -71,9 +71,26 @@ class Cause(Word):
     DNV_REFERRAL = "dnv_referral"
     LEAKED = "leaked"
     LEAK_IN_LOOP = "leak_in_loop"
+    DECLARED_LOCAL = "declared_local"
+    LOCAL_ATTACK_IN_LOOP = "local_attack_in_loop"
+    SAMPLE_SCAN = "sample_scan"
+    RISEN_RATE = "risen_rate"
+    HIDDEN_CUI = "hidden_cui"
+    CUI_IN_LOOP = "cui_in_loop"
     REPAIR_EXPIRY = "repair_expiry"
     MONITORING = "monitoring"
     NO_LOSS_ALLOWED = "no_loss_allowed"
+
+
+# Precautions against damage that nobody has seen. A budget may put them off.
+PRECAUTIONS = (
+    Cause.DECLARED_LOCAL,
+    Cause.LOCAL_ATTACK_IN_LOOP,
+    Cause.SAMPLE_SCAN,
+    Cause.RISEN_RATE,
+    Cause.HIDDEN_CUI,
+    Cause.CUI_IN_LOOP,
+)
 
 
 class Timing(Word):

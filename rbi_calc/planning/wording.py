@@ -25,6 +25,21 @@ OUTAGE = "No turnaround comes in time, so this needs an outage."
 PROVISIONAL = "Provisional: the inspection before it will settle its date and grade."
 PROVISIONAL_REPAIR = "Provisional: the task before it will settle whether it is needed, and when."
 LEAK_NEARBY = "Another part of its loop has leaked by this mechanism."
+# Why a precaution is there. {} is the part that gave cause for it.
+PRECAUTIONS = {
+    Cause.DECLARED_LOCAL: "Its thinning is declared local, and a spot away from the CMLs would "
+    "not be seen.",
+    Cause.LOCAL_ATTACK_IN_LOOP: "Local attack was found in {}, in the same loop.",
+    Cause.SAMPLE_SCAN: "It is one of a sample that tests whether its loop thins evenly.",
+    Cause.RISEN_RATE: "Its loop has lately lost metal faster than before, as {} shows.",
+    Cause.HIDDEN_CUI: "CUI can start unseen, and run faster than the rate in use.",
+    Cause.CUI_IN_LOOP: "CUI was found in {}, in the same loop.",
+}
+FOUND_HERE = {
+    Cause.LOCAL_ATTACK_IN_LOOP: "Local attack was found in it, and there may be more.",
+    Cause.CUI_IN_LOOP: "CUI was found in it, and may have begun only lately.",
+}
+RECORD_SCAN = "Record the technique, and give any thin spot a CML of its own."
 IDLE = "It is idle."
 CMLS = "Read these CMLs, shortest life first: "
 RECORD_READINGS = "Set up CMLs, and record their readings."
@@ -93,6 +108,12 @@ CAUSES: dict[str, str] = {
     Cause.DNV_REFERRAL: "DNV-RP-G101 has no model for it",
     Cause.LEAKED: "it has leaked, and no repair is on record since",
     Cause.LEAK_IN_LOOP: "another part of its loop has leaked by this mechanism since its last look",
+    Cause.DECLARED_LOCAL: "its thinning is declared local, and an unseen spot could take its wall",
+    Cause.LOCAL_ATTACK_IN_LOOP: "its loop shows local attack, and a spot could take its wall",
+    Cause.SAMPLE_SCAN: "only a scan of some parts can show that its loop thins evenly",
+    Cause.RISEN_RATE: "its loop's rate has risen since it was last read",
+    Cause.HIDDEN_CUI: "CUI that began after its last inspection could take its wall",
+    Cause.CUI_IN_LOOP: "its loop shows CUI, which could take its wall unseen",
     Cause.REPAIR_EXPIRY: "its temporary repair expires",
     Cause.NO_LOSS_ALLOWED: "its wall is accepted as it is, and a year may show further loss",
     Cause.MONITORING: "its fitness-for-service assessment asks for it, by monitor_years",

@@ -30,7 +30,12 @@ RATES_IN_USE = pl.Schema(
     }
 )
 _OF_THE_OWNER = ("thickness_mm", "service_start_date", "cladding_thickness_mm", "coating_applied")
-_ONLY_STEPS = ("since_service_change", "short_term_loss_mm", "trend_span_years")
+_ONLY_STEPS = (
+    "since_service_change",
+    "short_term_loss_mm",
+    "short_term_span_years",
+    "trend_span_years",
+)
 _LAST_DAY = day_number(pl.col("last_date"))
 
 

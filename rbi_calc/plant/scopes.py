@@ -79,6 +79,25 @@ def _earned(
     return min(worst.values(), default="E")
 
 
+def scan_grades(rows: pl.DataFrame, plan: Plan) -> pl.Series:
+    """Return the best grade that each record's technique can earn against local thinning.
+
+    It is null where the technique is blank or unknown. A blank coverage sets no limit.
+    """
+    scopes = plan.all_scopes()
+    keys = ["technique", "access", "coverage_pct"]
+    kinds = rows[keys].drop_nulls("technique").unique()
+    grades = []
+    for text, access, share in kinds.rows():
+        code = _code_of(text, scopes)
+        code = "UT_SCAN" if code == "UT_MAP" else code
+        coverage = 100.0 if share is None else share
+        grades.append(code and _earned(scopes, "thinning_local", code, access, coverage))
+    kinds = kinds.with_columns(grade=pl.Series(grades, dtype=pl.String))
+    rows = rows[keys].join(kinds, on=keys, how="left", nulls_equal=True, maintain_order="left")
+    return rows["grade"]
+
+
 def graded(
     rows: pl.DataFrame, owners: pl.DataFrame, plan: Plan
 ) -> tuple[pl.Series, list[pl.DataFrame]]:

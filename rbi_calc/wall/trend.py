@@ -16,7 +16,12 @@ REPLACED_SPAN = "replaced_span_years"
 # Of a row of `trends`: any rate that it has is that of the metal before it
 HAS_NO_OWN_TREND = (pl.col("last_date") - pl.col("first_date")).dt.total_days() < CAMPAIGN_DAYS
 _LONG_TERM = "long_term_rate_mm_y"
-_OF_A_TREND = ("short_term_rate_mm_y", "short_term_loss_mm", "trend_span_years")
+_OF_A_TREND = (
+    "short_term_rate_mm_y",
+    "short_term_loss_mm",
+    "short_term_span_years",
+    "trend_span_years",
+)
 
 
 def trends(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
@@ -73,6 +78,7 @@ def _stretches(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
         ),
         short_term_rate_mm_y=_rate_since(previous),
         short_term_loss_mm=_loss_since(previous),
+        short_term_span_years=_years_since(previous),
         trend_span_years=pl.coalesce(
             _years_since(in_new_service), pl.when(has_rate).then(_years_since(first))
         ),

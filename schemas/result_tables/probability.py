@@ -230,6 +230,7 @@ CMLS = result_table(
     number("trend_thickness_mm", "The wall on that date, with the surveys' biases taken out", "mm"),
     number("trend_sd_mm", "Its standard deviation", "mm"),
     number("noise_mm", "Standard deviation of one reading in its loop", "mm"),
+    number("survey_bias_mm", "Standard deviation of a whole survey's bias in its loop", "mm"),
     integer("pooled_cmls", "How many CMLs its loop has"),
     text("mechanism", "thinning for readings; cui or external_corrosion for an external loss"),
     day("retirement_date", "last_date plus the remaining life; null past 1,000 years"),

@@ -107,6 +107,7 @@ def _one_row_for_each_look(tasks: pl.DataFrame) -> pl.DataFrame:
         .agg(
             pl.col("about").first(),
             pl.col("grade_needed").min(),
+            pl.col("technique").filter(method="api581").first(),
             pl.col("task_id", "scope").unique(maintain_order=True).str.join("\n"),
         )
     )

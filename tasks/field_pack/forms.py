@@ -15,6 +15,7 @@ class Heading:
     width: int  # in characters
     unit: str = ""  # in SI
     is_entry: bool = False  # the crew fills it in
+    may_be_absent: bool = False  # from a pack that is read back
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ INSPECTIONS = Form(
     (
         *(_TASK, _COMPONENT, _ABOUT, _MECHANISM, _PLANNED, _NEEDED),
         Heading("What to do", "scope", 36),
+        Heading("Technique", "technique", 11, may_be_absent=True),
         *(_DONE, _GRADE),
         _entry("Cracks found", "cracks", 10),
         _entry("External loss", "external_loss_mm", 9, "mm"),

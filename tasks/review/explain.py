@@ -98,7 +98,7 @@ def _component(run: Run, component_id: str, changes: list[str]) -> list[Section]
         sections.append(
             table_section("DNV-RP-G101: threats with no model", results["dnv_tasks"], tasks)
         )
-    sections += task_sections(results["schedule"])
+    sections += task_sections(results["schedule"], alone=bool(changes))
     return [
         section for section in (*sections, findings_section(found)) if section.rows or section.note
     ]

@@ -17,6 +17,10 @@ _HOW_RISK_IS_REMOVED = (
     "total DF is taken on top of earlier work; tasks of one day share it as they lower their own "
     "DFs. The measure is {}."
 )
+_ALONE = (
+    "A what-if is planned for this item alone: with no budget, and with no work that the rest of "
+    "its equipment or its loop would call for."
+)
 
 
 def unbudgeted_period(run: Run) -> Period:
@@ -34,8 +38,11 @@ def planned_alone(
     return {name: rows.collect() for name, rows in tables.items()}
 
 
-def task_sections(schedule: pl.DataFrame) -> list[Section]:
-    """Return the schedule, and then each task's reasons, which an older run does not have."""
+def task_sections(schedule: pl.DataFrame, *, alone: bool = False) -> list[Section]:
+    """Return the schedule, and then each task's reasons, which an older run does not have.
+
+    `alone` says that it is that of `planned_alone`.
+    """
     tasks = schedule.sort("planned_date", maintain_order=True)
     headers = {
         "planned_date": "Planned",
@@ -57,7 +64,7 @@ def task_sections(schedule: pl.DataFrame) -> list[Section]:
         _HOW_RISK_IS_REMOVED.format(tasks["risk_measure"][0].replace("_", " ")) if reasons else ""
     )
     return [
-        table_section("Schedule", tasks, headers),
+        replace(table_section("Schedule", tasks, headers), note=_ALONE if alone else ""),
         Section("Why each task", ("Task", "Why", "Why that day", "Risk removed"), reasons, note),
     ]
 

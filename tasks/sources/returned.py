@@ -108,7 +108,8 @@ def _filled(form: Form, raw: RawTable) -> FilledSheet:
     ]
     read_as = [mapping.read_as for mapping in mappings]
     wanted = [heading for heading in form.headings if form.column(heading)]
-    if lacking := [heading.title for heading in wanted if heading.name not in read_as]:
+    required = [heading for heading in wanted if not heading.may_be_absent]
+    if lacking := [heading.title for heading in required if heading.name not in read_as]:
         raise Refused(
             f'{raw.source} has no column "{lacking[0]}". Give it back its header, as the field '
             "pack had it."

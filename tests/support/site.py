@@ -84,6 +84,7 @@ class Site:
         day = task["planned_date"]
         record["mechanism"] = task["mechanism"]
         if task["mechanism"] == "thinning":
+            record["technique"] = task["technique"]
             named = _NAMED_CMLS.search(task["scope"])
             self.read(tag, named[1].split(", ") if named else ["1"], day)
         elif task["mechanism"] in OUTSIDE:
@@ -117,6 +118,7 @@ def _add_component(site, draw, tag, equipment):
     row = PIPE | {
         "component_id": tag,
         "equipment_id": equipment,
+        "loop_id": f"L{int(tag[1:]) // 6}",
         "component_type": draw.choice(["PIPE-8", "PIPE-8", "DRUM"]),
         "service_start_date": ago(age),
         "corrosion_rate_mm_y": draw.uniform(0.01, min(0.4, 6 / age)),

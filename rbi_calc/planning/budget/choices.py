@@ -11,7 +11,7 @@ from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.plan import Plan
 from rbi_calc.planning.packages import ENTERS, PACKAGE, at_turnaround
 from rbi_calc.planning.period import Period, days_in, place_among
-from rbi_calc.planning.tasks import ID, IN_THE_FIELD, Action, Basis, yearly_gains
+from rbi_calc.planning.tasks import ID, IN_THE_FIELD, PRECAUTIONS, Action, Basis, yearly_gains
 from rbi_calc.probability.mechanism import Indices
 
 CHAIN = (ID, "method", "mechanism")  # tasks that are done one after another
@@ -79,7 +79,8 @@ def with_priorities(tasks: pl.DataFrame) -> pl.DataFrame:
     that only an earlier inspection's measurements call for stands or falls with that inspection.
     """
     basis = pl.col("basis")
-    has_own_claim = ~basis.is_in(_BY_A_TARGET) | given("deadline") | blank("risk_removed_per_year")
+    may_wait = basis.is_in(_BY_A_TARGET) | pl.col("cause").is_in(PRECAUTIONS)
+    has_own_claim = ~may_wait | given("deadline") | blank("risk_removed_per_year")
     has_own_claim |= given("deferred_from")  # someone has signed for that day, and no later one
     is_by_the_calendar = pl.coalesce("deadline_basis", basis).is_in(_BY_THE_CALENDAR)
     is_by_the_calendar &= has_own_claim & IN_THE_FIELD
@@ -90,8 +91,8 @@ def with_priorities(tasks: pl.DataFrame) -> pl.DataFrame:
     follows_optional = along_chain((IN_THE_FIELD & ~has_own_claim).cum_max())
     leads_to_a_date = along_chain(is_by_the_calendar.cum_max(reverse=True))
     first = ~IN_THE_FIELD | ~follows_optional | leads_to_a_date
-    of_the_target = along_chain(pl.when(basis.is_in(_BY_A_TARGET)).then(basis).forward_fill())
-    takes_deadlines = pl.col("first") & basis.is_in(_BY_A_TARGET) & given("deadline")
+    of_the_target = along_chain(pl.when(may_wait).then(basis).forward_fill())
+    takes_deadlines = pl.col("first") & may_wait & given("deadline")
     return tasks.with_columns(first=first).with_columns(
         basis=pl.when(takes_deadlines)
         .then("deadline_basis")

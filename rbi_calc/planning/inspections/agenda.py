@@ -7,12 +7,12 @@ from rbi_calc.expressions import KEY
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.planning.deadlines import DEADLINES, as_deadlines
 from rbi_calc.planning.inspections.rules import Rules
-from rbi_calc.planning.inspections.visits import Flags, pairs
-from rbi_calc.planning.tasks import Basis, Cause
+from rbi_calc.planning.inspections.visits import GRADE_A, GRADE_B, GRADE_C, Flags, pairs
+from rbi_calc.planning.tasks import PRECAUTIONS, Basis, Cause
 from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS, MOOT_DAYS
 from rbi_calc.probability.mechanism import Indices
 
-_DAYS = ("day", "met_from", "every_days", "life_ends", "life_share", "lapses")
+_DAYS = [name for name, dtype in DEADLINES.items() if dtype == pl.Float64]
 
 
 class Agenda:
@@ -42,8 +42,10 @@ class Agenda:
         self._outlasts_a_repair = self.is_legal | (rows["cause"] == Cause.TANK_FLOOR).to_numpy()
         self.wants_best: Flags = rows["wants_best"].to_numpy()
         self._is_follow_up: Flags = (rows["cause"] == Cause.FOLLOW_UP).to_numpy()
-        # What only keeps a DF in hand is no date that a budget must respect.
-        self._is_fixed = ~self._is_follow_up & (rows["cause"] != Cause.NEW_READINGS).to_numpy()
+        self._searches: Flags = rows["searches"].to_numpy()
+        # What only keeps a DF in hand, or is a precaution, is no date that a budget must respect.
+        may_wait = [Cause.FOLLOW_UP, Cause.NEW_READINGS, *PRECAUTIONS]
+        self._is_fixed = ~rows["cause"].is_in(may_wait).to_numpy()
 
     def add(self, row: Indices, mechanism: Indices, day: Floats, cause: Cause) -> None:
         """Add deadlines that come once."""
@@ -100,6 +102,26 @@ class Agenda:
         np.minimum.at(days, cell, day)
         return days, which
 
+    def searches_on(self, rows: Indices, day: Floats) -> tuple[Indices, Indices]:
+        """Return what a visit on each component's day would search for, as [mechanism, row].
+
+        First is the soonest such deadline, or -1. Second is the lowest grade that would serve: A
+        where two steps are due at once.
+        """
+        asked, own = self._of_components(rows)
+        due = self._standing(own, self.days["day"][own])
+        serves = self._searches[own] & np.isfinite(due) & (self.days["met_from"][own] <= day[asked])
+        order = np.flatnonzero(serves)[np.lexsort((own[serves], due[serves]))[::-1]]
+        asked = asked[order]
+        own = own[order]
+        which = np.full((len(self._rules.mechanisms), len(rows)), -1)
+        which[self._mechanism[own], asked] = own
+        second_step = due[order] + self.days["step_days"][own]
+        is_double = second_step <= np.minimum(day[asked], self.days["last_step"][own])
+        grade = np.where(which < 0, GRADE_C, GRADE_B)
+        grade[self._mechanism[own][is_double], asked[is_double]] = GRADE_A
+        return which, grade
+
     def met_by(
         self, row: Indices, mechanism: Indices, day: Floats
     ) -> tuple[Floats, Indices, Floats]:
@@ -128,9 +150,16 @@ class Agenda:
         by_life = np.maximum(np.floor(share * life_days + 1e-6), soonest)
         return np.where(life_days > 0, day + by_life, np.inf)
 
-    def _after(self, own: Indices, day: Floats) -> Floats:
+    def _is_met(self, own: Indices, day: Floats, steps: Floats) -> Flags:
+        """`steps` is what each visit is worth as a search; 0 if it is none."""
+        return np.where(self._searches[own], steps > 0, self.days["met_from"][own] <= day)
+
+    def _after(self, own: Indices, day: Floats, steps: Floats) -> Floats:
+        stated = self.days["day"][own]
+        stepped = stated + self.days["step_days"][own] * np.maximum(steps, 1)
+        stepped[stepped > self.days["last_step"][own]] = np.inf
         again = np.minimum(day + self.days["every_days"][own], self._next_survey(own, day))
-        return np.where(self.days["met_from"][own] <= day, again, self.days["day"][own])
+        return np.where(self._is_met(own, day, steps), np.minimum(again, stepped), stated)
 
     def surveys_left(self, row: Indices, mechanism: Indices, day: Floats) -> Floats:
         """Return how many surveys each wall's life still calls for, after a visit on that day."""
@@ -147,20 +176,24 @@ class Agenda:
             counts += np.bincount(asked, minlength=len(row))
         return counts
 
-    def following(self, row: Indices, mechanism: Indices, day: Floats) -> Floats:
+    def following(self, row: Indices, mechanism: Indices, day: Floats, steps: Floats) -> Floats:
         """Return the day of the next deadline or repair, if a visit is made on each day."""
         asked, own = self._of(row, mechanism)
         days = self._repair_days[mechanism, row].copy()
-        np.minimum.at(days, asked, self._standing(own, self._after(own, day[asked])))
+        np.minimum.at(days, asked, self._standing(own, self._after(own, day[asked], steps[asked])))
         return np.maximum(days, day)
 
-    def meet(self, row: Indices, mechanism: Indices, day: Floats) -> Flags:
+    def meet(self, row: Indices, mechanism: Indices, day: Floats, steps: Floats) -> Flags:
         """Move on each deadline that these visits meet. Return which of them met a follow-up."""
         asked, own = self._of(row, mechanism)
         follows_up = self._is_follow_up[own] & np.isfinite(self.days["day"][own])
-        self.days["day"][own] = self._after(own, day[asked])
-        met = own[self.days["met_from"][own] <= day[asked]]
+        self.days["day"][own] = self._after(own, day[asked], steps[asked])
+        met = own[self._is_met(own, day[asked], steps[asked])]
         self.days["met_from"][met] = -np.inf
+        timed = met[np.isfinite(self.days["joins_within_days"][met])]
+        self.days["met_from"][timed] = np.ceil(
+            self.days["day"][timed] - self.days["joins_within_days"][timed]
+        )
         return np.asarray(np.bincount(asked[follows_up], minlength=len(row)) > 0)
 
     def resume(self, deadlines: Indices) -> Flags:
@@ -173,4 +206,5 @@ class Agenda:
         """Drop the deadlines that rest on the thickness of these walls."""
         _, own = self._of(row, mechanism)
         by_thickness = (self.rows["basis"].gather(own) == Basis.THICKNESS).to_numpy()
+        by_thickness |= self._searches[own] & np.isfinite(self.days["life_ends"][own])
         self.days["lapses"][own[by_thickness]] = -np.inf

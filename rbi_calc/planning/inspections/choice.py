@@ -33,6 +33,8 @@ class Occasion:
     wants_best: Flags
     is_free: Flags  # it may be looked at for the target's sake
     earliest: Floats  # the first day on which a look would count
+    search: Indices  # the deadline for which a look would be a search; -1 for none
+    lowest_grade: Indices  # that would serve it
 
     def holds(self, dfs: Floats) -> Flags:
         return search.is_under(self.damage.total_of(dfs), self.target)
@@ -169,6 +171,7 @@ def least_grades(occasion: Occasion, work: Work, lasts_until: Floats) -> Work:
             is_possible = (own & FROM_OUTSIDE > 0) | (work.enters[mechanism] & (own > 0))
             tried = np.zeros_like(may_fall)
             tried[mechanism] = may_fall[mechanism] & is_possible & (work.grade[mechanism] < grade)
+            tried[mechanism] &= grade <= occasion.lowest_grade[mechanism]
             if not tried.any():
                 continue
             lower = work.where(tried, at_grade(occasion, tried, np.full_like(work.grade, grade)))

@@ -19,7 +19,7 @@ from rbi_calc.planning.inspections.walk import Start, Walk, Walked
 from rbi_calc.planning.owners import EQUIPMENT
 from rbi_calc.planning.period import days_in
 from rbi_calc.planning.remedial import stated
-from rbi_calc.planning.tasks import IN_THE_FIELD, Action, Basis, Cause, Timing
+from rbi_calc.planning.tasks import ID, IN_THE_FIELD, Action, Basis, Cause, Timing
 from rbi_calc.planning.wall_ends import WALL
 from rbi_calc.plant.scopes import SCOPE_NEEDS, scope_table
 from rbi_calc.probability.mechanism import Indices
@@ -91,7 +91,9 @@ def inspection_tasks(
     """Return a row for each visit, with a `KEY` and the columns that `tasks.as_tasks` needs."""
     visits = walked.visits
     at_turnaround = rules.is_turnaround(visits.row, visits.day)
+    reason = _rows(np.where(visits.search < 0, visits.deadline, visits.search))
     deadlines = walked.deadlines.select(
+        pl.col("cause", "because_of").gather(reason).name.prefix("precaution_"),
         pl.col("basis", "cause").gather(_rows(visits.deadline)).name.prefix("called_"),
         deadline_basis=pl.col("basis").gather(_rows(visits.fixed_by)),
     )
@@ -102,6 +104,7 @@ def inspection_tasks(
             "effectiveness": pl.Series(GRADES).gather(visits.grade),
             "enters": visits.enters,
             "by_risk": visits.by_risk,
+            "searches": visits.search >= 0,
             "at_turnaround": at_turnaround,
             "is_early": visits.day < visits.due,
             "waited": visits.due == visits.earliest,
@@ -114,7 +117,7 @@ def inspection_tasks(
     )
     rows = (
         rows.hstack(deadlines)
-        .hstack(items[["basis", *SCOPE_NEEDS]][rows[KEY]])
+        .hstack(items[[ID, "basis", *SCOPE_NEEDS]][rows[KEY]])
         .join(records, on=WALL, how="left", maintain_order="left")
         .with_columns(
             *_reasons(as_of),
@@ -162,11 +165,28 @@ def _reasons(as_of: date) -> list[pl.Expr]:
     return [basis.alias("basis"), cause.alias("cause"), timing.alias("timing")]
 
 
+def _precaution() -> pl.Expr:
+    """Why a task looks for unseen damage; null where it does not."""
+    cause = pl.col("precaution_cause")
+    other = pl.col("precaution_because_of")
+    found_here = (
+        pl.when(cause == own, other == pl.col(ID)).then(pl.lit(text))
+        for own, text in wording.FOUND_HERE.items()
+    )
+    usual = (
+        pl.when(cause == own).then(pl.format(text, other) if "{}" in text else pl.lit(text))
+        for own, text in wording.PRECAUTIONS.items()
+    )
+    return pl.coalesce(*found_here, *usual)
+
+
 def _worded(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     """Add `technique`, `coverage_pct` and the `scope`."""
     mechanism = pl.col("mechanism")
     is_inside = mechanism == "thinning"
     is_outside = mechanism.is_in(["external_corrosion", "cui"])
+    is_scan = is_inside & pl.col("searches")
+    table = pl.when(is_scan).then(pl.lit("thinning_local")).otherwise(scope_table(mechanism))
     texts = wording.scope_texts(plan.all_scopes())
     keys = ["scope_table", "effectiveness", "access"]
     shortfall = (
@@ -177,7 +197,9 @@ def _worded(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame:
         .otherwise(pl.lit(wording.SHORT_FOR_A_PREDICTED_WALL))
     )
     sentences = [
-        pl.when(cause=Cause.LEAK_IN_LOOP).then(pl.lit(wording.LEAK_NEARBY)),
+        pl.when(cause=Cause.LEAK_IN_LOOP)
+        .then(pl.lit(wording.LEAK_NEARBY))
+        .otherwise(_precaution()),
         pl.col("work").fill_null("Examine it."),
         pl.when(is_inside & given("cmls"))
         .then(wording.CMLS + pl.col("cmls") + ".")
@@ -185,12 +207,13 @@ def _worded(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame:
         .then(pl.lit(wording.RECORD_READINGS))
         .when(is_outside)
         .then(pl.lit(wording.RECORD_LOSS)),
+        pl.when(is_scan).then(pl.lit(wording.RECORD_SCAN)),
         pl.when(~pl.col("holds_target")).then(shortfall),
         pl.when("needs_outage").then(pl.lit(wording.OUTAGE)),
         pl.when("provisional").then(pl.lit(wording.PROVISIONAL)),
     ]
     return (
-        rows.with_columns(scope_table=scope_table(mechanism))
+        rows.with_columns(scope_table=table)
         .join(texts, on=keys, how="left", maintain_order="left")
         .with_columns(scope=pl.concat_str(sentences, separator=" ", ignore_nulls=True))
     )

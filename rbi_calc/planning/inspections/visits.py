@@ -12,7 +12,7 @@ from rbi_calc.probability.mechanism import Indices
 
 Flags = NDArray[np.bool_]
 GRADE_A, GRADE_B, GRADE_C = range(3)
-_WHOLE_NUMBERS = ("row", "mechanism", "grade", "deadline", "fixed_by")
+_WHOLE_NUMBERS = ("row", "mechanism", "grade", "deadline", "search", "fixed_by")
 _FLAGS = ("enters", "by_risk")
 
 
@@ -30,6 +30,7 @@ class Visits:
     earliest: Floats  # the first day on which it would count
     by_risk: Flags  # the target is not held without it
     deadline: Indices  # the row of `Agenda` that calls for it; -1 for none
+    search: Indices  # the row of `Agenda` for which it is a search; -1 for none
     fixed_day: Floats  # the first deadline that it meets; infinite for none
     fixed_by: Indices  # its row of `Agenda`
     legal_day: Floats  # the first legal one that it meets

@@ -24,7 +24,7 @@ from rbi_calc.planning.inspections.joining import Packages
 from rbi_calc.planning.inspections.obstacles import Obstacles, obstacles
 from rbi_calc.planning.inspections.overdue import overdue
 from rbi_calc.planning.inspections.rules import Rules
-from rbi_calc.planning.inspections.visits import Flags, Visits, pairs
+from rbi_calc.planning.inspections.visits import GRADE_A, Flags, Visits, pairs
 from rbi_calc.planning.tasks import Cause
 from rbi_calc.probability.mechanism import Indices
 
@@ -59,6 +59,11 @@ class Walked:
     falls_short: Flags  # by visit: it does not hold the target until the next may be made
     deadlines: pl.DataFrame  # the rows that `Visits.deadline` names
     reviews: pl.DataFrame  # `REVIEWS`: where inspection could not hold the target, and why
+
+
+def _search_steps(search: Indices, grade: Indices) -> Floats:
+    """What visits are worth as searches: 2 at grade A, else 1; and 0 where they are none."""
+    return np.where(grade == GRADE_A, 2.0, 1.0) * (search >= 0)
 
 
 class Walk:
@@ -169,6 +174,7 @@ class Walk:
             wants_best,
             (free_from <= due) & has_turns,
             earliest,
+            *agenda.searches_on(rows, due),
         )
 
     def _past_obstacles(self, occasion: Occasion, choice: Choice) -> Choice:
@@ -266,7 +272,10 @@ class Walk:
         work = choice.work
         mechanism, place = np.nonzero(work.chosen)
         until = np.broadcast_to(occasion.due + self._rules.look_ahead_days, work.day.shape).copy()
-        following = self._agenda.following(occasion.rows[place], mechanism, occasion.due[place])
+        steps = _search_steps(occasion.search, occasion.lowest_grade)[mechanism, place]
+        following = self._agenda.following(
+            occasion.rows[place], mechanism, occasion.due[place], steps
+        )
         until[mechanism, place] = np.minimum(until[mechanism, place], following)
         # A stuck component holds nothing, so only what it is stuck on keeps the best grade.
         is_look = choice.by_risk & choice.is_stuck
@@ -297,6 +306,7 @@ class Walk:
             occasion.earliest[chosen],
             by_risk,
             np.where(occasion.by_deadline[chosen], deadlines[chosen], -1),
+            occasion.search[chosen],
             *self._agenda.met_by(row, mechanism, work.day[chosen]),
         )
 
@@ -304,7 +314,9 @@ class Walk:
         """Take these as done, and as having found what was predicted."""
         row = visits.row
         mechanism = visits.mechanism
-        follows_up = self._agenda.meet(row, mechanism, visits.day)
+        follows_up = self._agenda.meet(
+            row, mechanism, visits.day, _search_steps(visits.search, visits.grade)
+        )
         self._set_aside(row[follows_up], mechanism[follows_up], undo=True)
         rows, place = np.unique(row, return_inverse=True)
         done = self._damage.take(rows).inspected(place, mechanism, visits.grade, visits.day)

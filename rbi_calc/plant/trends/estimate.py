@@ -18,7 +18,8 @@ from rbi_calc.plant.trends.series import Series, series_of
 Z_95 = 1.645
 NEEDS = ("loop_id", "thickness_mm", "service_start_date", "service_change_date")
 _BIASED_MM, _LEAST_FOR_A_BIAS = 0.3, 5
-_NOISIEST_MM, _QUICKER_SD = 0.35, 1.3
+_QUIETEST_MM, _NOISIEST_MM = 0.1, 0.35
+_QUICKER_SD = 1.3
 _UNLIKE_SPREAD, _UNLIKE_SHARE = 1.05, 0.1
 
 
@@ -85,6 +86,7 @@ def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
         "trend_thickness_mm": series.wall - loss,
         "trend_sd_mm": sd,
         "noise_mm": gauges.noise[series.loop],
+        "survey_bias_mm": gauges.bias_sd[series.loop],
     }
     is_hot = (rates.hot > 0.5) & (pooled >= 3) & (median > 3 * loops.mean[series.loop])
     unlike = ((loops.spread > _UNLIKE_SPREAD) | (loops.hot_share > _UNLIKE_SHARE))[series.loop]
@@ -133,9 +135,8 @@ def _is_unsteady(series: Series, gauges: Gauges, rates: Rates) -> np.ndarray:
     """The readings lie on no straight line, and no one slip explains that."""
     lines, alone = gauges.lines, (gauges.count < _LEAST_FOR_A_BIAS)[series.survey]
     # Bent lines would pass for noise, or for the biases of small surveys.
-    variance = (
-        np.minimum(gauges.noise, _NOISIEST_MM)[series.loop][series.cml] ** 2 + alone * BIAS_MM**2
-    )
+    noise = np.clip(gauges.noise, _QUIETEST_MM, _NOISIEST_MM)
+    variance = noise[series.loop][series.cml] ** 2 + alone * BIAS_MM**2
     residual = (lines.residual + alone * gauges.bias[series.survey]) * ~series.is_furnished
     freedom = series.by_cml(lines.freedom)
     is_bent = series.by_cml(residual**2 / variance) > freedom + 4 * np.sqrt(2 * freedom) + 4
@@ -161,7 +162,7 @@ def _quickening(series: Series, gauges: Gauges, median: Floats) -> Floats:
     slope, span = _latest_slope(series)
     count = np.maximum(series.by_loop((span > 0).astype(float)), 1)
     extra = series.by_loop(np.clip((slope - median) * span, -1.5, 1.5)) / count
-    sd = np.sqrt(2 * BIAS_MM**2 + 2 * gauges.noise**2 / count)
+    sd = np.sqrt(2 * gauges.bias_sd**2 + 2 * gauges.noise**2 / count)
     return np.where(
         extra > _QUICKER_SD * sd, extra * count / np.maximum(series.by_loop(span), 0.49), 0
     )
@@ -179,7 +180,7 @@ def _level(
         return np.asarray(np.add.reduceat(values, series.stretch_starts)[current])
 
     whole, surveys = total(weight), total((~series.is_furnished).astype(float))
-    sd = np.sqrt(1 / whole + BIAS_MM**2 / surveys)
+    sd = np.sqrt(1 / whole + gauges.bias_sd[series.loop] ** 2 / surveys)
     return total(weight * series.years) / whole, total(weight * loss) / whole, sd
 
 

@@ -10,9 +10,15 @@ from rbi_calc.plant.trends.series import Lines, Series, fit
 NOISE_MM, BIAS_MM = 0.25, 0.2  # where the estimates start
 # A loop's mean rate before any reading: its median, and the scale of its logarithm
 USUAL_RATE, RATE_DOUBT = 0.05, 0.55
+_SLOWER_DOUBT = 0.65  # that scale below the median, since many loops hardly corrode
 USUAL_SPREAD = 0.7  # sd of the log rate within a loop
 _OWN_WALL, _SHARED_WALL = 0.045, 0.02  # sd of the original wall, as a share of the furnished one
-_PRIOR_READINGS = 4  # what the starting values are worth
+_SCALE_DOUBT = 1.8  # sd of the logarithm of a variance, about its starting value
+_LEAST_SCALE = 0.025  # a noise of 0.04 mm
+_BIAS_PER_NOISE = 1.5
+_MOST_BIAS_MM = 0.25  # or a rate that has changed would pass for a bias
+_ROUNDS = 3
+_NEWTON_STEPS = 6
 _OUTLIER = 3.0  # standard deviations
 _MEANS = np.geomspace(0.001, 10, 120)
 
@@ -21,6 +27,7 @@ _MEANS = np.geomspace(0.001, 10, 120)
 class Gauges:
     lines: Lines  # through the readings, less the biases that no slope could explain
     noise: Floats  # for each loop
+    bias_sd: Floats  # likewise
     bias: Floats  # for each survey, as a loss
     bias_variance: Floats  # before any reading
     count: Floats  # of each survey's readings
@@ -39,20 +46,20 @@ class Loops:
 
 
 def gauges_of(series: Series) -> Gauges:
-    loop, is_new = series.loop[series.cml], series.is_furnished
+    """Return the lines through the readings, with the noise and biases that each loop's show."""
+    loop = series.loop[series.cml]
+    is_new = series.is_furnished
     count = series.by_survey(np.ones(len(loop)))
     walls = series.by_loop(series.wall) / series.by_loop(np.ones(len(series.wall)))
-    shared = np.where(
-        series.survey_is_furnished,
-        (_SHARED_WALL * walls[series.survey_loop]) ** 2 + 0.01,
-        BIAS_MM**2,
-    )
+    shared_wall = (_SHARED_WALL * walls[series.survey_loop]) ** 2 + 0.01
     # Each loop has two variances: of a gauge, and of the original wall.
-    kind, survey_kind = 2 * loop + is_new, 2 * series.survey_loop + series.survey_is_furnished
+    kind = 2 * loop + is_new
+    survey_kind = 2 * series.survey_loop + series.survey_is_furnished
     start = np.where(is_new, (_OWN_WALL * series.wall[series.cml]) ** 2 + 0.01, NOISE_MM**2)
-    scale, bias = np.ones(2 * series.loops), np.zeros(len(count))
     typical = series.by_survey(start) / count
-    for _ in range(2):
+    scale = np.ones(2 * series.loops)
+    bias = np.zeros(len(count))
+    for _ in range(_ROUNDS):
         variance = start * scale[kind]
         lines = fit(series, series.loss - bias[series.survey], 1 / variance)
         limit = 2 * _OUTLIER * np.sqrt(variance)
@@ -61,12 +68,14 @@ def gauges_of(series: Series) -> Gauges:
             (lines.residual - common[series.survey]) ** 2 * lines.weight,
             _OUTLIER**2 * lines.freedom,
         )
-        freedom = series.by_survey(lines.freedom) * (1 - 1 / count)
-        seen, worth = (
-            np.bincount(survey_kind, v, len(scale)) for v in (series.by_survey(scatter), freedom)
-        )
-        scale = np.maximum((scale * seen + _PRIOR_READINGS) / (worth + _PRIOR_READINGS), 0.04)
+        freedom = series.by_survey(lines.freedom)
+        seen = np.bincount(survey_kind, series.by_survey(scatter), len(scale))
+        worth = np.bincount(survey_kind, freedom * (1 - 1 / count), len(scale))
+        scale = np.maximum(_learnt_scale(scale * seen, worth), _LEAST_SCALE)
+        noise = NOISE_MM * np.sqrt(scale[::2])
         own = typical * scale[survey_kind] / count
+        bias_sd = _bias_sd(series, noise, bias + common, own, freedom / count)
+        shared = np.where(series.survey_is_furnished, shared_wall, bias_sd[series.survey_loop] ** 2)
         bias = (bias + common) * shared / (shared + own)
     # A survey with few readings keeps most of its bias, which then counts as noise.
     variance = start * scale[kind] + (shared * own / (shared + own))[series.survey]
@@ -75,7 +84,36 @@ def gauges_of(series: Series) -> Gauges:
     misfit = (
         lines.residual**2 * lines.weight / np.maximum(lines.freedom, 1e-6) * (lines.freedom > 1e-3)
     )
-    return Gauges(lines, NOISE_MM * np.sqrt(scale[::2]), bias, shared, count, misfit)
+    return Gauges(lines, noise, bias_sd, bias, shared, count, misfit)
+
+
+def _learnt_scale(squares: Floats, freedom: Floats) -> Floats:
+    """Return a variance as a multiple of its starting value, from squares in that same unit.
+
+    The prior is lognormal. It lets a few quiet readings count, where a starting value that is worth
+    some readings would always be most of the sum.
+    """
+    log_scale = np.log((squares + 1) / (freedom + 1))
+    for _ in range(_NEWTON_STEPS):
+        pull = squares * np.exp(-log_scale) / 2
+        slope = pull - freedom / 2 - log_scale / _SCALE_DOUBT**2
+        log_scale += np.clip(slope / (pull + 1 / _SCALE_DOUBT**2), -1, 1)
+    return np.asarray(np.exp(log_scale))
+
+
+def _bias_sd(series: Series, noise: Floats, offset: Floats, own: Floats, freedom: Floats) -> Floats:
+    """Return the sd of each loop's survey biases, in mm.
+
+    Careful gauging is taken to have small biases, unless the surveys' offsets from the lines say
+    otherwise. `own` is the variance that noise alone gives each offset.
+    """
+    loop = series.survey_loop
+    expected = np.minimum(BIAS_MM, _BIAS_PER_NOISE * noise) ** 2
+    total = expected[loop] + own
+    telling = (expected[loop] / total) ** 2 * ~series.survey_is_furnished
+    squares = np.bincount(loop, telling * offset**2 / total, series.loops)
+    worth = np.bincount(loop, telling * freedom, series.loops)
+    return np.minimum(np.sqrt(expected * _learnt_scale(squares, worth)), _MOST_BIAS_MM)
 
 
 def _distrusts_furnished(series: Series, variance: Floats) -> np.ndarray:
@@ -124,7 +162,8 @@ def loops_of(series: Series, gauges: Gauges) -> Loops:
     sampling = of_gauges[:, None] + of_rates[:, None] * usual * _MEANS**2
     doubt = shared[:, None] + sampling
     # A heavy tail, so that a loop that is truly fast is believed.
-    log_prior = -2 * np.log1p((np.log(_MEANS / USUAL_RATE) / RATE_DOUBT) ** 2 / 3)
+    scale = np.where(_MEANS < USUAL_RATE, _SLOWER_DOUBT, RATE_DOUBT)
+    log_prior = -2 * np.log1p((np.log(_MEANS / USUAL_RATE) / scale) ** 2 / 3)
     log_weight = log_prior - 0.5 * ((mean[:, None] - _MEANS) ** 2 / doubt + np.log(doubt))
     chance = np.exp(log_weight - log_weight.max(axis=1, keepdims=True))
     chance /= chance.sum(axis=1, keepdims=True)

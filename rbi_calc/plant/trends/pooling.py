@@ -14,6 +14,7 @@ _COLUMNS = {
     **dict.fromkeys(("rate_p05_mm_y", "rate_p50_mm_y", "rate_p95_mm_y", "noise_mm"), pl.Float64),
     **dict.fromkeys(("trend_years", "trend_thickness_mm", "trend_sd_mm"), pl.Float64),
     **dict.fromkeys(("hot_spot", "suspect_reading", "last_in_doubt", "trend_in_doubt"), pl.Boolean),
+    "survey_bias_mm": pl.Float64,
     "pooled_cmls": pl.Int64,
 }
 

@@ -1,0 +1,55 @@
+"""The rules together: what a batch hands over, and the deadlines of the whole plant."""
+
+import polars as pl
+
+from rbi_calc.expressions import KEY
+from rbi_calc.planning import handover
+from rbi_calc.planning.deadlines import DEADLINES
+from rbi_calc.planning.facts import Facts
+from rbi_calc.planning.tasks import ID
+from rbi_calc.planning.unseen import cui, local_attack, risen_rate, searches
+from rbi_calc.planning.unseen.spots import with_spots
+
+
+def evidence_of(facts: Facts) -> dict[str, pl.DataFrame]:
+    """Return the tables of one batch that `unseen_deadlines` needs."""
+    owners = searches.owners(facts)
+    cmls = with_spots(facts.plant)
+    tables = {
+        handover.SEARCHES: searches.on_record(facts),
+        handover.LOCAL_ATTACK: local_attack.evidence(facts, owners, cmls),
+        handover.RISEN_RATE: risen_rate.evidence(facts, cmls),
+    }
+    if "cui" in facts.wall_rates:
+        tables[handover.CUI] = cui.evidence(facts, owners)
+    return tables
+
+
+def unseen_deadlines(scan: handover.Scan) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return `deadlines.DEADLINES` with `ID` in place of `KEY`, and the findings.
+
+    There are none where the batches handed over no evidence.
+    """
+
+    def evidence(table: str) -> pl.DataFrame:
+        return scan(table).collect().with_row_index(KEY)
+
+    def on_record(mechanism: str) -> pl.DataFrame:
+        return scan(handover.SEARCHES).filter(mechanism=mechanism).collect()
+
+    def named(due: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+        return due.select(rows[ID].gather(due[KEY]), pl.exclude(KEY))
+
+    parts = [DEADLINES.to_frame().cast({KEY: pl.String}).rename({KEY: ID})]
+    found: list[pl.DataFrame] = []
+    if scan(handover.SEARCHES).collect_schema():
+        lives = evidence(handover.RISEN_RATE)
+        risen = risen_rate.risen_loops(lives)
+        walls = evidence(handover.LOCAL_ATTACK)
+        scans, found = local_attack.deadlines(walls, on_record("thinning"), risen)
+        parts.append(named(scans, walls))
+        parts.append(named(risen_rate.deadlines(lives, risen), lives))
+    if scan(handover.CUI).collect_schema():
+        insulated = evidence(handover.CUI)
+        parts.append(named(cui.deadlines(insulated, on_record("cui")), insulated))
+    return pl.concat(parts), found
