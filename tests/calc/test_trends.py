@@ -86,3 +86,17 @@ def test_a_narrow_interval_raises_a_blank_confidence():
     result = one(readings=walls, rate_confidence=None, options={"rate_estimator": "statistical"})
     row = steps(result, "thinning")
     assert (row["confidence"], row["rate_mm_y"]) == ("high", pytest.approx(0.3, rel=0.03))
+
+
+def test_careful_gauging_is_soon_believed():
+    """Six CMLs with three readings each, where the noise is 0.05 mm and starts from 0.25."""
+    world = World(loops=100, cmls=6, noise_mm=(0.05, 0.05), bias_mm=0.03)
+    cmls = assessed(world, seed=3)[0].cmls.filter(measurements=3)
+    assert cmls["noise_mm"].median() < 0.09
+    assert cmls["survey_bias_mm"].median() < 0.12
+
+
+def test_a_biased_survey_is_learnt_though_the_gauge_is_good():
+    world = World(loops=60, noise_mm=(0.05, 0.05), bias_mm=0.2)
+    cmls = assessed(world, seed=3)[0].cmls.filter(pl.col("measurements") >= 4)
+    assert cmls["survey_bias_mm"].median() > 0.12

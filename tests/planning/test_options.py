@@ -66,6 +66,7 @@ class Case:
 
 WITH_PEOPLE = {"components": [CRACKS | PEOPLE]}
 WITH_BUNDLE = {"components": [PIPE | {"corrosion_rate_mm_y": 0.0}], "bundles": [BUNDLE]}
+DECLARED_LOCAL = {"components": [PIPE | {"thinning_type": "local", "service_start_date": ago(8)}]}
 DRUM = {"components": VESSEL[:1]}
 CASES = {
     "years": Case(3, lambda result: result.forecast["date"].max(), date(2029, 12, 1)),
@@ -76,6 +77,7 @@ CASES = {
     "safety_risk_target": Case(1e-4, target_in_injuries, pytest.approx(1e-4), WITH_PEOPLE),
     "life_fraction": Case(0.2, first("due_date"), AS_OF + timedelta(730), WALL),
     "thickness_margin_mm": Case(0.7, first("due_date"), AS_OF + timedelta(1096), WALL),
+    "unseen_damage": Case(False, has(basis="unseen_damage"), False, DECLARED_LOCAL),
     "max_interval": Case(4, first("due_date"), AS_OF + timedelta(1461), WALL),
     "min_df": Case({"cracking": 1000}, first("action"), "reduce_consequence"),
     "cof_area_target": Case(20, has(action="reduce_consequence", basis="area_risk"), True),
