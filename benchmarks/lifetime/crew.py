@@ -12,6 +12,7 @@ from benchmarks.lifetime.truth import Part, cui_depth_mm, new_metal
 _SEARCH_EFFORT = {"A": 4.0, "B": 2.0, "C": 1.5}  # a scan includes the reading of the CMLs
 _PLAIN_EFFORT = 1.0  # of reading the CMLs, or of looking at bare steel
 _LEAST_SEEN_MM = 0.5  # no scan or look finds a shallower place
+_SLIP_MM = 1.5
 _SPOT_CML = "spot"
 
 
@@ -92,7 +93,8 @@ class Position:
         draw = Random(f"{self.part.seed}/{job.work == 'cui'}/{math.floor(2 * job.time)}")
         is_search = job.work in ("scan", "cui")
         chance = self._kind.chance_to_find["ABC".index(job.grade)] if is_search else 0
-        finds = draw.random() < chance
+        is_awkward = Random(f"{self.part.seed}/access").random() < self._kind.awkward_share
+        finds = draw.random() < (chance / 2 if is_awkward else chance)
         effort = _SEARCH_EFFORT[job.grade] if is_search else _PLAIN_EFFORT
         self.tally.effort[f"{job.work}: {job.why}"] += effort
         if not self._kind.records_technique:
@@ -126,6 +128,8 @@ class Position:
         thinnest_mm = self.part.furnished_mm
         for name, place in places.items():
             error_mm = draw.gauss(bias_mm, self._kind.gauge_error_mm)
+            if draw.random() < self._kind.slip_share:
+                error_mm += draw.choice([-_SLIP_MM, _SLIP_MM])
             if name in named:
                 read_mm = round(max(self.part.wall_mm(place, job.time) + error_mm, 0.1), 2)
                 readings.setdefault(name, []).append((job.time, read_mm))

@@ -53,6 +53,8 @@ class Kind:
     survey_bias_mm: float = 0.0
     wall_scatter: float = 0.02  # of a new wall, as a share of the furnished one
     chance_to_find: tuple[float, float, float] = (0.9, 0.7, 0.4)  # at grades A, B and C
+    awkward_share: float = 0.0  # of the parts: every search of one has half that chance
+    slip_share: float = 0.0  # of the readings, which are 1.5 mm out
     past_surveys_apart: Range = (4, 6)
     has_past_looks: bool = False  # the past surveys came with scans and CUI inspections
     records_technique: bool = True
@@ -140,6 +142,8 @@ HELD_OUT = {
         survey_bias_mm=0.12,
         wall_scatter=0.04,
         chance_to_find=(0.85, 0.65, 0.45),
+        awkward_share=0.2,
+        slip_share=0.01,
         past_surveys_apart=(3, 8),
     ),
 }

@@ -29,6 +29,7 @@ from rbi_calc.planning.dnv_tasks import dnv_tasks
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.plant_stages import JUDGED_DECISIONS
 from rbi_calc.planning.tasks import ID, as_tasks
+from rbi_calc.planning.unseen.signs import signs_of
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.lives import life_warnings, lives
 from rbi_calc.plant.repairs.applying import without_echoes
@@ -50,6 +51,8 @@ def assess_batch(
     history = findings.gather(early)
     sound = components.filter(~pl.col(REJECTED))[KEY]
     results, later = _run_methods(everything, sound, outlook=outlook)
+    if outlook and options.plan.unseen_damage:
+        results[handover.SIGNS] = signs_of(inputs, as_of)
     found = without_echoes(pl.concat([history, *later]), everything.repairs)
     found = _located(found.filter(~components[RETIRED].gather(found[KEY])), components)
     ids = components["component_id"]

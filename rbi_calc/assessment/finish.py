@@ -6,17 +6,19 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.assessment import decisions
+from rbi_calc.assessment import decisions, shared_causes
 from rbi_calc.assessment.special import Special, assess_special
 from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX
 from rbi_calc.dnv_g101.screening import screen
 from rbi_calc.expressions import KEY, surely
 from rbi_calc.inputs.linking import ENTRY, HAS_A_RESULT, records_in
+from rbi_calc.inputs.services import fluid_of
 from rbi_calc.options.study import Options
 from rbi_calc.planning import handover
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.plant_stages import JUDGED_DECISIONS, OtherWork, Planned, plan_plant
 from rbi_calc.planning.tasks import ID
+from rbi_calc.plant.fluids.streams import resolve_streams
 from rbi_calc.plant.repairs.admission import admitted
 from rbi_calc.plant.trends.lives import rereads
 from rbi_calc.risk.roll_ups import roll_up, with_other_equipment
@@ -59,6 +61,10 @@ def finish_plant(
         tables["rereads"] = rereads(cmls).lazy()
         if cmls.select(pl.col("long_term_rate_mm_y").count()).collect().item():
             found.append(findings.single("info", "steady_rate_assumed", _STEADY, table="readings"))
+    streams, about_streams = _streams(inputs.plant)
+    if streams.height:
+        tables["streams"] = streams.drop("stream_toxics").lazy()
+        found.append(about_streams)
     pof = tables["pof"].collect()
     tables["pof"] = pof.lazy()
     tables["rollups"] = with_other_equipment(roll_up(pof), special.tables).lazy()
@@ -85,7 +91,38 @@ def finish_plant(
             "findings": pl.concat([kept, unmatched.drop(KEY).lazy()], how="vertical_relaxed"),
             "pof": _without_accepted(pof, batches["findings"], taken, as_of, options).lazy(),
         }
-    return tables
+    return tables | _with_shared_causes(tables)
+
+
+def _streams(plant: Tables) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """`resolve_streams` for every stream that has rows, or that a component or a sample names."""
+    given = plant["streams"].collect() if "streams" in plant else None
+    named = [
+        rows.select(pl.col("stream_id").drop_nulls().unique()).collect().to_series()
+        for rows in plant.values()
+        if "stream_id" in rows.collect_schema()
+    ]
+    register = plant["components"]
+    if "service" in register.collect_schema():
+        names = register.select(pl.col("service").drop_nulls().unique()).collect().to_series()
+        named.append(names.filter([fluid_of(name) is None for name in names]))
+    return resolve_streams(given, (name for names in named for name in names))
+
+
+def _with_shared_causes(tables: Tables) -> Tables:
+    """The findings after `shared_causes.summed_up`, and each component's count of `warnings`."""
+    causes = shared_causes.shared_causes(tables["findings"])
+    if causes.is_empty():
+        return {}
+    # Those raised as the tables were read were never in the count.
+    counted = shared_causes.is_summed_up(causes) & (pl.col("code") != "unreadable_value")
+    fewer = tables["findings"].filter(counted).group_by(ID).len("fewer")
+    pof = tables["pof"].join(fewer, on=ID, how="left", maintain_order="left")
+    left = (pl.col("warnings").cast(pl.Int64) - pl.col("fewer").fill_null(0)).clip(0)
+    return {
+        "findings": shared_causes.summed_up(tables["findings"], causes),
+        "pof": pof.with_columns(left.cast(pl.UInt32)).drop("fewer"),
+    }
 
 
 def _items(pof: pl.DataFrame, special: Special) -> pl.DataFrame:

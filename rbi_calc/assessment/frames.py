@@ -43,6 +43,7 @@ class Assessment:
     rollups: pl.DataFrame = field(default_factory=pl.DataFrame)
     decisions: pl.DataFrame = field(default_factory=pl.DataFrame)
     temporary_repairs: pl.DataFrame = field(default_factory=pl.DataFrame)
+    streams: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def assess(
@@ -62,6 +63,7 @@ def assess(
     bundle_inspections: pl.DataFrame | None = None,
     repairs: pl.DataFrame | None = None,
     decisions: pl.DataFrame | None = None,
+    streams: pl.DataFrame | None = None,
 ) -> Assessment:
     """Assess components on a date. The frames use the data dictionary's names and SI units.
 
@@ -73,7 +75,7 @@ def assess(
     frames = (
         *(components, process, inspections, readings),
         *(relief_devices, relief_tests, relief_demands, bundles, bundle_lives, bundle_inspections),
-        *(repairs, decisions),
+        *(repairs, decisions, streams),
     )
     typed = {name: checked(TABLES[name], frame) for name, frame in zip(TABLES, frames, strict=True)}
     linked = link(Inputs.of({name: frame for name, (frame, _) in typed.items()}), as_of)

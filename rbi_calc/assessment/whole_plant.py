@@ -11,6 +11,7 @@ from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.linking import REJECTED, RETIRED
 from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
 from rbi_calc.options.study import Options
+from rbi_calc.plant.fluids.choice import with_fluids
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.process.shutdowns import operation_of
 
@@ -28,7 +29,8 @@ def _others_in_group(inputs: Inputs, as_of: date, options: Options) -> pl.DataFr
         names = (KEY, "loop_id", "velocity_m_s", *others, *contents.NEEDS)
         return rows[[name for name in names if name in rows]]
 
-    own = (REJECTED, RETIRED, "service_change_date")
+    own = (REJECTED, RETIRED, "service_change_date", "service")
     register = needed(complete(COMPONENTS, needed(inputs.components, *own)), *own)
     process = needed(inputs.process, "date", SOURCE, ROW)
-    return contents.others_in_group(operation_of(register, process, as_of, options).components)
+    components = operation_of(register, process, as_of, options).components
+    return contents.others_in_group(with_fluids(components, inputs.streams))

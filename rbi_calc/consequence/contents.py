@@ -9,7 +9,7 @@ from rbi_calc.inputs import consequence_columns as declared
 from rbi_calc.inputs.defaults import or_default
 from rbi_calc.inputs.linking import REJECTED, RETIRED
 from rbi_calc.inputs.tables import COMPONENTS
-from rbi_calc.inputs.vocabulary import TANK_BOTTOMS, TANK_COURSES
+from rbi_calc.inputs.vocabulary import PIPES, TANK_BOTTOMS, TANK_COURSES
 from rbi_calc.lookup.tables import mapping, table
 
 GAS_CONSTANT = 8314.46  # J/kmol K
@@ -25,6 +25,11 @@ NEEDS = (
 )
 _OWN_OR_TABLES = ("liquid_density_kg_m3", "molar_mass_kg_kmol", "autoignition_temperature_c")
 _LONG_SHAPES = ("CYL", "ELB", "NOZ", "CON")
+# What stands in where nothing gives a mass. The rest of the plant feeds a leak for three minutes
+# besides (4.4), so the result seldom depends much on these.
+ASSUMED_PIPE_M = 100
+ASSUMED_DIAMETERS = 4
+ASSUMED_MASS_KG = 10_000
 
 
 def of_fluid(name: str) -> pl.Expr:
@@ -32,12 +37,12 @@ def of_fluid(name: str) -> pl.Expr:
     return pl.lit(table("part3/fluids")[name]).gather(pl.col(FLUID).to_physical())
 
 
-def _volume() -> pl.Expr:
+def _volume(length_m: pl.Expr) -> pl.Expr:
     bore, shape = pl.col("bore_mm") * 1e-3, or_default("geometry")
     cube = math.pi * bore * bore * bore
     return (
         pl.when(shape.is_in(_LONG_SHAPES))
-        .then(math.pi / 4 * bore * bore * pl.col("length_m").replace(0, None))
+        .then(math.pi / 4 * bore * bore * length_m)
         .when(shape == "ELL")
         .then(cube / (12 * or_default("head_axis_ratio")))
         .otherwise(
@@ -47,7 +52,10 @@ def _volume() -> pl.Expr:
 
 
 def with_contents(components: pl.DataFrame) -> pl.DataFrame:
-    """Add the properties that every step shares, and `own_mass_kg`, null where it is not known."""
+    """Add the properties that every step shares, and `own_mass_kg`, null where it is not known.
+
+    `mass_by_assumed_length_kg` and `assumed_mass_kg` are what then stands in.
+    """
     fluid, is_gas = pl.col(FLUID), pl.col("is_stored_gas")
     steam = pl.lit("steam", COMPONENTS.columns[FLUID].dtype)
     is_tank = pl.col("component_type").is_in(TANK_BOTTOMS + TANK_COURSES)
@@ -62,6 +70,12 @@ def with_contents(components: pl.DataFrame) -> pl.DataFrame:
     absolute_pa = (pl.col("pressure_mpa") + ATMOSPHERE_MPA) * 1e6
     vapour = absolute_pa * pl.col("molar_mass_kg_kmol") / (GAS_CONSTANT * pl.col("temperature_k"))
     density = liquid * pl.col("liquid_density_kg_m3") + (1 - liquid) * vapour
+    length_m = pl.col("length_m").replace(0, None)
+    assumed_length_m = (
+        pl.when(pl.col("component_type").is_in(PIPES))
+        .then(ASSUMED_PIPE_M)
+        .otherwise(ASSUMED_DIAMETERS * 1e-3 * pl.col("bore_mm"))
+    )
     return (
         components.with_columns(
             is_tank=is_tank,
@@ -83,13 +97,19 @@ def with_contents(components: pl.DataFrame) -> pl.DataFrame:
         )
         .with_columns(
             *(pl.coalesce(name, of_fluid(name)).cast(pl.Float64) for name in _OWN_OR_TABLES),
-            own_volume_m3=pl.coalesce(pl.col("volume_m3").replace(0, None), _volume()),
+            own_volume_m3=pl.coalesce(pl.col("volume_m3").replace(0, None), _volume(length_m)),
             release_phase=either(
                 ~is_gas & (of_fluid("ambient_phase") == "liquid"), "liquid", "gas"
             ),
         )
         .with_columns(
-            own_mass_kg=settled(pl.coalesce("component_mass_kg", pl.col("own_volume_m3") * density))
+            own_mass_kg=settled(
+                pl.coalesce("component_mass_kg", pl.col("own_volume_m3") * density)
+            ),
+            mass_by_assumed_length_kg=settled(_volume(assumed_length_m) * density),
+        )
+        .with_columns(
+            assumed_mass_kg=pl.col("mass_by_assumed_length_kg").fill_null(ASSUMED_MASS_KG)
         )
     )
 

@@ -34,6 +34,7 @@ NEEDS = (
     *("material", "liquid_height_m", "viscosity_cp", "hf_present", "hf_pct"),
     *("h2s_mol_pct", "h2s_partial_pressure_kpa", "h2s_ppm"),
     *("release_barrier", "tank_bottom_type", "tank_pad", "cof_area_m2", "cof_financial"),
+    *("stream_toxics", "fluid_by_stream"),
     OTHERS_IN_GROUP,
 )
 _AREAS = ("damage_area_m2", "flammable_injury_area_m2", "toxic_area_m2", "nonflammable_area_m2")
@@ -63,7 +64,7 @@ def _prepared(components: pl.DataFrame, options: Options) -> pl.DataFrame:
         .with_columns(pl.col(n).fill_null(v) for n, v in options.consequence.for_blanks().items())
     )
     own = pl.col("own_mass_kg")
-    held = pl.coalesce(own, "inventory_mass_kg")
+    held = pl.coalesce(own, "inventory_mass_kg", "assumed_mass_kg")
     inventory = pl.coalesce("inventory_mass_kg", own + pl.col(OTHERS_IN_GROUP), math.inf)
     return (
         contents.with_contents(rows)
@@ -76,7 +77,7 @@ def _prepared(components: pl.DataFrame, options: Options) -> pl.DataFrame:
             heat_capacity_ratio=settled(heat_capacity_ratio()),
             autoignition_share=flammable.autoignition_share(),
         )
-        .with_columns(*exposure.toxics(), mitigation_share=flammable.mitigation())
+        .with_columns(*exposure.toxics(rows), mitigation_share=flammable.mitigation())
     )
 
 
@@ -187,6 +188,7 @@ def consequences(
             releases.append(listed.filter(is_real))
     injury = pl.max_horizontal(_AREAS[1:])
     rows = rows.hstack(pl.DataFrame(weighed, nan_to_null=True)).with_columns(
+        pl.when(~exposure.has_only_unmodelled_toxics(rows)).then("toxic_area_m2"),
         injury_area_m2=injury,
         cof_area_m2=pl.max_horizontal(injury, "damage_area_m2"),
         is_doubtful=pl.col("is_doubtful") > 0,
@@ -196,7 +198,7 @@ def consequences(
     found = []
     if detail:
         flags = [
-            (flag & computable).alias(flag.meta.output_name()) for flag in remarks.on_results()
+            (flag & computable).alias(flag.meta.output_name()) for flag in remarks.on_results(rows)
         ]
         flagged = rows.with_columns(*remarks.missing(), *flags)
         found = findings.collect(flagged, mechanism=remarks.MECHANISM)
@@ -217,7 +219,8 @@ def _table(rows: pl.DataFrame) -> pl.DataFrame:
         cof_area_source=source_of("given_area_m2", "cof_area_m2"),
         cof_financial_source=source_of("given_financial", "cof_financial"),
         stored_phase=either(pl.col("is_stored_gas"), "gas", "liquid"),
-        toxic_fluid=exposure.worst_toxic(),
+        toxic_fluid=exposure.of_the_worst_toxic(rows),
+        toxic_pct=settled(exposure.of_the_worst_toxic(rows, "_pct")),
         pressure_mpa=pl.when(pressurised).then("pressure_mpa"),
         heat_capacity_ratio=pl.when("is_stored_gas").then("heat_capacity_ratio"),
         component_mass_kg=pl.when(pressurised).then("held_kg"),

@@ -2,9 +2,16 @@
 
 import polars as pl
 
-from rbi_calc.consequence.contents import FLUID, LEAST_PRESSURE_MPA, of_fluid
+from rbi_calc.consequence.contents import (
+    ASSUMED_DIAMETERS,
+    ASSUMED_MASS_KG,
+    ASSUMED_PIPE_M,
+    FLUID,
+    LEAST_PRESSURE_MPA,
+    of_fluid,
+)
 from rbi_calc.consequence.costs import PRICES
-from rbi_calc.consequence.exposure import TOXICS
+from rbi_calc.consequence.exposure import toxic_slots
 from rbi_calc.expressions import blank, given, positive, possibly, yes
 from rbi_calc.findings import assumed, guess, warning
 from rbi_calc.inputs.defaults import or_default
@@ -14,12 +21,9 @@ from rbi_calc.plant.environment import HAS_HF
 MECHANISM = "consequence"  # marks its findings
 _TANK = pl.col("is_tank")
 _WANTED = blank("given_area_m2") | blank("given_financial")
-_NO_MASS = ~_TANK & blank("held_kg") & given("pressure_mpa")
-_MASS_CURE = "Give length_m and the diameter, or volume_m3, component_mass_kg or inventory_mass_kg."
 # Each column without which nothing is computed: when it is missed, and the cure
 _NEEDED = {
     "operating_pressure_mpa": (~_TANK & blank("pressure_mpa"), "Give it, or design_pressure_mpa."),
-    "component_mass_kg": (_NO_MASS, _MASS_CURE),
     "inside_diameter_mm": (_TANK & blank("bore_mm"), "Give the tank's diameter."),
     "liquid_height_m": (_TANK & blank("liquid_height_m"), "For a bottom, give the fill height."),
 }
@@ -51,20 +55,23 @@ def _unpriced(price: str) -> pl.Expr:
     return _not_computed(price, blank(price) & may_cost & wanted, "cof_financial", cure)
 
 
-def _lacks(toxic: str) -> pl.Expr:
-    return pl.all_horizontal(pl.col(name).ne_missing(toxic) for name in TOXICS)
+def _lacks(rows: pl.DataFrame, toxic: str) -> pl.Expr:
+    return pl.all_horizontal(pl.col(name).ne_missing(toxic) for name in toxic_slots(rows))
 
 
-def on_results() -> list[pl.Expr]:
+def on_results(rows: pl.DataFrame) -> list[pl.Expr]:
     """For the components that were computed."""
     vessel, bottom = ~_TANK, pl.col("is_bottom")
     spills = _TANK & (pl.col(FLUID) != "water") & blank("given_financial")
     by_volume = vessel & blank("component_mass_kg") & given("own_mass_kg")
+    no_mass = vessel & blank("own_mass_kg")
+    nothing_known = no_mass & blank("inventory_mass_kg")
     unlimited = vessel & pl.col("inventory_kg").is_infinite()
     leaves = spills & (or_default("spill_leaves_dike_pct") > 0)
     stated = pl.coalesce("operating_pressure_mpa", "design_pressure_mpa")
     figures = ("h2s_mol_pct", "h2s_partial_pressure_kpa", "h2s_ppm")
     is_sour = pl.any_horizontal(yes("h2s_present"), *map(positive, figures))
+    is_another_toxic = pl.col("named_toxic") != pl.col(FLUID).cast(pl.String)
     guesses = [
         assumed(
             "stored_phase",
@@ -79,7 +86,17 @@ def on_results() -> list[pl.Expr]:
             "operating_pressure_mpa",
         ),
         assumed("inside_diameter_mm", "that it limits no hole", vessel & blank("bore_mm")),
-        assumed("component_mass_kg", "the whole inventory", vessel & blank("own_mass_kg")),
+        assumed("component_mass_kg", "the whole inventory", no_mass & given("inventory_mass_kg")),
+        assumed(
+            "length_m",
+            f"{ASSUMED_PIPE_M} m for a pipe, and {ASSUMED_DIAMETERS} diameters for any other part",
+            nothing_known & given("mass_by_assumed_length_kg"),
+        ),
+        assumed(
+            "component_mass_kg",
+            f"{ASSUMED_MASS_KG:,} kg",
+            nothing_known & blank("mass_by_assumed_length_kg"),
+        ),
         assumed("liquid_volume_pct", "the usual share for its type", by_volume),
         _default("head_axis_ratio", by_volume & blank("volume_m3") & (pl.col("geometry") == "ELL")),
         assumed("inventory_mass_kg", "no limit", unlimited & blank("inventory_group")),
@@ -90,7 +107,7 @@ def on_results() -> list[pl.Expr]:
         ),
         _default("detection_class", vessel),
         _default("isolation_class", vessel),
-        _default("toxic_pct", ~bottom & (pl.col("named_toxic") != pl.col(FLUID).cast(pl.String))),
+        _default("toxic_pct", ~bottom & is_another_toxic & blank("named_in_stream_pct")),
         _default("environmental_sensitivity", spills),
         _default("spill_leaves_dike_pct", spills),
         _default("spill_onsite_pct", leaves),
@@ -119,7 +136,7 @@ def on_results() -> list[pl.Expr]:
         ),
         warning(
             "toxic_not_modelled",
-            ~bottom & ((is_sour & _lacks("h2s")) | (HAS_HF & _lacks("hf"))),
+            ~bottom & ((is_sour & _lacks(rows, "h2s")) | (HAS_HF & _lacks(rows, "hf"))),
             "The stream holds H2S or HF, but has no toxic area for it, so its consequence may be "
             "far too small. Give toxic_fluid and toxic_pct.",
             "toxic_fluid",

@@ -14,6 +14,7 @@ FLUID = (
         presence=True,
         forgiving=True,
     ),
+    text("stream_id", "Its stream in `streams`, or a pure chemical; gives a blank fluid"),
     choice(
         "stored_phase",
         "Phase inside the component",
@@ -41,11 +42,18 @@ RELEASE = (
         "component_mass_kg",
         "Fluid in the component",
         "kg",
-        if_blank="from its volume, else the inventory",
+        if_blank="from its volume, else the inventory, else 10,000",
         favourable=(0.0,),
     ),
     number("volume_m3", "Its volume", "m3", if_blank="from its shape and size", forgiving=True),
-    number("length_m", "Length of a pipe, shell, nozzle or cone", "m", forgiving=True),
+    number(
+        "length_m",
+        "Length of a pipe, shell, nozzle or cone",
+        "m",
+        if_blank="with no mass or inventory: 100 m of pipe, else 4 diameters",
+        favourable=(1.0,),
+        forgiving=True,
+    ),
     number(
         "liquid_volume_pct",
         "Share of the volume that is liquid",

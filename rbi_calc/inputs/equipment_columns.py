@@ -23,6 +23,7 @@ IDENTITY = (
     text("unit", "Process unit"),
     text("loop_id", "Corrosion loop, which links it to rows of `process`"),
     text("description", "Free text"),
+    text("service", "Such as Sour water; suggests a fluid, and names an entry of `[services]`"),
     choice("component_type", "Type in Part 2, Table 3.1", words.COMPONENT_TYPES, required=True),
     choice(
         "geometry",

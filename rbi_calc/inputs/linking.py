@@ -72,7 +72,13 @@ def link(inputs: Inputs, as_of: date) -> Linked:
     special, about_special = _link_special(inputs.special, as_of)
     records, about_records = _link_records(inputs.records, components, special, as_of)
     linked = Inputs(
-        components, keyed["process"], keyed["inspections"], keyed["readings"], special, records
+        components,
+        keyed["process"],
+        keyed["inspections"],
+        keyed["readings"],
+        special,
+        records,
+        streams=inputs.streams,
     )
     return Linked(linked, findings.gather(found + about_special + about_records))
 
@@ -184,7 +190,8 @@ def subset_of(tables: dict[str, pl.LazyFrame], keys: pl.Series) -> Inputs:
 
 
 def _chosen(tables: dict[str, pl.LazyFrame], mine: pl.Expr, new_key: pl.Expr) -> Inputs:
-    frames = {name: rows.filter(mine).collect() for name, rows in tables.items()}
+    keyed = {name: rows for name, rows in tables.items() if name != "streams"}
+    frames = {name: rows.filter(mine).collect() for name, rows in keyed.items()}
     frames["components"] = frames["components"].with_columns(pl.col(KEY).alias(PLACE))
     if RETIRED not in frames["components"]:  # as in the stored inputs of release 0.2
         frames["components"] = frames["components"].with_columns(pl.lit(False).alias(RETIRED))
@@ -204,6 +211,7 @@ def _chosen(tables: dict[str, pl.LazyFrame], mine: pl.Expr, new_key: pl.Expr) ->
         readings,
         records={name: frames[name] for name in RECORD_TABLES if name in frames},
         neighbours=_neighbours(tables, loops, ~mine),
+        streams=tables["streams"].collect() if "streams" in tables else None,
     )
 
 

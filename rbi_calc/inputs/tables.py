@@ -13,6 +13,7 @@ from rbi_calc.inputs.column import Column, Table, choice, day, number, present, 
 from rbi_calc.inputs.record_tables import RECORD_TABLES
 from rbi_calc.inputs.shared_columns import LEGAL, SERVICE_STATUS
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
+from rbi_calc.inputs.stream_table import STREAMS
 
 _FLUID = {
     "Conditions": fluid.CONDITIONS,
@@ -138,7 +139,7 @@ READINGS = Table(
 )
 
 PLANT_TABLES = {table.name: table for table in (COMPONENTS, PROCESS, INSPECTIONS, READINGS)}
-TABLES = PLANT_TABLES | SPECIAL_TABLES | RECORD_TABLES
+TABLES = PLANT_TABLES | SPECIAL_TABLES | RECORD_TABLES | {STREAMS.name: STREAMS}
 
 
 @dataclass(frozen=True)
@@ -152,20 +153,34 @@ class Inputs:
     special: dict[str, pl.DataFrame] = field(default_factory=dict)  # those that were given
     records: dict[str, pl.DataFrame] = field(default_factory=dict)  # likewise
     neighbours: "Inputs | None" = None  # of a batch: the other components of its loops
+    streams: pl.DataFrame | None = None  # whole, in every batch
 
     @staticmethod
     def of(tables: dict[str, pl.DataFrame]) -> "Inputs":
         components, process, inspections, readings = (tables[name] for name in PLANT_TABLES)
         special = {n: rows for n, rows in tables.items() if n in SPECIAL_TABLES and rows.height}
         records = {n: rows for n, rows in tables.items() if n in RECORD_TABLES and rows.height}
-        return Inputs(components, process, inspections, readings, special, records)
+        streams = tables.get(STREAMS.name, pl.DataFrame())
+        return Inputs(
+            components,
+            process,
+            inspections,
+            readings,
+            special,
+            records,
+            streams=streams if streams.height else None,
+        )
 
     def everything(self) -> dict[str, pl.DataFrame]:
-        return self.frames() | self.special | self.records
+        return self.frames() | self.special | self.records | self._streams()
 
     def keyed(self) -> dict[str, pl.LazyFrame]:
         """Return the linked tables from which a batch is cut."""
-        return {name: rows.lazy() for name, rows in (self.frames() | self.records).items()}
+        tables = self.frames() | self.records | self._streams()
+        return {name: rows.lazy() for name, rows in tables.items()}
+
+    def _streams(self) -> dict[str, pl.DataFrame]:
+        return {} if self.streams is None else {STREAMS.name: self.streams}
 
     def frames(self) -> dict[str, pl.DataFrame]:
         return {name: getattr(self, name) for name in PLANT_TABLES}

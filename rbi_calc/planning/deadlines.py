@@ -42,12 +42,14 @@ DEADLINES = pl.Schema(
         "step_days": pl.Float64(),
         "last_step": pl.Float64(),
         "because_of": pl.String(),  # the component that gave cause for it
+        "known_from": pl.Float64(),  # it was not overdue before that cause was on record
     }
 )
 _IF_ABSENT = {
     **dict.fromkeys(("day", "every_days", "life_ends", "lapses"), NEVER),
     **dict.fromkeys(("joins_within_days", "step_days", "last_step"), NEVER),
     "met_from": -NEVER,
+    "known_from": -NEVER,
     "life_share": float("nan"),
     "wants_best": False,
     "searches": False,

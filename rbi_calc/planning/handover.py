@@ -26,6 +26,7 @@ LOCAL_ATTACK = "planning_local_attack"
 RISEN_RATE = "planning_risen_rate"
 CUI = "planning_cui"
 SEARCHES = "planning_searches"
+SIGNS = "planning_signs"
 _CURVE = "planning_curve_{}"
 
 

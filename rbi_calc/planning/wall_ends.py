@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from rbi_calc.dates import day_of
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, given, surely
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
@@ -54,24 +55,29 @@ def measured_walls(
     is_assumed = (pl.col("t_required_rank") == Rank.ASSUMED) | (
         pl.col("t_required_basis") == "api574"
     )
+    survey_day = _READ + (plan.life_fraction * life_days + 1e-6).floor().clip(soonest)
     walls = (
         cmls.with_columns(by_a_given_rate=by_a_given_rate)
         .join(awaited, on=WALL, how="left", maintain_order="left")
         .with_columns(
             life_ends=pl.when(counts).then(life_ends), retires=pl.when(counts).then(retires)
         )
+        .with_columns(survey_day=survey_day)
+        .pipe(_doubting_noise, day_of(plant.as_of))
         .select(
             *WALL,
             "cml_id",
             "life_ends",
             "retires",
+            "survey_day",
             read_day=_READ,
             code_day=day_number(pl.col("interval_due_date")),
-            survey_day=_READ + (plan.life_fraction * life_days + 1e-6).floor().clip(soonest),
             margin_day=pl.when(above_margin_mm > _READ_TO_MM).then(
                 _READ + (above_margin_mm / spare_mm * life_days).ceil()
             ),
-            has_one_reading=(pl.col("measurements") <= 1) | pl.col("by_a_given_rate"),
+            has_one_reading=(pl.col("measurements") <= 1)
+            | pl.col("by_a_given_rate")
+            | pl.col("by_noise"),
             has_assumed_minimum=is_assumed,
         )
         .sort(KEY, "retires", "life_ends", nulls_last=True, maintain_order=True)
@@ -86,6 +92,22 @@ def measured_walls(
         .with_columns(pl.col("cmls").list.join(", ").replace("", None))
     )
     return _with_the_inside(walls, _minor_outsides(plant, cmls, wall_rates))
+
+
+def _doubting_noise(cmls: pl.DataFrame, today: float) -> pl.DataFrame:
+    """Add `by_noise`: only a short-term rate that may be gauge error retires the wall so soon.
+
+    That repair is provisional. While its survey is overdue, it waits for that survey.
+    """
+    spare_mm = pl.col("last_thickness_mm") - pl.col("t_required_mm")
+    by_long_term = _READ + spare_mm / pl.col("long_term_rate_mm_y").clip(0) * DAYS_PER_YEAR
+    by_noise = _IS_INSIDE & (pl.col("life_rate_basis") == "short_term") & ~pl.col("surely_faster")
+    by_noise &= by_long_term > pl.col("retires") + DAYS_PER_YEAR
+    after_the_survey = pl.min_horizontal(by_long_term.floor(), today + 2 * MOOT_DAYS)
+    waits = pl.col("by_noise") & (pl.col("survey_day") <= today)
+    return cmls.with_columns(by_noise=surely(by_noise)).with_columns(
+        retires=pl.max_horizontal("retires", pl.when(waits).then(after_the_survey))
+    )
 
 
 def _is_minor(outer_mm_y: pl.Expr) -> pl.Expr:

@@ -39,7 +39,10 @@ FOUND_HERE = {
     Cause.LOCAL_ATTACK_IN_LOOP: "Local attack was found in it, and there may be more.",
     Cause.CUI_IN_LOOP: "CUI was found in it, and may have begun only lately.",
 }
-RECORD_SCAN = "Record the technique, and give any thin spot a CML of its own."
+RECORD_SCAN = (
+    "Search wherever attack is likely, and not only at the CMLs. Record the technique, and give "
+    "any thin spot a CML of its own."
+)
 IDLE = "It is idle."
 CMLS = "Read these CMLs, shortest life first: "
 RECORD_READINGS = "Set up CMLs, and record their readings."

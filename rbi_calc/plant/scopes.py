@@ -82,7 +82,8 @@ def _earned(
 def scan_grades(rows: pl.DataFrame, plan: Plan) -> pl.Series:
     """Return the best grade that each record's technique can earn against local thinning.
 
-    It is null where the technique is blank or unknown. A blank coverage sets no limit.
+    It is null where the technique is blank or unknown. A blank coverage sets no limit, and a blank
+    access is from outside unless the technique's name says otherwise.
     """
     scopes = plan.all_scopes()
     keys = ["technique", "access", "coverage_pct"]
@@ -92,6 +93,8 @@ def scan_grades(rows: pl.DataFrame, plan: Plan) -> pl.Series:
         code = _code_of(text, scopes)
         code = "UT_SCAN" if code == "UT_MAP" else code
         coverage = 100.0 if share is None else share
+        is_inside = re.search(r"(?i)\bint(ernal)?\b|inside", text)
+        access = access or ("intrusive" if is_inside else "non_intrusive")
         grades.append(code and _earned(scopes, "thinning_local", code, access, coverage))
     kinds = kinds.with_columns(grade=pl.Series(grades, dtype=pl.String))
     rows = rows[keys].join(kinds, on=keys, how="left", nulls_equal=True, maintain_order="left")

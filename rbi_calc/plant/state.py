@@ -17,6 +17,7 @@ from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
 from rbi_calc.options.study import Options
 from rbi_calc.plant import environment, external_losses, fitness, inspections, materials, readings
 from rbi_calc.plant.answers import Evidence, answers, assessments_in_force
+from rbi_calc.plant.fluids.choice import fluid_findings, with_fluids
 from rbi_calc.plant.joins import attach, of_owner
 from rbi_calc.plant.process.conditions import temperature_history
 from rbi_calc.plant.process.history import States
@@ -157,7 +158,8 @@ def build(
         wall_known_since=measured_on.clip(upper_bound=as_of - timedelta(days=365))
     )
     sound = components.filter(~pl.col(REJECTED)) if components[REJECTED].any() else components
-    found += findings.collect(sound.with_columns(screening_warnings())) + design_warnings(sound)
+    found += findings.collect(sound.with_columns(*screening_warnings(), *fluid_findings(sound)))
+    found += design_warnings(sound)
     cracks = without_echoes(fitness.open_cracks(inspected), repairs, SOURCE)
     unfit = pl.concat(
         [fitness.thin_walls(sound, measured.daily, losses), cracks, fitness.open_leaks(repairs)]
@@ -193,6 +195,7 @@ def _in_service_conditions(
     )
     components, record = build_record(components, operation.samples, as_of, options)
     components = _settle(materials.fill_from_specification(components, options), as_of)
+    components = with_fluids(components, inputs.streams)
     found = [
         rows.filter(~components[REJECTED].gather(rows[KEY]))
         for rows in (*findings.collect(components), *operation.findings)

@@ -6,7 +6,13 @@ from rbi_calc.expressions import KEY, given, positive, surely, years_between
 from rbi_calc.findings import ROW, SOURCE, row_of
 from rbi_calc.plant.joins import of_owner
 from rbi_calc.plant.state import Plant
-from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, GAUGE_ERROR_MM, least_loss, most_loss
+from rbi_calc.wall.tolerances import (
+    CAMPAIGN_DAYS,
+    GAUGE_ERROR_MM,
+    is_beyond_noise,
+    least_loss,
+    most_loss,
+)
 from rbi_calc.wall.trend import HAS_NO_OWN_TREND
 
 
@@ -64,6 +70,7 @@ def measured_rates(plant: Plant) -> pl.DataFrame:
     """Return each component's rates in mm/y, each the largest among its CMLs (Table 4.4).
 
     - `measured_rate_mm_y`, `short_term_rate_mm_y`: between readings; 0 where there is no loss
+    - `sure_rate_mm_y`: the short-term rate, where its loss is more than gauge error
     - `furnished_rate_mm_y`: from the furnished wall
     - `lifetime_rate_mm_y`: the least that the loss since new can mean, with mill tolerance
     - `wall_limit_mm_y`: the most that the latest survey allows, with gauge error too
@@ -89,6 +96,7 @@ def measured_rates(plant: Plant) -> pl.DataFrame:
         estimated = pl.when(given("long_term_rate_mm_y")).then("rate_p50_mm_y")
         measured = pl.max_horizontal(estimated, inherited)
         highest = pl.when(current & given("long_term_rate_mm_y")).then("rate_p95_mm_y")
+    is_sure = is_beyond_noise(pl.col("short_term_loss_mm"), pl.lit(0))
     in_last_survey = (pl.col("last_date").max() - pl.col("last_date")).dt.total_days()
     return (
         cmls.select(
@@ -99,6 +107,7 @@ def measured_rates(plant: Plant) -> pl.DataFrame:
             measured_rate_mm_y=pl.when(current).then(measured.clip(0)),
             highest_rate_mm_y=highest,
             short_term_rate_mm_y=pl.when(current).then(pl.col("short_term_rate_mm_y").clip(0)),
+            sure_rate_mm_y=pl.when(current, is_sure).then("short_term_rate_mm_y"),
             trend_span_years=pl.when(current).then("trend_span_years"),
             furnished_rate_mm_y=pl.when(served > 0).then(((furnished - wall) / served).clip(0)),
             lifetime_rate_mm_y=pl.when(original & (served >= 1)).then(
@@ -109,7 +118,7 @@ def measured_rates(plant: Plant) -> pl.DataFrame:
         )
         .group_by(KEY)
         .agg(
-            pl.col("^(measured|highest|short_term|furnished|lifetime)_rate_mm_y$").max(),
+            pl.col("^(measured|highest|short_term|sure|furnished|lifetime)_rate_mm_y$").max(),
             pl.col("trend_span_years").max(),
             pl.col("earlier_wall_mm").min(),
             pl.col("wall_limit_mm_y").filter(in_last_survey <= CAMPAIGN_DAYS).max(),

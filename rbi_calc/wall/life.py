@@ -7,6 +7,7 @@ import polars as pl
 
 from rbi_calc.expressions import DAYS_PER_YEAR, day_number, given, surely
 from rbi_calc.ranks import Rank
+from rbi_calc.wall.trend import SURELY_FASTER
 
 _NO_RATE_MM_Y = 1e-12
 _NEVER_YEARS = 1000
@@ -48,8 +49,8 @@ def with_life(locations: pl.DataFrame, rates: Sequence[Rate] = OWN_RATES) -> pl.
 
     Takes the columns of `trend.trends`, and `t_required_mm`. Adds `remaining_life_years` and
     `retirement_date` (null where the wall lasts for ever), `life_rate_mm_y`, `life_rate_basis`,
-    `life_rank`, `at_minimum` and `accelerating`. `measured_retirement_date` is by the measured
-    rates alone, since only those can condemn a part.
+    `life_rank`, `at_minimum`, `surely_faster` and `accelerating`. `measured_retirement_date` is by
+    the measured rates alone, since only those can condemn a part.
     """
     lives = [f"life_{place}" for place in range(len(rates))]
     spare_mm = (pl.col("last_thickness_mm") - pl.col("t_required_mm")).round(9)
@@ -87,8 +88,10 @@ def with_life(locations: pl.DataFrame, rates: Sequence[Rate] = OWN_RATES) -> pl.
             .when(given("t_required_mm"))
             .then(of_governing([rate.rank for rate in rates])),
             at_minimum=at_minimum,
+            surely_faster=surely(SURELY_FASTER),
             accelerating=surely(
-                pl.col("short_term_rate_mm_y") > _ACCELERATING * long_term + _NO_RATE_MM_Y
+                (pl.col("short_term_rate_mm_y") > _ACCELERATING * long_term + _NO_RATE_MM_Y)
+                & SURELY_FASTER
             ),
         )
         .with_columns(retirement_date=_date_after(pl.col("remaining_life_years")))

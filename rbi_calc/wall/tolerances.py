@@ -21,3 +21,12 @@ def least_loss(furnished_mm: pl.Expr, measured_mm: pl.Expr) -> pl.Expr:
 def most_loss(furnished_mm: pl.Expr, measured_mm: pl.Expr) -> pl.Expr:
     """Return the mm that can have been lost, if it began as thick, and the gauge read high."""
     return ((1 + MILL_TOLERANCE) * furnished_mm - measured_mm).clip(0) + GAUGE_ERROR_MM
+
+
+def is_beyond_noise(loss_mm: pl.Expr, expected_mm: pl.Expr) -> pl.Expr:
+    """Return whether a loss between two readings is more than expected, beyond their gauge errors.
+
+    Noise of 0.25 mm on each reading passes this about once in 100 times.
+    """
+    is_large = loss_mm > 3.5 * GAUGE_ERROR_MM
+    return is_large & (loss_mm - expected_mm > 2 * GAUGE_ERROR_MM - 1e-9)

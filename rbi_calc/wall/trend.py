@@ -8,7 +8,7 @@ from rbi_calc.expressions import KEY, blank, day_number, given, years_between
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.ranks import Rank
 from rbi_calc.wall.series import last_of_each
-from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, hidden_rate
+from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, hidden_rate, is_beyond_noise
 
 # Optional columns of `owners`: the trend of the metal that was there before the series began
 REPLACED_RATE = "replaced_rate_mm_y"
@@ -16,6 +16,10 @@ REPLACED_SPAN = "replaced_span_years"
 # Of a row of `trends`: any rate that it has is that of the metal before it
 HAS_NO_OWN_TREND = (pl.col("last_date") - pl.col("first_date")).dt.total_days() < CAMPAIGN_DAYS
 _LONG_TERM = "long_term_rate_mm_y"
+# Likewise: its short-term rate passes its long-term one by more than gauge error can explain
+SURELY_FASTER = is_beyond_noise(
+    pl.col("short_term_loss_mm"), pl.col(_LONG_TERM).clip(0) * pl.col("short_term_span_years")
+)
 _OF_A_TREND = (
     "short_term_rate_mm_y",
     "short_term_loss_mm",

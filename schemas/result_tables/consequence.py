@@ -26,6 +26,7 @@ CONSEQUENCE = result_table(
     text("stored_phase", "Picks the rate equation (4.1)"),
     text("release_phase", "Picks the area constants (4.1)"),
     text("toxic_fluid", "The toxic that was modelled (4.9)"),
+    number("toxic_pct", "Its share of the stream, by mass (4.9)", "%"),
     number("pressure_mpa", "Pressure behind the release (4.3)", "MPa"),
     number("heat_capacity_ratio", "k of the gas (4.1)"),
     number("component_mass_kg", "Fluid in the component (4.4)", "kg"),
@@ -49,6 +50,19 @@ CONSEQUENCE = result_table(
     number("cost_environment", "Clean-up (4.12)"),
     COF_FINANCIAL,
     *COF_SOURCES,
+)
+
+STREAMS = result_table(
+    "streams",
+    "One row for each stream (Annex 3.A). One that could not be computed has only its id.",
+    text("stream_id", "The stream"),
+    text("representative_fluid", "The fluid of Level 1 that stands for it"),
+    text("fluid_basis", "listed, hydrogen or boiling_point"),
+    number("boiling_point_c", "Mean by mole of what burns (Eq. 3.A.1)", "C"),
+    number("molar_mass_kg_kmol", "Of the whole stream", "kg/kmol"),
+    number("liquid_density_kg_m3", "Of the whole stream, with volumes added", "kg/m3"),
+    number("autoignition_temperature_c", "Mean by mole of what burns", "C"),
+    number("flammable_pct", "Share that burns, by mass", "%"),
 )
 
 RELEASES = result_table(

@@ -203,7 +203,8 @@ CMLS = result_table(
     day("interval_due_date", "last_date plus that interval"),
     day("rbi_due_date", "The component's due date in the plan"),
     boolean("at_minimum", "At or under the required thickness"),
-    boolean("accelerating", "The short-term rate is over twice the long-term one"),
+    boolean("accelerating", "It is `surely_faster`, and over twice the long-term rate"),
+    boolean("surely_faster", "The short-term rate passes the long-term one, beyond gauge error"),
     number("life_rate_mm_y", "The rate behind the remaining life", "mm/y"),
     text(
         "life_rate_basis", "long_term, short_term, furnished (one survey), or component (the DF's)"

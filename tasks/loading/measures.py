@@ -11,6 +11,7 @@ from rbi_calc.expressions import KEY
 from rbi_calc.inputs.linking import REJECTED
 from rbi_calc.inputs.record_tables import RECORD_TABLES
 from rbi_calc.inputs.tables import TABLES
+from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
 from rbi_schemas.settings import Checks
 from rbi_tasks.loading.validation import Load
 
@@ -28,6 +29,7 @@ FEWEST_ROWS = 10  # a share or a median of fewer says little
 _CONVERTIBLE = ("mm", "mm/y", "MPa", "kPa", "C", "m/s")
 _SAMPLED = 200_000
 _USUAL_WALL_MM = 7.5
+_NOISE_SHARE = 0.6
 
 
 @dataclass(frozen=True)
@@ -216,10 +218,14 @@ def _walls(load: Load, now: Profile, limit: dict[str, float]) -> Iterator[Measur
     cml = [KEY, *(["cml_id"] if "cml_id" in readings else [])]
     daily = readings.group_by(*cml, "date").agg(pl.col("thickness_mm").min()).sort(*cml, "date")
     same_cml = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in cml)
-    steps = daily.select((pl.col("thickness_mm").diff() > 1e-9).filter(same_cml)).to_series()
+    steps = daily.select(pl.col("thickness_mm").diff().filter(same_cml)).to_series()
     if len(steps) >= FEWEST_ROWS:
-        grew = int(steps.sum()) / len(steps)
-        fact = f"{grew:.0%} of repeat readings are thicker than the one before."
+        # Noise makes up to half of the readings of a sound wall grow, though few by much.
+        mostly_grows = int((steps > 1e-9).sum()) > _NOISE_SHARE * len(steps)
+        least_mm = 1e-9 if mostly_grows else GAUGE_ERROR_MM
+        grew = int((steps > least_mm).sum()) / len(steps)
+        beyond = "" if mostly_grows else ", by more than gauge error"
+        fact = f"{grew:.0%} of repeat readings are thicker than the one before{beyond}."
         yield Measure(
             "growth",
             "readings",

@@ -44,7 +44,7 @@ def scan_input(run_folder: Path, table: str) -> pl.LazyFrame:
 
 def scan_keyed(run_folder: Path) -> dict[str, pl.LazyFrame]:
     """Return the run's tables as `Inputs.keyed` has them."""
-    had = (table for table in RECORD_TABLES if input_path(run_folder, table).exists())
+    had = (table for table in (*RECORD_TABLES, "streams") if input_path(run_folder, table).exists())
     return {table: scan_input(run_folder, table) for table in (*PLANT_TABLES, *had)}
 
 

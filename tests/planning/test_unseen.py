@@ -103,6 +103,8 @@ def test_two_overdue_steps_are_one_scan_at_grade_a():
         ({"grade": "C"}, 1.5),
         ({"grade": "D"}, 1),
         ({"grade": "A", "technique": "spot UT"}, 1),
+        ({"grade": "A", "technique": "external visual"}, 1),
+        ({"grade": "A", "technique": "internal visual"}, 3),
         ({"grade": "A", "technique": "PAUT", "coverage_pct": 80.0}, 2),
         ({"grade": "B", "technique": "corrosion mapping"}, 2),
     ],
@@ -118,7 +120,7 @@ def test_a_scan_of_a_nearly_new_wall_shows_nothing():
 
 
 def test_clean_scans_of_its_loop_lower_the_chance():
-    """Nine clean A scans take the loop's chance to its floor: ln(0.1 / 0.01) / ln(1 / 0.3) = 1.9."""
+    """Nine clean A scans take its chance to the floor: ln(0.1 / 0.01) / ln(1 / 0.3) = 1.9."""
     scans = [look(f"P-{n}", 1, "A") for n in range(1, 10)]
     tasks = precautions(planned(loop(10, LOCAL), inspections=scans), component_id="P-0")
     assert tasks["due_date"][0] == ago(4) + timedelta(WINDOW // 2)
@@ -128,21 +130,86 @@ def test_a_spot_calls_for_scans_of_its_loop_and_is_named():
     assert precautions(planned(OLD_LOOP, steady(2))).is_empty()
     tasks = precautions(planned(OLD_LOOP, WITH_A_SPOT), component_id="P-1")
     first = tasks.row(0, named=True)
-    assert first["overdue_since"] == ago(12) + timedelta(STEP)
+    assert first["overdue_since"] == ago(4)  # when the spot was found
     assert (first["cause"], first["technique"]) == ("local_attack_in_loop", "UT_SCAN")
     assert first["scope"].startswith("Local attack was found in P-0, in the same loop.")
 
 
-def test_the_loop_remembers_a_spot_whose_part_was_replaced():
-    readings = steady(2) + read("P-0", "spot", {4: 4.2})
-    replaced = {"component_id": "P-0", "date": ago(4), "kind": "replaced"}
-    tasks = precautions(planned(OLD_LOOP, readings, repairs=[replaced]), component_id="P-1")
-    assert "found in P-0" in tasks["scope"][0]
+@pytest.mark.parametrize(
+    ("repair", "register"),
+    [
+        ({"kind": "replaced"}, {}),
+        ({"kind": "replaced", "cml_id": "spot"}, {}),
+        ({"kind": "repaired", "mechanism": "thinning"}, {}),
+        (None, {"service_status": "retired"}),
+        (None, {"operating_temperature_c": None}),
+        (None, {"cladding_thickness_mm": 1.0}),
+    ],
+)
+def test_the_loop_remembers_a_spot_whatever_becomes_of_its_part(repair, register):
+    repairs = [{"component_id": "P-0", "date": ago(3)} | repair] if repair else []
+    result = planned([OLD_LOOP[0] | register, OLD_LOOP[1]], WITH_A_SPOT, repairs=repairs)
+    assert "found in P-0" in precautions(result, component_id="P-1")["scope"][0]
 
 
-def test_a_piece_that_was_always_thinner_is_no_spot():
-    readings = steady(2) + read("P-0", "reducer", {8: 6.6, 4: 6.2})
-    assert precautions(planned(OLD_LOOP, readings)).is_empty()
+@pytest.mark.parametrize("kind", ["repaired", "replaced"])
+def test_the_loop_remembers_cui_that_was_made_good(kind):
+    parts = loop(2, INSULATED, service_start_date=ago(20))
+    found_it = look("P-0", 2, mechanism="cui", external_loss_mm=4.0)
+    repair = {"component_id": "P-0", "date": ago(1), "kind": kind, "mechanism": "cui"}
+    tasks = precautions(planned(parts, inspections=[found_it], repairs=[repair]))
+    assert "found in P-0" in tasks.filter(component_id="P-1")["scope"][0]
+
+
+def test_two_pits_do_not_hide_each_other():
+    pits = [row for cml in "45" for row in read("P-0", cml, {8: 8.0, 4: 6.0})]
+    assert precautions(planned(OLD_LOOP, steady(2) + pits), component_id="P-1").height
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [
+        read("P-0", "reducer", {8: 6.6, 4: 6.2}),
+        read("P-0", "added", {7: 6.4, 4: 6.3}),
+        read("P-0", "within tolerance", {4: 8.1}),
+        [row | {"reading_kind": "baseline"} for row in read("P-0", "new nozzle", {4: 7.0})],
+        read("P-0", "slip", {8: 9.6, 4: 7.7}),
+    ],
+)
+def test_a_thinner_piece_or_a_slip_is_no_spot(odd):
+    assert precautions(planned(OLD_LOOP, steady(2) + odd)).is_empty()
+
+
+def test_steel_says_nothing_of_an_alloy_in_its_loop():
+    alloy = {"material": "alloy_625", "corrosion_rate_mm_y": 0.0, "thickness_mm": 5.0}
+    parts = [*OLD_LOOP, OLD_LOOP[0] | alloy | {"component_id": "alloy"}]
+    assert set(precautions(planned(parts, WITH_A_SPOT))["component_id"]) == {"P-0", "P-1"}
+
+
+def test_a_harsher_service_starts_the_scans_again():
+    harsher = {"service_change_date": ago(2), "corrosion_rate_mm_y": 0.5, "rate_basis": "assigned"}
+    part = LOCAL | harsher | {"service_start_date": ago(12)}
+    result = planned([part], read("P-1", "1", {8: 10.0, 4: 10.0}), [look("P-1", 2, "A")])
+    window = round(8 / (4.5 * 0.5) * 365.25)
+    assert precautions(result)["overdue_since"][0] == ago(2) + timedelta(window // 3)
+
+
+def test_several_scans_of_one_day_count_once():
+    scans = [look("P-1", 1, technique=name) for name in ("UT_SCAN", "RT_PROFILE", "PAUT")]
+    tasks = precautions(planned([LOCAL], inspections=scans))
+    assert tasks["due_date"][0] == ago(4) + timedelta(2 * STEP)
+
+
+def test_a_technique_that_is_not_known_is_named():
+    records = [look("P-1", 1, "A", technique="magic"), look("P-0", 4, technique="UT_SPOT")]
+    result = planned(OLD_LOOP, WITH_A_SPOT, records)
+    assert "first P-1" in found(result, code="scan_not_recognised")["message"].item()
+
+
+def test_a_precaution_needs_no_outage():
+    drums = loop(5, component_type="DRUM", service_start_date=ago(12))
+    tasks = precautions(planned(drums, prefer_entry=True))
+    assert set(tasks.select("access", "technique").rows()) == {("non_intrusive", "UT_SCAN")}
 
 
 def test_a_fast_spot_counts_where_the_rest_of_the_wall_does_not_corrode():
@@ -189,11 +256,11 @@ def test_one_visit_serves_a_survey_and_the_scan_that_would_soon_follow():
 
 @pytest.mark.parametrize(("last_mm", "is_called"), [(8.0, True), (8.5, False)])
 def test_a_rate_that_has_risen_calls_for_a_survey_of_the_rest(last_mm, is_called):
-    """0.8 mm more than expected passes 2 x sqrt(2 x 0.2^2 + 2 x 0.25^2 / 3) = 0.70; 0.3 does not."""
+    """An extra 0.8 mm passes 2 x sqrt(2 x 0.2^2 + 2 x 0.25^2 / 3) = 0.70; 0.3 mm does not."""
     latest = [row for cml in "123" for row in read("P-0", cml, {0: last_mm})]
     tasks = precautions(planned(OLD_LOOP, steady(2) + latest), component_id="P-1")
-    # A quarter of 5.2 mm at 0.1 mm/y, from its last reading
-    expected = [("risen_rate", ago(4) + timedelta(int(13 * 365.25)))] * is_called
+    # Half of 5.2 mm at the risen 0.3 mm/y, from its last reading
+    expected = [("risen_rate", ago(4) + timedelta(int(2.6 / 0.3 * 365.25)))] * is_called
     assert tasks.select("cause", "due_date").rows() == expected
 
 

@@ -89,7 +89,7 @@ class Agenda:
         """
         asked, own = self._of_components(rows)
         cell = self._mechanism[own], asked
-        stated = self.days["day"][own]
+        stated = np.maximum(self.days["day"][own], self.days["known_from"][own])
         day = self._standing(
             own, np.where(self._ignores_gap[own], stated, np.maximum(stated, free_from[cell]))
         )

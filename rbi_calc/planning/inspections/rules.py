@@ -28,6 +28,7 @@ class Rules:
     plan: Plan
     mechanisms: list[str]  # the first axis of every array by mechanism
     access_options: NDArray[np.int8]  # bits, as [mechanism, grade A to C, component]
+    works_from_outside: Flags  # the same shape: whether or not the plan prefers entry
     least_df: Floats  # by mechanism: the least that is worth inspecting
     takes_metal: Flags  # by mechanism
     is_floor: Flags  # by component
@@ -68,10 +69,14 @@ def rules_of(items: pl.DataFrame, names: set[str], plan: Plan, period: Period) -
     for place, mechanism in enumerate(mechanisms):
         if mechanism.group in INSPECTABLE:
             options[place] = _access_options(items, mechanism.name, plan)
+    works_from_outside = options & FROM_OUTSIDE > 0
+    if plan.prefer_entry:  # but nobody enters a pipe
+        options[(options == FROM_OUTSIDE | BY_ENTRY) & ~items["is_pipe"].to_numpy()] = BY_ENTRY
     return Rules(
         plan,
         [mechanism.name for mechanism in mechanisms],
         options,
+        works_from_outside,
         np.array([plan.least_df(_TYPE_OF_GROUP.get(m.group, "cracking")) for m in mechanisms]),
         np.array([m.curve.from_wall is not None for m in mechanisms], dtype=bool),
         items["is_tank_bottom"].to_numpy(),
@@ -89,10 +94,7 @@ def _access_options(items: pl.DataFrame, mechanism: str, plan: Plan) -> NDArray[
         if scope.mechanism in names and scope.grade != "D":
             bit = BY_ENTRY if scope.access == "intrusive" else FROM_OUTSIDE
             by_table[GRADES.index(scope.grade), names.index(scope.mechanism)] |= bit
-    options = by_table[:, tables.cast(pl.Enum(names)).to_physical().to_numpy()]
-    if plan.prefer_entry:  # but nobody enters a pipe
-        options[(options == FROM_OUTSIDE | BY_ENTRY) & ~items["is_pipe"].to_numpy()] = BY_ENTRY
-    return options
+    return by_table[:, tables.cast(pl.Enum(names)).to_physical().to_numpy()]
 
 
 def _turnarounds(units: pl.Series, plan: Plan) -> Floats:

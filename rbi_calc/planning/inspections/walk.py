@@ -295,11 +295,15 @@ class Walk:
             occasion, place[by_risk], mechanism[by_risk], self._rules.plan.gap_days
         )
         by_deadline = np.where(occasion.by_deadline[chosen], deadline_days[chosen], np.inf)
+        # A precaution is not worth an outage.
+        is_precaution = ~by_risk & (deadlines[chosen] == occasion.search[chosen])
+        stays_outside = is_precaution & ~self._rules.is_turnaround(row, work.day[chosen])
+        stays_outside &= self._rules.works_from_outside[mechanism, work.grade[chosen], row]
         return Visits(
             row,
             mechanism,
             work.grade[chosen],
-            work.enters[chosen],
+            work.enters[chosen] & ~stays_outside,
             work.day[chosen],
             occasion.due[place],
             np.minimum(by_target, by_deadline),

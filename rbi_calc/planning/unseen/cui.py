@@ -8,12 +8,12 @@ from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.tasks import ID, Basis, Cause
 from rbi_calc.planning.unseen import searches
 from rbi_calc.planning.unseen.searches import LOOP
+from rbi_calc.planning.unseen.signs import CUI_FOUND_MM
 from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS
 from rbi_calc.plant.joins import attach
 from rbi_calc.ranks import Rank
 
 _CREDIBLE_MM_Y = 0.4
-_FOUND_MM = 0.5  # a shallower loss may be gauge error
 # Before any inspection, one part in three is taken to get CUI; that is worth three parts' evidence.
 _PRIOR_FOUND = 1.0
 _PRIOR_PARTS = 3.0
@@ -38,19 +38,20 @@ def evidence(facts: Facts, owners: pl.DataFrame) -> pl.DataFrame:
         inner_mm_y=facts.wall_rates["thinning"]["rate_mm_y"].fill_null(0),
     )
     rows = rates.select(KEY, "protected_until", "rate_rank", outer_mm_y="rate_mm_y")
-    rows = attach(attach(attach(rows, owners), walls), searches.leaks_in_loop(facts, "cui"))
-    has_loss = surely(pl.col("external_loss_mm") > _FOUND_MM)
+    rows = attach(attach(rows, owners), walls)
+    has_loss = surely(pl.col("external_loss_mm") > CUI_FOUND_MM)
     is_measured = pl.col("rate_rank") == Rank.MEASURED
     return rows.with_columns(
         pl.col("external_loss_mm").fill_null(0),
+        has_loss=has_loss,
         is_found=has_loss & is_measured,
         exposed_from=pl.max_horizontal("started", "protected_until", "renewed_day"),
     ).drop("protected_until", "rate_rank", "renewed_day")
 
 
-def deadlines(rows: pl.DataFrame, inspections: pl.DataFrame) -> pl.DataFrame:
-    """Return the inspections that the whole plant's `evidence` and CUI inspections call for."""
-    rows = _with_chances(_with_looks(rows.with_columns(loop=LOOP), inspections))
+def deadlines(rows: pl.DataFrame, signs: pl.DataFrame, inspections: pl.DataFrame) -> pl.DataFrame:
+    """Return the inspections that the whole plant's `evidence`, and its rows on CUI, call for."""
+    rows = _with_chances(_with_looks(rows.with_columns(loop=LOOP), inspections), signs)
     count = searches.in_halves(searches.needed(pl.col("chance"), _ACCEPTED))
     inner_mm_day = pl.col("inner_mm_y") / DAYS_PER_YEAR
     predicted_mm_day = inner_mm_day + pl.col("outer_mm_y") / DAYS_PER_YEAR
@@ -85,6 +86,7 @@ def _with_looks(rows: pl.DataFrame, inspections: pl.DataFrame) -> pl.DataFrame:
     looks = (
         inspections.join(rows[[ID, KEY, "exposed_from"]], on=ID)
         .filter(pl.col("worth") > 0)
+        .pipe(searches.best_of_each_survey)
         .group_by(KEY)
         .agg(
             pl.col("worth").filter(day > pl.col("exposed_from")).sum(),
@@ -95,16 +97,25 @@ def _with_looks(rows: pl.DataFrame, inspections: pl.DataFrame) -> pl.DataFrame:
     return attach(rows, looks).with_columns(pl.col("worth").fill_null(0))
 
 
-def _with_chances(rows: pl.DataFrame) -> pl.DataFrame:
-    """Add the `chance` that a part gets CUI: the share of its loop's inspected parts that have."""
-    found = pl.col("is_found").sum().over("loop") + given("leaked").any().over("loop")
-    seen = pl.when("is_found").then(1.0).otherwise(1 - searches.missed(pl.col("worth")))
-    share = (_PRIOR_FOUND + found) / (_PRIOR_PARTS + seen.sum().over("loop").round(9))
+def _with_chances(rows: pl.DataFrame, signs: pl.DataFrame) -> pl.DataFrame:
+    """Add the `chance` that a part gets CUI: the share of its loop's inspected parts that have.
+
+    A loss that its rate in use accounts for is no news either way, but is named.
+    """
+    columns = [ID, "loop"]
+    found = pl.concat([rows.filter("is_found")[columns], signs.with_columns(loop=LOOP)[columns]])
+    shown = pl.concat([found, rows.filter("has_loss")[columns]])
+    loops = (
+        shown.group_by("loop")
+        .agg(first_shown=pl.col(ID).min())
+        .join(found.unique().group_by("loop").len("found"), on="loop", how="left")
+    )
+    rows = rows.join(loops, on="loop", how="left", maintain_order="left")
+    is_clean = ~pl.col("has_loss") & ~pl.col(ID).is_in(found[ID].implode())
+    clean = (is_clean * (1 - searches.missed(pl.col("worth")))).sum().over("loop").round(9)
+    count = pl.col("found").fill_null(0)
+    share = (_PRIOR_FOUND + count) / (_PRIOR_PARTS + count + clean)
     return rows.with_columns(
-        chance=pl.when("is_found").then(1.0).otherwise(share.clip(_LEAST_CHANCE, 1)),
-        because_of=pl.coalesce(
-            pl.when("is_found").then(ID),
-            "leaked",
-            pl.when("is_found").then(ID).min().over("loop"),
-        ),
+        chance=pl.when("is_found").then(1.0).otherwise(share.clip(_LEAST_CHANCE)),
+        because_of=pl.when("has_loss").then(ID).otherwise("first_shown"),
     )

@@ -3,23 +3,34 @@
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, given, positive, surely
+from rbi_calc.expressions import (
+    DAYS_PER_YEAR,
+    KEY,
+    blank,
+    day_number,
+    given,
+    positive,
+    surely,
+    years_between,
+)
+from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.planning.deadlines import NEVER, as_deadlines
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.tasks import ID, Basis, Cause
-from rbi_calc.planning.unseen import searches, spots
+from rbi_calc.planning.unseen import searches
 from rbi_calc.planning.unseen.searches import LOOP
+from rbi_calc.planning.unseen.signs import SAME_SURVEY_DAYS
 from rbi_calc.plant.joins import attach
-from rbi_calc.wall.trend import REPLACED_RATE
+from rbi_calc.plant.state import Plant
+from rbi_calc.ranks import Rank
+from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
 
 # The credible spot
 _SPOT_MULTIPLE = 4.5  # of the rate of the wall around it
 _SHARE_OF_A_FOUND_SPOT = 0.5  # of that one's rate, at the least
 _SLOWEST_SUSPECT_MM_Y = 0.1
 _MOST_OVER_THE_LOOP = 2.0  # a part's rate; one CML that is a spot is not the wall around it
-# A replaced part shows local attack if its rate passed both of these, over its loop's
-_WORE_OUT_MULTIPLE = 2.5
-_WORE_OUT_MARGIN_MM_Y = 0.05
+_TELLING_YEARS = 5.0  # over a shorter time, a rate is mostly gauge error and mill tolerance
 # Chances
 _PRONE_IF_DECLARED = 0.8  # that a loop is prone to local attack
 _LEAST_IF_DECLARED = 0.2  # clean scans do not wholly overrule an engineer
@@ -34,7 +45,6 @@ _FIRST_SAMPLE_SHARE = 0.5
 _SAMPLE_JOINS_SHARE = 0.25
 _PRESUMED_SHARE = 0.5  # between samples, where a record may have been no scan
 _JOINS_SHARE = 0.5  # of an interval: a survey this close to a scan is made that scan
-_SAME_SURVEY_DAYS = 45
 
 _WINDOW = pl.col("window_days")
 _STARTED = pl.col("started")
@@ -47,96 +57,163 @@ _UNNAMED = (
     "{:,} of the components that are due scans, first {}, recent A and B inspections are taken as "
     "those scans. Fill in technique: once any record has one, only those that name a scan count."
 )
+_UNKNOWN = (
+    "On {:,} of the components that are due scans, first {}, a thinning inspection has a technique "
+    "that rbi does not know. If it was a scan, write UT_SCAN or RT_PROFILE, so that it counts."
+)
+_NO_RATES = pl.DataFrame(schema={KEY: pl.UInt32, "rate_mm_y": pl.Float64, "rate_rank": pl.String})
 
 
-def evidence(facts: Facts, owners: pl.DataFrame, cmls: pl.DataFrame) -> pl.DataFrame:
-    """Return a row for each component, with its rates and any sign of local attack.
+def evidence(facts: Facts, owners: pl.DataFrame) -> pl.DataFrame:
+    """Return a row for each component that a scan serves, with its wall and its rates in mm/y.
 
-    Takes `searches.owners` and `spots.with_spots`.
+    Takes `searches.owners`. A change of service starts a part afresh, from its thinnest reading.
+    `least_mm_y` is the rate in use, where that is not the readings' own.
     """
     components = facts.plant.components
-    in_use = facts.wall_rates["thinning"]["rate_mm_y"] if facts.wall_rates else None
-    inherited = [name for name in (REPLACED_RATE, "replaced_part_rate_mm_y") if name in components]
+    in_use = facts.wall_rates.get("thinning", _NO_RATES)[[KEY, "rate_mm_y", "rate_rank"]]
+    changed = pl.when(pl.col("service_change_date") <= facts.plant.as_of).then(
+        "service_change_date"
+    )
     is_covered = given("liner_type") | positive("cladding_thickness_mm")
     has_own_scopes = pl.col("is_tank_bottom") | pl.col("is_tank_course") | given("soil_type")
     own = components.select(
-        "thickness_mm",
-        is_in_scope=~is_covered & ~has_own_scopes,
+        wall_mm=pl.min_horizontal(
+            "thickness_mm", pl.when(changed.is_not_null()).then("thinnest_reading_mm")
+        ),
+        changed=day_number(changed),
+        is_steel=pl.col("material").is_in(FERRITIC),
+        is_in_scope=~is_covered & ~has_own_scopes & blank("thinning_df"),
         is_declared=surely(pl.col("thinning_type") == "local"),
-        is_assigned=given("thinning_df"),
-        replaced_mm_y=pl.max_horizontal(inherited),
-    ).with_columns(in_use_mm_y=pl.lit(in_use, pl.Float64))
-    rows = attach(owners.hstack(own), spots.by_component(cmls))
-    return attach(rows, searches.leaks_in_loop(facts, "thinning"))
+    )
+    rows = attach(attach(owners.hstack(own), in_use), _measured_rates(facts.plant))
+    is_overruled = given("own_mm_y") & (pl.col("rate_rank") != Rank.MEASURED) | given("changed")
+    return rows.with_columns(
+        started=pl.max_horizontal("started", "changed"),
+        least_mm_y=pl.when(is_overruled).then("rate_mm_y"),
+    ).drop("changed", "rate_rank")
+
+
+def _measured_rates(plant: Plant) -> pl.DataFrame:
+    """Return each component's `own_mm_y`, and the `hot_day` and `hot_mm_y` of any hot spot.
+
+    The rate is that of its middle CML, since the fastest is partly noise, or a spot. It is from
+    new, or between readings if that is clearly higher; null while the part is too young to tell.
+    """
+    owners = plant.components[["thickness_mm", "service_start_date"]][plant.cmls[KEY]]
+    served = years_between(pl.col("service_start_date"), pl.col("last_date"))
+    lost_mm = pl.col("thickness_mm") - pl.col("last_thickness_mm")
+    from_new = pl.when(~pl.col("renewed")).then(lost_mm / served)
+    by_trend = pl.col("long_term_rate_mm_y") - GAUGE_ERROR_MM / pl.col("trend_span_years")
+    rate = pl.when(served >= _TELLING_YEARS, pl.col("measurements") > 0).then(
+        pl.max_horizontal(from_new, by_trend).clip(0)
+    )
+    is_hot = pl.col("hot_spot") & ~pl.col("trend_in_doubt")
+    return (
+        plant.cmls.hstack(owners)
+        .with_columns(rate=rate)
+        .group_by(KEY)
+        .agg(
+            own_mm_y=pl.col("rate").quantile(0.5, "lower"),
+            hot_mm_y=pl.col("rate").filter(is_hot).max(),
+            hot_day=day_number(pl.col("first_date").filter(is_hot).min()),
+        )
+    )
 
 
 def deadlines(
-    rows: pl.DataFrame, inspections: pl.DataFrame, risen: pl.DataFrame
+    rows: pl.DataFrame, signs: pl.DataFrame, inspections: pl.DataFrame, risen: pl.DataFrame
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """Return the scans that the whole plant calls for, and the findings on its records.
 
-    Takes `evidence`, the thinning rows of `searches.on_record`, and `risen_rate.risen_loops`.
+    Takes `evidence`, the thinning rows of `signs.SIGNS` and of `searches.on_record`, and
+    `risen_rate.risen_loops`.
     """
-    parts = rows.filter("is_in_scope").join(
+    parts = _with_signs(rows, signs).filter("is_in_scope")
+    parts = parts.join(
         risen[["loop_id", "risen_mm_y"]], on="loop_id", how="left", maintain_order="left"
     )
-    parts = _with_windows(_with_signs(parts.with_columns(loop=LOOP)))
     names_none = not inspections["is_named"].any()
-    parts = _with_chances(_with_scans(parts, inspections, may_presume=names_none))
+    parts = _with_chances(_with_scans(_with_windows(parts), inspections, may_presume=names_none))
     parts = parts.with_columns(mechanism=pl.lit("thinning"), searches=True)
     suspects = parts.filter(_IS_SUSPECT)
     samples = _samples(parts.filter(~_IS_SUSPECT), _PRESUMED_SHARE if names_none else 1.0)
     scans = pl.concat([_from_new(suspects), _for_late_spots(suspects)], how="diagonal")
+    by_sign = scans.filter(given("because_of")).with_columns(
+        known_from=pl.when(~pl.col("is_declared")).then("sign_day")
+    )
     due = [
-        as_deadlines(
-            scans.filter(given("because_of")), Basis.UNSEEN_DAMAGE, Cause.LOCAL_ATTACK_IN_LOOP
-        ),
+        as_deadlines(by_sign, Basis.UNSEEN_DAMAGE, Cause.LOCAL_ATTACK_IN_LOOP),
         as_deadlines(scans.filter(blank("because_of")), Basis.UNSEEN_DAMAGE, Cause.DECLARED_LOCAL),
         as_deadlines(samples, Basis.UNSEEN_DAMAGE, Cause.SAMPLE_SCAN),
     ]
-    presumed = pl.concat(own.filter("is_presumed")[ID] for own in (suspects, samples))
-    if presumed.is_empty():
-        return pl.concat(due), []
-    message = _UNNAMED.format(len(presumed), presumed.min())
-    about = {"table": "inspections", "column": "technique"}
-    return pl.concat(due), [findings.single("warning", "scans_presumed", message, **about)]
+    scanned = pl.concat(own[[ID, "is_presumed", "is_declared"]] for own in (suspects, samples))
+    return pl.concat(due), _about_the_records(scanned, inspections)
 
 
-def _with_signs(parts: pl.DataFrame) -> pl.DataFrame:
+def _about_the_records(scanned: pl.DataFrame, inspections: pl.DataFrame) -> list[pl.DataFrame]:
+    unknown = inspections.filter("is_unknown", pl.col("worth") >= 1)
+    doubted = {
+        ("scans_presumed", _UNNAMED): scanned.filter("is_presumed"),
+        ("scan_not_recognised", _UNKNOWN): scanned.filter(~pl.col("is_declared")).join(
+            unknown, on=ID, how="semi"
+        ),
+    }
+    return [
+        findings.single(
+            "warning",
+            code,
+            message.format(rows.height, rows[ID].min()),
+            table="inspections",
+            column="technique",
+        )
+        for (code, message), rows in doubted.items()
+        if rows.height
+    ]
+
+
+def _with_signs(parts: pl.DataFrame, signs: pl.DataFrame) -> pl.DataFrame:
     """Add the part that first showed local attack in each loop, as `because_of`, and `sign_day`.
 
-    A spot shows it; so does a leak, and a part that was replaced after it had thinned far faster
-    than its loop. `found_mm_y` is the fastest of those rates.
+    `found_mm_y` is the fastest spot's rate. A loop's steel and its other metals count apart, since
+    what attacks one may spare the other. A part that is gone is taken to have been steel.
     """
-    parts = parts.with_columns(loop_mm_y=pl.col("own_mm_y").median().over("loop"))
-    usual_mm_y = pl.max_horizontal("loop_mm_y", "risen_mm_y")
-    wore_out = pl.col("replaced_mm_y") > _WORE_OUT_MULTIPLE * usual_mm_y + _WORE_OUT_MARGIN_MM_Y
-    own_day = pl.min_horizontal("spot_day", pl.when(wore_out).then("started"))
-    signs = pl.concat(
-        [
-            parts.select("loop", sign_day="leak_day", because_of="leaked"),
-            parts.select("loop", sign_day=own_day, because_of=ID),
-        ]
+    hot = parts.filter(given("hot_day")).select(
+        ID, "loop_id", sign_day="hot_day", spot_mm_y="hot_mm_y"
     )
-    first = signs.drop_nulls().sort("sign_day", "because_of").unique("loop", keep="first")
-    found_mm_y = pl.max_horizontal("spot_mm_y", pl.when(wore_out).then("replaced_mm_y"))
-    return parts.join(first, on="loop", how="left", maintain_order="left").with_columns(
-        found_mm_y=found_mm_y.max().over("loop")
+    metals = parts[[ID, "is_steel"]]
+    first = (
+        pl.concat([signs[hot.columns], hot])
+        .join(metals, on=ID, how="left")
+        .sort("sign_day", ID)
+        .group_by(LOOP.alias("name"), pl.col("is_steel").fill_null(True))
+        .agg(
+            pl.col("sign_day").first(),
+            because_of=pl.col(ID).first(),
+            found_mm_y=pl.col("spot_mm_y").max(),
+        )
+    )
+    return (
+        parts.with_columns(name=LOOP)
+        .join(first, on=["name", "is_steel"], how="left", maintain_order="left")
+        .with_columns(loop=2 * pl.col("name").rank("dense") + pl.col("is_steel"))
+        .drop("name")
     )
 
 
 def _with_windows(parts: pl.DataFrame) -> pl.DataFrame:
     """Keep the parts that a credible spot could take, with the `window_days` that it would need."""
+    parts = parts.with_columns(loop_mm_y=pl.col("own_mm_y").median().over("loop"))
     own_mm_y = pl.col("own_mm_y").clip(upper_bound=_MOST_OVER_THE_LOOP * pl.col("loop_mm_y"))
-    around_mm_y = pl.coalesce((own_mm_y + pl.col("loop_mm_y")) / 2, "loop_mm_y", "in_use_mm_y")
+    around_mm_y = pl.coalesce((own_mm_y + pl.col("loop_mm_y")) / 2, "loop_mm_y", "rate_mm_y")
     spot_mm_y = pl.max_horizontal(
-        _SPOT_MULTIPLE * pl.max_horizontal(around_mm_y, "risen_mm_y"),
+        _SPOT_MULTIPLE * pl.max_horizontal(around_mm_y, "risen_mm_y", "least_mm_y"),
         _SHARE_OF_A_FOUND_SPOT * pl.col("found_mm_y"),
         pl.when(_IS_SUSPECT).then(_SLOWEST_SUSPECT_MM_Y),
     )
-    years = (pl.col("thickness_mm") - pl.col("leak_mm")) / spot_mm_y
+    years = (pl.col("wall_mm") - pl.col("leak_mm")) / spot_mm_y
     parts = parts.with_columns(window_days=(years * DAYS_PER_YEAR).round())
-    return parts.filter(~pl.col("is_assigned"), _WINDOW.is_finite(), _WINDOW > 0)
+    return parts.filter(_WINDOW.is_finite(), _WINDOW > 0)
 
 
 def _with_scans(
@@ -152,13 +229,14 @@ def _with_scans(
     is_full = pl.col("worth") >= 1
     is_known = pl.col("is_named") | pl.col("is_declared")
     called_from = pl.coalesce(
-        pl.col("sign_day") + _SAME_SURVEY_DAYS, _FIRST_SAMPLE - _SAMPLE_JOINS_DAYS
+        pl.col("sign_day") + SAME_SURVEY_DAYS, _FIRST_SAMPLE - _SAMPLE_JOINS_DAYS
     )
     is_presumed = pl.lit(may_presume) & is_full & (day >= called_from)
     needed = parts[[ID, KEY, "started", "window_days", "is_declared", "sign_day"]]
     scans = (
         inspections.join(needed, on=ID)
         .filter(day >= _CAN_SHOW_FROM, is_known | is_presumed)
+        .pipe(searches.best_of_each_survey)
         .group_by(KEY)
         .agg(
             pl.col("worth").sum(), last_scan=day.filter(is_full).max(), is_presumed=~is_known.all()

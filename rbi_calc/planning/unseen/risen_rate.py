@@ -17,78 +17,88 @@ _LEAST_CMLS = 3  # fewer could be one hot spot
 _LIFE_SHARE = 0.25
 
 
-def evidence(facts: Facts, cmls: pl.DataFrame) -> pl.DataFrame:
-    """Return a row for each wall that has a life: its `seen_day`, and the day its `life_ends`.
+def evidence(facts: Facts) -> pl.DataFrame:
+    """Return a row for each part of a loop: its `seen_day`, `spare_mm` and when its `life_ends`.
 
-    Summed over its `cmls` with a past rate: the `lost_mm` between their last two readings, and the
-    `expected_mm` by their rates from new until then.
+    Of its `cmls` with a past rate, the medians: the `lost_mm` over the `span_years` between the
+    last two readings, and the `extra_mm` in that, beyond the rate from new until then.
     """
-    own = facts.plant.components[["thickness_mm", "service_start_date"]][cmls[KEY]]
+    components = facts.plant.components
+    cmls = facts.plant.cmls
     lost_mm = pl.col("short_term_loss_mm")
     span_years = pl.col("short_term_span_years")
     years_before = years_between(pl.col("service_start_date"), pl.col("last_date")) - span_years
     lost_before_mm = pl.col("thickness_mm") - pl.col("last_thickness_mm") - lost_mm
     losses = (
-        cmls.hstack(own)
-        .filter(given("short_term_loss_mm"), ~pl.col("is_spot"), ~pl.col("renewed"))
+        cmls.hstack(components[["thickness_mm", "service_start_date"]][cmls[KEY]])
+        .filter(given("short_term_loss_mm"), ~pl.col("hot_spot"), ~pl.col("renewed"))
         .filter(pl.col("measurements") > 1, years_before >= SETTLED_YEARS)
         .filter(pl.col("last_date") == pl.col("last_date").max().over(KEY))
+        .with_columns(extra_mm=lost_mm - (lost_before_mm / years_before * span_years).clip(0))
         .group_by(KEY)
         .agg(
-            cmls=pl.len().cast(pl.Int64),
-            lost_mm=lost_mm.sum().round(9),
-            expected_mm=(lost_before_mm / years_before * span_years).sum().clip(0).round(9),
-            span_years=span_years.sum().round(9),
+            cmls=pl.len().cast(pl.Float64),
+            lost_mm=lost_mm.median(),
+            extra_mm=pl.col("extra_mm").median().round(9),
+            span_years=span_years.median(),
             lost_by=day_number(pl.col("last_date").max()),
         )
     )
     lives = pl.concat(
-        rows.filter(mechanism="thinning")[[KEY, "mechanism", "life_ends"]]
+        rows.filter(mechanism="thinning")[[KEY, "life_ends"]]
         for rows in (facts.measured, facts.predicted)
     )
-    rows = facts.plant.components[[KEY, "loop_id"]].with_columns(mechanism=pl.lit("thinning"))
-    rows = attach(facts.last_seen(rows), lives.drop("mechanism").sort(KEY))
-    return attach(rows, losses).filter(given("loop_id"))
+    wall_mm = pl.min_horizontal("thinnest_reading_mm", "thickness_mm")
+    rows = components.select(
+        KEY,
+        "loop_id",
+        mechanism=pl.lit("thinning"),
+        spare_mm=wall_mm - facts.plant.limits["t_required_mm"],
+    )
+    return attach(attach(facts.last_seen(rows), lives.sort(KEY)), losses).filter(given("loop_id"))
 
 
 def risen_loops(rows: pl.DataFrame) -> pl.DataFrame:
     """Return each `loop_id` whose CMLs have lately lost clearly more than their past rates predict.
 
-    With it come the `risen_mm_y`, the day it was `shown_on`, and the part that shows it best, as
-    `because_of`. Takes the whole plant's `evidence`.
+    The latest survey is tried first, and then with each earlier one added. With the loop come the
+    `risen_mm_y`, the day it was `shown_on`, and the part that shows it best, as `because_of`.
     """
     lost_by = pl.col("lost_by")
     cmls = pl.col("cmls")
-    extra_mm = (pl.col("lost_mm") - pl.col("expected_mm")) / cmls
+    figures = ("lost_mm", "extra_mm", "span_years")
+    lately = rows.filter(lost_by >= lost_by.max().over("loop_id") - _LATELY_DAYS)
+    worst = lately.sort("extra_mm", ID).group_by("loop_id").agg(because_of=pl.col(ID).last())
     # Two surveys' biases are in every loss, and do not average out.
     sd_mm = (2 * BIAS_MM**2 + 2 * GAUGE_ERROR_MM**2 / cmls).sqrt()
     return (
-        rows.filter(lost_by >= lost_by.max().over("loop_id") - _LATELY_DAYS)
-        .sort(extra_mm, ID, descending=True)
-        .group_by("loop_id")
-        .agg(
-            pl.col("cmls", "lost_mm", "expected_mm", "span_years").sum().round(9),
-            because_of=pl.col(ID).first(),
-            shown_on=lost_by.min(),
-        )
+        lately.group_by("loop_id", "lost_by")
+        .agg(cmls.sum(), (pl.col(figures) * cmls).sum().round(9))
+        .sort("lost_by", descending=True)
+        .with_columns(pl.col("cmls", *figures).cum_sum().over("loop_id"))
         .filter(
             cmls >= _LEAST_CMLS,
-            extra_mm > _CLEARLY_SD * sd_mm,
-            pl.col("lost_mm") > _RISEN_MULTIPLE * pl.col("expected_mm"),
+            pl.col("extra_mm") / cmls > _CLEARLY_SD * sd_mm,
+            pl.col("lost_mm") > _RISEN_MULTIPLE * (pl.col("lost_mm") - pl.col("extra_mm")),
         )
-        .select(
-            "loop_id", "because_of", "shown_on", risen_mm_y=pl.col("lost_mm") / pl.col("span_years")
-        )
+        .unique("loop_id", keep="first")
+        .select("loop_id", shown_on=lost_by, risen_mm_y=pl.col("lost_mm") / pl.col("span_years"))
+        .join(worst, on="loop_id")
     )
 
 
 def deadlines(rows: pl.DataFrame, risen: pl.DataFrame) -> pl.DataFrame:
-    """Return a survey of each part that was last read before its loop's rate was seen to rise."""
+    """Return a survey of each part that was last read before its loop's rate was seen to rise.
+
+    It is due by a quarter of its remaining life, or by half of what the risen rate would leave.
+    """
     seen = pl.col("seen_day")
-    by_life = seen + (_LIFE_SHARE * (pl.col("life_ends") - seen)).floor()
+    risen_life_days = pl.col("spare_mm").clip(0) / pl.col("risen_mm_y") * DAYS_PER_YEAR
+    days = pl.min_horizontal(_LIFE_SHARE * (pl.col("life_ends") - seen), risen_life_days / 2)
     others = (
         rows.join(risen, on="loop_id", maintain_order="left")
         .filter(seen < pl.col("shown_on") - CAMPAIGN_DAYS)
-        .with_columns(day=pl.max_horizontal(by_life, "shown_on"))
+        .with_columns(day=pl.max_horizontal(seen + days.floor(), "shown_on"))
+        .drop("life_ends")
     )
     return as_deadlines(others, Basis.UNSEEN_DAMAGE, Cause.RISEN_RATE)

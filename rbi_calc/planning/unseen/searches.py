@@ -9,15 +9,15 @@ import math
 
 import polars as pl
 
-from rbi_calc.expressions import KEY, day_number, factor
+from rbi_calc.expressions import KEY, day_number, factor, given
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.tasks import ID
+from rbi_calc.planning.unseen.signs import SAME_SURVEY_DAYS
 from rbi_calc.plant.scopes import scan_grades
 
 MISSED_BY_B = 0.3  # Part 2, Table 4.6: a B inspection shows the true state 7 times in 10
 WORTH = {"A": 2.0, "B": 1.0, "C": 0.5}  # in B searches: an A misses about as often as two of them
-# A number for each loop. A component with no loop_id is a loop of its own.
-LOOP = pl.coalesce("l" + pl.col("loop_id"), "c" + pl.col(ID)).rank("dense")
+LOOP = pl.coalesce("l" + pl.col("loop_id"), "c" + pl.col(ID))  # with no loop_id, a loop of its own
 _LEAKS_AT_SHARE = 0.5  # of the required thickness, which holds a margin of 2 or more
 _WEIGHT_OF_CATEGORY = {"A": 0.25, "B": 0.5, "C": 1.0, "D": 2.0, "E": 4.0}
 
@@ -43,7 +43,7 @@ def owners(facts: Facts) -> pl.DataFrame:
 def on_record(facts: Facts) -> pl.DataFrame:
     """Return each thinning and CUI inspection with its `day`, and its `worth` as a search.
 
-    `is_named` is false for a thinning inspection whose technique is blank or unknown.
+    `is_named` is false for a thinning inspection whose technique is blank, or `is_unknown`.
     """
     rows = facts.plant.inspections.filter(pl.col("mechanism").is_in(["thinning", "cui"]))
     stated = pl.col("effectiveness").cast(pl.String)
@@ -55,16 +55,19 @@ def on_record(facts: Facts) -> pl.DataFrame:
         day=day_number(pl.col("date")),
         worth=grade.replace_strict(WORTH, default=0.0, return_dtype=pl.Float64),
         is_named=as_a_scan.is_not_null(),
+        is_unknown=as_a_scan.is_null() & given("technique"),
     )
 
 
-def leaks_in_loop(facts: Facts, mechanism: str) -> pl.DataFrame:
-    """Return each component's `leak_day` and `leaked`: when its loop first leaked so, and where."""
-    leaks = facts.plant.repairs.filter(kind="leak", mechanism=mechanism)
-    leaks = leaks.select(KEY, "loop_id", leak_day=day_number(pl.col("date")), leaked=ID)
-    members = facts.plant.components[[KEY, "loop_id"]]
-    rows = pl.concat([members.join(leaks.drop(KEY), on="loop_id"), leaks.drop_nulls(KEY)])
-    return rows.sort(KEY, "leak_day", "leaked").unique(KEY, keep="first").drop("loop_id")
+def best_of_each_survey(rows: pl.DataFrame) -> pl.DataFrame:
+    """Return one of a part's searches that lie within weeks, since they see the same damage."""
+    is_new = pl.col(KEY).ne_missing(pl.col(KEY).shift()) | (pl.col("day").diff() > SAME_SURVEY_DAYS)
+    return (
+        rows.sort(KEY, "day")
+        .with_columns(survey=is_new.cum_sum())
+        .sort("worth", "day")
+        .unique("survey", keep="last")
+    )
 
 
 def missed(worth: pl.Expr) -> pl.Expr:

@@ -8,17 +8,15 @@ from rbi_calc.planning.deadlines import DEADLINES
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.tasks import ID
 from rbi_calc.planning.unseen import cui, local_attack, risen_rate, searches
-from rbi_calc.planning.unseen.spots import with_spots
 
 
 def evidence_of(facts: Facts) -> dict[str, pl.DataFrame]:
     """Return the tables of one batch that `unseen_deadlines` needs."""
     owners = searches.owners(facts)
-    cmls = with_spots(facts.plant)
     tables = {
         handover.SEARCHES: searches.on_record(facts),
-        handover.LOCAL_ATTACK: local_attack.evidence(facts, owners, cmls),
-        handover.RISEN_RATE: risen_rate.evidence(facts, cmls),
+        handover.LOCAL_ATTACK: local_attack.evidence(facts, owners),
+        handover.RISEN_RATE: risen_rate.evidence(facts),
     }
     if "cui" in facts.wall_rates:
         tables[handover.CUI] = cui.evidence(facts, owners)
@@ -34,8 +32,9 @@ def unseen_deadlines(scan: handover.Scan) -> tuple[pl.DataFrame, list[pl.DataFra
     def evidence(table: str) -> pl.DataFrame:
         return scan(table).collect().with_row_index(KEY)
 
-    def on_record(mechanism: str) -> pl.DataFrame:
-        return scan(handover.SEARCHES).filter(mechanism=mechanism).collect()
+    def on_record(mechanism: str) -> list[pl.DataFrame]:
+        tables = (handover.SIGNS, handover.SEARCHES)
+        return [scan(table).filter(mechanism=mechanism).collect() for table in tables]
 
     def named(due: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
         return due.select(rows[ID].gather(due[KEY]), pl.exclude(KEY))
@@ -46,10 +45,11 @@ def unseen_deadlines(scan: handover.Scan) -> tuple[pl.DataFrame, list[pl.DataFra
         lives = evidence(handover.RISEN_RATE)
         risen = risen_rate.risen_loops(lives)
         walls = evidence(handover.LOCAL_ATTACK)
-        scans, found = local_attack.deadlines(walls, on_record("thinning"), risen)
+        signs, inspections = on_record("thinning")
+        scans, found = local_attack.deadlines(walls, signs, inspections, risen)
         parts.append(named(scans, walls))
         parts.append(named(risen_rate.deadlines(lives, risen), lives))
     if scan(handover.CUI).collect_schema():
         insulated = evidence(handover.CUI)
-        parts.append(named(cui.deadlines(insulated, on_record("cui")), insulated))
+        parts.append(named(cui.deadlines(insulated, *on_record("cui")), insulated))
     return pl.concat(parts), found

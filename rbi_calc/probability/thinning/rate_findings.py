@@ -44,12 +44,6 @@ def rate_findings() -> list[pl.Expr]:
     is_limited = (source == "calculated") & (in_use < pl.col("calculated_rate_mm_y"))
     at_surface = pl.coalesce("cladding_rate_mm_y", in_use)
     rivals = [
-        (
-            "short_term_rate_mm_y",
-            at_surface,
-            "The short-term rate",
-            "Corrosion may be speeding up.",
-        ),
         ("measured_rate_mm_y", at_surface, "The measured rate", "Check rate_basis."),
         (
             "corrosion_rate_mm_y",
@@ -145,6 +139,12 @@ def rate_findings() -> list[pl.Expr]:
             "4.4). Spot readings may miss the thinnest wall; consider setting it to local.",
             "thinning_type",
             "spread_mm",
+        ),
+        warning(
+            "higher_rate",
+            pl.col("sure_rate_mm_y") > _FAR_ABOVE * at_surface + 1e-12,
+            "The short-term rate is over twice the rate in use. Corrosion may be speeding up.",
+            "short_term_rate_mm_y",
         ),
         *(
             warning(

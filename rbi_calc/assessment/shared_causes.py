@@ -1,0 +1,48 @@
+"""One warning, with a count, for a cause that many components share and one answer cures."""
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import KEY, given
+
+MANY = 10
+# None of these says that one component is in a worse state than another.
+_CODES = (
+    *("table_against_wall", "consequence_not_computed", "no_consequence", "service_question"),
+    *("toxic_not_modelled", "toxic_estimated", "doubtful_constant", "unreadable_value"),
+)
+_IS_SHARED = (pl.col("severity") == "warning") & pl.col("code").is_in(_CODES)
+_IS_SHARED &= given("component_id")
+# A service's question is asked once for each service.
+_CAUSE = pl.struct(
+    "code", "table", "column", "message", pl.when(code="service_question").then("value")
+).hash()
+
+
+def shared_causes(found: pl.LazyFrame) -> pl.DataFrame:
+    """Return the first finding of each such cause, with its `cause` and its `count`."""
+    return (
+        found.filter(_IS_SHARED)
+        .group_by(_CAUSE.alias("cause"), maintain_order=True)
+        .agg(pl.all().first(), count=pl.col("component_id").n_unique())
+        .filter(pl.col("count") >= MANY)
+        .collect()
+    )
+
+
+def is_summed_up(causes: pl.DataFrame) -> pl.Expr:
+    """Return whether a finding is one of those that `summed_up` speaks for."""
+    return _IS_SHARED & _CAUSE.is_in(causes["cause"].implode())
+
+
+def summed_up(found: pl.LazyFrame, causes: pl.DataFrame) -> pl.LazyFrame:
+    """Return the findings with a warning for each cause. Each component keeps it as information."""
+    if causes.is_empty():
+        return found
+    information = pl.lit("info", found.collect_schema()["severity"])
+    message = pl.format("On {} components, first {}: {}", "count", "component_id", "message")
+    totals = findings.shape(causes, component_id=None, message=message).drop(KEY)
+    each = found.with_columns(
+        severity=pl.when(is_summed_up(causes)).then(information).otherwise("severity")
+    )
+    return pl.concat([each, totals.lazy()], how="vertical_relaxed")

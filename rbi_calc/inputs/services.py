@@ -1,0 +1,117 @@
+"""What the name of a line's service suggests: its fluid, and the questions on cracking. Ours.
+
+A name gives no rate and no concentration. Patterns are for a name in lower case.
+"""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from rbi_calc.inputs.vocabulary import AUSTENITIC, FERRITIC
+
+
+@dataclass(frozen=True)
+class Question:
+    """Damage that a service may cause, and that no screen sees while its columns are blank."""
+
+    pattern: str
+    damage: str
+    materials: tuple[str, ...]
+    answered_by: tuple[str, ...]  # any one of these columns; the first is the usual one
+    also: tuple[str, ...]  # the result then depends on these
+
+
+_NO_FLUID = ""  # it is known, and Level 1 has no model for it
+# The first that fits gives the representative fluid.
+_FLUIDS = (
+    (r"\b(air|nitrogen|n2|oxygen|argon|inert gas|co2|carbon dioxide|flue gas)\b", _NO_FLUID),
+    (r"(amine )?acid gas|sws (off ?)?gas|hydrogen sul(f|ph)ide|^h2s$", "h2s"),
+    (r"hydrofluoric|hydrogen fluoride|\bhf\b", "hf"),
+    (r"(recycle|treat|make ?up) (gas|h2)|\bhydrogen\b|\bh2\b", "h2"),
+    (r"\b(lpg|ngl|propane|(iso)?butane|propylene|butylene|c3|c4)s?\b", "c3_c4"),
+    (r"light naphtha|pentane|\bc5\b", "c5"),
+    (r"naphtha|gasoline|petrol\b|mogas|reformate|alkylate|isomerate", "c6_c8"),
+    (r"(gas|hydrocarbon|hc) condensate|(crude|column|tower) (overhead|ovhd)", "c6_c8"),
+    (r"benzene|toluene|xylene|aromatic|\bbtx\b", "aromatics"),
+    (r"diesel|kero|\bulsd\b", "c9_c12"),
+    (r"\bjet\b|(light|atmospheric) gas ?oil|cycle oil|\b(lgo|ago|lco)\b", "c13_c16"),
+    (r"resid|bitumen|asphalt|(fuel|lube|seal) oil|slurry|reduced crude|\bhfo\b", "c25_plus"),
+    (r"crude|gas ?oil|\b[hl]?vgo\b|\bhgo\b|(hot|slop|wash|thermal) oil|\bslops?\b", "c17_c25"),
+    (r"\bgas\b|flare|methane|ethane|ethylene$|\b(fg|lng)\b", "c1_c2"),
+    (r"methanol", "methanol"),
+    (r"glycol|\b[mt]eg\b", "eg"),
+    (r"\bamine|\b(m?dea|mea|dipa|dga)\b|sulfinol|caustic|naoh|\bacid\b|h2so4", "acid_caustic"),
+    (r"ammonia|\bnh3\b", "ammonia"),
+    (r"chlorine", "chlorine"),
+    (r"water|condensate|brine|blowdown|\b(bfw|cw[sr]?)\b", "water"),
+    (r"steam|\b[hml]ps\b", "steam"),
+)
+SOUR = r"\bsour|acid gas|rich (amine|m?dea|mea|dipa|dga)|\bh2s\b|hydrogen sul(f|ph)ide"
+_AMINE = r"\bamine|\b(m?dea|mea|dipa|dga)\b|sulfinol"
+QUESTIONS = (
+    Question(
+        SOUR,
+        "Wet H2S cracking",
+        FERRITIC,
+        ("h2s_ppm", "h2s_partial_pressure_kpa", "water_present", "ssc_susceptibility", "ssc_df"),
+        ("ph", "pwht", "hardness_hb"),
+    ),
+    Question(
+        _AMINE,
+        "Amine cracking",
+        FERRITIC,
+        ("amine_type", "amine_susceptibility", "amine_df"),
+        ("amine_solution", "pwht", "heat_traced", "steamed_out"),
+    ),
+    Question(
+        r"caustic|naoh",
+        "Caustic cracking",
+        FERRITIC + AUSTENITIC,
+        ("caustic_pct", "caustic_susceptibility", "caustic_df"),
+        ("pwht", "heat_traced", "steamed_out"),
+    ),
+    Question(
+        r"hydrofluoric|hydrogen fluoride|\bhf\b",
+        "HF cracking",
+        FERRITIC,
+        ("hf_present", "hf_pct", "hsc_hf_susceptibility", "hsc_hf_df"),
+        ("pwht", "hardness_hb"),
+    ),
+    Question(
+        r"(recycle|treat|make ?up) (gas|h2)|\bhydrogen\b(?: gas|$)|\bh2\b|syn ?gas",
+        "Hydrogen attack",
+        FERRITIC,
+        ("h2_partial_pressure_mpa", "hydrogen_present", "htha_susceptibility", "htha_df"),
+        ("max_temperature_c",),
+    ),
+    Question(
+        r"(sea|salt|produced|brackish|cooling) ?water|brine|chloride",
+        "Chloride cracking",
+        AUSTENITIC,
+        ("chloride_ppm", "water_present", "clscc_susceptibility", "clscc_df"),
+        ("ph",),
+    ),
+)
+
+
+def plain(service: str) -> str:
+    """Return a name as the patterns take it."""
+    return " ".join(re.sub(r"[\W_]+", " ", service.lower()).split())
+
+
+@lru_cache(maxsize=4096)
+def fluid_of(service: str) -> str | None:
+    """Return the representative fluid that a name suggests, if it suggests one.
+
+    What follows "to", "from" or "for" names another place, and is passed over.
+    """
+    words = re.split(r" (?:to|from|for) ", plain(service))[0]
+    return next((fluid for pattern, fluid in _FLUIDS if re.search(pattern, words)), None) or None
+
+
+def is_sour(service: str) -> bool:
+    return bool(re.search(SOUR, plain(service)))
+
+
+def questions_of(service: str) -> list[Question]:
+    return [question for question in QUESTIONS if re.search(question.pattern, plain(service))]
