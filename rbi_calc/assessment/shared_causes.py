@@ -9,7 +9,7 @@ MANY = 10
 # None of these says that one component is in a worse state than another.
 _CODES = (
     *("table_against_wall", "consequence_not_computed", "no_consequence", "service_question"),
-    *("toxic_not_modelled", "toxic_estimated", "doubtful_constant", "unreadable_value"),
+    *("doubtful_constant", "unreadable_value"),
 )
 _IS_SHARED = (pl.col("severity") == "warning") & pl.col("code").is_in(_CODES)
 _IS_SHARED &= given("component_id")

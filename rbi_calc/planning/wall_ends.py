@@ -101,7 +101,7 @@ def _doubting_noise(cmls: pl.DataFrame, today: float) -> pl.DataFrame:
     """
     spare_mm = pl.col("last_thickness_mm") - pl.col("t_required_mm")
     by_long_term = _READ + spare_mm / pl.col("long_term_rate_mm_y").clip(0) * DAYS_PER_YEAR
-    by_noise = _IS_INSIDE & (pl.col("life_rate_basis") == "short_term") & ~pl.col("surely_faster")
+    by_noise = (pl.col("life_rate_basis") == "short_term") & ~pl.col("surely_faster")
     by_noise &= by_long_term > pl.col("retires") + DAYS_PER_YEAR
     after_the_survey = pl.min_horizontal(by_long_term.floor(), today + 2 * MOOT_DAYS)
     waits = pl.col("by_noise") & (pl.col("survey_day") <= today)

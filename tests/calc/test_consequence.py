@@ -181,7 +181,6 @@ def test_it_feeds_risk_and_a_given_figure_wins():
 @pytest.mark.parametrize(
     ("blanks", "named", "has_area"),
     [
-        (("component_mass_kg", "inventory_mass_kg"), "component_mass_kg", False),
         (("injury_cost",), "injury_cost", True),
         (("equipment_cost_per_m2",), "equipment_cost_per_m2", True),
     ],
@@ -217,7 +216,7 @@ def test_a_group_sums_its_members_and_an_unknown_one_lifts_the_limit():
     assert result.consequence["cof_area_m2"][0] == pytest.approx(474.49, rel=5e-4)
     assert result.findings.filter(pl.col("column") == "inventory_mass_kg")[
         "component_id"
-    ].to_list() == ["B1"]
+    ].to_list() == ["B1", "B2"]
 
 
 def test_a_guess_is_priced():

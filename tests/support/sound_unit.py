@@ -38,7 +38,7 @@ def write_sound_unit(folder, seed=0, parts=140, noise_mm=0.2):
         lines.append((tag, service, size, schedule, *design, insulation, *ends, "2008-04-01"))
         for cml in range(1, 5):
             new_mm = wall * draw.gauss(1, 0.03)
-            own_rate = rate * draw.lognormvariate(0, 0.3)
+            own_rate = rate * draw.uniform(0.6, 1.4)
             for day, years in SURVEYS.items():
                 read_mm = draw.gauss(new_mm - own_rate * years, noise_mm)
                 readings.append((tag, cml, day, round(read_mm, 1)))

@@ -12,6 +12,11 @@ from rbi_calc.plant.fluids.streams import PROPERTIES, STREAM_TOXICS, resolve_str
 _FLUID = "representative_fluid"
 _FLUID_TYPE = COMPONENTS.columns[_FLUID].dtype
 _IS_WANTED = blank("cof_area_m2") | blank("cof_financial")
+# With any of these, the consequence has its own word on H2S.
+_OF_H2S = (
+    *("toxic_fluid", "stream_id", "h2s_present"),
+    *("h2s_ppm", "h2s_mol_pct", "h2s_partial_pressure_kpa"),
+)
 
 
 def with_fluids(components: pl.DataFrame, streams: pl.DataFrame | None) -> pl.DataFrame:
@@ -27,13 +32,11 @@ def with_fluids(components: pl.DataFrame, streams: pl.DataFrame | None) -> pl.Da
     listed = set() if streams is None else set(streams["stream_id"])
     fluids = {name: fluid for name in names if (fluid := services.fluid_of(name))}
     as_streams = [n for n in names if n in listed or (n not in fluids and find_chemical(n))]
-    sour = [name for name in names if services.is_sour(name)]
     service = pl.col("service")
     components = components.with_columns(
         stream_id=pl.coalesce(
             "stream_id", pl.when(blank(_FLUID), service.is_in(as_streams)).then(service)
         ),
-        h2s_present=pl.coalesce("h2s_present", pl.when(service.is_in(sour)).then(True)),
     )
     resolved, _ = resolve_streams(streams, components["stream_id"].drop_nulls().unique())
     own = components[["stream_id"]].join(
@@ -81,7 +84,18 @@ def fluid_findings(components: pl.DataFrame) -> list[pl.Expr]:
 
 
 def _unanswered(names: list[str]) -> list[pl.Expr]:
-    flags = []
+    is_sour = pl.col("service").is_in([name for name in names if services.is_sour(name)])
+    has_no_h2s = pl.all_horizontal(map(blank, _OF_H2S)) & (pl.col(_FLUID) != "h2s")
+    flags = [
+        warning(
+            "service_question",
+            _IS_WANTED & is_sour & has_no_h2s,
+            "This service holds H2S, but has no toxic area, so its consequence may be far too "
+            "small. Give toxic_fluid and toxic_pct under [services] in rbi.toml.",
+            "toxic_fluid",
+            "service",
+        )
+    ]
     for question in services.QUESTIONS:
         asked = [name for name in names if question in services.questions_of(name)]
         is_open = pl.all_horizontal(map(blank, question.answered_by))
