@@ -81,6 +81,7 @@ class ColumnMapping(Section):
     unit: str | None = None  # the file's; by default the one that `read_as` ends in
     date_format: str | None = None
     decimal: Literal[".", ",", "?"] | None = None
+    confirmed: bool = False  # it holds readings, although they all equal the furnished wall
     own_rows: bool = False  # one of several surveys, shots or tags that stand side by side
     beside: list[str] = []  # the letters of the columns, such as a date, that are its alone
     constants: dict[str, Any] = {}  # for its rows
@@ -106,6 +107,8 @@ class Source(Section):
     first_row: PositiveInt | None = None
     last_row: PositiveInt | None = None
     title_block: dict[str, str] = {}  # a label outside the table, and the column of its value
+    title_values: Literal["beside", "below"] = "beside"  # where those values stand
+    sections: bool = False  # a row with only a heading names the part of the rows under it
     layout: dict[Annotated[str, Field(pattern=r"^[A-Z]{1,3}$")], ColumnMapping] = {}
     encoding: str | None = None
     separator: str | None = Field(default=None, min_length=1, max_length=1)
@@ -203,6 +206,7 @@ class Settings(Section):
     dnv: Dnv = Dnv()
     statistics: dict[str, Statistic] = {}
     materials: dict[str, Material | str] = {}
+    services: dict[str, dict[str, Any]] = {}  # values for the blanks of each service's components
     sources: dict[TableName, list[Source]] = {}
     checks: Checks = Checks()
     run: Run = Run()

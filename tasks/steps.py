@@ -109,7 +109,7 @@ def is_unchanged(sources: list[Handoff[list[Ingested]]], context: Context) -> bo
 
 def validate(sources: list[Handoff[list[Ingested]]], context: Context) -> Handoff[Load]:
     load = validation.validate(
-        assemble([one for source in sources for one in source.take()], context.study.folder),
+        assemble([one for source in sources for one in source.take()], context.study),
         context.request.as_of,
     )
     set_aside = sum(load.set_aside.values()) + sum(load.orphans.values())

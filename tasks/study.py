@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, ValidationError
 
 from rbi_calc.inputs.frames import InputError, did_you_mean
+from rbi_calc.options.study import Material
 from rbi_schemas.settings import ColumnMapping, Settings, Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.curves import with_curves
@@ -117,11 +118,17 @@ def open_study(path: Path) -> Study:
 def _in_words(file: str, error: ValidationError) -> str:
     lines = []
     for problem in error.errors():
-        place = [
-            str(part)
-            for part in problem["loc"]
-            if isinstance(part, str) and not re.search(r"[\[(]", part)
-        ]
+        parts = [part for part in problem["loc"] if isinstance(part, str)]
+        place = [part for part in parts if not re.search(r"[\[(]", part)]
+        if parts[:1] == ["materials"] and len(parts) > 2:
+            # An entry is a name or a table. Only what is wrong with it as the one it is counts.
+            if (
+                (parts[2] == "str") == isinstance(problem["input"], dict)
+                and len(parts) == 3
+                and problem["type"].endswith("_type")
+            ):
+                continue
+            place = ["materials", f'"{parts[1]}"', *parts[3:]]
         message = problem["msg"].removeprefix("Value error, ")
         if problem["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
             known = _options_in(place[:-1])
@@ -134,6 +141,8 @@ def _in_words(file: str, error: ValidationError) -> str:
 
 def _options_in(place: list[str]) -> list[str]:
     section: object = Settings()
+    if place[:1] == ["materials"]:
+        return [field.name for field in fields(Material)]
     if place[:1] == ["sources"]:
         return list((ColumnMapping if "layout" in place else Source).model_fields)
     for name in place:

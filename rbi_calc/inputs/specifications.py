@@ -62,6 +62,8 @@ _TRADE_NAMES = {
     "N08825": "INCOLOY825 ALLOY825",
     "N10276": "HASTELLOYC276 ALLOYC276 C276",
     "N08020": "ALLOY20",
+    "N02200": "NICKEL200 ALLOY200",
+    "N02201": "NICKEL201 ALLOY201",
 }
 
 
@@ -99,10 +101,15 @@ def _built_in() -> dict[str, Specification]:
         if grade == "SB42":
             continue
         short = [f"{name} {grade.partition(' class')[0]}"]
-        if name.startswith(("EN", "JIS", "DIN")) or re.fullmatch(r"[NCS]\d{5}|X\d\d", grade):
+        if name.startswith(("EN", "JIS", "DIN", "GB")) or re.fullmatch(r"[NCS]\d{5}|X\d\d", grade):
             short.append(grade)
         for trade_name in _TRADE_NAMES.get(grade, "").split():
             short += [trade_name, f"{name} {trade_name}", f"{name} {grade} {trade_name}"]
+        if stainless := re.fullmatch(r"(?:TP|F|WP)?(3\d\d[LH]?)", grade):
+            forms = ("{}", "SS{}", "{}SS", "AISI {}", "Stainless steel {}", "{} stainless steel")
+            short += [form.format(stainless[1]) for form in forms]
+        if structural := re.fullmatch(r"(S\d{3})J[R02]", grade):
+            short.append(structural[1])
         if material == "titanium":
             short += [f"Titanium {grade}", f"Ti {grade}"]
         if name.startswith("SB") and rows.filter(specification=name)["material"].n_unique() == 1:

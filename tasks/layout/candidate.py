@@ -9,9 +9,10 @@ from rbi_schemas.settings import PATH_JOINER
 from rbi_tasks.layout.meanings import BY_USER
 from rbi_tasks.reading.cells import as_text
 from rbi_tasks.reading.grid import HeaderPath
-from rbi_tasks.spelling.headers import Meaning
+from rbi_tasks.spelling.headers import Meaning, full_words
 from rbi_tasks.spelling.helper_columns import readable_columns
 from rbi_tasks.spelling.units import Conversion
+from rbi_tasks.spelling.words import is_missing
 
 _SAMPLED = 2000
 
@@ -23,6 +24,8 @@ class Candidate:
     cells: pl.Series  # from under the header
     meaning: Meaning | None
     note: str = ""  # why it is not read, where that could change a result
+    is_ignored: bool = False  # on purpose, so it needs no note
+    is_merged: bool = False  # some of its cells span several rows
     own_rows: bool = False
     renamed_from: str | None = None
     beside: list[str] = field(default_factory=list)
@@ -44,6 +47,14 @@ class Candidate:
         """Its first few different texts."""
         texts = as_text(self.cells.drop_nulls().head(_SAMPLED)).str.strip_chars()
         return [text for text in texts.unique(maintain_order=True) if text]
+
+    def values(self) -> list[str]:
+        """Its `sample`, without the words for a missing value."""
+        return [text for text in self.sample() if not is_missing(text)]
+
+    def leaf(self) -> str:
+        """The words of its own header, spelt out."""
+        return " ".join(full_words(self.path[-1])) if self.path else ""
 
     def read_as(self, table: str, name: str, rank: int = 0) -> None:
         self.meaning = Meaning(readable_columns(table)[name], Conversion(), rank)

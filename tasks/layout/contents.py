@@ -21,7 +21,15 @@ from rbi_tasks.spelling.words import read_choice
 
 _ROWS_LOOKED_AT = 2000
 _LABEL = re.compile(r"^.* \[|\]$|\.\w+$")  # all but the name of the sheet, or else of the file
-_NAMES = {*IDENTIFIERS, "unit", "description", "service_status", "marked_retired", "marked_idle"}
+_NAMES = {
+    *IDENTIFIERS,
+    "unit",
+    "description",
+    "service",
+    "service_status",
+    "marked_retired",
+    "marked_idle",
+}
 _OF_THE_REGISTER = {*COMPONENTS.columns, *(c.name for c in HELPERS["components"])} - {
     *FLUID_COLUMNS,
     *_NAMES,
@@ -56,12 +64,32 @@ def _special_table(top: RawTable, source: Source) -> dict[str, Guess]:
         return max((row_score(table, source, line) for line in lines), default=0)
 
     least = fit("components")
-    for name in sorted(SPECIAL_TABLES, key=fit, reverse=True):
+    # A list that carries its items' last tests is still the list.
+    for name in sorted(SPECIAL_TABLES, key=lambda name: (name != "relief_devices", -fit(name))):
         if fit(name) <= max(least, 3):
-            break
+            continue
         with contextlib.suppress(Refused):
             if _is_special(name, guess := guess_layout(top, name, source), Path(top.source).name):
-                return {name: guess}
+                return {name: guess} | (
+                    _last_tests(top, source) if name == "relief_devices" else {}
+                )
+    return {}
+
+
+def _last_tests(top: RawTable, source: Source) -> dict[str, Guess]:
+    """A bare Date beside a device is that of a test only if a result stands by it."""
+    guess = guess_layout(top, "relief_tests", source)
+    days = [c for c in guess.columns if c.name == "date" and c.cells.count()]
+    has_result = guess.names & {"pop_pressure_mpa", "open_result", "leak_result"}
+    is_test = days and (has_result or days[0].leaf() != "date")
+    return {"relief_tests": guess} if is_test else {}
+
+
+def _streams(top: RawTable, source: Source) -> dict[str, Guess]:
+    with contextlib.suppress(Refused):
+        guess = guess_layout(top, "streams", source)
+        if {"stream_id", "chemical"} <= guess.names and {"mol_pct", "mass_pct"} & guess.names:
+            return {"streams": guess}
     return {}
 
 
@@ -81,8 +109,9 @@ def _record_table(top: RawTable, source: Source) -> dict[str, Guess]:
 def tables_held(raw: RawTable, source: Source | None = None) -> dict[str, Guess]:
     """A guess for each, from the top of the sheet."""
     top = replace(raw, cells=raw.cells.head(_ROWS_LOOKED_AT))
-    if special := _record_table(top, source or Source()) or _special_table(top, source or Source()):
-        return special
+    for recognised in (_streams, _record_table, _special_table):
+        if special := recognised(top, source or Source()):
+            return special
     guesses = {}
     for table in PLANT_TABLES:
         with contextlib.suppress(Refused):

@@ -9,7 +9,7 @@ import polars as pl
 from rbi_calc.findings import ROW
 from rbi_schemas.settings import IGNORE, UNDECIDED, UNREAD, ColumnMapping, Source
 from rbi_tasks.errors import Refused
-from rbi_tasks.layout import header, styles
+from rbi_tasks.layout import header, styles, surroundings
 from rbi_tasks.layout.candidate import Candidate
 from rbi_tasks.layout.columns import choose_columns
 from rbi_tasks.layout.meanings import header_meaning, is_ignored, user_key
@@ -45,25 +45,36 @@ def guess_layout(raw: RawTable, table: str, source: Source) -> Guess:
             pl.col(ROW).is_between(source.first_row or 0, source.last_row or 2**31 - 1)
         )
     columns = [
-        Candidate(letter_of(int(name)), path, body[name], header_meaning(table, source, path))
+        Candidate(
+            letter_of(int(name)),
+            path,
+            body[name],
+            header_meaning(table, source, path),
+            is_ignored=is_ignored(source, path),
+            is_merged=name in raw.merged,
+        )
         for name, path in grid.headers_of(raw, header_rows).items()
         if path or body[name].count()
     ]
     matched = _users_columns(columns, table, source)
-    choose_columns(columns, table, source)
+    top = {n: line for n, line in lines.items() if n < min(header_rows, default=0)}
+    labelled, _ = header.find_title_block(top, table, source, set())
+    choose_columns(
+        columns, table, source.model_copy(update={"title_block": source.title_block or labelled})
+    )
+    surroundings.apply_stated_units(columns, list(top.values()))
     constants = {found.column.name for n in source.constants if (found := meaning(table, n))}
     have = (
         constants | {c.name for c in columns if c.name} | {n for c in columns for n in c.constants}
     )
-    title_block = source.title_block or header.find_title_block(
-        lines, header_rows, table, source, have
-    )
+    title_block, title_values = source.title_block, source.title_values
+    if not title_block:
+        title_block, title_values = header.find_title_block(top, table, source, have)
     labels = {folded(label).rstrip(": ") for label in title_block}
     matched |= {key for key in source.columns if folded(key).rstrip(": ") in labels}
     above = [
         re.sub(r"^\D*:\s*", "", text)  # without its label
-        for n, line in lines.items()
-        if n < min(header_rows)
+        for line in top.values()
         for text in line
     ]
     own_formats, date_format = styles.date_formats(
@@ -80,7 +91,12 @@ def guess_layout(raw: RawTable, table: str, source: Source) -> Guess:
         "header_rows": header_rows,
         "columns": {},
         "title_block": title_block,
-        "constants": _sheet_as_tag(raw, table, have, title_block) | source.constants,
+        "title_values": title_values,
+        "sections": source.sections
+        or (table == "readings" and surroundings.has_sections(columns, body)),
+        "constants": _sheet_as_tag(raw, table, have, title_block)
+        | _of_a_last_test(columns, table, have)
+        | source.constants,
         "fill_down": source.fill_down or styles.written_once(columns, table),
         "date_format": source.date_format or date_format,
         "decimal": next(iter(marks.values())) if one_mark else source.decimal,
@@ -123,6 +139,20 @@ def _sheet_as_tag(
     return {"component_id": tag[1]} if tag and table == "readings" and not named else {}
 
 
+def _of_a_last_test(columns: list[Candidate], table: str, have: set[str]) -> dict[str, str]:
+    """A list of devices may carry each one's last test, and leave its grade and its work unsaid."""
+    if table != "relief_tests":
+        return {}
+    others = (meaning("relief_devices", c.path[-1]) for c in columns if c.path and not c.meaning)
+    if not any(found and found.column.name == "set_pressure_mpa" for found in others):
+        return {}
+    results = [c.header for c in columns if c.name in ("pop_pressure_mpa", "open_result")]
+    as_received = any(re.search(r"(?i)received|found|pre", text) for text in results)
+    unsaid = {"effectiveness": "A" if as_received else "B" if results else "D"}
+    unsaid |= {} if "work_done" in have else {"overhauled_unless_failed": "yes"}
+    return {name: value for name, value in unsaid.items() if name not in have}
+
+
 def _mapping(
     column: Candidate, source: Source, date_format: str | None, decimal: Any
 ) -> ColumnMapping:
@@ -140,6 +170,7 @@ def _mapping(
         unit=None if found.conversion == Conversion() else found.unit or UNDECIDED,
         date_format=date_format,
         decimal=decimal,
+        confirmed=column.by_user and found.column.name == "thickness_mm",
         own_rows=column.own_rows,
         beside=column.beside,
         constants=column.constants,

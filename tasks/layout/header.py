@@ -1,6 +1,8 @@
 """Finding the rows of the header, and the labelled values above it."""
 
 import re
+from collections.abc import Iterable
+from typing import Literal
 
 import polars as pl
 
@@ -31,6 +33,9 @@ def find_header_rows(raw: RawTable, lines: Lines, table: str, source: Source) ->
     if source.header_rows or raw.headers is not None:
         return source.header_rows
     wanted = [n for n in lines if n >= source.header_row][:1] if source.header_row else list(lines)
+    stacked = [] if source.header_row else _stacked_labels(lines, table, source)
+    lines = {n: line for n, line in lines.items() if n not in stacked}
+    wanted = [n for n in wanted if n in lines]
     fit = {
         n: (not _is_title_block(lines[n]), score, sum(map(bool, lines[n])))
         for n in wanted
@@ -53,9 +58,34 @@ def find_header_rows(raw: RawTable, lines: Lines, table: str, source: Source) ->
         if above and _has_group_titles(above, [lines[n] for n in rows], table, source):
             rows.insert(0, rows[0] - 1)
     if not source.header_row:
-        earlier = raw.cells.head(rows[0]).filter(pl.col(ROW) < rows[0])
+        earlier = raw.cells.head(rows[0]).filter(pl.col(ROW) < rows[0], ~pl.col(ROW).is_in(stacked))
         grid.refuse_second_table(earlier, {n: lines[n] for n in rows}, table, raw.source)
     return rows
+
+
+def _stacked_labels(lines: Lines, table: str, source: Source) -> list[int]:
+    """The rows of a title block whose values stand under their labels.
+
+    That is one row of labels, one of values, and then a header that names other columns.
+    """
+
+    def named(line: list[str]) -> set[str]:
+        found = (header_meaning(table, source, (text.rstrip(": "),)) for text in line if text)
+        return {one.column.name for one in found if one}
+
+    numbers = list(lines)
+    for labels, values, *rest in (numbers[place:] for place in range(min(len(numbers) - 2, 10))):
+        own = named(lines[labels])
+        if not own & {"component_id", "equipment_id", "date"} or values != labels + 1:
+            continue
+        if named(lines[values]) or any(re.search(r"\d", text) for text in lines[labels]):
+            continue
+        for number in rest[: _MOST_ROWS_EITHER_WAY + 1]:
+            if len(later := named(lines[number])) >= 2 and not later & own:
+                return [labels, values]
+            if any(map(_FIGURE.match, lines[number])):
+                break
+    return []
 
 
 def listed(headers: list[str]) -> str:
@@ -124,11 +154,29 @@ def _has_group_titles(line: list[str], header: list[list[str]], table: str, sour
 
 
 def find_title_block(
-    lines: Lines, header_rows: list[int], table: str, source: Source, have: set[str]
+    top: Lines, table: str, source: Source, have: set[str]
+) -> tuple[dict[str, str], Literal["beside", "below"]]:
+    """Return the labels above the header that give a column which the table lacks.
+
+    Second is where their values stand.
+    """
+    beside = _labels(top.values(), table, source, have)
+    under = [
+        [f"{label.rstrip(': ')}:", value]
+        for number, line in top.items()
+        if not any(re.search(r"\d", text) for text in line)
+        for label, value in zip(line, top.get(number + 1, ()), strict=False)
+        if label and re.search(r"\d", value) and not re.search(r"[a-z]\s*:", value)
+    ]
+    below = _labels(under, table, source, have)
+    return (below, "below") if len(below) > len(beside) else (beside, "beside")
+
+
+def _labels(
+    lines: Iterable[list[str]], table: str, source: Source, have: set[str]
 ) -> dict[str, str]:
-    """Labels above the header that give a column which the table itself lacks."""
     found: dict[str, tuple[int, str, str]] = {}
-    for line in (line for n, line in lines.items() if n < min(header_rows, default=0)):
+    for line in lines:
         filled = list(filter(None, line))
         for text, following in zip(filled, [*filled[1:], ""], strict=True):
             label, colon, value = (part.strip() for part in text.partition(":"))

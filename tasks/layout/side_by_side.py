@@ -9,7 +9,7 @@ from rbi_schemas.settings import Source
 from rbi_tasks.layout.candidate import Candidate
 from rbi_tasks.layout.meanings import OTHER_QUANTITY, VAGUE, is_ignored, spellings, stated_units
 from rbi_tasks.reading import dates
-from rbi_tasks.spelling.headers import Meaning, full_words, meaning
+from rbi_tasks.spelling.headers import Meaning, full_words, is_unit, meaning
 from rbi_tasks.spelling.units import conversions, folded, key
 
 _THICKNESS = READINGS.columns["thickness_mm"]
@@ -36,6 +36,12 @@ _DATE_IN_HEADER = re.compile(
     r"\d{4}-\d\d-\d\d|\d{1,4}[-/. ]\w{1,9}[-/., ]+\d{2,4}|[A-Za-z]{3,9}[-. ]+(?:\d\d?, )?\d{4}"
     r"|(?:\d\d?[-/.])?(?<!\d)(?:19|20)\d\d(?:-\d\d)?(?!\d)|(?<!\d)[34]\d{4}(?!\d)"
 )
+_SHORT_MONTH = re.compile(
+    r"(?i)(?<![\w/-])(?<!\d )((?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)"
+    r"(?:-| ?')(\d\d)(?![\w/,-])"
+)
+_SAYS_READ = _set("actual measured ut utm reading")
+_PLAIN_WALL = _set("wall thickness wt t")
 _OF_A_SAMPLE = ("date", "time_of_day", "sample_quality")
 
 
@@ -52,6 +58,16 @@ def _words(text: str) -> list[str]:
     return full_words(re.sub(r"(?<=[A-Za-z])(?=\d)|(?<=\d)(?=mm|in\b)", " ", text))
 
 
+def _with_full_years(text: str) -> str:
+    """Jun-19 over a survey is June 2019, as a spreadsheet shows a month."""
+
+    def spelt_out(found: re.Match[str]) -> str:
+        known = dates.read(f"1 {found[1]} {found[2]}")
+        return f"{found[1]} {known.day_first.year}" if known and known.day_first else found[0]
+
+    return _SHORT_MONTH.sub(spelt_out, text)
+
+
 def _date_in(text: str) -> str | None:
     found = (match[0] for match in _DATE_IN_HEADER.finditer(text))
     year = re.search(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)
@@ -63,14 +79,16 @@ def _is_label(word: str) -> bool:
 
 
 def _as_thickness(column: Candidate) -> _Label | None:
-    text = re.sub(r"[ T]00:00(:00)?", "", " ".join(column.path))
+    text = re.sub(r"[ T]00:00(:00)?", "", _with_full_years(" ".join(column.path)))
     when = _date_in(text)
     words = _words(text.replace(when or "", " ") if when else text)
     unit = next((word for word in reversed(words) if word in conversions(_THICKNESS)), "")
     rest = {word for word in words if word != unit}
     if rest & OTHER_QUANTITY and column.name is None:
         return None
-    leaf = set(_words(column.path[-1].replace(when or "\0", " ")) if column.path else ()) - {unit}
+    # A sub-header that is only a unit leaves the column what its title says.
+    own = next((part for part in reversed(column.path) if len(part) < 2 or not is_unit(part)), "")
+    leaf = set(_words(_with_full_years(own).replace(when or "\0", " "))) - {unit}
     leaf -= {"minimum"} if when else set()  # the required minimum has no date
     plain = all(_is_label(w) or w in _WALL_WORDS | _SPOT_WORDS | _DIRECTIONS for w in leaf)
     numbered_spot = rest & _SPOT_WORDS and any(map(_NUMBER.fullmatch, rest))
@@ -184,6 +202,12 @@ def _without_doubtful(walls: dict[Candidate, _Label]) -> dict[Candidate, _Label]
         and (column.meaning.rank == VAGUE or (says_measured and column.header == _THICKNESS.name))
         and not (label.words or label.when)
     }
+    says_read = any(_SAYS_READ & set(_words(c.header)) for c in walls)
+    has_an_old = any(label.words & _EARLIER for label in walls.values())
+    for column, label in walls.items() if says_read else ():
+        own = set(_words(column.header)) - {label.unit}
+        if not label.when and own and own <= _PLAIN_WALL | (set() if has_an_old else {"new"}):
+            bare.add(column)
     for doubtful in (minimums, bare):
         others = {c: label for c, label in walls.items() if c.by_user or c not in doubtful}
         if any(not label.words & _EARLIER for label in others.values()):

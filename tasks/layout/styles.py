@@ -69,7 +69,11 @@ def written_once(columns: list[Candidate], table: str) -> list[str]:
             else []
         )
     others = [c.cells for c in columns if c.name and c.name != "unit"]
-    repeated: list[str] = [name for name in tags if _stands_for_groups(cells[name], others)]
+    # Where most tags are merged down their rows, one that is only left blank is meant the same.
+    merged = {c.name for c in columns if c.is_merged and _has_gaps(c.cells, others)}
+    if table == "components" and "part" in cells and tags and _has_gaps(cells[tags[0]], others):
+        merged.add(tags[0])
+    repeated: list[str] = [n for n in tags if n in merged or _stands_for_groups(cells[n], others)]
     if repeated and table == "readings" and "cml_id" in cells:
         repeated += ["cml_id"] * _stands_for_groups(cells["cml_id"], others)
     # A part or CML that is blank beside a new tag is not the last one of the vessel above.
@@ -98,6 +102,11 @@ def _are_parts(ids: pl.Series) -> bool:
 def _is_data(tags: pl.Series, others: list[pl.Series]) -> pl.Series:
     filled = pl.select(pl.sum_horizontal(pl.lit(~is_blank(c)) for c in others if c is not tags))
     return filled.to_series() >= min(2, len(others) - 1)
+
+
+def _has_gaps(tags: pl.Series, others: list[pl.Series]) -> bool:
+    blanks = is_blank(tags).filter(_is_data(tags, others))
+    return len(blanks) > 0 and not blanks[0] and blanks.any()
 
 
 def _stands_for_groups(tags: pl.Series, others: list[pl.Series]) -> bool:

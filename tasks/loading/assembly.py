@@ -1,7 +1,6 @@
 """The sources of a load become one frame for each table, in the data dictionary's columns."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -12,16 +11,21 @@ from rbi_calc.findings import ORIGINS, ROW, SOURCE, guess, warning
 from rbi_calc.inputs.frames import empty
 from rbi_calc.inputs.record_tables import RECORD_TABLES
 from rbi_calc.inputs.rules import required_names
+from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
 from rbi_schemas.settings import IGNORE, UNREAD, ColumnMapping
 from rbi_tasks.errors import Refused
-from rbi_tasks.loading import identity
+from rbi_tasks.layout.relevance import is_in_the_register
+from rbi_tasks.loading import identity, walls
 from rbi_tasks.loading.ingestion import Ingested, refuse_if_lacking
 from rbi_tasks.loading.kinds import fill_kinds
+from rbi_tasks.loading.last_tests import with_overhauls
 from rbi_tasks.loading.pipe_sizes import fill_pipe_sizes
 from rbi_tasks.loading.register import join_register
+from rbi_tasks.loading.services import with_services
 from rbi_tasks.reading.table import BAD
 from rbi_tasks.sources.unread import unread_files, unread_returns, unread_sheets
+from rbi_tasks.study import Study
 
 _UNREAD_CURE = (
     'It is not read. To use it, map it in rbi.toml; to leave it out for good, map it to "ignore".'
@@ -40,7 +44,8 @@ class Received:
     to_account_for: dict[str, pl.DataFrame]  # the source and number of each table's rows
 
 
-def assemble(ingested: list[Ingested], folder: Path) -> Received:
+def assemble(ingested: list[Ingested], study: Study) -> Received:
+    folder = study.folder
     by_table = {table: [one for one in ingested if one.table == table] for table in TABLES}
     by_table = {table: some for table, some in by_table.items() if some or table in PLANT_TABLES}
     stacked = {
@@ -59,7 +64,9 @@ def assemble(ingested: list[Ingested], folder: Path) -> Received:
         if one.source not in with_readings and all(c.is_read for c in one.layout.values())
     ]
     register = join_register(named, plain, with_readings)
-    components, inferred = _inferred(register.rows)
+    served, inferred = with_services(register.rows, study.settings.services)
+    components, about_register = _inferred(served)
+    inferred += about_register
     tables = {"components": components}
     for table, rows in list(stacked.items())[1:]:
         if table in RECORD_TABLES:
@@ -70,12 +77,20 @@ def assemble(ingested: list[Ingested], folder: Path) -> Received:
             found = (
                 found if tables[table] is rows else identity.rename_in(found, tables[table], table)
             )
-        else:
+        elif table in SPECIAL_TABLES:
             tables[table] = _with_status(rows, table)
             found = identity.by_owner(found, rows, table)
+        else:
+            tables[table] = rows
+    tables["readings"] = walls.with_one_spelling(tables["readings"])
+    inferred += walls.check_against_register(tables["readings"], components)
+    if "relief_tests" in tables:
+        devices = tables.get("relief_devices")
+        tables["relief_tests"], about_tests = with_overhauls(tables["relief_tests"], devices)
+        inferred += about_tests
     read_from = {one.source for one in ingested}
     unread = [
-        *_unread_columns(ingested),
+        *_unread_columns(ingested, components.columns),
         *unread_files(folder, {one.path for one in ingested}),
         *unread_returns(folder, {one.path for one in ingested}),
         *unread_sheets({sheet for one in ingested for sheet in one.sheets} - read_from),
@@ -175,7 +190,7 @@ def _declared(table: str, rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _unread_columns(ingested: list[Ingested]) -> list[pl.DataFrame]:
+def _unread_columns(ingested: list[Ingested], register: list[str]) -> list[pl.DataFrame]:
     """Of the columns that no table takes from their sheet, some may matter."""
     settled = {
         (one.source, letter)
@@ -188,7 +203,7 @@ def _unread_columns(ingested: list[Ingested]) -> list[pl.DataFrame]:
         for letter, column in one.layout.items():
             if (one.source, letter) in settled or (column.read_as == IGNORE and not column.note):
                 continue
-            matters = column.read_as == UNREAD
+            matters = column.read_as == UNREAD and not is_in_the_register(column.note, register)
             why = column.note or "It could change a result."
             finding = findings.single(
                 "warning" if matters else "info",

@@ -1,5 +1,6 @@
 """One configured source to typed rows: fetch it, settle its layout, and apply that."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -73,11 +74,12 @@ def ingest_source(study: Study, name: SourceName) -> list[Ingested]:
             _checked(str(sheet.form.table), fetched, sheet.source, read, pinned=True, idle=[])
             for fetched, sheet, read in read_packs(study.folder)
         ]
-    if name.table in RECORD_TABLES and name.table not in study.settings.sources:
-        foreign = [one for one in fetch(study, name.table, 0) if _is_foreign(one, name.table)]
-        if foreign:
-            return [_set_aside(name.table, one) for one in foreign]
-    return _ingested(study, name)
+    fetched = fetch(study, name.table, name.number)
+    if name.table not in RECORD_TABLES or name.table in study.settings.sources:
+        return _ingested(study, name, fetched)
+    judged = [(one, _is_foreign(one, name.table)) for one in fetched]
+    own = _ingested(study, name, (one for one, is_foreign in judged if not is_foreign))
+    return own + [_set_aside(name.table, one) for one, is_foreign in judged if is_foreign]
 
 
 def _is_foreign(fetched: Fetched, table: str) -> bool:
@@ -102,10 +104,10 @@ def _set_aside(table: str, fetched: Fetched) -> Ingested:
     return Ingested(table, name, rows, found, {}, [], record, fetched.path, fetched.sheets)
 
 
-def _ingested(study: Study, name: SourceName) -> list[Ingested]:
+def _ingested(study: Study, name: SourceName, files: Iterable[Fetched]) -> list[Ingested]:
     table, settings = name.table, study.sources(name.table)[name.number]
     ingested, matched, headers = [], set(), []
-    for fetched in fetch(study, table, name.number):
+    for fetched in files:
         source = settings
         if not source.layout:
             guess = guess_layout(fetched.raw, table, source)

@@ -42,6 +42,8 @@ _TYPES: tuple[tuple[str, ...], ...] = (
     (_SOME_VESSEL, r"shell|nozzle|boot|manway|cone"),
     (_PIPE, r"elbow|bend|reducer|\btee\b"),
 )
+# What follows these words is what an item serves, and not what it is.
+_OTHER_EQUIPMENT = r"(?i)\s(from|to|for|into|feeding|serving|(up|down)stream of|ex|at|on)\s.*"
 _SOME_HEAD = "ELL?"
 _SHAPES = (
     ("NOZ", r"nozzle|manway|manhole"),
@@ -83,6 +85,16 @@ def _read(rows: pl.DataFrame, names: list[str], read: Callable[[str], str | None
     return pl.lit(texts.replace_strict(answers, return_dtype=pl.String))
 
 
+def _family(rows: pl.DataFrame) -> pl.Expr:
+    """Equipment that has a channel or a tube bundle is an exchanger, whatever else is said of it."""
+    if not {"part", "equipment_id"} <= set(rows.columns):
+        return pl.lit(None, pl.String)
+    has_tubes = pl.col("part").str.contains(r"(?i)channel|bundle|tube ?sheet|floating head")
+    is_air_cooler = pl.col("description").str.contains(r"(?i)fin.?fan|air.?cool").fill_null(False)
+    is_exchanger = has_tubes.any().over("equipment_id") & given("equipment_id") & ~is_air_cooler
+    return pl.when(is_exchanger).then(pl.lit("exchanger"))
+
+
 def fill_kinds(rows: pl.DataFrame) -> pl.DataFrame:
     typed = "component_type" in rows and not rows["component_type"].has_nulls()
     if typed and not {"part", SHAPE_WORDS} & set(rows.columns):
@@ -92,9 +104,12 @@ def fill_kinds(rows: pl.DataFrame) -> pl.DataFrame:
     types |= {"_size": pl.Float64(), "outside_diameter_mm": pl.Float64()}
     rows = rows.with_columns(pl.lit(None, t).alias(n) for n, t in types.items() if n not in rows)
     untyped, kind, shape = blank("component_type"), pl.col("_kind"), pl.col("_shape")
-    stated = [TYPE_WORDS, "equipment_type", "part", SHAPE_WORDS]
+    stated = [TYPE_WORDS, "equipment_type", "_family", "part", SHAPE_WORDS]
     # Free text may speak of other things, such as "line to the drum", so it comes last.
-    rows = rows.with_columns(_about=pl.when(untyped).then("description"))
+    rows = rows.with_columns(
+        _about=pl.when(untyped).then(pl.col("description").str.replace(_OTHER_EQUIPMENT, "")),
+        _family=_family(rows),
+    )
     size = pl.coalesce("_size", (pl.col("outside_diameter_mm") / 25.4 + 0.01).floor())
     by_words = _read(rows, stated, _type_of)
     by_all = _read(rows, [*stated, "_about"], _type_of)
@@ -157,4 +172,4 @@ def fill_kinds(rows: pl.DataFrame) -> pl.DataFrame:
         geometry=pl.coalesce(
             "geometry", pl.when(shaped).then(shape.str.strip_suffix("?").cast(types["geometry"]))
         ),
-    ).drop("_kind", "_shape", "_about")
+    ).drop("_kind", "_shape", "_about", "_family")

@@ -5,8 +5,9 @@ from functools import cache
 
 import polars as pl
 
-from rbi_calc.expressions import blank, given
+from rbi_calc.expressions import blank, given, surely
 from rbi_calc.findings import flag
+from rbi_tasks.reading.table import TYPE_WORDS
 from rbi_tasks.spelling.words import nps_of_dn
 
 _SIZES = ("thickness_mm", "outside_diameter_mm", "inside_diameter_mm", "diameter_mm", "nps")
@@ -43,7 +44,9 @@ def _tabulated(nps: float, schedule: str) -> tuple[float | None, float | None]:
     return round(wall_m * 1000, 6), round(outside_m * 1000, 6)
 
 
-def _size(nps: float, schedule: str | None) -> tuple[float | None, float | None, bool]:
+def _size(
+    nps: float, schedule: str | None, is_tubing: bool
+) -> tuple[float | None, float | None, bool]:
     """The wall, the outside diameter, and whether it is a tube, whose size is that diameter."""
     text = (schedule or "").upper()
     if named := _SCHEDULE.fullmatch(text):
@@ -65,7 +68,7 @@ def _size(nps: float, schedule: str | None) -> tuple[float | None, float | None,
         and any(abs(wall - 25.4 * inches) < 0.02 for inches in _GAUGE_INCHES.values())
         and all(abs(wall - usual) > 0.02 for usual in pipe_walls)
     )
-    is_tube = bool(_TUBE.search(text)) or only_tube_has
+    is_tube = is_tubing or bool(_TUBE.search(text)) or only_tube_has
     return (
         wall and round(wall, 6),
         round(nps * 25.4, 6) if is_tube else _tabulated(nps, "STD")[1],
@@ -97,12 +100,17 @@ def fill_pipe_sizes(components: pl.DataFrame) -> pl.DataFrame:
         from_dn = pl.col("dn").replace_strict(sizes, default=None, return_dtype=pl.Float64)
         components = components.with_columns(nps=pl.coalesce("nps", from_dn))
     components = _bare_diameters(components) if "diameter_mm" not in added else components
-    pairs = components.select("nps", "schedule").filter(pl.col("nps").is_finite()).unique().rows()
+    kinds = [name for name in (TYPE_WORDS, "equipment_type", "part") if name in components]
+    says_tubing = (pl.col(name).str.contains(r"(?i)\btubing\b|^tube$") for name in kinds)
+    components = components.with_columns(_tubing=surely(pl.any_horizontal(False, *says_tubing)))
+    keys = ["nps", "schedule", "_tubing"]
+    pairs = components[keys].filter(pl.col("nps").is_finite()).unique().rows()
     sizes_of = pl.DataFrame(
         [(*pair, *_size(*pair)) for pair in pairs],
         {
             "nps": pl.Float64,
             "schedule": pl.String,
+            "_tubing": pl.Boolean,
             "_wall": pl.Float64,
             "_outside": pl.Float64,
             "_tube": pl.Boolean,
@@ -110,9 +118,7 @@ def fill_pipe_sizes(components: pl.DataFrame) -> pl.DataFrame:
         orient="row",
     )
     filled = (
-        components.join(
-            sizes_of, on=["nps", "schedule"], how="left", nulls_equal=True, maintain_order="left"
-        )
+        components.join(sizes_of, on=keys, how="left", nulls_equal=True, maintain_order="left")
         .with_columns(
             flag(
                 "error",
@@ -133,7 +139,7 @@ def fill_pipe_sizes(components: pl.DataFrame) -> pl.DataFrame:
             _size="nps",
             nps=pl.when(~pl.col("_tube").fill_null(False)).then("nps"),
         )
-        .drop("_wall", "_outside", "_tube")
+        .drop("_wall", "_outside", "_tube", "_tubing")
     )
     return filled.drop(
         name for name in added if name != "thickness_mm" and not filled[name].count()

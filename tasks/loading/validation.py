@@ -17,6 +17,7 @@ from rbi_schemas.settings import ColumnMapping
 from rbi_tasks.errors import Refused
 from rbi_tasks.loading.assembly import Received, assemble
 from rbi_tasks.loading.ingestion import ingest_source, source_names
+from rbi_tasks.loading.own_units import in_own_units
 from rbi_tasks.reading.ledger import refuse_if_lost
 from rbi_tasks.reading.table import BAD
 from rbi_tasks.study import Study
@@ -36,17 +37,21 @@ class Load:
 
 def receive(study: Study) -> Received:
     ingested = [one for name in source_names(study) for one in ingest_source(study, name)]
-    return assemble(ingested, study.folder)
+    return assemble(ingested, study)
 
 
 def validate(received: Received, as_of: date) -> Load:
     judged, found, set_aside = {}, [received.findings], {}
     for name, rows in received.tables.items():
         judged[name], broken = _judge(TABLES[name], rows, received.findings)
-        found += broken
+        found += [in_own_units(rows, received.layouts) for rows in broken]
         set_aside[name] = int(judged[name][BAD].sum())
     components = judged.pop("components").rename({BAD: REJECTED})
     special = {name: judged.pop(name) for name in list(judged) if name in SPECIAL_TABLES}
+    # A stream keeps its bad rows, so that it is not computed as if they were not there.
+    streams = (
+        {"streams": judged.pop("streams").rename({BAD: REJECTED})} if "streams" in judged else {}
+    )
     loops = list(received.loops_touched)
     if "loop_id" in judged["process"]:
         loops += (
@@ -86,6 +91,7 @@ def validate(received: Received, as_of: date) -> Load:
         pl.when(_OF_THE_PLANT).then(own_id.replace(respelt)).otherwise(own_id)
     )
     sound |= {name: _sound_special(TABLES[name], rows, every) for name, rows in special.items()}
+    sound |= streams
     marked = _with_marks(components, every.filter(_OF_THE_PLANT), loops)
     linked = link(Inputs.of({"components": marked} | sound), as_of)
     kept = linked.inputs.everything()

@@ -34,6 +34,7 @@ def _reading_fingerprint(study: Study) -> str:
         [
             version("rbi"),
             study.settings.schedule.timezone,
+            study.settings.services,
             {
                 table: [source.model_dump(exclude=secret) for source in given]
                 for table, given in sources.items()

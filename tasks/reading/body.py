@@ -59,6 +59,10 @@ def data_rows(
         grid.refuse_second_table(body, lines, table, raw.source)
         notes = not_data.note_rows(body, fields_of(body), list(lines.values()), raw.source)
         notes |= body["_labelled"] if source.title_block else False
+    if source.sections:
+        headings = not_data.section_headings(body)
+        notes |= headings.is_not_null()
+        body = body.with_columns(_section=headings.forward_fill())
     filler = not_data.filler_rows(list(fields_of(body).values()), table)
     # Before any row goes, as a tag may stand on a row of its own above its readings.
     filled = [_repeated(f, notes) for f in fields_of(body).values() if f.name in source.fill_down]
@@ -76,6 +80,8 @@ def data_rows(
         ),
         *constant_fields(table, source, source.constants, body.height),
     ]
+    if source.sections:
+        fields.append(named_field(table, source, "part", "section heading", body["_section"]))
     origin = body.select(ROW, *_misshapen(raw, body, header))
     return Rows(origin, [prepared(field, source, body, raw.source) for field in fields]), ledger
 
@@ -104,7 +110,7 @@ def _with_title_block(
     if not source.title_block:
         return body
     values = body.select(
-        grid.labelled_value(cell_columns(body), label).alias(f"_{label}")
+        grid.labelled_value(cell_columns(body), label, source.title_values).alias(f"_{label}")
         for label in source.title_block
     )
     for label in source.title_block:

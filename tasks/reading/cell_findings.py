@@ -7,6 +7,7 @@ from rbi_calc.expressions import blank, given
 from rbi_calc.findings import ROW
 from rbi_tasks.reading.cells import Parsed, as_text
 from rbi_tasks.reading.fields import Field
+from rbi_tasks.sources.sheet_cells import UNCALCULATED
 from rbi_tasks.spelling.words import NO_SAMPLE
 
 OWNERS = ("component_id", "loop_id")
@@ -35,7 +36,9 @@ def about_cells(
         else rows[[ROW, *owners]].with_columns(value=as_text(field.cells))
     )
     text = pl.col("value")
-    cures = dict(parsed.unreadable)
+    cures = {t: cure for t, cure in parsed.unreadable.items() if t not in parsed.stand_ins}
+    if parsed.stand_ins:
+        found += _about_stand_ins(cells, field, parsed, about)
     if guessed:
         message = (
             f"Nobody knows {column.name}; assumed that there is none, which may understate the "
@@ -53,7 +56,7 @@ def about_cells(
     if (
         table == "process"
         and column.kind == "number"
-        and (gaps := [t for t in cures if NO_SAMPLE.search(t.strip())])
+        and (gaps := [t for t in cures if t != UNCALCULATED and NO_SAMPLE.search(t.strip())])
     ):
         cures = {t: cure for t, cure in cures.items() if t not in gaps}
         raised, loops = _about_gaps(cells, text.is_in(gaps), owners, column.name)
@@ -75,6 +78,30 @@ def about_cells(
             )
         )
     return found, bad, loops
+
+
+def _about_stand_ins(
+    cells: pl.DataFrame, field: Field, parsed: Parsed, about: dict[str, str]
+) -> list[pl.DataFrame]:
+    """Each row's result is marked as assumed. The column gets one warning besides."""
+    text = pl.col("value")
+    rows = cells.filter(text.is_in(list(parsed.stand_ins)))
+    messages = {
+        word: f"{parsed.unreadable[word]} Meanwhile, assumed {own.words}."
+        for word, own in parsed.stand_ins.items()
+    }
+    message = text.replace_strict(messages, return_dtype=pl.String)
+    shared = {"code": "unreadable_value", "value": text.str.head(200)}
+    total = pl.format(
+        '{} of the cells under "{}", of which this is the first, cannot be read. {}',
+        pl.lit(f"{rows.height:,}"),
+        pl.lit(field.header),
+        message,
+    )
+    return [
+        findings.shape(rows, severity="assumed", message=message, **shared, **about),
+        findings.shape(rows.head(1), severity="warning", message=total, **shared, **about),
+    ]
 
 
 def _fluids_recognised(

@@ -1,8 +1,9 @@
 """One raw column to one typed column. Polars takes plain cells, Python each distinct odd one."""
 
+import contextlib
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import polars as pl
@@ -11,13 +12,19 @@ from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_schemas.settings import UNDECIDED
 from rbi_tasks.reading import dates, numbers, zones
+from rbi_tasks.reading.stand_ins import StandIn, stand_in
+from rbi_tasks.sources.sheet_cells import UNCALCULATED
 from rbi_tasks.spelling import words
 from rbi_tasks.spelling.headers import Meaning
-from rbi_tasks.spelling.units import Conversion, conversions, unit_key
+from rbi_tasks.spelling.units import Conversion, as_written, conversions, unit_key
 
 _ODD_TEXT = r"^ | $|  |[^ -~]"
 _INVISIBLE = "[\u200b-\u200f\u2060\ufeff\u00ad]"
 _THICKEST_WALL_MM = 1000
+_FORMULA = (
+    "This formula has no stored value. Open the workbook in Excel and save it, or map the column "
+    'to "ignore".'
+)
 
 
 class NeedsSetting(Exception):
@@ -43,9 +50,44 @@ class Parsed:
     unreadable: dict[str, str] = field(default_factory=dict)  # each such text, with its cure
     unknown: list[str] = field(default_factory=list)  # texts that say that nobody knows
     vague_dates: int = 0
+    stand_ins: dict[str, StandIn] = field(default_factory=dict)  # for some of the unreadable texts
 
 
 def parse(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
+    """Return the typed values. A formula with no result is unreadable in a column of any kind."""
+    parsed = _parsed(cells, meaning, style)
+    is_free_text = meaning.column.name == "description"
+    if style.dotted_texts is None or is_free_text or not (cells == UNCALCULATED).any():
+        return parsed
+    values = (
+        parsed.values.set((cells == UNCALCULATED).fill_null(False), None)
+        if meaning.column.kind == "text"
+        else parsed.values
+    )
+    return replace(parsed, values=values, unreadable=parsed.unreadable | {UNCALCULATED: _FORMULA})
+
+
+def with_stand_ins(parsed: Parsed, cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
+    """Return it with a cautious value for each unreadable text that has one."""
+
+    def read(text: str) -> float | None:
+        with contextlib.suppress(NeedsSetting):
+            return _odd_number(text, meaning, style)
+        return None
+
+    taken = {
+        text: own
+        for text in parsed.unreadable
+        if text != UNCALCULATED and (own := stand_in(meaning.column, text, read))
+    }
+    if not taken:
+        return parsed
+    values = {text: own.value for text, own in taken.items()}
+    filled = as_text(cells).replace_strict(values, default=None, return_dtype=parsed.values.dtype)
+    return replace(parsed, values=parsed.values.fill_null(filled), stand_ins=taken)
+
+
+def _parsed(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
     column = meaning.column
     if cells.null_count() == len(cells):
         return Parsed(pl.repeat(None, len(cells), dtype=column.dtype, eager=True))
@@ -102,6 +144,8 @@ def _text(cells: pl.Series, column: Column) -> pl.Series:
             cells = cells.str.replace_all(_INVISIBLE, "").str.replace_all(words.HYPHENS, "-")
             cells = cells.str.replace_all(r"\s+", " ")
         cells = cells.str.strip_chars()
+    if column.name in ("material_grade", "material_spec", "schedule"):  # 70 that was stored as 70.0
+        cells = cells.str.replace(r"(^|[ -])(\d{2,3})[.,]0+$", "${1}${2}")
     empty = cells.is_in(words.EMPTY_TEXT)
     return cells.set(empty.fill_null(False), None) if empty.any() else cells
 
@@ -185,12 +229,11 @@ def _numbers(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
                 .str.replace(",", ".", literal=True)
                 .cast(pl.Float64, strict=False)
             )
-    cure = (
-        "Write a whole number."
-        if column.kind == "integer"
-        else f"Write one number{' in ' + column.unit if column.unit else ''}, or leave the cell "
-        "blank."
-    )
+    unit = as_written(meaning.unit) if conversion and conversion != Conversion() else column.unit
+    in_unit = f" in {unit}" if conversion and unit else " with its unit" if unit else ""
+    cure = f"Write one number{in_unit}, or leave the cell blank."
+    if column.kind == "integer":
+        cure = "Write a whole number."
     parsed = _with_odd_cells(
         cells,
         _converted(plain, conversion, cells),

@@ -95,10 +95,16 @@ def locate(raw: RawTable, source: Source, table: str) -> tuple[dict[str, str], d
     return places, free
 
 
-def labelled_value(names: Sequence[str], label: str) -> pl.Expr:
-    """On each row that has this label: its value, after a colon or in the next filled cell."""
+def labelled_value(names: Sequence[str], label: str, place: str) -> pl.Expr:
+    """On each row that has this label: its value, after a colon or in the next filled cell.
+
+    Where `place` is "below", it is the cell under the label, and is given on that cell's row.
+    """
     start = "(?i)^" + r"\s+".join(map(pl.escape_regex, label.rstrip(":= ").split()))
     texts = [pl.col(name).str.strip_chars().replace("", None) for name in names]
+    if place == "below":
+        is_label = start + r"\s*[:=]?$"
+        return pl.coalesce(pl.when(t.shift().str.contains(is_label)).then(t) for t in texts)
     values = []
     for index, text in enumerate(texts):
         following = pl.coalesce(*texts[index + 1 : index + 6], pl.lit(""))

@@ -30,6 +30,19 @@ def first_text(body: pl.DataFrame) -> pl.Expr:
     return pl.coalesce(texts).str.head(200)
 
 
+def section_headings(body: pl.DataFrame) -> pl.Series:
+    """Return the words of each row that holds only a heading, such as Top head; else null."""
+    names = cell_columns(body)
+    texts = body.select(pl.col(names).cast(pl.String))
+    text = first_text(body)
+    is_heading = (
+        (filled_count(names) == 1)
+        & text.str.contains(r"^\pL{3}")
+        & ~text.str.contains(_NOTE.removesuffix("|:$"))
+    )
+    return texts.select(pl.when(is_heading).then(text.str.strip_chars(": "))).to_series()
+
+
 def _essential(fields: list[Field]) -> list[Field]:
     """The fields of which every true row has at least one."""
     measured = [f for f in fields if f.meaning.column.required or f.name in ("nps", "dn")]

@@ -9,16 +9,25 @@ from rbi_calc import findings
 from rbi_calc.expressions import blank
 from rbi_calc.findings import ROW, flag
 from rbi_calc.inputs.specifications import built_in_specification
+from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import UNDECIDED, Source
 from rbi_tasks.reading.body import Rows, data_rows
 from rbi_tasks.reading.cell_findings import about_cells
-from rbi_tasks.reading.cells import NeedsSetting, Parsed, Style, as_text, parse
+from rbi_tasks.reading.cells import NeedsSetting, Parsed, Style, as_text, parse, with_stand_ins
+from rbi_tasks.reading.derived import (
+    with_cml_areas,
+    with_lower_temperatures,
+    with_named_services,
+    with_stainless_grades,
+    with_wall_left,
+)
 from rbi_tasks.reading.fields import Field, date_format_of
 from rbi_tasks.reading.grid import locate
 from rbi_tasks.reading.ledger import RowLedger
 from rbi_tasks.reading.questions import Question
 from rbi_tasks.reading.unpivot import unpivot
 from rbi_tasks.sources.raw import WIDTH, RawTable, cell_columns
+from rbi_tasks.sources.sheet_cells import UNCALCULATED
 from rbi_tasks.spelling.fluids import SOUR_NAME
 from rbi_tasks.spelling.units import Conversion
 
@@ -47,8 +56,20 @@ def read_table(raw: RawTable, table: str, source: Source) -> TypedRows:
     for piece in unpivot(body, table, source, ledger, raw.source):
         piece = _bad_samples_missing(piece)
         parsed = [_parsed(piece, field, source, raw, questions) for field in piece.fields]
+        if TABLES[table].is_register:
+            parsed = [
+                _cautious(result, field, source, raw)
+                for field, result in zip(piece.fields, parsed, strict=True)
+            ]
         rows = _other_words(_merged(piece, parsed), piece.fields, parsed)
         rows = _with_sourness(rows, piece.fields)
+        if table == "components":
+            rows = with_lower_temperatures(
+                with_named_services(rows, piece.fields, parsed), piece.fields, parsed
+            )
+            rows = with_stainless_grades(rows)
+        elif table == "readings":
+            rows = with_wall_left(with_cml_areas(rows), piece.fields)
         bad = pl.repeat(False, rows.height, eager=True)
         for field, result in zip(piece.fields, parsed, strict=True):
             raised, unreadable, lost = about_cells(rows, field, result, table)
@@ -89,19 +110,29 @@ def _note_if_cut(raw: RawTable, source: Source, places: dict[str, str], ledger: 
         )
 
 
-def _parsed(
-    piece: Rows, field: Field, source: Source, raw: RawTable, questions: list[Question]
-) -> Parsed:
+def _style(field: Field, source: Source, raw: RawTable) -> Style:
     def setting(own: str | None, shared: str | None) -> str | None:
         return shared if own is None or (own == UNDECIDED and shared) else own
 
     date_format = setting(field.mapping.date_format, date_format_of(source, field.name))
-    style = Style(
+    return Style(
         None if date_format == UNDECIDED else date_format,
         setting(field.mapping.decimal, source.decimal),
         raw.dotted_texts,
         source.timezone,
     )
+
+
+def _cautious(parsed: Parsed, field: Field, source: Source, raw: RawTable) -> Parsed:
+    if not parsed.unreadable or field.meaning.column.forgiving or field.is_constant:
+        return parsed
+    return with_stand_ins(parsed, field.cells, field.meaning, _style(field, source, raw))
+
+
+def _parsed(
+    piece: Rows, field: Field, source: Source, raw: RawTable, questions: list[Question]
+) -> Parsed:
+    style = _style(field, source, raw)
     try:
         return parse(field.cells, field.meaning, style)
     except NeedsSetting as need:
@@ -173,7 +204,7 @@ def _other_words(rows: pl.DataFrame, fields: list[Field], parsed: list[Parsed]) 
     for field, result in zip(fields, parsed, strict=True):
         if not (home := homes.get(field.name)) or not result.unreadable:
             continue
-        texts = list(result.unreadable)
+        texts = [text for text in result.unreadable if text != UNCALCULATED]
         if home in rows:
             texts = list(filter(built_in_specification, texts))
         elif field.name == "material":

@@ -16,11 +16,15 @@ class CellGrid:
     def __init__(self, source: str) -> None:
         self._source = source
         self.columns: dict[int, dict[int, str]] = defaultdict(dict)
+        self.merged: set[str] = set()  # the columns in which a cell spans several rows
 
     def fill_down(self, top: int, bottom: int, place: int) -> None:
         """A merged cell counts for every row that it spans. Across columns it stays one value."""
         if (value := self.columns.get(place, {}).get(top)) is not None:
             self.columns[place].update(dict.fromkeys(range(top, bottom + 1), value))
+            # A header that spans its own rows is no tag.
+            if bottom > top and any(character.isdigit() for character in value):
+                self.merged.add(str(place))
 
     def last_row(self) -> int:
         return max(map(max, self.columns.values()), default=0)

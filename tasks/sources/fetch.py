@@ -25,6 +25,8 @@ from rbi_tasks.sources.secrets import Secrets
 from rbi_tasks.sources.workbook import XLS_SIGNATURE, XLSX_SIGNATURE, Workbook
 from rbi_tasks.study import Study
 
+_BESIDE = {"readings": "components", "relief_tests": "relief_devices"}
+
 
 @dataclass(frozen=True)
 class Fetched:
@@ -48,8 +50,8 @@ def fetch(study: Study, table: str, number: int) -> Iterator[Fetched]:
             f'No file matches path = "{Secrets().public_name(source.path)}" under '
             f"[sources.{table}]. Correct the path, which starts at {study.folder}."
         )
-    if not found and table == "readings":
-        for fetched in _beside_the_register(study, source):
+    if not found and table in _BESIDE:
+        for fetched in _beside_the_register(study, table):
             found = True
             yield fetched
     if not found and (table in study.settings.sources or table == "components"):
@@ -66,20 +68,22 @@ def is_offered(study: Study, table: str) -> bool:
         return True
     try:
         return bool(
-            files.named_file(study.folder, table) or _workbook_with_sheet(study, table, Source())
+            files.named_file(study.folder, table)
+            or _workbook_with_sheet(study, table, Source())
+            or (table in _BESIDE and any(_beside_the_register(study, table)))
         )
     except Refused as refusal:
         return table in str(refusal)
 
 
-def _beside_the_register(study: Study, source: Source) -> Iterator[Fetched]:
-    """A register may hold its readings too, with a row for each or a column for each survey."""
-    for register in study.sources("components"):
+def _beside_the_register(study: Study, table: str) -> Iterator[Fetched]:
+    """A register may hold its readings too, or a list of devices their last tests."""
+    for register in study.sources(_BESIDE[table]):
         if register.query or register.layout:
             continue
         with contextlib.suppress(Refused):  # the register's own reading reports that
-            for fetched in _files(study, "components", register):
-                if {"components", "readings"} <= tables_held(fetched.raw).keys():
+            for fetched in _files(study, _BESIDE[table], register):
+                if {_BESIDE[table], table} <= tables_held(fetched.raw).keys():
                     yield fetched
 
 

@@ -19,6 +19,7 @@ class RawTable:
     headers: list[str] | None = None  # None where the header is still among the rows
     # Of a workbook: the cells like 1.234 that are text. Every other one is a true number.
     dotted_texts: frozenset[str] | None = None
+    merged: frozenset[str] = frozenset()  # the columns in which a cell spans several rows
     cut_short: bool = False  # the last line has no line end
     notes: list[tuple[str, str]] = field(default_factory=list)  # the code and text of warnings
 

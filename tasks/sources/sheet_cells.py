@@ -22,6 +22,7 @@ class SheetCells(CellGrid):
     def __init__(self, source: str) -> None:
         super().__init__(source)
         self.dotted_texts: set[str] = set()  # text such as 1.234, whose dot may mark thousands
+        self.notes: list[tuple[str, str]] = []  # as in `RawTable`
 
     def put(self, row: int, place: int, value: object, *, percent: bool = False) -> None:
         match value:

@@ -52,7 +52,13 @@ class Workbook:
         cells = SheetCells(source)
         with self._refusing_damage():
             self._reader.read(sheet, cells)
-        raw = RawTable(source, cells.to_frame(), dotted_texts=frozenset(cells.dotted_texts))
+        raw = RawTable(
+            source,
+            cells.to_frame(),
+            dotted_texts=frozenset(cells.dotted_texts),
+            merged=frozenset(cells.merged),
+            notes=cells.notes,
+        )
         return raw, self._reader.visible[sheet]
 
     def holds_results(self) -> bool:

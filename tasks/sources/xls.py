@@ -4,7 +4,13 @@ import io
 
 import xlrd
 
+from rbi_tasks.sources.raw import letter_of
 from rbi_tasks.sources.sheet_cells import SheetCells, shows_percent
+
+_EMPTY_RESULTS = (
+    "{:,} of the cells, first {}, hold an empty text, and are read as blank. In an .xls file a "
+    "formula that was never calculated looks the same. Open it in Excel, and save it as .xlsx."
+)
 
 
 class Xls:
@@ -22,9 +28,15 @@ class Xls:
             if style.format_key in book.format_map
             and shows_percent(book.format_map[style.format_key].format_str or "")
         }
+        empty_results = []
         for row, line in enumerate(sheet.get_rows(), start=1):
             for place, cell in enumerate(line):
                 cells.put(row, place, self._value(cell), percent=cell.xf_index in percent)
+                if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
+                    empty_results.append(f"{letter_of(place)}{row}")
+        if empty_results:
+            message = _EMPTY_RESULTS.format(len(empty_results), empty_results[0])
+            cells.notes.append(("empty_formula", message))
         last_row = cells.last_row()
         for top, bottom, left, _ in sheet.merged_cells:
             cells.fill_down(top + 1, min(bottom, last_row), left)

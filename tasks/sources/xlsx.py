@@ -16,6 +16,7 @@ from openpyxl.reader.strings import read_string_table
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
+from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, WorkSheetParser
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
@@ -31,15 +32,24 @@ warnings.filterwarnings("ignore", module="openpyxl")  # an impossible date becom
 
 
 class _Parser(WorkSheetParser):  # type: ignore[misc]
-    stale: tuple[object, ...] = (None,)  # what a formula holds until it is first calculated
+    stale: tuple[str, ...] = ()  # what else a formula holds until it is first calculated
 
     def parse_cell(self, element: ElementTree.Element) -> Any:
         cell = super().parse_cell(element)
-        if element.find(FORMULA_TAG) is not None:
-            held = element.findtext("{*}v") or None
-            if held in self.stale and element.get("t") != "str":
-                cell["value"] = UNCALCULATED
+        if (formula := element.find(FORMULA_TAG)) is not None and self._is_stale(element, formula):
+            cell["value"] = UNCALCULATED
+        elif isinstance(cell["value"], str) and "_x" in cell["value"]:
+            cell["value"] = unescape(cell["value"])  # a line break may be stored as _x000D_
         return cell
+
+    def _is_stale(self, element: ElementTree.Element, formula: ElementTree.Element) -> bool:
+        held = element.findtext("{*}v")
+        if held is None:
+            return element.find("{*}is") is None
+        if held == "" and element.get("t") == "str":
+            # An empty text is a true result, if the book was calculated or the formula can give one.
+            return "0" in self.stale and '""' not in (formula.text or '""')
+        return held == "" or held in self.stale
 
 
 class Xlsx:
@@ -108,7 +118,7 @@ class Xlsx:
             date_formats={i for i, code in enumerate(self._formats) if is_date_format(code)},
         )
         if self._says("calcPr", "fullCalcOnLoad"):  # its writer left the sums to Excel
-            parser.stale = (None, "0")
+            parser.stale = ("0",)
         percent = {style for style, code in enumerate(self._formats) if shows_percent(code)}
         last_row = 0
         for _, element in ElementTree.iterparse(self._open(self._member_of(sheet))):

@@ -64,6 +64,7 @@ _UNITS_IMPLIED = (
     ("dn", "mm"),
 )
 _LONGEST_HEADER = 200
+_ONLY_BY_ITS_NAME = ("loss_mm", "loss_pct")
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,9 @@ def _names(table: str) -> dict[str, list[tuple[Column, int]]]:
     synonyms = _SYNONYMS["every_table"] | _SYNONYMS.get(TABLES[table].register, {})
     synonyms |= _SYNONYMS.get(table, {})
     for column in readable_columns(table).values():
+        # Whether a loss is to be taken off depends on the wall beside it, which the layout decides.
+        if column.name in _ONLY_BY_ITS_NAME:
+            continue
         for rank, name in enumerate([column.stem, *synonyms.get(column.name, [])]):
             for spelling in set(_spellings(_words(name))):
                 names.setdefault(spelling, []).append((column, rank))

@@ -176,3 +176,11 @@ def in_us_units(column: Column) -> tuple[str, Conversion]:
     if unit is None:
         return column.name, Conversion()
     return f"{column.stem}_{unit}", conversions(column)[key(unit)]
+
+
+def as_written(unit: str) -> str:
+    """Return a unit as people write it. One that came from a header has lost its capitals."""
+    if unit != unit.lower():
+        return unit
+    spelt = re.sub(r"^([km]?)pa", lambda found: {"k": "kPa", "m": "MPa", "": "Pa"}[found[1]], unit)
+    return re.sub(r"^(?:deg|o)? ?([cfk])$", lambda found: found[1].upper(), spelt).replace(" ", "/")

@@ -1,0 +1,38 @@
+"""The last test that a list of relief devices carries beside each of them."""
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import blank, surely, yes
+from rbi_calc.inputs.linking import owned_findings
+from rbi_calc.inputs.tables import TABLES
+from rbi_calc.special_equipment.relief_curves import STUCK_RATIO
+
+_ASSUMED = (
+    "The list does not say what was done at this test. It did not fail, so assumed that the device "
+    "was overhauled, and that its interval runs from then. Give work_done to confirm it."
+)
+
+
+def with_overhauls(
+    tests: pl.DataFrame, devices: pl.DataFrame | None
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Fill `work_done` where `overhauled_unless_failed`. A failure stands until work is recorded."""
+    if "overhauled_unless_failed" not in tests or devices is None:
+        return tests, []
+    declared = TABLES["relief_tests"].columns
+    needed = ("pop_pressure_mpa", "open_result", "piping_plugged", "work_done")
+    tests = tests.with_columns(
+        pl.lit(None, declared[name].dtype).alias(name) for name in needed if name not in tests
+    )
+    known = devices[["device_id", "set_pressure_mpa"]].unique("device_id")
+    set_mpa = tests[["device_id"]].join(known, on="device_id", how="left", maintain_order="left")
+    has_failed = surely(pl.col("pop_pressure_mpa") > STUCK_RATIO * set_mpa["set_pressure_mpa"])
+    has_failed |= surely(pl.col("open_result") == "fail") | yes("piping_plugged")
+    is_assumed = yes("overhauled_unless_failed") & blank("work_done") & ~has_failed
+    flagged = tests.with_columns(findings.guess(is_assumed, _ASSUMED, "work_done"))
+    overhauled = pl.when(is_assumed).then(pl.lit("overhauled", declared["work_done"].dtype))
+    return (
+        tests.with_columns(work_done=pl.coalesce("work_done", overhauled)),
+        owned_findings(flagged, "relief_tests"),
+    )

@@ -1,0 +1,80 @@
+"""`[services]`: values that are given once for all the components of a service."""
+
+from typing import Any
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import yes
+from rbi_calc.inputs.frames import did_you_mean
+from rbi_calc.inputs.linking import IDENTITY
+from rbi_calc.inputs.rules import rules_for
+from rbi_calc.inputs.tables import COMPONENTS
+from rbi_tasks.errors import Refused
+from rbi_tasks.reading.cells import NeedsSetting, Style, parse
+from rbi_tasks.reading.derived import FLUID_BY_NAME
+from rbi_tasks.reading.fields import suggestion
+from rbi_tasks.spelling.headers import meaning
+from rbi_tasks.spelling.units import folded
+
+Services = dict[str, dict[str, Any]]
+_FLUID = "representative_fluid"
+_OF_ONE_COMPONENT = ("component_id", "equipment_id", "description", "service")
+
+
+def with_services(
+    rows: pl.DataFrame, services: Services
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Fill each blank of the register from its service's entry, and name entries that fit no row."""
+    if not services:
+        return rows, []
+    values = pl.concat((_entry(name, own) for name, own in services.items()), how="diagonal")
+    names = rows.get_column("service", default=pl.Series([None] * rows.height, dtype=pl.String))
+    used = {name: folded(name) for name in names.drop_nulls().unique()}
+    keys = names.replace_strict(used, default=None, return_dtype=pl.String).to_frame("service")
+    values = values.group_by("service").agg(pl.all().drop_nulls().first())
+    own = keys.join(values, on="service", how="left", maintain_order="left").drop("service")
+    if FLUID_BY_NAME in rows:  # that cell named the service, so its entry knows better
+        chosen = [own[name].is_not_null() for name in (_FLUID, "stream_id") if name in own]
+        is_overruled = yes(FLUID_BY_NAME) & pl.any_horizontal(False, *chosen)
+        rows = rows.with_columns(pl.when(~is_overruled).then(_FLUID))
+    rows = rows.with_columns(
+        pl.coalesce(column.name, column) if column.name in rows else column for column in own
+    )
+    unused = [
+        findings.single(
+            "warning",
+            "unused_mapping",
+            f"No component has this service.{did_you_mean(name, list(used))} Correct its name under "
+            "[services] in rbi.toml, or remove it.",
+            table="components",
+            column="service",
+            value=name,
+        )
+        for name in services
+        if folded(name) not in used.values()
+    ]
+    return rows, unused
+
+
+def _entry(service: str, given: dict[str, Any]) -> pl.DataFrame:
+    """One typed row. A name may end in any unit of its quantity, as a header may."""
+    row = pl.DataFrame({"service": [folded(service)]})
+    for name, value in given.items():
+        where = f'rbi.toml: services."{service}".{name}'
+        found = meaning("components", name)
+        column = found and COMPONENTS.columns.get(found.column.name)
+        if found is None or column is None or column.name in _OF_ONE_COMPONENT:
+            hint = suggestion("components", name) or " Use a name from columns.md."
+            raise Refused(f"{where}: a service has no such value.{hint}")
+        try:
+            parsed = parse(pl.Series([str(value)]), found, Style(decimal="."))
+        except NeedsSetting:
+            raise Refused(f"{where}: its unit is not known. Write it as {column.name}.") from None
+        if parsed.unreadable:
+            raise Refused(f"{where}: {next(iter(parsed.unreadable.values()))}")
+        row = row.with_columns(parsed.values.alias(column.name))
+    for rule in rules_for(COMPONENTS, set(row.columns) - set(IDENTITY)):
+        if rule.code != "missing_value" and not row.select(rule.holds).item():
+            raise Refused(f'rbi.toml: services."{service}": {rule.cure}')
+    return row

@@ -1,0 +1,118 @@
+"""Values that a row gives only by two of its cells together, or by a cell under another name."""
+
+import polars as pl
+
+from rbi_calc.expressions import blank, given
+from rbi_calc.findings import flag
+from rbi_calc.inputs.tables import COMPONENTS
+from rbi_calc.inputs.vocabulary import AUSTENITIC
+from rbi_tasks.reading.cells import Parsed, as_text
+from rbi_tasks.reading.fields import Field
+from rbi_tasks.sources.sheet_cells import UNCALCULATED
+
+FLUID_BY_NAME = "_fluid_by_name"  # its cell named the service, and the fluid follows from that
+WALL_HEADER = "_wall_header"  # of a reading: the column that it came from
+CONFIRMED = "_confirmed"  # the user has said that this column holds readings
+_FLUID = "representative_fluid"
+_THROUGH_MM = 0.1  # stands for a wall that is gone
+
+
+def _or_blank(rows: pl.DataFrame, name: str) -> pl.Expr:
+    return pl.col(name) if name in rows else pl.lit(None, COMPONENTS.columns[name].dtype)
+
+
+def with_named_services(
+    rows: pl.DataFrame, fields: list[Field], parsed: list[Parsed]
+) -> pl.DataFrame:
+    """A Fluid such as Sour water is the line's service, where no other column gives that.
+
+    A slip in the name of a representative fluid stays unreadable.
+    """
+    if "service" in rows and rows["service"].count():
+        return rows
+    for field, result in zip(fields, parsed, strict=True):
+        if field.name != _FLUID or field.is_constant:
+            continue
+        names = [
+            text
+            for text, cure in result.unreadable.items()
+            if "Did you mean" not in cure and text != UNCALCULATED
+        ]
+        for text in names:
+            del result.unreadable[text]
+        cells = as_text(field.cells if field.written is None else field.written)
+        is_other_name = (cells != result.values.cast(pl.String)).fill_null(False)
+        is_service = is_other_name | as_text(field.cells).is_in(names)
+        if is_service.any():
+            rows = rows.with_columns(
+                pl.when(is_service).then(cells.str.strip_chars()).alias("service"),
+                is_other_name.alias(FLUID_BY_NAME),
+            )
+    return rows
+
+
+def with_lower_temperatures(
+    rows: pl.DataFrame, fields: list[Field], parsed: list[Parsed]
+) -> pl.DataFrame:
+    """Of a pair such as 270 / 120, the lower is reached too, and may be the worse for CUI."""
+    for field, result in zip(fields, parsed, strict=True):
+        lower = {text: own.lower for text, own in result.stand_ins.items() if own.lower is not None}
+        if field.name == "operating_temperature_c" and lower:
+            own = as_text(field.cells).replace_strict(lower, default=None, return_dtype=pl.Float64)
+            name = "intermittent_temperature_c"
+            rows = rows.with_columns(pl.coalesce(_or_blank(rows, name), own).alias(name))
+    return rows
+
+
+def with_stainless_grades(rows: pl.DataFrame) -> pl.DataFrame:
+    """A Material such as SS316 is a grade too, and so gives strengths that nothing else does."""
+    if "material" not in rows or "yield_strength_mpa" in rows:
+        return rows
+    grades = [name for name in AUSTENITIC if name.startswith("ss")]
+    is_grade = rows["material"].is_in(grades)
+    if not is_grade.any():
+        return rows
+    grade = pl.when(is_grade).then(pl.col("material").cast(pl.String).str.to_uppercase())
+    return rows.with_columns(material_spec=pl.coalesce(_or_blank(rows, "material_spec"), grade))
+
+
+def with_cml_areas(rows: pl.DataFrame) -> pl.DataFrame:
+    if "cml_area" not in rows:
+        return rows
+    names = [name for name in ("cml_area", "cml_id") if name in rows]
+    joined = pl.concat_str(names, separator=" ", ignore_nulls=True).replace("", None)
+    return rows.with_columns(cml_id=joined).drop("cml_area")
+
+
+def with_wall_left(rows: pl.DataFrame, fields: list[Field]) -> pl.DataFrame:
+    """Take any loss off the wall beside it, and note which column each wall is from."""
+    wall = next((field for field in fields if field.name == "thickness_mm"), None)
+    if wall is None:
+        return rows
+    rows = rows.with_columns(
+        pl.lit(wall.header, pl.Categorical).alias(WALL_HEADER),
+        pl.lit(wall.mapping.confirmed).alias(CONFIRMED),
+    )
+    wall_mm = pl.col("thickness_mm")
+    losses = {"loss_mm": pl.col("loss_mm"), "loss_pct": wall_mm * pl.col("loss_pct") / 100}
+    for name, loss_mm in ((name, mm) for name, mm in losses.items() if name in rows):
+        is_possible = loss_mm.is_between(0, wall_mm * (1 + 1e-9))
+        rows = rows.with_columns(
+            flag(
+                "error",
+                "out_of_range",
+                ~is_possible,
+                "A loss must be from 0 to the whole wall beside it. Check the value and its unit.",
+                name,
+            ),
+            flag(
+                "warning",
+                "no_loss_given",
+                blank(name) & given("thickness_mm"),
+                "No loss stands beside this wall, so the wall is taken as measured. If it is "
+                "nominal, delete the row.",
+                name,
+            ),
+            thickness_mm=(wall_mm - loss_mm.fill_null(0)).round(9).clip(_THROUGH_MM),
+        )
+    return rows

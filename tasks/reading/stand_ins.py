@@ -1,0 +1,87 @@
+"""What stands in for an optional cell of a register that cannot be read. It is never the kinder one.
+
+A column that has no cautious value, such as a rate or a design pressure, is not here. An unreadable
+cell in it rejects the item.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from rbi_calc.inputs.column import Column
+from rbi_calc.inputs.equipment_columns import WORST
+from rbi_calc.inputs.tables import COMPONENTS
+
+AMBIENT_C = 30.0
+_AMBIENT = re.compile(r"(?i)\W*(amb(ient)?|atm(os(pheric)?)?|room( temp\w*)?)\W*")
+_PAIR = re.compile(r"\s*(\S[^/]*?)\s*(?:/|\bto\b|~|(?<=\d)\s*-\s*(?=\d))\s*(\S[^/]*)")
+_TAKES_THE_HIGHER = (
+    *("operating_temperature_c", "max_temperature_c", "design_temperature_c"),
+    *("operating_pressure_mpa", "design_pressure_mpa"),
+)
+_WORSE_IF_YES = (
+    *("heat_traced", "steamed_out", "injection_point", "deadleg", "insulated", "water_trap"),
+    *("interface", "water_present", "deposits", "hf_present", "hcl_present", "oxygen_present"),
+    *("hydrogen_present", "h2s_present", "soil_coating_overheated", "soil_coating_unmaintained"),
+    *("tank_riveted", "tank_steam_coil", "tank_water_draw", "mic_possible", "essential_system"),
+)
+_WORST_VALUES: dict[str, Any] = dict.fromkeys(_WORSE_IF_YES, True) | {
+    "insulation_type": "unknown",
+    "insulation_condition": "below_average",
+    "complexity": "above_average",
+    "driver": "severe",
+    "amine_solution": "lean",
+    "settlement": "exceeds",
+    "soil_cp": "none",
+    "service_severity": "severe",
+    "leak_severity": "severe",
+    # Each is past the last band of its table.
+    "h2s_ppm": 20_000.0,
+    "cyanide_ppm": 100.0,
+    "carbonate_ppm": 2000.0,
+    "caustic_pct": 50.0,
+}
+# A blank in these earns no credit, or bears on no POF.
+_BLANK_IS_CAUTIOUS = (
+    *("monitoring", "hic_monitoring", "liner_type", "liner_date", "liner_life_years"),
+    *("coating_date", "coating_life_years", "molybdenum_pct", "rate_basis", "soil_coating"),
+    *("fatigue_correction", "glycol_pct", "inhibitor_efficiency_pct", "operating_pressure_mpa"),
+    *("min_pressurization_temperature_c", "cladding_material", "h2s_partial_pressure_kpa"),
+    *("cof_area_m2", "cof_financial", "cof_category", "inlet_nps", "capacity_kg_s"),
+)
+_OF_THE_CONSEQUENCE = frozenset(
+    column.name
+    for group in ("Release", "Costs", "Tank spills", "Fluid, for the consequence")
+    for column in COMPONENTS.groups[group]
+) - {"toxic_fluid"}
+
+
+@dataclass(frozen=True)
+class StandIn:
+    value: Any  # None for a blank
+    words: str  # completes "assumed ..."
+    lower: float | None = None  # of a pair
+
+
+def stand_in(column: Column, text: str, read: Callable[[str], float | None]) -> StandIn | None:
+    """Return what to take for a text that cannot be read. `read` gives a number in SI units."""
+    name = column.name
+    if column.unit == "C" and name in _TAKES_THE_HIGHER and _AMBIENT.fullmatch(text):
+        return StandIn(AMBIENT_C, f"an ambient {AMBIENT_C:g} C")
+    if name in _TAKES_THE_HIGHER and (pair := _PAIR.fullmatch(text)):
+        is_vacuum = [re.fullmatch(r"(?i)\W*f\W*v\W*|full vac\w*", half) for half in pair.groups()]
+        values = [read(half) for half, no in zip(pair.groups(), is_vacuum, strict=True) if not no]
+        known = [value for value in values if value is not None]
+        if known and len(known) == len(values):
+            return StandIn(max(known), "the higher of the two", min(known))
+    if name.endswith("_susceptibility"):
+        return StandIn("high", "high")
+    if name in _WORST_VALUES:
+        value = _WORST_VALUES[name]
+        return StandIn(value, "yes" if value is True else f"{value} {column.unit}".strip())
+    has_a_default = column.default is not None and name != "geometry"
+    earns_nothing = column.kind == "flag" or column.if_blank in (WORST, "no credit")
+    if has_a_default or earns_nothing or name in (*_BLANK_IS_CAUTIOUS, *_OF_THE_CONSEQUENCE):
+        return StandIn(None, "a blank")
+    return None
