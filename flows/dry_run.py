@@ -7,6 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
+from rbi_calc import Options
 from rbi_calc.assessment.batch import assess_batch
 from rbi_calc.assessment.finish import Stored, finish_plant
 from rbi_calc.assessment.whole_plant import with_shared_values
@@ -45,7 +46,14 @@ def dry_run(study: Study, as_of: date, out: Path, progress: Progress) -> DryRun:
     _, checks = judge_load(
         load, previous.manifest["profile"] if previous else None, as_of, study.settings.checks
     )
-    options = study.settings.options()
+    found, statuses = assess_today(load, as_of, study.settings.options(), progress)
+    return DryRun(study, load, checks, found, statuses)
+
+
+def assess_today(
+    load: Load, as_of: date, options: Options, progress: Progress = lambda _doing, _done: None
+) -> tuple[pl.DataFrame, dict[str, int]]:
+    """Return every finding, and the count of components by status. Nothing is planned."""
     total = load.inputs.components.height
     inputs = with_shared_values(load.inputs, as_of, options)
     tables = inputs.keyed()
@@ -60,10 +68,4 @@ def dry_run(study: Study, as_of: date, out: Path, progress: Progress) -> DryRun:
     stored = Stored(tables, inputs.special, load.findings)
     finished = finish_plant(batches, stored, as_of, options, outlook=False)
     found = finished["findings"].collect()
-    return DryRun(
-        study,
-        load,
-        checks,
-        found.sort("severity", maintain_order=True),
-        count_statuses(finished["pof"]),
-    )
+    return found.sort("severity", maintain_order=True), count_statuses(finished["pof"])

@@ -44,8 +44,18 @@ def init(
             help="Your own workbooks, CSV or Parquet files. They stay where they are.",
         ),
     ] = None,
+    sheets: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--sheet",
+            metavar="NAME",
+            help="Read only this sheet of the workbooks, even if it is hidden. Repeat it for more.",
+        ),
+    ] = None,
 ) -> None:
     """Start a study: from your own files, or from empty templates."""
+    if sheets and not files:
+        raise typer.BadParameter("name its workbook with --from.", param_hint="--sheet")
     if more and not files:
         raise typer.BadParameter("put --from before the files.", param_hint="FILE")
     from rbi_flows.cli.display import say
@@ -53,7 +63,9 @@ def init(
     from rbi_tasks.new_study.templates import template_files
 
     if files:
-        _init_from(folder, [*files, *(more or [])])
+        from rbi_flows.cli.new_study import init_from
+
+        init_from(folder, [*files, *(more or [])], sheets or [])
         return
     write_study(folder, template_files())
     say(
@@ -61,43 +73,6 @@ def init(
         "all."
     )
     say(f"Fill in components.csv, then run: rbi check {shlex.quote(str(folder))}")
-
-
-def _init_from(folder: Path, paths: list[Path]) -> None:
-    from rbi_flows.cli.display import say, show_table
-    from rbi_schemas.dictionary import input_dictionary
-    from rbi_tasks.new_study.folder import write_study
-    from rbi_tasks.new_study.mapping_file import DECIDE, mapping_file, open_points
-    from rbi_tasks.new_study.survey import survey
-    from rbi_tasks.sources.files import expand
-
-    found = survey([file for path in paths for file in expand(path)], folder)
-    text = mapping_file(found)
-    written = {"rbi.toml": text.encode(), "columns.md": input_dictionary().encode()}
-    write_study(folder, written, beside_data=True)
-    say(f"Wrote {folder / 'rbi.toml'}, which says how each column is read.")
-    rows = [
-        (
-            one.table,
-            one.name,
-            f"{one.rows:,}",
-            f"{sum(c.name is not None for c in columns)} of {len(columns)}",
-        )
-        for one in found.tables
-        for columns in [one.guess.columns]
-    ]
-    show_table("", ("Table", "Source", "Rows", "Columns read"), rows)
-    points = sorted(open_points(text), key=lambda point: not point.startswith(DECIDE))
-    if points:
-        say("\nMarked in rbi.toml", "bold")
-    for point in points:
-        say(f"  {point}")
-    first = (
-        f"Settle each {DECIDE} in rbi.toml, then"
-        if points and points[0].startswith(DECIDE)
-        else "Next,"
-    )
-    say(f"\n{first} run: rbi run {shlex.quote(str(folder))}")
 
 
 def run(

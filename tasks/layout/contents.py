@@ -106,6 +106,15 @@ def _record_table(top: RawTable, source: Source) -> dict[str, Guess]:
     return {}
 
 
+def is_a_pick_list(guess: Guess) -> bool:
+    """Return whether a sheet only lists choices: no tags, no repeats, and columns of any length."""
+    if guess.names & {"component_id", "equipment_id", "loop_id", "date"}:
+        return False
+    columns = [column.cells.drop_nulls() for column in guess.columns if column.cells.count()]
+    is_ragged = len({len(cells) for cells in columns}) > 1
+    return is_ragged and all(cells.n_unique() == len(cells) for cells in columns)
+
+
 def tables_held(raw: RawTable, source: Source | None = None) -> dict[str, Guess]:
     """A guess for each, from the top of the sheet."""
     top = replace(raw, cells=raw.cells.head(_ROWS_LOOKED_AT))
