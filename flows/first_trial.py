@@ -130,4 +130,6 @@ def _mended(received: Received, errors: pl.DataFrame) -> Received:
         rows = rows.with_columns(pl.when(is_faulty).then(stand_in).otherwise(before).alias(name))
     rows = rows.with_columns(pl.lit(False).alias(BAD))
     accounted = received.to_account_for | {"components": rows[[SOURCE, ROW]]}
-    return replace(received, tables=received.tables | {"components": rows}, to_account_for=accounted)
+    return replace(
+        received, tables=received.tables | {"components": rows}, to_account_for=accounted
+    )

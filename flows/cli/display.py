@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from rbi_calc import InputError
+from rbi_calc.assessment.shared_causes import IS_A_TOTAL
 from rbi_schemas.settings import UNDECIDED, ColumnMapping
 from rbi_tasks.errors import Refused, RunFailed
 from rbi_tasks.publishing.runs import Run
@@ -24,6 +25,7 @@ from rbi_tasks.report.summary import (
     worst_by_dnv,
     worst_components,
 )
+from rbi_tasks.report.to_do import things_to_do
 from rbi_tasks.report.vocabulary import in_words
 
 FINDINGS_SHOWN = 20
@@ -33,7 +35,7 @@ _PIPED_WIDTH = 200
 _IN_WORDS = ("Governing", "Mechanism", "For", "Action", "Threat", "Set by", "Model")
 _PROSE = (
     *("Finding", "Meaning", "Why", "Cause", "Credit", "Detail", "From", "Source", "Unit", "Value"),
-    *("What to do", "Why that day", "Risk removed", *_IN_WORDS),
+    *("What to do", "Why that day", "Risk removed", "Where", "Moves", *_IN_WORDS),
 )
 
 
@@ -48,8 +50,14 @@ def say(text: str = "", style: str | None = None, *, stderr: bool = False) -> No
     _console(stderr=stderr).print(shown(text), style=style, soft_wrap=True)
 
 
-def show_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+def show_table(
+    title: str, headers: Sequence[str], rows: Iterable[Sequence[object]], *, ruled: bool = False
+) -> None:
+    """`ruled` puts a line between rows, for those that wrap."""
+    lines = box.HORIZONTALS if ruled else box.SIMPLE_HEAD
+    table = Table(
+        box=lines, pad_edge=False, show_edge=False, collapse_padding=True, show_lines=ruled
+    )
     for header in headers:
         table.add_column(header, overflow="fold", no_wrap=header not in _PROSE and len(headers) > 1)
     for row in rows:
@@ -140,6 +148,12 @@ def show_summary(run: Run, out: Path) -> None:
     for line in others:
         say(line)
     show_table(
+        "To do first, by how much each answer would move",
+        ("What to do", "Where", "Moves"),
+        [(item.what, item.where, item.moves) for item in things_to_do(run)],
+        ruled=True,
+    )
+    show_table(
         "First actions",
         ("Item", "Action", "For", "Grade", "Planned", "Set by"),
         first_actions(run).rows(),
@@ -174,6 +188,7 @@ def show_summary(run: Run, out: Path) -> None:
         (pl.col("severity") == "warning")
         & pl.col("component_id").is_null()
         & (pl.col("code") != "after_as_of")
+        & ~IS_A_TOTAL  # it is among the things to do, if it weighs enough
     )
     urgent = (
         run.scan("findings")

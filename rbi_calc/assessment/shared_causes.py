@@ -7,12 +7,17 @@ from rbi_calc.expressions import KEY, given
 
 MANY = 10
 # None of these says that one component is in a worse state than another.
-_CODES = (
+SHARED_CODES = (
     *("table_against_wall", "consequence_not_computed", "no_consequence", "service_question"),
     *("doubtful_constant", "unreadable_value"),
 )
-_IS_SHARED = (pl.col("severity") == "warning") & pl.col("code").is_in(_CODES)
+_IS_SHARED = (pl.col("severity") == "warning") & pl.col("code").is_in(SHARED_CODES)
 _IS_SHARED &= given("component_id")
+IS_A_TOTAL = (  # the warning that speaks for them all
+    pl.col("code").is_in(SHARED_CODES)
+    & ~given("component_id")
+    & pl.col("message").str.contains(r"^On \d+ components, first ")
+)
 # A service's question is asked once for each service.
 _CAUSE = pl.struct(
     "code", "table", "column", "message", pl.when(code="service_question").then("value")

@@ -98,7 +98,9 @@ def _tables_of(sheet: Sheet) -> Iterator[FoundTable]:
             )
     for table, guess in held.items():
         if sheet.left_out:
-            yield FoundTable(table, raw.source, guess_layout(top, table, sheet.source), sheet.left_out)
+            yield FoundTable(
+                table, raw.source, guess_layout(top, table, sheet.source), sheet.left_out
+            )
         elif is_a_pick_list(guess) and not sheet.is_chosen:
             whole = guess_layout(top, table, sheet.source)
             yield FoundTable(table, raw.source, whole, _PICK_LIST, is_recognised=False)
@@ -182,7 +184,9 @@ def _note_contents(found: FoundTable, rows: pl.DataFrame) -> None:
         return
     named = rows.filter(pl.col("service").is_not_null())
     found.services = Counter(named["service"])
-    own_fluid = [pl.col(n).is_not_null() for n in ("representative_fluid", "stream_id") if n in rows]
+    own_fluid = [
+        pl.col(n).is_not_null() for n in ("representative_fluid", "stream_id") if n in rows
+    ]
     has_fluid = pl.any_horizontal(False, *own_fluid)
     if FLUID_BY_NAME in rows:
         has_fluid &= ~pl.col(FLUID_BY_NAME).fill_null(False)

@@ -1,5 +1,6 @@
 """The report's short lists. Each is cut, so that the file opens at once."""
 
+from dataclasses import asdict
 from typing import Any
 
 import polars as pl
@@ -8,6 +9,7 @@ from rbi_calc.findings import SEVERITIES
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.rows import ID, UNIT, rows_of
 from rbi_tasks.report.summary import past_code_date, standing_records, worst_by_dnv
+from rbi_tasks.report.to_do import things_to_do
 
 TABLE_ROWS, MOST_OTHERS = 15, 300
 
@@ -79,6 +81,7 @@ def lists(run: Run) -> dict[str, Any]:
     }
     worst = run.scan("dnv").group_by(ID).agg(pl.col("pof_category").max())
     return {name: rows_of(run, rows.head(TABLE_ROWS)) for name, rows in tables.items()} | {
+        "to_do": [asdict(item) for item in things_to_do(run)],
         "finding_kinds": rows_of(run, kinds.head(2 * TABLE_ROWS)),
         "records": rows_of(run, standing.head(MOST_OTHERS)),
         "record_count": standing.height,
