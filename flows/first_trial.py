@@ -24,6 +24,7 @@ from rbi_tasks.reading.table import BAD
 from rbi_tasks.study import SETTINGS_FILE, Study
 
 _LATER_ROUNDS = 2
+_IS_NO_STAND_INS_FAULT = pl.col("code").str.contains("^(missing_|no_|unknown_|not_in_service)")
 _STAND_INS: dict[str, Any] = {
     "component_type": "PIPE-6",
     "service_start_date": date(1950, 1, 1),
@@ -111,7 +112,7 @@ def _with_later_rounds(
     for _ in range(_LATER_ROUNDS):
         mended = _mended(received, errors)
         found, statuses = assess_today(validate(mended, as_of), as_of, study.settings.options())
-        new = found.filter(pl.col("code").str.starts_with("missing"), severity="error")
+        new = found.filter(_IS_NO_STAND_INS_FAULT, severity="error")
         new = new.join(errors, on=same, how="anti", nulls_equal=True)
         errors = pl.concat([errors, new])
         if new.is_empty() or not statuses["rejected"]:

@@ -86,7 +86,7 @@ def _read(rows: pl.DataFrame, names: list[str], read: Callable[[str], str | None
 
 
 def _family(rows: pl.DataFrame) -> pl.Expr:
-    """Equipment that has a channel or a tube bundle is an exchanger, whatever else is said of it."""
+    """Equipment that has a channel or a tube bundle is an exchanger, whatever else is said."""
     if not {"part", "equipment_id"} <= set(rows.columns):
         return pl.lit(None, pl.String)
     has_tubes = pl.col("part").str.contains(r"(?i)channel|bundle|tube ?sheet|floating head")

@@ -17,7 +17,7 @@ _ASSUMED = (
 def with_overhauls(
     tests: pl.DataFrame, devices: pl.DataFrame | None
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """Fill `work_done` where `overhauled_unless_failed`. A failure stands until work is recorded."""
+    """Fill `work_done` where `overhauled_unless_failed`. A failure stands until work is done."""
     if "overhauled_unless_failed" not in tests or devices is None:
         return tests, []
     declared = TABLES["relief_tests"].columns

@@ -25,7 +25,7 @@ _OF_ONE_COMPONENT = ("component_id", "equipment_id", "description", "service")
 def with_services(
     rows: pl.DataFrame, services: Services
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """Fill each blank of the register from its service's entry, and name entries that fit no row."""
+    """Fill the register's blanks from each service's entry, and name entries that fit no row."""
     if not services:
         return rows, []
     values = pl.concat((_entry(name, own) for name, own in services.items()), how="diagonal")
@@ -45,8 +45,8 @@ def with_services(
         findings.single(
             "warning",
             "unused_mapping",
-            f"No component has this service.{did_you_mean(name, list(used))} Correct its name under "
-            "[services] in rbi.toml, or remove it.",
+            f"No component has this service.{did_you_mean(name, list(used))} Correct its name "
+            "under [services] in rbi.toml, or remove it.",
             table="components",
             column="service",
             value=name,

@@ -41,7 +41,7 @@ def with_one_spelling(readings: pl.DataFrame) -> pl.DataFrame:
 
 
 def check_against_register(readings: pl.DataFrame, register: pl.DataFrame) -> list[pl.DataFrame]:
-    """Ask about a column whose cells cannot be measured walls. Return warnings for milder doubts."""
+    """Ask about a column whose cells cannot be measured walls. Return the milder doubts."""
     if WALL_HEADER not in readings or not {"thickness_mm", "service_start_date"} <= {
         *register.columns
     }:

@@ -177,8 +177,8 @@ def _tried(sheet: Sheet, table: str) -> FoundTable:
 
 
 def _note_contents(found: FoundTable, rows: pl.DataFrame) -> None:
-    tag = next((name for name in ("component_id", "equipment_id") if name in rows), None)
-    found.items = set(rows[tag].drop_nulls()) if tag else set()
+    tags = [rows[name].drop_nulls() for name in ("component_id", "equipment_id") if name in rows]
+    found.items = {tag for column in tags for tag in column}
     found.unknown_specifications = _unknown_specifications(rows)
     if "service" not in rows:
         return

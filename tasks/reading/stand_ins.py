@@ -1,4 +1,4 @@
-"""What stands in for an optional cell of a register that cannot be read. It is never the kinder one.
+"""What stands in for a register's optional cell that cannot be read. It is never the kinder value.
 
 A column that has no cautious value, such as a rate or a design pressure, is not here. An unreadable
 cell in it rejects the item.

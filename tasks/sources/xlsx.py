@@ -47,7 +47,7 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
         if held is None:
             return element.find("{*}is") is None
         if held == "" and element.get("t") == "str":
-            # An empty text is a true result, if the book was calculated or the formula can give one.
+            # An empty text is true if the book was calculated, or if the formula can give one.
             return "0" in self.stale and '""' not in (formula.text or '""')
         return held == "" or held in self.stale
 

@@ -2,15 +2,18 @@
 
 import tomllib
 
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rbi_calc import InputError
-from rbi_tasks.new_study.mapping_file import mapping_file, open_points
+from rbi_flows.first_trial import first_trial
+from rbi_tasks.new_study.mapping_file import is_untouched, mapping_file, open_points
 from rbi_tasks.new_study.survey import survey
 from support import layouts
-from support.studies import ROOT, edit, latest, load, rbi, register, write
+from support.calc import AS_OF
+from support.studies import ROOT, edit, latest, load, rbi, register, run, table, write
 
 
 def init(folder, *files):
@@ -175,3 +178,83 @@ def test_a_components_record_is_not_taken_for_a_bundles_or_a_valves(
     write(tmp_path, **{name: content})
     text = init(tmp_path, tmp_path / "components.csv", tmp_path / f"{name}.csv")
     assert set(tomllib.loads(text)["sources"]) == {"components", expected}
+
+
+VESSELS = [line.split(",") for line in register(2).splitlines()]
+
+
+def workbook(folder, hidden=(), **sheets):
+    path = layouts.save(folder / "plant.xlsx", sheets)
+    book = openpyxl.load_workbook(path)
+    for name in hidden:
+        book[name].sheet_state = "hidden"
+    book.save(path)
+    return path
+
+
+def test_a_hidden_register_is_laid_out_and_read_once_it_is_named(tmp_path):
+    path = workbook(tmp_path, ["Vessels"], Cover=[["Survey pack"]], Vessels=VESSELS)
+    assert "--sheet Vessels" in rbi("init", tmp_path, "--from", path).stdout
+    text = (tmp_path / "rbi.toml").read_text(encoding="utf-8")
+    assert "sources" not in tomllib.loads(text)
+    assert '# sheet = "Vessels"' in text
+    assert '# sheet = "Cover"' in text
+    again = rbi("init", tmp_path, "--from", path, "--sheet", "vessels")
+    assert "2 of 2 would be computed" in again.stdout
+    assert load(tmp_path).inputs.components.height == 2
+
+
+def test_settings_that_were_edited_are_never_replaced(tmp_path):
+    path = workbook(tmp_path, ["Vessels"], Cover=[["Survey pack"]], Vessels=VESSELS)
+    text = init(tmp_path, path)
+    assert is_untouched(text)
+    assert not is_untouched(text.replace("# name =", "name ="))
+    assert not is_untouched(mapping_file(survey([path], tmp_path, ["Vessels"])))
+
+
+def test_a_sheet_that_is_not_there_is_named_with_those_that_are(tmp_path):
+    with pytest.raises(InputError, match=r'"Vesels".*Vessels'):
+        survey([workbook(tmp_path, Vessels=VESSELS)], tmp_path, ["Vesels"])
+
+
+def test_a_layout_that_is_commented_out_is_sound_once_the_marks_are_off(tmp_path):
+    odd = [["Kennung", "Tag der Messung", "Rest"], ["A", "2020-01-20", 9]]
+    text = init(tmp_path, workbook(tmp_path, Vessels=VESSELS, Messung=odd))
+    assert "CHECK plant.xlsx [Messung]: not read" in open_points(text)[0]
+    block = next(part for part in text.split("\n\n") if "[Messung]" in part)
+    (sources,) = tomllib.loads("\n".join(line[2:] for line in block.splitlines()[1:]))[
+        "sources"
+    ].values()
+    assert [column["header"] for column in sources[0]["layout"].values()] == odd[0]
+
+
+def test_a_forms_lists_of_choices_are_no_register(tmp_path):
+    choices = [
+        ["Part", "Type", "Material", "Unit"],
+        ["Shell", "Drum", "SA-516-70", "10"],
+        ["Head", "Column"],
+        ["Boot"],
+    ]
+    text = init(tmp_path, workbook(tmp_path, Data=VESSELS, Choices=choices))
+    assert [source["sheet"] for source in tomllib.loads(text)["sources"]["components"]] == ["Data"]
+
+
+def test_each_register_of_other_items_is_asked_for_what_it_lacks(tmp_path):
+    header, first, second = ([*row[:3], *row[4:]] for row in VESSELS)
+    text = init(tmp_path, workbook(tmp_path, North=[header, first], South=[header, second]))
+    assert sum("no column gives service_start_date" in point for point in open_points(text)) == 2
+
+
+def test_the_trial_counts_what_a_run_computes_and_names_the_causes_of_later_rounds(tmp_path):
+    lines = register(8).splitlines()
+    lines[1] = lines[1].replace(",10,200,", ",1O,200,").replace(",0.1,50", ",,50")
+    lines[2] = lines[2].replace(",200,5,", ",200,,")
+    write(tmp_path, components="\n".join(lines) + "\n")
+    trial = first_trial(tmp_path, init(tmp_path, tmp_path / "components.csv"), AS_OF)
+    assert (trial.computed, trial.total) == (6, 8)
+    assert table(run(tmp_path), "pof")["pof"].count() == 6
+    assert set(trial.errors["component_id", "column"].rows()) == {
+        ("A", "thickness_mm"),
+        ("A", "corrosion_rate_mm_y"),
+        ("B", "design_pressure_mpa"),
+    }

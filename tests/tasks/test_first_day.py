@@ -1,0 +1,199 @@
+"""A plant's own files: columns judged by their cells, and cells that cannot be read."""
+
+import zipfile
+from datetime import date
+
+import pytest
+from pytest import approx
+
+from rbi_calc import InputError
+from support.layouts import save
+from support.studies import load, register, run, table, write
+
+COLUMNS = (
+    "Service Start,Material Specification,Nominal Thickness (mm),OD (mm),Design Pressure (barg),"
+    "Operating Temperature (C),Corrosion Rate (mm/y)"
+)
+VALUES = "2008-04-01,SA-516-70,12,900,9,55,0.08"
+
+
+def vessels(header, *rows):
+    return "".join([f"{header},{COLUMNS}\n", *(f"{row},{VALUES}\n" for row in rows)])
+
+
+def components(folder, text, **others):
+    return load(write(folder, components=text, **others)).inputs.components
+
+
+def readings(folder, text):
+    return load(write(folder, readings=text)).inputs.readings
+
+
+def warned(loaded):
+    return loaded.findings.filter(severity="warning")["column"].to_list()
+
+
+@pytest.mark.parametrize("header", ["Parts", "Section", "Bauteil"])
+def test_a_column_of_shells_and_heads_is_the_part(tmp_path, header):
+    text = vessels(f"Equipment No,Description,{header}", "D-1,Drum,Shell", "D-1,Drum,Top head")
+    assert components(tmp_path, text)["component_id"].to_list() == ["D-1 Shell", "D-1 Top head"]
+
+
+def test_a_first_column_of_different_tags_names_the_components(tmp_path):
+    text = vessels("Spool ref,Type", "P-001,DRUM", "P-002,DRUM")
+    assert components(tmp_path, text)["component_id"].to_list() == ["P-001", "P-002"]
+
+
+def test_the_equipment_that_an_item_serves_is_not_its_type(tmp_path):
+    rows = [f"E-1,Cools gas from the reactor,{part}" for part in ("Shell", "Channel")]
+    found = components(tmp_path, vessels("Equipment,Description,Part", *rows))
+    assert dict(found["component_id", "component_type"].rows()) == {
+        "E-1 Shell": "HEXSS",
+        "E-1 Channel": "HEXTS",
+    }
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "left_mm"),
+    [
+        ("wt_mm,depth_pct_wt", "10,55", 4.5),
+        ("Nominal thickness (mm),Wall loss (mm)", "10,1.5", 8.5),
+        ("Measured thickness (mm),Pit depth (mm)", "9,2", 7),
+        ("Measured thickness (mm),Wall loss (mm)", "9,1", 9),
+    ],
+)
+def test_a_loss_beside_a_wall_gives_the_wall_that_is_left(tmp_path, header, cells, left_mm):
+    found = readings(tmp_path, f"Tag,Date,{header}\nA,2020-01-20,{cells}\n")
+    assert found["thickness_mm"].to_list() == approx([left_mm])
+
+
+@pytest.mark.parametrize(("value", "cause"), [(700, "70 times"), (10, "nominal and not measured")])
+def test_a_column_that_cannot_be_measured_walls_is_asked_about(tmp_path, value, cause):
+    rows = "".join(f"{tag},2020-01-20,{value}\n" for tag in "ABC")
+    with pytest.raises(InputError, match=cause):
+        readings(tmp_path, "Tag,Date,Wall (mm)\n" + rows)
+
+
+@pytest.mark.parametrize("nominal", ["Wall Thickness (mm)", "New (mm)"])
+def test_a_nominal_wall_beside_the_readings_is_no_reading(tmp_path, nominal):
+    text = f"Tag,CML,{nominal},2016-01-20 (mm),2020-01-20 (mm)\nA,1,10,9.5,9\nA,2,10,9.4,8.8\n"
+    assert sorted(readings(tmp_path, text)["thickness_mm"]) == [8.8, 9, 9.4, 9.5]
+
+
+def test_numbers_that_start_again_under_each_heading_are_other_cmls(tmp_path):
+    text = "Tag,CML,Date,Actual (mm)\n,Shell,,\nA,1,2020-01-20,9\n,Top head,,\nA,1,2020-01-20,7\n"
+    assert readings(tmp_path, text)["cml_id"].n_unique() == 2
+
+
+@pytest.mark.parametrize(("first", "second", "cmls"), [("North.", "north", 1), ("1.1", "11", 2)])
+def test_a_full_stop_after_a_name_makes_no_other_cml(tmp_path, first, second, cmls):
+    text = f"Tag,CML,Date,Actual (mm)\nA,{first},2016-01-20,9\nA,{second},2020-01-20,8\n"
+    assert readings(tmp_path, text)["cml_id"].n_unique() == cmls
+
+
+def test_a_column_of_good_and_bad_is_the_quality_of_samples(tmp_path):
+    text = "component_id,date,ph,Q\nA,2020-01-20,5,Good\nA,2021-01-20,9,Bad\n"
+    assert load(write(tmp_path, process=text)).inputs.process["ph"].drop_nulls().to_list() == [5]
+
+
+def test_tubing_has_its_size_as_its_outside_diameter(tmp_path):
+    text = (
+        "Tag,Type,Size (in),Service Start,Material,Thickness (mm),Design Pressure (barg),"
+        "Temperature (C)\nT-1,Tubing,1,2008-04-01,SA-106 B,2,9,55\n"
+    )
+    assert components(tmp_path, text)["outside_diameter_mm"].to_list() == approx([25.4])
+
+
+def test_units_that_are_stated_above_the_table_hold_for_it(tmp_path):
+    text = "Units: in,,\nTag,Date,Actual\nA,2020-01-20,0.25\n"
+    assert readings(tmp_path, text)["thickness_mm"].to_list() == approx([6.35])
+
+
+def test_a_line_that_is_marked_deleted_is_not_planned_for(tmp_path):
+    published = run(write(tmp_path, components=register(2, "Deleted", ["", "Y"])))
+    assert dict(table(published, "pof")["component_id", "status"].rows())["B"] == "retired"
+    assert "B" not in table(published, "schedule")["component_id"]
+
+
+def test_only_a_column_that_could_matter_is_marked(tmp_path):
+    extra = "Drawing,Flange rating,Colour,From,Upset temperature,Former state"
+    text = register(1, extra, ["D-7,300,red,V-1,400,abandoned"])
+    assert warned(load(write(tmp_path, components=text))) == ["Upset temperature", "Former state"]
+
+
+def test_a_valve_list_gives_its_last_tests(tmp_path):
+    valves = (
+        "Tag No,Type,Service Start,Set Pressure (barg),Date,As Received (barg)\n"
+        "RV-1,Conventional,2009-01-01,9,2026-06-20,9.1\n"
+        "RV-2,Conventional,2009-01-01,9,2026-06-21,13.5\n"
+    )
+    risk = table(run(write(tmp_path, relief_devices=valves)), "relief_risk")
+    assert dict(risk["device_id", "failed_to_open"].rows()) == {"RV-1": False, "RV-2": True}
+    assert risk.filter(device_id="RV-1")["due_date"].item() > date(2026, 12, 1)
+
+
+@pytest.mark.parametrize(
+    ("column", "others", "mildest", "worst"),
+    [
+        ("insulation_type", {}, "cellular_glass", "unknown"),
+        ("driver", {}, "dry", "severe"),
+        ("rate_confidence", {}, "high", "low"),
+        ("ssc_susceptibility", {}, "low", "high"),
+        ("insulated", {}, "no", "yes"),
+        ("pwht", {"caustic_pct": "40"}, "yes", "no"),
+    ],
+)
+def test_an_unreadable_optional_cell_is_never_the_kinder_value(
+    tmp_path, column, others, mildest, worst
+):
+    cells = [",".join([word, *others.values()]) for word in (mildest, worst, "zq?")]
+    text = register(3, ",".join([column, *others]), cells).replace(",0.1,50", ",0.1,80")
+    published = run(write(tmp_path, components=text))
+    kind, cautious, unread = table(published, "pof").sort("component_id")["pof"]
+    assert kind < cautious == approx(unread)
+    found = table(published, "findings").filter(code="unreadable_value", component_id="C")
+    assert set(found["severity"]) == {"assumed", "warning"}
+
+
+@pytest.mark.parametrize(("cell", "taken_c"), [("AMB", 30), ("270 / 120", 270), ("20-60", 60)])
+def test_a_temperature_in_a_line_lists_words_is_assumed(tmp_path, cell, taken_c):
+    found = components(tmp_path, register(1).replace(",0.1,50", f",0.1,{cell}"))
+    assert found["operating_temperature_c"].to_list() == [taken_c]
+
+
+@pytest.mark.parametrize(("header", "unit"), [("(kPag)", "in kPa"), ("(psig)", "in psi")])
+def test_a_cure_is_in_the_columns_own_unit(tmp_path, header, unit):
+    text = register(8).replace("design_pressure_mpa", f"Design pressure {header}")
+    found = load(write(tmp_path, components=text.replace(",200,5,", ",200,see note,", 1))).findings
+    assert unit in found.filter(severity="error")["message"].item()
+
+
+def workbook_with(folder, old, new):
+    """One register whose last cell, under heat_traced, is replaced in the sheet's XML."""
+    header, row = (line.split(",") for line in register(1).splitlines())
+    path = save(folder / "plain.zip", {"components": [[*header, "heat_traced"], [*row, 777]]})
+    with zipfile.ZipFile(path) as plain, zipfile.ZipFile(folder / "components.xlsx", "w") as book:
+        for name in plain.namelist():
+            text = plain.read(name).decode()
+            assert old in text or "sheet1" not in name
+            book.writestr(name, text.replace(old, new))
+    path.unlink()
+    return folder
+
+
+NUMBER_CELL = ' t="n"><v>777</v>'
+
+
+def test_a_stored_line_break_is_no_part_of_a_word(tmp_path):
+    cell = ' t="inlineStr"><is><t>yes_x000D_</t></is>'
+    loaded = load(workbook_with(tmp_path, NUMBER_CELL, cell))
+    assert loaded.inputs.components["heat_traced"].to_list() == [True]
+    assert loaded.findings.filter(code="unreadable_value").is_empty()
+
+
+@pytest.mark.parametrize("kind", ["", ' t="n"', ' t="str"', ' t="b"', ' t="e"'])
+@pytest.mark.parametrize("value", ["", "<v/>"])
+def test_a_formula_with_no_stored_value_is_an_error(tmp_path, kind, value):
+    with pytest.raises(InputError) as refusal:
+        run(workbook_with(tmp_path, NUMBER_CELL, f"{kind}><f>Z9</f>{value}"))
+    assert "formula" in refusal.value.findings["message"][0]
