@@ -92,7 +92,7 @@ class Position:
         """Return the thinnest wall that it shows, in mm."""
         draw = Random(f"{self.part.seed}/{job.work == 'cui'}/{math.floor(2 * job.time)}")
         is_search = job.work in ("scan", "cui")
-        chance = self._kind.chance_to_find["ABC".index(job.grade)] if is_search else 0
+        chance = self._kind.chance_to_find["ABC".index(job.grade)] if is_search else 0.0
         is_awkward = Random(f"{self.part.seed}/access").random() < self._kind.awkward_share
         finds = draw.random() < (chance / 2 if is_awkward else chance)
         effort = _SEARCH_EFFORT[job.grade] if is_search else _PLAIN_EFFORT

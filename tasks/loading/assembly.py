@@ -27,9 +27,7 @@ from rbi_tasks.reading.table import BAD
 from rbi_tasks.sources.unread import unread_files, unread_returns, unread_sheets
 from rbi_tasks.study import Study
 
-_UNREAD_CURE = (
-    'It is not read. To use it, map it in rbi.toml; to leave it out for good, map it to "ignore".'
-)
+_UNREAD_CURE = 'To use it, map it in rbi.toml; to leave it out for good, map it to "ignore".'
 
 
 @dataclass(frozen=True)
@@ -208,7 +206,7 @@ def _unread_columns(ingested: list[Ingested], register: list[str]) -> list[pl.Da
             finding = findings.single(
                 "warning" if matters else "info",
                 "unknown_column",
-                f"{why} {_UNREAD_CURE}" if matters else f"{why} It is not read.",
+                f"A column is not read. {why} {_UNREAD_CURE if matters else ''}".strip(),
                 table=one.table,
                 source=one.source,
                 column=column.header or f"column {letter}",

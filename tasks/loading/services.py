@@ -63,7 +63,7 @@ def _entry(service: str, given: dict[str, Any]) -> pl.DataFrame:
     for name, value in given.items():
         where = f'rbi.toml: services."{service}".{name}'
         found = meaning("components", name)
-        column = found and COMPONENTS.columns.get(found.column.name)
+        column = COMPONENTS.columns.get(found.column.name) if found else None
         if found is None or column is None or column.name in _OF_ONE_COMPONENT:
             hint = suggestion("components", name) or " Use a name from columns.md."
             raise Refused(f"{where}: a service has no such value.{hint}")

@@ -91,7 +91,7 @@ def _about_stand_ins(
         for word, own in parsed.stand_ins.items()
     }
     message = text.replace_strict(messages, return_dtype=pl.String)
-    shared = {"code": "unreadable_value", "value": text.str.head(200)}
+    shared: dict[str, str | pl.Expr] = {"code": "unreadable_value", "value": text.str.head(200)}
     total = pl.format(
         '{} of the cells under "{}", of which this is the first, cannot be read. {}',
         pl.lit(f"{rows.height:,}"),

@@ -87,7 +87,7 @@ def gauges_of(series: Series) -> Gauges:
     return Gauges(lines, noise, bias_sd, bias, shared, count, misfit)
 
 
-def _learnt_scale(squares: Floats, freedom: Floats) -> Floats:
+def _learnt_scale(squares: np.ndarray, freedom: np.ndarray) -> Floats:
     """Return a variance as a multiple of its starting value, from squares in that same unit.
 
     The prior is lognormal. It lets a few quiet readings count, where a starting value that is worth
@@ -113,7 +113,8 @@ def _bias_sd(series: Series, noise: Floats, offset: Floats, own: Floats, freedom
     telling = (expected[loop] / total) ** 2 * ~series.survey_is_furnished
     squares = np.bincount(loop, telling * offset**2 / total, series.loops)
     worth = np.bincount(loop, telling * freedom, series.loops)
-    return np.minimum(np.sqrt(expected * _learnt_scale(squares, worth)), _MOST_BIAS_MM)
+    learnt = np.sqrt(expected * _learnt_scale(squares, worth))
+    return np.asarray(np.minimum(learnt, _MOST_BIAS_MM))
 
 
 def _distrusts_furnished(series: Series, variance: Floats) -> np.ndarray:
