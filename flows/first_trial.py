@@ -14,7 +14,7 @@ import polars as pl
 
 from rbi_calc import InputError, findings
 from rbi_calc.findings import ROW, SOURCE
-from rbi_calc.inputs.tables import COMPONENTS
+from rbi_calc.inputs.tables import COMPONENTS, TABLES
 from rbi_flows.dry_run import assess_today
 from rbi_schemas.settings import IGNORE, UNDECIDED, Settings
 from rbi_tasks.loading.assembly import Received
@@ -53,8 +53,16 @@ class Trial:
 
 def first_trial(folder: Path, text: str, as_of: date) -> Trial:
     """Return what a run would compute from the settings in `text`, once each "?" is settled."""
+    trial = _tried(folder, _settled(tomllib.loads(text), "mm", as_of), as_of)
+    if trial.blocks and f'unit = "{UNDECIDED}"' in text:
+        in_inches = _tried(folder, _settled(tomllib.loads(text), "in", as_of), as_of)
+        trial = max(trial, in_inches, key=lambda one: (one.computed, -len(one.blocks)))
+    return trial
+
+
+def _tried(folder: Path, settings: Settings, as_of: date) -> Trial:
     try:
-        study = Study(folder, folder / SETTINGS_FILE, _settled(tomllib.loads(text)))
+        study = Study(folder, folder / SETTINGS_FILE, settings)
         received = receive(study)
         load = validate(received, as_of)
         _, checks = judge_load(load, None, as_of, study.settings.checks)
@@ -73,21 +81,31 @@ def first_trial(folder: Path, text: str, as_of: date) -> Trial:
     return Trial(total - rejected, total, errors, blocks)
 
 
-def _settled(written: dict[str, Any]) -> Settings:
-    for table, sources in list(written["sources"].items()):
-        settled = [source for source in sources if _settle(source, table)]
-        written["sources"][table] = settled
-        if not settled:
-            del written["sources"][table]
+def _settled(written: dict[str, Any], wall_unit: str, as_of: date) -> Settings:
+    tried = {
+        table: [source for source in sources if _settle(source, table, wall_unit, as_of)]
+        for table, sources in written["sources"].items()
+    }
+    # Without their register, a table's rows would all seem to belong to nothing.
+    written["sources"] = {
+        table: sources
+        for table, sources in tried.items()
+        if sources and tried.get(TABLES[table].register, True)
+    }
     return Settings.model_validate(written)
 
 
-def _settle(source: dict[str, Any], table: str) -> bool:
+def _settle(source: dict[str, Any], table: str, wall_unit: str, as_of: date) -> bool:
     """Put stand-ins into one source. Return whether it can then be tried."""
     constants = source.setdefault("constants", {})
+    stand_ins = _STAND_INS if TABLES[table].is_register else {"date": as_of}
     for column in source["layout"].values():
         if column.get("date_format") == UNDECIDED:
             column["date_format"] = "%d/%m/%Y"
+        if table == "readings" and column.get("unit") == UNDECIDED:
+            column["unit"] = wall_unit
+        if table == "readings" and column.get("decimal") == UNDECIDED:
+            column["decimal"] = ","
         if UNDECIDED not in (column.get("unit"), column.get("decimal"), column["read_as"]):
             continue
         if table != "components":
@@ -98,9 +116,9 @@ def _settle(source: dict[str, Any], table: str) -> bool:
         column.clear()
         column.update(header=header, read_as=IGNORE)
     for name in [name for name, value in constants.items() if value == UNDECIDED]:
-        if table != "components" or name not in _STAND_INS:
+        if name not in stand_ins:
             return False
-        constants[name] = _STAND_INS[name]
+        constants[name] = stand_ins[name]
     return table != "process" or "tags" not in source
 
 

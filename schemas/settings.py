@@ -7,6 +7,7 @@ from zoneinfo import available_timezones
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     PositiveInt,
@@ -25,6 +26,11 @@ from rbi_calc.options.study import Factors, Material, Method, Options, Risk, Sta
 def _is_table(name: str) -> str:
     require_among("table", [name], tuple(TABLES))
     return name
+
+
+def _as_a_cell(value: Any) -> Any:
+    """A number or a yes may be written without quotes."""
+    return str(value) if isinstance(value, int | float) else value
 
 
 def _is_a_zone(name: str) -> str:
@@ -117,7 +123,7 @@ class Source(Section):
     columns: dict[str, str] = {}
     units: dict[str, str] = {}
     constants: dict[str, Any] = {}
-    values: dict[str, dict[str, str]] = {}
+    values: dict[str, dict[str, Annotated[str, BeforeValidator(_as_a_cell)]]] = {}
     fill_down: list[str] = []
     tags: dict[str, Tag] = {}
 

@@ -3,6 +3,7 @@
 import polars as pl
 
 from rbi_calc import findings
+from rbi_calc.consequence.costs import PRICES
 from rbi_calc.expressions import KEY, given
 
 MANY = 10
@@ -26,11 +27,15 @@ _CAUSE = pl.struct(
 
 def shared_causes(found: pl.LazyFrame) -> pl.DataFrame:
     """Return the first finding of each such cause, with its `cause` and its `count`."""
+    count = pl.col("count")
+    # The prices are given together, so they are summed up together.
+    is_a_price = pl.col("column").is_in(list(PRICES)).fill_null(False)
+    prices_are_many = count.filter(is_a_price).max() >= MANY
     return (
         found.filter(_IS_SHARED)
         .group_by(_CAUSE.alias("cause"), maintain_order=True)
         .agg(pl.all().first(), count=pl.col("component_id").n_unique())
-        .filter(pl.col("count") >= MANY)
+        .filter((count >= MANY) | (is_a_price & prices_are_many & (count > 1)))
         .collect()
     )
 

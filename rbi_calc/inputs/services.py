@@ -19,15 +19,39 @@ class Question:
     materials: tuple[str, ...]
     answered_by: tuple[str, ...]  # any one of these columns; the first is the usual one
     also: tuple[str, ...]  # the result then depends on these
+    denied_by: tuple[str, ...] = ()  # a no in one of these answers it too, but a yes does not
 
 
-_NO_FLUID = ""  # it is known, and Level 1 has no model for it
-# The first that fits gives the representative fluid.
+_NO_FLUID = ""  # Level 1 has no model for it, or the name leaves too much open
+_AMINE = r"(\b|ethanol|propanol|glycol)amine|\b(m?dea|mea|dipa|dga)\b|sulfinol"
+_CAUSTIC = r"caustic|naoh|(sodium|potassium) hydroxide|\b(koh|lye)\b"
+_HF = r"hydrofluoric|hydrogen fluoride|\bhf\b"
+_HYDROGEN = (
+    r"(recycle|treat|make ?up) (gas|h2)|\bh2\b"
+    r"|\bhydrogen\b(?! (sul|chlor|fluor|brom|cyan|perox))"
+)
+# Any other gas may be toxic, so it is not taken for methane.
+_FUEL_GAS = (
+    r"(^|\b(fuel|natural|sour|sweet|off|wet|dry|sales|export|produced|process|refinery|lift|raw|"
+    r"feed|hc|hydrocarbon|associated|injection|lean|rich|flash|pilot|treated|cracked|overhead|"
+    r"separator|coker|[hml]p) ?)gas\b"
+)
+# The first that fits gives the representative fluid, so the toxics come early.
 _FLUIDS = (
-    (r"\b(air|nitrogen|n2|oxygen|argon|inert gas|co2|carbon dioxide|flue gas)\b", _NO_FLUID),
-    (r"(amine )?acid gas|sws (off ?)?gas|hydrogen sul(f|ph)ide|^h2s$", "h2s"),
-    (r"hydrofluoric|hydrogen fluoride|\bhf\b", "hf"),
-    (r"(recycle|treat|make ?up) (gas|h2)|\bhydrogen\b|\bh2\b", "h2"),
+    (r"(amine )?acid gas|sws (off ?)?gas|hydrogen sul(f|ph)ide|^h2s( gas)?$", "h2s"),
+    (_HF, "hf"),
+    (r"chlorine|\bcl2\b", "chlorine"),
+    (r"phosgene", "phosgene"),
+    (r"hydrogen chloride|\bhcl (gas|vapou?r)|anhydrous hcl", "hcl"),
+    (r"ammonia|\bnh3\b", "ammonia"),
+    (r"carbon monoxide|\bco gas", "co"),
+    (r"ethylene oxide", "eo"),
+    (r"propylene oxide", "po"),
+    (
+        r"\b(air(?! cool)|nitrogen|n2|oxygen|argon|inert gas|co2|carbon dioxide|flue gas)\b",
+        _NO_FLUID,
+    ),
+    (_HYDROGEN, "h2"),
     (r"\b(lpg|ngl|propane|(iso)?butane|propylene|butylene|c3|c4)s?\b", "c3_c4"),
     (r"light naphtha|pentane|\bc5\b", "c5"),
     (r"naphtha|gasoline|petrol\b|mogas|reformate|alkylate|isomerate", "c6_c8"),
@@ -37,24 +61,25 @@ _FLUIDS = (
     (r"\bjet\b|(light|atmospheric) gas ?oil|cycle oil|\b(lgo|ago|lco)\b", "c13_c16"),
     (r"resid|bitumen|asphalt|(fuel|lube|seal) oil|slurry|reduced crude|\bhfo\b", "c25_plus"),
     (r"crude|gas ?oil|\b[hl]?vgo\b|\bhgo\b|(hot|slop|wash|thermal) oil|\bslops?\b", "c17_c25"),
-    (r"\bgas\b|flare|methane|ethane|ethylene$|\b(fg|lng)\b", "c1_c2"),
+    (rf"{_FUEL_GAS}|flare|methane|ethane|ethylene$|\b(fg|lng)\b", "c1_c2"),
     (r"methanol", "methanol"),
     (r"glycol|\b[mt]eg\b", "eg"),
-    (r"\bamine|\b(m?dea|mea|dipa|dga)\b|sulfinol|caustic|naoh|\bacid\b|h2so4", "acid_caustic"),
-    (r"ammonia|\bnh3\b", "ammonia"),
-    (r"chlorine", "chlorine"),
-    (r"water|condensate|brine|blowdown|\b(bfw|cw[sr]?)\b", "water"),
+    (rf"{_AMINE}|{_CAUSTIC}|\bacid\b|h2so4", "acid_caustic"),
+    (r"(steam|boiler|turbine|surface) condensate|condensate return", "water"),
+    (r"condensate", "c6_c8"),  # unless it says steam, it may burn
+    (r"\b(hc|hydrocarbons?|oil)\b", _NO_FLUID),
+    (r"water|brine|\b(bfw|cw[sr]?)\b|(boiler|steam|tower|drum) blowdown", "water"),
     (r"steam|\b[hml]ps\b", "steam"),
 )
-SOUR = r"\bsour|acid gas|rich (amine|m?dea|mea|dipa|dga)|\bh2s\b|hydrogen sul(f|ph)ide"
-_AMINE = r"\bamine|\b(m?dea|mea|dipa|dga)\b|sulfinol"
+SOUR = rf"\bsour|acid gas|^(?=.*\brich\b).*({_AMINE}|solvent)|\bh2s\b|hydrogen sul(f|ph)ide"
 QUESTIONS = (
     Question(
         SOUR,
         "Wet H2S cracking",
         FERRITIC,
-        ("h2s_ppm", "h2s_partial_pressure_kpa", "water_present", "ssc_susceptibility", "ssc_df"),
+        ("h2s_ppm", "h2s_partial_pressure_kpa", "ssc_susceptibility", "ssc_df"),
         ("ph", "pwht", "hardness_hb"),
+        denied_by=("water_present",),
     ),
     Question(
         _AMINE,
@@ -64,21 +89,21 @@ QUESTIONS = (
         ("amine_solution", "pwht", "heat_traced", "steamed_out"),
     ),
     Question(
-        r"caustic|naoh",
+        _CAUSTIC,
         "Caustic cracking",
         FERRITIC + AUSTENITIC,
         ("caustic_pct", "caustic_susceptibility", "caustic_df"),
         ("pwht", "heat_traced", "steamed_out"),
     ),
     Question(
-        r"hydrofluoric|hydrogen fluoride|\bhf\b",
+        _HF,
         "HF cracking",
         FERRITIC,
         ("hf_present", "hf_pct", "hsc_hf_susceptibility", "hsc_hf_df"),
         ("pwht", "hardness_hb"),
     ),
     Question(
-        r"(recycle|treat|make ?up) (gas|h2)|\bhydrogen\b(?: gas|$)|\bh2\b|syn ?gas",
+        rf"{_HYDROGEN}|syn ?gas",
         "Hydrogen attack",
         FERRITIC,
         ("h2_partial_pressure_mpa", "hydrogen_present", "htha_susceptibility", "htha_df"),

@@ -1,6 +1,7 @@
 """What a column is by its cells, where its header says too little or the wrong thing."""
 
 import re
+from dataclasses import replace
 
 import polars as pl
 
@@ -16,7 +17,7 @@ from rbi_tasks.spelling.helper_columns import readable_columns
 # For each flag on a row: the word that takes a value out of use
 DISCARDS = {"reading_status": "inactive", "reading_kind": "nominal", "sample_quality": "bad"}
 OF_SERVICE = ("service_status", "marked_retired", "marked_idle")
-_TAGS = ("equipment_id", "component_id", "part")
+TAGS = ("equipment_id", "component_id", "part")
 _MOST = 0.6
 _TAG = re.compile(r"(?=.*\d)(?=.*[A-Za-z])\S+( \S+)?")
 _NAMES_AN_ID = re.compile(r"\b(id|number|tag|ref|reference|identifier|name|code|location|floc)$")
@@ -30,6 +31,10 @@ _PART_WORDS = (
     r"cone|floor|roof|strake|dome)\b"
 )
 _WORDS_IN_A_PART = 4
+AS_RECEIVED = re.compile(r"(?i)received|found|\bpre(?!ss)")
+_NAMES_A_RESULT = re.compile(
+    r"((last|pop|bench|test|as|received|found) )*(results?|status|outcome|verdict|pass fail|p f)"
+)
 
 
 def check_cells(column: Candidate, table: str) -> None:
@@ -93,7 +98,7 @@ def find_tags(columns: list[Candidate], table: str) -> None:
     In a register they must all differ, unless the header calls them ids.
     """
     owner = TABLES[table].owner
-    if table in ("process", "decisions") or any(c.name in (owner, *_TAGS[:2]) for c in columns):
+    if table in ("process", "decisions") or any(c.name in (owner, *TAGS[:2]) for c in columns):
         return
     for column in _free(columns):
         texts = column.values()
@@ -108,7 +113,7 @@ def find_tags(columns: list[Candidate], table: str) -> None:
 
 def find_parts(columns: list[Candidate], table: str) -> None:
     """With only a tag to go by, the rows of one vessel may be told apart by a column of words."""
-    tags = [c for c in columns if c.name in _TAGS]
+    tags = [c for c in columns if c.name in TAGS]
     if len(tags) != 1 or table == "process" or table not in PLANT_TABLES:
         return
     codes = TABLES["components"].columns["component_type"].choices
@@ -150,12 +155,28 @@ def find_flags(columns: list[Candidate], table: str) -> None:
             column.read_as(table, "sample_quality", VAGUE)
 
 
+def find_test_results(columns: list[Candidate]) -> None:
+    """A relief test is judged as it was received. Pass and Fail are its result, however headed."""
+    pops = [c for c in columns if c.name == "pop_pressure_mpa" and not c.by_user]
+    if any(AS_RECEIVED.search(column.header) for column in pops):
+        for column in (c for c in pops if not AS_RECEIVED.search(c.header)):
+            column.meaning = column.meaning and replace(column.meaning, rank=VAGUE)
+    if any(column.name == "open_result" for column in columns):
+        return
+    declared = readable_columns("relief_tests")["open_result"]
+    for column in _free(columns):
+        is_named = _NAMES_A_RESULT.fullmatch(column.leaf())
+        if is_named and any(words.read_choice(declared, text) for text in column.values()):
+            column.read_as("relief_tests", "open_result", VAGUE)
+            return
+
+
 def find_cml_areas(columns: list[Candidate]) -> None:
     """Where Point 1 comes again under each Location on one day, the two together name the CML."""
     named = [c for c in columns if c.name == "cml_id" and c.meaning and not c.by_user]
     if len(named) != 2 or any(c.name == "cml_area" for c in columns):
         return
-    keys = {c.letter: filled_down(c.cells) for c in columns if c.name in (*_TAGS, "date")}
+    keys = {c.letter: filled_down(c.cells) for c in columns if c.name in (*TAGS, "date")}
     first, second = (filled_down(c.cells) for c in named)
     best = min(named, key=lambda c: c.meaning.rank if c.meaning else 0)
     rows = pl.DataFrame(keys | {"first": first, "second": second}).unique()

@@ -1,5 +1,6 @@
 """A column of a file while its meaning is being worked out."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +10,7 @@ from rbi_schemas.settings import PATH_JOINER
 from rbi_tasks.layout.meanings import BY_USER
 from rbi_tasks.reading.cells import as_text
 from rbi_tasks.reading.grid import HeaderPath
+from rbi_tasks.sources.sheet_cells import UNCALCULATED
 from rbi_tasks.spelling.headers import Meaning, full_words
 from rbi_tasks.spelling.helper_columns import readable_columns
 from rbi_tasks.spelling.units import Conversion
@@ -51,6 +53,15 @@ class Candidate:
     def values(self) -> list[str]:
         """Its `sample`, without the words for a missing value."""
         return [text for text in self.sample() if not is_missing(text)]
+
+    def has_figures(self) -> bool:
+        """Whether it holds numbers, or formulas that may give them."""
+        return any(re.match(r"[<>≤≥~-]? ?[.,]?\d", t) or t == UNCALCULATED for t in self.sample())
+
+    def figures(self) -> pl.Series:
+        """The number that each of its first cells starts with, in the file's unit, or null."""
+        texts = as_text(self.cells.head(_SAMPLED)).str.replace(",", ".", literal=True)
+        return texts.str.extract(r"^\s*(-?\d*\.?\d+)").cast(pl.Float64)
 
     def leaf(self) -> str:
         """The words of its own header, spelt out."""

@@ -36,6 +36,8 @@ def choose_columns(columns: list[Candidate], table: str, source: Source) -> None
         by_cells.find_cml_areas(columns)
     elif table == "process":
         pair_samples(columns)
+    elif table == "relief_tests":
+        by_cells.find_test_results(columns)
     elif table == "components":
         _status_beside_a_cml(columns)
         _minimum_beside_a_reading(columns)

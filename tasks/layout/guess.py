@@ -10,8 +10,10 @@ from rbi_calc.findings import ROW
 from rbi_schemas.settings import IGNORE, UNDECIDED, UNREAD, ColumnMapping, Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.layout import header, styles, surroundings
+from rbi_tasks.layout.by_cells import AS_RECEIVED
 from rbi_tasks.layout.candidate import Candidate
 from rbi_tasks.layout.columns import choose_columns
+from rbi_tasks.layout.losses import loss_named
 from rbi_tasks.layout.meanings import header_meaning, is_ignored, user_key
 from rbi_tasks.reading import grid
 from rbi_tasks.reading.fields import IDENTIFIERS, suggestion
@@ -119,13 +121,17 @@ def _users_columns(columns: list[Candidate], table: str, source: Source) -> set[
         target = source.columns[key]
         if table == "process" and target.lower() in ("tag", "value"):
             column.read_as(table, "historian_tag" if target.lower() == "tag" else "sample_value")
+        elif table == "readings" and (loss := loss_named(target)):
+            column.meaning = loss
         elif column.meaning is None and not is_ignored(source, column.path):
             if table == "readings" and re.search(r"\d", target):  # a date, or a shot's number
                 column.path, column.renamed_from = (target,), column.header
                 continue
+            hint = suggestion(table, target)
+            if table == "relief_devices" and meaning("relief_tests", target):
+                hint = " It is of the test, so map it under [sources.relief_tests]."
             raise Refused(
-                f'rbi.toml maps "{key}" to "{target}", which is not a column of '
-                f"{table}.{suggestion(table, target)}"
+                f'rbi.toml maps "{key}" to "{target}", which is not a column of {table}.{hint}'
             )
     return matched
 
@@ -147,7 +153,7 @@ def _of_a_last_test(columns: list[Candidate], table: str, have: set[str]) -> dic
     if not any(found and found.column.name == "set_pressure_mpa" for found in others):
         return {}
     results = [c.header for c in columns if c.name in ("pop_pressure_mpa", "open_result")]
-    as_received = any(re.search(r"(?i)received|found|pre", text) for text in results)
+    as_received = any(map(AS_RECEIVED.search, results))
     unsaid = {"effectiveness": "A" if as_received else "B" if results else "D"}
     unsaid |= {} if "work_done" in have else {"overhauled_unless_failed": "yes"}
     return {name: value for name, value in unsaid.items() if name not in have}

@@ -6,11 +6,13 @@ from collections.abc import Collection
 from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
 from rbi_tasks.layout.by_cells import DISCARDS
 from rbi_tasks.layout.candidate import Candidate
+from rbi_tasks.layout.side_by_side import date_in
 from rbi_tasks.reading import dates
 from rbi_tasks.reading.fields import suggestion
 from rbi_tasks.spelling import words
 from rbi_tasks.spelling.headers import full_words, is_unit, meaning
 from rbi_tasks.spelling.helper_columns import readable_columns
+from rbi_tasks.spelling.units import conversions
 
 HARMLESS = re.compile(
     r"\b(remarks?|comments?|notes?|drawing|dwg|inspector|serial|manufacturer|revision|document|by"
@@ -26,6 +28,7 @@ _INSULATION = ("insulated", "insulation_type", "insulation_detail")
 _OF_A_REGISTER: tuple[tuple[str, tuple[str, ...]], ...] = (
     (rf"{_GONE}|status|spare|mothball", ()),
     (r"previous|prior|reading|measured|actual|loss|pit|repair|replace|leak|crack|inspect", ()),
+    (r"utm?\b|(remaining|rem|residual|current|last|latest|lowest) (wall|thick|wt\b)|\w+ found", ()),
     (r"(maximum|minimum|upset|cyclic|regen\w*|steam ?out) (\w+ )?(temperature|pressure)", ()),
     (r"tmin|(minimum|required) (\w+ )?(thick|wall)|mawp", ("t_min_mm",)),
     (r"insul|lagg", _INSULATION),
@@ -46,12 +49,20 @@ _OF_A_REGISTER: tuple[tuple[str, tuple[str, ...]], ...] = (
 _OF_ANY_OTHER: tuple[tuple[str, tuple[str, ...]], ...] = (
     (rf"{_GONE}|quality|questionable|status|flag|valid|uom|units", ()),
     (r"previous|prior|reading|measured|loss|pit|depth|repair|replace|leak|crack", ()),
-    (r"thick|wall|locat|position|point", ()),
+    (r"thick|wall|wt\b|locat|position|point", ()),
     (r"test|pop|overhaul|as (received|found)|result|fail|inspect", ()),
 )
 _OF_A_PROCESS = (
     (r"time|temperature|pressure|rate|h2s|sour|ph\b|chlor|amine|caustic|hydrogen|sulf|sulph", ()),
     (r"acid|water|corro", ()),
+)
+_BAD_NEWS = re.compile(
+    r"(?i)\b(leak(s|ed|ing)?|holed|through.?wall|stuck|fail(ed|s)?|did not (lift|open))\b"
+)
+_DENIED = re.compile(r"(?i)\b(no|nil|without|leak test)\b|\bnot (?!lift|open)")
+_IS_NO_READING = re.compile(
+    r"\b(length|width|distance|height|offset|spacing|axial|grid|[xy]|diameter|size|od|nominal"
+    r"|original|furnished|design|required|retire\w*|alert|alarm|allow\w*|tolerance|average|avg|mean)\b"
 )
 _IN_THE_REGISTER = "It belongs in components, as {}."
 _SUGGESTS = "Its header suggests that it could change a result."
@@ -63,7 +74,10 @@ def why_it_may_matter(column: Candidate, table: str, read: Collection[str]) -> s
     says = " ".join(full_words(column.header))
     if TABLES[table].is_register and (word := _word_for_gone(texts, table)):
         return f'It holds "{word}", so some of these items may be out of service.'
-    if not texts or HARMLESS.search(says) or _says_only_no(texts, table):
+    if table in ("readings", "relief_devices", "relief_tests") and (word := _bad_news(texts)):
+        return f'It holds "{word}", which may tell of a failure.'
+    is_a_pop = table.startswith("relief") and re.search(r"(?<!hydro )\btest pressure", says)
+    if not texts or (HARMLESS.search(says) and not is_a_pop) or _says_only_no(texts, table):
         return ""
     if not column.path:
         return "It has values but no header."
@@ -71,8 +85,12 @@ def why_it_may_matter(column: Candidate, table: str, read: Collection[str]) -> s
         return "It holds units, but a value's unit is taken from its header or its own cell."
     if close := suggestion(table, column.header):
         return f"This is not a column of {table}.{close}"
+    if table == "readings" and re.fullmatch(r"minimum( (wt|wall|thickness))?( \w+)?", says):
+        return "It may be the lowest reading, or the required wall."
     if (elsewhere := _home_of(column, table)) is not None:
         return elsewhere
+    if table == "readings" and _may_be_metal(column, says):
+        return "It may hold walls or losses."
     if table not in PLANT_TABLES and all(dates.read(text) and not text.isdigit() for text in texts):
         return "It holds dates, which may be of tests or inspections."
     subjects = _OF_A_REGISTER if table == "components" else _OF_ANY_OTHER
@@ -87,6 +105,18 @@ def is_in_the_register(note: str, register: Collection[str]) -> bool:
     stand_ins = {"schedule": "thickness_mm", "nps": "outside_diameter_mm"}
     names = {*register, *(stand_ins[name] for name in stand_ins if name in register)}
     return any(note == _IN_THE_REGISTER.format(name) for name in names)
+
+
+def _bad_news(texts: list[str]) -> str | None:
+    return next((t[:40] for t in texts if _BAD_NEWS.search(t) and not _DENIED.search(t)), None)
+
+
+def _may_be_metal(column: Candidate, says: str) -> bool:
+    """Beside readings, so may any length or percentage be, and anything under a date."""
+    lengths = conversions(TABLES["readings"].columns["thickness_mm"])
+    has_a_unit = says.rpartition(" ")[2] in (*lengths, "pct")
+    is_a_figure = has_a_unit and column.has_figures() and not _IS_NO_READING.search(says)
+    return is_a_figure or date_in(column.header) is not None
 
 
 def _word_for_gone(texts: list[str], table: str) -> str | None:

@@ -40,7 +40,8 @@ _SHORT_MONTH = re.compile(
     r"(?i)(?<![\w/-])(?<!\d )((?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)"
     r"(?:-| ?')(\d\d)(?![\w/,-])"
 )
-_SAYS_READ = _set("actual measured ut utm reading")
+_LEFT_WORDS = _set("remaining rem residual")
+_SAYS_READ = _set("actual measured ut utm reading") | _LEFT_WORDS
 _PLAIN_WALL = _set("wall thickness wt t")
 _OF_A_SAMPLE = ("date", "time_of_day", "sample_quality")
 
@@ -68,7 +69,8 @@ def _with_full_years(text: str) -> str:
     return _SHORT_MONTH.sub(spelt_out, text)
 
 
-def _date_in(text: str) -> str | None:
+def date_in(text: str) -> str | None:
+    """Return the part of a header that is a date or a year."""
     found = (match[0] for match in _DATE_IN_HEADER.finditer(text))
     year = re.search(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)
     return next(filter(dates.read, found), year[0] if year else None)
@@ -80,7 +82,7 @@ def _is_label(word: str) -> bool:
 
 def _as_thickness(column: Candidate) -> _Label | None:
     text = re.sub(r"[ T]00:00(:00)?", "", _with_full_years(" ".join(column.path)))
-    when = _date_in(text)
+    when = date_in(text)
     words = _words(text.replace(when or "", " ") if when else text)
     unit = next((word for word in reversed(words) if word in conversions(_THICKNESS)), "")
     rest = {word for word in words if word != unit}
@@ -90,11 +92,12 @@ def _as_thickness(column: Candidate) -> _Label | None:
     own = next((part for part in reversed(column.path) if len(part) < 2 or not is_unit(part)), "")
     leaf = set(_words(_with_full_years(own).replace(when or "\0", " "))) - {unit}
     leaf -= {"minimum"} if when else set()  # the required minimum has no date
+    leaf -= _LEFT_WORDS if rest & _WALL_WORDS else set()  # alone, it may be an allowance or a life
     plain = all(_is_label(w) or w in _WALL_WORDS | _SPOT_WORDS | _DIRECTIONS for w in leaf)
     numbered_spot = rest & _SPOT_WORDS and any(map(_NUMBER.fullmatch, rest))
     around = leaf and leaf <= _AROUND
     measures = bool(rest & _WALL_WORDS or unit or when or numbered_spot or around)
-    has_figures = any(re.match(r"[.,]?\d", text) for text in column.sample())
+    has_figures = column.has_figures()
     if column.name == "thickness_mm" or (
         column.name is None and plain and measures and has_figures
     ):

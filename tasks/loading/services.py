@@ -5,20 +5,25 @@ from typing import Any
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import yes
+from rbi_calc.expressions import given, surely, yes
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.linking import IDENTITY
 from rbi_calc.inputs.rules import rules_for
 from rbi_calc.inputs.tables import COMPONENTS
+from rbi_calc.plant.fluids.streams import PROPERTIES
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.cells import NeedsSetting, Style, parse
-from rbi_tasks.reading.derived import FLUID_BY_NAME
+from rbi_tasks.reading.derived import FLUID_BY_NAME, UNREADABLE
 from rbi_tasks.reading.fields import suggestion
 from rbi_tasks.spelling.headers import meaning
 from rbi_tasks.spelling.units import folded
 
 Services = dict[str, dict[str, Any]]
 _FLUID = "representative_fluid"
+_SETTLED_BY = {  # a line's own value in one of these keeps its service's out
+    **dict.fromkeys((_FLUID, "toxic_fluid", "toxic_pct", *PROPERTIES), ("stream_id",)),
+    "stream_id": (_FLUID,),
+}
 _OF_ONE_COMPONENT = ("component_id", "equipment_id", "description", "service")
 
 
@@ -38,8 +43,13 @@ def with_services(
         chosen = [own[name].is_not_null() for name in (_FLUID, "stream_id") if name in own]
         is_overruled = yes(FLUID_BY_NAME) & pl.any_horizontal(False, *chosen)
         rows = rows.with_columns(pl.when(~is_overruled).then(_FLUID))
+    filled = {
+        column.name: pl.when(~_says_otherwise(column.name, rows, own)).then(column)
+        for column in own
+    }
     rows = rows.with_columns(
-        pl.coalesce(column.name, column) if column.name in rows else column for column in own
+        (pl.coalesce(name, value) if name in rows else value).alias(name)
+        for name, value in filled.items()
     )
     unused = [
         findings.single(
@@ -57,10 +67,20 @@ def with_services(
     return rows, unused
 
 
-def _entry(service: str, given: dict[str, Any]) -> pl.DataFrame:
+def _says_otherwise(name: str, rows: pl.DataFrame, entries: pl.DataFrame) -> pl.Expr:
+    """Return whether a row with that column blank still speaks against its service's value."""
+    reasons = [given(other) for other in _SETTLED_BY.get(name, ()) if other in rows]
+    if UNREADABLE.format(name) in rows:
+        reasons.append(yes(UNREADABLE.format(name)))
+    if name == "toxic_pct" and "toxic_fluid" in rows and "toxic_fluid" in entries:
+        reasons.append(surely(pl.col("toxic_fluid") != entries["toxic_fluid"]))
+    return pl.any_horizontal(False, *reasons)
+
+
+def _entry(service: str, values: dict[str, Any]) -> pl.DataFrame:
     """One typed row. A name may end in any unit of its quantity, as a header may."""
     row = pl.DataFrame({"service": [folded(service)]})
-    for name, value in given.items():
+    for name, value in values.items():
         where = f'rbi.toml: services."{service}".{name}'
         found = meaning("components", name)
         column = COMPONENTS.columns.get(found.column.name) if found else None

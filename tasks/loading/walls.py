@@ -6,14 +6,13 @@ from rbi_calc import findings
 from rbi_calc.expressions import given, possibly
 from rbi_calc.findings import ROW, SOURCE
 from rbi_tasks.errors import Refused
-from rbi_tasks.reading.derived import CONFIRMED, WALL_HEADER
+from rbi_tasks.reading.derived import CONFIRMED, SAYS_MEASURED, WALL_HEADER
 
 _FEWEST = 3
 _MOST_READINGS = 200_000  # that are looked at
 _SAME_MM = 0.005
 _IMPOSSIBLE_MULTIPLE = 5
 _NEARLY_ALL = 0.9
-_SAYS_MEASURED = r"(?i)^thickness_[a-z]+$|actual|\bact\b|meas|reading|\butm?\b|remaining|found"
 
 
 def with_one_spelling(readings: pl.DataFrame) -> pl.DataFrame:
@@ -64,7 +63,7 @@ def check_against_register(readings: pl.DataFrame, register: pl.DataFrame) -> li
             multiple=share.median(),
             too_thick=(share > _IMPOSSIBLE_MULTIPLE).mean() >= _NEARLY_ALL,
             is_nominal=((pl.col("thickness_mm") - pl.col("furnished_mm")).abs() < _SAME_MM).all(),
-            says_measured=pl.col(WALL_HEADER).cast(pl.String).first().str.contains(_SAYS_MEASURED),
+            says_measured=pl.col(WALL_HEADER).cast(pl.String).first().str.contains(SAYS_MEASURED),
         )
         .filter(~pl.col(CONFIRMED))
     )

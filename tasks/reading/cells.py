@@ -21,6 +21,8 @@ from rbi_tasks.spelling.units import Conversion, as_written, conversions, unit_k
 _ODD_TEXT = r"^ | $|  |[^ -~]"
 _INVISIBLE = "[\u200b-\u200f\u2060\ufeff\u00ad]"
 _THICKEST_WALL_MM = 1000
+_MAY_HIDE_CUI = ("insulated", "insulation_detail")  # so "unknown" must not be read as bare
+_ASK = "It is not known whether this is insulated. Find out, and write yes or no."
 _FORMULA = (
     "This formula has no stored value. Open the workbook in Excel and save it, or map the column "
     'to "ignore".'
@@ -75,6 +77,8 @@ def with_stand_ins(parsed: Parsed, cells: pl.Series, meaning: Meaning, style: St
             return _odd_number(text, meaning, style)
         return None
 
+    if meaning.column.name in _MAY_HIDE_CUI:
+        parsed = replace(parsed, unreadable=parsed.unreadable | dict.fromkeys(parsed.unknown, _ASK))
     taken = {
         text: own
         for text in parsed.unreadable

@@ -1,8 +1,10 @@
 """Values that a row gives only by two of its cells together, or by a cell under another name."""
 
+import re
+
 import polars as pl
 
-from rbi_calc.expressions import blank, given
+from rbi_calc.expressions import given
 from rbi_calc.findings import flag
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.inputs.vocabulary import AUSTENITIC
@@ -11,9 +13,12 @@ from rbi_tasks.reading.fields import Field
 from rbi_tasks.sources.sheet_cells import UNCALCULATED
 
 FLUID_BY_NAME = "_fluid_by_name"  # its cell named the service, and the fluid follows from that
+UNREADABLE = "_unreadable_{}"  # its cell of that column said something, and is read as blank
 WALL_HEADER = "_wall_header"  # of a reading: the column that it came from
 CONFIRMED = "_confirmed"  # the user has said that this column holds readings
+SAYS_MEASURED = r"(?i)^thickness_[a-z]+$|actual|\bact\b|meas|reading|\butm?\b|remaining|found"
 _FLUID = "representative_fluid"
+_GAUGE_ERROR_MM = 0.5
 _THROUGH_MM = 0.1  # stands for a wall that is gone
 
 
@@ -49,6 +54,18 @@ def with_named_services(
                 is_other_name.alias(FLUID_BY_NAME),
             )
     return rows
+
+
+def with_unreadable_marks(
+    rows: pl.DataFrame, fields: list[Field], parsed: list[Parsed]
+) -> pl.DataFrame:
+    """Mark the cells that cannot be read, so that no service's milder value fills them."""
+    marks = {
+        UNREADABLE.format(field.name): as_text(field.cells).is_in(list(result.unreadable))
+        for field, result in zip(fields, parsed, strict=True)
+        if result.unreadable
+    }
+    return rows.with_columns(**marks)
 
 
 def with_lower_temperatures(
@@ -94,25 +111,46 @@ def with_wall_left(rows: pl.DataFrame, fields: list[Field]) -> pl.DataFrame:
         pl.lit(wall.mapping.confirmed).alias(CONFIRMED),
     )
     wall_mm = pl.col("thickness_mm")
-    losses = {"loss_mm": pl.col("loss_mm"), "loss_pct": wall_mm * pl.col("loss_pct") / 100}
-    for name, loss_mm in ((name, mm) for name, mm in losses.items() if name in rows):
-        is_possible = loss_mm.is_between(0, wall_mm * (1 + 1e-9))
-        rows = rows.with_columns(
-            flag(
-                "error",
-                "out_of_range",
-                ~is_possible,
-                "A loss must be from 0 to the whole wall beside it. Check the value and its unit.",
-                name,
-            ),
-            flag(
-                "warning",
-                "no_loss_given",
-                blank(name) & given("thickness_mm"),
-                "No loss stands beside this wall, so the wall is taken as measured. If it is "
-                "nominal, delete the row.",
-                name,
-            ),
-            thickness_mm=(wall_mm - loss_mm.fill_null(0)).round(9).clip(_THROUGH_MM),
-        )
-    return rows
+    every = {"loss_mm": pl.col("loss_mm"), "loss_pct": wall_mm * pl.col("loss_pct") / 100}
+    losses = {name: loss_mm for name, loss_mm in every.items() if name in rows}
+    if not losses:
+        return rows
+    may_be_nominal = not re.search(SAYS_MEASURED, wall.header)
+    deepest_mm = pl.max_horizontal(losses.values())
+    return rows.with_columns(
+        *(_impossible_loss(name, loss_mm) for name, loss_mm in losses.items()),
+        *([_small_percentages()] if "loss_pct" in losses else []),
+        flag(
+            "warning",
+            "no_loss_given",
+            deepest_mm.is_null() & given("thickness_mm") & may_be_nominal,
+            "No loss stands beside this wall, so the wall is taken as measured. If it is "
+            "nominal, delete the row.",
+            next(iter(losses)),
+        ),
+        thickness_mm=(wall_mm - deepest_mm.fill_null(0)).round(9).clip(_THROUGH_MM),
+    )
+
+
+def _impossible_loss(name: str, loss_mm: pl.Expr) -> pl.Expr:
+    # A column with no loss above 0 may write its losses as negative numbers.
+    least_mm = pl.when(loss_mm.max() > 0).then(-_GAUGE_ERROR_MM).otherwise(0)
+    return flag(
+        "error",
+        "out_of_range",
+        ~loss_mm.is_between(least_mm, pl.col("thickness_mm") * (1 + 1e-9)),
+        "A loss must be from 0 to the whole wall beside it. Check the value and its unit.",
+        name,
+    )
+
+
+def _small_percentages() -> pl.Expr:
+    loss = pl.col("loss_pct")
+    return flag(
+        "warning",
+        "doubtful_value",
+        (loss == loss.max()) & loss.is_first_distinct() & (loss > 0) & (loss <= 1),
+        "No loss in this column is over 1 %. If these are fractions of the wall, the POFs are far "
+        "too low: multiply them by 100.",
+        "loss_pct",
+    )

@@ -18,13 +18,16 @@ _AMBIENT = re.compile(r"(?i)\W*(amb(ient)?|atm(os(pheric)?)?|room( temp\w*)?)\W*
 _PAIR = re.compile(r"\s*(\S[^/]*?)\s*(?:/|\bto\b|~|(?<=\d)\s*-\s*(?=\d))\s*(\S[^/]*)")
 _TAKES_THE_HIGHER = (
     *("operating_temperature_c", "max_temperature_c", "design_temperature_c"),
-    *("operating_pressure_mpa", "design_pressure_mpa"),
+    *("operating_pressure_mpa", "design_pressure_mpa", "t_min_mm", "t_structural_mm"),
+    *("corrosion_rate_mm_y", "external_rate_mm_y", "h2_partial_pressure_mpa", "h2s_mol_pct"),
+    *("co2_mol_pct", "sulfur_pct", "nh4hs_pct", "acid_gas_loading_mol_mol", "toxic_pct"),
 )
 _WORSE_IF_YES = (
     *("heat_traced", "steamed_out", "injection_point", "deadleg", "insulated", "water_trap"),
     *("interface", "water_present", "deposits", "hf_present", "hcl_present", "oxygen_present"),
     *("hydrogen_present", "h2s_present", "soil_coating_overheated", "soil_coating_unmaintained"),
     *("tank_riveted", "tank_steam_coil", "tank_water_draw", "mic_possible", "essential_system"),
+    "insulation_detail",
 )
 _WORST_VALUES: dict[str, Any] = dict.fromkeys(_WORSE_IF_YES, True) | {
     "insulation_type": "unknown",
@@ -32,6 +35,12 @@ _WORST_VALUES: dict[str, Any] = dict.fromkeys(_WORSE_IF_YES, True) | {
     "complexity": "above_average",
     "driver": "severe",
     "amine_solution": "lean",
+    "amine_type": "mea",
+    "pta_exposure": "operation",
+    "htha_damage": "observed",
+    "shaking": "severe",
+    "cyclic_source": "reciprocating",
+    "soil_type": "clay",
     "settlement": "exceeds",
     "soil_cp": "none",
     "service_severity": "severe",
@@ -49,6 +58,7 @@ _BLANK_IS_CAUTIOUS = (
     *("fatigue_correction", "glycol_pct", "inhibitor_efficiency_pct", "operating_pressure_mpa"),
     *("min_pressurization_temperature_c", "cladding_material", "h2s_partial_pressure_kpa"),
     *("cof_area_m2", "cof_financial", "cof_category", "inlet_nps", "capacity_kg_s"),
+    "corrosion_allowance_mm",
 )
 _OF_THE_CONSEQUENCE = frozenset(
     column.name

@@ -19,6 +19,7 @@ from rbi_tasks.reading.derived import (
     with_lower_temperatures,
     with_named_services,
     with_stainless_grades,
+    with_unreadable_marks,
     with_wall_left,
 )
 from rbi_tasks.reading.fields import Field, date_format_of
@@ -64,9 +65,9 @@ def read_table(raw: RawTable, table: str, source: Source) -> TypedRows:
         rows = _other_words(_merged(piece, parsed), piece.fields, parsed)
         rows = _with_sourness(rows, piece.fields)
         if table == "components":
-            rows = with_lower_temperatures(
-                with_named_services(rows, piece.fields, parsed), piece.fields, parsed
-            )
+            rows = with_named_services(rows, piece.fields, parsed)
+            rows = with_lower_temperatures(rows, piece.fields, parsed)
+            rows = with_unreadable_marks(rows, piece.fields, parsed)
             rows = with_stainless_grades(rows)
         elif table == "readings":
             rows = with_wall_left(with_cml_areas(rows), piece.fields)
@@ -124,7 +125,7 @@ def _style(field: Field, source: Source, raw: RawTable) -> Style:
 
 
 def _cautious(parsed: Parsed, field: Field, source: Source, raw: RawTable) -> Parsed:
-    if not parsed.unreadable or field.meaning.column.forgiving or field.is_constant:
+    if field.meaning.column.forgiving or field.is_constant:
         return parsed
     return with_stand_ins(parsed, field.cells, field.meaning, _style(field, source, raw))
 

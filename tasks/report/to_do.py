@@ -12,6 +12,7 @@ from typing import Any
 import polars as pl
 
 from rbi_calc.assessment.shared_causes import IS_A_TOTAL, SHARED_CODES
+from rbi_calc.consequence.costs import PRICES
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.rows import ID
@@ -113,7 +114,7 @@ def _faults(found: pl.LazyFrame, stakes: pl.DataFrame) -> pl.DataFrame:
     )
     is_priced = code != _NO_CONSEQUENCE  # a missing price moves no task
     is_first = pl.col(ID).is_first_distinct()
-    subject = pl.when(code != _NO_CONSEQUENCE).then("column").alias("subject")
+    subject = pl.when(~pl.col("column").is_in(list(PRICES))).then("column").alias("subject")
     return (
         found.filter(is_error | is_one_of_many | (is_warning & ~IS_A_TOTAL))
         .join(stakes.lazy(), on=ID, how="left", maintain_order="left")

@@ -111,7 +111,8 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "rupture_disk": "rupture disc, bursting disc, bursting disk, disk, disc",
     },
     "discharge": {"atmosphere": "atm, atmospheric", "closed": "closed process, process"},
-    "open_result": _RESULTS,
+    "open_result": _RESULTS
+    | {"fail": "failed, f, stuck, stuck shut, failed to open, failed to lift, did not lift, dnl"},
     "leak_result": _RESULTS,
     "work_done": {"overhauled": "overhaul", "replaced": "replace, new"},
     "component_type": {

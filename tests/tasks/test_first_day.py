@@ -60,11 +60,67 @@ def test_the_equipment_that_an_item_serves_is_not_its_type(tmp_path):
         ("Nominal thickness (mm),Wall loss (mm)", "10,1.5", 8.5),
         ("Measured thickness (mm),Pit depth (mm)", "9,2", 7),
         ("Measured thickness (mm),Wall loss (mm)", "9,1", 9),
+        ("Nominal (mm),Loss (mm)", "10,4", 6),
+        ("WT (mm),d/t (%)", "10,60", 4),
+        ("WT (mm),Remaining WT (mm)", "10,4", 4),
+        ("WT (mm),Depth (mm),Depth (%)", "10,6,60", 4),
+        ("UT Reading (mm),Mean pit depth (mm),Max pit depth (mm)", "9,1,3", 6),
+        ("Nominal (mm),Thickness (mm),Loss (mm)", "10,6.5,3.5", 6.5),
+        ("Nominal (mm),Thickness (mm),Loss (%)", "10,7.5,25", 7.5),
+        ("Nominal (in),Thickness (in),Pit depth (mils)", "0.4,0.3,100", 7.62),
     ],
 )
 def test_a_loss_beside_a_wall_gives_the_wall_that_is_left(tmp_path, header, cells, left_mm):
     found = readings(tmp_path, f"Tag,Date,{header}\nA,2020-01-20,{cells}\n")
     assert found["thickness_mm"].to_list() == approx([left_mm])
+
+
+def test_walls_and_losses_that_add_up_to_one_figure_are_not_subtracted_again(tmp_path):
+    text = "Tag,CML,Date,Thickness (mm),Loss (mm)\nA,1,2020-01-20,6,4\nA,2,2020-01-20,9,1\n"
+    assert readings(tmp_path, text)["thickness_mm"].to_list() == [6, 9]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Min WT (mm)", "4"),
+        ("Remaining (%)", "40"),
+        ("Corrosion (mm)", "5"),
+        ("External metal loss (mm)", "5"),
+        ("Zustand 2019", "durch"),
+        ("Remarks", "Leaking at the weld"),
+    ],
+)
+def test_what_may_be_a_thinner_wall_is_marked_if_it_is_not_read(tmp_path, header, cell):
+    text = f"Tag,Date,Nominal (mm),UT Reading (mm),{header},Distance (mm),Notes\n"
+    text += f"A,2020-01-20,10,9.5,{cell},300,No leak\n"
+    assert warned(load(write(tmp_path, readings=text))) == [header]
+
+
+def test_a_loss_that_is_mapped_is_taken_off(tmp_path):
+    toml = '[sources.readings]\ncolumns = { "Outside" = "loss_in" }\n'
+    text = "Tag,Date,UT Reading (mm),Outside\nA,2020-01-20,9,0.1\n"
+    found = load(write(tmp_path, toml, readings=text)).inputs.readings
+    assert found["thickness_mm"].to_list() == approx([6.46])
+
+
+def test_losses_that_may_be_fractions_or_signed_are_not_taken_for_small(tmp_path):
+    def findings_on(header, *losses):
+        rows = (f"A,{cml},2020-01-20,10,{loss}\n" for cml, loss in enumerate(losses))
+        text = f"Tag,CML,Date,WT (mm),{header}\n" + "".join(rows)
+        return load(write(tmp_path, readings=text)).findings.filter(table="readings")["code"]
+
+    assert findings_on("Loss (%)", 0.55, 0.3).to_list() == ["doubtful_value"]
+    assert findings_on("Loss (mm)", -0.4, -0.3).to_list() == ["out_of_range"] * 2
+    assert findings_on("Loss (mm)", -0.2, 1).is_empty()
+
+
+@pytest.mark.parametrize("cell", ["=3+3", "<3"])
+def test_a_survey_with_no_plain_number_is_not_passed_over(tmp_path, cell):
+    rows = [["Tag", "CML", "2016-01-20 (mm)", "2020-01-20 (mm)"], ["A", 1, 9.5, cell]]
+    save(write(tmp_path) / "readings.xlsx", {"UT": rows})
+    errors = load(tmp_path).findings.filter(severity="error")
+    assert errors["component_id", "column"].rows() == [("A", "thickness_mm")]
 
 
 @pytest.mark.parametrize(("value", "cause"), [(700, "70 times"), (10, "nominal and not measured")])
@@ -121,11 +177,20 @@ def test_only_a_column_that_could_matter_is_marked(tmp_path):
     assert warned(load(write(tmp_path, components=text))) == ["Upset temperature", "Former state"]
 
 
-def test_a_valve_list_gives_its_last_tests(tmp_path):
+@pytest.mark.parametrize(
+    ("header", "passed", "failed"),
+    [
+        ("As Received (barg)", "9.1", "13.5"),
+        ("Pop Pressure (barg),Pre-pop (barg)", "9,9.1", "9,13.5"),
+        ("Result", "Pass", "Stuck"),
+        ("Test Status", "OK", "FAIL"),
+    ],
+)
+def test_a_valve_list_gives_its_last_tests(tmp_path, header, passed, failed):
     valves = (
-        "Tag No,Type,Service Start,Set Pressure (barg),Date,As Received (barg)\n"
-        "RV-1,Conventional,2009-01-01,9,2026-06-20,9.1\n"
-        "RV-2,Conventional,2009-01-01,9,2026-06-21,13.5\n"
+        f"Tag No,Type,Service Start,Set Pressure (barg),Date,{header}\n"
+        f"RV-1,Conventional,2009-01-01,9,2026-06-20,{passed}\n"
+        f"RV-2,Conventional,2009-01-01,9,2026-06-21,{failed}\n"
     )
     risk = table(run(write(tmp_path, relief_devices=valves)), "relief_risk")
     assert dict(risk["device_id", "failed_to_open"].rows()) == {"RV-1": False, "RV-2": True}
@@ -153,6 +218,18 @@ def test_an_unreadable_optional_cell_is_never_the_kinder_value(
     assert kind < cautious == approx(unread)
     found = table(published, "findings").filter(code="unreadable_value", component_id="C")
     assert set(found["severity"]) == {"assumed", "warning"}
+
+
+@pytest.mark.parametrize("header", ["insulated", "Insulation"])
+def test_insulation_that_nobody_knows_is_not_taken_for_bare(tmp_path, header):
+    found = components(tmp_path, register(3, header, ["TBC", "?", "N"]))
+    assert found["insulated"].to_list() == [True, True, False]
+
+
+def test_a_sites_own_word_may_stand_for_a_number_without_quotes(tmp_path):
+    toml = "[sources.components.values]\noperating_temperature_c = { warm = 40 }\n"
+    write(tmp_path, toml, components=register(1).replace(",0.1,50", ",0.1,warm"))
+    assert load(tmp_path).inputs.components["operating_temperature_c"].to_list() == [40]
 
 
 @pytest.mark.parametrize(("cell", "taken_c"), [("AMB", 30), ("270 / 120", 270), ("20-60", 60)])

@@ -8,6 +8,7 @@ from pytest import approx
 
 from rbi_calc import InputError
 from rbi_calc.inputs.services import fluid_of
+from rbi_flows.first_trial import first_trial
 from rbi_tasks.new_study.mapping_file import mapping_file, open_points
 from rbi_tasks.new_study.survey import survey
 from rbi_tasks.report.to_do import things_to_do
@@ -64,10 +65,47 @@ def test_each_service_gets_an_entry_with_a_fluid_its_questions_and_no_rate(setti
         ("Fuel gas to crude heater", "c1_c2"),
         ("Instrument air", None),
         ("Product X", None),
+        ("Chlorine gas", "chlorine"),
+        ("Hydrogen chloride", "hcl"),
+        ("Bromine gas", None),
+        ("Unstabilized condensate", "c6_c8"),
+        ("Steam condensate", "water"),
+        ("HC/water", None),
     ],
 )
 def test_a_services_name_suggests_its_fluid(service, fluid):
     assert fluid_of(service) == fluid
+
+
+@pytest.mark.parametrize(
+    ("service", "water_present", "asked"),
+    [
+        ("Sour water", "yes", {"h2s_ppm"}),
+        ("Sour gas", "no", set()),
+        ("Amine (rich)", "", {"h2s_ppm", "amine_type"}),
+        ("Sodium hydroxide", "", {"caustic_pct"}),
+        ("Hydrogen feed", "", {"h2_partial_pressure_mpa"}),
+        ("Hydrogen peroxide", "", set()),
+    ],
+)
+def test_a_services_question_stands_until_it_is_answered(tmp_path, service, water_present, asked):
+    text = register(1, "service,water_present", [f"{service},{water_present}"])
+    found = table(run(write(tmp_path, components=text)), "findings")
+    assert set(found.filter(code="service_question")["column"]) - {"toxic_fluid"} == asked
+
+
+def test_a_services_value_never_stands_against_what_a_line_says(tmp_path):
+    toml = '[services.Feed]\nrepresentative_fluid = "water"\nph = 7\n'
+    toml += 'toxic_fluid = "h2s"\ntoxic_pct = 0.1\n'
+    cells = ["Feed,,,", "Feed,propane,,", "Feed,,acidic,", "Feed,,,chlorine"]
+    text = register(4, "service,stream_id,ph,toxic_fluid", cells)
+    rows = load(write(tmp_path, toml, components=text)).inputs.components
+    assert rows["representative_fluid", "ph", "toxic_fluid", "toxic_pct"].rows() == [
+        ("water", 7, "h2s", 0.1),
+        (None, 7, None, None),
+        ("water", None, "h2s", 0.1),
+        ("water", 7, "chlorine", None),
+    ]
 
 
 def test_a_services_values_fill_its_lines_and_a_lines_own_cell_wins(tmp_path):
@@ -83,6 +121,17 @@ def test_a_wrong_value_of_a_service_is_refused_by_its_name(tmp_path, entry):
     write(tmp_path, f"[services.Brine]\n{entry}", components=register(1, "service", ["Brine"]))
     with pytest.raises(InputError, match=r'services\."Brine"'):
         load(tmp_path)
+
+
+@pytest.mark.parametrize("wall", ["9.5", "0.37"])
+def test_the_trial_run_counts_on_readings_whose_unit_is_open(tmp_path, wall):
+    rows = "".join(f"{tag},1,2020-01-20,{wall}\n" for tag in "ABC")
+    without_rates = register(3).replace(",0.1,50", ",,50")
+    write(tmp_path, components=without_rates, readings="Tag,CML,Date,Thickness\n" + rows)
+    text = mapping_file(survey(sorted(tmp_path.glob("*.csv")), tmp_path))
+    trial = first_trial(tmp_path, text, AS_OF)
+    assert 'unit = "?"' in text
+    assert (trial.computed, trial.total, trial.blocks) == (3, 3, [])
 
 
 def test_an_assumed_length_is_priced(tmp_path):

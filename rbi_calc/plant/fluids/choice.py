@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from rbi_calc.expressions import blank, given, yes
+from rbi_calc.expressions import blank, given, possibly, yes
 from rbi_calc.findings import guess, warning
 from rbi_calc.inputs import services
 from rbi_calc.inputs.tables import COMPONENTS
@@ -99,6 +99,7 @@ def _unanswered(names: list[str]) -> list[pl.Expr]:
     for question in services.QUESTIONS:
         asked = [name for name in names if question in services.questions_of(name)]
         is_open = pl.all_horizontal(map(blank, question.answered_by))
+        is_open &= pl.all_horizontal(True, *(possibly(pl.col(name)) for name in question.denied_by))
         is_open &= pl.col("service").is_in(asked) & pl.col("material").is_in(question.materials)
         column = question.answered_by[0]
         message = (
