@@ -105,7 +105,7 @@ def _streams(plant: Tables) -> tuple[pl.DataFrame, pl.DataFrame]:
     register = plant["components"]
     if "service" in register.collect_schema():
         names = register.select(pl.col("service").drop_nulls().unique()).collect().to_series()
-        named.append(names.filter([fluid_of(name) is None for name in names]))
+        named.append(pl.Series([name for name in names if fluid_of(name) is None], dtype=pl.String))
     return resolve_streams(given, (name for names in named for name in names))
 
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import IGNORE, PATH_JOINER, Source
 from rbi_tasks.reading.grid import HeaderPath
 from rbi_tasks.spelling.headers import Meaning, full_words, is_unit, meaning
@@ -74,6 +75,8 @@ def _by_words(table: str, path: HeaderPath) -> Meaning | None:
                 return _ranked(found, joined)
     if not titles and len(path) > 1 and (found := meaning(table, f"{leaf} ({path[-1]})")):
         return _ranked(found, f"{leaf} ({path[-1]})")
+    if path[-1] != leaf and path[-1] in TABLES[table].columns:  # mol_pct looks like a unit
+        return meaning(table, path[-1])
     found = meaning(table, leaf)
     qualified = OTHER_QUANTITY & set(full_words(" ".join(bare)))
     if found and qualified and set(full_words(_BRACKETS.sub("", leaf))[:1]) <= _GENERIC:

@@ -8,6 +8,8 @@ The standards force these exceptions, which the cases leave out:
 - Part 5, 6.3.6 weighs a pass more after a failure, so it is the latest pop test that changes.
 - DNV-RP-G101 widens its spread with its mean, which lowers a PoF that is over a half.
 - Annex 5.A fits the shape of a curve to five or more failures, so there are at most three.
+
+One exception is ours: the scans for a CML that stands out from the others.
 """
 
 import itertools

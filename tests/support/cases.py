@@ -267,7 +267,7 @@ class Outcome:
             figures["bundle pof"] = self.bundle["pof"]
         return {name: value or 0 for name, value in figures.items()}
 
-    def dates(self):
+    def dates(self, without=None):
         """When each item's first task is due, and its wall retires: the sooner, the worse."""
         dates = {
             "retirement": [row["retirement_date"] for row in self.rows("cmls")],
@@ -279,6 +279,7 @@ class Outcome:
                 # A repair takes the place of a survey that would come just before it.
                 task["due_date"] - timedelta(90 * (task["action"] == "repair_or_replace"))
                 for task in tasks
+                if without is None or task["cause"] != without
             ]
         firsts = {name: min(filter(None, days), default=date.max) for name, days in dates.items()}
         return {n: max(day, AS_OF) if n.startswith("first") else day for n, day in firsts.items()}
@@ -303,5 +304,8 @@ def assert_no_worse(better, worse):
         n: (v, theirs.get(n, 0)) for n, v in mine.items() if v > theirs.get(n, 0) * (1 + 1e-4)
     }
     later = worse.dates()
-    sooner = {name: (day, later[name]) for name, day in better.dates().items() if day < later[name]}
+    # A sign of local attack is a contrast, which a thinner reading at another CML may take away.
+    has_contrast = len({row["cml_id"] for row in better.case.get("readings", [])}) > 1
+    own = better.dates(without="local_attack_in_loop" if has_contrast else None)
+    sooner = {name: (day, later[name]) for name, day in own.items() if day < later[name]}
     assert not raised | sooner, f"{raised | sooner}\n{better.case}\n{worse.case}"

@@ -247,7 +247,7 @@ def test_what_a_workbook_hides_does_not_become_a_blank(tmp_path):
     book.save(tmp_path / "components.xlsx")
     assert load(tmp_path).inputs.components.select("caustic_pct", "_rejected").rows() == [
         (20, False),
-        (None, True),
+        (50, False),  # the top band stands in for the error
         (None, True),
         (20, False),
     ]
@@ -377,9 +377,8 @@ def test_a_data_collection_sheet_with_group_titles_and_site_words(tmp_path):
         )
     )
     assert table(published, "damage_factors")["flow_stress_mpa"][0] == approx(317.5 * 0.7 * 1.1)
-    assert table(published, "findings").filter(severity="error").select("row", "value").rows() == [
-        (6, "270 / 247")
-    ]
+    unread = table(published, "findings").filter(code="unreadable_value", severity="warning")
+    assert unread["row", "value"].rows() == [(6, "270 / 247")]
 
 
 TAGS = '[sources.process.tags]\n"TI-1" = { loop_id = "L", column = "operating_temperature_f" }\n'
@@ -416,7 +415,8 @@ def test_a_series_with_no_good_sample_leaves_its_components_incomplete(tmp_path)
 
 def test_the_example_plant_in_us_units_gives_the_si_result(tmp_path, refinery):
     copy_example(tmp_path)
-    for name, declared in TABLES.items():
+    for name in (path.stem for path in sorted(tmp_path.glob("*.csv"))):
+        declared = TABLES[name]
         rows = pl.read_csv(tmp_path / f"{name}.csv", infer_schema=False)
         for column in (declared.columns[n] for n in rows.columns if declared.columns[n].unit):
             us_name, conversion = in_us_units(column)

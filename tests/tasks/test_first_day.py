@@ -152,6 +152,11 @@ def test_a_column_of_good_and_bad_is_the_quality_of_samples(tmp_path):
     assert load(write(tmp_path, process=text)).inputs.process["ph"].drop_nulls().to_list() == [5]
 
 
+def test_a_header_that_looks_like_a_unit_is_still_read_under_a_group_title(tmp_path):
+    text = "Details,,Values\nstream_id,chemical,mol_pct\nGas,methane,90\nGas,ethane,10\n"
+    assert load(write(tmp_path, streams=text)).inputs.streams["mol_pct"].to_list() == [90, 10]
+
+
 def test_tubing_has_its_size_as_its_outside_diameter(tmp_path):
     text = (
         "Tag,Type,Size (in),Service Start,Material,Thickness (mm),Design Pressure (barg),"

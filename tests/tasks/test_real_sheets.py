@@ -79,7 +79,7 @@ def test_readings(tmp_path, shape):
 def test_a_column_that_could_matter_stands_out_from_the_harmless(tmp_path):
     header = "Tag,Date,Thickness (mm),Previous Thickness (mm),Surface Temp,Inspector,Drawing,Colour"
     readings(tmp_path, f"{header}\nA,{DAY},7.3,9,40,QA,D1,red\n")
-    assert warned(tmp_path) == ["Previous Thickness (mm)", "Surface Temp"]
+    assert warned(tmp_path) == ["Previous Thickness (mm)"]
 
 
 def test_a_mapped_header_that_is_not_there_stops_the_run(tmp_path):

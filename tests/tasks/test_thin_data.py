@@ -134,6 +134,11 @@ def test_the_trial_run_counts_on_readings_whose_unit_is_open(tmp_path, wall):
     assert (trial.computed, trial.total, trial.blocks) == (3, 3, [])
 
 
+def test_a_column_of_services_may_be_empty(tmp_path):
+    published = run(write(tmp_path, components=register(2, "service,stream_id")))
+    assert table(published, "pof")["pof"].count() == 2
+
+
 def test_an_assumed_length_is_priced(tmp_path):
     extra = "representative_fluid,operating_pressure_mpa,length_m"
     text = register(2, extra, ["c6_c8,1,", "c6_c8,1,100"])
