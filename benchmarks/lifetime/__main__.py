@@ -4,7 +4,7 @@ import argparse
 import multiprocessing
 import os
 from collections.abc import Iterable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from itertools import product
 from pathlib import Path
 
@@ -45,6 +45,10 @@ def _run(entries: Iterable[Entry], kinds: list[str], asked: argparse.Namespace) 
             ]
             for entry, kind in product(entries, kinds)
         }
+        for run in as_completed(run for own in runs.values() for run in own):
+            if run.exception():  # said at once, and not after all the others
+                pool.shutdown(cancel_futures=True)
+                run.result()
         return {key: summed(run.result() for run in own) for key, own in runs.items()}
 
 

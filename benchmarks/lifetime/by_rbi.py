@@ -35,7 +35,7 @@ class ByRbi:
             return pl.DataFrame(rows, infer_schema_length=None) if rows else None
 
         return assess(
-            pl.DataFrame([_register_row(dossier) for dossier in dossiers]),
+            pl.DataFrame(list(map(_register_row, dossiers)), infer_schema_length=None),
             inspections=table(_inspection_rows),
             readings=_readings(dossiers),
             repairs=table(_repair_rows),

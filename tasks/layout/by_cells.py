@@ -20,7 +20,9 @@ OF_SERVICE = ("service_status", "marked_retired", "marked_idle")
 TAGS = ("equipment_id", "component_id", "part")
 _MOST = 0.6
 _TAG = re.compile(r"(?=.*\d)(?=.*[A-Za-z])\S+( \S+)?")
-_NAMES_AN_ID = re.compile(r"\b(id|number|tag|ref|reference|identifier|name|code|location|floc)$")
+_NAMES_AN_ID = re.compile(
+    r"\b(id|number|tag|ref|reference|identifier|name|code|location|floc|designation)$"
+)
 _OF_SOMETHING_ELSE = re.compile(
     r"drawing|dwg|p ?id\b|iso|report|order|serial|document|certificate|inspector|gauge|probe|"
     r"instrument|class|specification|material|loop|circuit|unit|^(from|to)\b"
@@ -28,7 +30,7 @@ _OF_SOMETHING_ELSE = re.compile(
 _NAMES_A_PART = re.compile(r"(component )?(type|description)|item|element")
 _PART_WORDS = (
     r"(?i)\b(shells?|heads?|channels?|bundles?|nozzles?|courses?|boot|tube ?sheet|bonnet|manway|"
-    r"cone|floor|roof|strake|dome)\b"
+    r"cone|floor|roof|strake|dome|tube ?side|cylinder|dished|barrel)\b"
 )
 _WORDS_IN_A_PART = 4
 AS_RECEIVED = re.compile(r"(?i)received|found|\bpre(?!ss)")
@@ -100,13 +102,14 @@ def find_tags(columns: list[Candidate], table: str) -> None:
     owner = TABLES[table].owner
     if table in ("process", "decisions") or any(c.name in (owner, *TAGS[:2]) for c in columns):
         return
+    first = next((c for c in columns if not all(map(str.isdigit, c.values()))), None)
     for column in _free(columns):
         texts = column.values()
         are_tags = texts and all(_TAG.fullmatch(t) and not dates.read(t) for t in texts)
         if not are_tags or _OF_SOMETHING_ELSE.search(column.leaf()):
             continue
         differ = TABLES[table].is_register and not column.cells.drop_nulls().is_duplicated().any()
-        if _NAMES_AN_ID.search(column.leaf()) or (differ and column is columns[0]):
+        if _NAMES_AN_ID.search(column.leaf()) or (differ and column is first):
             column.read_as(table, owner, VAGUE)
             return
 

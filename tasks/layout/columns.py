@@ -43,10 +43,9 @@ def choose_columns(columns: list[Candidate], table: str, source: Source) -> None
         _minimum_beside_a_reading(columns)
         _size_beside_a_schedule(columns)
     _one_for_each(columns, table)
-    read = {column.name for column in columns if column.name}
     for column in columns:
         if column.meaning is None and not column.note and not column.is_ignored:
-            column.note = why_it_may_matter(column, table, read)
+            column.note = why_it_may_matter(column, table, columns)
     if table == "readings":
         _mark_possible_cmls(columns)
 

@@ -6,21 +6,29 @@ from collections.abc import Collection
 from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
 from rbi_tasks.layout.by_cells import DISCARDS
 from rbi_tasks.layout.candidate import Candidate
+from rbi_tasks.layout.figures import why_its_figures_matter
 from rbi_tasks.layout.side_by_side import date_in
 from rbi_tasks.reading import dates
 from rbi_tasks.reading.fields import suggestion
 from rbi_tasks.spelling import words
 from rbi_tasks.spelling.headers import full_words, is_unit, meaning
 from rbi_tasks.spelling.helper_columns import readable_columns
-from rbi_tasks.spelling.units import conversions
 
 HARMLESS = re.compile(
-    r"\b(remarks?|comments?|notes?|drawing|dwg|inspector|serial|manufacturer|revision|document|by"
-    r"|(hydro|test) (pressure|medium|fluid|temperature)|hydrotest|next|due|remaining life|report"
-    r"|instrument|gauge|probe|weight|colou?r|flange|gasket|bolts?|rating|elevation|latitude"
-    r"|longitude|photo|ambient|calibration|couplant|risk|pof|likelihood|probability|from|to)\b"
+    r"\b(remarks?|comments?|notes?|drawing|dwg|inspector|serial|manufacturer|revision|document"
+    r"|(hydro|test) (pressure|medium|fluid|temperature|pack|type)|hydrotest|next|due|remaining life"
+    r"|report|instrument|gauge|probe|weight|colou?r|flange|gasket|bolts?|rating|elevation|latitude"
+    r"|longitude|photo|ambient|cal|calibration|couplant|pof|likelihood|probability|method|authority"
+    r"|accuracy|range|m2|flush|reviewed|expiry|insulation cladding|inspection type|issue status)\b"
+    r"|^(from|to|risk)\b|\b(by|from|to)$"
 )
-_GONE = r"delet|void|cancel|remov|obsolete|abandon|scrap|redundant|disus|demolish|decommission"
+_GONE = (
+    r"del\b|delet|void|cancel|remov|obsolete|abandon|scrap|redundant|disus|demolish|decommission"
+    r"|oos\b|active|exists"
+)
+_SAYS_GONE = (
+    r"(?i)(line |item )?(deleted|demolished|decommissioned|abandoned|removed|void|not in use)\b"
+)
 _WALLS = ("thickness_mm", "schedule")
 _SIZES = ("inside_diameter_mm", "outside_diameter_mm", "diameter_mm", "nps", "dn")
 _INSULATION = ("insulated", "insulation_type", "insulation_detail")
@@ -43,6 +51,12 @@ _OF_A_REGISTER: tuple[tuple[str, tuple[str, ...]], ...] = (
     (r"diameter|size", _SIZES),
     (r"pwht|stress relie|heat treat", ("pwht",)),
     (r"h2s|sour|ph\b|chlor|hardness|amine|caustic|hydrogen|sulf|sulph|acid|water|buried", ()),
+    (
+        r"(h2|pph2|naoh|co2|cl|tan|nace|hic|scc|cui|htha|ug)\b|mechanism|toxic|soil|(under)?ground",
+        (),
+    ),
+    (r"vibrat|cyclic|fatigue|erosi|thinning|wastage|clamp|fireproof|mix(ing)? (point|tee)", ()),
+    (r"trac(ed|ing)", ("heat_traced",)),
     (r"dead ?leg|inject|confidence|uom|units", ()),
     (r"consequence|cof\b", ("cof_category", "cof_area_m2", "cof_financial")),
 )
@@ -50,35 +64,34 @@ _OF_ANY_OTHER: tuple[tuple[str, tuple[str, ...]], ...] = (
     (rf"{_GONE}|quality|questionable|status|flag|valid|uom|units", ()),
     (r"previous|prior|reading|measured|loss|pit|depth|repair|replace|leak|crack", ()),
     (r"thick|wall|wt\b|locat|position|point", ()),
-    (r"test|pop|overhaul|as (received|found)|result|fail|inspect", ()),
+    (r"test|pop|overhaul|as (received|found)|result|fail|inspect|tolerance", ()),
 )
 _OF_A_PROCESS = (
     (r"time|temperature|pressure|rate|h2s|sour|ph\b|chlor|amine|caustic|hydrogen|sulf|sulph", ()),
     (r"acid|water|corro", ()),
 )
 _BAD_NEWS = re.compile(
-    r"(?i)\b(leak(s|ed|ing)?|holed|through.?wall|stuck|fail(ed|s)?|did not (lift|open))\b"
+    r"(?i)(?<!no )(?<!not )(?<!nil )(?<!without )\b(leak(s|ed|ing)?(?! test)|holed|through.?wall"
+    r"|stuck|seized|plugged|clamp(ed)?|fail(ed|s)?(?! (safe|open|closed?))|did not (lift|open))\b"
 )
-_DENIED = re.compile(r"(?i)\b(no|nil|without|leak test)\b|\bnot (?!lift|open)")
-_IS_NO_READING = re.compile(
-    r"\b(length|width|distance|height|offset|spacing|axial|grid|[xy]|diameter|size|od|nominal"
-    r"|original|furnished|design|required|retire\w*|alert|alarm|allow\w*|tolerance|average|avg|mean)\b"
-)
+_TELL_OF_FAILURES = ("components", "readings", "relief_devices", "relief_tests")
 _IN_THE_REGISTER = "It belongs in components, as {}."
 _SUGGESTS = "Its header suggests that it could change a result."
 
 
-def why_it_may_matter(column: Candidate, table: str, read: Collection[str]) -> str:
-    """Return "" for a column that cannot change a result. `read` are the sheet's other columns."""
+def why_it_may_matter(column: Candidate, table: str, sheet: list[Candidate]) -> str:
+    """Return "" for a column that cannot change a result. `sheet` has all the columns."""
     texts = column.values()
     says = " ".join(full_words(column.header))
     if TABLES[table].is_register and (word := _word_for_gone(texts, table)):
         return f'It holds "{word}", so some of these items may be out of service.'
-    if table in ("readings", "relief_devices", "relief_tests") and (word := _bad_news(texts)):
-        return f'It holds "{word}", which may tell of a failure.'
-    is_a_pop = table.startswith("relief") and re.search(r"(?<!hydro )\btest pressure", says)
-    if not texts or (HARMLESS.search(says) and not is_a_pop) or _says_only_no(texts, table):
+    if table in _TELL_OF_FAILURES and (word := next(filter(_BAD_NEWS.search, texts), None)):
+        return f'It holds "{word[:40]}", which may tell of a failure.'
+    if not texts or _says_only_no(texts, table):
         return ""
+    by_figures = why_its_figures_matter(column, table, sheet)
+    if HARMLESS.search(says):
+        return by_figures
     if not column.path:
         return "It has values but no header."
     if all(len(text) > 1 and is_unit(text) for text in texts):
@@ -89,14 +102,17 @@ def why_it_may_matter(column: Candidate, table: str, read: Collection[str]) -> s
         return "It may be the lowest reading, or the required wall."
     if (elsewhere := _home_of(column, table)) is not None:
         return elsewhere
-    if table == "readings" and _may_be_metal(column, says):
-        return "It may hold walls or losses."
+    if by_figures:
+        return by_figures
+    if table == "readings" and date_in(column.header):
+        return "It may be a survey."
     if table not in PLANT_TABLES and all(dates.read(text) and not text.isdigit() for text in texts):
         return "It holds dates, which may be of tests or inspections."
+    read = {other.name for other in sheet}
     subjects = _OF_A_REGISTER if table == "components" else _OF_ANY_OTHER
     for pattern, answers in (*subjects, *(_OF_A_PROCESS if table == "process" else ())):
         if re.search(rf"\b({pattern})", says):
-            return "" if set(answers) & set(read) else _SUGGESTS
+            return "" if read.intersection(answers) else _SUGGESTS
     return ""
 
 
@@ -107,25 +123,12 @@ def is_in_the_register(note: str, register: Collection[str]) -> bool:
     return any(note == _IN_THE_REGISTER.format(name) for name in names)
 
 
-def _bad_news(texts: list[str]) -> str | None:
-    return next((t[:40] for t in texts if _BAD_NEWS.search(t) and not _DENIED.search(t)), None)
-
-
-def _may_be_metal(column: Candidate, says: str) -> bool:
-    """Beside readings, so may any length or percentage be, and anything under a date."""
-    lengths = conversions(TABLES["readings"].columns["thickness_mm"])
-    has_a_unit = says.rpartition(" ")[2] in (*lengths, "pct")
-    is_a_figure = has_a_unit and column.has_figures() and not _IS_NO_READING.search(says)
-    return is_a_figure or date_in(column.header) is not None
-
-
 def _word_for_gone(texts: list[str], table: str) -> str | None:
     status = TABLES[table].columns["service_status"]
     is_gone = (
         text
         for text in texts
-        if words.read_choice(status, text) in ("retired", "idle")
-        or re.match(r"(?i)(line |item )?(deleted|demolished|decommissioned|abandoned)\b", text)
+        if words.read_choice(status, text) in ("retired", "idle") or re.match(_SAYS_GONE, text)
     )
     return next((text[:40] for text in is_gone), None)
 
@@ -148,5 +151,7 @@ def _home_of(column: Candidate, table: str) -> str | None:
     if table in PLANT_TABLES and table != "components":
         found = meaning("components", column.path[-1])
         if found:
-            return "" if found.column.kind == "text" else _IN_THE_REGISTER.format(found.column.name)
+            is_of_the_gauge = table == "readings" and found.column.name == "velocity_m_s"
+            is_harmless = found.column.kind == "text" or is_of_the_gauge
+            return "" if is_harmless else _IN_THE_REGISTER.format(found.column.name)
     return None

@@ -44,6 +44,9 @@ _TYPES: tuple[tuple[str, ...], ...] = (
 )
 # What follows these words is what an item serves, and not what it is.
 _OTHER_EQUIPMENT = r"(?i)\s(from|to|for|into|feeding|serving|(up|down)stream of|ex|at|on)\s.*"
+_VESSELS = r"drum|separator|receiver|accumulator|\bpot\b|scrubber|filter|strainer|coalescer"
+_KINDS_OF_EQUIPMENT = (_EXCHANGER, _COLUMN, _VESSELS, "reactor", "compressor", r"pump\b", "tank")
+_IS_AIR_COOLED = pl.col("description").str.contains(r"(?i)fin.?fan|air.?cool").fill_null(False)
 _SOME_HEAD = "ELL?"
 _SHAPES = (
     ("NOZ", r"nozzle|manway|manhole"),
@@ -55,14 +58,23 @@ _SHAPES = (
     (_SOME_HEAD, r"\bheads?\b|dish|end ?cap"),
     ("ELB", r"elbow|\bbend"),
     ("SPH", r"\bspher"),
-    ("CYL", r"shell|cylind|barrel|channel|boot|straight"),
+    ("CYL", r"shell|cylind|barrel|channel|boot|straight|\btee\b"),
 )
 
 
 def _plain(text: str) -> str:
     words = re.sub(r"[\W_]+", " ", text.lower())
     # A kind of exchanger, which says nothing of the side
-    return re.sub(r"shell (and )?tube", "exchanger", words)
+    return re.sub(r"shell (and )?tube|double pipe", "exchanger", words)
+
+
+def _own_kind(description: str) -> str:
+    """Return it without the equipment that only qualifies its last noun, as in "reactor pump"."""
+    name, *rest = re.split(r"([,;:(]| - )", description.lower(), maxsplit=1)
+    ends = {kind: found.end() for kind in _KINDS_OF_EQUIPMENT for found in re.finditer(kind, name)}
+    for kind in sorted(ends, key=ends.__getitem__)[:-1]:
+        name = re.sub(kind, "", name)
+    return "".join([name, *rest])
 
 
 def _type_of(text: str) -> str | None:
@@ -86,13 +98,20 @@ def _read(rows: pl.DataFrame, names: list[str], read: Callable[[str], str | None
 
 
 def _family(rows: pl.DataFrame) -> pl.Expr:
-    """Equipment that has a channel or a tube bundle is an exchanger, whatever else is said."""
+    """Equipment with a channel or a bundle is an exchanger, unless it is called something else."""
     if not {"part", "equipment_id"} <= set(rows.columns):
         return pl.lit(None, pl.String)
-    has_tubes = pl.col("part").str.contains(r"(?i)channel|bundle|tube ?sheet|floating head")
-    is_air_cooler = pl.col("description").str.contains(r"(?i)fin.?fan|air.?cool").fill_null(False)
-    is_exchanger = has_tubes.any().over("equipment_id") & given("equipment_id") & ~is_air_cooler
-    return pl.when(is_exchanger).then(pl.lit("exchanger"))
+    has_tubes = pl.col("part").str.contains(
+        r"(?i)channel|bundle|tube ?sheet|\btubes\b|floating head"
+    )
+    words = [name for name in ("_about", "equipment_type", TYPE_WORDS) if name in rows]
+    is_another = pl.concat_str(words, separator=" ", ignore_nulls=True).str.contains(
+        rf"(?i)tank|(reactor|drum|separator|{_COLUMN})\W*$"
+    )
+    is_exchanger = has_tubes.any().over("equipment_id") & given("equipment_id")
+    return pl.when(is_exchanger & (has_tubes | ~is_another) & ~_IS_AIR_COOLED).then(
+        pl.lit("exchanger")
+    )
 
 
 def fill_kinds(rows: pl.DataFrame) -> pl.DataFrame:
@@ -107,9 +126,10 @@ def fill_kinds(rows: pl.DataFrame) -> pl.DataFrame:
     stated = [TYPE_WORDS, "equipment_type", "_family", "part", SHAPE_WORDS]
     # Free text may speak of other things, such as "line to the drum", so it comes last.
     rows = rows.with_columns(
-        _about=pl.when(untyped).then(pl.col("description").str.replace(_OTHER_EQUIPMENT, "")),
-        _family=_family(rows),
+        _about=pl.when(untyped).then(pl.col("description").str.replace(_OTHER_EQUIPMENT, ""))
     )
+    rows = rows.with_columns(_about=_read(rows, ["_about"], lambda text: _own_kind(text.strip())))
+    rows = rows.with_columns(_family=_family(rows))
     size = pl.coalesce("_size", (pl.col("outside_diameter_mm") / 25.4 + 0.01).floor())
     by_words = _read(rows, stated, _type_of)
     by_all = _read(rows, [*stated, "_about"], _type_of)

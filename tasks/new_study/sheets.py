@@ -1,6 +1,7 @@
 """The sheets of the files that a study is started from."""
 
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,8 @@ from rbi_tasks.sources.fetch import single_table
 from rbi_tasks.sources.raw import RawTable
 from rbi_tasks.sources.workbook import XLS_SIGNATURE, XLSX_SIGNATURE, Workbook
 from rbi_tasks.spelling.units import folded
+
+_NOT_THE_PLANT = re.compile(r"(?i)\b(deleted|demolished|removed|void|example|template)\b")
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ def sheets_of(paths: list[Path], folder: Path, chosen: list[str]) -> Iterator[Sh
                 yield Sheet(raw, source, is_chosen=True)
             elif wanted:
                 yield Sheet(raw, source, "--sheet does not name it.")
+            elif _NOT_THE_PLANT.search(name):
+                yield Sheet(raw, source, "Its name says that it is not of today's plant.")
             else:
                 yield Sheet(raw, source, "" if is_visible else "It is hidden.")
     for name in chosen:

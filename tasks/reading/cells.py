@@ -21,8 +21,9 @@ from rbi_tasks.spelling.units import Conversion, as_written, conversions, unit_k
 _ODD_TEXT = r"^ | $|  |[^ -~]"
 _INVISIBLE = "[\u200b-\u200f\u2060\ufeff\u00ad]"
 _THICKEST_WALL_MM = 1000
-_MAY_HIDE_CUI = ("insulated", "insulation_detail")  # so "unknown" must not be read as bare
-_ASK = "It is not known whether this is insulated. Find out, and write yes or no."
+# In these, "not known" must not be read as bare.
+_MAY_HIDE_CUI = ("insulated", "insulation_detail", "insulation_type")
+_ASK = "Its insulation is not known. Find out, and fill it in."
 _FORMULA = (
     "This formula has no stored value. Open the workbook in Excel and save it, or map the column "
     'to "ignore".'
@@ -59,7 +60,8 @@ def parse(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
     """Return the typed values. A formula with no result is unreadable in a column of any kind."""
     parsed = _parsed(cells, meaning, style)
     is_free_text = meaning.column.name == "description"
-    if style.dotted_texts is None or is_free_text or not (cells == UNCALCULATED).any():
+    may_hold_formulas = style.dotted_texts is not None and cells.dtype == pl.String
+    if not may_hold_formulas or is_free_text or not (cells == UNCALCULATED).any():
         return parsed
     values = (
         parsed.values.set((cells == UNCALCULATED).fill_null(False), None)
@@ -149,7 +151,7 @@ def _text(cells: pl.Series, column: Column) -> pl.Series:
             cells = cells.str.replace_all(r"\s+", " ")
         cells = cells.str.strip_chars()
     if column.name in ("material_grade", "material_spec", "schedule"):  # 70 that was stored as 70.0
-        cells = cells.str.replace(r"(^|[ -])(\d{2,3})[.,]0+$", "${1}${2}")
+        cells = cells.str.replace(r"(^|[ -])(\d{1,3})[.,]0+$", "${1}${2}")
     empty = cells.is_in(words.EMPTY_TEXT)
     return cells.set(empty.fill_null(False), None) if empty.any() else cells
 

@@ -125,6 +125,6 @@ def is_blank(cells: pl.Series) -> pl.Series:
     """Empty, a dash or a ditto mark."""
     if cells.dtype != pl.String:
         return cells.is_null()
-    return cells.str.contains(r'^[\s\-\u2010-\u2015"\u3003]*$|^\s*(?i:n/?a|null)\s*$').fill_null(
-        True
-    )
+    marks = r'^[\s\-\u2010-\u2015"\u3003]*$'
+    words = r"^\s*(?i:n/?a|null|-\s?do\s?-|ditto|(same )?as above)\s*$"
+    return cells.str.contains(f"{marks}|{words}").fill_null(True)

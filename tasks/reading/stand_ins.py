@@ -1,7 +1,7 @@
 """What stands in for a register's optional cell that cannot be read. It is never the kinder value.
 
-A column that has no cautious value, such as a rate or a design pressure, is not here. An unreadable
-cell in it rejects the item.
+A column that has no cautious value, such as a rate or a design pressure, has a stand-in only for a
+pair or an upper limit. Any other unreadable cell in it rejects the item.
 """
 
 import re
@@ -14,13 +14,16 @@ from rbi_calc.inputs.equipment_columns import WORST
 from rbi_calc.inputs.tables import COMPONENTS
 
 AMBIENT_C = 30.0
-_AMBIENT = re.compile(r"(?i)\W*(amb(ient)?|atm(os(pheric)?)?|room( temp\w*)?)\W*")
-_PAIR = re.compile(r"\s*(\S[^/]*?)\s*(?:/|\bto\b|~|(?<=\d)\s*-\s*(?=\d))\s*(\S[^/]*)")
+_AMBIENT = re.compile(r"(?i)\W*(amb(ient)?|atm(os(pheric)?)?|room)\W*(temp\w*)?\W*")
+_VACUUM = re.compile(r"(?i)\W*(f\W*v|(full )?vac\w*)\W*")
+_BETWEEN = re.compile(r"(?i)\s*(?:/|&|\bto\b|\band\b|(?<=\S)\s*~|(?<=[\db])\s*-\s*(?=\d))\s*")
+_AT_MOST = re.compile(r"(?i)^\s*(<=?|≤|up to|less than|max\w*\.?)\s*|\s*\(?max\w*\.?\)?\s*$")
 _TAKES_THE_HIGHER = (
     *("operating_temperature_c", "max_temperature_c", "design_temperature_c"),
     *("operating_pressure_mpa", "design_pressure_mpa", "t_min_mm", "t_structural_mm"),
     *("corrosion_rate_mm_y", "external_rate_mm_y", "h2_partial_pressure_mpa", "h2s_mol_pct"),
     *("co2_mol_pct", "sulfur_pct", "nh4hs_pct", "acid_gas_loading_mol_mol", "toxic_pct"),
+    *("h2s_ppm", "cyanide_ppm", "carbonate_ppm", "caustic_pct", "chloride_ppm"),
 )
 _WORSE_IF_YES = (
     *("heat_traced", "steamed_out", "injection_point", "deadleg", "insulated", "water_trap"),
@@ -77,14 +80,10 @@ class StandIn:
 def stand_in(column: Column, text: str, read: Callable[[str], float | None]) -> StandIn | None:
     """Return what to take for a text that cannot be read. `read` gives a number in SI units."""
     name = column.name
-    if column.unit == "C" and name in _TAKES_THE_HIGHER and _AMBIENT.fullmatch(text):
-        return StandIn(AMBIENT_C, f"an ambient {AMBIENT_C:g} C")
-    if name in _TAKES_THE_HIGHER and (pair := _PAIR.fullmatch(text)):
-        is_vacuum = [re.fullmatch(r"(?i)\W*f\W*v\W*|full vac\w*", half) for half in pair.groups()]
-        values = [read(half) for half, no in zip(pair.groups(), is_vacuum, strict=True) if not no]
-        known = [value for value in values if value is not None]
-        if known and len(known) == len(values):
-            return StandIn(max(known), "the higher of the two", min(known))
+    if name in _TAKES_THE_HIGHER and (highest := _highest(column, text, read)):
+        return highest
+    if name == "mdmt_c" and (value := read(text.partition("@")[0])) is not None:
+        return StandIn(value, f"{value:g} C at any pressure")
     if name.endswith("_susceptibility"):
         return StandIn("high", "high")
     if name in _WORST_VALUES:
@@ -95,3 +94,20 @@ def stand_in(column: Column, text: str, read: Callable[[str], float | None]) -> 
     if has_a_default or earns_nothing or name in (*_BLANK_IS_CAUTIOUS, *_OF_THE_CONSEQUENCE):
         return StandIn(None, "a blank")
     return None
+
+
+def _highest(column: Column, text: str, read: Callable[[str], float | None]) -> StandIn | None:
+    """Return the top of what a cell such as `AMB / 150`, `9 & FV` or `<60` says."""
+    parts = _BETWEEN.split(_AT_MOST.sub("", text))
+    values = [
+        AMBIENT_C if column.unit == "C" and _AMBIENT.fullmatch(part) else read(part)
+        for part in parts
+        if not (column.unit == "MPa" and _VACUUM.fullmatch(part))
+    ]
+    known = [value for value in values if value is not None]
+    if not known or len(known) < len(values):
+        return None
+    if len(parts) > 1:
+        return StandIn(max(known), "the highest that it gives", min(known))
+    is_ambient = _AMBIENT.fullmatch(text)
+    return StandIn(known[0], f"an ambient {AMBIENT_C:g} C" if is_ambient else "its upper limit")

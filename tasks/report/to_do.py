@@ -24,7 +24,9 @@ _LESSER_GAPS = (
     "no_consequence",
 )
 _NO_CONSEQUENCE = "consequence_not_computed"
+_UNREAD = "unknown_column"
 _NO_QUESTION = ("after_as_of", "ffs_required")  # the second is a task
+_HEADERS_SHOWN = 6
 _LEAST_SHARE = 0.005
 _GIVEN_ONCE = {
     "driver": "study",
@@ -114,9 +116,14 @@ def _faults(found: pl.LazyFrame, stakes: pl.DataFrame) -> pl.DataFrame:
     )
     is_priced = code != _NO_CONSEQUENCE  # a missing price moves no task
     is_first = pl.col(ID).is_first_distinct()
-    subject = pl.when(~pl.col("column").is_in(list(PRICES))).then("column").alias("subject")
+    # One specification gives both strengths.
+    lacks_yield = (is_error & pl.col("column").eq_missing("yield_strength_mpa")).any().over(ID)
+    is_the_other_strength = pl.col("column").eq_missing("tensile_strength_mpa") & lacks_yield
+    is_one_question = pl.col("column").is_in(list(PRICES)) | (code == _UNREAD)
+    subject = pl.when(~is_one_question).then("column").alias("subject")
     return (
         found.filter(is_error | is_one_of_many | (is_warning & ~IS_A_TOTAL))
+        .filter(~is_the_other_strength)
         .join(stakes.lazy(), on=ID, how="left", maintain_order="left")
         .group_by("code", "table", subject, is_error.alias("is_error"))
         .agg(
@@ -142,9 +149,20 @@ def _what(cause: dict[str, Any]) -> str:
     message: str = cause["message"]
     if cause["kind"] == "blank":
         return _about_a_blank(cause["column"], message)
+    if cause["code"] == _UNREAD:
+        return _about_unread(cause["columns"])
     if others := cause.get("columns", [])[1:]:
         return f"{message} So are {', '.join(others)}."
     return message
+
+
+def _about_unread(headers: list[str]) -> str:
+    named = ", ".join(f'"{header}"' for header in headers[:_HEADERS_SHOWN])
+    more = f" and {len(headers) - _HEADERS_SHOWN} more" if headers[_HEADERS_SHOWN:] else ""
+    return (
+        f"Not read, but could change a result: {named}{more}. In rbi.toml, map each to a column, "
+        'or to "ignore".'
+    )
 
 
 def _about_a_blank(name: str, message: str) -> str:

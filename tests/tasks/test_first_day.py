@@ -54,6 +54,32 @@ def test_the_equipment_that_an_item_serves_is_not_its_type(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("description", "kind"),
+    [
+        ("Stripper reflux pump", "PUMP1S"),
+        ("Absorber KO drum", "KODRUM"),
+        ("Double pipe exchanger", "HEXSS"),
+        ("Pump suction filter", "FILTER"),
+    ],
+)
+def test_the_last_noun_of_a_description_is_its_type(tmp_path, description, kind):
+    found = components(tmp_path, vessels("Tag,Description", f"X-1,{description}"))
+    assert found["component_type"].to_list() == [kind]
+
+
+def test_a_bundle_in_a_tank_does_not_make_it_an_exchanger(tmp_path):
+    rows = [f"T-1,Storage tank,{part}" for part in ("Floor", "Heater bundle")]
+    found = components(tmp_path, vessels("Equipment,Description,Part", *rows))
+    assert found["component_type"].to_list() == ["TANKBOTTOM", "HEXTS"]
+
+
+@pytest.mark.parametrize("mark", ["-do-", "Ditto"])
+def test_a_ditto_is_no_tag(tmp_path, mark):
+    text = vessels("Equipment,Type,Part", "D-1,DRUM,Shell", f"{mark},DRUM,Top head")
+    assert components(tmp_path, text)["component_id"].to_list() == ["D-1 Shell", "D-1 Top head"]
+
+
+@pytest.mark.parametrize(
     ("header", "cells", "left_mm"),
     [
         ("wt_mm,depth_pct_wt", "10,55", 4.5),
@@ -88,6 +114,8 @@ def test_walls_and_losses_that_add_up_to_one_figure_are_not_subtracted_again(tmp
         ("Corrosion (mm)", "5"),
         ("External metal loss (mm)", "5"),
         ("Zustand 2019", "durch"),
+        ("Gauge reading by RT (mm)", "5"),
+        ("Extrados", "5.1"),
         ("Remarks", "Leaking at the weld"),
     ],
 )
@@ -183,6 +211,26 @@ def test_only_a_column_that_could_matter_is_marked(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("header", "harmless", "dangerous"),
+    [
+        ("Outlet (C)", "40", "400"),  # beside 50 C
+        ("Rerated (barg)", "30", "60"),  # beside 5 MPa
+        ("Head thickness (in)", "0.5", "0.25"),  # beside 10 mm
+        ("Probe (mpy)", "0", "20"),
+        ("Cl (ppm)", "0", "500"),
+        ("CUI risk", "No", "High"),
+        ("Remarks", "No leak", "Failed in 2019, no spares"),
+    ],
+)
+def test_an_unread_column_is_marked_by_what_it_holds(tmp_path, header, harmless, dangerous):
+    marked = [
+        warned(load(write(tmp_path, components=register(1, header, [f'"{cell}"']))))
+        for cell in (harmless, dangerous)
+    ]
+    assert marked == [[], [header]]
+
+
+@pytest.mark.parametrize(
     ("header", "passed", "failed"),
     [
         ("As Received (barg)", "9.1", "13.5"),
@@ -225,10 +273,11 @@ def test_an_unreadable_optional_cell_is_never_the_kinder_value(
     assert set(found["severity"]) == {"assumed", "warning"}
 
 
-@pytest.mark.parametrize("header", ["insulated", "Insulation"])
+@pytest.mark.parametrize("header", ["insulated", "Insulation", "Insulation type"])
 def test_insulation_that_nobody_knows_is_not_taken_for_bare(tmp_path, header):
-    found = components(tmp_path, register(3, header, ["TBC", "?", "N"]))
-    assert found["insulated"].to_list() == [True, True, False]
+    text = register(3, header, ["TBC", "?", "None"]).replace(",0.1,50", ",0.1,80")
+    factors = table(run(write(tmp_path, components=text)), "damage_factors")
+    assert factors.filter(mechanism="cui")["component_id"].sort().to_list() == ["A", "B"]
 
 
 def test_a_sites_own_word_may_stand_for_a_number_without_quotes(tmp_path):
@@ -237,7 +286,17 @@ def test_a_sites_own_word_may_stand_for_a_number_without_quotes(tmp_path):
     assert load(tmp_path).inputs.components["operating_temperature_c"].to_list() == [40]
 
 
-@pytest.mark.parametrize(("cell", "taken_c"), [("AMB", 30), ("270 / 120", 270), ("20-60", 60)])
+@pytest.mark.parametrize(
+    ("cell", "taken_c"),
+    [
+        ("AMB", 30),
+        ("270 / 120", 270),
+        ("20-60", 60),
+        ("AMB to 120", 120),
+        ("<60", 60),
+        ("80 max", 80),
+    ],
+)
 def test_a_temperature_in_a_line_lists_words_is_assumed(tmp_path, cell, taken_c):
     found = components(tmp_path, register(1).replace(",0.1,50", f",0.1,{cell}"))
     assert found["operating_temperature_c"].to_list() == [taken_c]

@@ -13,6 +13,7 @@ from rbi_tasks.new_study.mapping_file import mapping_file, open_points
 from rbi_tasks.new_study.survey import survey
 from rbi_tasks.report.to_do import things_to_do
 from support.calc import AS_OF
+from support.layouts import save
 from support.sound_unit import SERVICES, write_sound_unit
 from support.studies import load, register, run, table, write
 
@@ -132,6 +133,25 @@ def test_the_trial_run_counts_on_readings_whose_unit_is_open(tmp_path, wall):
     trial = first_trial(tmp_path, text, AS_OF)
     assert 'unit = "?"' in text
     assert (trial.computed, trial.total, trial.blocks) == (3, 3, [])
+
+
+def test_init_asks_for_a_workbooks_unit_and_leaves_out_a_sheet_of_deleted_lines(tmp_path):
+    header, row = (line.split(",") for line in register(1).splitlines())
+    header[header.index("design_pressure_mpa")] = "Design pressure"
+    row = [float(cell) if cell.isdigit() else cell for cell in row]
+    sheets = {"Lines": [header, row], "Deleted lines": [header, ["B", *row[1:]]]}
+    text = mapping_file(survey([save(tmp_path / "plant.xlsx", sheets)], tmp_path))
+    points = " ".join(open_points(text))
+    assert "has no unit" in points
+    assert "[Deleted lines]: not read" in points
+    assert first_trial(tmp_path, text, AS_OF).total == 1
+
+
+def test_unread_columns_are_one_thing_to_do(tmp_path):
+    text = register(1, "Vibration,NACE", ["Severe,Y"])
+    items = [item.what for item in things_to_do(run(write(tmp_path, components=text)))]
+    assert len([what for what in items if "Vibration" in what or "NACE" in what]) == 1
+    assert any('"Vibration", "NACE"' in what for what in items)
 
 
 def test_a_column_of_services_may_be_empty(tmp_path):
