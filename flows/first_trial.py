@@ -87,10 +87,11 @@ def _settled(written: dict[str, Any], wall_unit: str, as_of: date) -> Settings:
         for table, sources in written["sources"].items()
     }
     # Without their register, a table's rows would all seem to belong to nothing.
+    left_out = {table for table, sources in tried.items() if not sources}
     written["sources"] = {
         table: sources
         for table, sources in tried.items()
-        if sources and tried.get(TABLES[table].register, True)
+        if sources and TABLES[table].register not in left_out
     }
     return Settings.model_validate(written)
 

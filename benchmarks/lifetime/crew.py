@@ -96,7 +96,8 @@ class Position:
         is_awkward = Random(f"{self.part.seed}/access").random() < self._kind.awkward_share
         finds = draw.random() < (chance / 2 if is_awkward else chance)
         effort = _SEARCH_EFFORT[job.grade] if is_search else _PLAIN_EFFORT
-        self.tally.effort[f"{job.work}: {job.why}"] += effort
+        # A Counter adds floats as well, though its stubs allow only integers.
+        self.tally.effort[f"{job.work}: {job.why}"] += effort  # type: ignore[assignment]
         if not self._kind.records_technique:
             job = replace(job, technique=None, coverage_pct=None)
         if job.work in ("survey", "scan"):

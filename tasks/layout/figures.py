@@ -44,8 +44,8 @@ def _in_a_register(column: Candidate, sheet: list[Candidate]) -> str:
         return "It holds a rate of metal loss."
     if re.search(r"\b(ppm\w*|ppb|mol pct)$", says):
         return "It holds a concentration."
-    is_a_wall = re.search(r"\b(thickness|wall|wt|reading)\b", says) and not _IS_NO_WALL.search(says)
-    is_a_wall = is_a_wall and "minimum" not in says and _unit_as(column, "thickness_mm")
+    names_a_wall = re.search(r"\b(thickness|wall|wt|reading)\b", says) and "minimum" not in says
+    is_a_wall = names_a_wall and not _IS_NO_WALL.search(says) and _unit_as(column, "thickness_mm")
     is_thinner = (_excess(column, sheet, "thickness_mm") < 0).any()
     if is_a_wall and (is_thinner or re.search(r"\b(utm?|gauge|last|reading)\b", says)):
         return "It may hold a thinner wall than the one that is read."

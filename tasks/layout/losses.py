@@ -68,7 +68,7 @@ def loss_named(target: str) -> Meaning | None:
         return Meaning(declared[target], Conversion(), BY_USER)
     unit = target.removeprefix("loss_")
     conversion = conversions(declared["loss_mm"]).get(unit) if unit != target else None
-    return conversion and Meaning(declared["loss_mm"], conversion, BY_USER, unit)
+    return Meaning(declared["loss_mm"], conversion, BY_USER, unit) if conversion else None
 
 
 def _words(column: Candidate) -> str:
@@ -154,7 +154,7 @@ def _is_already_off(loss: Candidate, wall: Candidate, columns: list[Candidate]) 
 def _read_the_deepest(losses: list[Candidate], wall: Candidate) -> None:
     walls = wall.figures()
     depths = {loss: _depths(loss, wall, walls) for loss in losses}
-    deepest = max(losses, key=lambda loss: round(depths[loss].sum(), 6))
+    deepest = max(losses, key=lambda loss: round(float(depths[loss].sum()), 6))
     deepest.meaning = _as_loss(deepest)
     for loss in (loss for loss in losses if loss is not deepest):
         if _IS_A_MEAN.search(_words(loss)) or _agree(depths[loss], depths[deepest], walls):

@@ -3,7 +3,7 @@ import sys
 
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
@@ -13,6 +13,7 @@ from rbi_calc.inputs.vocabulary import MECHANISM_NAMES
 from rbi_calc.lookup.tables import LEVELS
 from rbi_calc.probability.registry import MECHANISMS
 from support.calc import AS_OF, CASES, found, one, reference_plant, total
+from support.threads import THOROUGH
 
 GOVERNING = ["df_thinning", "df_external", "df_scc", "df_htha", "df_brittle", "df_fatigue"]
 
@@ -44,7 +45,7 @@ def test_the_total_is_never_below_a_governing_df(result):
     assert result.pof.select((pl.col("df_total") >= pl.max_horizontal(GOVERNING)).all()).item()
 
 
-@given(st.integers(0, 2**32 - 1))
+@pytest.mark.parametrize("seed", range(10 if THOROUGH else 2))
 def test_row_order_does_not_matter(result, seed):
     shuffled = {
         name: rows.sample(fraction=1, shuffle=True, seed=seed)
@@ -73,6 +74,7 @@ NO_DEFAULT = [
 ]
 
 
+@settings(max_examples=30 if THOROUGH else 4)
 @given(st.sets(st.sampled_from(NO_DEFAULT), min_size=1), st.floats(0, 14), st.floats(-10, 200))
 def test_a_blank_never_lowers_a_susceptibility(blanked, ph, temperature):
     assert not any(

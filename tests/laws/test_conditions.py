@@ -3,7 +3,7 @@
 import random
 from datetime import timedelta
 
-from hypothesis import given
+from hypothesis import given, settings
 from pytest import approx
 
 from support import cases
@@ -68,6 +68,7 @@ def with_and_without_a_shutdown(draw, number):
     return running, changed(stopped, "components", loop_id=loop)
 
 
+@settings(max_examples=30 if THOROUGH else 4)
 @given(SEEDED)
 def test_7_a_shutdown_lowers_nothing(draw):
     pairs = [with_and_without_a_shutdown(draw, n) for n in range(CASES_IN_AN_EXAMPLE)]
@@ -105,6 +106,7 @@ def lasting_damage(outcome):
     }
 
 
+@settings(max_examples=30 if THOROUGH else 4)
 @given(SEEDED)
 def test_8_damage_is_that_of_the_worst_state_that_occurred(draw):
     drawn = []
