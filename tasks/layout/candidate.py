@@ -63,6 +63,10 @@ class Candidate:
         texts = as_text(self.cells.head(_SAMPLED)).str.replace(",", ".", literal=True)
         return texts.str.extract(r"^\s*(-?\d*\.?\d+)").cast(pl.Float64)
 
+    def says(self) -> str:
+        """The words of its whole header, spelt out."""
+        return " ".join(full_words(self.header))
+
     def leaf(self) -> str:
         """The words of its own header, spelt out."""
         return " ".join(full_words(self.path[-1])) if self.path else ""

@@ -10,6 +10,7 @@ from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, PLANT_TABLES
 from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
+from rbi_tasks.layout.by_cells import TAGS
 from rbi_tasks.layout.guess import Guess, guess_layout
 from rbi_tasks.layout.meanings import row_score
 from rbi_tasks.reading.fields import IDENTIFIERS
@@ -34,7 +35,7 @@ _OF_THE_REGISTER = {*COMPONENTS.columns, *(c.name for c in HELPERS["components"]
     *FLUID_COLUMNS,
     *_NAMES,
 }
-_TAGS = {"component_id", "equipment_id", "part"}
+_TAGS = set(TAGS)
 _A_REGISTER_HAS = 4  # columns of its own, where it shares a sheet with another table
 _OF_THE_PLANT = {name for table in PLANT_TABLES.values() for name in table.columns}
 _SPECIAL_WORDS = {

@@ -39,7 +39,7 @@ def why_its_figures_matter(column: Candidate, table: str, sheet: list[Candidate]
 
 
 def _in_a_register(column: Candidate, sheet: list[Candidate]) -> str:
-    says = _words(column)
+    says = column.says()
     if _unit_as(column, "corrosion_rate_mm_y"):
         return "It holds a rate of metal loss."
     if re.search(r"\b(ppm\w*|ppb|mol pct)$", says):
@@ -60,7 +60,7 @@ def _in_a_register(column: Candidate, sheet: list[Candidate]) -> str:
 
 def _may_be_metal(column: Candidate, sheet: list[Candidate]) -> bool:
     """Any length or percentage may be, and so may decimals that are thinner than the reading."""
-    says = _words(column)
+    says = column.says()
     if _IS_NO_WALL.search(says):
         return False
     if _unit_as(column, "thickness_mm") or says.endswith("pct"):
@@ -74,13 +74,9 @@ def _may_be_metal(column: Candidate, sheet: list[Candidate]) -> bool:
 
 
 def _may_be_a_pop(column: Candidate) -> bool:
-    says = _words(column)
+    says = column.says()
     has_its_unit = _unit_as(column, "design_pressure_mpa") or says.endswith("pct")
     return bool(has_its_unit or "test pressure" in says) and not _IS_NO_POP.search(says)
-
-
-def _words(column: Candidate) -> str:
-    return " ".join(full_words(column.header))
 
 
 def _unit_as(column: Candidate, name: str) -> Conversion | None:

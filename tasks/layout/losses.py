@@ -48,12 +48,12 @@ def find_loss(columns: list[Candidate]) -> None:
     if chosen:
         return
     is_left_beside = any(map(_is_a_wall_left, columns))
-    is_measured = _IS_MEASURED.search(_words(wall)) or wall.header == "thickness_mm" or wall.by_user
+    is_measured = _IS_MEASURED.search(wall.says()) or wall.header == "thickness_mm" or wall.by_user
     still_on = []
     for loss in losses:
         if is_left_beside or _is_already_off(loss, wall, columns):
             loss.is_ignored = True
-        elif is_measured and not _A_PIT.search(_words(loss)):
+        elif is_measured and not _A_PIT.search(loss.says()):
             loss.leave_unread(_MAY_BE_OFF.format(wall.header))
         else:
             still_on.append(loss)
@@ -71,19 +71,15 @@ def loss_named(target: str) -> Meaning | None:
     return Meaning(declared["loss_mm"], conversion, BY_USER, unit) if conversion else None
 
 
-def _words(column: Candidate) -> str:
-    return " ".join(full_words(column.header))
-
-
 def _is_a_loss(column: Candidate) -> bool:
     is_free = column.meaning is None and not column.is_ignored
-    says = _words(column)
+    says = column.says()
     is_named = bool(_LOSS.search(says)) and not _ANOTHER_DEPTH.search(says)
     return is_free and is_named and column.has_figures()
 
 
 def _is_a_wall_left(column: Candidate) -> bool:
-    says = _words(column)
+    says = column.says()
     is_named = _IS_LEFT.search(says) and _A_WALL.search(says)
     is_a_share = "pct" in says.split()
     return bool(is_named) and not is_a_share and not column.is_ignored and column.has_figures()
@@ -99,7 +95,7 @@ def _nominal_walls(columns: list[Candidate]) -> list[Candidate]:
 
 
 def _is_measured(column: Candidate) -> bool:
-    says = _words(column)
+    says = column.says()
     is_named = _IS_MEASURED.search(says.replace("minimum", "")) and _A_WALL.search(says)
     return bool(is_named) and not column.is_ignored
 
@@ -123,32 +119,44 @@ def _depths(loss: Candidate, wall: Candidate, whole: pl.Series) -> pl.Series:
     return loss.figures() * scale
 
 
-def _agree(first: pl.Series, second: pl.Series, walls: pl.Series) -> bool:
-    is_close = ((first - second).abs() <= _ROUNDING * walls).drop_nulls()
-    return len(is_close) > 0 and is_close.sum() >= _MOST_ROWS * len(is_close)
+def _mostly(holds: pl.Series) -> bool:
+    known = holds.drop_nulls()
+    return len(known) > 0 and known.sum() >= _MOST_ROWS * len(known)
+
+
+def _are_close(first: pl.Series, second: pl.Series, walls: pl.Series) -> pl.Series:
+    return (first - second).abs() <= _ROUNDING * walls
 
 
 def _is_already_off(loss: Candidate, wall: Candidate, columns: list[Candidate]) -> bool:
-    """Return whether the wall plus the loss is another column, or is one figure for each item."""
+    return _add_up_to_a_column(loss, wall, columns) or _add_up_to_one_figure(loss, wall, columns)
+
+
+def _add_up_to_a_column(loss: Candidate, wall: Candidate, columns: list[Candidate]) -> bool:
+    """Return whether the wall plus the loss is another column, such as the nominal wall."""
     walls = wall.figures()
     losses = _depths(loss, wall, walls)
     tells = (losses > _ROUNDING * walls).fill_null(False)  # no loss fits either way
     if not tells.any():
         tells = losses.is_not_null()
-    for other in (column for column in columns if column not in (loss, wall)):
-        whole = other.figures()
-        left = whole - _depths(loss, wall, whole)
-        if _agree(left.filter(tells), walls.filter(tells), walls.filter(tells)):
-            return True
-    is_a_share = _as_loss(loss).column.name == "loss_pct"
-    sums = walls / (1 - loss.figures() / 100) if is_a_share else walls + losses
+    wholes = (column.figures() for column in columns if column not in (loss, wall))
+    lefts = (whole - _depths(loss, wall, whole) for whole in wholes)
+    return any(_mostly(_are_close(left, walls, walls).filter(tells)) for left in lefts)
+
+
+def _add_up_to_one_figure(loss: Candidate, wall: Candidate, columns: list[Candidate]) -> bool:
+    """Return whether an item's walls differ, while each wall plus its loss is the same."""
+    walls = wall.figures()
+    if _as_loss(loss).column.name == "loss_pct":
+        sums = walls / (1 - loss.figures() / 100)
+    else:
+        sums = walls + _depths(loss, wall, walls)
     tags = {c.letter: filled_down(c.cells).head(len(walls)) for c in columns if c.name in TAGS}
     rows = pl.DataFrame({"wall": walls, "sum": sums, **tags}).drop_nulls(["wall", "sum"])
     spreads = rows.group_by(pl.lit(0), *tags).agg(
         (pl.col("wall", "sum").max() - pl.col("wall", "sum").min()) / pl.col("wall").max()
     )
-    is_even = spreads.filter(pl.col("wall") > _ROUNDING)["sum"] <= _ROUNDING
-    return len(is_even) > 0 and is_even.sum() >= _MOST_ROWS * len(is_even)
+    return _mostly(spreads.filter(pl.col("wall") > _ROUNDING)["sum"] <= _ROUNDING)
 
 
 def _read_the_deepest(losses: list[Candidate], wall: Candidate) -> None:
@@ -157,7 +165,9 @@ def _read_the_deepest(losses: list[Candidate], wall: Candidate) -> None:
     deepest = max(losses, key=lambda loss: round(float(depths[loss].sum()), 6))
     deepest.meaning = _as_loss(deepest)
     for loss in (loss for loss in losses if loss is not deepest):
-        if _IS_A_MEAN.search(_words(loss)) or _agree(depths[loss], depths[deepest], walls):
+        if _IS_A_MEAN.search(loss.says()) or _mostly(
+            _are_close(depths[loss], depths[deepest], walls)
+        ):
             loss.is_ignored = True
         else:
             loss.leave_unread(_ONLY_ONE.format(deepest.header))

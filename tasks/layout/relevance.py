@@ -11,7 +11,7 @@ from rbi_tasks.layout.side_by_side import date_in
 from rbi_tasks.reading import dates
 from rbi_tasks.reading.fields import suggestion
 from rbi_tasks.spelling import words
-from rbi_tasks.spelling.headers import full_words, is_unit, meaning
+from rbi_tasks.spelling.headers import is_unit, meaning
 from rbi_tasks.spelling.helper_columns import readable_columns
 
 HARMLESS = re.compile(
@@ -82,7 +82,7 @@ _SUGGESTS = "Its header suggests that it could change a result."
 def why_it_may_matter(column: Candidate, table: str, sheet: list[Candidate]) -> str:
     """Return "" for a column that cannot change a result. `sheet` has all the columns."""
     texts = column.values()
-    says = " ".join(full_words(column.header))
+    says = column.says()
     if TABLES[table].is_register and (word := _word_for_gone(texts, table)):
         return f'It holds "{word}", so some of these items may be out of service.'
     if table in _TELL_OF_FAILURES and (word := next(filter(_BAD_NEWS.search, texts), None)):

@@ -97,9 +97,8 @@ def _as_thickness(column: Candidate) -> _Label | None:
     numbered_spot = rest & _SPOT_WORDS and any(map(_NUMBER.fullmatch, rest))
     around = leaf and leaf <= _AROUND
     measures = bool(rest & _WALL_WORDS or unit or when or numbered_spot or around)
-    has_figures = column.has_figures()
     if column.name == "thickness_mm" or (
-        column.name is None and plain and measures and has_figures
+        column.name is None and plain and measures and column.has_figures()
     ):
         label = {w for w in rest if (_is_label(w) or w in _DIRECTIONS) and w not in _FILLER}
         return _Label(frozenset(label), when, unit)

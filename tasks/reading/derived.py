@@ -8,6 +8,7 @@ from rbi_calc.expressions import given
 from rbi_calc.findings import flag
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.inputs.vocabulary import AUSTENITIC
+from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
 from rbi_tasks.reading.cells import Parsed, as_text
 from rbi_tasks.reading.fields import Field
 from rbi_tasks.sources.sheet_cells import UNCALCULATED
@@ -18,7 +19,6 @@ WALL_HEADER = "_wall_header"  # of a reading: the column that it came from
 CONFIRMED = "_confirmed"  # the user has said that this column holds readings
 SAYS_MEASURED = r"(?i)^thickness_[a-z]+$|actual|\bact\b|meas|reading|\butm?\b|remaining|found"
 _FLUID = "representative_fluid"
-_GAUGE_ERROR_MM = 0.5
 _THROUGH_MM = 0.1  # stands for a wall that is gone
 
 
@@ -133,8 +133,9 @@ def with_wall_left(rows: pl.DataFrame, fields: list[Field]) -> pl.DataFrame:
 
 
 def _impossible_loss(name: str, loss_mm: pl.Expr) -> pl.Expr:
+    """Return the error for a loss past its wall, or below 0 by more than gauge error."""
     # A column with no loss above 0 may write its losses as negative numbers.
-    least_mm = pl.when(loss_mm.max() > 0).then(-_GAUGE_ERROR_MM).otherwise(0)
+    least_mm = pl.when(loss_mm.max() > 0).then(-2 * GAUGE_ERROR_MM).otherwise(0)
     return flag(
         "error",
         "out_of_range",
@@ -145,6 +146,7 @@ def _impossible_loss(name: str, loss_mm: pl.Expr) -> pl.Expr:
 
 
 def _small_percentages() -> pl.Expr:
+    """Return one warning, on the deepest loss, for a column that may hold fractions."""
     loss = pl.col("loss_pct")
     return flag(
         "warning",

@@ -305,7 +305,9 @@ def assert_no_worse(better, worse):
     }
     later = worse.dates()
     # A sign of local attack is a contrast, which a thinner reading at another CML may take away.
-    has_contrast = len({row["cml_id"] for row in better.case.get("readings", [])}) > 1
+    readings = better.case.get("readings", [])
+    has_moved = readings != worse.case.get("readings", [])
+    has_contrast = has_moved and len({row["cml_id"] for row in readings}) > 1
     own = better.dates(without="local_attack_in_loop" if has_contrast else None)
     sooner = {name: (day, later[name]) for name, day in own.items() if day < later[name]}
     assert not raised | sooner, f"{raised | sooner}\n{better.case}\n{worse.case}"
