@@ -165,9 +165,9 @@ def _read_the_deepest(losses: list[Candidate], wall: Candidate) -> None:
     deepest = max(losses, key=lambda loss: round(float(depths[loss].sum()), 6))
     deepest.meaning = _as_loss(deepest)
     for loss in (loss for loss in losses if loss is not deepest):
-        if _IS_A_MEAN.search(loss.says()) or _mostly(
-            _are_close(depths[loss], depths[deepest], walls)
-        ):
+        in_another_unit = _as_loss(loss) != deepest.meaning
+        is_close = _are_close(depths[loss].fill_null(0), depths[deepest].fill_null(0), walls)
+        if _IS_A_MEAN.search(loss.says()) or (in_another_unit and is_close.all()):
             loss.is_ignored = True
         else:
             loss.leave_unread(_ONLY_ONE.format(deepest.header))

@@ -62,7 +62,7 @@ def assemble(ingested: list[Ingested], study: Study) -> Received:
         if one.source not in with_readings and all(c.is_read for c in one.layout.values())
     ]
     register = join_register(named, plain, with_readings)
-    served, inferred = with_services(register.rows, study.settings.services)
+    served, inferred = with_services(register.rows, study.settings.services, stacked.get("streams"))
     components, about_register = _inferred(served)
     inferred += about_register
     tables = {"components": components}

@@ -10,6 +10,7 @@ from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.linking import IDENTITY
 from rbi_calc.inputs.rules import rules_for
 from rbi_calc.inputs.tables import COMPONENTS
+from rbi_calc.plant.fluids.chemicals import find_chemical
 from rbi_calc.plant.fluids.streams import PROPERTIES
 from rbi_tasks.errors import Refused
 from rbi_tasks.reading.cells import NeedsSetting, Style, parse
@@ -20,15 +21,12 @@ from rbi_tasks.spelling.units import folded
 
 Services = dict[str, dict[str, Any]]
 _FLUID = "representative_fluid"
-_SETTLED_BY = {  # a line's own value in one of these keeps its service's out
-    **dict.fromkeys((_FLUID, "toxic_fluid", "toxic_pct", *PROPERTIES), ("stream_id",)),
-    "stream_id": (_FLUID,),
-}
+_OF_A_STREAM = (_FLUID, "toxic_fluid", "toxic_pct", *PROPERTIES)
 _OF_ONE_COMPONENT = ("component_id", "equipment_id", "description", "service")
 
 
 def with_services(
-    rows: pl.DataFrame, services: Services
+    rows: pl.DataFrame, services: Services, streams: pl.DataFrame | None
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """Fill the register's blanks from each service's entry, and name entries that fit no row."""
     if not services:
@@ -43,8 +41,9 @@ def with_services(
         chosen = [own[name].is_not_null() for name in (_FLUID, "stream_id") if name in own]
         is_overruled = yes(FLUID_BY_NAME) & pl.any_horizontal(False, *chosen)
         rows = rows.with_columns(pl.when(~is_overruled).then(_FLUID))
+    has_stream = _has_a_stream(rows, streams)
     filled = {
-        column.name: pl.when(~_says_otherwise(column.name, rows, own)).then(column)
+        column.name: pl.when(~_says_otherwise(column.name, rows, own, has_stream)).then(column)
         for column in own
     }
     rows = rows.with_columns(
@@ -67,9 +66,22 @@ def with_services(
     return rows, unused
 
 
-def _says_otherwise(name: str, rows: pl.DataFrame, entries: pl.DataFrame) -> pl.Expr:
+def _has_a_stream(rows: pl.DataFrame, streams: pl.DataFrame | None) -> pl.Expr:
+    """Return whether a row's stream has a composition. A bare stream number has none."""
+    if "stream_id" not in rows:
+        return pl.lit(False)
+    listed = set(streams["stream_id"]) if streams is not None and "stream_id" in streams else set()
+    names = rows["stream_id"].drop_nulls().unique()
+    return surely(pl.col("stream_id").is_in([n for n in names if n in listed or find_chemical(n)]))
+
+
+def _says_otherwise(
+    name: str, rows: pl.DataFrame, entries: pl.DataFrame, has_stream: pl.Expr
+) -> pl.Expr:
     """Return whether a row with that column blank still speaks against its service's value."""
-    reasons = [given(other) for other in _SETTLED_BY.get(name, ()) if other in rows]
+    reasons = [has_stream] if name in _OF_A_STREAM else []
+    if name == "stream_id" and _FLUID in rows:
+        reasons.append(given(_FLUID))
     if UNREADABLE.format(name) in rows:
         reasons.append(yes(UNREADABLE.format(name)))
     if name == "toxic_pct" and "toxic_fluid" in rows and "toxic_fluid" in entries:

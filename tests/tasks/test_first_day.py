@@ -125,6 +125,13 @@ def test_what_may_be_a_thinner_wall_is_marked_if_it_is_not_read(tmp_path, header
     assert warned(load(write(tmp_path, readings=text))) == [header]
 
 
+@pytest.mark.parametrize("last_rows", [["6,0", "0,5"], ["3,3"]])
+def test_a_second_loss_is_marked_though_most_rows_have_none(tmp_path, last_rows):
+    rows = (f"A,{cml},2020-01-20,10,{own}\n" for cml, own in enumerate(["0,0"] * 9 + last_rows))
+    text = "Tag,CML,Date,WT (mm),Internal loss (mm),External loss (mm)\n" + "".join(rows)
+    assert warned(load(write(tmp_path, readings=text))) == ["External loss (mm)"]
+
+
 def test_a_loss_that_is_mapped_is_taken_off(tmp_path):
     toml = '[sources.readings]\ncolumns = { "Outside" = "loss_in" }\n'
     text = "Tag,Date,UT Reading (mm),Outside\nA,2020-01-20,9,0.1\n"

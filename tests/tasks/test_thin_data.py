@@ -109,6 +109,19 @@ def test_a_services_value_never_stands_against_what_a_line_says(tmp_path):
     ]
 
 
+def test_a_stream_number_with_no_composition_takes_nothing_from_a_line(tmp_path):
+    toml = '[services."Sour gas"]\nrepresentative_fluid = "c1_c2"\n'
+    toml += 'toxic_fluid = "h2s"\ntoxic_pct = 10\n'
+    cells = ["Sour gas,,", "Sour gas,101,", "Sour gas,101,c1_c2", "Sour feed,101,c1_c2"]
+    text = register(4, "service,stream_id,representative_fluid", cells)
+    published = run(write(tmp_path, toml, components=text))
+    plain, *numbered, _ = table(published, "consequence").sort("component_id")["toxic_area_m2"]
+    assert plain > 0
+    assert numbered == [plain, plain]
+    asked = table(published, "findings").filter(code="service_question", column="toxic_fluid")
+    assert asked["component_id"].to_list() == ["D"]
+
+
 def test_a_services_values_fill_its_lines_and_a_lines_own_cell_wins(tmp_path):
     toml = '[services."Sour water"]\nph = 6\nh2s_ppm = 500\nmax_temperature_f = 212\n'
     text = register(3, "service,ph", ["SOUR WATER,", "Sour water,8", "Diesel,"])

@@ -14,7 +14,7 @@ _FLUID_TYPE = COMPONENTS.columns[_FLUID].dtype
 _IS_WANTED = blank("cof_area_m2") | blank("cof_financial")
 # With any of these, the consequence has its own word on H2S.
 _OF_H2S = (
-    *("toxic_fluid", "stream_id", "h2s_present"),
+    *("toxic_fluid", "stream_toxics", "h2s_present"),
     *("h2s_ppm", "h2s_mol_pct", "h2s_partial_pressure_kpa"),
 )
 
