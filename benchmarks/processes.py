@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from rbi_flows.serving.api import live_record
+from rbi_flows.serving.state import live_record
 
 _RBI = str(Path(sys.executable).with_name("rbi"))
 _MAXRSS_PER_GIB = 2**30 if sys.platform == "darwin" else 2**20

@@ -16,9 +16,9 @@ from pathlib import Path
 import psutil
 
 from benchmarks.processes import rbi
-from rbi_flows.serving.api import live_record
+from rbi_flows.serving.state import live_record
 from rbi_tasks.errors import Refused
-from rbi_tasks.publishing.runs import latest_run
+from rbi_tasks.store.runs import latest_run
 
 _LOST_AFTER_SECONDS = 120
 _SETTINGS = '[schedule]\ncron = ""\n[run]\nkeep_runs = 5\n'

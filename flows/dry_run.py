@@ -14,11 +14,11 @@ from rbi_calc.assessment.whole_plant import with_shared_values
 from rbi_calc.inputs.linking import slice_of
 from rbi_calc.planning import handover
 from rbi_flows.progress import Progress
-from rbi_tasks.loading.checks import CheckResult, judge_load, refuse_if_blocked
-from rbi_tasks.loading.validation import Load, receive, refuse_if_too_many, validate
-from rbi_tasks.publishing.manifest import count_statuses
-from rbi_tasks.publishing.runs import latest_run
+from rbi_tasks.aggregate.counts import count_statuses
+from rbi_tasks.store.runs import latest_run
 from rbi_tasks.study import Study
+from rbi_tasks.validate.checks import CheckResult, judge_load, refuse_if_blocked
+from rbi_tasks.validate.rows import Load, receive, refuse_if_too_many, validate
 
 _COMPONENTS_AT_ONCE = 100_000
 
@@ -43,9 +43,8 @@ def dry_run(study: Study, as_of: date, out: Path, progress: Progress) -> DryRun:
     load = validate(receive(study), as_of)
     progress("Check the load", 0.3)
     previous = latest_run(out)
-    _, checks = judge_load(
-        load, previous.manifest["profile"] if previous else None, as_of, study.settings.checks
-    )
+    before = previous.manifest["profile"] if previous else None
+    checks = judge_load(load, before, as_of, study.settings.checks).results
     found, statuses = assess_today(load, as_of, study.settings.options(), progress)
     return DryRun(study, load, checks, found, statuses)
 

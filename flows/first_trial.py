@@ -17,11 +17,11 @@ from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.tables import COMPONENTS, TABLES
 from rbi_flows.dry_run import assess_today
 from rbi_schemas.settings import IGNORE, UNDECIDED, Settings
-from rbi_tasks.loading.assembly import Received
-from rbi_tasks.loading.checks import judge_load
-from rbi_tasks.loading.validation import receive, validate
-from rbi_tasks.reading.table import BAD
+from rbi_tasks.ingest.loading.assembly import Received
+from rbi_tasks.ingest.reading.table import BAD
 from rbi_tasks.study import SETTINGS_FILE, Study
+from rbi_tasks.validate.checks import judge_load
+from rbi_tasks.validate.rows import receive, validate
 
 _LATER_ROUNDS = 2
 _IS_NO_STAND_INS_FAULT = pl.col("code").str.contains("^(missing_|no_|unknown_|not_in_service)")
@@ -65,7 +65,7 @@ def _tried(folder: Path, settings: Settings, as_of: date) -> Trial:
         study = Study(folder, folder / SETTINGS_FILE, settings)
         received = receive(study)
         load = validate(received, as_of)
-        _, checks = judge_load(load, None, as_of, study.settings.checks)
+        checks = judge_load(load, None, as_of, study.settings.checks).results
         found, statuses = assess_today(load, as_of, study.settings.options())
     except InputError as refusal:
         return Trial(0, 0, findings.gather([]), [str(refusal)])

@@ -1,1 +1,1 @@
-"""The steps that touch the world: sources, validation, load checks, batches and publishing."""
+"""The steps of a run, a folder for each: ingest, validate, assess, aggregate, report, publish."""

@@ -5,9 +5,12 @@ from typing import Any
 import polars as pl
 
 from rbi_calc import InputError
-from rbi_tasks.failure import RunFailed
 
 __all__ = ["Refused", "RunFailed", "is_disk_fault"]
+
+
+class RunFailed(RuntimeError):
+    """Something other than the input stopped the work: a source, a server, a disk or a batch."""
 
 
 class Refused(InputError):

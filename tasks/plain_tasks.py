@@ -1,52 +1,50 @@
-"""The same steps with no Prefect: called in this process, and mapped over threads."""
+"""The steps with no Prefect: called in this process, and mapped over threads."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import partial
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
 
-from tenacity import retry, wait_chain, wait_fixed
+from tenacity import retry
 
-from rbi_tasks import steps
-from rbi_tasks.sources.retry import RETRY_SECONDS, is_worth_retrying
-from rbi_tasks.steps import THREADS
+from rbi_tasks.aggregate.step import aggregate
+from rbi_tasks.assess.batches import Batch
+from rbi_tasks.assess.step import assess
+from rbi_tasks.context import Context, Handoff
+from rbi_tasks.ingest.loading.ingestion import SourceName
+from rbi_tasks.ingest.sources.retry import is_worth_retrying
+from rbi_tasks.ingest.step import Sources, ingest
+from rbi_tasks.publish.step import publish
+from rbi_tasks.report.step import report
+from rbi_tasks.steps import THREADS, Parts
+from rbi_tasks.validate.step import Staged, check_load, validate
 
+__all__ = ["aggregate", "assess_each", "check_load", "ingest_each", "publish", "report", "validate"]
 
-class _Futures(list[Future[Any]]):
-    def wait(self) -> None:
-        wait(self)
-
-    def result(self) -> list[Any]:
-        return [future.result() for future in self]
-
-
-class _Mappable:
-    """As much of a Prefect task's `map` as the flow uses."""
-
-    def __init__(self, step: Callable[..., Any]) -> None:
-        self._step = step
-
-    def map(self, items: Iterable[Any], **shared: Any) -> _Futures:
-        pool = ThreadPoolExecutor(THREADS)
-        try:
-            futures = _Futures(map(partial(pool.submit, self._step, **shared), items))
-            futures.wait()
-        finally:
-            pool.shutdown(cancel_futures=True)
-        return futures
-
-
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 _with_retries = retry(
     retry=lambda tried: is_worth_retrying(
         tried.outcome and tried.outcome.exception(), tried.attempt_number
-    ),
-    wait=wait_chain(*map(wait_fixed, RETRY_SECONDS)),
+    )
 )
 
-ingest = _Mappable(_with_retries(steps.ingest))
-validate = steps.validate
-check_load = steps.check_load
-assess = _Mappable(steps.assess)
-aggregate = steps.aggregate
-report = steps.report
-publish = steps.publish
+
+def _mapped(step: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    pool = ThreadPoolExecutor(THREADS)
+    try:
+        futures = [pool.submit(step, item) for item in items]
+        wait(futures)
+    finally:
+        # On Ctrl-C the threads end once the run is halted, which must not wait for them.
+        pool.shutdown(wait=False, cancel_futures=True)
+    return [future.result() for future in futures]
+
+
+def ingest_each(sources: list[SourceName], context: Context) -> Sources:
+    """Return the rows of each source, in the order of `sources`."""
+    return _mapped(lambda source: _with_retries(ingest)(source, context), sources)
+
+
+def assess_each(batches: list[Batch], staged: Handoff[Staged], context: Context) -> Parts:
+    """Return what each batch wrote, in the order of `batches`."""
+    return _mapped(lambda batch: assess(batch, staged, context), batches)

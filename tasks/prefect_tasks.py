@@ -1,40 +1,76 @@
 """Each step of a run as a Prefect task."""
 
-from functools import partial
-from typing import Any
-from uuid import UUID
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State, TaskRun
+from prefect.futures import PrefectFutureList
+from prefect.runtime import task_run
 
-from rbi_tasks import steps
-from rbi_tasks.sources.retry import MOST_RETRIES, RETRY_SECONDS, is_worth_retrying
+from rbi_tasks.aggregate import step as aggregating
+from rbi_tasks.assess import step as assessing
+from rbi_tasks.assess.batches import Batch
+from rbi_tasks.context import Context, Handoff
+from rbi_tasks.ingest import step as ingesting
+from rbi_tasks.ingest.loading.ingestion import SourceName
+from rbi_tasks.ingest.sources.retry import MOST_RETRIES, is_worth_retrying
+from rbi_tasks.ingest.step import Sources
+from rbi_tasks.publish import step as publishing
+from rbi_tasks.report import step as reporting
+from rbi_tasks.steps import Parts
+from rbi_tasks.validate import step as validating
+from rbi_tasks.validate.step import Staged
 
-started: set[UUID] = set()  # so that a short-lived server can be kept until it has recorded them
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+started: set[str] = set()  # so that a short-lived server can be kept until it has recorded them
 
 
-def _note_start(task: Task[Any, Any], task_run: TaskRun, state: State) -> None:
-    started.add(task_run.id)
+def _as_task(
+    step: Callable[Arguments, Result], run_name: str, **options: Any
+) -> Task[Arguments, Result]:
+    # A hook could count the starts too, but Prefect logs two lines for each call of one.
+    @wraps(step)
+    def counted(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        started.add(task_run.id)
+        return step(*arguments, **keywords)
+
+    # The default cache policy would hash every argument, and nothing here is worth caching.
+    as_task = task(task_run_name=run_name, cache_policy=NO_CACHE, persist_result=False, **options)
+    return as_task(counted)
 
 
 def _may_pass(task: Task[Any, Any], task_run: TaskRun, state: State) -> bool:
     return is_worth_retrying(state.data, task_run.run_count)
 
 
-# The default cache policy would hash every argument, and nothing here is worth caching.
-_task = partial(task, cache_policy=NO_CACHE, persist_result=False, on_running=[_note_start])
-
-ingest = _task(
-    steps.ingest,
-    task_run_name="Ingest {source}",
-    retries=MOST_RETRIES,  # each source's own `retries` stops it sooner
-    retry_delay_seconds=RETRY_SECONDS,
-    retry_condition_fn=_may_pass,
+# Each source's own `retries` stops its task sooner.
+ingest = _as_task(
+    ingesting.ingest, "Ingest {source}", retries=MOST_RETRIES, retry_condition_fn=_may_pass
 )
-validate = _task(steps.validate, task_run_name="Validate the rows")
-check_load = _task(steps.check_load, task_run_name="Check the load")
-assess = _task(steps.assess, task_run_name="Assess {batch.name}")
-aggregate = _task(steps.aggregate, task_run_name="Aggregate")
-report = _task(steps.report, task_run_name="Write the report")
-publish = _task(steps.publish, task_run_name="Publish")
+validate = _as_task(validating.validate, "Validate the rows")
+check_load = _as_task(validating.check_load, "Check the load")
+assess = _as_task(assessing.assess, "Assess {batch.name}")
+aggregate = _as_task(aggregating.aggregate, "Aggregate")
+report = _as_task(reporting.report, "Write the report")
+publish = _as_task(publishing.publish, "Publish")
+
+
+def _all(futures: PrefectFutureList[Result]) -> list[Result]:
+    """Waiting alone would hide a failed task, and asking alone would drop those not yet begun."""
+    futures.wait()
+    return futures.result()
+
+
+def ingest_each(sources: list[SourceName], context: Context) -> Sources:
+    """Return the rows of each source, from a task of its own."""
+    return _all(ingest.map(sources, context=context))
+
+
+def assess_each(batches: list[Batch], staged: Handoff[Staged], context: Context) -> Parts:
+    """Return what each batch wrote, from a task of its own."""
+    return _all(assess.map(batches, staged=staged, context=context))

@@ -1,7 +1,5 @@
 """The `rbi` command. Each command imports what it needs when it runs, so that help is instant."""
 
-import atexit
-import gc
 import os
 import sys
 from typing import Annotated
@@ -49,12 +47,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a tag in Cyrillic must not stop a Western console
             stream.reconfigure(errors="replace")
-    # Loading the libraries makes millions of lasting objects, and sweeping them, while they load
-    # and again at exit, would take a fifth of a small run.
-    gc.set_threshold(200_000, 20, 100)
-    atexit.register(gc.freeze)
-    # Nothing here is linear algebra, and idle threads of those libraries spin as they start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="rbi")
     except (SystemExit, KeyboardInterrupt):

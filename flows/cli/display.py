@@ -15,8 +15,7 @@ from rbi_calc import InputError
 from rbi_calc.assessment.shared_causes import IS_A_TOTAL
 from rbi_schemas.settings import UNDECIDED, ColumnMapping
 from rbi_tasks.errors import Refused, RunFailed
-from rbi_tasks.publishing.runs import Run
-from rbi_tasks.report.formatting import shown
+from rbi_tasks.formatting import shown
 from rbi_tasks.report.summary import (
     by_cause,
     first_actions,
@@ -27,6 +26,7 @@ from rbi_tasks.report.summary import (
 )
 from rbi_tasks.report.to_do import things_to_do
 from rbi_tasks.report.vocabulary import in_words
+from rbi_tasks.store.runs import Run
 
 FINDINGS_SHOWN = 20
 _PAST_SHOWN = 5

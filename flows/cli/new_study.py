@@ -10,11 +10,11 @@ from rbi_flows.cli.display import say, show_findings, show_table
 from rbi_flows.first_trial import Trial, first_trial
 from rbi_schemas.dictionary import input_dictionary
 from rbi_tasks.errors import Refused
-from rbi_tasks.new_study.folder import write_study
-from rbi_tasks.new_study.mapping_file import is_untouched, mapping_file, open_points
-from rbi_tasks.new_study.survey import Survey, survey
-from rbi_tasks.new_study.toml_text import DECIDE
-from rbi_tasks.sources.files import expand
+from rbi_tasks.ingest.new_study.folder import write_study
+from rbi_tasks.ingest.new_study.mapping_file import is_untouched, mapping_file, open_points
+from rbi_tasks.ingest.new_study.survey import Survey, survey
+from rbi_tasks.ingest.new_study.toml_text import DECIDE
+from rbi_tasks.ingest.sources.files import expand
 from rbi_tasks.study import SETTINGS_FILE
 
 _CAUSES_SHOWN = 30

@@ -35,8 +35,8 @@ def explain(
 ) -> None:
     """Show every step of one component's result."""
     from rbi_flows.cli.display import say, show_table
-    from rbi_tasks.publishing.runs import find_run
     from rbi_tasks.review.explain import explain as explained
+    from rbi_tasks.store.runs import find_run
     from rbi_tasks.study import results_folder
 
     run = find_run(results_folder(study, out), run_id)
@@ -68,9 +68,9 @@ def diff(
     import polars as pl
 
     from rbi_flows.cli.display import say, show_table
-    from rbi_tasks.publishing.changes import compare
-    from rbi_tasks.publishing.runs import find_run
-    from rbi_tasks.publishing.task_changes import compare_tasks
+    from rbi_tasks.aggregate.changes import compare
+    from rbi_tasks.aggregate.task_changes import compare_tasks
+    from rbi_tasks.store.runs import find_run
     from rbi_tasks.study import results_folder
 
     folder = results_folder(study, out)
@@ -174,9 +174,9 @@ def export(
         raise typer.BadParameter("its name must end in .xlsx.", param_hint="FILE")
     from rbi_calc.inputs.record_tables import RETURNED_FOLDER
     from rbi_flows.cli.display import nearby, progress_bar, say
-    from rbi_tasks.field_pack.writing import write_field_pack
-    from rbi_tasks.publishing.runs import find_run
     from rbi_tasks.review.export import export as write_workbook
+    from rbi_tasks.review.field_pack.writing import write_field_pack
+    from rbi_tasks.store.runs import find_run
     from rbi_tasks.study import results_folder, study_folder
 
     folder = results_folder(study, out)
@@ -204,8 +204,8 @@ def reproduce(study: StudyPath, out: Out = None, run_id: RunId = None) -> None:
     """Recompute a run from its stored inputs. Exits 1 if a file or a POF differs."""
     from rbi_flows.cli.display import say, show_table
     from rbi_tasks.errors import RunFailed
-    from rbi_tasks.publishing.runs import find_run
     from rbi_tasks.review.reproduce import differences
+    from rbi_tasks.store.runs import find_run
     from rbi_tasks.study import results_folder
 
     run = find_run(results_folder(study, out), run_id)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from rbi_flows.cli.arguments import Out, StudyPath
+from rbi_flows.tracked.environment import prepare_prefect
 
 
 def serve(
@@ -21,15 +22,16 @@ def serve(
     out: Out = None,
 ) -> None:
     """Start Prefect and its UI, and run the study on schedule and after each load."""
+    prepare_prefect()
     from rbi_flows.cli.display import say
     from rbi_flows.serving.serve import serve as keep_serving
     from rbi_flows.serving.server import is_loopback
-    from rbi_flows.tracked.environment import password, prepare_prefect
+    from rbi_flows.tracked.connection import login
     from rbi_tasks.errors import Refused
-    from rbi_tasks.study import open_study, results_folder
+    from rbi_tasks.ingest.study_file import open_study
+    from rbi_tasks.study import results_folder
 
-    prepare_prefect()
-    user, _, secret = (password() or "").partition(":")
+    user, _, secret = (login() or "").partition(":")
     if not is_loopback(host) and not (user and secret):
         raise Refused(
             f"Whoever reaches {host} could run code through Prefect, so it needs a password. "
@@ -38,26 +40,9 @@ def serve(
     keep_serving(open_study(study), results_folder(study, out), host, port, say)
 
 
-def notify(study: StudyPath) -> None:
+def notify(study: StudyPath, out: Out = None) -> None:
     """Tell the study's server that new data was loaded. Exits 1 if that was not delivered."""
-    from rbi_flows.serving.api import LOADED, Api, configured_api, live_record
-    from rbi_flows.tracked.environment import prepare_prefect
-    from rbi_tasks.errors import RunFailed
-    from rbi_tasks.study import open_study, study_folder
-
     prepare_prefect()
-    record = live_record(study_folder(study))
-    api = Api(record["api_url"]) if record else configured_api()
-    if api is None:
-        raise RunFailed(
-            "Not delivered: this study is not being served. Start `rbi serve`, or set "
-            "PREFECT_API_URL."
-        )
-    study_id = record["study_id"] if record else open_study(study).id
-    if api.deployment(study_id) is None:
-        raise RunFailed(
-            f"Not delivered: the server at {api.shown} has no deployment rbi/{study_id}. "
-            "Start `rbi serve`, or deploy it."
-        )
-    api.emit(LOADED, study_id)
-    typer.echo(f"Delivered to {api.shown}. A run will start shortly.")
+    from rbi_flows.serving.notify import notify as deliver
+
+    typer.echo(deliver(study, out))

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from rbi_flows.cli.arguments import AsOf, NoPrefect, Out, StudyPath
-from rbi_tasks.loading.expectations import start_early
+from rbi_flows.tracked.environment import prepare_prefect
+from rbi_tasks.validate.expectations import second_process
 
 NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the study.")]
 
@@ -25,7 +26,7 @@ def demo(
     """Write a fictional example plant and run it."""
     from rbi_flows.cli.display import say
     from rbi_tasks.examples import example_files
-    from rbi_tasks.new_study.folder import write_study
+    from rbi_tasks.ingest.new_study.folder import write_study
 
     write_study(folder, example_files("platform" if offshore else "refinery"))
     run(folder, as_of, None, no_prefect)
@@ -59,8 +60,8 @@ def init(
     if more and not files:
         raise typer.BadParameter("put --from before the files.", param_hint="FILE")
     from rbi_flows.cli.display import say
-    from rbi_tasks.new_study.folder import write_study
-    from rbi_tasks.new_study.templates import template_files
+    from rbi_tasks.ingest.new_study.folder import write_study
+    from rbi_tasks.ingest.new_study.templates import template_files
 
     if files:
         from rbi_flows.cli.new_study import init_from
@@ -89,30 +90,11 @@ def run(
     ] = False,
 ) -> None:
     """Assess every component and publish the results."""
-    start_early()
-    if not no_prefect:
-        from rbi_flows.tracked.recorder import recorder_for
+    prepare_prefect()
+    with second_process():
+        from rbi_flows.cli.running import run_and_show
 
-        recorder = recorder_for(study)
-    from rbi_flows.cli.display import progress_bar, show_summary
-    from rbi_flows.pipeline import run_study
-    from rbi_flows.progress import following
-    from rbi_tasks import plain_tasks
-    from rbi_tasks.steps import Request
-    from rbi_tasks.study import open_study, results_folder
-
-    opened = open_study(study)
-    request = Request(
-        opened, as_of.date() if as_of else opened.today(), results_folder(study, out), accept_load
-    )
-    with progress_bar() as progress, following(progress):
-        if no_prefect:
-            outcome = run_study(request, plain_tasks)
-        else:
-            from rbi_flows.tracked.launch import run_tracked
-
-            outcome = run_tracked(request, recorder, progress)
-    show_summary(outcome.run, request.out)
+        run_and_show(study, as_of, out, accept_load=accept_load, tracked=not no_prefect)
 
 
 def check(
@@ -124,55 +106,10 @@ def check(
     ] = False,
 ) -> None:
     """Read and validate a study, and publish nothing. Exits 1 if a run would be refused."""
-    start_early()
-    import polars as pl
+    with second_process():
+        from rbi_flows.cli.running import check_and_show
 
-    from rbi_flows.cli.display import (
-        FINDINGS_SHOWN,
-        progress_bar,
-        say,
-        show_findings,
-        show_layout,
-        show_table,
-    )
-    from rbi_flows.dry_run import dry_run
-    from rbi_tasks.study import open_study, results_folder
-
-    opened = open_study(study)
-    with progress_bar() as progress:
-        result = dry_run(
-            opened, as_of.date() if as_of else opened.today(), results_folder(study, out), progress
-        )
-    load = result.load
-    counts = [
-        (table, source["source"], f"{source['rows']:,}")
-        for table, sources in load.sources.items()
-        for source in sources
-    ]
-    show_table("Sources", ("Table", "Source", "Rows"), counts)
-    for (table, source), layout in load.layouts.items():
-        show_layout(table, source, layout)
-    verdicts = {"warn": "WARNS", "block": "BLOCKS"}
-    checks = [
-        (c.check, "ok" if c.passed else verdicts[c.action], c.message)
-        for c in result.checks
-        if show_all or not c.passed or c.check != "distribution"
-    ]
-    show_table("Load checks", ("Check", "Result", "Detail"), checks)
-    listed = (
-        result.findings
-        if show_all
-        else result.findings.filter(pl.col("severity").is_in(["error", "warning"]))
-    )
-    if listed.height:
-        say("\nFindings", "bold")
-        show_findings(listed, None if show_all else FINDINGS_SHOWN, "Add --all to list them.")
-    say(
-        "\nComponents: "
-        + ", ".join(f"{count:,} {status}" for status, count in result.statuses.items())
-    )
-    result.refuse_if_unfit()
-    say("The study can be run.", "green")
+        check_and_show(study, as_of, out, show_all=show_all)
 
 
 def synth(
@@ -183,7 +120,7 @@ def synth(
     """Write a synthetic plant of any size as Parquet, for trials and benchmarks."""
     from rbi_flows.cli.display import say
     from rbi_tasks.examples.synthetic import SETTINGS, synthetic_plant
-    from rbi_tasks.new_study.folder import write_tables
+    from rbi_tasks.ingest.new_study.folder import write_tables
 
     tables = synthetic_plant(components, seed)
     write_tables(folder, tables, SETTINGS)
@@ -197,8 +134,8 @@ def backtest(study: StudyPath, as_of: AsOf = None) -> None:
     """Hide each CML's latest reading, and see how well each kind of rate predicts it."""
     from rbi_calc.assessment import backtest as trial
     from rbi_flows.cli.display import say, show_table
-    from rbi_tasks.loading.validation import receive, validate
-    from rbi_tasks.study import open_study
+    from rbi_tasks.ingest.study_file import open_study
+    from rbi_tasks.validate.rows import receive, validate
 
     opened = open_study(study)
     day = as_of.date() if as_of else opened.today()

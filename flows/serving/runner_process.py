@@ -1,58 +1,69 @@
-"""Runs a deployment's flow runs: `python -m rbi_flows.serving.runner_process DEPLOYMENT_ID`.
+"""Runs a study's flow runs: `python -m rbi_flows.serving.runner_process STUDY_ID`.
 
 Prefect's own runner starts Python anew for each run, which takes longer than a small plant does.
 This one stays warm, and ends after some runs so that its memory goes back; `rbi serve` replaces it.
 """
 
 import contextlib
-import gc
 import sys
 import time
-from datetime import UTC, datetime
-from uuid import UUID
+from typing import Any
 
+import httpx
 import psutil
+from prefect import get_client
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.objects import FlowRun
+from prefect.exceptions import Abort, ObjectNotFound
+from prefect.flow_engine import run_flow
+from prefect.states import Pending
 
-from rbi_flows.serving.subprocesses import end_with_parent
+from rbi_flows.serving.ownership import find_deployment
+from rbi_flows.serving.run_queue import RunQueue, is_after_a_load
+from rbi_flows.serving.subprocesses import LOST_SERVER, end_with_parent
+from rbi_flows.tracked.connection import without_retries
+from rbi_flows.tracked.flow import assess_study
+from rbi_tasks.validate.expectations import import_library
 
-_POLL_SECONDS = 0.4
-_MOST_RUNS, _MOST_BYTES = 25, 2**30
+_POLL_SECONDS = 0.2
+_MOST_RUNS = 25
+_MOST_BYTES = 2**30
 
 
-def take_runs(deployment: UUID) -> None:
-    import httpx
-    from prefect import get_client
-    from prefect.client.schemas import OrchestrationResult
-    from prefect.client.schemas.objects import FlowRun
-    from prefect.flow_engine import run_flow
-    from prefect.states import Pending
-
-    from rbi_flows.tracked.flow import limited_flow
-    from rbi_tasks.warm_up import import_slow_libraries
-
-    def claim() -> FlowRun | None:
-        with contextlib.suppress(httpx.HTTPError):  # the server may be restarting
-            now = datetime.now(UTC)
-            for due in client.get_scheduled_flow_runs_for_deployments([deployment], now, limit=1):
-                answer: OrchestrationResult[None] = client.set_flow_run_state(due.id, Pending())
-                if answer.state and answer.state.is_pending() and answer.status == "ACCEPT":
-                    return client.read_flow_run(due.id)
-        return None
-
-    import_slow_libraries()
-    gc.freeze()
-    gc.enable()
+def take_runs(study_id: str) -> None:
+    """Run each flow run as it falls due, until this process should be replaced."""
+    import_library()
     with get_client(sync_client=True) as client:
         for _ in range(_MOST_RUNS):
-            while not (run := claim()):
+            while not (run := _claim(client, study_id)):
                 time.sleep(_POLL_SECONDS)
-            state = run_flow(limited_flow(run.parameters["study"]), run, return_type="state")
-            # A failed run may have left a thread behind, waiting for its source.
-            if not state.is_completed() or psutil.Process().memory_info().rss > _MOST_BYTES:  # type: ignore[union-attr]
+            state: Any = run_flow(assess_study, run, return_type="state")
+            # A run that did not complete may have left a thread behind, waiting for its source.
+            is_clean = state.is_completed() or state.name == "Superseded"
+            if not is_clean or psutil.Process().memory_info().rss > _MOST_BYTES:
                 return
+
+
+def _claim(client: SyncPrefectClient, study_id: str) -> FlowRun | None:
+    # The server may be restarting, and a run may be deleted at any time.
+    with contextlib.suppress(httpx.HTTPError, ObjectNotFound):
+        with without_retries():
+            due = RunQueue(client, study_id).due()
+            deployment = find_deployment(client, study_id) if due else None
+        if deployment and deployment.paused:  # loads wait for Resume; a person's own run does not
+            due = [run for run in due if not is_after_a_load(run)]
+        for run in due[:1]:
+            answer: Any = client.set_flow_run_state(run.id, Pending())
+            if answer.status == "ACCEPT" and answer.state.is_pending():
+                return client.read_flow_run(run.id)
+    return None
 
 
 if __name__ == "__main__":
     end_with_parent()
-    gc.disable()  # nothing that the imports make is garbage
-    take_runs(UUID(sys.argv[1]))
+    try:
+        with contextlib.suppress(Abort):  # the run was ended in the UI
+            take_runs(sys.argv[1])
+    except httpx.HTTPError as error:
+        print(f"The runner lost its server: {type(error).__name__}", file=sys.stderr)
+        sys.exit(LOST_SERVER)

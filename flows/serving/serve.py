@@ -5,66 +5,55 @@ import itertools
 import signal
 import threading
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from rbi_calc import InputError
-from rbi_flows.serving.api import (
-    LOADED,
-    Api,
-    configured_api,
-    leave_record,
-    record_path,
-    resource_id,
-)
-from rbi_flows.serving.deployment import Deployment, check_cron
+from rbi_flows.serving.deployment import Served, check_cron
 from rbi_flows.serving.server import Server, running_server
+from rbi_flows.serving.state import leave_record, mark_of, sole_service, state_folder
 from rbi_flows.serving.subprocesses import rotate
-from rbi_flows.serving.supervisor import Supervisor
+from rbi_flows.serving.supervisor import Say, Supervisor
 from rbi_flows.serving.watch import Watch
+from rbi_flows.tracked.connection import configured_url, connected, require_up, shown, ui_url
+from rbi_flows.tracked.events import LOADED, resource_id
 from rbi_tasks.errors import RunFailed
-from rbi_tasks.publishing.runs import latest_run
-from rbi_tasks.sources import watched
+from rbi_tasks.ingest.loading import watched
+from rbi_tasks.store.runs import latest_run
 from rbi_tasks.study import Study
 
-Say = Callable[[str], None]
-_POLL_SECONDS, _POLLS_PER_TENDING = 0.25, 8
+_POLL_SECONDS = 0.2
+_POLLS_PER_TENDING = 10
+_TRIGGER_LOAD_SECONDS = 0.5  # for the server to load a new trigger
 
 
 def serve(study: Study, out: Path, host: str, port: int, say: Say) -> None:
     """Returns on Ctrl-C or SIGTERM, with every child stopped."""
     check_cron(study)
-    state = record_path(study.folder).parent
-    state.mkdir(exist_ok=True)
+    state = state_folder(study.folder, out)
     stop = _stop_on_signal()
     with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as stack:
-        stack.callback(say, "Stopped.")
-        try:
-            stack.enter_context(FileLock(state / "serve.lock", timeout=0))
-        except Timeout:
-            stack.pop_all()
-            raise RunFailed(
-                "This study is already being served. Stop that `rbi serve` first."
-            ) from None
+        stack.enter_context(sole_service(state))
         server = None
-        if api := configured_api():
-            api.require_up("Start it, or unset PREFECT_API_URL in the environment and the profile.")
+        if url := configured_url():
+            require_up(
+                url, "Start it, or unset PREFECT_API_URL in the environment and the profile."
+            )
         else:
             say("Starting Prefect...")
             server = stack.enter_context(running_server(host, port, for_one_run=False))
-            api = server.api
-        watch = Watch(study, time.monotonic())
-        supervisor = Supervisor(Deployment(api, study, out), state / "runner.log")
+            url = server.url
+        client = stack.enter_context(connected(url))
+        watch = Watch(study)
+        served = Served(study, out, mark_of(state))
+        supervisor = Supervisor(client, url, served, state / "runner.log", say)
         stack.callback(supervisor.close)
-        time.sleep(2 * _POLL_SECONDS)  # for the server to load the new trigger
-        leave_record(study.folder, api, study.id)
-        stack.callback(record_path(study.folder).unlink, missing_ok=True)
         stack.callback(stop.set)
-        _announce(study, api, say)
-        _keep_watch(watch, out, supervisor, server, say)
+        time.sleep(_TRIGGER_LOAD_SECONDS)
+        _announce(study, url, say)
+        leave_record(state, shown(url), study.id)
+        _keep_watch(watch, supervisor, server, say)
+    say("Stopped.")
 
 
 def _stop_on_signal() -> threading.Event:
@@ -81,9 +70,9 @@ def _stop_on_signal() -> threading.Event:
     return stopping
 
 
-def _announce(study: Study, api: Api, say: Say) -> None:
+def _announce(study: Study, url: str, say: Say) -> None:
     schedule = study.settings.schedule
-    say(f"Serving {study.name}. Prefect UI: {api.ui_url}")
+    say(f"Serving {study.name}. Prefect UI: {ui_url(url)}")
     say(
         f"Schedule: {schedule.cron} ({schedule.timezone or 'local time'})"
         if schedule.cron
@@ -96,42 +85,47 @@ def _announce(study: Study, api: Api, say: Say) -> None:
     say("Press Ctrl-C to stop.")
 
 
-def _keep_watch(
-    watch: Watch, out: Path, supervisor: Supervisor, server: Server | None, say: Say
-) -> None:
-    latest = latest_run(out)
+def _keep_watch(watch: Watch, supervisor: Supervisor, server: Server | None, say: Say) -> None:
+    latest = latest_run(supervisor.served.out)
     # Files may have changed while nothing was watching, whatever their time stamps say.
-    owed = not latest or latest.manifest.get("files_seen") != watched.digest(watch.study)
+    is_owed = not latest or latest.manifest.get("files_seen") != watched.digest(watch.study)
     for poll in itertools.count():
-        if watch.has_new_load(time.monotonic()) or owed:
+        if watch.has_new_load(time.monotonic()) or is_owed:
             with contextlib.suppress(RunFailed):  # still owed, so it is asked for again
-                _follow_settings(watch.study, out, supervisor, say)
-                if watch.study.settings.trigger.watch:
-                    supervisor.request_run()
-                    say(
-                        f"{time.strftime('%X')} New data; a run will start. The UI shows its "
-                        f"outcome."
-                    )
+                _start_a_run(watch, supervisor, say)
                 watch.announced()
-                owed = False
+                is_owed = False
         if poll % _POLLS_PER_TENDING == 0:
-            supervisor.tend(watch.study.settings.run.timeout_seconds)
             if server and server.process.poll() is not None:
                 raise RunFailed(f"The Prefect server has stopped. Its log is {server.log}.")
             if server:
                 rotate(server.log)
+            supervisor.tend(watch.study.settings.run.timeout_seconds)
         time.sleep(_POLL_SECONDS)
 
 
-def _follow_settings(study: Study, out: Path, supervisor: Supervisor, say: Say) -> None:
-    old = supervisor.deployment
-    if old.is_as_in(study):
+def _start_a_run(watch: Watch, supervisor: Supervisor, say: Say) -> None:
+    _follow_settings(watch.study, supervisor, say)
+    if not watch.study.settings.trigger.watch:
         return
-    if study.id != old.study.id:
+    if supervisor.request_run(watch.head_start):
+        say(f"{time.strftime('%X')} New data; a run will start. The UI shows its outcome.")
+    else:
+        say(f"{time.strftime('%X')} New data. The deployment is paused, so it waits for Resume.")
+
+
+def _follow_settings(study: Study, supervisor: Supervisor, say: Say) -> None:
+    old = supervisor.served.study
+    if (old.settings.schedule, old.settings.trigger) == (
+        study.settings.schedule,
+        study.settings.trigger,
+    ):
+        return
+    if study.id != old.id:
         say("A new [trigger] id takes effect when `rbi serve` is next started.")
         return
     try:
-        supervisor.deployment = Deployment(old.api, study, out)
+        supervisor.follow(study)
     except InputError as error:
         say(f"{error} The old schedule stands.")
     else:

@@ -2,20 +2,19 @@
 
 import contextlib
 import ipaddress
-import os
 import socket
 import subprocess
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock
+from prefect.settings import get_current_settings
 
-from rbi_flows.serving.api import Api
 from rbi_flows.serving.subprocesses import child
-from rbi_flows.tracked.environment import password, prefect_setting
-from rbi_tasks.failure import RunFailed
+from rbi_flows.tracked.connection import connected, login, settings_for, without_retries
+from rbi_tasks.errors import RunFailed
 
 _START_SECONDS = 180
 _SETTINGS = {
@@ -30,25 +29,28 @@ _SETTINGS = {
     "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "10",
     "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",  # after 90 days
     "PREFECT_SERVER_UI_V2_ENABLED": "true",
+}
+# A command keeps Prefect's messages off its terminal, and the server must not inherit that.
+_LOGGING = {
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
+    "PREFECT_LOGGING_INTERNAL_LEVEL": "ERROR",
 }
 
 
 @dataclass(frozen=True)
 class Server:
-    api: Api
+    url: str
     process: subprocess.Popen[bytes]
     log: Path
-    _let_others_start: Callable[[], None]
 
     def wait_until_up(self) -> None:
+        """Return once the server answers."""
         deadline = time.monotonic() + _START_SECONDS
-        while self.process.poll() is None and time.monotonic() < deadline:
-            with contextlib.suppress(RunFailed):
-                self.api.call("GET", "/health")
-                self._let_others_start()
-                return
-            time.sleep(0.1)
+        with without_retries(), connected(self.url) as client:
+            while self.process.poll() is None and time.monotonic() < deadline:
+                if client.api_healthcheck() is None:
+                    return
+                time.sleep(0.1)
         raise RunFailed(f"The Prefect server did not start. Its log is {self.log}.")
 
 
@@ -60,7 +62,7 @@ def is_loopback(host: str) -> bool:
 
 
 def prefect_home() -> Path:
-    home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()
+    home = get_current_settings().home
     home.mkdir(parents=True, exist_ok=True)
     return home
 
@@ -78,7 +80,7 @@ def _free_port(host: str, port: int | None) -> int:
 
 
 @contextlib.contextmanager
-def starting_server(host: str, port: int | None, *, for_one_run: bool) -> Iterator[Server]:
+def running_server(host: str, port: int | None, *, for_one_run: bool) -> Iterator[Server]:
     """A server for one run has no UI and no scheduler; it only records."""
     log = prefect_home() / "rbi-server.log"
     # Two servers that create one database at the same time would trip over each other.
@@ -86,21 +88,24 @@ def starting_server(host: str, port: int | None, *, for_one_run: bool) -> Iterat
         port = _free_port(host, port)
         own = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         origin = f"http://[{own}]:{port}" if ":" in own else f"http://{own}:{port}"
-        settings = {name: prefect_setting(name) or value for name, value in _SETTINGS.items()}
-        # By default any web page that the user opens could call the API.
-        settings |= {
-            "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": origin,
-            "PREFECT_API_URL": f"{origin}/api",
-        }
-        if login := password():
-            settings["PREFECT_SERVER_API_AUTH_STRING"] = login
         arguments = [host, str(port), "recorder" if for_one_run else "full"]
-        with child("rbi_flows.serving.server_process", arguments, settings, log) as process:
-            yield Server(Api(f"{origin}/api"), process, log, lock.release)
+        module = "rbi_flows.serving.server_process"
+        with child(module, arguments, _server_settings(origin), log) as process:
+            server = Server(f"{origin}/api", process, log)
+            server.wait_until_up()
+            lock.release()
+            yield server
 
 
-@contextlib.contextmanager
-def running_server(host: str, port: int | None, *, for_one_run: bool) -> Iterator[Server]:
-    with starting_server(host, port, for_one_run=for_one_run) as server:
-        server.wait_until_up()
-        yield server
+def _server_settings(origin: str) -> dict[str, str]:
+    """Return our defaults for what the user has not set, and the settings that rbi depends on."""
+    # Prefect copies its UI to this folder, by default inside its own package, which may be root's.
+    defaults = _SETTINGS | {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(prefect_home() / "ui")}
+    users = get_current_settings().to_environment_variables(exclude_unset=True)
+    settings = {name: value for name, value in defaults.items() if name not in users}
+    settings |= _LOGGING | settings_for(f"{origin}/api")
+    # By default any web page that the user opens could call the API.
+    settings["PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"] = origin
+    if secret := login():
+        settings["PREFECT_SERVER_API_AUTH_STRING"] = secret
+    return settings

@@ -1,21 +1,18 @@
 """The server: `python -m rbi_flows.serving.server_process HOST PORT full|recorder`."""
 
-import gc
 import sys
+
+import uvicorn
+from prefect.server.api.server import create_app
 
 from rbi_flows.serving.subprocesses import end_with_parent
 
 
 def main(host: str, port: str, role: str) -> None:
+    """Serve until stopped. The log has the start, the end and each fault, but no requests."""
     end_with_parent()
-    gc.disable()  # nothing that the imports make is garbage
-    import uvicorn
-    from prefect.server.api.server import create_app
-
     app = create_app(ephemeral=role == "recorder", final=True)
-    gc.freeze()
-    gc.enable()
-    uvicorn.run(app, host=host, port=int(port), log_level="warning", timeout_graceful_shutdown=2)
+    uvicorn.run(app, host=host, port=int(port), access_log=False, timeout_graceful_shutdown=2)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from typing import Any
 import psutil
 
 LARGEST_LOG_BYTES = 10_000_000
+LOST_SERVER = 69  # a runner's exit code, which is EX_UNAVAILABLE
 _GRACE_SECONDS = 10
 _PARENT = "RBI_PARENT_PID"  # on Windows a launcher stands between the two
 # Ctrl-C must reach the parent alone.
@@ -81,6 +82,6 @@ def end_with_parent() -> None:
             parent = psutil.Process(int(os.environ[_PARENT]))
             while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
                 time.sleep(0.5)
-        os._exit(1)
+        psutil.Process().kill()
 
     threading.Thread(target=wait_for_end, daemon=True).start()

@@ -1,28 +1,42 @@
 """The Prefect flow."""
 
+import contextlib
 import logging
+import time
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
+from uuid import UUID
 
-from prefect import Flow, flow
+import httpx
+from prefect import Flow, flow, get_client
 from prefect.client.schemas.objects import FlowRun
 from prefect.logging.handlers import APILogHandler
-from prefect.runtime import flow_run
-from prefect.states import Completed, Failed, State
+from prefect.runtime import deployment, flow_run
+from prefect.states import Cancelled, Completed, Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from rbi_calc import InputError
-from rbi_flows.pipeline import run_study
+from rbi_flows.pipeline import Outcome, run_study
 from rbi_flows.progress import following, handling
-from rbi_flows.serving.api import FLOW_NAME
-from rbi_flows.tracked import artifacts
-from rbi_schemas.settings import RUN_SECONDS
+from rbi_flows.tracked import artifacts, events, outbox
+from rbi_flows.tracked.connection import FLOW_NAME, without_retries
+from rbi_flows.tracked.monitor import Monitor, RunCancelled
+from rbi_flows.tracked.settling import Settling, Superseded
 from rbi_tasks import prefect_tasks
+from rbi_tasks.context import Request
 from rbi_tasks.errors import RunFailed
+from rbi_tasks.halt import Halt
+from rbi_tasks.ingest.study_file import id_of, open_study
 from rbi_tasks.report.summary import headline
-from rbi_tasks.steps import THREADS, Request
-from rbi_tasks.study import open_study, results_folder
+from rbi_tasks.steps import THREADS
+from rbi_tasks.store.runs import Run
+from rbi_tasks.study import Study, results_folder
+
+# How each flow run of this process ended, for a caller whose server went away before it was told.
+endings: dict[str, Outcome | Exception] = {}
+_OUTAGE_POLL_SECONDS = 1.0
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:
@@ -45,20 +59,27 @@ def _run_name() -> str:
     return f"{study.name} as of {parameters.get('as_of') or study.today()}{cause}"
 
 
-def _on_failure(flow: Flow[Any, Any], flow_run: FlowRun, state: State[Any]) -> None:
-    error = state.result(raise_on_failure=False) if state.data is not None else None
-    cause = error if isinstance(error, InputError | RunFailed) else RunFailed(state.message)
-    artifacts.tell_failure(Path(flow_run.parameters["study"]), cause)
+def tell_of_failure(flow: Flow[Any, Any], flow_run: FlowRun, state: State[Any]) -> None:
+    """Leave the cause as an artifact, and send it as an event."""
+    error = endings.get(str(flow_run.id))
+    if isinstance(error, Outcome):
+        return  # the results stand, though the flow run could not end well
+    cause = error or RunFailed(state.message)
+    study = id_of(Path(flow_run.parameters["study"]))
+    name = events.REFUSED if isinstance(cause, InputError) else events.FAILED
+    with get_client(sync_client=True) as client:
+        events.send(client, [events.event(name, study, {"cause": str(cause)})])
+    artifacts.tell_failure(study, cause)
 
 
+# The time limit is each study's own, so it is kept by the run's `Halt` and not set here.
 @flow(
     name=FLOW_NAME,
     flow_run_name=_run_name,
     task_runner=ThreadPoolTaskRunner(max_workers=THREADS),
     persist_result=False,
-    timeout_seconds=RUN_SECONDS,
-    on_failure=[_on_failure],
-    on_crashed=[_on_failure],
+    on_failure=[tell_of_failure],
+    on_crashed=[tell_of_failure],
 )
 def assess_study(
     study: str,
@@ -66,30 +87,81 @@ def assess_study(
     out: str | None = None,
     only_if_changed: bool = False,
     accept_load: bool = False,
+    settle_seconds: float = 0,
 ) -> State[Any]:
-    """Assess every component of a study, and publish the results."""
+    """Assess every component of a study, and publish the results.
+
+    Args:
+        study: The study's folder, or its rbi.toml.
+        as_of: The assessment date. The default is today.
+        out: The results folder. The default is `results` in the study's folder.
+        only_if_changed: Publish nothing if the latest run has the same inputs, options and date.
+        accept_load: Publish although a load check blocks.
+        settle_seconds: Publish only if the files stay as they are for this long from the start.
+    """
     try:
         opened = open_study(Path(study))
         folder = results_folder(Path(study), Path(out) if out else None)
         request = Request(opened, as_of or opened.today(), folder, accept_load, only_if_changed)
-        with handling(APILogHandler()), following(artifacts.ProgressBar()):
-            outcome = run_study(request, prefect_tasks)
+        outcome = _run(request, settle_seconds)
     except (InputError, RunFailed) as error:
-        return Failed(message=f"Nothing was published. {error}", data=error)
+        endings[flow_run.id] = error
+        _outlast_outage()
+        return _without_results(error)
+    endings[flow_run.id] = outcome
+    _outlast_outage()
+    return _with_results(outcome, opened, folder)
+
+
+def _run(request: Request, settle_seconds: float) -> Outcome:
+    halt = Halt(request.study.settings.run.timeout_seconds)
+    settling = Settling(request.study, settle_seconds, halt)
+    monitor = Monitor(UUID(flow_run.id), halt)
+
+    def before_publishing(run: Run) -> None:
+        outbox.put(request.out, run.id, events.of_a_published_run(run, request.study.id))
+        settling.wait()
+        monitor.ask_now()
+
+    guarded = replace(request, before_publishing=before_publishing)
+    with handling(APILogHandler()), monitor, following(monitor.note_progress):
+        try:
+            return run_study(guarded, prefect_tasks, halt)
+        except (InputError, RunFailed):
+            settling.wait()  # half a file is no reason for an alert
+            raise
+
+
+def _outlast_outage() -> None:
+    """A deployment's run waits for its server, since no other can start meanwhile."""
+    while deployment.id:
+        with without_retries(), get_client(sync_client=True) as client:
+            if client.api_healthcheck() is None:
+                return
+        time.sleep(_OUTAGE_POLL_SECONDS)
+
+
+def _without_results(error: Exception) -> State[Any]:
+    message = f"Nothing was published. {error}"
+    if isinstance(error, Superseded):
+        return Cancelled(name="Superseded", message=message, data=error)
+    if isinstance(error, RunCancelled):
+        return Cancelled(message=message, data=error)
+    return Failed(message=message, data=error)
+
+
+def _with_results(outcome: Outcome, study: Study, out: Path) -> State[Any]:
     run = outcome.run
-    if not outcome.published:
-        message = f"Unchanged: the inputs, options and date are those of run {run.id}."
-        return Completed(message=f"{message} Nothing new is published.", data=outcome)
-    artifacts.tell_published(opened, run)
-    return Completed(
-        message=f"Published run {run.id}. {'. '.join(headline(run)[:2])}.", data=outcome
-    )
-
-
-def limited_flow(study: str) -> Flow[..., State[Any]]:
-    """The flow, with the study's own time limit."""
-    try:
-        seconds = open_study(Path(study)).settings.run.timeout_seconds
-    except (InputError, OSError):  # the run itself will say what is wrong
-        return assess_study
-    return assess_study.with_options(timeout_seconds=seconds)
+    # The results stand whether or not the server hears of them, and the events wait on disk.
+    with contextlib.suppress(httpx.HTTPError), get_client(sync_client=True) as client:
+        outbox.deliver(out, client)
+        if outcome.published:
+            artifacts.tell_published(study, run)
+    if outcome.published:
+        message = f"Published run {run.id}. {'. '.join(headline(run)[:2])}."
+    else:
+        message = (
+            f"Unchanged: the inputs, options and date are those of run {run.id}. "
+            "Nothing new is published."
+        )
+    return Completed(message=message, data=outcome)

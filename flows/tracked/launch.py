@@ -3,54 +3,61 @@
 import contextlib
 import time
 
+from prefect.exceptions import Abort
+
 from rbi_flows.pipeline import Outcome
 from rbi_flows.progress import Progress
-from rbi_flows.serving.api import Api
-from rbi_flows.tracked.recorder import Recorder
+from rbi_flows.tracked.connection import connected, explained, using
+from rbi_flows.tracked.flow import assess_study, endings
+from rbi_flows.tracked.recorder import recorder_for
+from rbi_tasks.context import Request
 from rbi_tasks.errors import RunFailed
-from rbi_tasks.steps import Request
-from rbi_tasks.warm_up import import_schemas
+from rbi_tasks.prefect_tasks import started
 
 _RECORDING_SECONDS = 30
 
 
-def run_tracked(request: Request, recorder: Recorder, progress: Progress) -> Outcome:
+def run_tracked(request: Request, progress: Progress) -> Outcome:
+    """Return the outcome of the run, or raise why it published nothing."""
     progress("Start Prefect (--no-prefect skips this)", 0)
-    from prefect.settings import PREFECT_API_URL, temporary_settings
-
-    from rbi_flows.tracked.flow import limited_flow
-    from rbi_tasks.prefect_tasks import started
-
-    if not recorder.is_shared:
-        import_schemas()  # while the server starts
-    recorder.wait_until_up()
-    api = recorder.api
-    with temporary_settings({PREFECT_API_URL: api.url}):
-        state = limited_flow(str(request.study.path))(
-            str(request.study.path),
-            request.as_of,
-            str(request.out),
-            accept_load=request.accept_load,
-            return_state=True,
-        )
-    if not recorder.is_shared:
+    recorder = recorder_for(request.study.folder, request.out)
+    endings.clear()
+    state = None
+    try:
+        with using(recorder.url), explained(recorder.url):
+            state = assess_study(
+                str(request.study.path),
+                request.as_of,
+                str(request.out),
+                accept_load=request.accept_load,
+                return_state=True,
+            )
+    except (Exception, Abort):
+        if not endings:  # otherwise the run had ended, and only its record is lacking
+            raise
+    if state and not recorder.is_shared:
         progress("Record the run in Prefect", 1)
-        _wait_until_recorded(api, str(state.state_details.flow_run_id), len(started))
-    result = state.result(raise_on_failure=False)
-    if isinstance(result, Outcome):
-        return result
-    raise (
-        result
-        if isinstance(result, BaseException)
-        else RunFailed(f"The run failed: {state.message}")
-    )
+        _wait_until_recorded(recorder.url, str(state.state_details.flow_run_id), len(started))
+    ending: object
+    if endings:
+        _, ending = endings.popitem()
+    else:
+        ending = state and state.result(raise_on_failure=False)
+    if isinstance(ending, Outcome):
+        return ending
+    if isinstance(ending, BaseException):
+        raise ending
+    raise RunFailed(f"The run failed: {state and state.message}")
 
 
-def _wait_until_recorded(api: Api, flow_run_id: str, tasks: int) -> None:
+def _wait_until_recorded(url: str, flow_run_id: str, tasks: int) -> None:
     """The server writes task runs some time after it hears of them, and drops them if it stops."""
     finished = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]}}}
     query = {"flow_runs": {"id": {"any_": [flow_run_id]}}, "task_runs": finished}
     deadline = time.monotonic() + _RECORDING_SECONDS + tasks / 10
-    with contextlib.suppress(RunFailed):  # the results stand whether or not they are recorded
-        while api.call("POST", "/task_runs/count", query) < tasks and time.monotonic() < deadline:
+    # The results stand whether or not they are recorded.
+    with contextlib.suppress(RunFailed), connected(url) as client:
+        while time.monotonic() < deadline:
+            if client.request("POST", "/task_runs/count", json=query).json() >= tasks:
+                return
             time.sleep(0.1)

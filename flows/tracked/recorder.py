@@ -1,34 +1,31 @@
-"""The server that records a run. This is quick to import, so that one can start at once."""
+"""The server that records an `rbi run`."""
 
 import atexit
 import contextlib
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from rbi_flows.serving.api import Api, configured_api, served_api
-from rbi_flows.serving.server import starting_server
-from rbi_flows.tracked.environment import prepare_prefect
+from rbi_flows.serving.server import running_server
+from rbi_flows.serving.state import live_record
+from rbi_flows.tracked.connection import configured_url, require_up
+
+_CURE = "Start it, unset PREFECT_API_URL in the environment and the profile, or pass --no-prefect."
 
 
 @dataclass(frozen=True)
 class Recorder:
-    api: Api
+    url: str
     is_shared: bool
-    wait_until_up: Callable[[], None]
 
 
-def recorder_for(study: Path) -> Recorder:
-    prepare_prefect()
-    study = study.expanduser().resolve()
-    if shared := served_api(study.parent if study.is_file() else study) or configured_api():
-        cure = (
-            "Start it, unset PREFECT_API_URL in the environment and the profile, or pass "
-            "--no-prefect."
-        )
-        return Recorder(shared, True, lambda: shared.require_up(cure))
+def recorder_for(study_folder: Path, out: Path) -> Recorder:
+    """Return the server that serves the study, else the configured one, else one started now."""
+    record = live_record(study_folder, out)
+    if url := record["api_url"] if record else configured_url():
+        require_up(url, _CURE)
+        return Recorder(url, is_shared=True)
     # Prefect sends its last logs and events as Python exits, before any `atexit` function runs.
     stack = contextlib.ExitStack()
     atexit.register(stack.close)
-    server = stack.enter_context(starting_server("127.0.0.1", None, for_one_run=True))
-    return Recorder(server.api, False, server.wait_until_up)
+    server = stack.enter_context(running_server("127.0.0.1", None, for_one_run=True))
+    return Recorder(server.url, is_shared=False)

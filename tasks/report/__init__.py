@@ -1,1 +1,1 @@
-"""The one-file HTML report."""
+"""Step 5: the run for people, as one page and as short summaries."""

@@ -5,11 +5,11 @@ from typing import Any
 import polars as pl
 
 from rbi_calc.expressions import KEY
-from rbi_tasks.publishing.changes import effective_inputs
-from rbi_tasks.publishing.inputs import scan_input
-from rbi_tasks.publishing.runs import Run
+from rbi_tasks.aggregate.changes import effective_inputs
 from rbi_tasks.report.overview import FORECASTS, TASK, tasks_of
 from rbi_tasks.report.rows import ID, Rows, rows_of
+from rbi_tasks.store.inputs import scan_input
+from rbi_tasks.store.runs import Run
 
 LISTED, MOST_CMLS, MOST_READINGS, MOST_FINDINGS = 2000, 6, 12, 6
 _DESIGN = (

@@ -6,10 +6,10 @@ from typing import Any
 import polars as pl
 
 from rbi_calc.findings import SEVERITIES
-from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.rows import ID, UNIT, rows_of
 from rbi_tasks.report.summary import past_code_date, standing_records, worst_by_dnv
 from rbi_tasks.report.to_do import things_to_do
+from rbi_tasks.store.runs import Run
 
 TABLE_ROWS, MOST_OTHERS = 15, 300
 

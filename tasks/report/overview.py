@@ -9,9 +9,9 @@ from rbi_calc.dates import anniversaries
 from rbi_calc.expressions import category, given
 from rbi_calc.planning.owners import risk_measure
 from rbi_calc.planning.period import Period
-from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.rows import ID, UNIT, Rows, rows_of
 from rbi_tasks.report.units import Units
+from rbi_tasks.store.runs import Run
 
 MOST_UNITS, TOP = 100, 10
 FORECASTS = {"without": "df_total", "with": "df_with_plan", "funded": "df_with_funded"}

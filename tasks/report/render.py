@@ -8,12 +8,12 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from rbi_calc.dates import anniversaries
-from rbi_tasks.publishing.runs import Run
+from rbi_tasks.formatting import shown
 from rbi_tasks.report import components, content
-from rbi_tasks.report.formatting import shown
 from rbi_tasks.report.overview import overview, register_of
 from rbi_tasks.report.summary import headline
 from rbi_tasks.report.units import Units
+from rbi_tasks.store.runs import Run
 
 _SCRIPTS = ("elements.js", "details.js", "overview.js", "page.js")
 _MOST_DATA_BYTES = 8_000_000

@@ -4,9 +4,9 @@ from typing import Any
 
 import polars as pl
 
-from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.units import Units
 from rbi_tasks.report.vocabulary import worded
+from rbi_tasks.store.runs import Run
 
 ID = "component_id"
 NO_UNIT = "No unit"

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from rbi_tasks.publishing.record_changes import time_limited
-from rbi_tasks.publishing.runs import Run
+from rbi_tasks.aggregate.record_changes import time_limited
+from rbi_tasks.store.runs import Run
 
 WORST_SHOWN = 10
 ENDS_SOON_DAYS = 90

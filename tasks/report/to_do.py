@@ -14,8 +14,8 @@ import polars as pl
 from rbi_calc.assessment.shared_causes import IS_A_TOTAL, SHARED_CODES
 from rbi_calc.consequence.costs import PRICES
 from rbi_calc.inputs.tables import COMPONENTS
-from rbi_tasks.publishing.runs import Run
 from rbi_tasks.report.rows import ID
+from rbi_tasks.store.runs import Run
 
 MOST_ITEMS = 10
 _UNEVALUATED = ("service_question",)

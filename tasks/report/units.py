@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from rbi_calc.inputs.column import SUFFIX_OF_UNIT, number
-from rbi_tasks.spelling.units import in_us_units
+from rbi_tasks.ingest.spelling.units import in_us_units
 
 _US = {"mm": "in", "mm/y": "mpy", "m": "ft", "m2": "ft²", "mm2": "in²", "m3": "bbl", "C": "°F"}
 _US |= {"MPa": "psi", "kPa": "psi", "m/s": "ft/s", "kg": "lb", "kg/m3": "lb/ft³"}

@@ -15,9 +15,7 @@ from rbi_calc.planning.plant_stages import NO_OTHER_WORK
 from rbi_calc.probability.registry import MECHANISMS
 from rbi_schemas.results import RESULTS, TRACED
 from rbi_tasks.errors import Refused
-from rbi_tasks.publishing.inputs import read_inputs
-from rbi_tasks.publishing.runs import Run
-from rbi_tasks.report.formatting import shown
+from rbi_tasks.formatting import shown
 from rbi_tasks.report.units import Units
 from rbi_tasks.report.vocabulary import in_words
 from rbi_tasks.review.explain_records import record_sections
@@ -32,6 +30,8 @@ from rbi_tasks.review.sections import (
     table_section,
 )
 from rbi_tasks.review.what_if import what_if
+from rbi_tasks.store.inputs import read_inputs
+from rbi_tasks.store.runs import Run
 
 
 def explain(run: Run, component_id: str, changes: list[str]) -> list[Section]:

@@ -5,9 +5,9 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.expressions import blank
 from rbi_calc.inputs.linking import records_in
-from rbi_tasks.publishing.inputs import scan_keyed
-from rbi_tasks.publishing.runs import Run
 from rbi_tasks.review.sections import Section, table_section
+from rbi_tasks.store.inputs import scan_keyed
+from rbi_tasks.store.runs import Run
 
 _OF_A_REPAIR = {
     "date": "Date",

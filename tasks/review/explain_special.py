@@ -6,9 +6,7 @@ from rbi_calc import findings
 from rbi_calc.assessment.special import assess_special
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 from rbi_schemas.results import RESULTS
-from rbi_tasks.publishing.inputs import read_special, scan_keyed
-from rbi_tasks.publishing.runs import Run
-from rbi_tasks.report.formatting import shown
+from rbi_tasks.formatting import shown
 from rbi_tasks.review.explain_records import record_sections
 from rbi_tasks.review.explain_tasks import planned_alone, task_sections, unbudgeted_period
 from rbi_tasks.review.sections import (
@@ -18,6 +16,8 @@ from rbi_tasks.review.sections import (
     table_section,
 )
 from rbi_tasks.review.what_if import changed_row
+from rbi_tasks.store.inputs import read_special, scan_keyed
+from rbi_tasks.store.runs import Run
 
 _RESULT_OF = {"relief_devices": "relief_risk", "bundles": "bundle_risk"}
 

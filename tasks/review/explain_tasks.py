@@ -8,9 +8,9 @@ from rbi_calc.assessment.finish import with_the_plan
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.plant_stages import OtherWork
 from rbi_calc.planning.wording import CAUSES, TIMINGS
-from rbi_tasks.publishing.runs import Run
-from rbi_tasks.report.formatting import shown
+from rbi_tasks.formatting import shown
 from rbi_tasks.review.sections import Row, Section, table_section
+from rbi_tasks.store.runs import Run
 
 _HOW_RISK_IS_REMOVED = (
     "Risk removed runs from the planned day to the plan date, or to a repair. The fall in the "

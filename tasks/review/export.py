@@ -10,10 +10,10 @@ import polars as pl
 
 from rbi_calc.inputs.column import Column, Table, day, text
 from rbi_schemas.results import RESULTS
-from rbi_tasks.publishing.runs import Run
+from rbi_tasks.ingest.spelling.units import in_us_units
 from rbi_tasks.report.summary import headline, past_code_date
 from rbi_tasks.review.workbooks import new_workbook, write_text
-from rbi_tasks.spelling.units import in_us_units
+from rbi_tasks.store.runs import Run
 
 SHEET_ROWS = 1_048_575  # under the header
 _PAST_CODE = Table(

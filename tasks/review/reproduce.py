@@ -3,9 +3,9 @@
 import polars as pl
 
 from rbi_calc.assessment.batch import assess_batch
-from rbi_tasks.batches import plan_batches
-from rbi_tasks.publishing.inputs import read_inputs
-from rbi_tasks.publishing.runs import Run
+from rbi_tasks.assess.batches import plan_batches
+from rbi_tasks.store.inputs import read_inputs
+from rbi_tasks.store.runs import Run
 
 _TOLERANCE = 1e-9
 
@@ -19,7 +19,7 @@ def differences(run: Run) -> pl.DataFrame:
             for table, rows in results.items()
             if table in ("pof", "dnv")
         }
-        for batch in plan_batches(units, None, workers=1)
+        for batch in plan_batches(units, None)
         for results in [
             assess_batch(
                 read_inputs(run.folder, batch.first, batch.size),

@@ -9,9 +9,9 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.inputs.column import Column, number
-from rbi_tasks.report.formatting import shown
+from rbi_tasks.formatting import shown
+from rbi_tasks.ingest.spelling.units import in_us_units
 from rbi_tasks.report.units import Units, unit_of
-from rbi_tasks.spelling.units import in_us_units
 
 _UNIT = re.compile(r"\b(mm/y|mm|m2)\b")
 Row = dict[str, Any]

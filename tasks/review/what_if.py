@@ -8,8 +8,8 @@ from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.rules import rules_for
 from rbi_calc.inputs.tables import TABLES, Inputs
 from rbi_tasks.errors import Refused
-from rbi_tasks.reading.cells import NeedsSetting, Style, parse
-from rbi_tasks.spelling.headers import meaning
+from rbi_tasks.ingest.reading.cells import NeedsSetting, Style, parse
+from rbi_tasks.ingest.spelling.headers import meaning
 
 _SETTLED_ON_LOADING = ("loop_id", "inventory_group", "nps", "schedule", "service_status")
 

@@ -9,7 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from rbi_tasks.errors import RunFailed
-from rbi_tasks.publishing.runs import Run
+from rbi_tasks.store.runs import Run
 
 
 @contextlib.contextmanager

@@ -8,17 +8,17 @@ import sys
 import time
 import uuid
 from datetime import date, timedelta
+from pathlib import Path
 
 import httpx
 import psutil
 import pytest
 from filelock import FileLock
 
-from rbi_flows.serving.api import record_path
 from rbi_flows.serving.subprocesses import LARGEST_LOG_BYTES, rotate
 from rbi_flows.serving.watch import Watch
-from rbi_tasks.publishing.runs import run_folders
-from rbi_tasks.study import open_study
+from rbi_tasks.ingest.study_file import open_study
+from rbi_tasks.store.runs import run_folders
 from support.browser import page
 from support.packs import Pack
 from support.serving import all_gone, events, flow_runs, of_run, serving, webhook
@@ -72,11 +72,9 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
         (first,) = flow_runs(api, "COMPLETED")[-1:]
         count = len(flow_runs(api, "COMPLETED", "FAILED", "CRASHED"))
         tasks = {task["name"]: task["state_type"] for task in of_run(api, "task_runs", first)}
-        assert (len(tasks), set(tasks.values()), "Assess Alkylation to Tank farm" in tasks) == (
-            18,
-            {"COMPLETED"},
-            True,
-        )
+        assert set(tasks.values()) == {"COMPLETED"}
+        units = latest(folder)["unit"].unique()
+        assert {n for n in tasks if n.startswith("Assess")} == {f"Assess {u}" for u in units}
         deployment = api.deployment(open_study(folder).id)
         assert [
             (s["schedule"]["cron"], s["schedule"]["timezone"]) for s in deployment["schedules"]
@@ -125,6 +123,11 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
         )
         assert (len(finished(api, count + 4)), flow_runs(api, *UNDER_WAY)) == (count + 4, [])
         assert "already being served" in rbi("serve", folder, "--port", free_port()).stderr
+        assert (
+            "Uvicorn running" in (Path(os.environ["PREFECT_HOME"]) / "rbi-server.log").read_text()
+        )
+        assert list((Path(os.environ["PREFECT_HOME"]) / "ui").rglob("index.html"))
+        assert "Deprecat" not in (folder / ".rbi" / "runner.log").read_text()
         assert api.url.removesuffix("/api") + "/v2/" in (tmp_path / "serve.log").read_text()
 
         children = psutil.Process(process.pid).children(recursive=True)
@@ -132,7 +135,11 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
             look_at_the_run(api, second, tmp_path)
         finally:
             process.send_signal(signal.SIGINT)
-            assert (process.wait(60), all_gone(children), record_path(folder).exists()) == (
+            assert (
+                process.wait(60),
+                all_gone(children),
+                (folder / ".rbi" / "server.json").exists(),
+            ) == (
                 0,
                 True,
                 False,
@@ -169,7 +176,7 @@ def test_no_load_is_lost_to_a_run_under_way_or_to_kill_9(tmp_path, monkeypatch):
             "notify", folder, env=os.environ | {"PREFECT_API_AUTH_STRING": "operator:wrong"}
         )
         assert (wrong.returncode, "refused the login" in wrong.stderr) == (1, True)
-        assert "correct-horse" not in record_path(folder).read_text()
+        assert "correct-horse" not in (folder / ".rbi" / "server.json").read_text()
         assert rbi("notify", folder).returncode == 0
         (killed,) = eventually(lambda: flow_runs(api, "RUNNING"))
         children = psutil.Process(process.pid).children(recursive=True)
@@ -180,6 +187,9 @@ def test_no_load_is_lost_to_a_run_under_way_or_to_kill_9(tmp_path, monkeypatch):
     with serving(folder, port) as (_, api):
         assert api.call("GET", f"/flow_runs/{killed['id']}")["state_type"] == "CRASHED"
         assert eventually(lambda: events(api, "rbi.run.failed"))
+        eventually(
+            lambda: [r for r in flow_runs(api, "COMPLETED") if "second attempt" in r["tags"]]
+        )
         count = len(flow_runs(api, "COMPLETED", "FAILED", "CRASHED"))
         with FileLock(folder / "results" / ".lock"):  # holds the next run open
             assert rbi("notify", folder).returncode == 0
@@ -297,14 +307,25 @@ def test_a_log_is_cut_while_its_writer_has_it_open(tmp_path):
 
 def test_the_watch_waits_until_a_file_has_stopped_changing(tmp_path):
     (tmp_path / "exports").mkdir()
-    watch = Watch(open_study(write(tmp_path, '[sources.readings]\npath = "exports/*.csv"')), now=0)
+    watch = Watch(open_study(write(tmp_path, '[sources.readings]\npath = "exports/*.csv"')))
     assert not watch.has_new_load(10)
-    for now in (11, 13, 15):
+    for now in (11, 12, 13):
         append(tmp_path / "exports" / "ut.csv", "more\n")
         assert not watch.has_new_load(now)
-    assert (watch.has_new_load(16), watch.has_new_load(17)) == (False, True)
+    assert not watch.has_new_load(14.9)
+    assert watch.has_new_load(15)
+    assert watch.head_start == 0
     watch.announced()
     assert not watch.has_new_load(60)
+
+
+@pytest.mark.parametrize("settle", [0.5, 2, 30])
+def test_after_one_change_the_watch_and_the_run_share_the_wait(tmp_path, settle):
+    watch = Watch(open_study(write(tmp_path, f"[trigger]\nsettle_seconds = {settle}")))
+    append(tmp_path / "components.csv", "\n")
+    waited = next(step / 100 for step in range(4000) if watch.has_new_load(step / 100))
+    assert 0 < watch.head_start <= 2
+    assert waited + watch.head_start == pytest.approx(settle, abs=0.011)
 
 
 @pytest.mark.parametrize(

@@ -6,19 +6,17 @@ import shutil
 import sqlite3
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from polars.testing import assert_frame_equal
 
-from rbi_flows.serving.server import running_server
-from rbi_flows.tracked.environment import prepare_prefect
-from rbi_tasks.cluster import require_shared
+from rbi_tasks.assess.cluster import require_shared
 from rbi_tasks.errors import RunFailed
-from rbi_tasks.publishing.runs import latest_run
+from rbi_tasks.store.runs import latest_run
 from support.calc import AS_OF
-from support.serving import flow_runs, of_run
+from support.serving import bare_server, flow_runs, of_run
 from support.studies import (
+    PREFECT,
     RBI,
     ROOT,
     append,
@@ -31,24 +29,18 @@ from support.studies import (
     write,
 )
 
-PREFECT = shutil.which("prefect", path=Path(sys.executable).parent)
-
 
 @pytest.fixture(scope="module")
 def api(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            os, "environ", os.environ | {"PREFECT_HOME": str(tmp_path_factory.mktemp("server"))}
-        )
-        prepare_prefect()
-        with running_server("127.0.0.1", None, for_one_run=False) as server:
-            yield server.api, os.environ | {"PREFECT_API_URL": server.api.url}
+    with bare_server(tmp_path_factory.mktemp("server")) as (_, server):
+        yield server, os.environ | {"PREFECT_API_URL": server.url}
 
 
 def test_a_failed_batch_ends_the_flow_as_failed(tmp_path, api):
     server, environment = api
     script = (
-        "import rbi_tasks.batches as b, rbi_flows.cli as cli; real = b.run_batch; b.run_batch = "
+        "import rbi_tasks.assess.batches as b, rbi_flows.cli as cli; "
+        "real = b.run_batch; b.run_batch = "
         "lambda job: 1 / 0 if job.batch.name.endswith('Tank farm') else real(job); cli.main()"
     )
     done = subprocess.run(
@@ -213,3 +205,4 @@ def test_the_graph_has_the_real_dependencies_and_each_task_logs(tmp_path, api):
     logs = server.call("POST", "/logs/filter", {"logs": {"flow_run_id": {"any_": [run["id"]]}}})
     said = {(names.get(line["task_run_id"]), line["message"]) for line in logs}
     assert ("Ingest", "Read 1 rows of readings from readings.csv") in said
+    assert not [message for _, message in said if "hook" in message]

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 from rbi_calc import Options, Plan, assess
-from rbi_tasks.field_pack.writing import write_field_pack
+from rbi_tasks.review.field_pack.writing import write_field_pack
 from support import studies
 from support.calc import AS_OF, PIPE, ago, found, frame
 from support.cases import SEEDED

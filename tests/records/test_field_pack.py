@@ -6,7 +6,7 @@ from datetime import date, datetime
 import pytest
 
 from rbi_tasks.errors import Refused
-from rbi_tasks.field_pack.writing import write_field_pack
+from rbi_tasks.review.field_pack.writing import write_field_pack
 from support.calc import AS_OF
 from support.packs import Pack
 from support.studies import load, rbi, register, run, table, write

@@ -11,11 +11,11 @@ import pytest
 
 from rbi_flows.dry_run import dry_run
 from rbi_schemas import input_schema
-from rbi_tasks.new_study.templates import template_files
+from rbi_tasks.ingest.new_study.templates import template_files
+from rbi_tasks.ingest.study_file import open_study
 from rbi_tasks.review.explain import explain
 from rbi_tasks.review.export import export
 from rbi_tasks.review.reproduce import differences
-from rbi_tasks.study import open_study
 from support.browser import page
 from support.calc import AS_OF
 from support.studies import append, load, rbi, register, run, table, write

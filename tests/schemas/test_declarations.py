@@ -18,10 +18,10 @@ from rbi_schemas.results import RESULTS, TRACED, conform
 from rbi_schemas.settings import Settings
 from rbi_schemas.validation import broken_rules
 from rbi_tasks.examples.synthetic import synthetic_plant
-from rbi_tasks.new_study.templates import template_files
-from rbi_tasks.spelling.headers import meaning
-from rbi_tasks.spelling.units import Conversion, in_us_units
-from rbi_tasks.spelling.words import read_choice
+from rbi_tasks.ingest.new_study.templates import template_files
+from rbi_tasks.ingest.spelling.headers import meaning
+from rbi_tasks.ingest.spelling.units import Conversion, in_us_units
+from rbi_tasks.ingest.spelling.words import read_choice
 from support.studies import ROOT
 
 

@@ -11,15 +11,16 @@ import polars as pl
 
 from rbi_flows.pipeline import run_study
 from rbi_tasks import plain_tasks
+from rbi_tasks.context import Request
 from rbi_tasks.examples import example_files
-from rbi_tasks.loading.validation import receive, validate
-from rbi_tasks.new_study.folder import write_study
-from rbi_tasks.steps import Request
-from rbi_tasks.study import open_study
+from rbi_tasks.ingest.new_study.folder import write_study
+from rbi_tasks.ingest.study_file import open_study
+from rbi_tasks.validate.rows import receive, validate
 from support.calc import AS_OF
 
 ROOT = Path(__file__).parents[2]
 RBI = shutil.which("rbi", path=Path(sys.executable).parent)
+PREFECT = shutil.which("prefect", path=Path(sys.executable).parent)
 HEADER = (
     "component_id,component_type,material,service_start_date,thickness_mm,inside_diameter_mm,"
     "design_pressure_mpa,yield_strength_mpa,tensile_strength_mpa,corrosion_rate_mm_y,operating_temperature_c"

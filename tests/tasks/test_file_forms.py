@@ -11,7 +11,7 @@ from pytest import approx
 
 from rbi_calc import InputError
 from rbi_calc.inputs.tables import TABLES
-from rbi_tasks.spelling.units import in_us_units
+from rbi_tasks.ingest.spelling.units import in_us_units
 from support.studies import HEADER, ROW, copy_example, load, register, run, table, write
 
 CLEAN = "component_id,cml_id,date,thickness_mm\nA,007,2020-03-14,9.5\nB,µ1,2021-04-02,8.25\n"

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from rbi_calc import InputError
 from rbi_flows.first_trial import first_trial
-from rbi_tasks.new_study.mapping_file import is_untouched, mapping_file, open_points
-from rbi_tasks.new_study.survey import survey
+from rbi_tasks.ingest.new_study.mapping_file import is_untouched, mapping_file, open_points
+from rbi_tasks.ingest.new_study.survey import survey
 from support import layouts
 from support.calc import AS_OF
 from support.studies import ROOT, edit, latest, load, rbi, register, run, table, write

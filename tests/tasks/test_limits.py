@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from rbi_calc import InputError
-from rbi_tasks.sources import limits
+from rbi_tasks.ingest.sources import limits
 from support.studies import load, write
 
 

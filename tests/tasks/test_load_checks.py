@@ -1,13 +1,15 @@
+import json
+import multiprocessing
 import shutil
-from datetime import date
+from datetime import date, timedelta
 
-import pandas as pd
 import polars as pl
 import pytest
 
 from rbi_calc import InputError
-from rbi_tasks.loading import expectations
-from support.studies import append, copy_example, run, table
+from rbi_tasks.validate import expectations
+from support.calc import AS_OF
+from support.studies import append, copy_example, run, table, write
 
 
 def change(folder, name, how):
@@ -119,13 +121,61 @@ def test_the_users_own_expectations(tmp_path, kind, kwargs, refusal):
         }
 
 
-def test_the_early_process_answers_even_where_it_needs_scipy():
+def test_the_run_keeps_a_suite_of_named_expectations_on_its_tables(refinery, tmp_path):
+    shutil.copytree(refinery[0], tmp_path, symlinks=True, dirs_exist_ok=True)
+    published = run(tmp_path)
+    suites = json.loads((published.folder / "expectations.json").read_text())
+    assert "expectations.json" in published.manifest["results"]
+    verdicts = {
+        (suite["suite_name"], result["expectation_config"]["type"], kwargs.get("column")): result
+        for suite in suites
+        for result in suite["results"]
+        for kwargs in [result["expectation_config"]["kwargs"]]
+    }
+    assert len(verdicts) == len(published.manifest["load_checks"])
+    readings = pl.read_csv(tmp_path / "readings.csv", infer_schema=False)
+    count = verdicts["readings.rows", "expect_table_row_count_to_be_between", None]
+    assert count["result"]["observed_value"] == readings.height
+    newest = verdicts["readings.rows", "expect_column_max_to_be_between", "date"]
+    past = readings["date"].str.to_date("%Y-%m-%d", strict=False)
+    assert newest["result"]["observed_value"].startswith(str(past.filter(past <= AS_OF).max()))
+    assert ("readings.values", "expect_column_median_to_be_between", "thickness_mm") in verdicts
+
+
+@pytest.mark.parametrize(("orphans", "checks"), [(5, set()), (6, {"orphans"})])
+def test_a_share_at_its_limit_passes(tmp_path, orphans, checks):
+    rows = [f"{'nobody' if n < orphans else 'A'},{n},2026-01-01,9" for n in range(100)]
+    write(tmp_path, readings="\n".join(["component_id,cml_id,date,thickness_mm", *rows, ""]))
+    assert failed(run(tmp_path)) == checks
+
+
+@pytest.mark.parametrize(("days", "checks"), [(1095, set()), (1096, {"freshness"})])
+def test_an_age_at_its_limit_passes(tmp_path, days, checks):
+    write(tmp_path, readings=f"component_id,date,thickness_mm\nA,{AS_OF - timedelta(days)},9\n")
+    assert failed(run(tmp_path)) == checks
+
+
+def test_a_table_that_has_gone_blocks_the_load(refinery, tmp_path):
+    shutil.copytree(refinery[0], tmp_path, symlinks=True, dirs_exist_ok=True)
+    (tmp_path / "readings.csv").unlink()
+    with pytest.raises(InputError, match="readings has 0 rows"):
+        run(tmp_path)
+
+
+def test_the_second_process_gives_results_and_errors():
     halves = {"values": [1, 2], "weights": [0.5, 0.5]}
     kwargs = {"column": "a", "partition_object": halves, "threshold": 0.01}
-    own = ("expect_column_kl_divergence_to_be_less_than", kwargs, pd.DataFrame({"a": [1, 1, 1, 2]}))
-    expectations.start_early()
-    process = expectations._started[-1]
-    broken, (verdict,) = expectations.judge([(0, 1, 2), (0, 2, 1)], [own])
-    assert (process.returncode, broken, verdict.success) == (0, {1}, False)
+    rows = pl.DataFrame({"a": [1, 1, 1, 2]}).to_arrow()
+
+    def validated(kind):
+        expected = expectations.Expected(kind, kwargs, "own", "warn", 0)
+        return expectations.validate([expectations.Suite("table", rows, [expected])])
+
+    with expectations.second_process():
+        assert multiprocessing.active_children()
+        (suite,) = validated("expect_column_kl_divergence_to_be_less_than")
+    with expectations.second_process(), pytest.raises(expectations.UnknownType):
+        validated("expect_nothing")
+    assert not suite["success"]
     # 0.75 ln 1.5 + 0.25 ln 0.5
-    assert verdict.result["observed_value"] == pytest.approx(0.13081, rel=1e-4)
+    assert suite["results"][0]["result"]["observed_value"] == pytest.approx(0.13081, rel=1e-4)

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from rbi_calc import InputError
-from rbi_tasks.spelling.headers import meaning
+from rbi_tasks.ingest.spelling.headers import meaning
 from support.studies import load, register, write
 
 READING = [["component_id", "date", "thickness_mm"], ["A", "2020-01-01", 4]]

@@ -15,9 +15,9 @@ import xlwt
 
 from rbi_calc import InputError
 from rbi_schemas.settings import Source
+from rbi_tasks.ingest.sources.delimited import read_delimited
+from rbi_tasks.ingest.sources.workbook import Workbook
 from rbi_tasks.review.export import export
-from rbi_tasks.sources.delimited import read_delimited
-from rbi_tasks.sources.workbook import Workbook
 from support.studies import latest, load, rbi, register, run, table, write
 
 READINGS = "component_id,date,thickness_mm\n"

@@ -15,11 +15,11 @@ from polars.testing import assert_frame_equal
 
 from rbi_calc.inputs.vocabulary import MECHANISM_NAMES
 from rbi_schemas.results import RESULTS, parquet_schema
-from rbi_tasks import batches
-from rbi_tasks.batches import plan_batches
+from rbi_tasks.assess import batches
+from rbi_tasks.assess.batches import plan_batches
 from rbi_tasks.errors import RunFailed
-from rbi_tasks.publishing.runs import latest_run, open_run, run_folders
 from rbi_tasks.review.reproduce import differences
+from rbi_tasks.store.runs import latest_run, open_run, run_folders
 from support.studies import RBI, append, copy_example, latest, outcome, register, run, table, write
 
 
@@ -90,17 +90,20 @@ def test_one_task_per_component_even_where_a_batch_has_nothing_to_compute(tmp_pa
 
 
 @pytest.mark.parametrize(
-    ("units", "each", "count"), [(6, 10, 1), (5000, 10, 2), (1, 1_000_000, 10), (30_000, 500, 100)]
+    ("sizes", "expected"),
+    [
+        ([10, 1, 2000], [10, 1, 2000]),
+        ([120_001, 7], [40_001, 40_000, 40_000, 7]),
+        ([10] * 5000, [1000] * 50),
+        ([900, *[1] * 96, 900], [900, *[2] * 48, 900]),
+    ],
 )
-def test_batches_cover_the_register_in_at_most_a_hundred_tasks(units, each, count):
-    batches = plan_batches(
-        (pl.int_range(units * each, eager=True) // each).cast(pl.String), None, 2
-    )
-    assert (len(batches), len({batch.name for batch in batches})) == (count, count)
-    assert [batch.first + batch.size for batch in batches] == [
-        *(batch.first for batch in batches[1:]),
-        units * each,
-    ]
+def test_each_unit_is_a_batch_but_large_ones_are_split_and_very_many_joined(sizes, expected):
+    units = pl.Series([f"U{number}" for number, size in enumerate(sizes) for _ in range(size)])
+    batches = plan_batches(units, None)
+    assert [batch.size for batch in batches] == expected
+    assert [batch.first for batch in batches] == [sum(expected[:n]) for n in range(len(expected))]
+    assert len({batch.name for batch in batches}) == len(expected)
 
 
 def test_a_failed_batch_fails_the_run(tmp_path, monkeypatch):
@@ -147,21 +150,23 @@ def test_with_no_symlinks(tmp_path, monkeypatch):
 KILLED = """
 import json, os, shutil, sys
 from pathlib import Path
-from rbi_tasks.publishing.publish import drafting, publish
-from rbi_tasks.publishing.runs import latest_run
+from rbi_tasks.store.draft import drafting
+from rbi_tasks.halt import Halt
+from rbi_tasks.publish.swap import swap_in
+from rbi_tasks.store.runs import latest_run
 out, links = Path(sys.argv[1]), sys.argv[2] == "links"
 if not links:
     Path.symlink_to = lambda *a, **k: (_ for _ in ()).throw(OSError())
 for nth in range(1, 99):
     copy = shutil.copytree(out, out.with_name(f"killed-{nth}"), symlinks=True)
     if not (child := os.fork()):
-        with drafting(copy, print) as draft:
+        with drafting(copy, Halt(60), print) as draft:
             shutil.copytree(latest_run(copy).folder, draft.folder, dirs_exist_ok=True)
             left = iter(range(nth - 1))
             watched = ("os.rename", "os.symlink", "shutil.rmtree", "shutil.copytree")
             due = lambda event: event in watched and next(left, None) is None
             sys.addaudithook(lambda event, _: due(event) and os.kill(os.getpid(), 9))
-            publish(draft, keep_runs=None)
+            swap_in(draft, keep_runs=None)
         os._exit(0)
     if os.waitpid(child, 0)[1] == 0:
         break

@@ -9,7 +9,7 @@ from pytest import approx
 from rbi_calc import InputError
 from rbi_calc.inputs.specifications import built_in_specification
 from rbi_tasks.errors import RunFailed
-from rbi_tasks.reading.ledger import RowLedger
+from rbi_tasks.ingest.reading.ledger import RowLedger
 from support import layouts
 from support.studies import HEADER, ROW, load, rbi, register, run, table, write
 

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from rbi_tasks.examples.synthetic import SETTINGS, synthetic_plant
-from rbi_tasks.new_study.folder import write_tables
+from rbi_tasks.ingest.new_study.folder import write_tables
 from rbi_tasks.review.explain import explain
 from support.browser import page
 from support.studies import copy_example, edit, run, write

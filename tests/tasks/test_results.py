@@ -9,10 +9,10 @@ import pytest
 from pytest import approx
 
 from rbi_calc import InputError
-from rbi_tasks.field_pack.writing import write_field_pack
-from rbi_tasks.publishing.runs import find_run
 from rbi_tasks.review.explain import explain
 from rbi_tasks.review.export import export
+from rbi_tasks.review.field_pack.writing import write_field_pack
+from rbi_tasks.store.runs import find_run
 from support.studies import (
     ROOT,
     ROW,

@@ -9,8 +9,8 @@ from pytest import approx
 from rbi_calc import InputError
 from rbi_calc.inputs.services import fluid_of
 from rbi_flows.first_trial import first_trial
-from rbi_tasks.new_study.mapping_file import mapping_file, open_points
-from rbi_tasks.new_study.survey import survey
+from rbi_tasks.ingest.new_study.mapping_file import mapping_file, open_points
+from rbi_tasks.ingest.new_study.survey import survey
 from rbi_tasks.report.to_do import things_to_do
 from support.calc import AS_OF
 from support.layouts import save

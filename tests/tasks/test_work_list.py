@@ -4,9 +4,9 @@ import polars as pl
 import pytest
 
 from rbi_calc import InputError
+from rbi_tasks.ingest.study_file import open_study
 from rbi_tasks.report.summary import first_actions
 from rbi_tasks.review.explain import explain
-from rbi_tasks.study import open_study
 from support.studies import append, copy_example, edit, load, register, run, table, write
 
 

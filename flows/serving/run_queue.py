@@ -1,0 +1,75 @@
+"""The flow runs of a served study: those that are due, and those under way."""
+
+from datetime import UTC, datetime
+from typing import Any
+from uuid import UUID
+
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.filters import DeploymentFilter, FlowFilter, FlowRunFilter
+from prefect.client.schemas.objects import FlowRun, StateType
+from prefect.client.schemas.sorting import FlowRunSort
+from prefect.states import Cancelled, Crashed, Scheduled
+
+from rbi_flows.tracked import events
+from rbi_flows.tracked.connection import FLOW_NAME
+
+SECOND_ATTEMPT = "second attempt"  # the tag of a run that repeats one that crashed
+_UNDER_WAY = [StateType.PENDING, StateType.RUNNING, StateType.CANCELLING]
+
+
+def is_after_a_load(run: FlowRun) -> bool:
+    """Return whether new data started it, and not the schedule or a person."""
+    return bool(run.parameters.get("only_if_changed"))
+
+
+class RunQueue:
+    """Found by the deployment's name, which stays the same if that is deleted and made again."""
+
+    def __init__(self, client: SyncPrefectClient, study_id: str) -> None:
+        self._client = client
+        self._study_id = study_id
+
+    def _runs(self, states: list[StateType], **conditions: Any) -> list[FlowRun]:
+        """This route only reads. The one that Prefect's own runner polls writes each time."""
+        wanted = {"state": {"type": {"any_": states}}} | conditions
+        return self._client.read_flow_runs(
+            flow_filter=FlowFilter.model_validate({"name": {"any_": [FLOW_NAME]}}),
+            deployment_filter=DeploymentFilter.model_validate({"name": {"any_": [self._study_id]}}),
+            flow_run_filter=FlowRunFilter.model_validate(wanted),
+            sort=FlowRunSort.EXPECTED_START_TIME_ASC,
+        )
+
+    def due(self) -> list[FlowRun]:
+        """Return the runs that should have begun, oldest first."""
+        now = {"before_": datetime.now(UTC)}
+        return self._runs([StateType.SCHEDULED], next_scheduled_start_time=now)
+
+    def under_way(self) -> list[FlowRun]:
+        """Return the runs that a runner has taken, and that have not ended."""
+        return self._runs(_UNDER_WAY)
+
+    def add(self, deployment_id: UUID, parameters: dict[str, Any], tags: list[str]) -> None:
+        """Add a run that is due now."""
+        self._client.create_flow_run_from_deployment(
+            deployment_id, parameters=parameters, tags=tags, state=Scheduled()
+        )
+
+    def skip_backlog(self) -> None:
+        """Cancel all but the last of the runs that each schedule missed while none was taken."""
+        missed = [run for run in self.due() if run.auto_scheduled]
+        for run in missed[:-1]:
+            state: Any = Cancelled(name="Skipped", message="A later scheduled run is due too.")
+            self._client.set_flow_run_state(run.id, state, force=True)
+
+    def end_stray_runs(self, cause: str) -> list[FlowRun]:
+        """End the runs that show as under way, which no runner has. Return those that crashed."""
+        crashed = []
+        for run in self.under_way():
+            was_cancelled = run.state_type == StateType.CANCELLING
+            state: Any = Cancelled() if was_cancelled else Crashed(message=cause)
+            self._client.set_flow_run_state(run.id, state, force=True)
+            if not was_cancelled:
+                failure = events.event(events.FAILED, self._study_id, {"cause": cause})
+                events.send(self._client, [failure])
+                crashed.append(run)
+        return crashed

@@ -1,0 +1,1 @@
+"""Step 1: files, databases and field packs become typed rows."""

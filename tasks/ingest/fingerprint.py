@@ -1,0 +1,43 @@
+"""Hashes that tell whether two runs read the same inputs in the same way."""
+
+import hashlib
+import json
+from datetime import date
+from importlib.metadata import version
+from typing import Any
+
+from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
+from rbi_tasks.ingest.loading.ingestion import Ingested
+from rbi_tasks.study import Study
+
+
+def digest_of(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def reading_fingerprint(study: Study) -> str:
+    """Equal where the same bytes would be read the same way."""
+    secret = {"url", "storage_options", "path"}
+    sources = study.settings.sources
+    return digest_of(
+        [
+            version("rbi"),
+            study.settings.schedule.timezone,
+            study.settings.services,
+            {
+                table: [source.model_dump(exclude=secret) for source in given]
+                for table, given in sources.items()
+            },
+        ]
+    )
+
+
+def records_by_table(ingested: list[Ingested]) -> dict[str, list[dict[str, Any]]]:
+    records = {table: [one.record for one in ingested if one.table == table] for table in TABLES}
+    return {table: some for table, some in records.items() if some or table in PLANT_TABLES}
+
+
+def fingerprint(study: Study, sources: dict[str, list[dict[str, Any]]], as_of: date) -> str:
+    """Equal for two runs that would publish the same results."""
+    choices = repr(study.settings.options()), study.settings.study.units
+    return digest_of([sources, reading_fingerprint(study), choices, as_of])

@@ -1,0 +1,183 @@
+"""A raw table's whole layout: all that `reading` needs to read it without a guess."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from rbi_calc.findings import ROW
+from rbi_schemas.settings import IGNORE, UNDECIDED, UNREAD, ColumnMapping, Source
+from rbi_tasks.errors import Refused
+from rbi_tasks.ingest.layout import header, styles, surroundings
+from rbi_tasks.ingest.layout.by_cells import AS_RECEIVED
+from rbi_tasks.ingest.layout.candidate import Candidate
+from rbi_tasks.ingest.layout.columns import choose_columns
+from rbi_tasks.ingest.layout.losses import loss_named
+from rbi_tasks.ingest.layout.meanings import header_meaning, is_ignored, user_key
+from rbi_tasks.ingest.reading import grid
+from rbi_tasks.ingest.reading.fields import IDENTIFIERS, suggestion
+from rbi_tasks.ingest.sources.raw import RawTable, letter_of
+from rbi_tasks.ingest.spelling.headers import meaning
+from rbi_tasks.ingest.spelling.units import Conversion, folded
+
+HARMLESS = "It is not a column that rbi knows."
+
+
+@dataclass(frozen=True)
+class Guess:
+    source: Source  # the user's settings, completed
+    columns: list[Candidate]
+    keys_matched: set[str]  # those of the user's `columns`
+
+    @property
+    def names(self) -> set[str]:
+        """The declared columns that it gives."""
+        fixed = [*self.source.title_block.values(), *self.source.constants]
+        fixed += [name for column in self.columns for name in column.constants]
+        return {column.name for column in self.columns if column.name} | set(fixed)
+
+
+def guess_layout(raw: RawTable, table: str, source: Source) -> Guess:
+    lines = header.top_lines(raw, source)
+    header_rows = header.find_header_rows(raw, lines, table, source)
+    body = raw.cells.slice(raw.cells[ROW].search_sorted(max(header_rows, default=0), "right"))
+    if source.first_row or source.last_row:
+        body = body.filter(
+            pl.col(ROW).is_between(source.first_row or 0, source.last_row or 2**31 - 1)
+        )
+    columns = [
+        Candidate(
+            letter_of(int(name)),
+            path,
+            body[name],
+            header_meaning(table, source, path),
+            is_ignored=is_ignored(source, path),
+            is_merged=name in raw.merged,
+        )
+        for name, path in grid.headers_of(raw, header_rows).items()
+        if path or body[name].count()
+    ]
+    matched = _users_columns(columns, table, source)
+    top = {n: line for n, line in lines.items() if n < min(header_rows, default=0)}
+    labelled, _ = header.find_title_block(top, table, source, set())
+    choose_columns(
+        columns, table, source.model_copy(update={"title_block": source.title_block or labelled})
+    )
+    surroundings.apply_stated_units(columns, list(top.values()))
+    constants = {found.column.name for n in source.constants if (found := meaning(table, n))}
+    have = (
+        constants | {c.name for c in columns if c.name} | {n for c in columns for n in c.constants}
+    )
+    title_block, title_values = source.title_block, source.title_values
+    if not title_block:
+        title_block, title_values = header.find_title_block(top, table, source, have)
+    labels = {folded(label).rstrip(": ") for label in title_block}
+    matched |= {key for key in source.columns if folded(key).rstrip(": ") in labels}
+    above = [
+        re.sub(r"^\D*:\s*", "", text)  # without its label
+        for line in top.values()
+        for text in line
+    ]
+    own_formats, date_format = styles.date_formats(
+        columns, source, [*above, *(c.constants["date"] for c in columns if "date" in c.constants)]
+    )
+    marks = styles.decimal_marks(columns, source)
+    one_mark = set(marks.values()) in ({"."}, {","})
+    if date_format and source.date_format:  # the user's names only some of the columns
+        own_formats = {
+            c.letter: date_format for c in columns if c.name and c.name not in source.date_format
+        }
+    settled = {
+        "header_row": None,
+        "header_rows": header_rows,
+        "columns": {},
+        "title_block": title_block,
+        "title_values": title_values,
+        "sections": source.sections
+        or (table == "readings" and surroundings.has_sections(columns, body)),
+        "constants": _sheet_as_tag(raw, table, have, title_block)
+        | _of_a_last_test(columns, table, have)
+        | source.constants,
+        "fill_down": source.fill_down or styles.written_once(columns, table),
+        "date_format": source.date_format or date_format,
+        "decimal": next(iter(marks.values())) if one_mark else source.decimal,
+        "layout": {
+            c.letter: _mapping(
+                c, source, own_formats.get(c.letter), None if one_mark else marks.get(c.letter)
+            )
+            for c in columns
+        },
+    }
+    return Guess(source.model_copy(update=settled), columns, matched)
+
+
+def _users_columns(columns: list[Candidate], table: str, source: Source) -> set[str]:
+    matched = set()
+    for column in columns:
+        if (key := user_key(source, column.path)) is None:
+            continue
+        matched.add(key)
+        target = source.columns[key]
+        if table == "process" and target.lower() in ("tag", "value"):
+            column.read_as(table, "historian_tag" if target.lower() == "tag" else "sample_value")
+        elif table == "readings" and (loss := loss_named(target)):
+            column.meaning = loss
+        elif column.meaning is None and not is_ignored(source, column.path):
+            if table == "readings" and re.search(r"\d", target):  # a date, or a shot's number
+                column.path, column.renamed_from = (target,), column.header
+                continue
+            hint = suggestion(table, target)
+            if table == "relief_devices" and meaning("relief_tests", target):
+                hint = " It is of the test, so map it under [sources.relief_tests]."
+            raise Refused(
+                f'rbi.toml maps "{key}" to "{target}", which is not a column of {table}.{hint}'
+            )
+    return matched
+
+
+def _sheet_as_tag(
+    raw: RawTable, table: str, have: set[str], title_block: dict[str, str]
+) -> dict[str, str]:
+    """A survey workbook may have a sheet for each vessel, and name it nowhere else."""
+    tag = re.search(r"\[([^\[\]a-z]*[A-Z][^\[\]a-z]*\d[^\[\]a-z]*)\]$", raw.source)
+    named = (have | set(title_block.values())) & set(IDENTIFIERS[:2])
+    return {"component_id": tag[1]} if tag and table == "readings" and not named else {}
+
+
+def _of_a_last_test(columns: list[Candidate], table: str, have: set[str]) -> dict[str, str]:
+    """A list of devices may carry each one's last test, and leave its grade and its work unsaid."""
+    if table != "relief_tests":
+        return {}
+    others = (meaning("relief_devices", c.path[-1]) for c in columns if c.path and not c.meaning)
+    if not any(found and found.column.name == "set_pressure_mpa" for found in others):
+        return {}
+    results = [c.header for c in columns if c.name in ("pop_pressure_mpa", "open_result")]
+    as_received = any(map(AS_RECEIVED.search, results))
+    unsaid = {"effectiveness": "A" if as_received else "B" if results else "D"}
+    unsaid |= {} if "work_done" in have else {"overhauled_unless_failed": "yes"}
+    return {name: value for name, value in unsaid.items() if name not in have}
+
+
+def _mapping(
+    column: Candidate, source: Source, date_format: str | None, decimal: Any
+) -> ColumnMapping:
+    if column.meaning is None:
+        by_user = is_ignored(source, column.path)
+        return ColumnMapping(
+            header=column.header,
+            read_as=UNREAD if column.note and not by_user else IGNORE,
+            note="" if by_user or not column.cells.count() else column.note or HARMLESS,
+        )
+    found = column.meaning
+    return ColumnMapping(
+        header=column.header,
+        read_as=found.column.name,
+        unit=None if found.conversion == Conversion() else found.unit or UNDECIDED,
+        date_format=date_format,
+        decimal=decimal,
+        confirmed=column.by_user and found.column.name == "thickness_mm",
+        own_rows=column.own_rows,
+        beside=column.beside,
+        constants=column.constants,
+    )

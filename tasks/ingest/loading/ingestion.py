@@ -1,0 +1,229 @@
+"""One configured source to typed rows: fetch it, settle its layout, and apply that."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.inputs.frames import did_you_mean
+from rbi_calc.inputs.record_tables import RECORD_TABLES, RETURNED_FOLDER
+from rbi_calc.inputs.rules import missing_columns
+from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
+from rbi_schemas.settings import IGNORE, UNDECIDED, UNREAD, ColumnMapping, Source
+from rbi_tasks.errors import Refused
+from rbi_tasks.ingest.layout.guess import guess_layout
+from rbi_tasks.ingest.layout.header import listed
+from rbi_tasks.ingest.loading.fetch import Fetched, fetch, is_offered
+from rbi_tasks.ingest.loading.field_packs import read_packs
+from rbi_tasks.ingest.loading.returned import returned_files
+from rbi_tasks.ingest.reading.fields import suggestion
+from rbi_tasks.ingest.reading.questions import ask
+from rbi_tasks.ingest.reading.table import BAD, TypedRows, read_table
+from rbi_tasks.ingest.sources.raw import letter_of
+from rbi_tasks.study import Study
+
+_FILLED = (
+    "A blank {} is taken to repeat the one above it. To confirm that, list it under fill_down in "
+    "rbi.toml."
+)
+_NEW = "This column is not in the source's layout."
+
+
+@dataclass(frozen=True)
+class SourceName:
+    table: str  # or `RETURNED_FOLDER`, whose files feed several
+    number: int  # of the table's sources in rbi.toml, from 0
+
+    def __str__(self) -> str:
+        return self.table + (f" {self.number + 1}" if self.number else "")
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """One file, sheet or query, as one table."""
+
+    table: str
+    source: str
+    rows: pl.DataFrame
+    findings: pl.DataFrame
+    layout: dict[str, ColumnMapping]
+    loops_touched: list[str]
+    record: dict[str, Any]  # for the manifest
+    path: Path | None
+    sheets: tuple[str, ...]
+
+
+def source_names(study: Study) -> list[SourceName]:
+    names = [
+        SourceName(table, number)
+        for table in TABLES
+        if table in PLANT_TABLES or is_offered(study, table)
+        for number in range(len(study.sources(table)))
+    ]
+    return [*names, SourceName(RETURNED_FOLDER, 0)] if returned_files(study.folder) else names
+
+
+def ingest_source(study: Study, name: SourceName) -> list[Ingested]:
+    """Return each file, sheet or query that one source stands for."""
+    if name.table == RETURNED_FOLDER:
+        return [
+            _checked(str(sheet.form.table), fetched, sheet.source, read, pinned=True, idle=[])
+            for fetched, sheet, read in read_packs(study.folder)
+        ]
+    fetched = fetch(study, name.table, name.number)
+    if name.table not in RECORD_TABLES or name.table in study.settings.sources:
+        return _ingested(study, name, fetched)
+    judged = [(one, _is_foreign(one, name.table)) for one in fetched]
+    own = _ingested(study, name, (one for one, is_foreign in judged if not is_foreign))
+    return own + [_set_aside(name.table, one) for one, is_foreign in judged if is_foreign]
+
+
+def _is_foreign(fetched: Fetched, table: str) -> bool:
+    """A plant may well keep a file called repairs that was never meant for rbi."""
+    try:
+        return "kind" not in guess_layout(fetched.raw, table, Source()).names
+    except Refused:
+        return True
+
+
+def _set_aside(table: str, fetched: Fetched) -> Ingested:
+    name = fetched.raw.source
+    required = [column.name for column in TABLES[table].columns.values() if column.required]
+    message = (
+        f"No header is read as kind, so none of its {table} is used. It needs the columns "
+        f"{', '.join(required)}. Add them, map them under [sources.{table}], or rename it."
+    )
+    about = {"table": table, "source": name, "column": "kind"}
+    rows = pl.DataFrame(schema={ROW: pl.Int32, BAD: pl.Boolean, SOURCE: pl.Categorical})
+    record = {"source": name, "sha256": fetched.sha256, "rows": 0}
+    found = findings.single("error", "missing_column", message, **about)
+    return Ingested(table, name, rows, found, {}, [], record, fetched.path, fetched.sheets)
+
+
+def _ingested(study: Study, name: SourceName, files: Iterable[Fetched]) -> list[Ingested]:
+    table, settings = name.table, study.sources(name.table)[name.number]
+    ingested, matched, headers = [], set(), []
+    for fetched in files:
+        source = settings
+        if not source.layout:
+            guess = guess_layout(fetched.raw, table, source)
+            source = guess.source
+            if source.fill_down != settings.fill_down:
+                fetched.raw.notes.append(
+                    ("filled_down", _FILLED.format(" or ".join(source.fill_down)))
+                )
+            matched |= guess.keys_matched
+        headers += [column.header for column in source.layout.values()]
+        _refuse_if_undecided(source, table)
+        ingested.append((fetched, source, read_table(fetched.raw, table, source)))
+    unmatched = {key: to for key, to in settings.columns.items() if key not in matched}
+    _refuse_if_unmatched(unmatched, table, list(dict.fromkeys(headers)))
+    return [
+        _checked(table, *one, pinned=bool(settings.layout), idle=list(unmatched))
+        for one in ingested
+    ]
+
+
+def _refuse_if_undecided(source: Source, table: str) -> None:
+    open_ = [
+        f'{letter} "{c.header}"' for letter, c in source.layout.items() if c.read_as == UNDECIDED
+    ]
+    open_ += [name for name, value in source.constants.items() if value == UNDECIDED]
+    if open_:
+        raise Refused(
+            f'rbi.toml still has "?" under [sources.{table}], for: {", ".join(open_)}. '
+            "Settle each line that is marked DECIDE."
+        )
+
+
+def _refuse_if_unmatched(unmatched: dict[str, str], table: str, headers: list[str]) -> None:
+    """Another column must not stand in, unseen, for the one that the user chose."""
+    if lost := [key for key, target in unmatched.items() if target.lower() not in ("", IGNORE)]:
+        raise Refused(
+            f"rbi.toml maps {listed(lost)} under [sources.{table}], but no header of that source "
+            f"reads so.{did_you_mean(lost[0], headers)} Its headers are: {listed(headers)}. "
+            "Correct the key, or the file."
+        )
+
+
+def _checked(
+    table: str, fetched: Fetched, source: Source, read: TypedRows, *, pinned: bool, idle: list[str]
+) -> Ingested:
+    name = fetched.raw.source
+    if read.questions:
+        raise ask(read.questions, table, name, pinned=pinned)
+    # The register may be split over sources, so it is judged once they are joined.
+    if table != "components" and read.rows.height + len(read.rows.columns[2:]):
+        refuse_if_lacking(table, read.rows.columns, name, list(source.layout.values()))
+    new = {
+        letter_of(int(place)) + "'" * (letter_of(int(place)) in source.layout): ColumnMapping(
+            header=header, read_as=UNREAD, note=_NEW
+        )
+        for place, header in read.new_headers.items()
+    }
+    idle_keys = (
+        findings.single(
+            "warning",
+            "unused_mapping",
+            "rbi.toml ignores this header, but the source does not have it. Remove the key.",
+            table=table,
+            source=name,
+            column=key,
+        )
+        for key in idle
+    )
+    return Ingested(
+        table,
+        name,
+        read.rows.with_columns(pl.lit(name, pl.Categorical).alias(SOURCE)),
+        findings.gather([read.findings, *idle_keys]),
+        source.layout | new,
+        read.loops_touched,
+        {"source": name, "sha256": fetched.sha256, "rows": read.rows.height, **read.counts},
+        fetched.path,
+        fetched.sheets,
+    )
+
+
+def lacking(table: str, present: list[str]) -> list[str]:
+    """The required columns that nothing in `present` gives, or stands in for."""
+    stand_ins: dict[str, tuple[str, ...]] = {"component_id": ("equipment_id", "part")}
+    if table == "components":
+        stand_ins |= {
+            "thickness_mm": ("schedule",),
+            "component_type": (
+                "nps",
+                "dn",
+                "schedule",
+                "part",
+                "equipment_type",
+                "description",
+                "geometry",
+            ),
+        }
+    return [
+        column.name
+        for column in missing_columns(TABLES[table], present)
+        if not any(other in present for other in stand_ins.get(column.name, ()))
+    ]
+
+
+def refuse_if_lacking(
+    table: str, present: list[str], source: str, layout: list[ColumnMapping]
+) -> None:
+    if not (names := lacking(table, present)):
+        return
+    headers = list(dict.fromkeys(column.header for column in layout))
+    close = [h for h in headers if suggestion(table, h).endswith(f" {names[0]}?")]
+    hint = f' Did you mean "{close[0]}" to be {names[0]}?' if close else ""
+    raise Refused(
+        f"{source} lacks the required column{'s' * (len(names) > 1)} {', '.join(names)}.{hint} "
+        f"Its headers are: {listed(headers)}. Add it to the file, or map a header or give a "
+        f"constant in rbi.toml:\n[sources.{table}]\n"
+        f'columns = {{ "{close[0] if close else "Its header"}" = "{names[0]}" }}   # or: '
+        f"constants = {{ {names[0]} = ... }}"
+    )

@@ -1,0 +1,33 @@
+"""The state of a study's local files, by which a change is noticed."""
+
+import contextlib
+import hashlib
+from pathlib import Path
+
+from rbi_calc import InputError
+from rbi_tasks.ingest.loading.returned import returned_files
+from rbi_tasks.ingest.sources import files
+from rbi_tasks.study import Study
+
+Snapshot = dict[Path, tuple[int, ...]]
+
+
+def snapshot(study: Study) -> Snapshot:
+    """Each file that a run might read, with its size, times and identity."""
+    paths = [study.settings_path]
+    with contextlib.suppress(InputError, OSError):
+        paths += files.data_files(study.folder) + returned_files(study.folder)
+        for sources in study.settings.sources.values():
+            for source in sources:
+                if source.path and not files.is_remote(source.path):
+                    paths += files.matching(study.folder, source.path)
+    seen: Snapshot = {}
+    for path in paths:
+        with contextlib.suppress(OSError):
+            status = path.stat()
+            seen[path] = (status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
+    return seen
+
+
+def digest(study: Study) -> str:
+    return hashlib.sha256(ascii(sorted(snapshot(study).items())).encode()).hexdigest()

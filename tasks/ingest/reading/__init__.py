@@ -1,0 +1,1 @@
+"""Applying a layout to a raw table. Nothing here guesses; `layout` does that."""

@@ -1,0 +1,74 @@
+"""Sheets of xlsx and xls workbooks, as text."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Protocol
+
+import polars as pl
+
+from rbi_tasks.errors import Refused
+from rbi_tasks.ingest.sources.raw import RawTable
+from rbi_tasks.ingest.sources.sheet_cells import SheetCells
+
+XLSX_SIGNATURE, XLS_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+class _Reader(Protocol):
+    visible: dict[str, bool]  # for each sheet, in order
+
+    def read(self, sheet: str, cells: SheetCells, /) -> None: ...
+
+
+class Workbook:
+    def __init__(self, data: bytes, name: str) -> None:
+        self._name = name
+        self._reader: _Reader
+        with self._refusing_damage():
+            if data.startswith(XLSX_SIGNATURE):
+                from rbi_tasks.ingest.sources.xlsx import Xlsx
+
+                self._reader = Xlsx(data, name)
+            else:
+                from rbi_tasks.ingest.sources.xls import Xls
+
+                self._reader = Xls(data)
+        self.sheet_names = list(self._reader.visible)
+
+    @contextlib.contextmanager
+    def _refusing_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except (Refused, ImportError, MemoryError):
+            raise
+        except Exception:  # a damaged file can trip a reader anywhere
+            raise Refused(
+                f"{self._name} cannot be opened as a workbook: it is damaged, still being "
+                "written, or locked with a password. Save it again as a plain .xlsx."
+            ) from None
+
+    def sheet(self, sheet: str) -> tuple[RawTable, bool]:
+        """The sheet's cells, and whether it is visible."""
+        source = f"{self._name} [{sheet}]"
+        cells = SheetCells(source)
+        with self._refusing_damage():
+            self._reader.read(sheet, cells)
+        raw = RawTable(
+            source,
+            cells.to_frame(),
+            dotted_texts=frozenset(cells.dotted_texts),
+            merged=frozenset(cells.merged),
+            notes=cells.notes,
+        )
+        return raw, self._reader.visible[sheet]
+
+    def holds_results(self) -> bool:
+        """Written by `rbi export`, and so no input."""
+        return self._about().str.contains(", by rbi ", literal=True).any()
+
+    def is_titled(self, words: str) -> bool:
+        """Return whether its About sheet begins with these words."""
+        return self._about().head(1).str.starts_with(words).any()
+
+    def _about(self) -> pl.Series:
+        about = self.sheet("About")[0].cells if "About" in self.sheet_names else pl.DataFrame()
+        return about.get_column("0", default=pl.Series(dtype=pl.String))

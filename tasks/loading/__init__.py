@@ -1,1 +1,0 @@
-"""A load: every source read, put together, and judged by row and as a whole."""

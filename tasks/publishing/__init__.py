@@ -1,1 +1,0 @@
-"""Writing a run whole or not at all, and opening it again."""

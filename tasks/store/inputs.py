@@ -1,0 +1,58 @@
+"""The validated inputs that each run keeps, so that it can be explained and reproduced."""
+
+from pathlib import Path
+
+import polars as pl
+
+from rbi_calc.expressions import KEY
+from rbi_calc.inputs.linking import slice_of
+from rbi_calc.inputs.record_tables import RECORD_TABLES
+from rbi_calc.inputs.special_tables import SPECIAL_TABLES
+from rbi_calc.inputs.tables import PLANT_TABLES, Inputs
+from rbi_tasks.store.runs import scan_stored
+
+_ROW_GROUP = 50_000
+
+
+def input_path(run_folder: Path, table: str) -> Path:
+    return run_folder / "inputs" / f"{table}.parquet"
+
+
+def write_inputs(run_folder: Path, inputs: Inputs) -> None:
+    """In key order, so that a batch reads only its own row groups."""
+    (run_folder / "inputs").mkdir()
+    for table, rows in inputs.everything().items():
+        ordered = (
+            rows
+            if KEY not in rows or rows[KEY].is_sorted()
+            else rows.sort(KEY, maintain_order=True)
+        )
+        # As plain words, so that a later release with a longer vocabulary reads them the same.
+        plain = ordered.lazy().with_columns(
+            pl.col(name).cast(pl.String)
+            for name, dtype in rows.schema.items()
+            if dtype in (pl.Enum, pl.Categorical)
+        )
+        plain.sink_parquet(
+            input_path(run_folder, table), row_group_size=_ROW_GROUP, compression_level=1
+        )
+
+
+def scan_input(run_folder: Path, table: str) -> pl.LazyFrame:
+    return scan_stored(input_path(run_folder, table))
+
+
+def scan_keyed(run_folder: Path) -> dict[str, pl.LazyFrame]:
+    """Return the run's tables as `Inputs.keyed` has them."""
+    had = (table for table in (*RECORD_TABLES, "streams") if input_path(run_folder, table).exists())
+    return {table: scan_input(run_folder, table) for table in (*PLANT_TABLES, *had)}
+
+
+def read_inputs(run_folder: Path, first: int, size: int) -> Inputs:
+    return slice_of(scan_keyed(run_folder), first, size)
+
+
+def read_special(run_folder: Path) -> dict[str, pl.DataFrame]:
+    """The tables of relief devices and bundles that the run had."""
+    had = (table for table in SPECIAL_TABLES if input_path(run_folder, table).exists())
+    return {table: scan_input(run_folder, table).collect() for table in had}

@@ -1,0 +1,145 @@
+"""Running suites of Great Expectations on frames.
+
+The library takes longer to import than a small plant takes to assess. So a command runs it in a
+second process, which imports it while the first reads the study.
+"""
+
+import contextlib
+import io
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pyarrow
+
+
+@dataclass(frozen=True)
+class Expected:
+    """One expectation, by the name and the arguments that Great Expectations gives it."""
+
+    type: str
+    kwargs: dict[str, Any]
+    check: str  # its name in rbi.toml
+    action: str
+    number: int  # among all those of the load
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    rows: "pyarrow.Table"
+    expectations: list[Expected]
+
+
+class UnknownType(ValueError):
+    """Its arguments are the type, and all the types that there are."""
+
+
+class WrongKwargs(ValueError):
+    """Its arguments are the type, and what is wrong."""
+
+
+_executors: list[Executor] = []
+
+
+@contextlib.contextmanager
+def second_process() -> Iterator[None]:
+    """Within this block, the next load's suites run in a process that is started now."""
+    spawning = multiprocessing.get_context("spawn")  # a fork after polars has run would hang
+    executor = ProcessPoolExecutor(1, spawning, initializer=_follow_parent)
+    imported = executor.submit(import_library)
+    _executors.append(executor)
+    try:
+        yield
+    finally:
+        if _executors and not imported.done():  # a refusal need not wait for the import
+            for process in multiprocessing.active_children():
+                process.kill()
+        _executors.clear()
+        executor.shutdown()
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the command, and end if the command is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os.kill(os.getpid(), signal.SIGTERM)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+def import_library() -> None:
+    """Load Great Expectations now, so that the first load need not wait for it."""
+    with _quietly():
+        _whole_frames()
+
+
+def validate(suites: list[Suite]) -> list[dict[str, Any]]:
+    """Return each suite's `ExpectationSuiteValidationResult`, in its JSON form."""
+    if _executors:
+        executor = _executors.pop()
+        with contextlib.suppress(BrokenExecutor):
+            answer = executor.submit(_validate_here, suites)
+            executor.shutdown(wait=False)  # its memory goes back while the run goes on
+            return answer.result()
+    return _validate_here(suites)
+
+
+@contextlib.contextmanager
+def _quietly() -> Iterator[None]:
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
+    with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()):
+        warnings.simplefilter("ignore")
+        yield
+
+
+def _whole_frames() -> Any:
+    """Return a batch definition that takes any pandas frame whole."""
+    import great_expectations as gx
+    from great_expectations.data_context.types.base import ProgressBarsConfig
+
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    asset = context.data_sources.add_pandas("load").add_dataframe_asset("table")
+    return asset.add_batch_definition_whole_dataframe("whole")
+
+
+def _validate_here(suites: list[Suite]) -> list[dict[str, Any]]:
+    with _quietly():
+        from great_expectations import ExpectationSuite
+
+        frames = _whole_frames()
+        results = []
+        for suite in suites:
+            built = ExpectationSuite(suite.name, list(map(_expectation, suite.expectations)))
+            batch = frames.get_batch(batch_parameters={"dataframe": suite.rows.to_pandas()})
+            results.append(batch.validate(built, result_format="BASIC").to_json_dict())
+    return results
+
+
+def _expectation(expected: Expected) -> Any:
+    from great_expectations.expectations import registry
+
+    known = registry.list_registered_expectation_implementations()
+    if expected.type not in known:
+        raise UnknownType(expected.type, list(known))
+    own = {"check": expected.check, "action": expected.action, "number": expected.number}
+    severity = "critical" if expected.action == "block" else "warning"
+    try:
+        meta = expected.kwargs.get("meta", {}) | own
+        kwargs: dict[str, Any] = {"severity": severity} | expected.kwargs | {"meta": meta}
+        return registry.get_expectation_impl(expected.type)(**kwargs)
+    except (ValueError, TypeError) as error:
+        raise WrongKwargs(expected.type, " ".join(str(error).split())) from None
