@@ -17,7 +17,7 @@ from rbi_flows.cli.display import (
 from rbi_flows.dry_run import dry_run
 from rbi_flows.pipeline import Outcome, run_study
 from rbi_flows.progress import Progress, following
-from rbi_tasks import plain_tasks
+from rbi_tasks import plain_tasks, processes
 from rbi_tasks.context import Request
 from rbi_tasks.ingest.study_file import open_study
 from rbi_tasks.study import results_folder
@@ -30,7 +30,7 @@ def run_and_show(
     opened = open_study(study)
     day = as_of.date() if as_of else opened.today()
     request = Request(opened, day, results_folder(study, out), accept_load)
-    with progress_bar() as progress, following(progress):
+    with processes.allowed(), progress_bar() as progress, following(progress):
         outcome = _with_prefect(request, progress) if tracked else run_study(request, plain_tasks)
     show_summary(outcome.run, request.out)
 

@@ -1,11 +1,14 @@
 """The assess step, which runs once for each batch."""
 
+from concurrent.futures import BrokenExecutor
+
 import polars as pl
 
 from rbi_tasks.assess import batches, cluster
 from rbi_tasks.assess.batches import Batch, Job
 from rbi_tasks.context import Context, Handoff, log
 from rbi_tasks.errors import RunFailed, is_disk_fault
+from rbi_tasks.processes import workers_for
 from rbi_tasks.validate.step import Staged
 
 
@@ -27,8 +30,15 @@ def assess(batch: Batch, staged: Handoff[Staged], context: Context) -> Handoff[l
             context.halt.check()
             if address := settings.run.dask_address:
                 written = context.halt.wait_for(lambda: cluster.run_on(address, job))
+            elif workers := workers_for(settings.run.workers, len(staged.value.units)):
+                written = context.halt.wait_for(workers.submit(batches.run_batch, job).result)
             else:
                 written = batches.run_batch(job)
+    except BrokenExecutor:
+        raise RunFailed(
+            f"The process of batch {batch.number} ({batch.name}) was killed, by a person or for "
+            "lack of memory. Lower batch_size or workers under [run]."
+        ) from None
     except (Exception, pl.exceptions.PanicException) as error:
         if is_disk_fault(error) or isinstance(error, RunFailed):
             raise

@@ -9,13 +9,13 @@ import io
 import logging
 import multiprocessing
 import os
-import signal
-import threading
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+
+from rbi_tasks.processes import spawned
 
 if TYPE_CHECKING:
     import pyarrow
@@ -53,8 +53,7 @@ _executors: list[Executor] = []
 @contextlib.contextmanager
 def second_process() -> Iterator[None]:
     """Within this block, the next load's suites run in a process that is started now."""
-    spawning = multiprocessing.get_context("spawn")  # a fork after polars has run would hang
-    executor = ProcessPoolExecutor(1, spawning, initializer=_follow_parent)
+    executor = spawned(1)
     imported = executor.submit(import_library)
     _executors.append(executor)
     try:
@@ -65,18 +64,6 @@ def second_process() -> Iterator[None]:
                 process.kill()
         _executors.clear()
         executor.shutdown()
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the command, and end if the command is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def end_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os.kill(os.getpid(), signal.SIGTERM)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 def import_library() -> None:

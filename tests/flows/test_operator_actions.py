@@ -123,6 +123,8 @@ def test_a_cancelled_command_publishes_nothing(tmp_path, shared):
 
 def test_an_alert_outlives_a_kill_just_after_publishing(tmp_path, shared):
     folder = write(tmp_path / "plant", TOML.format("west") + "[run]\nkeep_runs = 1\n")
+    write(folder, readings="component_id,date,thickness_mm\nA,2026-01-01,9.9\n")
+    append(folder / "rbi.toml", '[study]\ndriver = "none"\n')
     run(folder)
     write(folder, readings="component_id,date,thickness_mm\nA,2026-01-01,2.5\n")
     script = (
@@ -144,7 +146,13 @@ def test_ctrl_c_and_the_time_limit_end_a_run_whose_source_hangs(tmp_path, shared
         silent.settimeout(120)
         source = f'[sources.readings]\npath = "http://127.0.0.1:{silent.getsockname()[1]}/ut.csv"\n'
         folder = write(tmp_path / "plant", source)
-        process = subprocess.Popen([RBI, "run", folder, *flags], stderr=subprocess.PIPE, text=True)
+        process = subprocess.Popen(
+            [RBI, "run", folder, *flags],
+            stderr=subprocess.PIPE,
+            text=True,
+            # A test run in the background ignores Ctrl-C, and its children would too.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
         with silent.accept()[0]:
             process.send_signal(signal.SIGINT)
             assert "Traceback" not in process.communicate(timeout=120)[1]

@@ -123,9 +123,7 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
         )
         assert (len(finished(api, count + 4)), flow_runs(api, *UNDER_WAY)) == (count + 4, [])
         assert "already being served" in rbi("serve", folder, "--port", free_port()).stderr
-        assert (
-            "Uvicorn running" in (Path(os.environ["PREFECT_HOME"]) / "rbi-server.log").read_text()
-        )
+        assert "Started server" in (Path(os.environ["PREFECT_HOME"]) / "rbi-server.log").read_text()
         assert list((Path(os.environ["PREFECT_HOME"]) / "ui").rglob("index.html"))
         assert "Deprecat" not in (folder / ".rbi" / "runner.log").read_text()
         assert api.url.removesuffix("/api") + "/v2/" in (tmp_path / "serve.log").read_text()

@@ -88,7 +88,7 @@ def table(published, name):
 
 
 def latest(folder, name="pof"):
-    return pl.read_parquet(folder / "results" / "latest" / f"{name}.parquet")
+    return pl.read_parquet((folder / "results" / "latest").resolve() / f"{name}.parquet")
 
 
 def rbi(*arguments, **how):

@@ -132,7 +132,7 @@ def test_the_run_keeps_a_suite_of_named_expectations_on_its_tables(refinery, tmp
         for result in suite["results"]
         for kwargs in [result["expectation_config"]["kwargs"]]
     }
-    assert len(verdicts) == len(published.manifest["load_checks"])
+    assert sum(len(suite["results"]) for suite in suites) == len(published.manifest["load_checks"])
     readings = pl.read_csv(tmp_path / "readings.csv", infer_schema=False)
     count = verdicts["readings.rows", "expect_table_row_count_to_be_between", None]
     assert count["result"]["observed_value"] == readings.height
