@@ -1,6 +1,7 @@
 """Small polars idioms that every calculation uses."""
 
 from collections.abc import Mapping
+from functools import cache, lru_cache
 
 import polars as pl
 
@@ -22,11 +23,13 @@ def blank(name: str) -> pl.Expr:
     return pl.col(name).is_null()
 
 
+@cache
 def yes(name: str) -> pl.Expr:
     """A presence flag, where blank means no."""
     return pl.col(name).fill_null(False)
 
 
+@cache
 def positive(name: str) -> pl.Expr:
     """A presence quantity, where blank and zero both mean absent."""
     return surely(pl.col(name) > 0)
@@ -44,7 +47,18 @@ def possibly(condition: pl.Expr) -> pl.Expr:
 
 def factor(name: str, values: Mapping[str, float | None]) -> pl.Expr:
     """The number for each word of a column. A blank stays blank; an unlisted word raises."""
+    return _factor(name, tuple(values.items()))
+
+
+@lru_cache(maxsize=1024)
+def _factor(name: str, values: tuple[tuple[str, float | None], ...]) -> pl.Expr:
     return pl.col(name).replace_strict(dict(values), return_dtype=pl.Float64)
+
+
+def without(frame: pl.DataFrame, *names: str) -> pl.DataFrame:
+    """Return the frame less any of these columns. Unlike `drop`, this plans no query."""
+    kept = [name for name in frame.columns if name not in names]
+    return frame[kept] if kept else frame.drop(names, strict=False)
 
 
 def either(condition: pl.Expr, then: float | str, otherwise: float | str) -> pl.Expr:

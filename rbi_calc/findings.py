@@ -6,7 +6,7 @@ stays a pure function of its frame. `collect` turns those columns into rows.
 
 import json
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Literal
 
 import polars as pl
@@ -34,6 +34,7 @@ SCHEMA = pl.Schema(
         "message": pl.String(),
     }
 )
+_NONE = SCHEMA.to_frame()
 _PREFIX = "finding:"
 
 
@@ -47,8 +48,13 @@ def flag(
 ) -> pl.Expr:
     """Raise a finding on each row where `when` holds. It quotes `value`, by default `column`."""
     return surely(when).alias(
-        _PREFIX + json.dumps([severity, code, column, column if value is None else value, message])
+        _flag_name(severity, code, column, column if value is None else value, message)
     )
+
+
+@lru_cache(maxsize=4096)
+def _flag_name(*wording: str | None) -> str:
+    return _PREFIX + json.dumps(wording)
 
 
 def warning(
@@ -147,7 +153,7 @@ def collect(
 
 
 def gather(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
-    return pl.concat([SCHEMA.to_frame(), *parts], rechunk=True)
+    return pl.concat([_NONE, *parts], rechunk=True)
 
 
 def at_origin(found: pl.DataFrame, origins: pl.Series) -> pl.DataFrame:
@@ -160,6 +166,7 @@ def at_origin(found: pl.DataFrame, origins: pl.Series) -> pl.DataFrame:
     return found.with_columns(row=pl.coalesce(row, "row"), source=pl.coalesce(source, "source"))
 
 
+@cache
 def row_of(source: str = SOURCE, row: str = ROW) -> pl.Expr:
     """Where an input row stands, in words."""
     return pl.concat_str(

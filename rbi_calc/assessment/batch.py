@@ -9,7 +9,7 @@ from rbi_calc.assessment.api581 import Results, api581_results
 from rbi_calc.assessment.outlook import FIGURES, facts_with_no_dfs
 from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX
 from rbi_calc.dnv_g101.results import FOR_PLANNING, dnv_results, rates_in_use
-from rbi_calc.expressions import KEY, blank, given
+from rbi_calc.expressions import KEY, blank, given, without
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.linking import (
     GUESSED,
@@ -63,7 +63,7 @@ def assess_batch(
         )
         results["readings"] = everything.cmls.with_columns(origin=findings.row_of())
     else:
-        results = {n: rows.drop(_TRACE_ONLY, strict=False) for n, rows in results.items()}
+        results = {n: without(rows, *_TRACE_ONLY) for n, rows in results.items()}
     return {name: _named(rows, ids) for name, rows in results.items()} | {
         "findings": found.drop(KEY)
     }
@@ -72,7 +72,7 @@ def assess_batch(
 def _named(rows: pl.DataFrame, ids: pl.Series) -> pl.DataFrame:
     if not rows[KEY].is_sorted():
         rows = rows.sort(KEY, maintain_order=True)
-    return ids.gather(rows[KEY]).to_frame().hstack(rows.drop(KEY, SOURCE, ROW, strict=False))
+    return ids.to_frame()[rows[KEY]].hstack(without(rows, KEY, SOURCE, ROW))
 
 
 def _run_methods(

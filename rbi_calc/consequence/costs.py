@@ -1,5 +1,7 @@
 """The five costs of a failure (Part 3, 4.12), and its injuries (4.13)."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.expressions import factor, surely
@@ -19,6 +21,7 @@ PRICES = {
 }
 
 
+@cache
 def _priced(price: str) -> pl.Expr:
     """A blank price matters only where there is something to pay for."""
     amount = pl.col(PRICES[price])

@@ -117,6 +117,8 @@ def toxic_areas(rows: pl.DataFrame, release: Release) -> Floats:
 def _toxic_area(rows: pl.DataFrame, release: Release, name: str) -> Floats:
     area = np.zeros(release.mass.shape)
     share = numbers(rows, f"{name}_share")
+    if not (share > 0).any():
+        return area
     places = rows[[name, "release_phase"]].with_row_index().filter(share > 0)
     for (toxic, phase), some in places.group_by(name, "release_phase"):
         at = some["index"].to_numpy()

@@ -52,6 +52,7 @@ def autoignition_share() -> pl.Expr:
     return pl.when(burns).then(((excess + _BLEND_K) * (0.5 / _BLEND_K)).clip(0, 1)).otherwise(0.0)
 
 
+@cache
 def mitigation() -> pl.Expr:
     credits = (
         (includes("mitigation", "blowdown") & (pl.col("isolation") != "C"), 0.25),

@@ -1,6 +1,7 @@
 """How fast and how much escapes through each hole (Part 3, 4.2 to 4.7)."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -38,6 +39,7 @@ def numbers(rows: pl.DataFrame, value: str | pl.Expr) -> Floats:
     return series.cast(pl.Float64).to_numpy()
 
 
+@cache
 def heat_capacity_ratio() -> pl.Expr:
     t = pl.col("temperature_k").clip(150, 1000)
     a, b, c, d, e = (of_fluid(f"cp_{letter}") for letter in "abcde")

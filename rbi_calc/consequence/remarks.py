@@ -1,5 +1,7 @@
 """The findings on a consequence: what is missing, what was guessed, and what is in doubt."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.consequence.contents import (
@@ -35,6 +37,7 @@ def _not_computed(column: str, when: pl.Expr, what: str, cure: str) -> pl.Expr:
     return warning("consequence_not_computed", when, message, column)
 
 
+@cache
 def missing() -> list[pl.Expr]:
     return [
         _not_computed(name, missed & _WANTED, "the consequence", cure)
@@ -46,6 +49,7 @@ def _default(name: str, when: pl.Expr) -> pl.Expr:
     return assumed(name, str(COMPONENTS.columns[name].default), when)
 
 
+@cache
 def _unpriced(price: str) -> pl.Expr:
     may_cost = possibly(pl.col(PRICES[price]) != 0)
     if price != "production_cost_per_day":

@@ -1,6 +1,7 @@
 """Leaks from the shell and bottom of a storage tank (Part 5, section 4)."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -51,6 +52,7 @@ def course_release(rows: pl.DataFrame) -> Release:
     return Release(diameter, rate, rate, held, mass, duration, np.zeros(rate.shape, dtype=bool))
 
 
+@cache
 def _price(place: str) -> pl.Expr:
     """Of cleaning up one m3, in US dollars."""
     prices = mapping("part3/tank_cleanup", f"{place}_usd_bbl")

@@ -1,5 +1,7 @@
 """The thickness at which a wall retires, and the longest interval under API 510, 570 or 653."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.design import minimum_thickness as design
@@ -20,6 +22,7 @@ _RANK_OF_BASIS = {
 }
 
 
+@cache
 def _structural_minimum() -> pl.Expr:
     """API 574, Table 6. Between sizes, and past its end, the next larger or the last row."""
     rows = table("design/api574_table_6").select("nps_to", "structural_mm").rows()

@@ -1,10 +1,13 @@
 """Thickness required for internal pressure: ASME VIII-1, ASME B31.3 and API 653."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.expressions import blank, either, given, settled, yes
 from rbi_calc.findings import assumed
 from rbi_calc.inputs.defaults import defaults, or_default
+from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.inputs.vocabulary import AUSTENITIC
 from rbi_calc.lookup.tables import table
 
@@ -27,9 +30,14 @@ _IS_TANK = pl.col("is_tank_course") | pl.col("is_tank_bottom")
 _IS_VESSEL = ~pl.col("is_pipe") & ~_IS_TANK
 _P, _SE = pl.col("pressure_with_head_mpa"), pl.col("joint_stress_mpa")
 _SHAPE = or_default("geometry")
+_DEFAULT_SHAPE = COMPONENTS.columns["geometry"].default
+IS_BY_FORMULA = blank("t_min_mm") & given("t_code_mm")
+_TUBES = ["CYL", "ELB", "NOZ"]
+_NO_THICKNESS = pl.lit(None, pl.Float64)
 
 
-def _vessel() -> pl.Expr:
+def _vessel(shapes: frozenset[str]) -> pl.Expr:
+    """VIII-1, UG-27, UG-32 and Appendix 1, for these shapes."""
     diameter = pl.col("bore_mm") + 2 * pl.col("corrosion_allowance_mm").fill_null(0)
     radius = diameter / 2
     cylinder = (
@@ -45,21 +53,19 @@ def _vessel() -> pl.Expr:
     )
     crown = pl.coalesce("crown_radius_mm", diameter)
     knuckle = pl.coalesce("knuckle_radius_mm", 0.06 * crown)
-    return (
-        pl.when(_SHAPE.is_in(["CYL", "ELB", "NOZ"]))
-        .then(cylinder)
-        .when(_SHAPE.is_in(["SPH", "HEM"]))
-        .then(sphere)
-        .when(_SHAPE == "ELL")
-        .then(head * diameter * (2 + or_default("head_axis_ratio") ** 2) / 6)
-        .when(_SHAPE == "TOR")
-        .then(head * crown * (3 + (crown / knuckle).sqrt()) / 4)
-        .when(_SHAPE == "CON")
-        .then(cylinder / or_default("cone_half_angle_deg").radians().cos())
-        .clip(VESSEL_FLOOR_MM)
-    )
+    formulas = {
+        **dict.fromkeys(_TUBES, cylinder),
+        "SPH": sphere,
+        "HEM": sphere,
+        "ELL": head * diameter * (2 + or_default("head_axis_ratio") ** 2) / 6,
+        "TOR": head * crown * (3 + (crown / knuckle).sqrt()) / 4,
+        "CON": cylinder / or_default("cone_half_angle_deg").radians().cos(),
+    }
+    own = (pl.when(_SHAPE.eq(name)).then(formulas[name]) for name in formulas if name in shapes)
+    return pl.coalesce(*own, _NO_THICKNESS).clip(VESSEL_FLOOR_MM)
 
 
+@cache
 def _pipe() -> pl.Expr:
     """B31.3, 304.1.2 and 304.2.1; the intrados governs a bend."""
     diameter = pl.col("outside_mm")
@@ -74,6 +80,7 @@ def _pipe() -> pl.Expr:
     return _P * diameter / (2 * (_SE / intrados + _P * y))
 
 
+@cache
 def _tank_stress() -> pl.Expr:
     """API 653, 4.3.3.1."""
     yield_mpa = pl.col("yield_strength_mpa")
@@ -91,6 +98,7 @@ def _tank_course() -> pl.Expr:
     return pl.when(pl.col("bore_mm") <= _ONE_FOOT_METHOD_MAX_MM).then(thickness)
 
 
+@cache
 def _nozzle_neck() -> pl.Expr:
     """UG-45: standard wall less 12.5 %. Between sizes, the larger."""
     rows = table("design/nozzle_neck_minimum").rows()
@@ -101,25 +109,49 @@ def _nozzle_neck() -> pl.Expr:
     return pl.when(_IS_VESSEL & (_SHAPE == "NOZ")).then(pl.coalesce(*by_size, rows[-1][2]))
 
 
+@cache
+def _bottom() -> pl.Expr:
+    """API 653, Table 4.4."""
+    has_barrier = yes("release_barrier") & (pl.col("component_type") != "TANKBOTEDGE")
+    return pl.when("is_tank_bottom").then(either(has_barrier, BARRIER_BOTTOM_MM, TANK_FLOOR_MM))
+
+
 def code_formula(components: pl.DataFrame, joint_stress: pl.Expr) -> pl.Series:
     """The code's thickness at this S x E; null where it is blank, or the part has no formula."""
     frame = components.with_columns(joint_stress_mpa=joint_stress)
     if frame["joint_stress_mpa"].is_null().all():
         return frame["joint_stress_mpa"]
-    by_formula = (
-        pl.when("is_tank_bottom")
-        .then(None)
-        .when("is_tank_course")
-        .then(_tank_course())
-        .when((_P > 0) & pl.col("is_pipe") & _SHAPE.is_in(["CYL", "ELB", "NOZ"]))
-        .then(_pipe())
-        .when(_P > 0)
-        .then(_vessel())
+    # Each formula is long, so only those of the parts at hand are worked out.
+    stressed = frame.filter(frame["joint_stress_mpa"].is_not_null())
+    shapes = frozenset(stressed["geometry"].unique().cast(pl.String).fill_null(_DEFAULT_SHAPE))
+    formula = _by_formula(
+        shapes,
+        has_courses=stressed["is_tank_course"].any(),
+        has_pipes=stressed["is_pipe"].any(),
+        has_others=not stressed["is_pipe"].all() or not shapes <= set(_TUBES),
     )
-    thickness = frame.with_columns(t=settled(by_formula))
-    return thickness.select(
+    frame = frame.with_columns(t=formula)
+    if "NOZ" not in shapes:
+        return frame["t"]
+    return frame.select(
         pl.when(given("t")).then(pl.max_horizontal("t", _nozzle_neck()))
     ).to_series()
+
+
+@cache
+def _by_formula(
+    shapes: frozenset[str], *, has_courses: bool, has_pipes: bool, has_others: bool
+) -> pl.Expr:
+    return settled(
+        pl.when("is_tank_bottom")
+        .then(_NO_THICKNESS)
+        .when("is_tank_course")
+        .then(_tank_course() if has_courses else _NO_THICKNESS)
+        .when((_P > 0) & pl.col("is_pipe") & _SHAPE.is_in(_TUBES))
+        .then(_pipe() if has_pipes else _NO_THICKNESS)
+        .when(_P > 0)
+        .then(_vessel(shapes) if has_others else _NO_THICKNESS)
+    )
 
 
 def minimum_thickness(components: pl.DataFrame) -> pl.DataFrame:
@@ -128,15 +160,16 @@ def minimum_thickness(components: pl.DataFrame) -> pl.DataFrame:
     Both are null where nothing settles them. A worked-out stress plays no part in them.
     """
     head = _MPA_PER_M_OF_WATER * pl.col("liquid_height_m") * or_default("specific_gravity")
-    has_barrier = yes("release_barrier") & (pl.col("component_type") != "TANKBOTEDGE")
-    bottom = pl.when("is_tank_bottom").then(either(has_barrier, BARRIER_BOTTOM_MM, TANK_FLOOR_MM))
+    stress = pl.col("allowable_stress_mpa")
+    if components["is_tank_course"].any():
+        stress = pl.coalesce(stress, pl.when("is_tank_course").then(_tank_stress()))
+    bottom = _bottom() if components["is_tank_bottom"].any() else _NO_THICKNESS
     components = components.with_columns(
-        stress_mpa=pl.coalesce(
-            "allowable_stress_mpa", pl.when("is_tank_course").then(_tank_stress())
-        ),
+        stress_mpa=stress,
         pressure_with_head_mpa=pl.col("design_pressure_mpa")
         + pl.when(_IS_VESSEL).then(head).fill_null(0),
-    ).with_columns(joint_stress_mpa=pl.col("stress_mpa") * or_default("joint_efficiency"))
+        joint_stress_mpa=stress * or_default("joint_efficiency"),
+    )
     by_formula = code_formula(components, pl.when(blank("t_min_mm")).then(_SE))
     return components.with_columns(
         t_code_mm=pl.coalesce("t_min_mm", bottom, by_formula)
@@ -147,23 +180,26 @@ def estimated_minimum(components: pl.DataFrame) -> pl.DataFrame:
     """Where `minimum_thickness` gave none, add `t_estimated_mm` by the worked-out stress."""
     open_ = blank("t_code_mm") & ~_IS_TANK
     stress = pl.when(open_).then(pl.col("estimated_stress_mpa") * or_default("joint_efficiency"))
+    has_nozzles = (components["geometry"] == "NOZ").any()
+    neck = pl.when(open_).then(_nozzle_neck()) if has_nozzles else _NO_THICKNESS
     return components.with_columns(
-        t_estimated_mm=pl.coalesce(
-            code_formula(components, stress), pl.when(open_).then(_nozzle_neck())
-        )
+        t_estimated_mm=pl.coalesce(code_formula(components, stress), neck)
     )
 
 
 def formula_guesses(used: pl.Expr) -> list[pl.Expr]:
-    """The findings for blanks that the formulas filled, on the rows where their result is used."""
-    used = used & blank("t_min_mm") & given("t_code_mm")
+    """Return the findings for blanks that the formulas filled.
+
+    `used` marks the rows on which a formula's result is used: see `IS_BY_FORMULA`.
+    """
+    shape = pl.col("geometry")
     return [
         *defaults("specific_gravity", when=used & given("liquid_height_m") & ~pl.col("is_pipe")),
-        *defaults("head_axis_ratio", when=used & (_SHAPE == "ELL")),
-        *defaults("cone_half_angle_deg", when=used & (_SHAPE == "CON")),
-        assumed("crown_radius_mm", "the diameter", used & (_SHAPE == "TOR")),
-        assumed("knuckle_radius_mm", "6 % of the crown radius", used & (_SHAPE == "TOR")),
+        *defaults("head_axis_ratio", when=used & (shape == "ELL")),
+        *defaults("cone_half_angle_deg", when=used & (shape == "CON")),
+        assumed("crown_radius_mm", "the diameter", used & (shape == "TOR")),
+        assumed("knuckle_radius_mm", "6 % of the crown radius", used & (shape == "TOR")),
         assumed(
-            "bend_radius_mm", "a long-radius bend", used & pl.col("is_pipe") & (_SHAPE == "ELB")
+            "bend_radius_mm", "a long-radius bend", used & pl.col("is_pipe") & (shape == "ELB")
         ),
     ]

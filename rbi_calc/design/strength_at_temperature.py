@@ -48,6 +48,7 @@ def _read(
     return pl.Series(values, nan_to_null=True), pl.Series(past)
 
 
+@cache
 def _ratio_row(strength: str) -> pl.Expr:
     """An ASME grade has its material's row. Any other takes the lowest of its family."""
     own = {name.partition("/")[0]: name for name in _ratios() if name.endswith(strength)}
@@ -66,6 +67,7 @@ def _ratios() -> dict[str, tuple[Floats, Floats]]:
     return _curves("design/strength_ratios", "material", "property")
 
 
+@cache
 def _creep_limit() -> pl.Expr:
     rows = table("design/creep_limits").filter(pl.col("condition").is_null())
     limits = dict(rows.select("material", "creep_from_c").iter_rows())
@@ -105,6 +107,7 @@ def design_margin() -> pl.Expr:
     return pl.when("is_pipe").then(3.0).when((built < 1999) | _IS_JIS).then(4.0).otherwise(3.5)
 
 
+@cache
 def _overestimate() -> pl.Expr:
     """The factor by which the criteria exceed the codes' own tables, for the few where they do."""
     factors = []

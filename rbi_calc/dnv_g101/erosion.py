@@ -1,6 +1,7 @@
 """Sand erosion of steel pipe and bends (A.8.2.1), by DNV-RP-O501 (2015)."""
 
 import math
+from functools import cache
 
 import polars as pl
 
@@ -16,6 +17,7 @@ _RADIUS = (pl.col("bend_radius_mm") / pl.col("bore_mm")).fill_null(1.5)
 _BEND = or_default("geometry") == "ELB"
 
 
+@cache
 def _in_bend() -> pl.Expr:
     density = pl.col("density_kg_m3")
     steel = (

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -90,6 +91,7 @@ def from_figure(frame: pl.DataFrame, options: Dnv, figure: str, x: str) -> pl.Da
     )
 
 
+@cache
 def no_curve(figure: str) -> tuple[pl.Expr, pl.Expr]:
     keys, axis, _ = FIGURES[figure]
     whose = [pl.format(" for {}", name) for name in keys]

@@ -1,5 +1,7 @@
 """The wall that a rate model starts from and fails at (D.6.2.1, F.10)."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.dnv_g101.model import Degradation
@@ -12,6 +14,7 @@ from rbi_calc.plant.walls import thinnest_carried_forward
 from rbi_calc.ranks import Rank
 
 
+@cache
 def _yield_thickness() -> pl.Expr:
     """The wall at which the operating pressure makes the part's own shape yield."""
     shape, bore = or_default("geometry"), pl.col("bore_mm")

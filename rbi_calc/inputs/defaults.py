@@ -1,11 +1,14 @@
 """Stated defaults of `components`, which announce themselves."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.findings import assumed
 from rbi_calc.inputs.tables import COMPONENTS
 
 
+@cache
 def or_default(name: str) -> pl.Expr:
     return pl.col(name).fill_null(COMPONENTS.columns[name].default)
 
@@ -21,6 +24,7 @@ def worst_case(*names: str, when: pl.Expr | None = None) -> list[pl.Expr]:
     return [assumed(name, "the most severe reading", when) for name in names]
 
 
+@cache
 def includes(name: str, word: str) -> pl.Expr:
     """Whether a column of words joined by `+` has this one."""
     having = [words for words in COMPONENTS.columns[name].choices if word in words.split("+")]

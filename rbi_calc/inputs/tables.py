@@ -1,6 +1,7 @@
 """The input tables."""
 
 from dataclasses import dataclass, field
+from functools import cache
 
 import polars as pl
 
@@ -188,11 +189,16 @@ class Inputs:
 
 def complete(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
     """Add the table's other columns as blanks, and give every column its type."""
-    schema = frame.schema
-    return frame.with_columns(
-        (pl.col(name).cast(column.dtype) if name in schema else pl.lit(None, column.dtype)).alias(
-            name
-        )
-        for name, column in table.columns.items()
-        if schema.get(name) != column.dtype
-    )
+    present = {column.name: column for column in frame}
+    changes = []
+    for name, column in table.columns.items():
+        if name not in present:
+            changes.append(_blank_column(table.name, name))
+        elif present[name].dtype != column.dtype:
+            changes.append(pl.col(name).cast(column.dtype))
+    return frame.with_columns(changes)
+
+
+@cache
+def _blank_column(table: str, name: str) -> pl.Expr:
+    return pl.lit(None, TABLES[table].columns[name].dtype).alias(name)

@@ -26,13 +26,14 @@ class _Axis:
     def span(self, frame: pl.DataFrame, position: Position) -> tuple[_Indices, _Indices]:
         """The first and last band that each row may lie in."""
         low, high = position if isinstance(position, tuple) else (position, position)
-        ends = frame.with_columns(_low=low, _high=high)
-        if not ends.schema["_low"].is_numeric():
-            index = ends["_low"].cast(pl.String).cast(pl.Enum(self.headings)).to_physical()
+        lows = _values(frame, low)
+        if not lows.dtype.is_numeric():
+            index = lows.cast(pl.String).cast(pl.Enum(self.headings)).to_physical()
             at = index.to_numpy().astype(np.intp)
             return at, at
-        first, _ = self._neighbours(ends["_low"].cast(pl.Float64).fill_null(-1e300).to_numpy())
-        _, last = self._neighbours(ends["_high"].cast(pl.Float64).fill_null(1e300).to_numpy())
+        highs = lows if high is low else _values(frame, high)
+        first, _ = self._neighbours(np.nan_to_num(lows.cast(pl.Float64).to_numpy(), nan=-1e300))
+        _, last = self._neighbours(np.nan_to_num(highs.cast(pl.Float64).to_numpy(), nan=1e300))
         return first, last
 
     def _neighbours(self, values: NDArray[np.float64]) -> tuple[_Indices, _Indices]:
@@ -40,6 +41,10 @@ class _Axis:
         last_begun = np.searchsorted(lows, values, side="right") - 1
         first_unended = np.searchsorted(highs, values, side="left")
         return np.minimum(last_begun, first_unended), np.maximum(last_begun, first_unended)
+
+
+def _values(frame: pl.DataFrame, value: pl.Expr) -> pl.Series:
+    return frame.with_columns(_value=value)["_value"]
 
 
 @cache

@@ -5,6 +5,7 @@ meets them all, and one visit serves every deadline of its mechanism.
 """
 
 from collections.abc import Callable
+from functools import cache
 
 import polars as pl
 
@@ -45,6 +46,7 @@ DEADLINES = pl.Schema(
         "known_from": pl.Float64(),  # it was not overdue before that cause was on record
     }
 )
+_NO_DEADLINES = DEADLINES.to_frame()
 _IF_ABSENT = {
     **dict.fromkeys(("day", "every_days", "life_ends", "lapses"), NEVER),
     **dict.fromkeys(("joins_within_days", "step_days", "last_step"), NEVER),
@@ -64,11 +66,20 @@ _SEEN = pl.col("seen_day")
 
 def as_deadlines(rows: pl.DataFrame, basis: Basis, cause: Cause) -> pl.DataFrame:
     """Return rows of a component and mechanism with exactly the columns of `DEADLINES`."""
-    rows = rows.with_columns(basis=basis.literal, cause=cause.literal)
-    return rows.with_columns(
-        (pl.coalesce(name, pl.lit(value)) if name in rows else pl.lit(value)).alias(name)
-        for name, value in _IF_ABSENT.items()
-    ).select(pl.col(name).cast(dtype) for name, dtype in DEADLINES.items())
+    if rows.is_empty():
+        return _NO_DEADLINES
+    stated = frozenset(rows.columns) & frozenset(_IF_ABSENT)
+    return rows.select(_deadline_columns(stated, basis, cause))
+
+
+@cache
+def _deadline_columns(stated: frozenset[str], basis: Basis, cause: Cause) -> list[pl.Expr]:
+    values = {name: pl.lit(value) for name, value in _IF_ABSENT.items()}
+    values |= {name: pl.coalesce(name, values[name]) for name in stated}
+    values |= {"basis": basis.literal, "cause": cause.literal}
+    return [
+        values.get(name, pl.col(name)).cast(dtype).alias(name) for name, dtype in DEADLINES.items()
+    ]
 
 
 def repeating(rows: pl.DataFrame, years: pl.Expr, facts: Facts) -> pl.DataFrame:
@@ -144,7 +155,7 @@ def longest_intervals(facts: Facts) -> pl.DataFrame:
     """Return an inspection of each active mechanism within `max_interval` (Part 4, 3.1.3)."""
     interval = facts.plan.max_interval
     if interval is None:
-        return DEADLINES.to_frame()
+        return _NO_DEADLINES
     inspectable = [name for name, one in MECHANISMS.items() if one.group in INSPECTABLE]
     is_idle = (pl.col("df") == 0) | (pl.col("rate_mm_y") == 0) & ~pl.col("df_assigned")
     others = facts.steps.filter(
@@ -170,7 +181,7 @@ def longest_intervals(facts: Facts) -> pl.DataFrame:
 def external_visuals(facts: Facts) -> pl.DataFrame:
     """Return the visual examinations of API 510, 570 and 653, where `max_interval` is "code"."""
     if facts.plan.max_interval != "code":
-        return DEADLINES.to_frame()
+        return _NO_DEADLINES
     return as_deadlines(visual_days(facts), Basis.INTERVAL, Cause.EXTERNAL_VISUAL)
 
 
@@ -199,7 +210,10 @@ def visual_days(facts: Facts) -> pl.DataFrame:
 
 def tank_floors(facts: Facts) -> pl.DataFrame:
     """Return the internal inspection of each tank floor within API 653's longest interval."""
-    floors = facts.code.filter(facts.plant.components["is_tank_bottom"])
+    is_floor = facts.plant.components["is_tank_bottom"]
+    if not is_floor.any():
+        return _NO_DEADLINES
+    floors = facts.code.filter(is_floor)
     rows = repeating(floors[[KEY, "mechanism", "longest"]], pl.col("longest"), facts)
     return as_deadlines(rows.with_columns(wants_best=True), Basis.INTERVAL, Cause.TANK_FLOOR)
 
@@ -210,6 +224,8 @@ def legal_dates(facts: Facts) -> pl.DataFrame:
     One in the year before `legal_due_date`, or later, meets that date; the interval then runs.
     """
     rows = facts.plant.components.filter(given("legal_due_date") | given("legal_interval_years"))
+    if rows.is_empty():
+        return _NO_DEADLINES
     inspected = (
         facts.plant.inspections.filter(
             pl.col("effectiveness").is_in(["A", "B"]), mechanism="thinning"
@@ -242,7 +258,7 @@ def monitoring(facts: Facts) -> pl.DataFrame:
         KEY, "date", "until", "monitor_years", named="mechanism"
     )
     if rows.is_empty():
-        return DEADLINES.to_frame()
+        return _NO_DEADLINES
     known = pl.when(pl.col("named").is_in(list(MECHANISMS))).then("named")
     rows = (
         rows.join(facts.plant.answered[WALL].unique(), on=KEY, how="left")
@@ -265,7 +281,7 @@ def accepted_walls(facts: Facts) -> pl.DataFrame:
     rows = assessments_in_force(facts.plant.decisions, facts.period.as_of)
     rows = rows.filter(blank("t_min_mm"), blank("monitor_years"))
     if rows.is_empty():
-        return DEADLINES.to_frame()
+        return _NO_DEADLINES
     ends = rows.group_by(KEY).agg(lapses=day_number(pl.col("until").max()))
     walls = facts.plant.answered.filter("is_wall")[WALL].unique().join(ends, on=KEY).sort(WALL)
     return as_deadlines(repeating(walls, pl.lit(1), facts), Basis.THICKNESS, Cause.NO_LOSS_ALLOWED)
@@ -277,7 +293,7 @@ def leaks_in_the_loop(facts: Facts) -> pl.DataFrame:
         "loop_id", "mechanism", leaked=KEY, leak_day=day_number(pl.col("date"))
     )
     if leaks.is_empty():
-        return DEADLINES.to_frame()
+        return _NO_DEADLINES
     active = pl.concat([facts.code[WALL], facts.steps[WALL]]).unique(maintain_order=True)
     active = active.with_columns(facts.plant.components["loop_id"].gather(active[KEY]))
     rows = (

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import polars as pl
 
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, day_number
+from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.plan import Plan
 from rbi_calc.planning.period import Period
-from rbi_calc.planning.wall_ends import measured_walls, predicted_walls
+from rbi_calc.planning.wall_ends import WALL, measured_walls, predicted_walls
 from rbi_calc.plant.inspections import EFFECTIVE
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
@@ -66,13 +68,18 @@ class Facts:
         It is the day of its last A, B or C inspection, or of its whole wall's last reading; else
         the start of its service.
         """
-        both = [KEY, "mechanism"]
-        known = (
-            rows[both]
-            .join(self.recorded, on=both, how="left", maintain_order="left")
-            .join(self.measured[[*both, "read_day"]], on=both, how="left", maintain_order="left")
+        known = rows[WALL].join(self._seen, on=WALL, how="left", maintain_order="left")
+        started = self._started[rows[KEY].to_numpy()]
+        days = np.fmax(known["seen_day"].to_numpy(), started)
+        return rows.hstack([pl.Series("seen_day", days, nan_to_null=True)])
+
+    @cached_property
+    def _seen(self) -> pl.DataFrame:
+        known = self.recorded.join(
+            self.measured[[*WALL, "read_day"]], on=WALL, how="full", coalesce=True
         )
-        started = day_number(pl.lit(self.plant.components["service_start_date"].gather(rows[KEY])))
-        return rows.hstack(
-            known.select(seen_day=pl.max_horizontal("last_day", "read_day", started))
-        )
+        return known.select(*WALL, seen_day=pl.max_horizontal("last_day", "read_day"))
+
+    @cached_property
+    def _started(self) -> Floats:
+        return self.plant.components["service_start_date"].to_physical().cast(pl.Float64).to_numpy()

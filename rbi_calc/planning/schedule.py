@@ -1,5 +1,7 @@
 """The tasks as `schedule.parquet` lists them."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.dates import day_of
@@ -20,6 +22,7 @@ _COLUMNS = (
 )
 
 
+@cache
 def task_id() -> pl.Expr:
     """Return an id that outlasts a change of date or grade, and the doing of earlier tasks."""
     method = pl.when(method="dnv_g101").then(pl.lit("dnv"))

@@ -1,5 +1,7 @@
 """What the planner needs to know of each wall: when it is to be read, and when it runs out."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.dates import day_of
@@ -209,6 +211,7 @@ def _protected_days(since: str = "start") -> pl.Expr:
     return days.clip(0).fill_null(0)
 
 
+@cache
 def _inside_days() -> pl.Expr:
     covered_days = _protected_days() + pl.col("cladding_life_years").fill_null(0) * DAYS_PER_YEAR
     bare_days = pl.col("spare_mm") / pl.col("rate_mm_y") * DAYS_PER_YEAR

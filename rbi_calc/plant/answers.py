@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import Any
 
 import polars as pl
@@ -46,6 +47,8 @@ def answers(evidence: Evidence, decisions: pl.DataFrame, as_of: date) -> Answers
         pl.col("kind", "mechanism").cast(pl.String)
     )
     decisions = decisions.hstack(pl.DataFrame(_judged(evidence, decisions), schema=JUDGED))
+    if evidence.unfit.is_empty():
+        return Answers(evidence.unfit, evidence.unfit, decisions)
     flags = evidence.unfit.with_row_index("flag")
     accepted = flags.join(assessments_in_force(decisions, as_of), on=KEY, suffix="_right").filter(
         ~pl.col("is_leak"),
@@ -64,12 +67,15 @@ def answers(evidence: Evidence, decisions: pl.DataFrame, as_of: date) -> Answers
 
 def assessments_in_force(decisions: pl.DataFrame, as_of: date) -> pl.DataFrame:
     """Return the judged decisions of fitness for service that hold, the latest last."""
+    if decisions.is_empty():
+        return decisions
     rows = decisions.filter(
         blank("overtaken"), "is_matched", pl.col("until") > as_of, kind="fit_for_service"
     )
     return rows.sort("date", ENTRY)
 
 
+@cache
 def _is_under_the_clamp() -> pl.Expr:
     """It covers the wall or leak that it was fitted for, and no leak or thin place found later."""
     mechanism = pl.col("mechanism_right")

@@ -1,5 +1,7 @@
 """What follows from a component's columns, for the screens to ask."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.expressions import (
@@ -34,6 +36,7 @@ WATER_GUESS = assumed(
 )
 
 
+@cache
 def _gas_is_wet() -> pl.Expr:
     """Annex 2.B.13: below the water dew point. With no water content, the gas counts as wet."""
     psia = (pl.col("operating_pressure_mpa") + ATMOSPHERE_MPA).clip(1e-6) * 1000 / KPA_PER_PSI

@@ -26,6 +26,7 @@ UNFIT = pl.Schema(
         "message": pl.String(),
     }
 )
+_NONE_UNFIT = UNFIT.to_frame()
 _REQUIRED_MM = pl.col("t_required_mm") + 1e-9
 _OF_A_WALL = (
     "thickness_mm",
@@ -40,6 +41,8 @@ _OF_A_WALL = (
 
 def as_unfit(rows: pl.DataFrame, **values: pl.Expr | str) -> pl.DataFrame:
     """Return the rows with the columns of `UNFIT`. A plain text in `values` is a constant."""
+    if rows.is_empty():
+        return _NONE_UNFIT
     stated = {name: pl.lit(v) if isinstance(v, str) else v for name, v in values.items()}
     rows = rows.with_columns(**stated)
     return (
@@ -60,9 +63,11 @@ def unfit_findings(unfit: pl.DataFrame) -> pl.DataFrame:
 def open_cracks(inspections: pl.DataFrame) -> pl.DataFrame:
     """Return each unrepaired crack that no later effective inspection has cleared."""
     unrepaired = pl.col("cracks") == "unrepaired"
-    cracked = inspections.filter(unrepaired)[KEY].implode()
+    cracked = inspections.filter(unrepaired)[KEY]
+    if cracked.is_empty():
+        return _NONE_UNFIT
     cleared = last_date(~pl.col("leaves_cracks")).over(KEY, "mechanism")
-    rows = inspections.filter(pl.col(KEY).is_in(cracked))
+    rows = inspections.filter(pl.col(KEY).is_in(cracked.implode()))
     return as_unfit(
         rows.filter(unrepaired & ~surely(cleared > pl.col("date"))),
         since=pl.col("date"),
@@ -95,7 +100,7 @@ def thin_walls(
     )
     thin = rows.filter(~born_thin, pl.col("thinnest_reading_mm") <= _REQUIRED_MM)
     measured = as_unfit(
-        thin.join(_first_thin_readings(thin, series), on=KEY),
+        thin.join(_first_thin_readings(thin, series), on=KEY) if thin.height else thin,
         mechanism="thinning",
         table="components",
         column="thickness_mm",
@@ -107,7 +112,7 @@ def thin_walls(
         pl.col("external_loss_mm") > 0, pl.col("outside_wall_mm") <= _REQUIRED_MM.fill_null(1e-9)
     )
     outside = as_unfit(
-        attach(thin, _first_deep_loss(thin, losses)),
+        attach(thin, _first_deep_loss(thin, losses)) if thin.height else thin,
         mechanism=either(pl.col("is_insulated"), "cui", "external_corrosion"),
         table="components",
         column="external_loss_mm",

@@ -12,12 +12,10 @@ def attach(frame: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
     other = other[[name for name in other.columns if name != KEY]]
     if np.array_equal(own, theirs):
         return frame.hstack(other)
-    # Keys are small numbers, so an index does the work of a join. The last row is of blanks.
-    place = np.full(
-        max(own.max(initial=0), theirs.max(initial=0)) + 1, len(theirs), dtype=np.uint32
-    )
+    # Keys are small numbers, so an index does the work of a join. A null place gives blanks.
+    place = np.full(max(own.max(initial=0), theirs.max(initial=0)) + 1, np.nan)
     place[theirs] = np.arange(len(theirs))
-    return frame.hstack(other.vstack(other.clear(1))[pl.Series(place[own])])
+    return frame.hstack(other[pl.Series(place[own], nan_to_null=True).cast(pl.UInt32)])
 
 
 def of_owner(components: pl.DataFrame, rows: pl.DataFrame, name: str) -> pl.Series:

@@ -1,5 +1,7 @@
 """Inputs that the standard would pass, but whose result may be too low."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.expressions import blank, given, positive
@@ -21,6 +23,7 @@ def _swings_past(low: float, high: float) -> pl.Expr:
     return (pl.min_horizontal(_SWING) < low) & (pl.max_horizontal(_SWING) > high)
 
 
+@cache
 def _size_contradicts_type() -> pl.Expr:
     """A size between two types may take either, so only one that fits a neighbour is wrong."""
     sizes = [0.0, *list(PIPE_SIZES.values())[:-1], 24.0, float("inf")]
@@ -34,6 +37,7 @@ def _size_contradicts_type() -> pl.Expr:
     return (size <= smaller) | (size >= larger)
 
 
+@cache
 def screening_warnings() -> list[pl.Expr]:
     steel, stainless = _MATERIAL.is_in(FERRITIC), _MATERIAL.is_in(AUSTENITIC)
     sour_gas = positive("h2s_mol_pct") | (pl.col("h2s_partial_pressure_kpa") >= 0.3)

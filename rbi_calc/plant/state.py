@@ -80,6 +80,12 @@ class Plant:
     def _by_mechanism(self) -> dict[tuple[str], pl.DataFrame]:
         return self.inspections.partition_by("mechanism", as_dict=True)
 
+    @cached_property
+    def cracked(self) -> dict[str, pl.Series]:
+        """The keys of the components that have had cracks, by each mechanism that has any."""
+        rows = self.inspections[[KEY, "mechanism", "cracks"]].filter(pl.col("cracks") != "none")
+        return {name: own[KEY] for (name,), own in rows.group_by("mechanism")}
+
     def inspections_of(self, mechanism: str) -> pl.DataFrame:
         return self._by_mechanism.get((mechanism,), self.inspections.clear())
 
@@ -100,6 +106,8 @@ class Plant:
         renumbered = keys.alias("old").to_frame().with_row_index(KEY)
 
         def rows_of(frame: pl.DataFrame) -> pl.DataFrame:
+            if frame.is_empty():
+                return frame
             return renumbered.join(
                 frame.rename({KEY: "old"}), on="old", maintain_order="left_right"
             ).drop("old")

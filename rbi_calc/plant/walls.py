@@ -1,5 +1,7 @@
 """What a component's readings say as a whole: its rates, and its starting thickness."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.expressions import KEY, given, positive, surely, years_between
@@ -56,6 +58,7 @@ def thinnest_carried_forward(rates: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     return thinnest_today(readings, pl.col("rate_mm_y").fill_null(0) * age)
 
 
+@cache
 def is_only_just_through() -> pl.Expr:
     """Return whether a clad part still lacks two readings that surely lie in its base metal.
 

@@ -1,5 +1,7 @@
 """What an inspection earns. The counts and the audit trail both come from these verdicts."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.plant.inspections import count_by_grade
@@ -18,6 +20,7 @@ VERDICTS = {
 }
 
 
+@cache
 def verdict(name: str) -> pl.Expr:
     return pl.lit(VERDICTS[name], pl.Enum(VERDICTS.values()))
 

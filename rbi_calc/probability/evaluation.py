@@ -16,7 +16,7 @@ from rbi_calc.plant.environment import EXTERNAL_CORROSION_C
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 from rbi_calc.probability import trace
-from rbi_calc.probability.mechanism import Mechanism
+from rbi_calc.probability.mechanism import IS_OF_ANOTHER_FAMILY, Mechanism
 from rbi_calc.probability.model import ASSIGNED, DamageModel, Part
 from rbi_calc.probability.rates.evaluation import calculate_rates, soften_unused
 from rbi_calc.probability.registry import MECHANISMS
@@ -64,18 +64,20 @@ def _screened(plant: Plant) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFra
 
 
 def applies(mechanism: Mechanism, plant: Plant) -> pl.Expr:
-    condition = mechanism.suits_material() & mechanism.environment()
+    condition = mechanism.suits_material & mechanism.environment
     if mechanism.forced is not None:
         condition |= mechanism.forced
-    if mechanism.cracks:
-        cracked = plant.inspections_of(mechanism.name).filter(pl.col("cracks") != "none")[KEY]
-        if len(cracked):
-            condition |= pl.col(KEY).is_in(cracked.implode())
+    if mechanism.cracks and (cracked := plant.cracked.get(mechanism.name)) is not None:
+        condition |= pl.col(KEY).is_in(cracked.implode())
     return condition
 
 
+def _applying(mechanism: Mechanism, components: pl.DataFrame, plant: Plant) -> pl.Series:
+    return components.select(KEY, applies=applies(mechanism, plant))["applies"]
+
+
 def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
-    """Without `remarks`, nothing is said about the mechanisms that do not apply."""
+    """Without `remarks` there are no steps, and no word of the mechanisms that do not apply."""
     components, rates, rate_findings = _screened(plant)
     in_scope = components.select(
         **{name: applies(m, plant) for name, m in MECHANISMS.items() if m.screen}
@@ -85,12 +87,13 @@ def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
     parts, damage_factors, steps, left_out, credits = [], [], [], [], []
     found: list[pl.DataFrame] = []
     wall_rates = {}
+    has_other_metals = components.select(IS_OF_ANOTHER_FAMILY.any()).item()
     for name, mechanism in MECHANISMS.items():
         exposed, about_record = at_worst(mechanism, components, plant, partial(_harm, mechanism))
         calculated = (
             in_scope[name]
             if exposed is components and name in in_scope
-            else exposed.with_columns(applies=applies(mechanism, plant))["applies"]
+            else _applying(mechanism, exposed, plant)
         )
         assigned = components[f"{name}_df"]
         listed = (
@@ -98,7 +101,9 @@ def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
             if assigned.null_count() < len(assigned)
             else calculated
         )
-        found += about_record + (_left_out(mechanism, components, listed, plant) if remarks else [])
+        found += about_record
+        if remarks:
+            found += _left_out(mechanism, components, listed, plant, has_other_metals)
         if plant.traced:
             left_out.append(trace.screened_out(mechanism, exposed.filter(~listed)))
         if not listed.any():
@@ -131,7 +136,8 @@ def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
         dated = part.steps(today, plant.options.factors)
         parts.append(part)
         damage_factors.append(dated["df"])
-        steps.append(_report(part, prepared, dated))
+        if remarks:
+            steps.append(_report(part, prepared, dated))
         found += raised
     both_local, about_types = _both_local(components, parts, no_velocity[KEY])
     model = DamageModel(tuple(parts), both_local.to_numpy(), plant.options.factors)
@@ -155,7 +161,7 @@ def _prepared(
 def _harm(mechanism: Mechanism, plant: Plant) -> Floats:
     """The DF now and in ten years, since a cap or a coating can hide a difference in either."""
     components = plant.components
-    wanted = components.with_columns(applies=applies(mechanism, plant))["applies"]
+    wanted = _applying(mechanism, components, plant)
     harm = np.zeros(components.height)
     if wanted.any():
         part = _part(mechanism, _prepared(mechanism, components, wanted, plant))
@@ -167,39 +173,40 @@ def _harm(mechanism: Mechanism, plant: Plant) -> Floats:
 
 def _part(mechanism: Mechanism, prepared: pl.DataFrame) -> Part:
     names = [*mechanism.curve.parameters, *([ASSIGNED] if ASSIGNED in prepared else [])]
-    numbers = prepared.select(pl.col(names).to_physical().cast(pl.Float64))
-    values = {name: numbers[name].to_numpy() for name in names}
+    values = {name: prepared[name].to_physical().cast(pl.Float64).to_numpy() for name in names}
     return Part(mechanism, prepared[KEY].to_numpy().astype(np.intp), values).credited()
 
 
 def _report(part: Part, prepared: pl.DataFrame, dated: dict[str, Floats]) -> pl.DataFrame:
     computed = part.values | dated
+    fixed = set(prepared.columns) - set(dated)
     columns = [
-        prepared[name]
-        if name in prepared and name not in dated
-        else pl.Series(name, computed[name], nan_to_null=True)
+        prepared[name] if name in fixed else pl.Series(name, computed[name], nan_to_null=True)
         for name in ("df", *part.mechanism.steps)
     ]
-    assigned = given(ASSIGNED) if ASSIGNED in prepared else pl.lit(False)
-    return (
-        prepared.with_columns(df_assigned=assigned)[[KEY, "df_assigned"]]
-        .hstack(columns)
-        .with_columns(mechanism=pl.lit(part.mechanism.name))
-    )
+    is_assigned = ~np.isnan(part.values.get(ASSIGNED, np.full(prepared.height, np.nan)))
+    rows = pl.DataFrame([prepared[KEY], pl.Series("df_assigned", is_assigned), *columns])
+    return rows.with_columns(mechanism=pl.lit(part.mechanism.name))
 
 
 def _left_out(
-    mechanism: Mechanism, components: pl.DataFrame, listed: pl.Series, plant: Plant
+    mechanism: Mechanism,
+    components: pl.DataFrame,
+    listed: pl.Series,
+    plant: Plant,
+    has_other_metals: bool,
 ) -> list[pl.DataFrame]:
     """Findings about components, and their inspections, that the mechanism passes over."""
-    remarks = components.select(KEY, mechanism.not_covered(), *mechanism.remarks)
+    flags = [mechanism.not_covered] if has_other_metals else []
+    flags += mechanism.remarks
     found = []
-    if any(remarks[name].any() for name in findings.flag_names(remarks)):
-        flags = remarks.drop(KEY).with_columns(pl.all() & ~listed)
-        found = findings.collect(components.hstack(flags), mechanism=mechanism.name)
+    if flags and not listed.all():
+        remarks = components.select(KEY, *flags)
+        if any(remarks[name].any() for name in findings.flag_names(remarks)):
+            unlisted = remarks.drop(KEY).with_columns(pl.all() & ~listed)
+            found = findings.collect(components.hstack(unlisted), mechanism=mechanism.name)
     inspections = plant.inspections_of(mechanism.name)
-    unused = ~listed.gather(inspections[KEY])
-    if unused.any():
+    if inspections.height and (unused := ~listed.gather(inspections[KEY])).any():
         damage = pl.col("cracks") != "none"
         flagged = inspections.filter(unused).with_columns(
             flag(

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import and_
 from typing import Literal
 
 import numpy as np
@@ -20,6 +22,7 @@ Indices = NDArray[np.intp]
 Group = Literal["thinning", "external", "scc", "htha", "brittle", "fatigue"]
 # Each condition, in words that complete "It applies where ...".
 Screen = Mapping[str, pl.Expr]
+IS_OF_ANOTHER_FAMILY = ~pl.col("material").is_in(FERRITIC + AUSTENITIC)
 
 
 @dataclass(frozen=True)
@@ -56,18 +59,22 @@ class Mechanism:
     inspection_verdict: pl.Expr | None = None  # None where inspection earns nothing
     harmful_up_to_c: float | None = None  # above this, a cooler spell may have done more harm
 
+    @cached_property
     def environment(self) -> pl.Expr:
-        return pl.all_horizontal(pl.lit(True), *map(surely, self.screen.values()))
+        """Whether every condition of the screen surely holds."""
+        return reduce(and_, map(surely, self.screen.values()), pl.lit(True))
 
+    @cached_property
     def suits_material(self) -> pl.Expr:
+        """Whether the standard covers the material."""
         return pl.col("material").is_in(self.materials) if self.materials else pl.lit(True)
 
+    @cached_property
     def not_covered(self) -> pl.Expr:
         """The standard sorts the two main families itself; no other metal may pass silently."""
-        other = ~self.suits_material() & ~pl.col("material").is_in(FERRITIC + AUSTENITIC)
         return warning(
             "not_covered",
-            other & self.environment(),
+            ~self.suits_material & IS_OF_ANOTHER_FAMILY & self.environment,
             f"The conditions for {self.title} are present, but API RP 581 does not cover this "
             f"material, so there is no DF. If a specialist sees a threat, give {self.name}_df.",
             "material",

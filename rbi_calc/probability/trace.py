@@ -19,7 +19,7 @@ def screened_out(mechanism: Mechanism, left_out: pl.DataFrame) -> pl.DataFrame:
         pl.lit(None, pl.String), *unmet, separator=" and ", ignore_nulls=True
     )
     why = (
-        pl.when(mechanism.suits_material())
+        pl.when(mechanism.suits_material)
         .then("applies only where " + conditions)
         .otherwise(pl.format("does not apply to {}", "material"))
     )

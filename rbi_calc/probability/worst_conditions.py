@@ -32,18 +32,22 @@ def _proposals(mechanism: Mechanism, plant: Plant) -> Iterator[States]:
         return history.lasting_temperatures(components, plant.record, plant.as_of)
     if mechanism.group not in ("scc", "htha", "brittle"):
         return iter(())
-    names = {*mechanism.needs, *mechanism.environment().meta.root_names()}
+    names = {*mechanism.needs, *mechanism.environment.meta.root_names()}
     names |= {TEMPERATURE} if "max_temperature_c" in names else set()
     names |= {"water_present"} if "has_water" in names else set()
+    if not history.has_changed(components, plant.record, names):
+        return iter(())
     clean = plant.inspections_of(mechanism.name).filter(
         EFFECTIVE
         & pl.col("cracks_stated")
         & (pl.col("cracks") == "none")
         & (mechanism.group == "scc")
     )
-    components = attach(components, clean.group_by(KEY).agg(found_clean=pl.col("date").max()))
+    components = components.filter(surely(mechanism.suits_material))
+    if components.is_empty():
+        return iter(())
     return history.most_damaging(
-        components.filter(surely(mechanism.suits_material())),
+        attach(components, clean.group_by(KEY).agg(found_clean=pl.col("date").max())),
         plant.record,
         names,
         pl.coalesce("found_clean", "service_start_date"),

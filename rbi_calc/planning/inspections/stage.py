@@ -1,6 +1,7 @@
 """The walk of one group of equipment: from what the batches handed over, to tasks."""
 
 from datetime import date
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -165,6 +166,7 @@ def _reasons(as_of: date) -> list[pl.Expr]:
     return [basis.alias("basis"), cause.alias("cause"), timing.alias("timing")]
 
 
+@cache
 def _precaution() -> pl.Expr:
     """Why a task looks for unseen damage; null where it does not."""
     cause = pl.col("precaution_cause")

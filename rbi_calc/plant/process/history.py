@@ -87,12 +87,14 @@ def _stated(name: str) -> str:
 def _proposed(rows: pl.DataFrame, components: pl.DataFrame, record: Record) -> Iterator[States]:
     """Only what differs from each component's own conditions, if anything does."""
     names = States(rows, record).columns
+    if not names or rows.is_empty():
+        return
     own = components[[KEY, *map(_stated, names)]]
     own = rows[[KEY]].join(own, on=KEY, how="left", maintain_order="left")
     rows = rows.with_columns(
         pl.when(pl.col(name).ne_missing(own[_stated(name)])).then(name) for name in names
     )
-    if names and (rows := rows.filter(pl.any_horizontal(map(given, names)))).height:
+    if (rows := rows.filter(pl.any_horizontal(map(given, names)))).height:
         yield States(rows.sort(KEY, maintain_order=True), record)
 
 
@@ -151,6 +153,12 @@ def _of_components(
             for name, other in sampled.items()
         ).drop(sampled.values())
     return rows
+
+
+def has_changed(components: pl.DataFrame, record: Record, names: Collection[str]) -> bool:
+    """Return whether any of these columns has had another value, for any component."""
+    in_a_timeline = any(name in names for view in record.views for name in view.columns)
+    return in_a_timeline or bool(_sampled(components, names))
 
 
 def as_sampled(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cache
 
 import polars as pl
 
@@ -59,6 +60,7 @@ class Operation:
     findings: list[pl.DataFrame]
 
 
+@cache
 def _is_idle() -> pl.Expr:
     """Of a state beside its `_LEVELS`: it has lost its pressure, its heat or its flow."""
     celsius = pl.col(TEMPERATURE)
@@ -76,6 +78,7 @@ def _is_idle() -> pl.Expr:
     )
 
 
+@cache
 def _is_off_its_level() -> pl.Expr:
     """Of the same: it is some way towards that."""
     celsius = pl.col(TEMPERATURE)

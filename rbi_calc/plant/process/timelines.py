@@ -68,9 +68,12 @@ def build_record(
 
 
 def _changes(samples: pl.DataFrame, name: str) -> bool:
+    if samples[name].count() < 2 or samples[name].drop_nulls().n_unique() < 2:
+        return False
     rows = samples.select(KEY, "loop_id", name).drop_nulls(name)
     rows = rows.with_columns(pl.when(blank(KEY)).then("loop_id"))
-    return rows.n_unique() > rows.n_unique([KEY, "loop_id"])
+    values = rows.group_by(KEY, "loop_id").agg(pl.col(name).n_unique())
+    return bool((values[name] > 1).any())
 
 
 def _members(

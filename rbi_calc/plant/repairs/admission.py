@@ -1,6 +1,7 @@
 """Which repairs count, and which leaks and clamps they have closed."""
 
 from datetime import date
+from functools import cache
 
 import polars as pl
 
@@ -101,6 +102,7 @@ def _with_closings(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.join(closings, on=ENTRY, how="left", maintain_order="left").drop("spell")
 
 
+@cache
 def _unused() -> list[pl.Expr]:
     return [
         warning(

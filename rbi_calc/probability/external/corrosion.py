@@ -1,7 +1,7 @@
 """External corrosion (2.D.2) and corrosion under insulation (2.D.3) of ferritic steel."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import polars as pl
 
@@ -191,6 +191,7 @@ def _start(components: pl.DataFrame, *, from_readings: bool) -> pl.DataFrame:
     )
 
 
+@cache
 def _table_against_wall(mechanism: str) -> pl.Expr:
     measured_on = day_number(pl.col("thinnest_date"))
     start = day_number(pl.col("start_date"))

@@ -1,5 +1,8 @@
 """Running every rate model over a plant, for base metal and cladding alike."""
 
+from functools import reduce
+from operator import and_
+
 import polars as pl
 
 from rbi_calc import findings
@@ -50,6 +53,9 @@ RATE_MODELS = (
     CO2,
     TANK_BOTTOM,
 )
+_SCREENS = {
+    f"in_{model.name}": reduce(and_, map(surely, model.screen.values())) for model in RATE_MODELS
+}
 _EVERY_MODEL_NEEDS = (
     KEY,
     "material",
@@ -136,10 +142,7 @@ def _with_growth(governing: pl.DataFrame, latest: pl.DataFrame, plant: Plant) ->
 
 def _rates(components: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     screens = components.with_columns(
-        **{
-            f"in_{model.name}": pl.all_horizontal(map(surely, model.screen.values()))
-            for model in RATE_MODELS
-        },
+        **_SCREENS,
         clad=given("cladding_material") & positive("cladding_thickness_mm"),
     )
     rates, found = [_RATES.to_frame()], []

@@ -1,5 +1,7 @@
 """Soil-side corrosion of buried steel, 2.B.12."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.expressions import either, factor, fahrenheit, given, yes
@@ -35,6 +37,7 @@ def resistivity_factor(least_corrosive: float) -> pl.Expr:
     )
 
 
+@cache
 def _coating_factor() -> pl.Expr:
     product = pl.lit(1.0)
     for condition, holds in {

@@ -1,5 +1,7 @@
 """Thinning DF, Part 2, 4.5.7."""
 
+from functools import cache
+
 import numpy as np
 import polars as pl
 
@@ -23,6 +25,7 @@ def _uninspected(feature: str) -> pl.Expr:
     return pl.when(~pl.col("is_tank_bottom")).then(penalty)
 
 
+@cache
 def _confidence_by_interval() -> pl.Expr:
     """Null unless the rate is statistical. The second damage state doubles the rate (ours)."""
     width = pl.when(rate_source="measured").then(pl.col("highest_rate_mm_y") / pl.col("rate_mm_y"))

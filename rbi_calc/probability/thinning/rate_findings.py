@@ -1,5 +1,7 @@
 """What a person should know about the choice of a thinning rate."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.expressions import blank, given, positive
@@ -37,6 +39,7 @@ def cladding_findings(rate: pl.Expr, *, is_limited: pl.Expr) -> list[pl.Expr]:
     ]
 
 
+@cache
 def rate_findings() -> list[pl.Expr]:
     """Return the flags for components whose rate and starting thickness are chosen."""
     source = pl.col("rate_source")
