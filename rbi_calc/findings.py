@@ -9,7 +9,9 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import Literal
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from rbi_calc.expressions import KEY, surely
 
@@ -35,6 +37,8 @@ SCHEMA = pl.Schema(
     }
 )
 _NONE = SCHEMA.to_frame()
+_NO_VALUE = pl.Series([None], dtype=pl.String)
+_WORDING = dict.fromkeys(("severity", "code", "column", "quoted", "message"), pl.String)
 _PREFIX = "finding:"
 
 
@@ -100,11 +104,17 @@ def shape(frame: pl.DataFrame, **values: pl.Expr | str | int | None) -> pl.DataF
     for name, dtype in SCHEMA.items():
         value = values.get(name)
         if name not in values and own.get(name) in present:
-            value = pl.col(own[name])
-        columns.append(
-            value.cast(dtype).alias(name) if isinstance(value, pl.Expr) else _fixed(name, value)
-        )
+            columns.append(_own(own[name], name))
+        elif isinstance(value, pl.Expr):
+            columns.append(value.cast(dtype).alias(name))
+        else:
+            columns.append(_fixed(name, value))
     return frame.with_columns(columns)[SCHEMA.names()]
+
+
+@cache
+def _own(column: str, name: str) -> pl.Expr:
+    return pl.col(column).cast(SCHEMA[name]).alias(name)
 
 
 @lru_cache(maxsize=4096)
@@ -121,35 +131,30 @@ def collect(
     frame: pl.DataFrame, table: str = "components", mechanism: str | None = None
 ) -> list[pl.DataFrame]:
     """The findings that a frame's flag columns raise."""
+    raised = [(name, flags) for name in flag_names(frame) if (flags := frame[name]).any()]
+    if not raised:
+        return []
+    # Each finding is a row of the frame and a wording, so all are shaped at once.
+    places = [np.flatnonzero(flags.to_numpy()) for _, flags in raised]
+    wordings = [json.loads(name.removeprefix(_PREFIX)) for name, _ in raised]
     present = set(frame.columns)
+    values = [
+        _quoted(frame[quoted], at) if quoted in present else _NO_VALUE.new_from_index(0, len(at))
+        for (*_, quoted, _), at in zip(wordings, places, strict=True)
+    ]
+    which = np.repeat(np.arange(len(raised)), [len(at) for at in places])
+    rows = pl.DataFrame(dict(zip(_WORDING, zip(*wordings, strict=True), strict=True)), _WORDING)
+    rows = rows[which].hstack([pl.concat(values).alias("value")])
     origin = [n for n in (KEY, SOURCE, ROW, "component_id", "mechanism") if n in present]
+    if origin:
+        rows = rows.hstack(frame[origin][np.concatenate(places)])
     fixed = {"mechanism": mechanism} if mechanism else {}
-    found = []
-    for name in flag_names(frame):
-        raised = frame.get_column(name)
-        if not raised.any():
-            continue
-        severity, code, column, quoted, message = json.loads(name.removeprefix(_PREFIX))
-        value = None
-        columns = origin
-        if quoted in present:
-            columns = list(dict.fromkeys([*origin, quoted]))
-            value = pl.col(quoted)
-            if frame[quoted].dtype.is_float():
-                value = value.round_sig_figs(6)
-        found.append(
-            shape(
-                frame[columns][raised.arg_true()],
-                severity=severity,
-                code=code,
-                table=table,
-                column=column,
-                value=value,
-                message=message,
-                **fixed,
-            )
-        )
-    return found
+    return [shape(rows, table=table, **fixed)]
+
+
+def _quoted(column: pl.Series, places: NDArray[np.intp]) -> pl.Series:
+    values = column.to_frame()[places].to_series()
+    return (values.round_sig_figs(6) if values.dtype.is_float() else values).cast(pl.String)
 
 
 def gather(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:

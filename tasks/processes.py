@@ -5,80 +5,89 @@ no `__main__` guard would then run twice.
 """
 
 import contextlib
-import importlib
-import multiprocessing
 import os
-import signal
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future
+from dataclasses import dataclass
+from typing import TypeVar
 
-_FEWEST_COMPONENTS = 5_000  # below this, starting the processes takes longer than they save
+from rbi_tasks.errors import RunFailed
+from rbi_tasks.halt import Halt
+from rbi_tasks.spawning import spawned
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+_FEWEST_COMPONENTS = 2_000  # below this, starting the processes takes longer than they save
+_FEWEST_COMPONENTS_WHEN_WARM = 50
 _MODULES = ("rbi_tasks.assess.batches", "rbi_calc.assessment.finish")
 
 
-def spawned(count: int, *modules: str) -> ProcessPoolExecutor:
-    """Return an executor whose processes start now, import the modules, and end with this one."""
-    spawning = multiprocessing.get_context("spawn")  # a fork after polars has run would hang
-    threads = max(1, (os.cpu_count() or 1) // count)
-    executor = ProcessPoolExecutor(count, spawning, _prepare, (threads, modules))
-    for _ in range(count):
-        executor.submit(os.getpid)
-    return executor
+@dataclass(frozen=True)
+class WorkerProcesses:
+    """The processes as one run uses them: see `rbi_calc.planning.workers.Workers`."""
+
+    executor: Executor
+    count: int
+    halt: Halt
+
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """Yield the result for each item, in order. Few are sent ahead, to spare memory."""
+        waiting: deque[Future[Result]] = deque()
+        try:
+            for item in items:
+                waiting.append(self.executor.submit(work, item))
+                if len(waiting) > self.count:
+                    yield self.halt.wait_for(waiting.popleft().result)
+            while waiting:
+                yield self.halt.wait_for(waiting.popleft().result)
+        except BrokenExecutor:
+            raise RunFailed(
+                "A worker process was killed, by a person or for lack of memory. If memory is "
+                "short, lower workers or batch_size under [run] in rbi.toml."
+            ) from None
 
 
-def _prepare(threads: int, modules: tuple[str, ...]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    os.environ.setdefault("POLARS_MAX_THREADS", str(threads))
-    for module in modules:
-        importlib.import_module(module)
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os.kill(os.getpid(), signal.SIGTERM)
-
-
-class _Workers:
+class _Pool:
     def __init__(self, *, stays: bool) -> None:
         self._stays = stays
         self._executor: Executor | None = None
         self._count = 0
         self._lock = threading.Lock()
 
-    def executor(self, wanted: int, components: int) -> Executor | None:
+    def workers(self, wanted: int, components: int, halt: Halt) -> WorkerProcesses | None:
         count = min(wanted, os.cpu_count() or 1)
-        if count < 2 or (components < _FEWEST_COMPONENTS and not self._stays):
+        fewest = _FEWEST_COMPONENTS_WHEN_WARM if self._stays else _FEWEST_COMPONENTS
+        if count < 2 or components < fewest:
             return None
         with self._lock:
-            if count != self._count:
+            if self._executor is None or count != self._count:
                 self.close()
                 self._executor = spawned(count, *_MODULES)
                 self._count = count
-            return self._executor
+            return WorkerProcesses(self._executor, count, halt)
 
     def close(self) -> None:
         if self._executor:
             self._executor.shutdown(cancel_futures=True)
 
 
-_allowed: list[_Workers] = []
+_allowed: list[_Pool] = []
 
 
 @contextlib.contextmanager
 def allowed(*, for_many_runs: bool = False) -> Iterator[None]:
     """Within this block, runs may use worker processes. They stay until it ends."""
-    workers = _Workers(stays=for_many_runs)
-    _allowed.append(workers)
+    pool = _Pool(stays=for_many_runs)
+    _allowed.append(pool)
     try:
         yield
     finally:
-        _allowed.remove(workers)
-        workers.close()
+        _allowed.remove(pool)
+        pool.close()
 
 
-def workers_for(wanted: int, components: int) -> Executor | None:
+def workers_for(wanted: int, components: int, halt: Halt) -> WorkerProcesses | None:
     """Return the worker processes for a plant of this size; None if it should do without."""
-    return _allowed[0].executor(wanted, components) if _allowed else None
+    return _allowed[0].workers(wanted, components, halt) if _allowed else None

@@ -18,6 +18,7 @@ from rbi_calc.planning import handover
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.plant_stages import JUDGED_DECISIONS, OtherWork, Planned, plan_plant
 from rbi_calc.planning.tasks import ID
+from rbi_calc.planning.workers import THIS_PROCESS, Workers
 from rbi_calc.plant.fluids.streams import resolve_streams
 from rbi_calc.plant.repairs.admission import admitted
 from rbi_calc.plant.trends.lives import rereads
@@ -41,7 +42,13 @@ class Stored:
 
 
 def finish_plant(
-    batches: Tables, inputs: Stored, as_of: date, options: Options, *, outlook: bool
+    batches: Tables,
+    inputs: Stored,
+    as_of: date,
+    options: Options,
+    *,
+    outlook: bool,
+    workers: Workers = THIS_PROCESS,
 ) -> Tables:
     """Return every result table, from those of `assess_batch` with all the batches in order.
 
@@ -54,7 +61,7 @@ def finish_plant(
     found = [special.findings]
     planned = None
     if outlook:
-        planned_tables, planned = with_the_plan(batches, special.work, period, options)
+        planned_tables, planned = with_the_plan(batches, special.work, period, options, workers)
         tables |= planned_tables
         found += planned.findings
     if "hot_spot" in (cmls := tables.get("cmls", pl.LazyFrame())).collect_schema():
@@ -162,10 +169,12 @@ def _without_accepted(
 
 
 def with_the_plan(
-    batches: Tables, other: OtherWork, period: Period, options: Options
+    batches: Tables, other: OtherWork, period: Period, options: Options, workers: Workers
 ) -> tuple[Tables, Planned]:
     """Return the tables that planning makes or adds columns to, and the rest of its outcome."""
-    planned = plan_plant(lambda name: batches.get(name, pl.LazyFrame()), other, period, options)
+    planned = plan_plant(
+        lambda name: batches.get(name, pl.LazyFrame()), other, period, options, workers
+    )
     tables = {name: rows.lazy() for name, rows in planned.tables.items()}
     if "plan" not in tables:
         return tables, planned

@@ -78,6 +78,8 @@ def interpolate(
 ) -> pl.DataFrame:
     """Add the table's value for each row; null where the table has no grid for the row's words."""
     by = by or {}
+    if frame.is_empty():
+        return frame.with_columns(pl.lit(None, pl.Float64).alias(into))
     axes = {key: axis if isinstance(axis, Axis) else Axis(axis) for key, axis in along.items()}
     inputs = frame.with_columns(
         **by, **{key: axis.value.cast(pl.Float64) for key, axis in axes.items()}
@@ -115,5 +117,7 @@ def _rows_by_words(
 ) -> list[tuple[tuple[Any, ...], NDArray[np.uint32]]]:
     if not by:
         return [((), np.arange(inputs.height, dtype=np.uint32))]
+    if all(inputs[name].n_unique() == 1 for name in by):
+        return [(inputs[by].row(0), np.arange(inputs.height, dtype=np.uint32))]
     groups = inputs[by].with_row_index().partition_by(by, as_dict=True, include_key=False)
     return [(words, group["index"].to_numpy()) for words, group in groups.items()]

@@ -25,6 +25,7 @@ _IS_REPAIR = (pl.col("action") == Action.REPAIR_OR_REPLACE) & (
     pl.col("basis") != Basis.REPAIR_EXPIRY
 )
 _NO_MECHANISM = -1
+NEEDS = ("mechanism", "action", "basis", "effectiveness", "planned_date")  # of finished tasks
 
 
 @dataclass(frozen=True)

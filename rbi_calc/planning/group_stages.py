@@ -14,8 +14,10 @@ from rbi_calc.planning.handover import Group
 from rbi_calc.planning.inspections import stage
 from rbi_calc.planning.inspections.damage import Damage
 from rbi_calc.planning.inspections.rules import Rules, rules_of
+from rbi_calc.planning.owners import EQUIPMENT
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.tasks import ID, Action, Basis, as_tasks
+from rbi_calc.probability.mechanism import Indices
 from rbi_calc.probability.model import DamageModel
 
 _IS_REPAIR = pl.col("action") == Action.REPAIR_OR_REPLACE
@@ -89,30 +91,42 @@ class GroupPlanner:
         )
         return _one_review_each(rows.filter(pl.col("needed_on") <= self.period.last_day))
 
-    def totals_with(self, tasks: pl.DataFrame) -> Floats:
-        """Return the total DFs with these tasks done, as [component, anniversary]."""
-        days = [day_of(when) for when in self.period.anniversaries]
-        return effects.totals_with(self._keyed(tasks), self._damage, days).T
+    @property
+    def equipment_range(self) -> tuple[int, int]:
+        """The first and the last `EQUIPMENT` of the group."""
+        numbers = self.group.items[EQUIPMENT]
+        return numbers[0], numbers[-1]
 
-    def best_totals(self, tasks: pl.DataFrame) -> Floats:
-        """Return `effects.best_totals` of each component."""
-        return effects.best_totals(self._keyed(tasks), self._damage, self.period)
-
-    def turnarounds_that_would_do(self, tasks: pl.DataFrame) -> pl.DataFrame:
-        """Return `ID`, `mechanism` and `turnaround_date`, as `plan.parquet` names it."""
+    def outlook(self, tasks: pl.DataFrame) -> "Outlook":
+        """Return what these tasks do to the group's DFs. They need `ID` and `effects.NEEDS`."""
         items = self.group.items
+        keyed = effects.in_order_done(tasks.join(items[[ID, KEY]], on=ID, maintain_order="left"))
+        days = [day_of(when) for when in self.period.anniversaries]
         named = effects.turnarounds_that_would_do(
-            self._keyed(tasks),
-            self._damage,
-            self._rules,
-            items["df_target"].to_numpy(),
-            self.period,
+            keyed, self._damage, self._rules, items["df_target"].to_numpy(), self.period
         )
-        return named.select(items[ID].gather(named[KEY]), pl.exclude(KEY))
+        return Outlook(
+            items["place"].to_numpy(),
+            effects.totals_with(keyed, self._damage, days).T,
+            effects.best_totals(keyed, self._damage, self.period),
+            named.select(items[ID].gather(named[KEY]), pl.exclude(KEY)),
+        )
 
-    def _keyed(self, tasks: pl.DataFrame) -> pl.DataFrame:
-        keys = self.group.items[[ID, KEY]]
-        return effects.in_order_done(tasks.join(keys, on=ID, maintain_order="left"))
+
+@dataclass(frozen=True)
+class Outlook:
+    """A group's DFs once some tasks are done."""
+
+    places: Indices  # of its components, among all
+    totals: Floats  # as [component, anniversary]
+    best_totals: Floats  # see `effects.best_totals`
+    turnarounds: pl.DataFrame  # `ID`, `mechanism` and `turnaround_date`, as in `plan.parquet`
+
+
+def outlook_of(group_and_tasks: tuple[GroupPlanner, pl.DataFrame]) -> Outlook:
+    """Return `GroupPlanner.outlook`, from one argument as a worker takes it."""
+    group, tasks = group_and_tasks
+    return group.outlook(tasks)
 
 
 def _one_review_each(tasks: pl.DataFrame) -> pl.DataFrame:

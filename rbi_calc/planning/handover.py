@@ -49,17 +49,23 @@ def curves_of(model: DamageModel, keys: pl.Series) -> dict[str, pl.DataFrame]:
     return tables
 
 
+def tables_of_groups(scan: Scan) -> dict[str, pl.LazyFrame]:
+    """Return the tables that a `Group` reads, of those that the batches handed over."""
+    names = [MECHANISM_RECORDS, DEADLINES, REMEDIAL, *map(_CURVE.format, MECHANISMS)]
+    return {name: scan(name) for name in names if scan(name).collect_schema()}
+
+
 @dataclass(frozen=True)
 class Group:
     """Whole pieces of equipment that are planned together. `KEY` is a row of `items`."""
 
     items: pl.DataFrame
-    scan: Scan
+    tables: dict[str, pl.LazyFrame]  # by `tables_of_groups`; they may hold other rows too
 
     def table(self, name: str) -> pl.DataFrame:
         """Return its rows of a table that the batches handed over, in order of `KEY`."""
         keys = self.items[[ID, KEY]].lazy()
-        rows = self.scan(name).join(keys, on=ID, maintain_order="left")
+        rows = self.tables[name].join(keys, on=ID, maintain_order="left")
         return rows.sort(KEY, maintain_order=True).collect()
 
     def model(self, factors: Factors) -> DamageModel:
@@ -67,7 +73,7 @@ class Group:
         parts = []
         for name, mechanism in MECHANISMS.items():
             table = _CURVE.format(name)
-            if self.scan(table).collect_schema() and (rows := self.table(table)).height:
+            if table in self.tables and (rows := self.table(table)).height:
                 values = {column.name: column.to_numpy() for column in rows.drop(ID, KEY)}
                 parts.append(Part(mechanism, rows[KEY].to_numpy().astype(np.intp), values))
         return DamageModel(tuple(parts), self.items["both_local"].to_numpy(), factors)

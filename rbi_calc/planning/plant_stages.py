@@ -1,5 +1,6 @@
 """The stages of planning that need the whole plant."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,23 +11,25 @@ import polars as pl
 from rbi_calc.dates import day_of
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.options.study import Options
-from rbi_calc.planning import handover, packages, summary
+from rbi_calc.planning import effects, handover, packages, summary
 from rbi_calc.planning.budget import steadying
 from rbi_calc.planning.budget.choices import with_priorities
 from rbi_calc.planning.budget.funding import Funding, left_over_target
 from rbi_calc.planning.budget.recorded import RECORDED
 from rbi_calc.planning.decisions import DECISIONS, Decided, decided, waiting_findings
 from rbi_calc.planning.dnv_tasks import until_repaired
-from rbi_calc.planning.group_stages import GroupPlanner
+from rbi_calc.planning.group_stages import GroupPlanner, Outlook, outlook_of
 from rbi_calc.planning.handover import Group, Scan
 from rbi_calc.planning.owners import EQUIPMENT, EQUIPMENT_NAME, NAMES, owners_of
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.schedule import schedule_of, with_risk_removed
 from rbi_calc.planning.tasks import ID, NO_TASKS, TASKS, Timing
 from rbi_calc.planning.unseen.stage import unseen_deadlines
+from rbi_calc.planning.workers import Workers
 from rbi_calc.plant.answers import JUDGED
 
-_COMPONENTS_AT_ONCE = 50_000
+_LARGEST_GROUP = 25_000  # components
+_SMALLEST_GROUP = 1_000
 _OF_A_COMPONENT = "_of_a_component"  # a task of the walk's, or a remedial one
 _IDLENESS = ("is_idle", "has_soil_side")
 _NO_ITEMS = pl.Schema({ID: pl.String(), **dict.fromkeys(("needs_work", *_IDLENESS), pl.Boolean())})
@@ -58,25 +61,23 @@ class Planned:
     matched: pl.Series  # as in `Decided`
 
 
-def plan_plant(scan: Scan, other: OtherWork, period: Period, options: Options) -> Planned:
+def plan_plant(
+    scan: Scan, other: OtherWork, period: Period, options: Options, workers: Workers
+) -> Planned:
     """`scan` gives `pof`, `forecast`, `damage_factors` and the tables that `handover` names."""
-    return _PlantPlanner(scan, other, period, options).planned()
-
-
-def _with_deadlines(scan: Scan, more: pl.DataFrame) -> Scan:
-    def extended(table: str) -> pl.LazyFrame:
-        is_extended = table == handover.DEADLINES and more.height
-        return pl.concat([scan(table), more.lazy()]) if is_extended else scan(table)
-
-    return extended
+    return _PlantPlanner(scan, other, period, options, workers).planned()
 
 
 class _PlantPlanner:
-    def __init__(self, scan: Scan, other: OtherWork, period: Period, options: Options) -> None:
+    def __init__(
+        self, scan: Scan, other: OtherWork, period: Period, options: Options, workers: Workers
+    ) -> None:
         unseen, self._about_unseen = unseen_deadlines(scan)
-        self._scan = _with_deadlines(scan, unseen)
+        self._unseen = unseen
+        self._scan = scan
         self._period = period
         self._options = options
+        self._workers = workers
         owners, self._measure = owners_of(scan("pof"))
         sides = (owners, other.tasks, other.recorded)
         names = (
@@ -104,7 +105,8 @@ class _PlantPlanner:
 
     def planned(self) -> Planned:
         period = self._period
-        own = self._with_owners(pl.concat([NO_TASKS, *(one.tasks() for one in self._groups())]))
+        of_groups = self._workers.map(GroupPlanner.tasks, self._groups())
+        own = self._with_owners(pl.concat([NO_TASKS, *of_groups]))
         own = own.with_columns(pl.lit(True).alias(_OF_A_COMPONENT))
         tasks = pl.concat([own, until_repaired(self._others, own)], how="diagonal").with_columns(
             is_in_the_period=pl.col("needed_on") <= period.plan_date
@@ -156,11 +158,25 @@ class _PlantPlanner:
     def _groups(self, which: pl.Expr | None = None) -> Iterator[GroupPlanner]:
         """No piece of equipment is split between two groups."""
         items = self._working if which is None else self._working.filter(which)
-        group = (pl.col(EQUIPMENT).rank("min") - 1) // _COMPONENTS_AT_ONCE
+        share = math.ceil(items.height / self._workers.count)
+        size = min(max(share, _SMALLEST_GROUP), _LARGEST_GROUP)
+        group = (pl.col(EQUIPMENT).rank("min") - 1) // size
         other_work = self._others[[EQUIPMENT, "planned_date", "access", "action"]]
+        tables = handover.tables_of_groups(self._scan)
         for _, rows in items.group_by(group.alias("group"), maintain_order=True):
-            keyed = Group(rows.with_row_index(KEY), self._scan)
+            unseen = self._unseen.filter(pl.col(ID).is_in(rows[ID].implode()))
+            deadlines = {handover.DEADLINES: pl.concat([tables[handover.DEADLINES], unseen.lazy()])}
+            keyed = Group(rows.with_row_index(KEY), tables | deadlines)
             yield GroupPlanner(keyed, other_work, self._period, self._options)
+
+    def _outlooks(self, tasks: pl.DataFrame, which: pl.Expr | None = None) -> Iterator[Outlook]:
+        """What these tasks do to the DFs of each group."""
+        needed = tasks[[ID, EQUIPMENT, *effects.NEEDS]]
+        groups = (
+            (one, needed.filter(pl.col(EQUIPMENT).is_between(*one.equipment_range)))
+            for one in self._groups(which)
+        )
+        return self._workers.map(outlook_of, groups)
 
     def _funding(self, tasks: pl.DataFrame) -> Funding:
         options = self._options
@@ -181,7 +197,8 @@ class _PlantPlanner:
         if waiting.is_empty():
             return funding
         groups = self._groups(pl.col(EQUIPMENT).is_in(waiting.implode()))
-        early = pl.concat([NO_TASKS, *(group.tasks_as_of_the_years_start() for group in groups)])
+        of_groups = self._workers.map(GroupPlanner.tasks_as_of_the_years_start, groups)
+        early = pl.concat([NO_TASKS, *of_groups])
         early = decided(self._with_owners(early), self._decisions, options.plan).tasks
         gap_days = options.plan.gap_days
         return funding_of(steadying.steadied(tasks, funded, early, self._period, gap_days))
@@ -210,18 +227,17 @@ class _PlantPlanner:
         with_plan = np.full(shape, np.nan)
         at_best = np.full(shape[0], np.nan)
         named = [pl.DataFrame(schema=summary.TURNAROUNDS)]
-        for group in self._groups():
-            place = group.group.items["place"].to_numpy()
-            with_plan[place] = group.totals_with(tasks)
-            at_best[place] = group.best_totals(tasks)
-            named.append(group.turnarounds_that_would_do(tasks))
+        for outlook in self._outlooks(tasks):
+            with_plan[outlook.places] = outlook.totals
+            at_best[outlook.places] = outlook.best_totals
+            named.append(outlook.turnarounds)
         with_funded = with_plan
         is_moved = ~pl.col("funded") | (pl.col("timing") == Timing.BUDGET)
         if len(moved := funded.filter(is_moved)[ID]):
             with_funded = with_plan.copy()
-            for group in self._groups(pl.col(ID).is_in(moved.implode())):
-                place = group.group.items["place"].to_numpy()
-                with_funded[place] = group.totals_with(funded.filter("funded"))
+            is_affected = pl.col(ID).is_in(moved.implode())
+            for outlook in self._outlooks(funded.filter("funded"), is_affected):
+                with_funded[outlook.places] = outlook.totals
         items = self._items.with_columns(
             df_plan_with=pl.coalesce(
                 pl.Series(with_plan[:, -1], nan_to_null=True), "df_plan_without"

@@ -15,7 +15,8 @@ def attach(frame: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
     # Keys are small numbers, so an index does the work of a join. A null place gives blanks.
     place = np.full(max(own.max(initial=0), theirs.max(initial=0)) + 1, np.nan)
     place[theirs] = np.arange(len(theirs))
-    return frame.hstack(other[pl.Series(place[own], nan_to_null=True).cast(pl.UInt32)])
+    places = pl.Series(place[own], nan_to_null=True).cast(pl.UInt32)
+    return frame.hstack(other[places])
 
 
 def of_owner(components: pl.DataFrame, rows: pl.DataFrame, name: str) -> pl.Series:

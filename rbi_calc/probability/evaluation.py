@@ -173,8 +173,13 @@ def _harm(mechanism: Mechanism, plant: Plant) -> Floats:
 
 def _part(mechanism: Mechanism, prepared: pl.DataFrame) -> Part:
     names = [*mechanism.curve.parameters, *([ASSIGNED] if ASSIGNED in prepared else [])]
-    values = {name: prepared[name].to_physical().cast(pl.Float64).to_numpy() for name in names}
+    values = {name: _as_floats(prepared.get_column(name)) for name in names}
     return Part(mechanism, prepared[KEY].to_numpy().astype(np.intp), values).credited()
+
+
+def _as_floats(column: pl.Series) -> Floats:
+    is_float = isinstance(column.dtype, pl.Float64)
+    return (column if is_float else column.to_physical().cast(pl.Float64)).to_numpy()
 
 
 def _report(part: Part, prepared: pl.DataFrame, dated: dict[str, Floats]) -> pl.DataFrame:

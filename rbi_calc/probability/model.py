@@ -58,7 +58,18 @@ class Part:
             restarts = (grade < len(curve.restarted_by)) & (values["restartable"][place] == 1)
             values["start_date"] = values["start_date"].copy()
             values["start_date"][place[restarts]] = day[restarts]
-        return replace(self, values=values).credited()
+        return replace(self, values=values)._credited_at(place)
+
+    def _credited_at(self, places: Indices) -> "Part":
+        """As `credited`, where the counts have changed at these places alone."""
+        credit = self.mechanism.curve.credit
+        if not credit or 3 * len(places) > len(self.rows):
+            return self.credited()
+        changed = {}
+        for name, new in credit(self.take(places).values).items():
+            changed[name] = self.values[name].copy()
+            changed[name][places] = new
+        return replace(self, values=self.values | changed)
 
     def remeasured(self, day: Floats, factors: Factors) -> "Part":
         """Return a part of wall loss after each wall is read on its `day`, just as predicted."""
@@ -107,7 +118,7 @@ class DamageModel:
                     Part(
                         part.mechanism,
                         kept,
-                        {name: array[picked] for name, array in part.values.items()},
+                        {name: array.take(picked) for name, array in part.values.items()},
                     )
                 )
         return DamageModel(tuple(parts), self.both_local[rows], self.factors)

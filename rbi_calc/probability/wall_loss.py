@@ -21,6 +21,7 @@ from rbi_calc.wall.tolerances import CAMPAIGN_DAYS
 
 _STATES = (1, 2, 3)
 _RATE_MULTIPLES = (1.0, 2.0, 4.0)  # D_S of each damage state
+_COUNTED = credit.counts(credit.WALL_LOSS)
 _REFERENCE_POF = 1.56e-4  # Eq. 2.19
 
 STEPS = {
@@ -60,9 +61,7 @@ def prepare(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFr
     components = components.with_columns(
         counted_from=pl.col("service_start_date") if in_service else first
     )
-    counts = (
-        counted(components, plant, mechanism).group_by(KEY).agg(credit.counts(credit.WALL_LOSS))
-    )
+    counts = counted(components, plant, mechanism).group_by(KEY).agg(_COUNTED)
     return attach(components, counts).with_columns(
         pl.col(COUNTS).fill_null(0),
         flag(

@@ -6,6 +6,7 @@ import polars as pl
 
 from rbi_calc.assessment.finish import Stored, finish_plant
 from rbi_calc.options.study import Options
+from rbi_calc.planning.workers import Workers
 from rbi_schemas.results import FORMAT_VERSION, RESULTS, conform, parquet_schema
 from rbi_tasks.assess.batches import part_path
 from rbi_tasks.errors import RunFailed
@@ -42,6 +43,7 @@ def gather(
     load_findings: pl.DataFrame,
     components: int,
     options: Options,
+    workers: Workers,
 ) -> None:
     """`written` names the tables of each batch, in batch order."""
     from rbi_schemas.result_checks import require_sound
@@ -49,7 +51,7 @@ def gather(
     names = dict.fromkeys(table for tables in written for table in tables)
     batches = {table: _joined(draft, table, written) for table in names}
     stored = Stored(scan_keyed(draft.folder), read_special(draft.folder), load_findings)
-    results = finish_plant(batches, stored, as_of, options, outlook=True)
+    results = finish_plant(batches, stored, as_of, options, outlook=True, workers=workers)
     for table in dict.fromkeys([*_ALWAYS_WRITTEN, *results]):
         write_result(draft, as_of, table, [results.pop(table)] if table in results else [])
     for path in draft.folder.glob("*.parquet"):

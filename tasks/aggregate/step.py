@@ -1,11 +1,13 @@
 """The aggregate step."""
 
+from rbi_calc.planning.workers import THIS_PROCESS
 from rbi_tasks.aggregate.changes import compare
 from rbi_tasks.aggregate.counts import count_findings, count_statuses
 from rbi_tasks.aggregate.gather import gather, write_result
 from rbi_tasks.aggregate.record_changes import endings
 from rbi_tasks.aggregate.task_changes import compare_tasks
 from rbi_tasks.context import Context, Handoff, log
+from rbi_tasks.processes import workers_for
 from rbi_tasks.store.runs import Run
 from rbi_tasks.validate.rows import refuse_if_too_many
 from rbi_tasks.validate.step import Staged
@@ -27,6 +29,8 @@ def aggregate(
         load.findings,
         len(load.units),
         run.options,
+        workers_for(context.study.settings.run.workers, len(load.units), context.halt)
+        or THIS_PROCESS,
     )
     statuses = count_statuses(run.scan("pof"))
     run.manifest.update(status_counts=statuses, finding_counts=count_findings(run))

@@ -1,7 +1,5 @@
 """The assess step, which runs once for each batch."""
 
-from concurrent.futures import BrokenExecutor
-
 import polars as pl
 
 from rbi_tasks.assess import batches, cluster
@@ -25,26 +23,22 @@ def assess(batch: Batch, staged: Handoff[Staged], context: Context) -> Handoff[l
     draft = context.draft
     settings = context.study.settings
     job = Job(batch, draft.folder, draft.work_folder, context.request.as_of, settings.options())
+    components = len(staged.value.units)
     try:
         with context.workers:
             context.halt.check()
             if address := settings.run.dask_address:
                 written = context.halt.wait_for(lambda: cluster.run_on(address, job))
-            elif workers := workers_for(settings.run.workers, len(staged.value.units)):
-                written = context.halt.wait_for(workers.submit(batches.run_batch, job).result)
+            elif workers := workers_for(settings.run.workers, components, context.halt):
+                (written,) = workers.map(batches.run_batch, [job])
             else:
                 written = batches.run_batch(job)
-    except BrokenExecutor:
-        raise RunFailed(
-            f"The process of batch {batch.number} ({batch.name}) was killed, by a person or for "
-            "lack of memory. Lower batch_size or workers under [run]."
-        ) from None
     except (Exception, pl.exceptions.PanicException) as error:
         if is_disk_fault(error) or isinstance(error, RunFailed):
             raise
         raise RunFailed(
             f"Batch {batch.number} ({batch.name}) failed: {type(error).__name__}: {error}"
         ) from error
-    done = 0.3 + 0.5 * (batch.first + batch.size) / len(staged.value.units)
+    done = 0.3 + 0.5 * (batch.first + batch.size) / components
     log.info("Assessed %s components of %s", f"{batch.size:,}", batch.name, extra={"done": done})
     return Handoff(written)

@@ -7,7 +7,7 @@ import polars as pl
 from rbi_calc.expressions import KEY
 from rbi_tasks.aggregate.changes import effective_inputs
 from rbi_tasks.report.overview import FORECASTS, TASK, tasks_of
-from rbi_tasks.report.rows import ID, Rows, rows_of
+from rbi_tasks.report.rows import ID, Rows, for_the_page, rows_of
 from rbi_tasks.store.inputs import scan_input
 from rbi_tasks.store.runs import Run
 
@@ -79,8 +79,9 @@ def components(run: Run, register: pl.DataFrame, named: list[str]) -> Rows:
     rows = rows_of(run, shown.drop(KEY, "per_df", "weight", "area_risk", "financial_risk"))
     by_id: dict[str, dict[str, Any]] = {row[ID]: {name: [] for name in details} for row in rows}
     for name, frame in details.items():
-        for detail in rows_of(run, frame):
-            by_id[detail.pop(ID)][name].append(list(detail.values()))
+        own = for_the_page(run, frame)
+        for owner, values in zip(own[ID], own.drop(ID).iter_rows(), strict=True):
+            by_id[owner][name].append(values)
     return [row | by_id[row[ID]] for row in rows]
 
 

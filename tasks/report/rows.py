@@ -20,13 +20,15 @@ _IN_WORDS = (
 
 
 def rows_of(run: Run, frame: pl.LazyFrame | pl.DataFrame) -> Rows:
+    """Return the rows of `for_the_page`, each by its columns' names."""
+    return for_the_page(run, frame).to_dicts()
+
+
+def for_the_page(run: Run, frame: pl.LazyFrame | pl.DataFrame) -> pl.DataFrame:
+    """Return the frame in words, in the study's units, and to five figures."""
     rows = Units(run.in_us_units).convert(frame.lazy().collect())
-    return (
-        rows.with_columns(worded(*(name for name in _IN_WORDS if name in rows)))
-        .with_columns(
-            pl.col(pl.String).str.head(_LONGEST_TEXT),
-            pl.col(pl.Float64).fill_nan(None).replace(float("inf"), None).round_sig_figs(5),
-            pl.col(pl.Date).cast(pl.String),
-        )
-        .to_dicts()
+    return rows.with_columns(worded(*(name for name in _IN_WORDS if name in rows))).with_columns(
+        pl.col(pl.String).str.head(_LONGEST_TEXT),
+        pl.col(pl.Float64).fill_nan(None).replace(float("inf"), None).round_sig_figs(5),
+        pl.col(pl.Date).cast(pl.String),
     )

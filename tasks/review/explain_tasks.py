@@ -8,6 +8,7 @@ from rbi_calc.assessment.finish import with_the_plan
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.plant_stages import OtherWork
 from rbi_calc.planning.wording import CAUSES, TIMINGS
+from rbi_calc.planning.workers import THIS_PROCESS
 from rbi_tasks.formatting import shown
 from rbi_tasks.review.sections import Row, Section, table_section
 from rbi_tasks.store.runs import Run
@@ -34,7 +35,7 @@ def planned_alone(
     """Return the tables of planning for some items, with no budget and no other's packages."""
     options = replace(run.options, plan=replace(run.options.plan, budget_per_year=None))
     batches = {name: rows.lazy() for name, rows in results.items()}
-    tables, _ = with_the_plan(batches, other, unbudgeted_period(run), options)
+    tables, _ = with_the_plan(batches, other, unbudgeted_period(run), options, THIS_PROCESS)
     return {name: rows.collect() for name, rows in tables.items()}
 
 

@@ -15,7 +15,7 @@ from concurrent.futures import BrokenExecutor, Executor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from rbi_tasks.processes import spawned
+from rbi_tasks.spawning import spawned
 
 if TYPE_CHECKING:
     import pyarrow

@@ -6,6 +6,7 @@ Arrays of two dimensions are as [mechanism, component], for the components that 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.planning import search
@@ -97,9 +98,8 @@ def choose(occasion: Occasion) -> Choice:
 
 def at_grade(occasion: Occasion, chosen: Flags, grade: Indices) -> Work:
     """Return that work: from outside on the due day, or else by entry at the last turnaround."""
-    options = occasion.rules.access_options[:, :, occasion.rows]
-    own = np.take_along_axis(options, grade[:, None, :], axis=1)[:, 0]
-    enters = (own > 0) & (own & FROM_OUTSIDE == 0)
+    every = np.arange(len(grade))[:, None]
+    enters = _needs_entry(occasion.rules.access_options[every, grade, occasion.rows])
     day = np.broadcast_to(occasion.due, chosen.shape).copy()
     mechanism, place = np.nonzero(enters & chosen)
     day[mechanism, place] = occasion.rules.last_turnaround(
@@ -108,11 +108,14 @@ def at_grade(occasion: Occasion, chosen: Flags, grade: Indices) -> Work:
     return Work(chosen, grade, enters, day)
 
 
+def _needs_entry(access_options: NDArray[np.int8]) -> Flags:
+    return np.asarray((access_options > 0) & (access_options & FROM_OUTSIDE == 0))
+
+
 def _best_work(occasion: Occasion, chosen: Flags, is_over: Flags) -> tuple[Work, Floats]:
     """The best that needs no entry, unless that would not last; in an outage only if need be."""
     damage = occasion.damage
-    options = occasion.rules.access_options[:, :, occasion.rows]
-    best_grade = (options > 0).argmax(axis=1)
+    best_grade = occasion.rules.best_grades(occasion.rows)
     work = at_grade(occasion, chosen, occasion.rules.usual_grades(occasion.rows))
     if (entry_is_better := chosen & is_over & (best_grade < work.grade)).any():
         later = work.done_to(damage).by_mechanism(occasion.due + occasion.rules.plan.gap_days)
@@ -164,23 +167,38 @@ def least_grades(occasion: Occasion, work: Work, lasts_until: Floats) -> Work:
     """
     rules = occasion.rules
     may_fall = work.chosen & ~occasion.wants_best & ~rules.is_floor[occasion.rows]
-    options = rules.access_options[:, :, occasion.rows]
-    for mechanism in np.flatnonzero(may_fall.any(axis=1)):
+    work = work.of(np.arange(len(occasion.rows)))  # a copy, which is changed in place
+    for mechanism in map(int, np.flatnonzero(may_fall.any(axis=1))):
+        places = np.flatnonzero(may_fall[mechanism])
         for grade in (GRADE_C, GRADE_B):
-            own = options[mechanism, grade]
-            is_possible = (own & FROM_OUTSIDE > 0) | (work.enters[mechanism] & (own > 0))
-            tried = np.zeros_like(may_fall)
-            tried[mechanism] = may_fall[mechanism] & is_possible & (work.grade[mechanism] < grade)
-            tried[mechanism] &= grade <= occasion.lowest_grade[mechanism]
-            if not tried.any():
-                continue
-            lower = work.where(tried, at_grade(occasion, tried, np.full_like(work.grade, grade)))
-            places = np.flatnonzero(tried[mechanism])
-            tried[mechanism, places] = _will_do(
-                occasion, work, lower, int(mechanism), places, lasts_until[mechanism, places]
+            options = rules.access_options[mechanism, grade, occasion.rows[places]]
+            is_tried = (options & FROM_OUTSIDE > 0) | (
+                work.enters[mechanism, places] & (options > 0)
             )
-            work = work.where(tried, lower)
+            is_tried &= work.grade[mechanism, places] < grade
+            is_tried &= grade <= occasion.lowest_grade[mechanism, places]
+            if is_tried.any():
+                _lower(occasion, work, mechanism, grade, places[is_tried], lasts_until[mechanism])
     return work
+
+
+def _lower(
+    occasion: Occasion, work: Work, mechanism: int, grade: int, places: Indices, until: Floats
+) -> None:
+    """Change `work` to that grade of the mechanism, at those of the places where it will do."""
+    rules = occasion.rules
+    rows = occasion.rows[places]
+    due = occasion.due[places]
+    enters = _needs_entry(rules.access_options[mechanism, grade, rows])
+    turnaround = rules.last_turnaround(rows, occasion.earliest[mechanism, places], due)
+    lower = work.of(places)
+    lower.grade[mechanism] = grade
+    lower.enters[mechanism] = enters
+    lower.day[mechanism] = np.where(enters, turnaround, due)
+    will_do = _will_do(occasion, work, lower, mechanism, places, until[places])
+    work.grade[mechanism, places[will_do]] = grade
+    work.enters[mechanism, places[will_do]] = enters[will_do]
+    work.day[mechanism, places[will_do]] = lower.day[mechanism, will_do]
 
 
 def _will_do(
@@ -188,9 +206,9 @@ def _will_do(
 ) -> Flags:
     """It must hold both as the standard credits it, and once its readings restart the DF.
 
-    Or it must be just as good as the `better` work, which does not hold either.
+    Or it must be just as good as the `better` work, which does not hold either. `work` is that of
+    the `places` alone.
     """
-    work = work.of(places)
     damage = occasion.damage.take(places)
     target = occasion.target[places]
     small = _SMALL_SHARE * target
@@ -199,12 +217,13 @@ def _will_do(
     then = done.by_mechanism(until)
     holds_now = search.is_under(damage.total_of(now), target)
     holds_then = search.is_under(damage.total_of(then), target) | (then[mechanism] <= small)
-    will_do = holds_now & holds_then
+    will_do: Flags = holds_now & holds_then
+    if not occasion.rules.takes_metal[mechanism]:
+        at_best = better.of(places).done_to(damage.only(mechanism)).by_mechanism(until)[mechanism]
+        return np.asarray(will_do | holds_now & (then[mechanism] <= at_best))
     own = np.full(len(places), mechanism)
     allowance = wall_allowance(damage, then, own, target)
     each = np.arange(len(places))
     for asked, wall in damage.when_read(each, own, work.grade[mechanism], work.day[mechanism]):
         will_do[asked] &= search.single(wall, until[asked]) < allowance[asked]
-    at_best = better.of(places).done_to(damage).by_mechanism(until)[mechanism]
-    is_as_good = (then[mechanism] <= at_best) & ~occasion.rules.takes_metal[mechanism]
-    return np.asarray(will_do | holds_now & is_as_good)
+    return will_do

@@ -42,6 +42,11 @@ class Damage:
     def take(self, rows: Indices) -> "Damage":
         return Damage(self.model.take(rows), self.mechanisms)
 
+    def only(self, mechanism: int) -> "Damage":
+        """Return it with no other mechanism."""
+        parts = tuple(part for part in self.model.parts if self._number(part) == mechanism)
+        return Damage(replace(self.model, parts=parts), self.mechanisms)
+
     def absorb(self, rows: Indices, changed: "Damage") -> None:
         """Write back what `take(rows)` gave, after it has changed. No row may repeat."""
         for new in changed.model.parts:
@@ -129,9 +134,12 @@ class Damage:
 
     def _places(self, row: Indices, mechanism: Indices) -> Iterator[tuple[Part, Indices, Indices]]:
         """Each part that is asked of, which entries ask of it, and their places in its rows."""
+        present = set(np.flatnonzero(np.bincount(mechanism[mechanism >= 0])).tolist())
         for part in self.model.parts:
-            asked = np.flatnonzero(mechanism == self._number(part))
-            places = np.searchsorted(part.rows, row[asked]).clip(max=len(part.rows) - 1)
+            if (number := self._number(part)) not in present:
+                continue
+            asked = np.flatnonzero(mechanism == number)
+            places = np.minimum(np.searchsorted(part.rows, row[asked]), len(part.rows) - 1)
             applies = part.rows[places] == row[asked]
             if applies.any():
                 yield part, asked[applies], places[applies]

@@ -1,6 +1,7 @@
 """What can be done to each component, and when."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -43,14 +44,28 @@ class Rules:
 
     def can_be_inspected(self, rows: Indices) -> Flags:
         """Return whether any scope earns a grade, as [mechanism, row]."""
-        return np.asarray(self.access_options[:, :, rows].any(axis=1))
+        return self._has_a_scope[:, rows]
 
     def usual_grades(self, rows: Indices) -> Indices:
         """Return the best grade from outside, or else by entry, as [mechanism, row]."""
-        options = self.access_options[:, :, rows]
-        outside = options & FROM_OUTSIDE > 0
-        best = (options > 0).argmax(axis=1)
-        return np.asarray(np.where(outside.any(axis=1), outside.argmax(axis=1), best))
+        return self._usual_grades[:, rows]
+
+    def best_grades(self, rows: Indices) -> Indices:
+        """Return the best grade by any access, as [mechanism, row]."""
+        return self._best_grades[:, rows]
+
+    @cached_property
+    def _has_a_scope(self) -> Flags:
+        return np.asarray(self.access_options.any(axis=1))
+
+    @cached_property
+    def _best_grades(self) -> Indices:
+        return np.asarray((self.access_options > 0).argmax(axis=1))
+
+    @cached_property
+    def _usual_grades(self) -> Indices:
+        outside = self.access_options & FROM_OUTSIDE > 0
+        return np.asarray(np.where(outside.any(axis=1), outside.argmax(axis=1), self._best_grades))
 
     def last_turnaround(self, rows: Indices, earliest: Floats, due: Floats) -> Floats:
         """Return the last turnaround between two days, or the due day itself if there is none."""

@@ -22,6 +22,25 @@ from rbi_calc.ranks import Rank, modelled_unless
 Susceptibility = Callable[[pl.DataFrame], pl.DataFrame]  # adds `level`, 0 none to 3 high
 _CAP, _EXPONENT, _MOST_COUNTED, _HIGH = 5000.0, 1.1, 6, 3
 _HIC_MONITORING = {"process_variables": 2.0, "probes": 2.0, "both": 4.0}  # 2.C.9.6.3
+_LEFT_NO_CRACKS = EFFECTIVE & ~pl.col("leaves_cracks")
+_DATES = {
+    "cleared": last_date(_LEFT_NO_CRACKS),
+    "found_none": last_date(_LEFT_NO_CRACKS & (pl.col("cracks") == "none")),
+    "found_cracks": last_date(pl.col("cracks") != "none"),
+}
+_BEST_GRADE = pl.coalesce(
+    *(pl.when(pl.col(name) > 0).then(pl.lit(name[-1].upper())) for name in COUNTS), pl.lit("E")
+)
+_COUNTED = credit.counts(credit.CRACKING)
+_NO_HISTORY = pl.DataFrame(
+    schema={KEY: pl.UInt32, **dict.fromkeys(COUNTS, pl.UInt32), **dict.fromkeys(_DATES, pl.Date)}
+)
+
+
+def _history(inspections: pl.DataFrame) -> pl.DataFrame:
+    if inspections.is_empty():
+        return _NO_HISTORY
+    return inspections.group_by(KEY).agg(*_COUNTED, **_DATES)
 
 
 def settle_susceptibility(
@@ -31,23 +50,14 @@ def settle_susceptibility(
 
     Also adds the inspection counts, and `cleared`: the last effective one that left no cracks.
     """
-    cracks, assigned = pl.col("cracks"), pl.col(f"{name}_susceptibility")
-    history = (
-        plant.inspections_of(name)
-        .group_by(KEY)
-        .agg(
-            *credit.counts(credit.CRACKING),
-            cleared=last_date(EFFECTIVE & ~pl.col("leaves_cracks")),
-            found_none=last_date(EFFECTIVE & ~pl.col("leaves_cracks") & (cracks == "none")),
-            found_cracks=last_date(cracks != "none"),
-        )
-    )
+    assigned = pl.col(f"{name}_susceptibility")
+    components = attach(components, _history(plant.inspections_of(name)))
     reassigned = assigned.is_not_null() & surely(pl.col("found_none") > pl.col("found_cracks"))
-    components = attach(components, history).with_columns(
+    components = components.with_columns(
         pl.col(COUNTS).fill_null(0), cracked=given("found_cracks") & ~reassigned
     )
     by_table = ~pl.col("cracked") & assigned.is_null()
-    if not components.select(by_table.all()).item():
+    if components["cracked"].any() or components[f"{name}_susceptibility"].count():
         looked_up = from_tables(components.filter(by_table))
         components = pl.concat([looked_up, components.filter(~by_table)], how="diagonal").sort(KEY)
     else:
@@ -164,9 +174,7 @@ def cracking_mechanism(
         components = settle_susceptibility(components, plant, name, susceptibility).with_columns(
             severity_index=factor("susceptibility", mapping(severity_table, name)),
             start_date=pl.coalesce("cleared", "service_start_date"),
-            best_effectiveness=pl.coalesce(
-                *(pl.when(pl.col(n) > 0).then(pl.lit(n[-1].upper())) for n in COUNTS), pl.lit("E")
-            ),
+            best_effectiveness=_BEST_GRADE,
             f_om=_hic_monitoring(plant.options.factors) if monitored else pl.lit(1.0),
             exponent=pl.lit(_EXPONENT if escalates else 0.0),
             restartable=pl.lit(True),

@@ -1,6 +1,7 @@
 """Running every rate model over a plant, for base metal and cladding alike."""
 
-from functools import reduce
+from dataclasses import dataclass
+from functools import cache, reduce
 from operator import and_
 
 import polars as pl
@@ -167,34 +168,56 @@ def _rates(components: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     return pl.concat(rates, rechunk=True).with_columns(settled(pl.col("rate_mm_y"))), found
 
 
-def _rate(model: RateModel, metals: pl.DataFrame) -> pl.DataFrame:
-    tabulated = table("annex_2b/materials").filter(mechanism=model.name)
+@dataclass(frozen=True)
+class _Coverage:
+    """Which metals a model's tables cover, as expressions."""
+
+    is_attacked: pl.Expr
+    group: pl.Expr
+    is_covered: pl.Expr
+    warnings: list[pl.Expr]
+
+
+@cache
+def _coverage(name: str) -> _Coverage:
+    model = next(model for model in RATE_MODELS if model.name == name)
+    tabulated = table("annex_2b/materials").filter(mechanism=name)
     material = pl.col("material")
-    metals = metals.filter(~material.is_in(model.immune)).with_columns(
-        group=material.replace_strict(
+    not_covered = warning(
+        "not_covered",
+        blank("rate_mm_y"),
+        f"The conditions for {model.title} are present, but Annex 2.B has no table for this "
+        "material in them, so it adds no rate. Make sure that the rate in use allows for it.",
+        "material",
+    )
+    borrowed = warning(
+        "borrowed_table",
+        material.is_in(tabulated.filter(basis="extended")["material"].to_list())
+        & given("rate_mm_y"),
+        f"Annex 2.B has no table of {model.title} for this material, so the nearest is used. "
+        "Confirm the rate with readings.",
+        "material",
+    )
+    return _Coverage(
+        ~material.is_in(model.immune),
+        material.replace_strict(
             tabulated["material"], tabulated["group"], default=None, return_dtype=pl.String
         ),
-        usable=True,
+        given("group") | (model.any_metal & ~material.is_in(["frp", "other"])),
+        [not_covered, borrowed],
     )
-    covered = given("group") | (model.any_metal & ~material.is_in(["frp", "other"]))
-    rated = pl.concat([model.rate(metals.filter(covered)), metals.filter(~covered)], how="diagonal")
-    return rated.with_columns(
-        warning(
-            "not_covered",
-            blank("rate_mm_y"),
-            f"The conditions for {model.title} are present, but Annex 2.B has no table for this "
-            "material in them, so it adds no rate. Make sure that the rate in use allows for it.",
-            "material",
-        ),
-        warning(
-            "borrowed_table",
-            material.is_in(tabulated.filter(basis="extended")["material"].to_list())
-            & given("rate_mm_y"),
-            f"Annex 2.B has no table of {model.title} for this material, so the nearest is used. "
-            "Confirm the rate with readings.",
-            "material",
-        ),
-    )
+
+
+def _rate(model: RateModel, metals: pl.DataFrame) -> pl.DataFrame:
+    coverage = _coverage(model.name)
+    if model.immune:
+        metals = metals.filter(coverage.is_attacked)
+    metals = metals.with_columns(group=coverage.group, usable=True)
+    if not metals["group"].has_nulls():
+        return model.rate(metals).with_columns(coverage.warnings)
+    covered = model.rate(metals.filter(coverage.is_covered))
+    rated = pl.concat([covered, metals.filter(~coverage.is_covered)], how="diagonal")
+    return rated.with_columns(coverage.warnings)
 
 
 def _listed(rates: pl.DataFrame) -> pl.DataFrame:

@@ -1,5 +1,7 @@
 """Internal liners: a remaining life (Eq. 2.12), or a DF of their own (section 5, Eq. 2.4)."""
 
+from functools import cache
+
 import numpy as np
 import polars as pl
 
@@ -34,6 +36,7 @@ NEEDS = (
     "liner_monitored",
     "liner_by_df",
 )
+_BLANK = pl.lit(None, pl.Float64)
 _POOR_BOTTOM_LINER = 3.0  # Part 5, Table 4.2
 _BASE_DF = "part2/section_5_lining"
 
@@ -50,6 +53,10 @@ def _factors(components: pl.DataFrame, credited: pl.Expr) -> pl.DataFrame:
 
 def remaining_life(components: pl.DataFrame) -> pl.DataFrame:
     """Add the window in which the liner keeps corrosion off the wall. Needs `start_date`."""
+    if not components["liner_type"].count():
+        start = day_number(pl.max_horizontal("liner_fitted", "start_date"))
+        blanks = dict.fromkeys(("f_lc", "f_liner_om", "protection_life_years"), _BLANK)
+        return components.with_columns(**blanks, protected_from=start, protected_until=start)
     bottom = pl.col("is_tank_bottom")
     # Only an assigned rate can be of a bottom's product side alone.
     inside = (pl.col("rate_source") == "assigned") & pl.col("thinning_mechanism").ne_missing(
@@ -101,12 +108,19 @@ def _prepare(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     )
 
 
+@cache
+def _base_dfs() -> Floats:
+    """The age in years, and then the DF of each kind of liner, as columns."""
+    return table(_BASE_DF).to_numpy()
+
+
 def _at(values: Arrays, day: Floats, factors: Factors) -> Arrays:
     age = (day - values["start_date"]) / DAYS_PER_YEAR
-    cells = table(_BASE_DF).to_numpy()
+    cells = _base_dfs()
     base_df = np.full(len(age), np.nan)
-    for column in range(1, cells.shape[1]):
-        rows = values["table_column"] == column
+    columns = values["table_column"]
+    for column in np.unique(columns[columns > 0]).astype(int):
+        rows = columns == column
         base_df[rows] = np.interp(age[rows], cells[:, 0], cells[:, column])
     return {
         "age_years": age,

@@ -1,5 +1,7 @@
 """The thinning rate and the thickness that it starts from, Part 2, 4.5.2 and 4.5.5."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.dates import day_of
@@ -63,7 +65,7 @@ def rate_and_start(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
         .otherwise("measured_rate_mm_y"),
         lifetime_rate_mm_y=pl.when(~_IS_CLAD).then("lifetime_rate_mm_y"),
     )
-    components = _choose(_with_expected(components), in_cladding=pl.lit(False))
+    components = _choose(_with_expected(components), may_be_clad=False)
     covered = given("thinnest_reading_mm") & (_IS_CLAD | given("liner_type"))
     starts = thinnest_carried_forward(components.filter(~covered), plant)
     if (under_cover := components.filter(covered)).height:
@@ -113,8 +115,17 @@ def _with_expected(components: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _choose(components: pl.DataFrame, *, in_cladding: pl.Expr) -> pl.DataFrame:
-    """Add `rate_mm_y` and `rate_source`. `in_cladding`: the readings have measured only that."""
+def _choose(components: pl.DataFrame, *, may_be_clad: bool) -> pl.DataFrame:
+    """Add `rate_mm_y` and `rate_source`. `may_be_clad`: readings may have seen only cladding."""
+    basis, in_use = _choices(may_be_clad)
+    return components.with_columns(basis).with_columns(in_use)
+
+
+@cache
+def _choices(may_be_clad: bool) -> tuple[list[pl.Expr], list[pl.Expr]]:
+    in_cladding = pl.lit(False)
+    if may_be_clad:
+        in_cladding = positive("cladding_left_mm") | is_only_just_through()
     expected = pl.col("expected_rate_mm_y")
     hidden = hidden_rate(pl.col("trend_span_years"))
     is_forced = surely(pl.col("rate_basis") == pl.col("expected_source"))
@@ -128,14 +139,17 @@ def _choose(components: pl.DataFrame, *, in_cladding: pl.Expr) -> pl.DataFrame:
     lifetime = pl.col("lifetime_rate_mm_y")
     # What the wall has lost since new outranks a rate that cannot account for it (Table 4.4).
     outranked = blank("rate_basis") & surely(lifetime > basis)
-    return components.with_columns(
-        basis_rate_source=pl.when(by_readings)
-        .then(pl.lit("measured"))
-        .otherwise("expected_source"),
-        basis_rate_mm_y=pl.when(by_readings).then(_MEASURED).otherwise(allowed),
-    ).with_columns(
-        rate_source=pl.when(outranked).then(pl.lit("lifetime")).otherwise("basis_rate_source"),
-        rate_mm_y=pl.when(outranked).then(lifetime).otherwise(basis),
+    basis_source = pl.when(by_readings).then(pl.lit("measured")).otherwise("expected_source")
+    source = pl.when(outranked).then(pl.lit("lifetime")).otherwise("basis_rate_source")
+    return (
+        [
+            basis_source.alias("basis_rate_source"),
+            pl.when(by_readings).then(_MEASURED).otherwise(allowed).alias("basis_rate_mm_y"),
+        ],
+        [
+            source.alias("rate_source"),
+            pl.when(outranked).then(lifetime).otherwise(basis).alias("rate_mm_y"),
+        ],
     )
 
 
@@ -202,8 +216,9 @@ def _from_start(components: pl.DataFrame) -> pl.DataFrame:
         .with_columns(cladding_left_mm=left)
         .with_columns(cladding_measured=positive("cladding_left_mm") & surely(by_readings))
     )
-    in_cladding = positive("cladding_left_mm") | is_only_just_through()
-    return _cladding_life(_choose(components, in_cladding=in_cladding))
+    if components["cladding_thickness_mm"].count():
+        components = _choose(components, may_be_clad=True)
+    return _cladding_life(components)
 
 
 def _cladding_life(components: pl.DataFrame) -> pl.DataFrame:

@@ -4,6 +4,8 @@ A bottom's DF comes from a table of A_rt = 1 - (wall left) / (t_min + CA), in th
 last inspection. Bottoms and courses alike take F_WD x F_AM x F_SM (Eq. 5.3).
 """
 
+from functools import cache
+
 import numpy as np
 import polars as pl
 
@@ -24,11 +26,20 @@ STEPS = dict.fromkeys(
 )
 IS_TANK = pl.col("is_tank_bottom") | pl.col("is_tank_course")
 _SETTLEMENT = {"exceeds": 2.0, "meets": 1.0, "not_evaluated": 1.5, "concrete_none": 1.0}
+_OF_NO_TANK = {
+    **dict.fromkeys(("reference_thickness_mm", "f_wd", "f_am", "f_sm"), pl.lit(None, pl.Float64)),
+    "last_effectiveness": pl.lit(None, pl.String),
+    "last_inspected": pl.lit(None, pl.Date),
+    "last_grade": pl.lit(GRADES.index("E")),
+}
 
 
 def prepare(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Add the steps of tanks, which stay null on other rows."""
-    bottom, minimum = pl.col("is_tank_bottom"), pl.col("t_code_mm")
+    if not (components["is_tank_bottom"].any() or components["is_tank_course"].any()):
+        return components.with_columns(**_OF_NO_TANK)
+    bottom = pl.col("is_tank_bottom")
+    minimum = pl.col("t_code_mm")
     # A larger allowance gives a larger A_rt, so the whole spare wall is the safe reading.
     allowance = pl.coalesce("corrosion_allowance_mm", (pl.col("thickness_mm") - minimum).clip(0))
     bare = years_between(pl.col("start_date"), pl.lit(plant.as_of)) - pl.col(
@@ -70,10 +81,15 @@ def prepare(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     )
 
 
+@cache
+def _base_dfs() -> Arrays:
+    return {column.name: column.to_numpy() for column in table("part2/tank_bottom_4th_edition")}
+
+
 def at(values: Arrays, exposed_years: Floats) -> Arrays:
     left = values["start_thickness_mm"] - values["rate_mm_y"] * exposed_years
     a_rt = np.maximum(1 - left / values["reference_thickness_mm"], 0)
-    cells = table("part2/tank_bottom_4th_edition")
+    cells = _base_dfs()
     base_df = np.full(len(a_rt), np.nan)
     for index, grade in enumerate(GRADES):
         rows = values["last_grade"] == index

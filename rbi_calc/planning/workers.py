@@ -1,0 +1,27 @@
+"""Who plans the groups of equipment: this process, or several."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Protocol, TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class Workers(Protocol):
+    @property
+    def count(self) -> int:
+        """How many items can be worked on at once."""
+
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """Yield the result for each item, in order. The work and the items can be pickled."""
+
+
+class ThisProcess:
+    count = 1
+
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """Yield the result for each item, in order."""
+        return map(work, items)
+
+
+THIS_PROCESS = ThisProcess()
