@@ -36,10 +36,14 @@ def run_and_show(
 
 
 def _with_prefect(request: Request, progress: Progress) -> Outcome:
-    # Prefect takes a second to import, which --no-prefect is spared.
+    progress("Start Prefect (--no-prefect skips this)", 0)
+    # Prefect is slow to import. --no-prefect is spared that, and a server can start meanwhile.
+    from rbi_flows.tracked.recorder import recorder_for
+
+    recorder = recorder_for(request.study.folder, request.out)
     from rbi_flows.tracked.launch import run_tracked
 
-    return run_tracked(request, progress)
+    return run_tracked(request, recorder, progress)
 
 
 def check_and_show(

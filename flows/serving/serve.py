@@ -10,7 +10,7 @@ from typing import Any
 
 from rbi_calc import InputError
 from rbi_flows.serving.deployment import Served, check_cron
-from rbi_flows.serving.server import Server, running_server
+from rbi_flows.serving.server import Server, starting_server
 from rbi_flows.serving.state import leave_record, mark_of, sole_service, state_folder
 from rbi_flows.serving.subprocesses import rotate
 from rbi_flows.serving.supervisor import Say, Supervisor
@@ -41,7 +41,8 @@ def serve(study: Study, out: Path, host: str, port: int, say: Say) -> None:
             )
         else:
             say("Starting Prefect...")
-            server = stack.enter_context(running_server(host, port, for_one_run=False))
+            server = stack.enter_context(starting_server(host, port, for_one_run=False))
+            server.wait_until_up()
             url = server.url
         client = stack.enter_context(connected(url))
         watch = Watch(study)

@@ -5,7 +5,7 @@ import ipaddress
 import socket
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,6 +42,7 @@ class Server:
     url: str
     process: subprocess.Popen[bytes]
     log: Path
+    _let_others_start: Callable[[], None]
 
     def wait_until_up(self) -> None:
         """Return once the server answers."""
@@ -49,6 +50,7 @@ class Server:
         with without_retries(), connected(self.url) as client:
             while self.process.poll() is None and time.monotonic() < deadline:
                 if client.api_healthcheck() is None:
+                    self._let_others_start()
                     return
                 time.sleep(0.1)
         raise RunFailed(f"The Prefect server did not start. Its log is {self.log}.")
@@ -80,8 +82,8 @@ def _free_port(host: str, port: int | None) -> int:
 
 
 @contextlib.contextmanager
-def running_server(host: str, port: int | None, *, for_one_run: bool) -> Iterator[Server]:
-    """A server for one run has no UI and no scheduler; it only records."""
+def starting_server(host: str, port: int | None, *, for_one_run: bool) -> Iterator[Server]:
+    """Start a server, which does not answer yet. One for one run has no UI and no scheduler."""
     log = prefect_home() / "rbi-server.log"
     # Two servers that create one database at the same time would trip over each other.
     with FileLock(prefect_home() / "rbi-server.lock") as lock:
@@ -91,10 +93,7 @@ def running_server(host: str, port: int | None, *, for_one_run: bool) -> Iterato
         arguments = [host, str(port), "recorder" if for_one_run else "full"]
         module = "rbi_flows.serving.server_process"
         with child(module, arguments, _server_settings(origin), log) as process:
-            server = Server(f"{origin}/api", process, log)
-            server.wait_until_up()
-            lock.release()
-            yield server
+            yield Server(f"{origin}/api", process, log, lock.release)
 
 
 def _server_settings(origin: str) -> dict[str, str]:

@@ -9,7 +9,7 @@ from rbi_flows.pipeline import Outcome
 from rbi_flows.progress import Progress
 from rbi_flows.tracked.connection import connected, explained, using
 from rbi_flows.tracked.flow import assess_study, endings
-from rbi_flows.tracked.recorder import recorder_for
+from rbi_flows.tracked.recorder import Recorder
 from rbi_tasks.context import Request
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.prefect_tasks import started
@@ -17,10 +17,9 @@ from rbi_tasks.prefect_tasks import started
 _RECORDING_SECONDS = 30
 
 
-def run_tracked(request: Request, progress: Progress) -> Outcome:
+def run_tracked(request: Request, recorder: Recorder, progress: Progress) -> Outcome:
     """Return the outcome of the run, or raise why it published nothing."""
-    progress("Start Prefect (--no-prefect skips this)", 0)
-    recorder = recorder_for(request.study.folder, request.out)
+    recorder.wait_until_up()
     endings.clear()
     state = None
     try:

@@ -2,10 +2,11 @@
 
 import atexit
 import contextlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from rbi_flows.serving.server import running_server
+from rbi_flows.serving.server import starting_server
 from rbi_flows.serving.state import live_record
 from rbi_flows.tracked.connection import configured_url, require_up
 
@@ -16,16 +17,16 @@ _CURE = "Start it, unset PREFECT_API_URL in the environment and the profile, or 
 class Recorder:
     url: str
     is_shared: bool
+    wait_until_up: Callable[[], None]
 
 
 def recorder_for(study_folder: Path, out: Path) -> Recorder:
     """Return the server that serves the study, else the configured one, else one started now."""
     record = live_record(study_folder, out)
     if url := record["api_url"] if record else configured_url():
-        require_up(url, _CURE)
-        return Recorder(url, is_shared=True)
+        return Recorder(url, True, lambda: require_up(url, _CURE))
     # Prefect sends its last logs and events as Python exits, before any `atexit` function runs.
     stack = contextlib.ExitStack()
     atexit.register(stack.close)
-    server = stack.enter_context(running_server("127.0.0.1", None, for_one_run=True))
-    return Recorder(server.url, is_shared=False)
+    server = stack.enter_context(starting_server("127.0.0.1", None, for_one_run=True))
+    return Recorder(server.url, False, server.wait_until_up)

@@ -22,7 +22,8 @@ def connected(address: str) -> Iterator[Any]:
             def __del__(self) -> None:
                 """Dask's own would hold up the exit for 40 s, after a failure to connect."""
 
-        client = ClosedByItsBlock(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        connect: Any = ClosedByItsBlock
+        client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except ImportError:
         raise RunFailed(
             "dask_address needs the `dask` extra. Install it, or remove the option."

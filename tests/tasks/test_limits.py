@@ -4,6 +4,7 @@ import io
 import zipfile
 
 import openpyxl
+import polars as pl
 import pytest
 
 from rbi_calc import InputError
@@ -34,4 +35,28 @@ def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
     with (write(tmp_path) / "readings.csv").open("wb") as sparse:
         sparse.truncate(limits.FILE_BYTES + 1)
     with pytest.raises(InputError, match="limit is 4,294,967,296"):
+        load(tmp_path)
+
+
+def readings(count):
+    return pl.select(
+        component_id=pl.lit("A"),
+        cml_id=pl.int_range(count).cast(pl.String),
+        date=pl.lit("2020-01-01"),
+        thickness_mm=9.0,
+    )
+
+
+def test_the_limit_on_rows_is_what_the_memory_holds(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "memory_bytes", lambda: 2**30 // 1024)  # 1,953 rows
+    write(tmp_path, '[sources.readings]\npath = "ut*.parquet"')
+    readings(1953).write_parquet(tmp_path / "ut1.parquet")
+    assert load(tmp_path).inputs.readings.height == 1953
+    readings(1).write_parquet(tmp_path / "ut2.parquet")
+    with pytest.raises(InputError, match=r"With ut2\.parquet, readings has 1,954 rows"):
+        load(tmp_path)
+    readings(1954).write_parquet(tmp_path / "ut1.parquet")
+    with pytest.raises(
+        InputError, match=r"ut1\.parquet has 1,954 rows, and the limit is 1,953.*memory"
+    ):
         load(tmp_path)

@@ -172,7 +172,7 @@ def _parquet(data: bytes, name: str) -> RawTable:
 
     try:
         metadata = pyarrow.parquet.read_metadata(pyarrow.BufferReader(data))
-        limits.within(metadata.num_rows, limits.ROWS, name, "rows", "Leave out old history.")
+        limits.rows_fit(metadata.num_rows, name)
         limits.within(metadata.num_columns, limits.COLUMNS, name, "columns", "Export fewer.")
         cells = pl.read_parquet(io.BytesIO(data))
     except (

@@ -23,6 +23,7 @@ from rbi_tasks.ingest.loading.returned import returned_files
 from rbi_tasks.ingest.reading.fields import suggestion
 from rbi_tasks.ingest.reading.questions import ask
 from rbi_tasks.ingest.reading.table import BAD, TypedRows, read_table
+from rbi_tasks.ingest.sources import limits
 from rbi_tasks.ingest.sources.raw import letter_of
 from rbi_tasks.study import Study
 
@@ -107,7 +108,10 @@ def _set_aside(table: str, fetched: Fetched) -> Ingested:
 def _ingested(study: Study, name: SourceName, files: Iterable[Fetched]) -> list[Ingested]:
     table, settings = name.table, study.sources(name.table)[name.number]
     ingested, matched, headers = [], set(), []
+    rows = 0
     for fetched in files:
+        rows += fetched.raw.cells.height
+        limits.rows_fit(rows, f"With {fetched.raw.source}, {table}")
         source = settings
         if not source.layout:
             guess = guess_layout(fetched.raw, table, source)

@@ -116,7 +116,7 @@ def _rows(connection: Connection, query: str, name: str, seconds: float) -> RawT
     count = 0
     while rows := result.fetchmany(_ROWS_AT_ONCE):
         count += len(rows)
-        limits.within(count, limits.ROWS, name, "rows or more", "Narrow the query.")
+        limits.rows_fit(count, name, "rows or more")
         chunks.append(
             pl.DataFrame(
                 [_series(str(i), cells) for i, cells in enumerate(zip(*rows, strict=True))]

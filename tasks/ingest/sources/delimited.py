@@ -36,9 +36,7 @@ def read_delimited(
         text = re.sub(r"\r+\n", "\n", text).replace("\r", "\n")
     text = text.rstrip("\0\x1a")
     separator = source.separator or _separator(text, known_headers)
-    limits.within(
-        text.count("\n"), limits.ROWS, name, "lines", "Split it, or leave out old history."
-    )
+    limits.rows_fit(text.count("\n"), name, "lines")
     cells = _regular(text, separator)
     if cells is None:
         cells = _line_by_line(text, separator, name)

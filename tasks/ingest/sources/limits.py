@@ -1,4 +1,9 @@
-"""How much input is taken. Each limit is well above what a million components need."""
+"""How much input is taken. Given the memory, a million components stay well within each limit."""
+
+import contextlib
+from pathlib import Path
+
+import psutil
 
 from rbi_tasks.errors import Refused
 
@@ -7,9 +12,33 @@ UNPACKED_WORKBOOK_BYTES = 2**30
 SHEET_CELLS = 100_000_000
 BLANK_CELLS = 10_000_000  # beyond those of a table with one cell in ten filled
 _CELLS_PER_FILLED = 10
-ROWS = 100_000_000
+MOST_ROWS = 100_000_000
+ROWS_PER_GIB = 2_000_000  # a row takes up to some 500 bytes while it is read and validated
 COLUMNS = 5_000
 CELL_CHARACTERS = 32_767  # the most that a spreadsheet cell holds
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def memory_bytes() -> int:
+    """Return the memory of this machine, or of this container if that has less."""
+    limits = [int(psutil.virtual_memory().total)]
+    for path in _CONTAINER_LIMITS:
+        with contextlib.suppress(OSError, ValueError):  # there is no such file, or it says "max"
+            limits.append(int(Path(path).read_text(encoding="ascii")))
+    return min(limits)
+
+
+def rows_fit(rows: int, source: str, what: str = "rows") -> None:
+    """Refuse more rows of one table than this machine's memory holds."""
+    gib = memory_bytes() / 2**30
+    most = int(gib * ROWS_PER_GIB)
+    if most >= MOST_ROWS:
+        within(rows, MOST_ROWS, source, what, "Leave out old history, or divide the study.")
+    cure = (
+        f"That is what {gib:.1f} GiB of memory holds, at {ROWS_PER_GIB:,} rows for each. Leave out "
+        "old history, divide the study, or use a machine with more memory."
+    )
+    within(rows, most, source, what, cure)
 
 
 def within(amount: int, limit: int, source: str, what: str, cure: str) -> None:
