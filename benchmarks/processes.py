@@ -5,15 +5,18 @@ import os
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
+
 from rbi_flows.serving.state import live_record
 
 _RBI = str(Path(sys.executable).with_name("rbi"))
-_MAXRSS_PER_GIB = 2**30 if sys.platform == "darwin" else 2**20
+_SAMPLE_SECONDS = 0.05
 
 
 @dataclass(frozen=True, order=True)
@@ -22,19 +25,24 @@ class Cost:
     peak_gib: float
 
 
-def rbi(*arguments: object) -> Cost:
-    # A child's peak starts at its parent's, so a small launcher stands between the two.
-    launcher = (
-        "import resource, subprocess, sys, time; started = time.perf_counter();"
-        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
-        "print(time.perf_counter() - started, resource.getrusage(-1).ru_maxrss)"
-    )
-    command = [sys.executable, "-S", "-c", launcher, _RBI, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    if done.returncode:
-        raise SystemExit(done.stderr)
-    seconds, peak = map(float, done.stdout.split())
-    return Cost(seconds, peak / _MAXRSS_PER_GIB)
+def rbi(*arguments: object, environment: dict[str, str] | None = None) -> Cost:
+    """Return the time of a command, and the most memory that its processes held together."""
+    with tempfile.TemporaryFile("w+") as errors:
+        started = time.perf_counter()
+        process = psutil.Popen(
+            [_RBI, *map(str, arguments)], env=environment, stdout=subprocess.DEVNULL, stderr=errors
+        )
+        peak = 0
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            time.sleep(_SAMPLE_SECONDS)
+        seconds = time.perf_counter() - started
+        if process.returncode:
+            errors.seek(0)
+            raise SystemExit(errors.read())
+    return Cost(seconds, peak / 2**30)
 
 
 @contextlib.contextmanager

@@ -26,6 +26,7 @@ from rbi_tasks.examples.synthetic import synthetic_plant
 _FORECAST_DATES = 11
 _ASSESSED = 100_000
 _REPEATS = 3
+_CRACKING = ("ssc", "hic_h2s", "amine", "caustic")
 _FEATURES = {
     "Consequence": ("consequences",),
     "Thickness statistics": ("with_trends", "with_lives"),
@@ -114,6 +115,21 @@ def _feature_seconds(size: int) -> Iterator[tuple[str, ...]]:
         yield name, f"{seconds:.2f}", f"{seconds / spent['assess'].cumtime:.0%}"
 
 
+def _add_cracking(study: Path) -> None:
+    """Give every component four cracking mechanisms, and an inspection for each."""
+    register = pl.read_parquet(study / "components.parquet")
+    levels = {f"{name}_susceptibility": pl.lit("low") for name in _CRACKING}
+    register.with_columns(**levels).write_parquet(study / "components.parquet")
+    inspected = register.select(
+        "component_id", date=pl.lit(AS_OF - timedelta(700)), effectiveness=pl.lit("B")
+    )
+    recorded = pl.read_parquet(study / "inspections.parquet").cast({pl.Enum: pl.String})
+    more = [inspected.with_columns(mechanism=pl.lit(name)) for name in _CRACKING]
+    pl.concat([recorded, *more], how="diagonal_relaxed").write_parquet(
+        study / "inspections.parquet"
+    )
+
+
 def _whole_runs(
     folder: Path, size: int, peer_each: float, *, every_way: bool
 ) -> Iterator[tuple[str, ...]]:
@@ -126,6 +142,8 @@ def _whole_runs(
     rbi("synth", parquet, "--components", size)
     yield row("Parquet, untracked", _run(parquet, "--no-prefect", repeats=1))
     if not every_way:
+        _add_cracking(parquet)
+        yield row("The same, with much cracking", _run(parquet, "--no-prefect", repeats=1))
         return
     floor = subprocess.check_output([sys.executable, "-m", "benchmarks.floor", parquet])
     yield row("The floor of that run", Cost(float(floor), 0))

@@ -9,8 +9,8 @@ RUN pip install --no-cache-dir -c /src/constraints.txt "/src[postgres,s3]" \
     && rm -r /src \
     && useradd --create-home --uid 1000 rbi
 USER rbi
-ENV PREFECT_SERVER_UI_STATIC_DIRECTORY=/home/rbi/ui
 WORKDIR /study
 EXPOSE 4200
+# Every container has this path. On a shared Prefect server, give each study a [trigger] id.
 # Any address but loopback needs PREFECT_API_AUTH_STRING=user:password.
 CMD ["rbi", "serve", "/study", "--host", "0.0.0.0"]

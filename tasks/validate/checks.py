@@ -73,7 +73,7 @@ def _built_in_suites(
         expected = Expected(kind.expectation, one.kwargs, one.check, action, number)
         by_frame[one.table, kind.frame].append(expected)
     return [
-        Suite(f"{table}.{frame}", tables[frame][table].to_arrow(), expected)
+        Suite(f"{table}.{frame}", frames.as_arrow(tables[frame][table]), expected)
         for (table, frame), expected in by_frame.items()
     ]
 
@@ -82,7 +82,7 @@ def _own_suites(users: list[Expectation], load: Load, first_number: int) -> list
     return [
         Suite(
             f"{own.table}.own-{index + 1}",
-            frames.for_own_expectation(load, own.table, own.kwargs).to_arrow(),
+            frames.as_arrow(frames.for_own_expectation(load, own.table, own.kwargs)),
             [Expected(own.type, own.kwargs, own.type, own.action, first_number + index)],
         )
         for index, own in enumerate(users)

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 import polars as pl
+import pyarrow
 
 from rbi_calc.expressions import KEY
 from rbi_calc.inputs.linking import REJECTED
@@ -92,6 +93,15 @@ def for_own_expectation(load: Load, table: str, kwargs: dict[str, Any]) -> pl.Da
     words = [name for name, dtype in rows.schema.items() if dtype == pl.Enum]
     days = [name for name, dtype in rows.schema.items() if dtype == pl.Date]
     return rows.cast(dict.fromkeys(words, pl.String)).cast(dict.fromkeys(days, pl.Datetime("ms")))
+
+
+def as_arrow(rows: pl.DataFrame) -> pyarrow.Table:
+    """Return the rows in a form that any supported pyarrow can hand to pandas."""
+    table = rows.to_arrow()
+    if ROW_STATUS not in rows:
+        return table
+    signed = table[ROW_STATUS].cast(pyarrow.dictionary(pyarrow.int8(), pyarrow.string()))
+    return table.set_column(rows.get_column_index(ROW_STATUS), ROW_STATUS, signed)
 
 
 def _sample(rows: pl.DataFrame) -> pl.DataFrame:
