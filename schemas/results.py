@@ -6,6 +6,7 @@ from rbi_calc.inputs.column import Table, text
 from rbi_schemas.result_tables import (
     consequence,
     dnv,
+    fitness,
     overview,
     planning,
     probability,
@@ -17,7 +18,16 @@ FORMAT_VERSION = 1
 
 RESULTS = {
     table.name: table
-    for subject in (probability, consequence, planning, special_equipment, overview, dnv, records)
+    for subject in (
+        probability,
+        consequence,
+        planning,
+        special_equipment,
+        overview,
+        dnv,
+        records,
+        fitness,
+    )
     for table in vars(subject).values()
     if isinstance(table, Table)
 }

@@ -15,7 +15,7 @@ from rbi_tasks.ingest.sources.retry import is_worth_retrying
 from rbi_tasks.ingest.step import Sources, ingest
 from rbi_tasks.publish.step import publish
 from rbi_tasks.report.step import report
-from rbi_tasks.steps import THREADS, Parts
+from rbi_tasks.steps import THREADS, WAIT_SECONDS, Parts
 from rbi_tasks.validate.step import Staged, check_load, validate
 
 __all__ = ["aggregate", "assess_each", "check_load", "ingest_each", "publish", "report", "validate"]
@@ -33,7 +33,8 @@ def _mapped(step: Callable[[Item], Result], items: Iterable[Item]) -> list[Resul
     pool = ThreadPoolExecutor(THREADS)
     try:
         futures = [pool.submit(step, item) for item in items]
-        wait(futures)
+        while wait(futures, WAIT_SECONDS).not_done:
+            pass
     finally:
         # On Ctrl-C the threads end once the run is halted, which must not wait for them.
         pool.shutdown(wait=False, cancel_futures=True)

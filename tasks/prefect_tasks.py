@@ -7,7 +7,7 @@ from typing import Any, ParamSpec, TypeVar
 from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State, TaskRun
-from prefect.futures import PrefectFutureList
+from prefect.futures import PrefectFutureList, wait
 from prefect.runtime import task_run
 
 from rbi_tasks.aggregate import step as aggregating
@@ -20,7 +20,7 @@ from rbi_tasks.ingest.sources.retry import MOST_RETRIES, is_worth_retrying
 from rbi_tasks.ingest.step import Sources
 from rbi_tasks.publish import step as publishing
 from rbi_tasks.report import step as reporting
-from rbi_tasks.steps import Parts
+from rbi_tasks.steps import WAIT_SECONDS, Parts
 from rbi_tasks.validate import step as validating
 from rbi_tasks.validate.step import Staged
 
@@ -62,7 +62,8 @@ publish = _as_task(publishing.publish, "Publish")
 
 def _all(futures: PrefectFutureList[Result]) -> list[Result]:
     """Waiting alone would hide a failed task, and asking alone would drop those not yet begun."""
-    futures.wait()
+    while wait(futures, WAIT_SECONDS).not_done:
+        pass
     return futures.result()
 
 

@@ -11,6 +11,8 @@ from rbi_tasks.validate.rows import Load
 from rbi_tasks.validate.step import Staged
 
 THREADS = 32  # for mapped steps; `[run] workers` says how many of them work at once
+# polars makes the system resume a wait after Ctrl-C, so Python sees that only between waits.
+WAIT_SECONDS = 0.1
 Parts = list[Handoff[list[str]]]  # for each batch, the tables of which it wrote its part
 
 

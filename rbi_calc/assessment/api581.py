@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from rbi_calc import findings
+from rbi_calc.assessment.fitness import Walls, assess_walls
 from rbi_calc.assessment.outlook import outlook_findings
 from rbi_calc.consequence.evaluation import by_component, consequences
 from rbi_calc.consequence.normal_state import at_release
@@ -14,7 +15,7 @@ from rbi_calc.planning.batch_stages import plan_batch
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.targets import with_target
-from rbi_calc.plant.lives import RATES_IN_USE, lives
+from rbi_calc.plant.lives import RATES_IN_USE
 from rbi_calc.plant.state import Plant
 from rbi_calc.probability.evaluation import Evaluation, evaluate
 from rbi_calc.probability.external.cui_2000 import likelihood_category
@@ -24,8 +25,8 @@ from rbi_calc.risk.matrix import with_risk
 Results = dict[str, pl.DataFrame]
 
 
-def api581_results(plant: Plant, *, outlook: bool) -> tuple[Results, pl.DataFrame]:
-    """Return the tables and the findings.
+def api581_results(plant: Plant, *, outlook: bool) -> tuple[Results, pl.DataFrame, Plant]:
+    """Return the tables, the findings, and the plant as `assess_walls` leaves it.
 
     A component that cannot be computed has an error among the findings, and no row in any table.
     """
@@ -35,14 +36,17 @@ def api581_results(plant: Plant, *, outlook: bool) -> tuple[Results, pl.DataFram
     failed = found.filter(severity="error", table="components")[KEY].unique()
     options = plant.options
     model = evaluation.model
+    period = Period.of(plant.as_of, options.plan)
+    walls = _walls(plant, evaluation, period, outlook=outlook)
+    plant = walls.plant
 
     pof = probability_of_failure(plant.components, model, evaluation.damage_factors, options)
     releasing, about_release = at_release(plant)
     cof = consequences(releasing, options)
-    found = findings.gather([found, *about_release, *cof.findings])
+    found = findings.gather([found, *about_release, *cof.findings, *walls.findings])
     pof = pof.hstack(by_component(plant.components, cof.table)).hstack(plant.components[["unit"]])
     pof = with_target(with_risk(pof, options.risk), options.plan).with_columns(
-        ffs_required=pl.col(KEY).is_in(plant.unfit[KEY].implode())
+        ffs_required=pl.col(KEY).is_in(walls.unfit.implode())
     )
     steps = _damage_factors(evaluation.steps, pof, plant)
     results = {
@@ -52,9 +56,11 @@ def api581_results(plant: Plant, *, outlook: bool) -> tuple[Results, pl.DataFram
         "consequence": cof.table,
         "releases": cof.releases,
         **evaluation.trace,
+        **walls.tables,
     }
     if outlook:
-        facts = _facts(plant, evaluation, pof, steps)
+        rates = evaluation.wall_rates
+        facts = Facts(plant, model, pof, walls.cmls, steps, rates, period, walls.reviews)
         planned = plan_batch(facts)
         guessed = found.filter(~pl.col(KEY).is_in(failed.implode()))
         results |= planned.handed_over | {
@@ -74,7 +80,7 @@ def api581_results(plant: Plant, *, outlook: bool) -> tuple[Results, pl.DataFram
             for name, rows in results.items()
         }
         found = found.filter(sound | (pl.col("severity") != "assumed"))
-    return results, found
+    return results, found, plant
 
 
 def _not_a_number(evaluation: Evaluation, found: pl.DataFrame) -> list[pl.DataFrame]:
@@ -135,10 +141,11 @@ def _rates(evaluation: Evaluation) -> pl.DataFrame:
     return rates.with_columns(in_use=in_use.fill_null(False))
 
 
-def _facts(plant: Plant, evaluation: Evaluation, pof: pl.DataFrame, steps: pl.DataFrame) -> Facts:
-    period = Period.of(plant.as_of, plant.options.plan)
+def _walls(plant: Plant, evaluation: Evaluation, period: Period, *, outlook: bool) -> Walls:
     rates = evaluation.wall_rates
     outside = [rows for name, rows in rates.items() if name != "thinning"]
     outside_rates = pl.concat([RATES_IN_USE.to_frame(), *outside], how="diagonal_relaxed")
-    cmls = lives(plant, rates["thinning"], outside_rates, period.plan_date)
-    return Facts(plant, evaluation.model, pof, cmls, steps, rates, period)
+    local = evaluation.rates.filter(thinning_type="local")[KEY]
+    return assess_walls(
+        plant, rates["thinning"], outside_rates, local, period.plan_date, outlook=outlook
+    )

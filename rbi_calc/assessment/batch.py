@@ -6,6 +6,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.assessment.api581 import Results, api581_results
+from rbi_calc.assessment.fitness import assess_walls
 from rbi_calc.assessment.outlook import FIGURES, facts_with_no_dfs
 from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX
 from rbi_calc.dnv_g101.results import FOR_PLANNING, dnv_results, rates_in_use
@@ -31,11 +32,12 @@ from rbi_calc.planning.plant_stages import JUDGED_DECISIONS
 from rbi_calc.planning.tasks import ID, as_tasks
 from rbi_calc.planning.unseen.signs import signs_of
 from rbi_calc.plant.joins import attach
-from rbi_calc.plant.lives import life_warnings, lives
+from rbi_calc.plant.lives import life_warnings
 from rbi_calc.plant.repairs.applying import without_echoes
 from rbi_calc.plant.state import Plant, build
 
 _TRACE_ONLY = ("start_source", "total_equation")
+_LOCAL_BY_DNV = ["co2_local", "mic"]
 _OF_DNV = pl.col("mechanism").str.starts_with(FINDING_PREFIX).fill_null(False)
 
 
@@ -80,41 +82,61 @@ def _run_methods(
 ) -> tuple[Results, list[pl.DataFrame]]:
     if sound.is_empty():
         return {}, []
-    plant = everything if len(sound) == everything.components.height else everything.take(sound)
+    plant = (
+        everything
+        if len(sound) == everything.components.height
+        else everything.take(sound, with_areas=True)
+    )
+    is_whole = plant is everything
     results: Results = {}
     found: list[pl.DataFrame] = []
     if "api581" in plant.options.methods:
-        results, raised = api581_results(plant, outlook=outlook)
+        results, raised, plant = api581_results(plant, outlook=outlook)
         found.append(raised)
     if "dnv_g101" in plant.options.methods:
         tables, raised = dnv_results(plant)
         found.append(raised)
         if outlook:
-            ahead, raised = _dnv_outlook(plant, tables)
-            results |= ahead
+            results[handover.OTHER_TASKS] = _dnv_tasks(plant, tables)
+        if "api581" not in plant.options.methods:
+            of_walls, raised, plant = _walls_by_dnv(plant, tables["dnv"], outlook=outlook)
+            results |= of_walls
             found.append(raised)
         results |= {name: rows.drop(FOR_PLANNING, strict=False) for name, rows in tables.items()}
     if plant.decisions.height:
         results[handover.DECISIONS] = plant.decisions[[KEY, *JUDGED_DECISIONS.names()[1:]]]
 
     def rekeyed(rows: pl.DataFrame) -> pl.DataFrame:
-        return rows if plant is everything else rows.with_columns(sound.gather(rows[KEY]))
+        return rows if is_whole else rows.with_columns(sound.gather(rows[KEY]))
 
     return {name: rekeyed(rows) for name, rows in results.items()}, [
         rekeyed(rows) for rows in found
     ]
 
 
-def _dnv_outlook(plant: Plant, tables: Results) -> tuple[Results, pl.DataFrame]:
-    """Its tasks; and, where API RP 581 does not run beside it, the planning of the walls."""
+def _dnv_tasks(plant: Plant, tables: Results) -> pl.DataFrame:
     period = Period.of(plant.as_of, plant.options.plan)
     rows = dnv_tasks(tables["dnv"], tables["dnv_tasks"], period, plant.options)
-    results = {handover.OTHER_TASKS: as_tasks(rows, period).drop(ID).with_columns(rows[KEY])}
-    if "api581" in plant.options.methods:
-        return results, findings.gather([])
-    cmls = lives(plant, *rates_in_use(tables["dnv"]), period.plan_date)
-    results |= plan_batch(facts_with_no_dfs(plant, cmls, period)).handed_over
-    return results | {"cmls": cmls}, findings.gather(life_warnings(cmls, plant.answered))
+    return as_tasks(rows, period).drop(ID).with_columns(rows[KEY])
+
+
+def _walls_by_dnv(
+    plant: Plant, dnv: pl.DataFrame, *, outlook: bool
+) -> tuple[Results, pl.DataFrame, Plant]:
+    """What `api581_results` says of the walls, where API RP 581 does not run."""
+    period = Period.of(plant.as_of, plant.options.plan)
+    inside, outside = rates_in_use(dnv)
+    local = dnv.filter(pl.col("mechanism").is_in(_LOCAL_BY_DNV))[KEY]
+    walls = assess_walls(plant, inside, outside, local, period.plan_date, outlook=outlook)
+    blanks = dict.fromkeys(FIGURES, pl.lit(None, pl.Float64))
+    is_unfit = pl.col(KEY).is_in(walls.unfit.implode())
+    results = {"pof": plant.components.select(KEY, **blanks, ffs_required=is_unfit)}
+    found = walls.findings
+    if outlook:
+        results |= plan_batch(facts_with_no_dfs(walls, period)).handed_over
+        results |= walls.tables | {"cmls": walls.cmls}
+        found = found + life_warnings(walls.cmls, walls.plant.answered)
+    return results, findings.gather(found), walls.plant
 
 
 def _located(found: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
@@ -190,12 +212,9 @@ def _register(plant: Plant, pof: pl.DataFrame | None, found: pl.DataFrame) -> pl
         "service_status",
         status=status,
     )
-    if pof is None:
-        unfit = plant.unfit[KEY].implode()
+    if pof is None:  # every component is rejected
         blanks = dict.fromkeys(FIGURES, pl.lit(None, pl.Float64))
-        pof = components.filter(~pl.col(REJECTED)).select(
-            KEY, **blanks, ffs_required=pl.col(KEY).is_in(unfit)
-        )
+        pof = components.clear().select(KEY).with_columns(**blanks, ffs_required=False)
     register = attach(register, pof)
     if "api581" in options.methods and register.select((given("pof") != HAS_A_RESULT).any()).item():
         raise RuntimeError("A component has neither a POF nor a reason for lacking one.")

@@ -44,6 +44,8 @@ class Assessment:
     decisions: pl.DataFrame = field(default_factory=pl.DataFrame)
     temporary_repairs: pl.DataFrame = field(default_factory=pl.DataFrame)
     streams: pl.DataFrame = field(default_factory=pl.DataFrame)
+    fitness: pl.DataFrame = field(default_factory=pl.DataFrame)
+    fitness_grids: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def assess(
@@ -64,18 +66,20 @@ def assess(
     repairs: pl.DataFrame | None = None,
     decisions: pl.DataFrame | None = None,
     streams: pl.DataFrame | None = None,
+    thin_areas: pl.DataFrame | None = None,
+    thin_area_readings: pl.DataFrame | None = None,
 ) -> Assessment:
     """Assess components on a date. The frames use the data dictionary's names and SI units.
 
-    `outlook=True` adds the forecast, plan, schedule, CML lives and the cost of each guess. A
-    value that breaks the dictionary's rules raises `InputError`; a component that merely lacks
-    the data to be computed is `rejected`, with null results and a finding.
+    `outlook=True` adds the forecast, plan, schedule, CML lives, fitness for service and the cost
+    of each guess. A value that breaks the dictionary's rules raises `InputError`; a component
+    that merely lacks the data to be computed is `rejected`, with null results and a finding.
     """
     as_of = as_of.date() if isinstance(as_of, datetime) else as_of
     frames = (
         *(components, process, inspections, readings),
         *(relief_devices, relief_tests, relief_demands, bundles, bundle_lives, bundle_inspections),
-        *(repairs, decisions, streams),
+        *(repairs, decisions, streams, thin_areas, thin_area_readings),
     )
     typed = {name: checked(TABLES[name], frame) for name, frame in zip(TABLES, frames, strict=True)}
     linked = link(Inputs.of({name: frame for name, (frame, _) in typed.items()}), as_of)

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from rbi_calc import findings
+from rbi_calc.assessment.fitness import Walls
 from rbi_calc.dates import day_of
 from rbi_calc.expressions import KEY, blank
 from rbi_calc.findings import warning
@@ -11,7 +12,6 @@ from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.targets import with_target
 from rbi_calc.plant.lives import life_warnings
-from rbi_calc.plant.state import Plant
 from rbi_calc.probability.model import DamageModel
 
 FIGURES = (
@@ -28,13 +28,14 @@ _NO_STEPS = pl.Schema(
 )
 
 
-def facts_with_no_dfs(plant: Plant, cmls: pl.DataFrame, period: Period) -> Facts:
+def facts_with_no_dfs(walls: Walls, period: Period) -> Facts:
     """Return the facts of a study by DNV-RP-G101 alone, whose walls are still read and repaired."""
+    plant = walls.plant
     size = plant.components.height
     pof = plant.components[[KEY]].with_columns(**dict.fromkeys(FIGURES, pl.lit(None, pl.Float64)))
     model = DamageModel((), np.zeros(size, dtype=bool), plant.options.factors)
     pof = with_target(pof, plant.options.plan)
-    return Facts(plant, model, pof, cmls, _NO_STEPS.to_frame(), {}, period)
+    return Facts(plant, model, pof, walls.cmls, _NO_STEPS.to_frame(), {}, period, walls.reviews)
 
 
 def outlook_findings(facts: Facts) -> list[pl.DataFrame]:

@@ -23,7 +23,7 @@ _RANK_OF_BASIS = {
 
 
 @cache
-def _structural_minimum() -> pl.Expr:
+def structural_minimum() -> pl.Expr:
     """API 574, Table 6. Between sizes, and past its end, the next larger or the last row."""
     rows = table("design/api574_table_6").select("nps_to", "structural_mm").rows()
     size = pl.coalesce("nps", pl.col("component_type").replace_strict(PIPE_SIZES, default=None))
@@ -45,7 +45,7 @@ def limits(components: pl.DataFrame) -> pl.DataFrame:
     names = [*design.NEEDS, "thickness_mm", "piping_class", "injection_point"]
     components = design.estimated_minimum(design.minimum_thickness(components[names]))
     by_formula = blank("t_min_mm") & (given("t_code_mm") | given("t_estimated_mm"))
-    structural = pl.when(by_formula & blank("t_structural_mm")).then(_structural_minimum())
+    structural = pl.when(by_formula & blank("t_structural_mm")).then(structural_minimum())
     by_pressure = pl.max_horizontal("t_required_mm", "t_estimated_mm")
     pipe = pl.col("is_pipe")
     bottom = pl.col("is_tank_bottom")

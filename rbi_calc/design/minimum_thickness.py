@@ -74,10 +74,15 @@ def _pipe() -> pl.Expr:
     first_span = either(pl.col("material").is_in(AUSTENITIC), 27, 28)
     hotter = pl.coalesce("design_temperature_c", "max_temperature_c") - onset
     y = 0.4 + 0.1 * (hotter / first_span).clip(0, 1) + 0.2 * ((hotter - first_span) / 28).clip(0, 1)
+    return _P * diameter / (2 * (_SE / intrados_factor() + _P * y))
+
+
+def intrados_factor() -> pl.Expr:
+    """Return I of B31.3, 304.2.1, which is 1 for straight pipe."""
+    diameter = pl.col("outside_mm")
     long_radius = 1.5 * pl.coalesce(pl.col("nps") * 25.4, diameter)
     bend = (pl.coalesce("bend_radius_mm", long_radius) / diameter).clip(0.55)
-    intrados = pl.when(_SHAPE == "ELB").then((4 * bend - 1) / (4 * bend - 2)).otherwise(1)
-    return _P * diameter / (2 * (_SE / intrados + _P * y))
+    return pl.when(_SHAPE == "ELB").then((4 * bend - 1) / (4 * bend - 2)).otherwise(1)
 
 
 @cache

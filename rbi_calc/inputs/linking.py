@@ -8,9 +8,9 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, category, given, possibly, surely
 from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.inputs.area_tables import AREA_TABLES
 from rbi_calc.inputs.frames import InputError
-from rbi_calc.inputs.record_tables import RECORD_TABLES
-from rbi_calc.inputs.tables import PLANT_TABLES, TABLES, Inputs, complete
+from rbi_calc.inputs.tables import LINKED_RECORDS, PLANT_TABLES, TABLES, Inputs, complete
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.lookup.tables import table
 
@@ -118,7 +118,8 @@ def _link_records(
     for name, given_rows in tables.items():
         rows = complete(TABLES[name], given_rows).sort(list(TABLES[name].columns))
         # A decision that matches nothing is listed as such.
-        orphan = ~pl.col("component_id").is_in(known) & (name == "repairs")
+        owners = components["component_id"].implode() if name in AREA_TABLES else known
+        orphan = ~pl.col("component_id").is_in(owners) & (name != "decisions")
         flags = [_orphan(orphan, "component_id"), after_as_of(~orphan & (pl.col("date") > as_of))]
         found += findings.collect(rows.with_columns(flags), name)
         rows = rows.filter(~orphan).with_row_index(ENTRY)
@@ -127,7 +128,7 @@ def _link_records(
 
 
 def records_of(tables: dict[str, pl.DataFrame], name: str) -> pl.DataFrame:
-    """Return the linked rows of `repairs` or `decisions`; with their columns, if there are none."""
+    """Return the rows of one of `LINKED_RECORDS`; with their columns, if there are none."""
     if name in tables:
         return _typed(name, tables[name])
     added = {
@@ -209,7 +210,7 @@ def _chosen(tables: dict[str, pl.LazyFrame], mine: pl.Expr, new_key: pl.Expr) ->
         process,
         inspections,
         readings,
-        records={name: frames[name] for name in RECORD_TABLES if name in frames},
+        records={name: frames[name] for name in LINKED_RECORDS if name in frames},
         neighbours=_neighbours(tables, loops, ~mine),
         streams=tables["streams"].collect() if "streams" in tables else None,
     )

@@ -10,6 +10,7 @@ from rbi_calc.inputs import equipment_columns as equipment
 from rbi_calc.inputs import fluid_columns as fluid
 from rbi_calc.inputs import offshore_columns as offshore
 from rbi_calc.inputs import vocabulary as words
+from rbi_calc.inputs.area_tables import AREA_TABLES, FITNESS_COLUMNS
 from rbi_calc.inputs.column import Column, Table, choice, day, number, present, text
 from rbi_calc.inputs.record_tables import RECORD_TABLES
 from rbi_calc.inputs.shared_columns import LEGAL, SERVICE_STATUS
@@ -50,6 +51,7 @@ COMPONENTS = Table(
         "Release": consequence.RELEASE,
         "Costs": consequence.COSTS,
         "Tank spills": consequence.TANKS,
+        "Fitness for service": FITNESS_COLUMNS,
         "Statutory examinations": LEGAL,
         "DNV-RP-G101": offshore.EQUIPMENT,
         **_FLUID,
@@ -140,7 +142,8 @@ READINGS = Table(
 )
 
 PLANT_TABLES = {table.name: table for table in (COMPONENTS, PROCESS, INSPECTIONS, READINGS)}
-TABLES = PLANT_TABLES | SPECIAL_TABLES | RECORD_TABLES | {STREAMS.name: STREAMS}
+TABLES = PLANT_TABLES | SPECIAL_TABLES | RECORD_TABLES | {STREAMS.name: STREAMS} | AREA_TABLES
+LINKED_RECORDS = RECORD_TABLES | AREA_TABLES  # the tables of `Inputs.records`
 
 
 @dataclass(frozen=True)
@@ -160,7 +163,7 @@ class Inputs:
     def of(tables: dict[str, pl.DataFrame]) -> "Inputs":
         components, process, inspections, readings = (tables[name] for name in PLANT_TABLES)
         special = {n: rows for n, rows in tables.items() if n in SPECIAL_TABLES and rows.height}
-        records = {n: rows for n, rows in tables.items() if n in RECORD_TABLES and rows.height}
+        records = {n: rows for n, rows in tables.items() if n in LINKED_RECORDS and rows.height}
         streams = tables.get(STREAMS.name, pl.DataFrame())
         return Inputs(
             components,

@@ -93,9 +93,11 @@ class Plan:
     bundle_pof_target: float | None = None
     hurdle_rate: float = 0.0
     hurdle_cost: float = 0.0
+    ffs_period_years: float = 2.0  # after the assessment date, for which a thin wall must be fit
 
     def __post_init__(self) -> None:
         require(1 <= self.years <= 50, "years must be from 1 to 50.")
+        require(0 <= self.ffs_period_years <= 50, "ffs_period_years must be from 0 to 50.")
         require(1 <= self.max_inspections <= 6, "max_inspections must be from 1 to 6.")
         for name in _ABOVE_ZERO:
             value = getattr(self, name)

@@ -31,6 +31,7 @@ def plan_batch(facts: Facts) -> BatchPlan:
     due = deadlines(facts)
     called_for = pl.concat([falls_due(due, facts), calls_for_work(remedial, facts)])
     has_work = pl.col(KEY).is_in(called_for.implode())
+    answered = pl.concat([facts.plant.answered[KEY], facts.reviews.answered])
     items = pl.concat(
         [
             ahead.by_component,
@@ -46,7 +47,7 @@ def plan_batch(facts: Facts) -> BatchPlan:
             has_status(facts.plant.components, "idle", facts.period.as_of)
         ).to_series(),
         has_soil_side=pl.col("is_tank_bottom") | facts.plant.components["soil_type"].is_not_null(),
-        is_answered=pl.col(KEY).is_in(facts.plant.answered[KEY].implode()),
+        is_answered=pl.col(KEY).is_in(answered.implode()),
         both_local=facts.model.both_local,
         code_due_date=facts.code["code_day"].cast(pl.Int32).cast(pl.Date),
         code_visual_date=_code_visual_dates(facts),

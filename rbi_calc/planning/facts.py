@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, day_number
+from rbi_calc.fitness.reviews import Reviews
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.plan import Plan
 from rbi_calc.planning.period import Period
@@ -28,6 +29,7 @@ class Facts:
     steps: pl.DataFrame  # of each mechanism that applies, as in `damage_factors.parquet`
     wall_rates: dict[str, pl.DataFrame]  # as in `Evaluation`
     period: Period
+    reviews: Reviews  # of fitness for service
 
     @property
     def plan(self) -> Plan:

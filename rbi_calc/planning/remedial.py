@@ -37,17 +37,32 @@ def stated(action: Action, cause: Cause) -> list[pl.Expr]:
 
 
 def fitness_reviews(facts: Facts) -> pl.DataFrame:
-    """Return an assessment for each mechanism that has left a component unfit."""
-    rows = facts.plant.unfit.group_by(WALL).agg(
-        pl.col("is_leak").any(), needed_on=pl.col("since").min()
+    """Return an assessment for each mechanism that has left a component unfit.
+
+    That of a wall says what Level 1 has found.
+    """
+    of_areas = facts.reviews.called_for.with_columns(is_leak=False, is_area=True)
+    reasons = pl.concat([facts.plant.unfit, of_areas], how="diagonal")
+    rows = reasons.group_by(WALL).agg(
+        pl.col("is_leak").any(),
+        needed_on=pl.col("since").min(),
+        is_area=pl.col("is_area").fill_null(False).all(),
     )
-    cause = pl.when("is_leak").then(Cause.LEAKED.literal).otherwise(Cause.UNFIT.literal)
+    rows = rows.join(facts.reviews.advice, on=WALL, how="left")
+    cause = (
+        pl.when("is_leak")
+        .then(Cause.LEAKED.literal)
+        .when("is_area")
+        .then(Cause.THIN_AREA.literal)
+        .otherwise(Cause.UNFIT.literal)
+    )
+    advice = pl.when(~pl.col("is_leak")).then("advice")
     return rows.select(
         *WALL,
         "needed_on",
         action=Action.ENGINEERING_REVIEW.literal,
         cause=cause,
-        scope=_scope_of(cause),
+        scope=pl.concat_str(_scope_of(cause), advice, separator=" ", ignore_nulls=True),
         basis=Basis.FFS.literal,
         df_before=facts.pof["df_total"].gather(rows[KEY]),
     )

@@ -56,6 +56,7 @@ class Cause(Word):
     TANK_FLOOR = "tank_floor"
     LEGAL_DATE = "legal_date"
     UNFIT = "unfit"
+    THIN_AREA = "thin_area"
     RETIREMENT = "retirement"
     TOO_THIN_FOR_TARGET = "too_thin_for_target"
     ONE_READING = "one_reading"

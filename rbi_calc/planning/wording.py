@@ -63,6 +63,8 @@ _LESS_CONSEQUENCE = "Improve detection, isolation or mitigation, or cut the inve
 SCOPES = {
     Cause.UNFIT: "Assess its fitness for service now: it has unrepaired cracks, or a wall at its "
     "minimum.",
+    Cause.THIN_AREA: "Assess its fitness for service now: it has a thin area that Level 1 does "
+    "not accept.",
     Cause.RETIREMENT: "Repair, replace or rerate it: at the rate in use, the measured wall "
     "reaches its required thickness by this day.",
     Cause.TOO_THIN_FOR_TARGET: "Repair or replace it: from this day its measured wall is so thin "
@@ -96,6 +98,7 @@ CAUSES: dict[str, str] = {
     Cause.TANK_FLOOR: "API 653's longest interval for a tank floor runs out",
     Cause.LEGAL_DATE: "the law requires an examination",
     Cause.UNFIT: "a record shows damage that only a fitness-for-service assessment can accept",
+    Cause.THIN_AREA: "a thin area does not pass API 579 Level 1",
     Cause.RETIREMENT: "the measured wall reaches its required thickness",
     Cause.TOO_THIN_FOR_TARGET: "the measured wall is too thin for inspection to hold the target",
     Cause.ONE_READING: "a repair rests on a single measurement",

@@ -47,7 +47,9 @@ def lives(
     `inside` and `outside` are `RATES_IN_USE`. A life takes that rate where it is the higher.
     """
     required = plant.limits
-    parts = [with_lives(_inside(plant, inside, required), plant.as_of, plan_date)]
+    walls = _inside(plant, inside, required)
+    has_statistics = "rate_p50_mm_y" in walls
+    parts = [with_lives(walls, plant.as_of, plan_date) if has_statistics else walls]
     if plant.outside.height:
         parts.append(_outside(plant, outside, required))
     rows = pl.concat(parts, how="diagonal").sort(KEY, maintain_order=True)

@@ -15,7 +15,15 @@ from rbi_calc.findings import SOURCE, flag, warning
 from rbi_calc.inputs.linking import REJECTED, records_of
 from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
 from rbi_calc.options.study import Options
-from rbi_calc.plant import environment, external_losses, fitness, inspections, materials, readings
+from rbi_calc.plant import (
+    environment,
+    external_losses,
+    fitness,
+    inspections,
+    materials,
+    readings,
+    thin_areas,
+)
 from rbi_calc.plant.answers import Evidence, answers, assessments_in_force
 from rbi_calc.plant.fluids.choice import fluid_findings, with_fluids
 from rbi_calc.plant.joins import attach, of_owner
@@ -26,6 +34,7 @@ from rbi_calc.plant.process.shutdowns import SAMPLED, operation_of
 from rbi_calc.plant.process.timelines import Record, build_record
 from rbi_calc.plant.repairs.applying import with_repairs, without_echoes
 from rbi_calc.plant.screening_warnings import screening_warnings
+from rbi_calc.plant.thin_areas import ThinAreas
 from rbi_calc.plant.trends.pooling import with_trends
 from rbi_calc.ranks import Rank
 from rbi_calc.wall import trend
@@ -50,6 +59,8 @@ class Plant:
     record: Record
     as_of: date
     options: Options
+    thin_areas: ThinAreas | None
+    series: pl.DataFrame  # the readings in use; empty unless there are thin areas
     traced: bool = False  # record what only an audit needs
 
     @cached_property
@@ -101,8 +112,8 @@ class Plant:
         """Return the plant with some of its components in other conditions."""
         return replace(self, components=states.applied_to(self.components, self.options))
 
-    def take(self, keys: pl.Series) -> "Plant":
-        """These components, repeats allowed, keyed afresh from 0."""
+    def take(self, keys: pl.Series, *, with_areas: bool = False) -> "Plant":
+        """Return these components, repeats allowed, keyed afresh from 0. No DF needs the areas."""
         renumbered = keys.alias("old").to_frame().with_row_index(KEY)
 
         def rows_of(frame: pl.DataFrame) -> pl.DataFrame:
@@ -115,8 +126,13 @@ class Plant:
         leaks_of_others = self.repairs.filter(
             ~surely(pl.col(KEY).is_in(keys.implode())), kind="leak"
         ).drop(KEY)
+        areas = None
+        if with_areas and self.thin_areas:
+            areas = ThinAreas(rows_of(self.thin_areas.areas), rows_of(self.thin_areas.grids))
         return replace(
             self,
+            thin_areas=areas,
+            series=rows_of(self.series) if areas else self.series.clear(),
             components=self.components[keys].with_columns(renumbered[KEY]),
             inspections=rows_of(self.inspections),
             cmls=rows_of(self.cmls),
@@ -174,6 +190,7 @@ def build(
     )
     evidence = Evidence(components, inspected, measured.daily, repairs, unfit, cmls, outside)
     answered = answers(evidence, records_of(inputs.records, "decisions"), as_of)
+    areas, about_areas = thin_areas.admit(inputs.records, components, repairs, as_of)
     plant = Plant(
         components,
         inspected,
@@ -187,9 +204,11 @@ def build(
         record,
         as_of,
         options,
+        areas,
+        measured.daily if areas else measured.daily.clear(),
         trace,
     )
-    return plant, [*found, *about_repairs, fitness.unfit_findings(plant.unfit)]
+    return plant, [*found, *about_repairs, *about_areas, fitness.unfit_findings(plant.unfit)]
 
 
 def _in_service_conditions(

@@ -28,7 +28,9 @@ COF_SOURCES = tuple(
 )
 RISK_LEVEL = text("risk_level", "Cell of the risk matrix; null with no consequence")
 FFS = boolean(
-    "ffs_required", "Unrepaired cracks, a leak, or a wall at its minimum, with no answer on record"
+    "ffs_required",
+    "Unrepaired cracks, a leak, a wall at its minimum or a thin area that is not acceptable, with "
+    "no answer on record",
 )
 
 

@@ -24,6 +24,7 @@ _ALWAYS_WRITTEN = (
     "consequence",
     "releases",
     "decisions",
+    "fitness",
 )
 
 

@@ -8,6 +8,7 @@ from rbi_calc.expressions import KEY
 from rbi_tasks.aggregate.changes import effective_inputs
 from rbi_tasks.report.overview import FORECASTS, TASK, tasks_of
 from rbi_tasks.report.rows import ID, Rows, for_the_page, rows_of
+from rbi_tasks.report.thin_areas import fitness_of
 from rbi_tasks.store.inputs import scan_input
 from rbi_tasks.store.runs import Run
 
@@ -24,10 +25,12 @@ _TREND = (
 
 
 def _chosen(run: Run, register: pl.DataFrame, named: list[str]) -> pl.DataFrame:
-    """Those that the overview names, a share of the rejected ones, and those of the most risk."""
+    """Those that the overview names, some that are rejected or have thin areas, and the worst."""
     dnv = run.scan("dnv").group_by(ID).agg(dnv_pof=pl.col("pof").max()).collect()
     register = register.with_row_index(KEY).join(dnv, on=ID, how="left", maintain_order="left")
     is_rejected = pl.col("status") == "rejected"
+    with_areas = run.scan("fitness").drop_nulls("area_id").select(ID).unique(maintain_order=True)
+    named = [*named, *with_areas.head(LISTED // 4).collect()[ID]]
     wanted = pl.col(ID).is_in(named).fill_null(False) | (
         is_rejected & (is_rejected.cum_sum() <= LISTED // 10)
     )
@@ -82,7 +85,8 @@ def components(run: Run, register: pl.DataFrame, named: list[str]) -> Rows:
         own = for_the_page(run, frame)
         for owner, values in zip(own[ID], own.drop(ID).iter_rows(), strict=True):
             by_id[owner][name].append(values)
-    return [row | by_id[row[ID]] for row in rows]
+    fitness = fitness_of(run, mine)
+    return [row | by_id[row[ID]] | fitness.get(row[ID], {}) for row in rows]
 
 
 def _readings(run: Run, cmls: pl.DataFrame) -> pl.LazyFrame:

@@ -69,6 +69,7 @@ function describe(parent, component) {
     const grid = add(parent, "div", undefined, "trends");
     component.cmls.map((cml) => [add(grid, "div"), cml]).forEach(([box, cml]) => trend(box, component.readings, cml));
   }
+  if (component.fitness) fitnessForService(parent, component);
   if (component.findings.length) {
     add(parent, "h3", "Findings");
     const list = add(parent, "ul");

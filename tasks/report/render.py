@@ -15,7 +15,7 @@ from rbi_tasks.report.summary import headline
 from rbi_tasks.report.units import Units
 from rbi_tasks.store.runs import Run
 
-_SCRIPTS = ("elements.js", "details.js", "overview.js", "page.js")
+_SCRIPTS = ("elements.js", "fitness.js", "details.js", "overview.js", "page.js")
 _MOST_DATA_BYTES = 8_000_000
 
 

@@ -18,6 +18,7 @@ from rbi_tasks.errors import Refused
 from rbi_tasks.formatting import shown
 from rbi_tasks.report.units import Units
 from rbi_tasks.report.vocabulary import in_words
+from rbi_tasks.review.explain_fitness import fitness_sections
 from rbi_tasks.review.explain_records import record_sections
 from rbi_tasks.review.explain_special import explain_special
 from rbi_tasks.review.explain_tasks import planned_alone, task_sections
@@ -71,6 +72,7 @@ def _component(run: Run, component_id: str, changes: list[str]) -> list[Section]
     sections.append(_inputs(results["conditions"].row(0, named=True), changed))
     sections += record_sections(run, now["component_id"])
     sections += _cmls(results["readings"], results["cmls"])
+    sections += fitness_sections(results.get("fitness", pl.DataFrame()))
     if now["pof"] is not None:
         steps = results["damage_factors"]
         sections += [

@@ -43,6 +43,7 @@ _SHEETS = {
     "damage_factors": "Damage factors",
     "forecast": "Forecast",
     "cmls": "CMLs",
+    "fitness": "Fitness for service",
     "rereads": "Read again",
     "corrosion_rates": "Corrosion rates",
     "rollups": "Roll-ups",

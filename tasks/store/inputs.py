@@ -6,9 +6,8 @@ import polars as pl
 
 from rbi_calc.expressions import KEY
 from rbi_calc.inputs.linking import slice_of
-from rbi_calc.inputs.record_tables import RECORD_TABLES
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
-from rbi_calc.inputs.tables import PLANT_TABLES, Inputs
+from rbi_calc.inputs.tables import LINKED_RECORDS, PLANT_TABLES, Inputs
 from rbi_tasks.store.runs import scan_stored
 
 _ROW_GROUP = 50_000
@@ -44,7 +43,9 @@ def scan_input(run_folder: Path, table: str) -> pl.LazyFrame:
 
 def scan_keyed(run_folder: Path) -> dict[str, pl.LazyFrame]:
     """Return the run's tables as `Inputs.keyed` has them."""
-    had = (table for table in (*RECORD_TABLES, "streams") if input_path(run_folder, table).exists())
+    had = (
+        table for table in (*LINKED_RECORDS, "streams") if input_path(run_folder, table).exists()
+    )
     return {table: scan_input(run_folder, table) for table in (*PLANT_TABLES, *had)}
 
 

@@ -8,8 +8,7 @@ import pyarrow
 
 from rbi_calc.expressions import KEY
 from rbi_calc.inputs.linking import REJECTED
-from rbi_calc.inputs.record_tables import RECORD_TABLES
-from rbi_calc.inputs.tables import TABLES
+from rbi_calc.inputs.tables import LINKED_RECORDS, TABLES
 from rbi_tasks.validate.rows import Load
 
 Profile = dict[str, dict[str, Any]]  # for each table: its count of rows, and its columns' medians
@@ -57,7 +56,7 @@ def sound_values(load: Load) -> dict[str, pl.DataFrame]:
         measured = [
             name
             for name, column in TABLES[table].columns.items()
-            if name in rows and column.unit in _CONVERTIBLE and table not in RECORD_TABLES
+            if name in rows and column.unit in _CONVERTIBLE and table not in LINKED_RECORDS
         ]
         if table == "readings" and sample.height:
             sample = _with_wall_and_growth(sample, load.inputs.components)

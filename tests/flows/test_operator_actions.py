@@ -134,9 +134,14 @@ def test_an_alert_outlives_a_kill_just_after_publishing(tmp_path, shared):
     killed = subprocess.run([sys.executable, "-c", script, "run", folder], capture_output=True)
     assert killed.returncode == -9
     assert latest(folder, "changes").filter("crossed_target").height == 1
-    assert not events(shared, "rbi.component.crossed-target")
+
+    def alerts():
+        crossed = events(shared, "rbi.component.crossed-target")
+        return [one for one in crossed if one["resource"]["prefect.resource.id"].endswith("west")]
+
+    assert not alerts()
     assert rbi("run", folder).returncode == 0
-    (crossed,) = eventually(lambda: events(shared, "rbi.component.crossed-target"))
+    (crossed,) = eventually(alerts)
     assert crossed["payload"]["component_id"] == "A"
 
 

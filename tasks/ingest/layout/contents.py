@@ -13,6 +13,7 @@ from rbi_tasks.errors import Refused
 from rbi_tasks.ingest.layout.by_cells import TAGS
 from rbi_tasks.ingest.layout.guess import Guess, guess_layout
 from rbi_tasks.ingest.layout.meanings import row_score
+from rbi_tasks.ingest.reading import blocks
 from rbi_tasks.ingest.reading.fields import IDENTIFIERS
 from rbi_tasks.ingest.reading.grid import ROWS_SEARCHED, row_texts
 from rbi_tasks.ingest.sources.files import names_table
@@ -94,6 +95,23 @@ def _streams(top: RawTable, source: Source) -> dict[str, Guess]:
     return {}
 
 
+def _area_table(top: RawTable, source: Source) -> dict[str, Guess]:
+    """A grid has positions both ways. A list of thin areas has their extents, or has its name."""
+    with contextlib.suppress(Refused):
+        guess = guess_layout(
+            blocks.as_rows(top) if blocks.is_a_grid(top) else top, blocks.TABLE, source
+        )
+        if blocks.is_a_grid(top) or {"axial_mm", "around_mm", "thickness_mm"} <= guess.names:
+            return {blocks.TABLE: guess}
+    with contextlib.suppress(Refused):
+        guess = guess_layout(top, "thin_areas", source)
+        is_named = names_table(_LABEL.sub("", Path(top.source).name), "thin_areas")
+        has_extents = {"min_thickness_mm", "length_mm", "width_mm"} <= guess.names
+        if "area_id" in guess.names and (is_named or has_extents):
+            return {"thin_areas": guess}
+    return {}
+
+
 def _record_table(top: RawTable, source: Source) -> dict[str, Guess]:
     """Known by the words under its kind, since a tag, a date and a type could be anything."""
     for name, declared in RECORD_TABLES.items():
@@ -119,7 +137,7 @@ def is_a_pick_list(guess: Guess) -> bool:
 def tables_held(raw: RawTable, source: Source | None = None) -> dict[str, Guess]:
     """A guess for each, from the top of the sheet."""
     top = replace(raw, cells=raw.cells.head(_ROWS_LOOKED_AT))
-    for recognised in (_streams, _record_table, _special_table):
+    for recognised in (_area_table, _streams, _record_table, _special_table):
         if special := recognised(top, source or Source()):
             return special
     guesses = {}

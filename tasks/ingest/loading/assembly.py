@@ -9,10 +9,9 @@ from rbi_calc import findings
 from rbi_calc.expressions import blank, surely
 from rbi_calc.findings import ORIGINS, ROW, SOURCE, guess, warning
 from rbi_calc.inputs.frames import empty
-from rbi_calc.inputs.record_tables import RECORD_TABLES
 from rbi_calc.inputs.rules import required_names
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
-from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
+from rbi_calc.inputs.tables import LINKED_RECORDS, PLANT_TABLES, TABLES
 from rbi_schemas.settings import IGNORE, UNREAD, ColumnMapping
 from rbi_tasks.errors import Refused
 from rbi_tasks.ingest.layout.relevance import is_in_the_register
@@ -67,7 +66,7 @@ def assemble(ingested: list[Ingested], study: Study) -> Received:
     inferred += about_register
     tables = {"components": components}
     for table, rows in list(stacked.items())[1:]:
-        if table in RECORD_TABLES:
+        if table in LINKED_RECORDS:
             tables[table] = identity.resolve_records(rows, register.rows, stacked, table)
             found = identity.rename_in(found, tables[table], table)
         elif table in PLANT_TABLES:

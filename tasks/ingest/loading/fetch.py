@@ -15,6 +15,7 @@ from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.ingest.layout.contents import tables_held
 from rbi_tasks.ingest.layout.meanings import row_score
+from rbi_tasks.ingest.reading import blocks
 from rbi_tasks.ingest.reading.grid import ROWS_SEARCHED, row_texts
 from rbi_tasks.ingest.sources import files, limits
 from rbi_tasks.ingest.sources.delimited import read_delimited
@@ -153,6 +154,8 @@ def _parse(
         sheets = () if source.sheet else tuple(f"{name} [{sheet}]" for sheet in book.sheet_names)
     else:
         tables = [single_table(data, name, source, (table,))]
+    if table == blocks.TABLE:
+        tables = list(map(blocks.as_rows, tables))
     digest = hashlib.sha256(data).hexdigest()
     return (Fetched(raw, digest, path, sheets) for raw in tables)
 
@@ -214,6 +217,8 @@ def _sheets(book: Workbook, name: str, table: str, source: Source) -> list[RawTa
     visible = [raw for raw, shown in others if shown and not raw.cells.is_empty()]
     if not named and not visible:
         raise Refused(f"{name} has no sheet with anything in it. Export it again, or remove it.")
+    if not named and table == blocks.TABLE:
+        named = [raw for raw in visible if table in tables_held(raw, source)]
     if not named:
         fits = [
             max(

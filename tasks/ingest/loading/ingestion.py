@@ -20,6 +20,7 @@ from rbi_tasks.ingest.layout.header import listed
 from rbi_tasks.ingest.loading.fetch import Fetched, fetch, is_offered
 from rbi_tasks.ingest.loading.field_packs import read_packs
 from rbi_tasks.ingest.loading.returned import returned_files
+from rbi_tasks.ingest.reading import blocks
 from rbi_tasks.ingest.reading.fields import suggestion
 from rbi_tasks.ingest.reading.questions import ask
 from rbi_tasks.ingest.reading.table import BAD, TypedRows, read_table
@@ -222,6 +223,12 @@ def refuse_if_lacking(
     if not (names := lacking(table, present)):
         return
     headers = list(dict.fromkeys(column.header for column in layout))
+    if blocks.TOP in headers and {"axial_mm", "around_mm"} & set(names):
+        raise Refused(
+            f"{source} does not say which way its grid lies. Write `axial mm \\ around mm` in the "
+            "grid's corner if the positions down its side are along the axis, or else `around mm "
+            "\\ axial mm`."
+        )
     close = [h for h in headers if suggestion(table, h).endswith(f" {names[0]}?")]
     hint = f' Did you mean "{close[0]}" to be {names[0]}?' if close else ""
     raise Refused(

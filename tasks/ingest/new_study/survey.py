@@ -20,6 +20,7 @@ from rbi_tasks.ingest.loading.ingestion import lacking
 from rbi_tasks.ingest.loading.kinds import fill_kinds
 from rbi_tasks.ingest.loading.pipe_sizes import fill_pipe_sizes
 from rbi_tasks.ingest.new_study.sheets import Sheet, sheets_of
+from rbi_tasks.ingest.reading import blocks
 from rbi_tasks.ingest.reading.body import data_rows
 from rbi_tasks.ingest.reading.derived import FLUID_BY_NAME
 from rbi_tasks.ingest.reading.grid import ROWS_SEARCHED, locate, row_texts, without_empty_rows
@@ -86,6 +87,9 @@ def _tables_of(sheet: Sheet) -> Iterator[FoundTable]:
     if without_empty_rows(top).is_empty() and not raw.headers:
         return
     held = tables_held(raw)
+    if blocks.TABLE in held:
+        sheet = replace(sheet, raw=blocks.as_rows(raw))
+        top = sheet.raw
     if not held:
         table, guess = _nearest_table(top, sheet)
         if sheet.is_chosen:

@@ -14,6 +14,7 @@ BLANK_CELLS = 10_000_000  # beyond those of a table with one cell in ten filled
 _CELLS_PER_FILLED = 10
 MOST_ROWS = 100_000_000
 ROWS_PER_GIB = 2_000_000  # a row takes up to some 500 bytes while it is read and validated
+GRID_CELLS = 2_000_000  # of a sheet of thin areas' grids, as blocks
 COLUMNS = 5_000
 CELL_CHARACTERS = 32_767  # the most that a spreadsheet cell holds
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")

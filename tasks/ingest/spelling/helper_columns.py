@@ -39,6 +39,8 @@ HELPERS = {
     "relief_tests": (boolean("overhauled_unless_failed", "Gives a blank work_done"),),
     "repairs": _NAMING,
     "decisions": _NAMING,
+    "thin_areas": _NAMING,
+    "thin_area_readings": _NAMING,
     "relief_devices": _MARKS,
     "bundles": _MARKS,
 }

@@ -1,0 +1,107 @@
+"""The reviews that thin areas call for, and what Level 1 adds to the wording of any review."""
+
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, either, given, surely
+from rbi_calc.fitness.evaluation import Fitness
+from rbi_calc.fitness.wording import verdict_in_words
+from rbi_calc.plant.answers import JUDGED, Evidence, answers
+from rbi_calc.plant.fitness import as_unfit, unfit_findings
+from rbi_calc.plant.joins import attach
+from rbi_calc.plant.state import Plant
+
+_TABLE = "thin_areas"
+_IS_OF_AN_AREA = pl.col("table") == _TABLE
+_OUTSIDE = ["external_corrosion", "cui"]
+_AN_ENGINEER_DECIDES = " An engineer must decide; a row of decisions closes this."
+
+
+@dataclass(frozen=True)
+class Reviews:
+    called_for: pl.DataFrame  # `KEY`, `mechanism` and `since`: areas that nothing answers for
+    answered: pl.Series  # the keys of those that a clamp or a decision does answer for
+    advice: pl.DataFrame  # `KEY`, `mechanism` and `advice`, for a review of that wall
+
+
+NO_REVIEWS = Reviews(
+    pl.DataFrame(schema={KEY: pl.UInt32, "mechanism": pl.String, "since": pl.Date}),
+    pl.Series(dtype=pl.UInt32),
+    pl.DataFrame(schema={KEY: pl.UInt32, "mechanism": pl.String, "advice": pl.String}),
+)
+
+
+def reviews_of(fitness: Fitness, plant: Plant) -> tuple[Reviews, Plant, list[pl.DataFrame]]:
+    """Return the reviews; the plant, whose decisions now know of the areas; and the findings.
+
+    An area sets no DF aside, so the inspections of its component go on.
+    """
+    reviews = replace(NO_REVIEWS, advice=_advice(fitness.rows.filter("governs")))
+    areas = fitness.rows.filter(
+        "counts", given("area_id"), pl.col("verdict").ne_missing("acceptable")
+    )
+    if areas.is_empty():
+        return reviews, plant, []
+    outside = either(
+        pl.lit(plant.components["is_insulated"].gather(areas[KEY])), "cui", _OUTSIDE[0]
+    )
+    flags = as_unfit(
+        areas,
+        mechanism=pl.when("is_external").then(outside).otherwise(pl.lit("thinning")),
+        is_wall=pl.lit(True),
+        table=_TABLE,
+        column="area_id",
+        value=pl.col("area_id"),
+        message=verdict_in_words() + _AN_ENGINEER_DECIDES,
+    )
+    judged = answers(_evidence(plant, areas, flags), plant.decisions.drop(JUDGED), plant.as_of)
+    standing = judged.unfit.filter(_IS_OF_AN_AREA)
+    due = areas.select(KEY, value="area_id", since=_unfit_since(plant))
+    reviews = replace(
+        reviews,
+        called_for=standing[[KEY, "mechanism", "value"]].join(due, on=[KEY, "value"]).drop("value"),
+        answered=judged.answered.filter(_IS_OF_AN_AREA)[KEY],
+    )
+    # An area can overtake a decision, and so raise again what that had answered.
+    raised = judged.unfit.join(plant.unfit, on=plant.unfit.columns, how="anti", nulls_equal=True)
+    plant = replace(
+        plant,
+        unfit=judged.unfit.filter(~_IS_OF_AN_AREA),
+        answered=judged.answered.filter(~_IS_OF_AN_AREA),
+        decisions=judged.decisions,
+    )
+    return reviews, plant, [unfit_findings(raised)]
+
+
+def _evidence(plant: Plant, areas: pl.DataFrame, flags: pl.DataFrame) -> Evidence:
+    """The least wall that a decision allows bears on these areas as it does on a CML."""
+    thinnest = areas.group_by(KEY).agg(area_mm=pl.col("min_thickness_mm").min())
+    components = attach(plant.components, thinnest).with_columns(
+        thinnest_reading_mm=pl.min_horizontal("thinnest_reading_mm", "area_mm")
+    )
+    return Evidence(
+        components,
+        plant.inspections,
+        plant.series,
+        plant.repairs,
+        pl.concat([plant.at_its_limit, flags]),
+        plant.cmls,
+        plant.outside,
+    )
+
+
+def _unfit_since(plant: Plant) -> pl.Expr:
+    """The day from which an area's life no longer covered `ffs_period_years`."""
+    covered_years = pl.col("remaining_life_years") - plant.options.plan.ffs_period_years
+    days = (covered_years.clip(0, 1000) * DAYS_PER_YEAR).floor().cast(pl.Int64)
+    later = (pl.col("date") + pl.duration(days=days)).clip(upper_bound=plant.as_of)
+    return pl.when(~pl.col("is_loss_given") & surely(days > 0)).then(later).otherwise("since")
+
+
+def _advice(worst: pl.DataFrame) -> pl.DataFrame:
+    """A verdict on the inside alone says nothing of a loss from the outside."""
+    rows = worst.select(KEY, "has_external_area", advice=verdict_in_words())
+    parts = [rows.with_columns(mechanism=pl.lit("thinning"))]
+    parts += [rows.filter("has_external_area").with_columns(mechanism=pl.lit(m)) for m in _OUTSIDE]
+    return pl.concat(parts)[NO_REVIEWS.advice.columns]

@@ -1,0 +1,156 @@
+"""The walls to assess: each thin area, and the CMLs of some components as one wall."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from rbi_calc.design import minimum_thickness as design
+from rbi_calc.expressions import KEY, given, surely, years_between
+from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.inputs.area_tables import FROM_A_GRID
+from rbi_calc.plant.joins import attach
+from rbi_calc.plant.state import Plant
+
+_FEWEST_POINTS = 15
+_LARGEST_COV = 0.10
+_OF_THE_OWNER = (
+    KEY,
+    *design.NEEDS,
+    "thickness_mm",
+    "operating_temperature_c",
+    "creep_limit_c",
+    "ffs_conditions_met",
+    "future_loss_mm",
+    "shaking",
+    "fatigue_failures",
+    "htha_damage",
+    "cladding_thickness_mm",
+    "external_loss_mm",
+)
+_OF_AN_AREA = pl.Schema(
+    {
+        KEY: pl.UInt32(),
+        "area_id": pl.String(),
+        SOURCE: pl.String(),
+        ROW: pl.Int64(),
+        "date": pl.Date(),
+        "since": pl.Date(),
+        "cml_id": pl.String(),
+        **dict.fromkeys(FROM_A_GRID, pl.Float64()),
+        "discontinuity_distance_mm": pl.Float64(),
+        "groove_radius_mm": pl.Float64(),
+        "corrosion_rate_mm_y": pl.Float64(),
+        **dict.fromkeys(("is_external", "has_profile", "has_gaps"), pl.Boolean()),
+    }
+)
+_IS_INSIDE = pl.col("mechanism") == "thinning"
+
+
+@dataclass(frozen=True)
+class Thinning:
+    """How a plant's walls are thinning, by whichever method has assessed it."""
+
+    cmls: pl.DataFrame  # as in `cmls.parquet`
+    inside: pl.DataFrame  # `lives.RATES_IN_USE`
+    outside: pl.DataFrame
+    local: pl.Series  # the keys of the components whose thinning is local
+
+
+def subjects(plant: Plant, thinning: Thinning, plan_date: date) -> pl.DataFrame:
+    """Return a row for each wall and `method`, with its component's columns and future loss."""
+    keys = _keys_to_assess(plant, thinning.cmls, plan_date)
+    if keys.is_empty() and not plant.thin_areas:
+        return pl.DataFrame()
+    areas = _OF_AN_AREA.to_frame()
+    if plant.thin_areas:
+        areas = plant.thin_areas.areas[_OF_AN_AREA.names()].cast(_OF_AN_AREA)
+    rows = pl.concat(
+        [
+            _surveys(thinning, keys, areas),
+            areas.filter("has_profile").with_columns(method=pl.lit("profile")),
+            areas.with_columns(method=pl.lit("local")),
+        ],
+        how="diagonal",
+    )
+    owners = design.minimum_thickness(plant.components[list(_OF_THE_OWNER)][rows[KEY]])
+    rows = rows.hstack(owners.drop(KEY).rename({"t_min_mm": "given_t_min_mm"}))
+    years = years_between(pl.col("date"), pl.lit(plant.as_of)) + plant.options.plan.ffs_period_years
+    return _with_rates(rows, thinning).with_columns(
+        pl.col("surrounding_thickness_mm").clip(upper_bound="thickness_mm"),
+        is_loss_given=given("future_loss_mm"),
+        future_loss_mm=pl.coalesce("future_loss_mm", pl.col("rate_mm_y") * years),
+        has_cracks=pl.col(KEY).is_in(_cracked(plant).implode()),
+        has_external_area=pl.col(KEY).is_in(areas.filter("is_external")[KEY].implode()),
+    )
+
+
+def _keys_to_assess(plant: Plant, cmls: pl.DataFrame, plan_date: date) -> pl.Series:
+    """The components whose CMLs are assessed."""
+    is_asked = plant.components["future_loss_mm"].is_not_null().gather(cmls[KEY])
+    wears_out = pl.col("retirement_date") <= plan_date
+    own = cmls[[KEY, "mechanism", "retirement_date"]].filter(_IS_INSIDE, wears_out | is_asked)
+    return own[KEY]
+
+
+def _cracked(plant: Plant) -> pl.Series:
+    """Cracks that an assessment has accepted are still there."""
+    leaks_by_a_crack = pl.col("is_leak") & ~pl.col("mechanism").is_in(
+        ["thinning", "external_corrosion", "cui", "lining"]
+    )
+    return plant.at_its_limit.filter((pl.col("column") == "cracks") | leaks_by_a_crack)[KEY]
+
+
+def _surveys(thinning: Thinning, keys: pl.Series, areas: pl.DataFrame) -> pl.DataFrame:
+    """Each component's last readings, all brought to the latest of their dates."""
+    cmls = thinning.cmls.filter(_IS_INSIDE, pl.col(KEY).is_in(keys.implode()))
+    named = cmls.join(areas[[KEY, "cml_id", "date", "min_thickness_mm"]], on=[KEY, "cml_id"])
+    has_outgrown_its_area = (pl.col("last_date") > pl.col("date")) & (
+        pl.col("last_thickness_mm") < pl.col("min_thickness_mm")
+    )
+    cmls = cmls.join(
+        named.filter(~has_outgrown_its_area), on=[KEY, "cml_id"], how="anti", maintain_order="left"
+    )
+    years = years_between(pl.col("last_date"), pl.col("last_date").max().over(KEY))
+    wall = pl.col("wall_mm")
+    rows = (
+        cmls.with_columns(
+            wall_mm=pl.col("last_thickness_mm") - pl.col("life_rate_mm_y").fill_null(0) * years,
+            hot_spot=pl.col("hot_spot") if "hot_spot" in cmls else False,
+        )
+        .group_by(KEY, maintain_order=True)
+        .agg(
+            pl.col("hot_spot").any(),
+            date=pl.col("last_date").max(),
+            readings=pl.len().cast(pl.Int64),
+            min_thickness_mm=wall.min(),
+            mean_thickness_mm=wall.mean(),
+            cov=(wall.std() / wall.mean()).round(12),
+        )
+    )
+    is_even = (pl.col("readings") >= _FEWEST_POINTS) & pl.col("cov").is_between(0, _LARGEST_COV)
+    is_even &= ~pl.col("hot_spot") & ~pl.col(KEY).is_in(thinning.local.implode())
+    return rows.with_columns(
+        method=pl.when(surely(is_even)).then(pl.lit("points")).otherwise(pl.lit("thinnest")),
+        is_external=False,
+    )
+
+
+def _with_rates(rows: pl.DataFrame, thinning: Thinning) -> pl.DataFrame:
+    """An area's own rate; else its component's largest of any life; else the rate in use.
+
+    CMLs can miss what goes on outside, so an external area takes at least the outside's rate.
+    """
+    rates = {
+        "of_lives": (thinning.cmls, "life_rate_mm_y"),
+        "inside": (thinning.inside, "rate_mm_y"),
+        "outside": (thinning.outside, "rate_mm_y"),
+    }
+    for name, (own, column) in rates.items():
+        rows = attach(rows, own.group_by(KEY).agg(pl.col(column).max().alias(name)))
+    of_the_component = pl.max_horizontal(
+        pl.coalesce("of_lives", "inside"), pl.when("is_external").then("outside")
+    )
+    return rows.with_columns(rate_mm_y=pl.coalesce("corrosion_rate_mm_y", of_the_component)).drop(
+        rates
+    )

@@ -1,0 +1,238 @@
+"""The thin areas that stand on the assessment date, each with its grid."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import polars as pl
+
+from rbi_calc import findings
+from rbi_calc.expressions import KEY, blank, given, possibly, surely
+from rbi_calc.findings import ROW, SOURCE, flag, warning
+from rbi_calc.inputs.area_tables import FROM_A_GRID
+from rbi_calc.inputs.linking import REJECTED, records_of
+from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, GAUGE_ERROR_MM
+
+AREA = [KEY, "area_id"]
+POSITION = ["axial_mm", "around_mm"]
+_THICKEST = 2  # times the furnished wall
+_SAME_EXTENT = 1.1  # an area that measures this much more has not surely grown
+_IS_EXTERNAL = surely(pl.col("loss_side") == "external")
+_OUTSIDE = ["external_corrosion", "cui"]
+
+
+@dataclass(frozen=True)
+class ThinAreas:
+    """`areas` has the input's columns with a grid's figures in its blanks, and these besides:
+
+    - `is_external`; and `since`, the first day on which it was found as it is now
+    - `has_profile`: its grid can be assessed
+    - `has_gaps`: that grid lacks some of its points
+    """
+
+    areas: pl.DataFrame
+    grids: pl.DataFrame  # `AREA`, `POSITION` and `thickness_mm`, in that order
+
+
+def admit(
+    records: dict[str, pl.DataFrame], components: pl.DataFrame, repairs: pl.DataFrame, as_of: date
+) -> tuple[ThinAreas | None, list[pl.DataFrame]]:
+    """Return the latest survey of each area that is not repaired, and the findings on them."""
+    if not any(len(records.get(name, ())) for name in ("thin_areas", "thin_area_readings")):
+        return None, []
+    every = _with_owners(records_of(records, "thin_areas"), components)
+    points = _with_owners(records_of(records, "thin_area_readings"), components)
+    surveys, about_surveys = _of_this_metal(every.filter(pl.col("date") <= as_of), repairs)
+    # Of two rows of one day, the thinner is the last.
+    surveys = surveys.sort(*AREA, "date", "min_thickness_mm", descending=[False] * 3 + [True])
+    latest = surveys.unique(AREA, keep="last", maintain_order=True)
+    grids, about_grids = _grids_in_use(points, every, latest, as_of)
+    areas, about_areas = _completed(latest, grids)
+    areas = areas.join(_first_found(areas, surveys), on=AREA, maintain_order="left")
+    grids = grids.join(areas[AREA], on=AREA, maintain_order="left")
+    found = [*about_surveys, *about_grids, *about_areas]
+    return (ThinAreas(areas, grids) if areas.height else None), found
+
+
+def _with_owners(rows: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
+    owners = components[[REJECTED, "thickness_mm", "service_start_date"]][rows[KEY]]
+    rows = rows.hstack(owners.rename({"thickness_mm": "furnished_mm"}))
+    return rows.filter(~pl.col(REJECTED)).drop(REJECTED)
+
+
+def _too_thick(name: str) -> pl.Expr:
+    return flag(
+        "error",
+        "out_of_range",
+        pl.col(name) > _THICKEST * pl.col("furnished_mm"),
+        "Over twice the furnished thickness, so it is set aside. Check its decimal point and unit, "
+        "and the component's thickness_mm.",
+        name,
+    )
+
+
+def _of_this_metal(
+    surveys: pl.DataFrame, repairs: pl.DataFrame
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """A survey on the day of a repair is as found."""
+    mended = repairs.filter(given(KEY), pl.col("kind").is_in(["replaced", "repaired"])).select(
+        KEY, "kind", "mechanism", repaired_on="date", repaired_cml="cml_id"
+    )
+    of_its_side = (
+        pl.when(_IS_EXTERNAL)
+        .then(pl.col("mechanism").is_in(_OUTSIDE))
+        .otherwise(pl.col("mechanism") == "thinning")
+    )
+    of_the_whole = blank("repaired_cml") & ((pl.col("kind") == "replaced") | surely(of_its_side))
+    of_its_place = surely(pl.col("repaired_cml") == pl.col("cml_id"))
+    surveys = surveys.with_row_index("survey")
+    gone = surveys.join(mended, on=KEY).filter(
+        pl.col("repaired_on") >= pl.col("date"), of_the_whole | of_its_place
+    )
+    is_gone = pl.col("survey").is_in(gone["survey"].implode())
+    is_too_early = ~is_gone & (pl.col("date") < pl.col("service_start_date"))
+    flagged = surveys.with_columns(
+        flag(
+            "info",
+            "area_repaired",
+            is_gone,
+            "A repair is on record since, so this survey is not assessed. If that repair left the "
+            "area as it was, measure it again.",
+            "area_id",
+        ),
+        flag(
+            "error",
+            "impossible_date",
+            is_too_early,
+            "Dated before service_start_date, so the row is set aside. Correct one of the dates.",
+            "date",
+        ),
+    )
+    kept = surveys.filter(~is_gone, ~is_too_early).drop("survey")
+    return kept, findings.collect(flagged, "thin_areas")
+
+
+def _grids_in_use(
+    points: pl.DataFrame, every: pl.DataFrame, latest: pl.DataFrame, as_of: date
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Each area's latest grid, unless that is older than the area's own survey."""
+    points = points.filter(possibly(pl.col("date") <= as_of))
+    strays = points.join(every, on=AREA, how="anti").unique(
+        [SOURCE, ROW, *AREA], maintain_order=True
+    )
+    orphan = flag(
+        "error",
+        "orphan",
+        pl.lit(True),
+        "No row of thin_areas has this component and area_id, so the grid is not assessed. Add "
+        "that row, with its date.",
+        "area_id",
+    )
+    points = points.join(latest.select(*AREA, surveyed="date"), on=AREA, maintain_order="left")
+    points = points.filter(possibly(pl.col("date") == pl.col("date").max().over(AREA)))
+    is_stale = surely(pl.col("date") < pl.col("surveyed") - timedelta(CAMPAIGN_DAYS))
+    is_possible = pl.col("thickness_mm") <= _THICKEST * pl.col("furnished_mm")
+    opens_area = pl.struct(AREA).is_first_distinct()
+    flagged = points.with_columns(
+        _too_thick("thickness_mm"),
+        warning(
+            "old_grid",
+            is_stale & opens_area,
+            "This grid is older than the latest survey of its area, so it is not used. Add the new "
+            "grid, or correct a date.",
+            "date",
+        ),
+        warning(
+            "repeated_point",
+            ~pl.struct(*AREA, *POSITION).is_first_distinct().all().over(AREA) & opens_area,
+            "This grid has a point more than once, so the thinnest reading is used there. Give "
+            "each survey's grid its date.",
+            "area_id",
+        ),
+    )
+    grids = (
+        points.filter(~is_stale, is_possible)
+        .group_by(*AREA, *POSITION)
+        .agg(pl.col("thickness_mm").min())
+        .sort(*AREA, *POSITION)
+    )
+    table = "thin_area_readings"
+    return grids, findings.collect(strays.with_columns(orphan), table) + findings.collect(
+        flagged, table
+    )
+
+
+def _of_each_grid(grids: pl.DataFrame) -> pl.DataFrame:
+    wall = pl.col("thickness_mm")
+    along, around = map(pl.col, POSITION)
+    on_border = pl.any_horizontal(
+        (position == position.min()) | (position == position.max()) for position in (along, around)
+    )
+    return grids.group_by(AREA).agg(
+        grid_min_thickness_mm=wall.min(),
+        grid_length_mm=(along.max() - along.min()).replace(0, None),
+        grid_width_mm=(around.max() - around.min()).replace(0, None),
+        grid_surrounding_thickness_mm=wall.filter(on_border).min(),
+        has_gaps=pl.len() < along.n_unique() * around.n_unique(),
+    )
+
+
+def _completed(
+    latest: pl.DataFrame, grids: pl.DataFrame
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Fill the blanks from the grids. An area that still has one is set aside."""
+    rows = latest.join(_of_each_grid(grids), on=AREA, how="left", maintain_order="left")
+    stated = pl.col("min_thickness_mm")
+    of_the_grid = pl.col("grid_min_thickness_mm")
+    misses_the_thinnest = surely(stated < of_the_grid - GAUGE_ERROR_MM)
+    errors = [
+        *(
+            flag(
+                "error",
+                "missing_value",
+                blank(name) & blank(f"grid_{name}"),
+                f"Fill in {name}, or give the area a grid in thin_area_readings. Until then it is "
+                "not assessed.",
+                name,
+            )
+            for name in FROM_A_GRID
+        ),
+        _too_thick("min_thickness_mm"),
+        _too_thick("surrounding_thickness_mm"),
+    ]
+    flagged = rows.with_columns(
+        *errors,
+        warning(
+            "inconsistent",
+            misses_the_thinnest,
+            "This is thinner than any point of the area's grid, so the grid's profile is not "
+            "assessed. Add the thinnest point to the grid, or correct this.",
+            "min_thickness_mm",
+        ),
+        warning(
+            "inconsistent",
+            of_the_grid < stated - GAUGE_ERROR_MM,
+            "The area's grid has a thinner point, which is used in its place. Correct one of them.",
+            "min_thickness_mm",
+        ),
+    )
+    areas = rows.filter(~pl.any_horizontal(errors)).with_columns(
+        *(pl.coalesce(name, f"grid_{name}") for name in FROM_A_GRID[1:]),
+        min_thickness_mm=pl.min_horizontal(stated, of_the_grid),
+        is_external=_IS_EXTERNAL,
+        has_profile=of_the_grid.is_not_null() & ~misses_the_thinnest,
+        has_gaps=surely(pl.col("has_gaps")),
+    )
+    return areas, findings.collect(flagged, "thin_areas")
+
+
+def _first_found(areas: pl.DataFrame, surveys: pl.DataFrame) -> pl.DataFrame:
+    """A survey that finds an area no worse is no news, and leaves a decision on it in force."""
+    was_as_bad = surely(
+        (pl.col("min_thickness_mm") <= pl.col("min_thickness_mm_now") + GAUGE_ERROR_MM)
+        & (_SAME_EXTENT * pl.col("length_mm") >= pl.col("length_mm_now"))
+        & (_SAME_EXTENT * pl.col("width_mm") >= pl.col("width_mm_now"))
+    )
+    now = areas[[*AREA, "date", *FROM_A_GRID]]
+    rows = surveys[now.columns].join(now, on=AREA, suffix="_now")
+    rows = rows.filter(was_as_bad | (pl.col("date") == pl.col("date_now")))
+    return rows.group_by(AREA).agg(since=pl.col("date").min())
