@@ -28,7 +28,7 @@ services:
     depends_on:
       database:
         condition: service_healthy
-    stop_grace_period: 30s
+    stop_grace_period: 150s
     restart: unless-stopped
 
 volumes:

@@ -24,6 +24,7 @@ def assess_plant(steps: Steps, context: Context) -> Outcome:
     """Return the latest run, after taking the study through every step that it needs."""
     names = context.halt.wait_for(lambda: source_names(context.study))
     sources = steps.ingest_each(names, context)
+    context.request.gate.after_reading()
     if context.request.only_if_changed and context.previous and is_unchanged(sources, context):
         return Outcome(context.previous, published=False)
     load = steps.validate(sources, context)
@@ -31,6 +32,7 @@ def assess_plant(steps: Steps, context: Context) -> Outcome:
     parts = steps.assess_each(batches_of(staged, context), staged, context)
     results = steps.aggregate(parts, staged, context)
     reported = steps.report(results, context)
+    context.request.gate.before_publishing(reported.value)
     return Outcome(steps.publish(reported, context), published=True)
 
 
@@ -39,6 +41,7 @@ def run_study(request: Request, steps: Steps, halt: Halt | None = None) -> Outco
     halt = halt or Halt(request.study.settings.run.timeout_seconds)
     try:
         with drafting(request.out, halt, _say_waiting) as draft:
+            request.gate.before_reading()
             files_seen = halt.wait_for(lambda: watched.digest(request.study))
             context = Context(request, halt, draft, latest_run(request.out), files_seen)
             return assess_plant(steps, context)

@@ -3,8 +3,7 @@
 import logging
 import threading
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -19,16 +18,29 @@ log.setLevel(logging.INFO)
 Value = TypeVar("Value")
 
 
+class Gate:
+    """Where a run's caller may hold it back, by waiting or raising. This one never does."""
+
+    def before_reading(self) -> None:
+        """Called once the results are locked."""
+
+    def after_reading(self) -> None:
+        """Called once every source is read."""
+
+    def before_publishing(self, run: Run) -> None:
+        """Called with the finished draft."""
+
+
 @dataclass(frozen=True)
 class Request:
-    """What to run. `before_publishing` sees the finished draft, and may raise to hold it back."""
+    """What to run."""
 
     study: Study
     as_of: date
     out: Path
     accept_load: bool = False
     only_if_changed: bool = False
-    before_publishing: Callable[[Run], None] | None = None
+    gate: Gate = field(default_factory=Gate)
 
 
 class Context:

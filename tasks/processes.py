@@ -49,6 +49,14 @@ class WorkerProcesses:
             ) from None
 
 
+def _is_broken(executor: Executor) -> bool:
+    try:
+        executor.submit(int)
+    except BrokenExecutor:
+        return True
+    return False
+
+
 class _Pool:
     def __init__(self, *, stays: bool) -> None:
         self._stays = stays
@@ -62,7 +70,7 @@ class _Pool:
         if count < 2 or components < fewest:
             return None
         with self._lock:
-            if self._executor is None or count != self._count:
+            if self._executor is None or count != self._count or _is_broken(self._executor):
                 self.close()
                 self._executor = spawned(count, *_MODULES)
                 self._count = count

@@ -3,6 +3,7 @@
 What an operator does to it in the UI stands: a pause, and any schedule beside that of rbi.toml.
 """
 
+import warnings
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
@@ -20,6 +21,7 @@ from prefect.client.schemas.responses import DeploymentResponse
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.events import DeploymentEventTrigger
 from prefect.schedules import Cron
+from prefect.settings import temporary_settings
 from prefect.types.entrypoint import EntrypointType
 from tzlocal import get_localzone_name
 
@@ -80,7 +82,13 @@ def deploy(client: SyncPrefectClient, served: Served) -> UUID:
         ),
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
-    deployment_id: UUID = deployment.apply(schedules=[])  # which leaves the schedules as they are
+    # Up to Prefect 3.9, only an empty list leaves the schedules as they are. It warns of a change.
+    keeping: Any = {"PREFECT_DEPLOYMENTS_CLEAR_SCHEDULES_ON_EMPTY": False}
+    with (
+        temporary_settings(keeping),
+        warnings.catch_warnings(action="ignore", category=FutureWarning),
+    ):
+        deployment_id: UUID = deployment.apply(schedules=[])
     _set_own_schedule(client, deployment_id, study, _own_schedules(existing, study))
     return deployment_id
 

@@ -40,8 +40,7 @@ def take_runs(study_id: str) -> None:
                 time.sleep(_POLL_SECONDS)
             state: Any = run_flow(assess_study, run, return_type="state")
             # A run that did not complete may have left a thread behind, waiting for its source.
-            is_clean = state.is_completed() or state.name == "Superseded"
-            if not is_clean or _resident_bytes() > _MOST_BYTES:
+            if not state.is_completed() or _resident_bytes() > _MOST_BYTES:
                 return
 
 

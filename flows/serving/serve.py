@@ -109,7 +109,7 @@ def _start_a_run(watch: Watch, supervisor: Supervisor, say: Say) -> None:
     _follow_settings(watch.study, supervisor, say)
     if not watch.study.settings.trigger.watch:
         return
-    if supervisor.request_run(watch.head_start):
+    if supervisor.request_run():
         say(f"{time.strftime('%X')} New data; a run will start. The UI shows its outcome.")
     else:
         say(f"{time.strftime('%X')} New data. The deployment is paused, so it waits for Resume.")

@@ -7,12 +7,14 @@ import subprocess
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 
 from filelock import FileLock
 from prefect.settings import get_current_settings
 
 from rbi_flows.serving.subprocesses import child
+from rbi_flows.tracked.automations import wait_for_alerts
 from rbi_flows.tracked.connection import connected, login, settings_for, without_retries
 from rbi_tasks.errors import RunFailed
 
@@ -93,7 +95,11 @@ def starting_server(host: str, port: int | None, *, for_one_run: bool) -> Iterat
         arguments = [host, str(port), "recorder" if for_one_run else "full"]
         module = "rbi_flows.serving.server_process"
         with child(module, arguments, _server_settings(origin), log) as process:
-            yield Server(f"{origin}/api", process, log, lock.release)
+            started = datetime.now(UTC)
+            try:
+                yield Server(f"{origin}/api", process, log, lock.release)
+            finally:
+                wait_for_alerts(f"{origin}/api", started)
 
 
 def _server_settings(origin: str) -> dict[str, str]:

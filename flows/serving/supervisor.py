@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient
@@ -12,10 +13,11 @@ from prefect.client.schemas.actions import GlobalConcurrencyLimitUpdate
 from prefect.client.schemas.objects import FlowRun, StateType
 from prefect.client.schemas.responses import DeploymentResponse
 from prefect.exceptions import ObjectNotFound
+from prefect.states import Crashed, Failed
 
 from rbi_flows.serving.deployment import Served, deploy
 from rbi_flows.serving.ownership import find_deployment, refuse_if_anothers
-from rbi_flows.serving.run_queue import SECOND_ATTEMPT, RunQueue, is_after_a_load
+from rbi_flows.serving.run_queue import RunQueue, is_after_a_load
 from rbi_flows.serving.subprocesses import LOST_SERVER, child, rotate
 from rbi_flows.tracked import outbox
 from rbi_flows.tracked.connection import ServerAway, explained, settings_for, without_retries
@@ -51,7 +53,8 @@ class Supervisor:
         self._was_away = False
         self._deployment_id = deploy(client, served)
         self._queue.skip_backlog()
-        self._repeat(self._end_runner(_STOPPED))
+        self._end_runner(_STOPPED)
+        self._queue.repeat_crashed_runs(self._deployment_id)
         self._start_runner()
 
     def close(self) -> None:
@@ -66,14 +69,11 @@ class Supervisor:
             self._deployment_id = deploy(self._client, served)
         self.served = served
 
-    def request_run(self, settle_seconds: float) -> bool:
+    def request_run(self) -> bool:
         """Ask for a run after a load. Return whether it can start, or must wait for Resume."""
         with self._asking():
             deployment = self._deployment()
-            # A run that is due and has not begun will read the new data anyway.
-            if not any(map(self._is_plain_load, self._queue.due())):
-                load = {"only_if_changed": True, "settle_seconds": settle_seconds}
-                self._queue.add(deployment.id, self.served.parameters | load, [])
+            self._queue_a_load(deployment.id)
         return not deployment.paused
 
     def tend(self, limit_seconds: float) -> None:
@@ -112,10 +112,10 @@ class Supervisor:
             crashed = self._end_runner(self._cause_of_death(code))
             if code and not crashed:
                 self._idle_deaths.append(time.monotonic())
-            self._repeat(crashed)
+            self._queue.repeat_crashed_runs(deployment.id)
             self._start_runner()
         elif self._has_a_stuck_run(limit_seconds):
-            self._end_runner(f"The run exceeded timeout_seconds ({limit_seconds:g} s).")
+            self._end_runner(f"The run exceeded timeout_seconds ({limit_seconds:g} s).", Failed)
             self._start_runner()
         if time.monotonic() >= self._next_heartbeat:
             self._client.get_scheduled_flow_runs_for_deployments([deployment.id], limit=1)
@@ -128,13 +128,21 @@ class Supervisor:
         if deployment := find_deployment(self._client, study.id):
             refuse_if_anothers(deployment, study.path, self.served.mark)
             return deployment
+        self._client.delete_resource_owned_automations(f"prefect.deployment.{self._deployment_id}")
         self._deployment_id = deploy(self._client, self.served)
+        self._queue_a_load(self._deployment_id)  # any that was waiting has gone with it
+        self._was_paused = False
         self._say(
             "The deployment was deleted, and has been made again. To hold runs back, pause it, "
             "or stop `rbi serve`."
         )
         self._next_heartbeat = 0.0
         return self._client.read_deployment(self._deployment_id)
+
+    def _queue_a_load(self, deployment_id: UUID) -> None:
+        """A run that is due and has not begun will read the new data anyway."""
+        if not any(map(self._is_plain_load, self._queue.due())):
+            self._queue.add(deployment_id, self.served.parameters | {"only_if_changed": True})
 
     def _is_plain_load(self, run: FlowRun) -> bool:
         is_ours = self.served.parameters.items() <= run.parameters.items()
@@ -159,10 +167,10 @@ class Supervisor:
             return "The run's process was killed, by a person or for lack of memory."
         return f"The run's process ended with exit code {code}. Its log is {self._log}."
 
-    def _end_runner(self, cause: str) -> list[FlowRun]:
+    def _end_runner(self, cause: str, ending: Callable[..., Any] = Crashed) -> list[FlowRun]:
         """Return the runs that this, or the runner's own death, has crashed."""
         self._stack.close()
-        crashed = self._queue.end_stray_runs(cause)
+        crashed = self._queue.end_stray_runs(cause, ending)
         deployment = find_deployment(self._client, self.served.study.id)
         limit = deployment.global_concurrency_limit if deployment else None
         if limit and limit.active_slots:  # a dead run holds it for minutes
@@ -170,13 +178,6 @@ class Supervisor:
             self._client.update_global_concurrency_limit(limit.name, freed)
         self._next_heartbeat = 0.0  # a run that was just published may have left its events
         return crashed
-
-    def _repeat(self, crashed: list[FlowRun]) -> None:
-        """Each gets one more attempt: a load that kills every run must not be tried for ever."""
-        for run in crashed:
-            if SECOND_ATTEMPT not in run.tags:
-                parameters = run.parameters | {"only_if_changed": True}  # it may have published
-                self._queue.add(self._deployment_id, parameters, [SECOND_ATTEMPT])
 
     def _start_runner(self) -> None:
         settings = settings_for(self._url) | {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "INFO"}

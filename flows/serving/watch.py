@@ -4,12 +4,12 @@ import contextlib
 import math
 
 from rbi_calc import InputError
+from rbi_flows.tracked.settling import LEAST_WATCH_SECONDS
 from rbi_tasks.ingest.loading.watched import snapshot
 from rbi_tasks.ingest.study_file import open_study
 from rbi_tasks.study import Study
 
 _FIRST_QUIET_SECONDS = 0.2
-_MOST_HEAD_START_SECONDS = 2.0
 
 
 class Watch:
@@ -27,11 +27,11 @@ class Watch:
 
     @property
     def head_start(self) -> float:
-        """Return the seconds for which a run that starts now must still see the files stand."""
+        """Return the seconds of the wait that are left to the run."""
         if not self._may_start_early:
             return 0.0
         settle = self.study.settings.trigger.settle_seconds
-        return min(settle - _FIRST_QUIET_SECONDS, _MOST_HEAD_START_SECONDS)
+        return min(settle - _FIRST_QUIET_SECONDS, LEAST_WATCH_SECONDS)
 
     def has_new_load(self, now: float) -> bool:
         """Return whether a run should start. `now` is in seconds, on a clock that is never set."""

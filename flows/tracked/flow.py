@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -23,9 +24,9 @@ from rbi_flows.progress import following, handling
 from rbi_flows.tracked import artifacts, events, outbox
 from rbi_flows.tracked.connection import FLOW_NAME, without_retries
 from rbi_flows.tracked.monitor import Monitor, RunCancelled
-from rbi_flows.tracked.settling import Settling, Superseded
+from rbi_flows.tracked.settling import Settling, StillChanging, wait_until_still
 from rbi_tasks import prefect_tasks
-from rbi_tasks.context import Request
+from rbi_tasks.context import Gate, Request
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.halt import Halt
 from rbi_tasks.ingest.study_file import id_of, open_study
@@ -87,7 +88,6 @@ def assess_study(
     out: str | None = None,
     only_if_changed: bool = False,
     accept_load: bool = False,
-    settle_seconds: float = 0,
 ) -> State[Any]:
     """Assess every component of a study, and publish the results.
 
@@ -97,39 +97,71 @@ def assess_study(
         out: The results folder. The default is `results` in the study's folder.
         only_if_changed: Publish nothing if the latest run has the same inputs, options and date.
         accept_load: Publish although a load check blocks.
-        settle_seconds: Publish only if the files stay as they are for this long from the start.
     """
-    try:
+
+    def request() -> Request:
         opened = open_study(Path(study))
         folder = results_folder(Path(study), Path(out) if out else None)
-        request = Request(opened, as_of or opened.today(), folder, accept_load, only_if_changed)
-        outcome = _run(request, settle_seconds)
+        return Request(opened, as_of or opened.today(), folder, accept_load, only_if_changed)
+
+    try:
+        outcome, made = _run(request)
     except (InputError, RunFailed) as error:
         endings[flow_run.id] = error
         _outlast_outage()
         return _without_results(error)
     endings[flow_run.id] = outcome
     _outlast_outage()
-    return _with_results(outcome, opened, folder)
+    return _with_results(outcome, made.study, made.out)
 
 
-def _run(request: Request, settle_seconds: float) -> Outcome:
+class _TrackedGate(Gate):
+    """Holds back a run that read half a file or was cancelled, and fills the outbox."""
+
+    def __init__(self, request: Request, halt: Halt, monitor: Monitor, *, watches: bool) -> None:
+        self.settling = Settling(request.study, halt)
+        self._request = request
+        self._monitor = monitor
+        self._watches = watches and request.study.settings.trigger.watch
+
+    def before_reading(self) -> None:
+        if self._watches:
+            self.settling.start()
+
+    def after_reading(self) -> None:
+        self.settling.check()
+
+    def before_publishing(self, run: Run) -> None:
+        outbox.put(
+            self._request.out, run.id, events.of_a_published_run(run, self._request.study.id)
+        )
+        self.settling.wait()
+        self._monitor.ask_now()
+
+
+def _run(new_request: Callable[[], Request]) -> tuple[Outcome, Request]:
+    """A deployment's run starts again if its files prove to have been half written."""
+    request = new_request()
     halt = Halt(request.study.settings.run.timeout_seconds)
-    settling = Settling(request.study, settle_seconds, halt)
     monitor = Monitor(UUID(flow_run.id), halt)
-
-    def before_publishing(run: Run) -> None:
-        outbox.put(request.out, run.id, events.of_a_published_run(run, request.study.id))
-        settling.wait()
-        monitor.ask_now()
-
-    guarded = replace(request, before_publishing=before_publishing)
+    first_tried = time.monotonic()
+    watches = bool(deployment.id)
     with handling(APILogHandler()), monitor, following(monitor.note_progress):
-        try:
-            return run_study(guarded, prefect_tasks, halt)
-        except (InputError, RunFailed):
-            settling.wait()  # half a file is no reason for an alert
-            raise
+        while True:
+            gate = _TrackedGate(request, halt, monitor, watches=watches)
+            with contextlib.suppress(StillChanging):
+                return _attempt(replace(request, gate=gate), gate.settling, halt), request
+            watches = wait_until_still(request.study, halt, first_tried)
+            request = new_request()
+
+
+def _attempt(request: Request, settling: Settling, halt: Halt) -> Outcome:
+    try:
+        return run_study(request, prefect_tasks, halt)
+    except InputError:  # half a file is no reason for an alert
+        settling.check()
+        settling.wait()
+        raise
 
 
 def _outlast_outage() -> None:
@@ -143,8 +175,6 @@ def _outlast_outage() -> None:
 
 def _without_results(error: Exception) -> State[Any]:
     message = f"Nothing was published. {error}"
-    if isinstance(error, Superseded):
-        return Cancelled(name="Superseded", message=message, data=error)
     if isinstance(error, RunCancelled):
         return Cancelled(message=message, data=error)
     return Failed(message=message, data=error)

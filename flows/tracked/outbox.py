@@ -5,14 +5,16 @@ An event keeps its id, so a server that gets it twice stores it once.
 """
 
 import contextlib
+import os
 from datetime import UTC, datetime
 from pathlib import Path
 
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.events import Event
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
 from rbi_flows.tracked.events import send
+from rbi_tasks.context import log
 
 _FOLDER = ".outbox"
 _EVENTS = TypeAdapter(list[Event])
@@ -26,7 +28,10 @@ def put(out: Path, run_id: str, events: list[Event]) -> None:
     for unpublished in [*folder.glob("*.draft"), *folder.glob("*.new")]:
         unpublished.unlink(missing_ok=True)
     whole = folder / f"{run_id}.new"
-    whole.write_bytes(_EVENTS.dump_json(events))
+    with whole.open("wb") as file:
+        file.write(_EVENTS.dump_json(events))
+        file.flush()
+        os.fsync(file.fileno())
     whole.replace(whole.with_suffix(".draft"))
 
 
@@ -37,7 +42,12 @@ def deliver(out: Path, client: SyncPrefectClient) -> None:
         with contextlib.suppress(FileNotFoundError):  # another process has just sent them
             # An automation ignores an event that seems to be from long ago.
             now = {"occurred": datetime.now(UTC)}
-            events = _EVENTS.validate_json(path.read_bytes())
+            try:
+                events = _EVENTS.validate_json(path.read_bytes())
+            except ValidationError:
+                log.warning("%s is damaged. See `rbi diff` for that run's changes.", path)
+                path.replace(path.with_suffix(".damaged"))
+                continue
             send(client, [one.model_copy(update=now) for one in events])
             path.unlink()
 

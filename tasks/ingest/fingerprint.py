@@ -39,5 +39,7 @@ def records_by_table(ingested: list[Ingested]) -> dict[str, list[dict[str, Any]]
 
 def fingerprint(study: Study, sources: dict[str, list[dict[str, Any]]], as_of: date) -> str:
     """Equal for two runs that would publish the same results."""
-    choices = repr(study.settings.options()), study.settings.study.units
+    settings = study.settings
+    gates = [settings.checks.model_dump(), settings.study.max_rejected_fraction]
+    choices = [repr(settings.options()), settings.study.units, gates]
     return digest_of([sources, reading_fingerprint(study), choices, as_of])

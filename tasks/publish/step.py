@@ -10,8 +10,6 @@ def publish(reported: Handoff[Run], context: Context) -> Run:
     """Return the run, which is now the latest, unless it was stopped at the last moment."""
     run = reported.take()
     write_manifest(run)
-    if context.request.before_publishing:
-        context.request.before_publishing(run)
     context.halt.check()
     folder = swap_in(context.draft, context.study.settings.run.keep_runs)
     files = len(run.manifest["results"])

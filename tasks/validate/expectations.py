@@ -11,7 +11,7 @@ import multiprocessing
 import os
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor
+from concurrent.futures import BrokenExecutor, Executor, Future, wait
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -47,19 +47,22 @@ class WrongKwargs(ValueError):
     """Its arguments are the type, and what is wrong."""
 
 
+_WAIT_SECONDS = 0.1
 _executors: list[Executor] = []
+_asked: list[Future[Any]] = []  # what the second process was last given to do
 
 
 @contextlib.contextmanager
 def second_process() -> Iterator[None]:
     """Within this block, the next load's suites run in a process that is started now."""
     executor = spawned(1)
-    imported = executor.submit(import_library)
+    _asked.append(executor.submit(import_library))
     _executors.append(executor)
     try:
         yield
     finally:
-        if _executors and not imported.done():  # a refusal need not wait for the import
+        # A refusal need not wait for the import, nor Ctrl-C for an expectation that never ends.
+        if not _asked.pop().done():
             for process in multiprocessing.active_children():
                 process.kill()
         _executors.clear()
@@ -76,10 +79,15 @@ def validate(suites: list[Suite]) -> list[dict[str, Any]]:
     """Return each suite's `ExpectationSuiteValidationResult`, in its JSON form."""
     if _executors:
         executor = _executors.pop()
-        with contextlib.suppress(BrokenExecutor):
-            answer = executor.submit(_validate_here, suites)
+        try:
+            answer = _asked[-1] = executor.submit(_validate_here, suites)
             executor.shutdown(wait=False)  # its memory goes back while the run goes on
+            while wait([answer], _WAIT_SECONDS).not_done:  # Ctrl-C is seen only between waits
+                pass
             return answer.result()
+        except BrokenExecutor:
+            if not _asked:  # it was killed on purpose
+                raise
     return _validate_here(suites)
 
 

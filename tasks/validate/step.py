@@ -57,7 +57,9 @@ def check_load(validated: Handoff[Load], context: Context) -> Handoff[Staged]:
     refuse_if_too_many(study, int(is_rejected.sum()), len(is_rejected), load.findings)
 
     before = previous.manifest["profile"] if previous else None
-    judged = checks.judge_load(load, before, as_of, study.settings.checks)
+    judged = context.halt.wait_for(
+        lambda: checks.judge_load(load, before, as_of, study.settings.checks)
+    )
     passed = sum(result.passed for result in judged.results)
     log.info("%d of %d expectations are met", passed, len(judged.results), extra={"done": 0.3})
     if not context.request.accept_load:

@@ -125,8 +125,8 @@ def test_a_workbook_from_init_to_the_report(tmp_path):
         for section in explain(published, "V-1", [])
         if section.title.startswith("Fitness for service")
     }
-    # (7.62 - 2.54) / (19.05 - 2.54)
-    assert steps["as a local thin area (Part 5)"]["thickness_ratio"].startswith("0.307")
+    # (7.62 - 2.54) / (15.24 - 2.54), by the thinnest point on the grid's border
+    assert steps["as a local thin area (Part 5)"]["thickness_ratio"] == "0.4"
     assert "averaging_length_mm" in steps["its thickness profiles (Part 4)"]
 
     with page() as tab:

@@ -79,31 +79,44 @@ def test_a_pause_and_added_schedules_stand_and_no_other_study_takes_over(tmp_pat
         eventually(lambda: latest(folder).height == 5)
         eventually(lambda: not runs_of(shared, folder, "RUNNING"))
 
-        shared.call("DELETE", path)
-        eventually(lambda: "was deleted" in (tmp_path / "serve.log").read_text())
+        shared.call("PATCH", path, {"paused": True})
         write(folder, components=register(6))
+        eventually(lambda: loads_waiting(shared, folder))
+        shared.call("DELETE", path)
         eventually(lambda: latest(folder).height == 6)
+    said = (tmp_path / "serve.log").read_text()
+    assert "was deleted" in said
+    assert "Warning" not in said
 
 
 def test_every_crash_gets_one_more_attempt_and_half_a_file_none(tmp_path, shared):
-    folder = write(tmp_path / "plant", TOML.format("south") + "settle_seconds = 2.5\n")
+    folder = write(tmp_path / "plant", TOML.format("south") + "settle_seconds = 4\n")
     run(folder)
     with serving(folder) as (process, _):
-        for count in (5, 6):
+        # Prefect itself marks a run as Crashed on SIGTERM, and rbi must do so after SIGKILL.
+        for count, ending in ((5, signal.SIGKILL), (6, signal.SIGTERM)):
             with FileLock(folder / "results" / ".lock"):
                 write(folder, components=register(count))
                 eventually(lambda: runs_of(shared, folder, "RUNNING"))
-                runner_of(process).kill()
+                runner_of(process).send_signal(ending)
                 eventually(lambda n=count: len(runs_of(shared, folder, "CRASHED")) == n - 4)
             eventually(lambda n=count: len(runs_of(shared, folder, "COMPLETED")) == n - 4)
             assert latest(folder).height == count
 
+        # Half a file is there when the run at last gets the lock, and the rest comes soon after.
         whole = register(9)
-        write(folder, components=whole[: whole.index("\nH,") + 1])
-        eventually(lambda: runs_of(shared, folder, "RUNNING"))
+        with FileLock(folder / "results" / ".lock"):
+            write(folder, components=register(7))
+            (running,) = eventually(lambda: runs_of(shared, folder, "RUNNING"))
+            write(folder, components=whole[: whole.index("\nI,") + 1])
+        eventually(lambda: list(folder.glob("results/.staging/*/inputs")))
         write(folder, components=whole)
         eventually(lambda: latest(folder).height == 9)
-    assert [one["state_name"] for one in runs_of(shared, folder, "CANCELLED")] == ["Superseded"]
+        logs = shared.call(
+            "POST", "/logs/filter", {"logs": {"flow_run_id": {"any_": [running["id"]]}}}
+        )
+    assert any("still changing" in line["message"] for line in logs)
+    assert not runs_of(shared, folder, "FAILED")
     assert len(run_folders(folder / "results")) == 4
 
 
@@ -140,6 +153,7 @@ def test_an_alert_outlives_a_kill_just_after_publishing(tmp_path, shared):
         return [one for one in crossed if one["resource"]["prefect.resource.id"].endswith("west")]
 
     assert not alerts()
+    (folder / "results" / ".outbox" / "0.json").touch()  # as a power cut might leave one
     assert rbi("run", folder).returncode == 0
     (crossed,) = eventually(alerts)
     assert crossed["payload"]["component_id"] == "A"

@@ -15,9 +15,11 @@ from polars.testing import assert_frame_equal
 
 from rbi_calc.inputs.vocabulary import MECHANISM_NAMES
 from rbi_schemas.results import RESULTS, parquet_schema
+from rbi_tasks import processes
 from rbi_tasks.assess import batches
 from rbi_tasks.assess.batches import plan_batches
 from rbi_tasks.errors import RunFailed
+from rbi_tasks.halt import Halt
 from rbi_tasks.review.reproduce import differences
 from rbi_tasks.store.runs import latest_run, open_run, run_folders
 from support.studies import RBI, append, copy_example, latest, outcome, register, run, table, write
@@ -27,7 +29,7 @@ def assert_whole(out):
     published = open_run(out / "latest")
     assert published.altered_files() == []
     assert {
-        pl.read_parquet(path)["run_id"][0] for path in (out / "latest").glob("[pf]*.parquet")
+        pl.read_parquet(path)["run_id"][0] for path in (out / "latest").glob("[pf]o*.parquet")
     } == {published.id}
     assert all(open_run(folder).altered_files() == [] for folder in run_folders(out))
     return published
@@ -106,6 +108,18 @@ def test_each_unit_is_a_batch_but_large_ones_are_split_and_very_many_joined(size
     assert len({batch.name for batch in batches}) == len(expected)
 
 
+def test_worker_processes_give_the_same_results_and_a_dead_one_is_replaced(tmp_path, refinery):
+    copy_example(tmp_path)
+    with processes.allowed(for_many_runs=True):
+        if not (workers := processes.workers_for(2, 100, Halt(60))):
+            pytest.skip("This machine has one core.")
+        with pytest.raises(RunFailed, match="worker process was killed"):
+            list(workers.map(os._exit, [1]))
+        published = run(tmp_path)
+    for name in ("pof", "schedule", "forecast", "findings"):
+        assert_frame_equal(table(published, name), table(refinery[1], name), check_exact=True)
+
+
 def test_a_failed_batch_fails_the_run(tmp_path, monkeypatch):
     units = register(2, "unit", ["Amine", "Crude"])
     first = run(write(tmp_path, "[run]\nbatch_size = 1", components=units))
@@ -132,6 +146,9 @@ def test_a_triggered_run_publishes_only_what_is_new(tmp_path):
     assert not outcome(tmp_path, only_if_changed=True).published
     assert outcome(write(tmp_path, "[plan]\nyears = 5"), only_if_changed=True).published
     assert outcome(write(tmp_path, components=register(5)), only_if_changed=True).published
+    assert outcome(
+        write(tmp_path, '[plan]\nyears = 5\n[checks]\nfreshness = "block"'), only_if_changed=True
+    ).published
     assert outcome(tmp_path, date(2026, 12, 2), only_if_changed=True).published
 
 

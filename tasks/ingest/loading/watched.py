@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import time
 from pathlib import Path
 
 from rbi_calc import InputError
@@ -27,6 +28,12 @@ def snapshot(study: Study) -> Snapshot:
             status = path.stat()
             seen[path] = (status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
     return seen
+
+
+def seconds_since_a_change(files: Snapshot) -> float:
+    """Return the age of the newest time stamp, by this machine's clock."""
+    stamps = [stamp for _, modified, changed, _ in files.values() for stamp in (modified, changed)]
+    return (time.time_ns() - max(stamps, default=0)) / 1e9
 
 
 def digest(study: Study) -> str:
