@@ -99,7 +99,8 @@ def doubts() -> dict[str, tuple[pl.Expr, str]]:
         ),
         "thickness_mm": (
             surely(pl.col("has_gaps")),
-            "the area's grid lacks some points, and one of them may be the thinnest. Complete it",
+            "points of its grid may be missing, and one may be the thinnest. Complete the grid, "
+            "and correct any rows that were set aside",
         ),
         "external_loss_mm": (
             leaves_out_the_outside & surely(pl.col("external_loss_mm") > GAUGE_ERROR_MM),

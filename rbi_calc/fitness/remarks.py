@@ -30,6 +30,12 @@ def findings_of(rows: pl.DataFrame, as_of: date) -> list[pl.DataFrame]:
     was_asked = given("area_id") | pl.col("is_loss_given")
     severities: dict[Severity, pl.Expr] = {"warning": was_asked, "info": ~was_asked}
     lost_since_mm = pl.col("rate_mm_y") * years_between(pl.col("date"), pl.lit(as_of))
+    served_years = years_between(pl.col("service_start_date"), pl.col("date")).clip(1)
+    from_new_mm_y = (pl.col("thickness_mm") - pl.col("min_thickness_mm")) / served_years
+    # An engineer's own rate stands against the loss from new, but not against the area's surveys.
+    shown_mm_y = pl.coalesce(
+        "own_rate_mm_y", pl.when(blank("corrosion_rate_mm_y")).then(from_new_mm_y)
+    )
     flagged = rows.with_columns(
         *(one for severity, where in severities.items() for one in _lacks(severity, where)),
         warning(
@@ -38,6 +44,14 @@ def findings_of(rows: pl.DataFrame, as_of: date) -> list[pl.DataFrame]:
             "At its rate, the wall has already lost more than future_loss_mm since its date, "
             "so its fitness for service is overstated. Measure it again, or raise future_loss_mm.",
             "future_loss_mm",
+        ),
+        warning(
+            "ffs_low_rate",
+            given("area_id") & blank("against") & (2 * pl.col("rate_mm_y") < shown_mm_y),
+            "This area has thinned over twice as fast as the rate that it is assessed at, so its "
+            "life may be far too long. Give it a corrosion_rate_mm_y that allows for that.",
+            "corrosion_rate_mm_y",
+            "rate_mm_y",
         ),
     )
     of_cmls = flagged.filter(blank("area_id"))

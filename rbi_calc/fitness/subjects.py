@@ -1,7 +1,7 @@
 """The walls to assess: each thin area, and the CMLs of some components as one wall."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 
@@ -11,6 +11,7 @@ from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.area_tables import FROM_A_GRID
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
+from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, GAUGE_ERROR_MM
 
 _FEWEST_POINTS = 15
 _LARGEST_COV = 0.10
@@ -18,6 +19,7 @@ _OF_THE_OWNER = (
     KEY,
     *design.NEEDS,
     "thickness_mm",
+    "service_start_date",
     "operating_temperature_c",
     "creep_limit_c",
     "ffs_conditions_met",
@@ -36,6 +38,8 @@ _OF_AN_AREA = pl.Schema(
         ROW: pl.Int64(),
         "date": pl.Date(),
         "since": pl.Date(),
+        "extent_since": pl.Date(),
+        "own_rate_mm_y": pl.Float64(),
         "cml_id": pl.String(),
         **dict.fromkeys(FROM_A_GRID, pl.Float64()),
         "discontinuity_distance_mm": pl.Float64(),
@@ -108,8 +112,15 @@ def _surveys(thinning: Thinning, keys: pl.Series, areas: pl.DataFrame) -> pl.Dat
     has_outgrown_its_area = (pl.col("last_date") > pl.col("date")) & (
         pl.col("last_thickness_mm") < pl.col("min_thickness_mm")
     )
+    is_of_its_survey = pl.col("last_date") >= pl.col("date") - timedelta(CAMPAIGN_DAYS)
+    contradicts_its_area = is_of_its_survey & (
+        pl.col("last_thickness_mm") < pl.col("min_thickness_mm") - GAUGE_ERROR_MM
+    )
     cmls = cmls.join(
-        named.filter(~has_outgrown_its_area), on=[KEY, "cml_id"], how="anti", maintain_order="left"
+        named.filter(~has_outgrown_its_area, ~contradicts_its_area),
+        on=[KEY, "cml_id"],
+        how="anti",
+        maintain_order="left",
     )
     years = years_between(pl.col("last_date"), pl.col("last_date").max().over(KEY))
     wall = pl.col("wall_mm")
@@ -139,7 +150,8 @@ def _surveys(thinning: Thinning, keys: pl.Series, areas: pl.DataFrame) -> pl.Dat
 def _with_rates(rows: pl.DataFrame, thinning: Thinning) -> pl.DataFrame:
     """An area's own rate; else its component's largest of any life; else the rate in use.
 
-    CMLs can miss what goes on outside, so an external area takes at least the outside's rate.
+    CMLs can miss an area, so it takes at least the rate between its own surveys. If it is external,
+    it takes at least the outside's rate too.
     """
     rates = {
         "of_lives": (thinning.cmls, "life_rate_mm_y"),
@@ -149,7 +161,7 @@ def _with_rates(rows: pl.DataFrame, thinning: Thinning) -> pl.DataFrame:
     for name, (own, column) in rates.items():
         rows = attach(rows, own.group_by(KEY).agg(pl.col(column).max().alias(name)))
     of_the_component = pl.max_horizontal(
-        pl.coalesce("of_lives", "inside"), pl.when("is_external").then("outside")
+        pl.coalesce("of_lives", "inside"), pl.when("is_external").then("outside"), "own_rate_mm_y"
     )
     return rows.with_columns(rate_mm_y=pl.coalesce("corrosion_rate_mm_y", of_the_component)).drop(
         rates

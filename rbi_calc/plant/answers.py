@@ -50,10 +50,13 @@ def answers(evidence: Evidence, decisions: pl.DataFrame, as_of: date) -> Answers
     if evidence.unfit.is_empty():
         return Answers(evidence.unfit, evidence.unfit, decisions)
     flags = evidence.unfit.with_row_index("flag")
+    # A least wall allows for more thinning, but not for an area that is new or has spread.
+    is_within_its_terms = pl.col("is_wall") & given("t_min_mm")
+    is_within_its_terms &= possibly(pl.col("extent_since") <= pl.col("date"))
     accepted = flags.join(assessments_in_force(decisions, as_of), on=KEY, suffix="_right").filter(
         ~pl.col("is_leak"),
         possibly(pl.col("mechanism") == pl.col("mechanism_right")),
-        (pl.col("since") <= pl.col("date")) | (pl.col("is_wall") & given("t_min_mm")),
+        (pl.col("since") <= pl.col("date")) | is_within_its_terms,
     )
     clamps = temporary_repairs(evidence.repairs, as_of).filter(state="in_force")
     clamped = flags.join(clamps, on=KEY, suffix="_right").filter(_is_under_the_clamp())

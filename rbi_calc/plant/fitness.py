@@ -16,6 +16,7 @@ UNFIT = pl.Schema(
         "mechanism": pl.String(),
         "cml_id": pl.String(),
         "since": pl.Date(),
+        "extent_since": pl.Date(),  # of a thin area: since when it has been this large
         "is_wall": pl.Boolean(),
         "is_leak": pl.Boolean(),
         "table": pl.String(),

@@ -6,16 +6,20 @@ from datetime import date, timedelta
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, blank, given, possibly, surely
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, given, possibly, surely, years_between
 from rbi_calc.findings import ROW, SOURCE, flag, warning
 from rbi_calc.inputs.area_tables import FROM_A_GRID
-from rbi_calc.inputs.linking import REJECTED, records_of
+from rbi_calc.inputs.linking import INCOMPLETE, REJECTED, records_of
 from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, GAUGE_ERROR_MM
 
 AREA = [KEY, "area_id"]
 POSITION = ["axial_mm", "around_mm"]
 _THICKEST = 2  # times the furnished wall
 _SAME_EXTENT = 1.1  # an area that measures this much more has not surely grown
+_SMALLEST_GRID_MM = 5  # a grid that spans less has its positions in another unit
+_WALLS = ("min_thickness_mm", "surrounding_thickness_mm")
+_EXTENTS = ("length_mm", "width_mm")
+_CLEARANCES = ("discontinuity_distance_mm", "groove_radius_mm")
 _IS_EXTERNAL = surely(pl.col("loss_side") == "external")
 _OUTSIDE = ["external_corrosion", "cui"]
 
@@ -24,9 +28,11 @@ _OUTSIDE = ["external_corrosion", "cui"]
 class ThinAreas:
     """`areas` has the input's columns with a grid's figures in its blanks, and these besides:
 
-    - `is_external`; and `since`, the first day on which it was found as it is now
+    - `is_external`
+    - `since`: the first day on which it was found as it is now; `extent_since`, as large
+    - `own_rate_mm_y`: between its surveys, where they show a loss beyond gauge error
     - `has_profile`: its grid can be assessed
-    - `has_gaps`: that grid lacks some of its points
+    - `has_gaps`: that grid lacks some points, or may do since rows were set aside
     """
 
     areas: pl.DataFrame
@@ -42,21 +48,29 @@ def admit(
     every = _with_owners(records_of(records, "thin_areas"), components)
     points = _with_owners(records_of(records, "thin_area_readings"), components)
     surveys, about_surveys = _of_this_metal(every.filter(pl.col("date") <= as_of), repairs)
-    # Of two rows of one day, the thinner is the last.
-    surveys = surveys.sort(*AREA, "date", "min_thickness_mm", descending=[False] * 3 + [True])
+    surveys = _worst_of_each_day(surveys)
     latest = surveys.unique(AREA, keep="last", maintain_order=True)
     grids, about_grids = _grids_in_use(points, every, latest, as_of)
     areas, about_areas = _completed(latest, grids)
-    areas = areas.join(_first_found(areas, surveys), on=AREA, maintain_order="left")
-    grids = grids.join(areas[AREA], on=AREA, maintain_order="left")
+    areas = areas.join(_history(areas, surveys), on=AREA, maintain_order="left")
+    grids = grids.drop("date").join(areas[AREA], on=AREA, maintain_order="left")
     found = [*about_surveys, *about_grids, *about_areas]
     return (ThinAreas(areas, grids) if areas.height else None), found
 
 
 def _with_owners(rows: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
-    owners = components[[REJECTED, "thickness_mm", "service_start_date"]][rows[KEY]]
+    owners = components[[REJECTED, INCOMPLETE, "thickness_mm", "service_start_date"]][rows[KEY]]
     rows = rows.hstack(owners.rename({"thickness_mm": "furnished_mm"}))
     return rows.filter(~pl.col(REJECTED)).drop(REJECTED)
+
+
+def _worst_of_each_day(surveys: pl.DataFrame) -> pl.DataFrame:
+    """Two rows of one area and day each get the worse of every figure."""
+    day = [*AREA, "date"]
+    return surveys.sort(day, maintain_order=True).with_columns(
+        pl.col(*_WALLS, *_CLEARANCES).min().over(day),
+        pl.col(*_EXTENTS, "corrosion_rate_mm_y").max().over(day),
+    )
 
 
 def _too_thick(name: str) -> pl.Expr:
@@ -89,6 +103,8 @@ def _of_this_metal(
         pl.col("repaired_on") >= pl.col("date"), of_the_whole | of_its_place
     )
     is_gone = pl.col("survey").is_in(gone["survey"].implode())
+    unplaced = gone.filter(blank("repaired_cml"), kind="repaired")
+    one_of_several = unplaced.filter(pl.col("area_id").n_unique().over(KEY, "repaired_on") > 1)
     is_too_early = ~is_gone & (pl.col("date") < pl.col("service_start_date"))
     flagged = surveys.with_columns(
         flag(
@@ -97,6 +113,13 @@ def _of_this_metal(
             is_gone,
             "A repair is on record since, so this survey is not assessed. If that repair left the "
             "area as it was, measure it again.",
+            "area_id",
+        ),
+        warning(
+            "area_repaired",
+            pl.col("survey").is_in(one_of_several["survey"].implode()),
+            "One repair that names no CML has ended several thin areas, and this is one. If it was "
+            "not repaired, give the repair and its own area a cml_id. If it was, remove this row.",
             "area_id",
         ),
         flag(
@@ -128,7 +151,8 @@ def _grids_in_use(
         "area_id",
     )
     points = points.join(latest.select(*AREA, surveyed="date"), on=AREA, maintain_order="left")
-    points = points.filter(possibly(pl.col("date") == pl.col("date").max().over(AREA)))
+    campaign_began = pl.col("date").max().over(AREA) - timedelta(CAMPAIGN_DAYS)
+    points = points.filter(possibly(pl.col("date") >= campaign_began))
     is_stale = surely(pl.col("date") < pl.col("surveyed") - timedelta(CAMPAIGN_DAYS))
     is_possible = pl.col("thickness_mm") <= _THICKEST * pl.col("furnished_mm")
     opens_area = pl.struct(AREA).is_first_distinct()
@@ -152,13 +176,18 @@ def _grids_in_use(
     grids = (
         points.filter(~is_stale, is_possible)
         .group_by(*AREA, *POSITION)
-        .agg(pl.col("thickness_mm").min())
+        .agg(pl.col("thickness_mm").min(), pl.col("date").max())
         .sort(*AREA, *POSITION)
     )
     table = "thin_area_readings"
     return grids, findings.collect(strays.with_columns(orphan), table) + findings.collect(
         flagged, table
     )
+
+
+def _span(positions: pl.Expr) -> pl.Expr:
+    span_mm = positions.max() - positions.min()
+    return pl.when(span_mm >= _SMALLEST_GRID_MM).then(span_mm)
 
 
 def _of_each_grid(grids: pl.DataFrame) -> pl.DataFrame:
@@ -169,8 +198,9 @@ def _of_each_grid(grids: pl.DataFrame) -> pl.DataFrame:
     )
     return grids.group_by(AREA).agg(
         grid_min_thickness_mm=wall.min(),
-        grid_length_mm=(along.max() - along.min()).replace(0, None),
-        grid_width_mm=(around.max() - around.min()).replace(0, None),
+        grid_length_mm=_span(along),
+        grid_width_mm=_span(around),
+        grid_date=pl.col("date").max(),
         grid_surrounding_thickness_mm=wall.filter(on_border).min(),
         has_gaps=pl.len() < along.n_unique() * around.n_unique(),
     )
@@ -184,6 +214,9 @@ def _completed(
     stated = pl.col("min_thickness_mm")
     of_the_grid = pl.col("grid_min_thickness_mm")
     misses_the_thinnest = surely(stated < of_the_grid - GAUGE_ERROR_MM)
+    misses_a_part = of_the_grid.is_not_null() & surely(
+        pl.col("length_mm") > _SAME_EXTENT * pl.col("grid_length_mm").fill_null(0)
+    )
     errors = [
         *(
             flag(
@@ -210,6 +243,26 @@ def _completed(
         ),
         warning(
             "inconsistent",
+            misses_a_part,
+            "The area is longer than its grid, so the grid's profile is not assessed. Map the "
+            "whole area, or correct this.",
+            "length_mm",
+        ),
+        warning(
+            "inconsistent",
+            stated > pl.col("surrounding_thickness_mm"),
+            "The thinnest wall is thicker than the wall around it, which is assessed as the whole "
+            "area's. Check that the two are not swapped.",
+            "min_thickness_mm",
+        ),
+        warning(
+            "inconsistent",
+            pl.col("grid_date") > pl.col("date") + timedelta(CAMPAIGN_DAYS),
+            "The area's grid is from a later survey. Add a row for that survey.",
+            "date",
+        ),
+        warning(
+            "inconsistent",
             of_the_grid < stated - GAUGE_ERROR_MM,
             "The area's grid has a thinner point, which is used in its place. Correct one of them.",
             "min_thickness_mm",
@@ -217,22 +270,46 @@ def _completed(
     )
     areas = rows.filter(~pl.any_horizontal(errors)).with_columns(
         *(pl.coalesce(name, f"grid_{name}") for name in FROM_A_GRID[1:]),
-        min_thickness_mm=pl.min_horizontal(stated, of_the_grid),
+        min_thickness_mm=pl.min_horizontal(stated, of_the_grid, "surrounding_thickness_mm"),
         is_external=_IS_EXTERNAL,
-        has_profile=of_the_grid.is_not_null() & ~misses_the_thinnest,
-        has_gaps=surely(pl.col("has_gaps")),
+        has_profile=of_the_grid.is_not_null() & ~misses_the_thinnest & ~misses_a_part,
+        has_gaps=surely(pl.col("has_gaps")) | (of_the_grid.is_not_null() & pl.col(INCOMPLETE)),
     )
     return areas, findings.collect(flagged, "thin_areas")
 
 
-def _first_found(areas: pl.DataFrame, surveys: pl.DataFrame) -> pl.DataFrame:
-    """A survey that finds an area no worse is no news, and leaves a decision on it in force."""
-    was_as_bad = surely(
-        (pl.col("min_thickness_mm") <= pl.col("min_thickness_mm_now") + GAUGE_ERROR_MM)
-        & (_SAME_EXTENT * pl.col("length_mm") >= pl.col("length_mm_now"))
-        & (_SAME_EXTENT * pl.col("width_mm") >= pl.col("width_mm_now"))
+def _history(areas: pl.DataFrame, surveys: pl.DataFrame) -> pl.DataFrame:
+    """`since`, `extent_since` and `own_rate_mm_y` of each area.
+
+    A survey that finds an area no worse is no news, and leaves a decision on it in force.
+    """
+
+    def now(name: str) -> pl.Expr:
+        return pl.col(f"{name}_now")
+
+    def clearance(value: pl.Expr) -> pl.Expr:
+        return value.fill_null(float("inf"))
+
+    was_as_large = pl.all_horizontal(
+        *(surely(_SAME_EXTENT * pl.col(name) >= now(name)) for name in _EXTENTS),
+        *(clearance(pl.col(name)) <= _SAME_EXTENT * clearance(now(name)) for name in _CLEARANCES),
     )
-    now = areas[[*AREA, "date", *FROM_A_GRID]]
-    rows = surveys[now.columns].join(now, on=AREA, suffix="_now")
-    rows = rows.filter(was_as_bad | (pl.col("date") == pl.col("date_now")))
-    return rows.group_by(AREA).agg(since=pl.col("date").min())
+    was_as_thin = pl.all_horizontal(
+        surely(pl.col(name) <= now(name) + GAUGE_ERROR_MM) for name in _WALLS
+    )
+    measured_on = pl.max_horizontal("date_now", "grid_date")
+    is_the_latest = pl.col("date") == measured_on
+    lost_mm = pl.col("min_thickness_mm") - now("min_thickness_mm")
+    years = years_between(pl.col("date"), measured_on)
+    shows_a_loss = (lost_mm > GAUGE_ERROR_MM) & (years >= CAMPAIGN_DAYS / DAYS_PER_YEAR)
+    figures = [*AREA, "date", *_WALLS, *_EXTENTS, *_CLEARANCES]
+    rows = surveys[figures].join(areas[[*figures, "grid_date"]], on=AREA, suffix="_now")
+
+    def first_day(condition: pl.Expr) -> pl.Expr:
+        return pl.when(condition | is_the_latest).then("date").otherwise(measured_on).min()
+
+    return rows.group_by(AREA).agg(
+        since=first_day(was_as_large & was_as_thin),
+        extent_since=first_day(was_as_large),
+        own_rate_mm_y=pl.when(shows_a_loss).then(lost_mm / years).max(),
+    )

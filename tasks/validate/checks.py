@@ -41,7 +41,9 @@ def judge_load(load: Load, before: Profile | None, as_of: date, checks: Checks) 
     """Return the verdict of each check. `before` is the profile of the last run's load."""
     values = frames.sound_values(load)
     now = frames.profile(load, values)
-    rows = {table: frames.every_row(load, table, as_of) for table in now | (before or {})}
+    rows = {
+        table: frames.every_row(load, table, as_of) for table in [*load.sources, *(before or {})]
+    }
     tables = {"rows": rows, "values": values}
     built_in = built_in_checks(load, tables, now, before, as_of, checks)
     users = [own for own in checks.expectations if own.action != "off"]

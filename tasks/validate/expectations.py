@@ -84,7 +84,8 @@ def validate(suites: list[Suite]) -> list[dict[str, Any]]:
             executor.shutdown(wait=False)  # its memory goes back while the run goes on
             while wait([answer], _WAIT_SECONDS).not_done:  # Ctrl-C is seen only between waits
                 pass
-            return answer.result()
+            results: list[dict[str, Any]] = answer.result()
+            return results
         except BrokenExecutor:
             if not _asked:  # it was killed on purpose
                 raise

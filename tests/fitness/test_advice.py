@@ -277,3 +277,49 @@ def test_a_thinner_point_of_a_grid_or_a_thinner_cml_never_helps(walls, place, lo
         results.append(assessed(DRUM, readings=cmls(*own), **tables).fitness)
     for worse, before in zip(*(rows.iter_rows(named=True) for rows in results), strict=True):
         assert_no_better(worse, before)
+
+
+@pytest.mark.parametrize(
+    "news",
+    [
+        {"area_id": "2"},
+        {"length_mm": 250.0},
+        {"discontinuity_distance_mm": 5.0},
+        {"groove_radius_mm": 1.0},
+    ],
+)
+def test_a_least_wall_does_not_cover_an_area_that_is_new_or_has_spread(news):
+    surveys = [WIDE | {"date": date(2025, 1, 1)}, WIDE | news]
+    taken = decision(date(2025, 2, 1), t_min_mm=5.0)
+    assert assessed(DRUM, thin_areas=surveys, decisions=[taken]).pof["ffs_required"][0]
+
+
+def test_thinner_surroundings_or_a_later_grid_reopen_a_review():
+    first = WIDE | {"date": date(2025, 1, 1)}
+    taken = [decision(date(2025, 2, 1))]
+    thinner = [first, WIDE | {"surrounding_thickness_mm": 7.0}]
+    assert assessed(DRUM, thin_areas=thinner, decisions=taken).pof["ffs_required"][0]
+    later = [point | {"date": DAY} for point in grid([[15, 15], [15, 2]], 60)]
+    result = assessed(DRUM, thin_areas=[first], thin_area_readings=later, decisions=taken)
+    assert result.pof["ffs_required"][0]
+
+
+def test_an_area_thins_at_least_as_fast_as_its_surveys_show():
+    slow = BY_RATE | {"corrosion_rate_mm_y": 0.02}
+    surveys = [FIT | {"date": DAY - timedelta(1461), "min_thickness_mm": 12.0}, FIT]
+    assert governing(assessed(slow, thin_areas=surveys))["rate_mm_y"] == pytest.approx(1.5)
+    assert assessed(slow, thin_areas=[FIT]).findings.filter(code="ffs_low_rate").height == 1
+
+
+def test_no_record_of_one_survey_hides_a_worse_one():
+    twins = [area(9.0, 40, 40, 15), area(9.1, 1500, 40, 15)]
+    assert governing(assessed(DRUM, thin_areas=twins))["length_mm"] == 1500
+    named = area(14.5, 40, 40, 15, cml_id="1")
+    assert governing(assessed(DRUM, thin_areas=[named], readings=cmls(5)))["verdict"] == "fails"
+    points = grid([[2, 15], [15, 15]], 60)
+    points = [point | {"date": DAY - timedelta(point["axial_mm"] == 0)} for point in points]
+    result = assessed(DRUM, thin_areas=[area()], thin_area_readings=points)
+    assert governing(result)["min_thickness_mm"] == 2
+    small = grid([[9, 15], [15, 15]], 40)
+    result = assessed(DRUM, thin_areas=[area(9, 2000, 40, 15)], thin_area_readings=small)
+    assert result.fitness["method"].to_list() == ["local"]

@@ -5,6 +5,9 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from rbi_calc import InputError
+from rbi_schemas.settings import Source
+from rbi_tasks.ingest.layout.contents import tables_held
+from rbi_tasks.ingest.loading.fetch import single_table
 from rbi_tasks.review.explain import explain
 from support.browser import page
 from support.studies import latest, load, rbi, run, table, write
@@ -44,6 +47,12 @@ FORMS = {
     + block("")
     + "Minimum,19.05,7.62,12.7,19.05\n",
     "with its names on each row": block("component_id,area_id,axial_mm", before="V-1,LTA-1,"),
+    "under a remark": LABELS + "Axial distance from top tangent line\n" + block("axial mm"),
+    "with arrows": LABELS + "Units: mm\n" + block("Axial → Circ ↓", turned=True),
+    "in a part of the plant": "Tag:,V-1\nLTA:,LTA-1\nArea:,Crude unit\n" + block("axial mm"),
+    "with positions in metres": LABELS
+    + "Thickness (mm)\naxial (m) \\ around (mm),0,50.8,101.6,152.4\n"
+    + "".join(f"{x / 1000},{','.join(map(str, WALLS[i]))}\n" for i, x in enumerate(AXIAL)),
     "with decimal commas": (LABELS + block("axial_mm")).replace(",", ";").replace(".", ","),
 }
 
@@ -81,12 +90,56 @@ def test_several_blocks_on_one_sheet(tmp_path):
         (LABELS + block("mm"), "does not say which way its grid lies"),
         (LABELS + block("axial"), "unit"),
         (LABELS + block("axial mm \\ around deg"), "row 3: the grid's positions are angles"),
+        (LABELS + "Near circumferential weld\n" + block("mm"), "does not say which way"),
+        (LABELS + "Columns are axial\n" + block("axial mm"), "disagree on which way"),
+        (LABELS + "Metal loss (mm)\n" + block("axial mm"), "titled as a loss"),
+        (LABELS + "axial mm,1,2,3\n1,9,9,9\n2,9,8,9\n", "numbers of its rows and columns"),
+        (FORMS["labelled"] + "LTA-2\n" + block("axial mm"), "same names and positions"),
         (block("axial mm"), "lacks the required columns component_id, area_id"),
     ],
 )
 def test_what_a_block_leaves_unsaid_is_asked(tmp_path, grids, message):
     with pytest.raises(InputError, match=message):
         load(study(tmp_path, grids))
+
+
+@pytest.mark.parametrize(
+    "grids",
+    [
+        "axial mm,0,50,\n0,18,18,18\n50,18,18,2\n",
+        "axial mm,0,50,1OO\n0,18,18,18\n50,18,18,2\n",
+        "axial mm,0,50,100\n0,18,18,18\n50,18,18,18\n75a,,2,\n",
+        "axial mm,0,50,100\n0,18,18,18\n25,,,\n50,18,18,18\n",
+        "axial mm,0,50\n0,x,x\n50,x,x\n",
+    ],
+)
+def test_no_cell_of_a_block_is_dropped_in_silence(tmp_path, grids):
+    published = run(study(tmp_path, LABELS + grids))
+    errors = table(published, "findings").filter(severity="error", table="thin_area_readings")
+    assert errors.height
+    assert table(published, "fitness")["provisional"].all()
+
+
+def test_inches_with_no_leading_zero_and_as_fractions(tmp_path):
+    study(tmp_path, LABELS + "axial (in),0,1/2,1\n0,.75,.75,.75\n.5,.75,.1,.75\n")
+    assert (12.7, 12.7, 2.54) in points(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tag,CML,Date,Thickness (mm)\nV-1,1,01.06.2015,9.5\nV-1,2,01.06.2015,9.4\n",
+        "Tag,CML,Axial location,2015,2020,2025\nV-1,1,100,9.5,9.4,9.3\n",
+        "Area: Crude unit\n,2015,2020,2025\n1,9.5,9.4,9.3\n",
+        "Tag,Date,Circ band,0,90,180,270\nV-1,2020-01-01,1,9.5,9.4,9.3,9.5\n",
+        "Tag,CML,Area,Date,Axial (mm),Circ (mm),Thickness (mm)\nV-1,1,Crude,2020-01-01,0,0,9\n",
+        "Tag,Area,Type,Date,Min thickness (mm),Length (mm),Width (mm),Material\n"
+        "V-1,Crude,DRUM,2020-01-01,5,900,80,CS\n",
+    ],
+)
+def test_other_sheets_are_not_taken_for_thin_areas(text):
+    held = tables_held(single_table(text.encode(), "export.csv", Source(), ("readings",)))
+    assert not {"thin_areas", "thin_area_readings"} & set(held)
 
 
 def test_bad_rows_are_named_and_leave_the_verdict_in_doubt(tmp_path):

@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 
 import psutil
 import pytest
@@ -75,6 +76,13 @@ def test_a_pause_and_added_schedules_stand_and_no_other_study_takes_over(tmp_pat
         shared.call("POST", f"{path}/create_flow_run", aside)
         eventually(lambda: runs_of(shared, folder, "COMPLETED"))
         assert latest(folder).height == 4
+        # Prefect's own polling route writes this time stamp. Only a rare heartbeat may call it.
+        stamps = set()
+        for _ in range(4):
+            stamps.add(shared.deployment("north")["last_polled"])
+            time.sleep(0.3)
+        assert None not in stamps
+        assert len(stamps) <= 2
         shared.call("PATCH", path, {"paused": False})
         eventually(lambda: latest(folder).height == 5)
         eventually(lambda: not runs_of(shared, folder, "RUNNING"))

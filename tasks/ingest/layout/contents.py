@@ -18,6 +18,7 @@ from rbi_tasks.ingest.reading.fields import IDENTIFIERS
 from rbi_tasks.ingest.reading.grid import ROWS_SEARCHED, row_texts
 from rbi_tasks.ingest.sources.files import names_table
 from rbi_tasks.ingest.sources.raw import RawTable
+from rbi_tasks.ingest.spelling.headers import meaning
 from rbi_tasks.ingest.spelling.helper_columns import HELPERS
 from rbi_tasks.ingest.spelling.words import read_choice
 
@@ -37,6 +38,7 @@ _OF_THE_REGISTER = {*COMPONENTS.columns, *(c.name for c in HELPERS["components"]
     *_NAMES,
 }
 _TAGS = set(TAGS)
+_NOT_OF_AREAS = ("cml_id", "component_type", "material", "material_spec", "service_start_date")
 _A_REGISTER_HAS = 4  # columns of its own, where it shares a sheet with another table
 _OF_THE_PLANT = {name for table in PLANT_TABLES.values() for name in table.columns}
 _SPECIAL_WORDS = {
@@ -96,19 +98,25 @@ def _streams(top: RawTable, source: Source) -> dict[str, Guess]:
 
 
 def _area_table(top: RawTable, source: Source) -> dict[str, Guess]:
-    """A grid has positions both ways. A list of thin areas has their extents, or has its name."""
-    with contextlib.suppress(Refused):
-        guess = guess_layout(
-            blocks.as_rows(top) if blocks.is_a_grid(top) else top, blocks.TABLE, source
-        )
-        if blocks.is_a_grid(top) or {"axial_mm", "around_mm", "thickness_mm"} <= guess.names:
-            return {blocks.TABLE: guess}
-    with contextlib.suppress(Refused):
-        guess = guess_layout(top, "thin_areas", source)
-        is_named = names_table(_LABEL.sub("", Path(top.source).name), "thin_areas")
-        has_extents = {"min_thickness_mm", "length_mm", "width_mm"} <= guess.names
-        if "area_id" in guess.names and (is_named or has_extents):
-            return {"thin_areas": guess}
+    """A grid, or a list of thin areas. Either names its areas, and has little of another table."""
+    if blocks.is_a_grid(top):
+        with contextlib.suppress(Refused):
+            return {blocks.TABLE: guess_layout(blocks.as_rows(top), blocks.TABLE, source)}
+    marks = {
+        blocks.TABLE: {"area_id", "axial_mm", "around_mm", "thickness_mm"},
+        "thin_areas": {"area_id", "date", "min_thickness_mm", "length_mm", "width_mm"},
+    }
+    for name, columns in marks.items():
+        with contextlib.suppress(Refused):
+            guess = guess_layout(top, name, source)
+            is_named = names_table(_LABEL.sub("", Path(top.source).name), name)
+            others = [column.header for column in guess.columns if not column.name]
+            theirs = (meaning(table, h) for h in others for table in ("components", "readings"))
+            is_of_another = any(found and found.column.name in _NOT_OF_AREAS for found in theirs)
+            if "area_id" in guess.names and (
+                is_named or (columns <= guess.names and not is_of_another)
+            ):
+                return {name: guess}
     return {}
 
 
@@ -137,7 +145,7 @@ def is_a_pick_list(guess: Guess) -> bool:
 def tables_held(raw: RawTable, source: Source | None = None) -> dict[str, Guess]:
     """A guess for each, from the top of the sheet."""
     top = replace(raw, cells=raw.cells.head(_ROWS_LOOKED_AT))
-    for recognised in (_area_table, _streams, _record_table, _special_table):
+    for recognised in (_streams, _record_table, _area_table, _special_table):
         if special := recognised(top, source or Source()):
             return special
     guesses = {}
