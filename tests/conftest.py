@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import HealthCheck, Phase, settings
 import support.threads  # noqa: F401  (before anything imports polars)
 from support.studies import copy_example, run
 
+gc.set_threshold(100_000)  # a test process holds every library, so each full sweep is slow
 settings.register_profile(
     "quick",
     max_examples=9,

@@ -13,6 +13,7 @@ import warnings
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, wait
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from rbi_tasks.spawning import spawned
@@ -101,6 +102,7 @@ def _quietly() -> Iterator[None]:
         yield
 
 
+@cache
 def _whole_frames() -> Any:
     """Return a batch definition that takes any pandas frame whole."""
     import great_expectations as gx
