@@ -79,6 +79,9 @@ CASES = {
     "thickness_margin_mm": Case(0.7, first("due_date"), AS_OF + timedelta(1096), WALL),
     "unseen_damage": Case(False, has(basis="unseen_damage"), False, DECLARED_LOCAL),
     "max_interval": Case(4, first("due_date"), AS_OF + timedelta(1461), WALL),
+    "ffs_period_years": Case(
+        5, lambda result: result.fitness["future_loss_mm"].item(), pytest.approx(0.5), WALL
+    ),
     "min_df": Case({"cracking": 1000}, first("action"), "reduce_consequence"),
     "cof_area_target": Case(20, has(action="reduce_consequence", basis="area_risk"), True),
     "cof_financial_target": Case(

@@ -415,7 +415,8 @@ def test_a_series_with_no_good_sample_leaves_its_components_incomplete(tmp_path)
 
 def test_the_example_plant_in_us_units_gives_the_si_result(tmp_path, refinery):
     copy_example(tmp_path)
-    for name in (path.stem for path in sorted(tmp_path.glob("*.csv"))):
+    is_a_block = {"thin_area_readings"}  # tests/fitness has those in inches
+    for name in sorted({path.stem for path in tmp_path.glob("*.csv")} - is_a_block):
         declared = TABLES[name]
         rows = pl.read_csv(tmp_path / f"{name}.csv", infer_schema=False)
         for column in (declared.columns[n] for n in rows.columns if declared.columns[n].unit):
