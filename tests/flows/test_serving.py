@@ -143,6 +143,13 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
                 False,
             )
 
+        # A server that lives for one run sends that run's alert before it stops.
+        sent = len(alerts)
+        edit(folder / "components.csv", "notes", "remarks")
+        assert rbi("run", folder).returncode == 1
+        assert len(alerts) == sent + 1
+        assert "published nothing" in json.loads(alerts[-1])["text"]
+
 
 def look_at_the_run(api, run, screenshots):
     origin = api.url.removesuffix("/api")
