@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 import httpx
 from prefect import get_client
 from prefect.client.orchestration import SyncPrefectClient
+from prefect.deployments.runner import DeploymentApplyError
 from prefect.settings import get_current_settings, temporary_settings
 
 from rbi_tasks.errors import RunFailed
@@ -68,6 +69,11 @@ def explained(url: str) -> Iterator[None]:
     """Turn a failed request into a `RunFailed`."""
     try:
         yield
+    except DeploymentApplyError as error:  # Prefect's wrapping of a failed request
+        if not isinstance(error.__cause__, httpx.HTTPError):
+            raise
+        with explained(url):
+            raise error.__cause__ from None
     except httpx.HTTPStatusError as error:
         status = error.response.status_code
         if status == httpx.codes.UNAUTHORIZED:

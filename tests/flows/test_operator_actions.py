@@ -7,13 +7,17 @@ import subprocess
 import sys
 import time
 
+import httpx
 import psutil
 import pytest
 from filelock import FileLock
+from prefect.deployments.runner import DeploymentApplyError
 
 from rbi_flows.serving.state import state_folder
+from rbi_flows.tracked.connection import ServerAway, explained
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.store.runs import run_folders
+from support.drills import long_drill
 from support.serving import bare_server, events, flow_runs, serving
 from support.studies import RBI, append, eventually, free_port, latest, rbi, register, run, write
 
@@ -97,6 +101,7 @@ def test_a_pause_and_added_schedules_stand_and_no_other_study_takes_over(tmp_pat
     assert "Warning" not in said
 
 
+@long_drill
 def test_every_crash_gets_one_more_attempt_and_half_a_file_none(tmp_path, shared):
     folder = write(tmp_path / "plant", TOML.format("south") + "settle_seconds = 4\n")
     run(folder)
@@ -188,11 +193,13 @@ def test_ctrl_c_and_the_time_limit_end_a_run_whose_source_hangs(tmp_path, shared
         assert "exceeded timeout_seconds (1 s)" in rbi("run", folder, *flags).stderr
 
 
+@long_drill
 def test_a_run_outlasts_an_outage_of_its_server(tmp_path, monkeypatch):
     folder = write(tmp_path / "plant", TOML.format("east"))
     (folder / "results").mkdir()
     port = free_port()
-    monkeypatch.setenv("PREFECT_CLIENT_MAX_RETRIES", "0")  # so that any outage is a long one
+    # So that any outage is a long one. The one retry is for a database that is briefly locked.
+    monkeypatch.setenv("PREFECT_CLIENT_MAX_RETRIES", "1")
     lock = FileLock(folder / "results" / ".lock")
     with lock, bare_server(tmp_path, port) as (server, api):
         monkeypatch.setenv("PREFECT_API_URL", api.url)
@@ -215,3 +222,11 @@ def test_a_read_only_study_keeps_its_state_with_its_results(tmp_path):
     assert state_folder(tmp_path, tmp_path / "out") == tmp_path / "out" / ".rbi"
     with pytest.raises(RunFailed, match="Give --out a folder"):
         state_folder(tmp_path, tmp_path / ".rbi" / "results")
+
+
+def test_a_deployment_that_no_server_takes_is_explained():
+    url = f"http://127.0.0.1:{free_port()}/api"
+    with pytest.raises(ServerAway, match="No Prefect server answers"), explained(url):
+        raise DeploymentApplyError("not applied") from httpx.ConnectError("refused")
+    with pytest.raises(DeploymentApplyError), explained(url):
+        raise DeploymentApplyError("a fault of rbi's own")

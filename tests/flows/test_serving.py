@@ -20,6 +20,7 @@ from rbi_flows.serving.watch import Watch
 from rbi_tasks.ingest.study_file import open_study
 from rbi_tasks.store.runs import run_folders
 from support.browser import page
+from support.drills import long_drill
 from support.packs import Pack
 from support.serving import all_gone, events, flow_runs, of_run, serving, webhook
 from support.studies import (
@@ -211,6 +212,7 @@ def test_no_load_is_lost_to_a_run_under_way_or_to_kill_9(tmp_path, monkeypatch):
         assert [run["state_type"] for run in finished(api, count + 2)[-2:]] == ["COMPLETED"] * 2
 
 
+@long_drill
 def test_the_service_mends_itself_and_follows_its_settings(tmp_path, monkeypatch):
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
     toml = '[schedule]\ncron = "0 2 29 2 *"\n[trigger]\nid = "plant"\nsettle_seconds = 0.5\n'

@@ -14,6 +14,7 @@ from rbi_tasks.assess.cluster import require_shared
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.store.runs import latest_run
 from support.calc import AS_OF
+from support.drills import long_drill
 from support.serving import bare_server, flow_runs, of_run
 from support.studies import (
     PREFECT,
@@ -83,6 +84,7 @@ def test_a_secret_block_gives_the_url_and_stays_out_of_the_logs(tmp_path, api):
     )
 
 
+@long_drill
 def test_dask_with_a_worker_killed_gives_the_threaded_result(tmp_path, api, refinery):
     from distributed import Client, LocalCluster
 
