@@ -10,11 +10,11 @@ from rbi_calc.fitness.wording import verdict_in_words
 from rbi_calc.plant.answers import JUDGED, Evidence, answers
 from rbi_calc.plant.fitness import as_unfit, unfit_findings
 from rbi_calc.plant.joins import attach
+from rbi_calc.plant.repairs.history import OUTSIDE
 from rbi_calc.plant.state import Plant
 
 _TABLE = "thin_areas"
 _IS_OF_AN_AREA = pl.col("table") == _TABLE
-_OUTSIDE = ["external_corrosion", "cui"]
 _AN_ENGINEER_DECIDES = " An engineer must decide; a row of decisions closes this."
 
 
@@ -44,7 +44,7 @@ def reviews_of(fitness: Fitness, plant: Plant) -> tuple[Reviews, Plant, list[pl.
     if areas.is_empty():
         return reviews, plant, []
     outside = either(
-        pl.lit(plant.components["is_insulated"].gather(areas[KEY])), "cui", _OUTSIDE[0]
+        pl.lit(plant.components["is_insulated"].gather(areas[KEY])), "cui", "external_corrosion"
     )
     flags = as_unfit(
         areas,
@@ -103,5 +103,5 @@ def _advice(worst: pl.DataFrame) -> pl.DataFrame:
     """A verdict on the inside alone says nothing of a loss from the outside."""
     rows = worst.select(KEY, "has_external_area", advice=verdict_in_words())
     parts = [rows.with_columns(mechanism=pl.lit("thinning"))]
-    parts += [rows.filter("has_external_area").with_columns(mechanism=pl.lit(m)) for m in _OUTSIDE]
+    parts += [rows.filter("has_external_area").with_columns(mechanism=pl.lit(m)) for m in OUTSIDE]
     return pl.concat(parts)[NO_REVIEWS.advice.columns]

@@ -10,6 +10,7 @@ from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, given, possibly, sur
 from rbi_calc.findings import ROW, SOURCE, flag, warning
 from rbi_calc.inputs.area_tables import FROM_A_GRID
 from rbi_calc.inputs.linking import INCOMPLETE, REJECTED, records_of
+from rbi_calc.plant.repairs.history import OUTSIDE
 from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, GAUGE_ERROR_MM
 
 AREA = [KEY, "area_id"]
@@ -21,7 +22,6 @@ _WALLS = ("min_thickness_mm", "surrounding_thickness_mm")
 _EXTENTS = ("length_mm", "width_mm")
 _CLEARANCES = ("discontinuity_distance_mm", "groove_radius_mm")
 _IS_EXTERNAL = surely(pl.col("loss_side") == "external")
-_OUTSIDE = ["external_corrosion", "cui"]
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def _of_this_metal(
     )
     of_its_side = (
         pl.when(_IS_EXTERNAL)
-        .then(pl.col("mechanism").is_in(_OUTSIDE))
+        .then(pl.col("mechanism").is_in(OUTSIDE))
         .otherwise(pl.col("mechanism") == "thinning")
     )
     of_the_whole = blank("repaired_cml") & ((pl.col("kind") == "replaced") | surely(of_its_side))
