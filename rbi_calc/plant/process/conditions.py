@@ -106,10 +106,9 @@ def _apply_single_samples(
         .select(pl.col(names).max())
         .row(0, named=True)
     )
-    flagged = "".join(findings.flag_names(components)) if owner == KEY else ""
-    single = [
-        n for n in names if most[n] == 1 and n not in options.statistics and f'"{n}"' not in flagged
-    ]
+    flags = findings.flags_of(components).values() if owner == KEY else []
+    flagged = {flag.column for flag in flags} | {flag.quoted for flag in flags}
+    single = [n for n in names if most[n] == 1 and n not in options.statistics and n not in flagged]
     if not single:
         return components, names
     values = rows.group_by(owner).agg(pl.col(single).drop_nulls().first())

@@ -124,7 +124,7 @@ def _inferred(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """Fill the blanks that the register's other columns settle."""
     rows = _from_helpers(fill_kinds(fill_pipe_sizes(_with_status(rows, "components"))))
     flags = findings.flag_names(rows)
-    errors = [name for name in flags if '["error"' in name]
+    errors = findings.flag_names(rows, "error")
     found = findings.collect(rows)
     return rows.with_columns(pl.any_horizontal(BAD, *errors).alias(BAD)).drop(flags), found
 

@@ -85,7 +85,7 @@ def read_table(raw: RawTable, table: str, source: Source) -> TypedRows:
             bad, loops = bad | unreadable, loops + lost
         ledger.findings += findings.collect(rows, table)
         flags = findings.flag_names(rows)
-        errors = [name for name in flags if '["error"' in name]
+        errors = findings.flag_names(rows, "error")
         frames.append(rows.with_columns(pl.any_horizontal(bad, *errors).alias(BAD)).drop(flags))
     rows = pl.concat(frames, how="diagonal") if frames else body.origin.select(ROW, **{BAD: False})
     rows = _with_time_of_day(rows.sort(ROW, maintain_order=True) if frames[1:] else rows)
