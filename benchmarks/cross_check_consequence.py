@@ -22,7 +22,8 @@ _CLASSES = ("AA", "AB", "AC", "BB", "BC", "CC")  # the standard has no reduction
 
 
 def _register(count: int) -> list[dict[str, Any]]:
-    draw, rows = random.Random(581), []
+    draw = random.Random(581)
+    rows = []
     for case in cases(count, varied=False):
         fluid, _, phase = draw.choice(_FLUIDS)
         detection, isolation = tuple(draw.choice(_CLASSES))
@@ -48,7 +49,8 @@ def _register(count: int) -> list[dict[str, Any]]:
 
 def _peers(row: dict[str, Any], hole: dict[str, Any]) -> dict[str, float]:
     """It is given the 4th edition's discharge coefficient and longest leak, and our k."""
-    fluid, kelvin = row["representative_fluid"], row["operating_temperature_c"] + 273.15
+    fluid = row["representative_fluid"]
+    kelvin = row["operating_temperature_c"] + 273.15
 
     def of_fluid(name: str) -> float:
         return float(mapping("part3/fluids", name)[fluid])

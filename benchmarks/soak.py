@@ -68,7 +68,9 @@ def _megabytes(folder: Path) -> float:
 
 
 def soak(folder: Path, loads: int) -> None:
-    study, home, dice = folder / "plant", folder / "prefect", random.Random(1)
+    study = folder / "plant"
+    home = folder / "prefect"
+    dice = random.Random(1)
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         del os.environ[name]
     os.environ["PREFECT_HOME"] = str(home)
@@ -76,7 +78,11 @@ def soak(folder: Path, loads: int) -> None:
     (study / "rbi.toml").write_text((study / "rbi.toml").read_text() + _SETTINGS)
     tag = (study / "readings.csv").read_text().splitlines()[1].split(",")[0]
     service = Service(study)
-    first, sent, kills, waits, reported = service.readings(), 0, 0, [], -25
+    first = service.readings()
+    sent = 0
+    kills = 0
+    waits = []
+    reported = -25
     print("Loads  Memory MB  Prefect MB  Study MB")
     try:
         while sent < loads:
@@ -89,7 +95,8 @@ def soak(folder: Path, loads: int) -> None:
             if sent // 20 > kills:
                 time.sleep(dice.uniform(1, 4))
                 service.kill(whole=kills % 2 == 1)
-                kills, began = kills + 1, 0
+                kills = kills + 1
+                began = 0
             _wait(lambda count=first + sent: service.readings() == count, f"load {sent}")  # type: ignore[misc]
             waits += [time.monotonic() - began] if began else []
             if sent - reported >= 25 or sent == loads:

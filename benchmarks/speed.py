@@ -138,7 +138,8 @@ def _whole_runs(
         peak = f"{cost.peak_gib:.2f}" if cost.peak_gib else ""
         return f"{size:,}", name, f"{cost.seconds:.1f}", f"{ratio:.0f}x", peak
 
-    parquet, csv = folder / f"parquet-{size}", folder / f"csv-{size}"
+    parquet = folder / f"parquet-{size}"
+    csv = folder / f"csv-{size}"
     rbi("synth", parquet, "--components", size)
     yield row("Parquet, untracked", _run(parquet, "--no-prefect", repeats=1))
     if not every_way:

@@ -47,19 +47,25 @@ WORLDS = {
 
 def simulate(world: World, seed: int) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     """The register, the readings, and each CML's true rate of today."""
-    draw, register, readings, truth = np.random.default_rng(seed), [], [], []
+    draw = np.random.default_rng(seed)
+    register = []
+    readings = []
+    truth = []
     for loop in range(world.loops):
         years = (
             draw.uniform(*world.years_before)
             + np.r_[0, np.cumsum(draw.uniform(2, 4, draw.integers(1, 5)))]
         )
         start = AS_OF - timedelta(days=round(years[-1] * 365.25) + 30)
-        wall, noise = draw.choice([10.0, 12.7, 16.0, 20.0]), draw.uniform(*world.noise_mm)
+        wall = draw.choice([10.0, 12.7, 16.0, 20.0])
+        noise = draw.uniform(*world.noise_mm)
         median = world.rate * draw.lognormal(0, world.loop_spread)
-        bias, middle = draw.normal(0, world.bias_mm, len(years)), years[[0, -1]].mean()
+        bias = draw.normal(0, world.bias_mm, len(years))
+        middle = years[[0, -1]].mean()
         exposure = years + (world.later_factor - 1) * np.maximum(years - middle, 0)
         for cml in range(world.cmls):
-            tag, is_hot = f"{loop}-{cml // 3}", draw.random() < 0.02
+            tag = f"{loop}-{cml // 3}"
+            is_hot = draw.random() < 0.02
             rate = median * (draw.uniform(6, 15) if is_hot else draw.lognormal(0, world.spread))
             rate *= world.unlike_factor if cml // 3 % 3 == 0 else 1
             rate = min(rate, 0.7 * wall / max(exposure[-1], 1))
@@ -91,7 +97,8 @@ def simulate(world: World, seed: int) -> tuple[pl.DataFrame, pl.DataFrame, pl.Da
 
 
 def scores(result: Assessment, truth: pl.DataFrame) -> dict[str, float]:
-    true, high = pl.col("true"), pl.col("rate_p95_mm_y")
+    true = pl.col("true")
+    high = pl.col("rate_p95_mm_y")
     code = pl.col("long_term_rate_mm_y").clip(0).fill_null(0)
     return (
         result.cmls.join(truth, on=["component_id", "cml_id"])

@@ -10,7 +10,8 @@ Progress = Callable[[str, float], None]  # what was last done, and the share tha
 class _Follower(logging.Handler):
     def __init__(self, progress: Progress) -> None:
         super().__init__()
-        self._progress, self._done = progress, 0.0
+        self._progress = progress
+        self._done = 0.0
 
     def emit(self, record: logging.LogRecord) -> None:
         self._done = max(self._done, getattr(record, "done", 0.0))

@@ -23,7 +23,8 @@ class Refused(InputError):
         load_checks: list[dict[str, Any]] | None = None,
     ) -> None:
         super().__init__(message)
-        self.findings, self.load_checks = findings, load_checks
+        self.findings = findings
+        self.load_checks = load_checks
 
 
 def is_disk_fault(error: BaseException) -> bool:

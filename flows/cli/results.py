@@ -79,7 +79,8 @@ def diff(
     if runs:
         before = find_run(folder, runs[0])
         with before.reading(), after.reading():
-            before_id, changes = before.id, compare(before, after)
+            before_id = before.id
+            changes = compare(before, after)
             tasks = compare_tasks(before, after)
     elif before_id:
         with after.reading():

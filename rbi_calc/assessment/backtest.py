@@ -40,10 +40,8 @@ def backtest(inputs: Inputs, as_of: date, options: Options) -> Backtest:
     tried = plant.cmls.join(latest, on=_CML, nulls_equal=True).filter(
         given("long_term_rate_mm_y"), pl.col("since") < pl.col("hidden_date")
     )
-    ahead, last = (
-        years_between(pl.col("last_date"), pl.col("hidden_date")),
-        pl.col("last_thickness_mm"),
-    )
+    ahead = years_between(pl.col("last_date"), pl.col("hidden_date"))
+    last = pl.col("last_thickness_mm")
     long_term, short_term = (pl.col(f"{n}_term_rate_mm_y").clip(0) for n in ("long", "short"))
     along = (pl.col("hidden_date") - as_of).dt.total_days() / DAYS_PER_YEAR - pl.col("trend_years")
     median = pl.col("trend_thickness_mm") - pl.col("rate_p50_mm_y") * along

@@ -174,7 +174,8 @@ def _register(plant: Plant, pof: pl.DataFrame | None, found: pl.DataFrame) -> pl
     """Every component, with its status and whatever results it has."""
     components = plant.components
     options = plant.options
-    error, own_row = pl.col("severity") == "error", pl.col("table") == "components"
+    error = pl.col("severity") == "error"
+    own_row = pl.col("table") == "components"
     if "api581" in options.methods:  # the register then describes that method's result alone
         found = found.filter(~_OF_DNV)
     tally = found.group_by(KEY).agg(

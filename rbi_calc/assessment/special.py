@@ -68,7 +68,8 @@ def _with_design_pressures(
     special: dict[str, pl.DataFrame], components: pl.LazyFrame, pof: pl.LazyFrame
 ) -> dict[str, pl.DataFrame]:
     """A component that is rejected for another cell still gives its devices their MAWP."""
-    demands, design = special.get("relief_demands"), "design_pressure_mpa"
+    demands = special.get("relief_demands")
+    design = "design_pressure_mpa"
     if demands is None or ID not in demands or design not in components.collect_schema():
         return {}
     rejected = pof.filter(~given("pof")).select(ID)

@@ -38,7 +38,8 @@ def of_fluid(name: str) -> pl.Expr:
 
 
 def _volume(length_m: pl.Expr) -> pl.Expr:
-    bore, shape = pl.col("bore_mm") * 1e-3, or_default("geometry")
+    bore = pl.col("bore_mm") * 1e-3
+    shape = or_default("geometry")
     cube = math.pi * bore * bore * bore
     return (
         pl.when(shape.is_in(_LONG_SHAPES))
@@ -56,7 +57,8 @@ def with_contents(components: pl.DataFrame) -> pl.DataFrame:
 
     `mass_by_assumed_length_kg` and `assumed_mass_kg` are what then stands in.
     """
-    fluid, is_gas = pl.col(FLUID), pl.col("is_stored_gas")
+    fluid = pl.col(FLUID)
+    is_gas = pl.col("is_stored_gas")
     steam = pl.lit("steam", COMPONENTS.columns[FLUID].dtype)
     is_tank = pl.col("component_type").is_in(TANK_BOTTOMS + TANK_COURSES)
     stored = pl.coalesce(pl.col("stored_phase").cast(pl.String), of_fluid("default_stored_phase"))

@@ -207,7 +207,8 @@ def consequences(
 
 
 def _table(rows: pl.DataFrame) -> pl.DataFrame:
-    computed, pressurised = pl.col("is_computed"), pl.col("is_computed") & ~pl.col("is_tank")
+    computed = pl.col("is_computed")
+    pressurised = pl.col("is_computed") & ~pl.col("is_tank")
     fluid = pl.col(FLUID).cast(pl.String)
     return rows.with_columns(pl.when(computed).then(settled(pl.col(_FIGURES))).name.keep()).select(
         KEY,

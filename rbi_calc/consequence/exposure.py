@@ -104,7 +104,8 @@ def _continuous(curves: pl.DataFrame, rate: Floats, minutes: Floats) -> Floats:
     durations, e, f = curves[["duration_min", "e_m2", "f"]].to_numpy().T
     place = np.interp(minutes, durations, np.arange(len(durations)))
     shorter = place.astype(int)
-    longer, share = np.minimum(shorter + 1, len(durations) - 1), place - shorter
+    longer = np.minimum(shorter + 1, len(durations) - 1)
+    share = place - shorter
     areas: Floats = (1 - share) * e[shorter] * rate ** f[shorter]
     return areas + share * e[longer] * rate ** f[longer]  # type: ignore[no-any-return]
 

@@ -17,7 +17,9 @@ INSTANTANEOUS_KG_S = 25.2
 LIQUID_DISCHARGE = 0.61
 LONGEST_EXPOSURE_S = 3600
 _HOLES_MM = np.array([[6.4], [25], [102], [406]])
-_FEED_AREA_M2, _FEED_SECONDS = 0.03245, 180  # the rest of the inventory adds an 8 in leak's flow
+# the rest of the inventory adds an 8 in leak's flow
+_FEED_AREA_M2 = 0.03245
+_FEED_SECONDS = 180
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,8 @@ def heat_capacity_ratio() -> pl.Expr:
 
 def _flux(rows: pl.DataFrame) -> Floats:
     """In kg/s through each m2 of hole."""
-    gauge, k = numbers(rows, "pressure_mpa") * 1e6, numbers(rows, "heat_capacity_ratio")
+    gauge = numbers(rows, "pressure_mpa") * 1e6
+    k = numbers(rows, "heat_capacity_ratio")
     absolute = gauge + ATMOSPHERE_MPA * 1e6
     ratio = ATMOSPHERE_MPA * 1e6 / absolute
     sonic = k * (2 / (k + 1)) ** ((k + 1) / (k - 1))

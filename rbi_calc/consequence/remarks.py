@@ -65,7 +65,8 @@ def _lacks(rows: pl.DataFrame, toxic: str) -> pl.Expr:
 
 def on_results(rows: pl.DataFrame) -> list[pl.Expr]:
     """For the components that were computed."""
-    vessel, bottom = ~_TANK, pl.col("is_bottom")
+    vessel = ~_TANK
+    bottom = pl.col("is_bottom")
     spills = _TANK & (pl.col(FLUID) != "water") & blank("given_financial")
     by_volume = vessel & blank("component_mass_kg") & given("own_mass_kg")
     no_mass = vessel & blank("own_mass_kg")

@@ -42,7 +42,8 @@ def volume_of(rows: pl.DataFrame) -> Floats:
 
 
 def course_release(rows: pl.DataFrame) -> Release:
-    bore, density = numbers(rows, "bore_mm"), numbers(rows, "liquid_density_kg_m3")
+    bore = numbers(rows, "bore_mm")
+    density = numbers(rows, "liquid_density_kg_m3")
     diameter = np.array([*(np.full(rows.height, mm) for mm in _COURSE_HOLES_MM), bore / 4])
     speed = LIQUID_DISCHARGE * np.sqrt(2 * _GRAVITY * numbers(rows, "liquid_height_m"))
     rate = density * speed * hole_area(diameter)
@@ -101,7 +102,8 @@ def bottom_leak(rows: pl.DataFrame) -> tuple[Release, Seepage]:
     hard_pad = numbers(rows, surely(pl.col("tank_pad").is_in(["concrete", "asphalt"]))) > 0
     hole = np.where(barrier, 3.175, 12.7)
     head = np.where(barrier, 0.0762, numbers(rows, "liquid_height_m"))
-    bore, volume = numbers(rows, "bore_mm"), volume_of(rows)
+    bore = numbers(rows, "bore_mm")
+    volume = volume_of(rows)
     holes = np.maximum(1, np.floor((bore / 1000 / REFERENCE_DIAMETER_M) ** 2 + 0.5))
     flow = holes * _barrels_a_day(hole, head, conductivity) / BARRELS_PER_M3
     days = np.select([hard_pad, barrier], [7, 30], 360)
@@ -112,7 +114,8 @@ def bottom_leak(rows: pl.DataFrame) -> tuple[Release, Seepage]:
     def by_hole(leaking: Floats, rupture: Floats) -> Floats:
         return np.array([leaking, leaking, leaking, rupture])
 
-    none, per_m3 = np.full(rows.height, np.nan), numbers(rows, "liquid_density_kg_m3")
+    none = np.full(rows.height, np.nan)
+    per_m3 = numbers(rows, "liquid_density_kg_m3")
     rate = by_hole(flow * per_m3 / 86_400, none)
     release = Release(
         by_hole(hole, none),

@@ -21,14 +21,17 @@ NEEDS = (
     *("design_yield_mpa", "design_tensile_mpa", "estimated_stress_mpa"),
 )
 VESSEL_FLOOR_MM = 1.5  # UG-16
-TANK_FLOOR_MM, BARRIER_BOTTOM_MM = 2.54, 1.27  # API 653
+# API 653
+TANK_FLOOR_MM = 2.54
+BARRIER_BOTTOM_MM = 1.27
 _ONE_FOOT_METHOD_MAX_MM = 61_000
 _TANK_TENSILE_CAP_MPA = 552
 
 _MPA_PER_M_OF_WATER = 0.00981
 _IS_TANK = pl.col("is_tank_course") | pl.col("is_tank_bottom")
 _IS_VESSEL = ~pl.col("is_pipe") & ~_IS_TANK
-_P, _SE = pl.col("pressure_with_head_mpa"), pl.col("joint_stress_mpa")
+_P = pl.col("pressure_with_head_mpa")
+_SE = pl.col("joint_stress_mpa")
 _SHAPE = or_default("geometry")
 _DEFAULT_SHAPE = COMPONENTS.columns["geometry"].default
 IS_BY_FORMULA = blank("t_min_mm") & given("t_code_mm")

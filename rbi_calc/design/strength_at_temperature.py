@@ -16,11 +16,16 @@ from rbi_calc.lookup.tables import table
 
 ROOM_STRENGTH_UP_TO_C = 93
 DESIGN_TEMPERATURE = pl.coalesce("design_temperature_c", "max_temperature_c")
-_MATERIAL, _NAME, _GRADE = pl.col("material"), pl.col("spec_name"), pl.col("spec_grade")
-_YIELD, _TENSILE = pl.col("yield_strength_mpa"), pl.col("tensile_strength_mpa")
+_MATERIAL = pl.col("material")
+_NAME = pl.col("spec_name")
+_GRADE = pl.col("spec_grade")
+_YIELD = pl.col("yield_strength_mpa")
+_TENSILE = pl.col("tensile_strength_mpa")
 _IS_EN, _IS_JIS = (surely(_NAME.str.contains(form)) for form in ("^(EN|DIN) ", "^JIS "))
 _IS_AUSTENITIC = _MATERIAL.is_in(AUSTENITIC)
-_DUPLEX_UP_TO_C, _JIS_UP_TO_C, _THICKEST_EN_PLATE_MM = 316, 350, 60
+_DUPLEX_UP_TO_C = 316
+_JIS_UP_TO_C = 350
+_THICKEST_EN_PLATE_MM = 60
 
 
 @cache
@@ -39,7 +44,8 @@ def _read(
     curves: dict[str, tuple[Floats, Floats]], names: pl.Series, celsius: pl.Series
 ) -> tuple[pl.Series, pl.Series]:
     """The value of each row's curve, held at its ends, and whether it is past the hot end."""
-    values, past = np.full(len(names), np.nan), np.zeros(len(names), dtype=bool)
+    values = np.full(len(names), np.nan)
+    past = np.zeros(len(names), dtype=bool)
     temperatures = celsius.to_numpy()
     for name in names.drop_nulls().unique():
         rows = names.eq_missing(name).to_numpy()
@@ -145,7 +151,8 @@ def at_design_temperature(components: pl.DataFrame) -> pl.DataFrame:
         .then(0.95)
         .otherwise(1.0)
     )
-    hot_yield, hot_tensile = pl.coalesce(f_thickness * proof, _YIELD * k_y), _TENSILE * k_t
+    hot_yield = pl.coalesce(f_thickness * proof, _YIELD * k_y)
+    hot_tensile = _TENSILE * k_t
     past_table = pl.when(proof.is_null()).then(y_past | t_past).otherwise(en_past)
     margin = design_margin()
     stress = (

@@ -57,8 +57,11 @@ def water_ph(
     iron_saturated: Floats,
 ) -> Floats:
     """M-506: the charge balance of the water, solved by bisection."""
-    t, psi, t_f = temperature_c + _KELVIN, total_bar * 14.503774, temperature_c * 1.8 + 32
-    ionic, bicarbonate = salt_g_l / 58.44, bicarbonate_mg_l / 61_017
+    t = temperature_c + _KELVIN
+    psi = total_bar * 14.503774
+    t_f = temperature_c * 1.8 + 32
+    ionic = salt_g_l / 58.44
+    bicarbonate = bicarbonate_mg_l / 61_017
     henry_exponent = np.where(
         temperature_c <= 80,
         4.8 + 3934.4 / t - 941_290.2 / t**2,
@@ -91,20 +94,24 @@ def water_ph(
     )
     water = 10 ** -(29.3868 - 0.0737549 * t + 7.47881e-5 * t**2)
     solubility = 10 ** -(10.13 + 0.0182 * temperature_c - 2.44 * ionic**0.5 + 0.72 * ionic)
-    acid, k2 = henry * 10**-pk1 * fugacity_bar, 10**-pk2
+    acid = henry * 10**-pk1 * fugacity_bar
+    k2 = 10**-pk2
     iron = iron_saturated * 2 * solubility / (acid * k2)
-    low, high = np.ones(len(t)), np.full(len(t), 10.0)
+    low = np.ones(len(t))
+    high = np.full(len(t), 10.0)
     for _ in range(40):
         middle = (low + high) / 2
         h = 10**-middle
         too_acid = iron * h**4 + h**3 + bicarbonate * h**2 - (acid + water) * h - 2 * acid * k2 > 0
-        low, high = np.where(too_acid, middle, low), np.where(too_acid, high, middle)
+        low = np.where(too_acid, middle, low)
+        high = np.where(too_acid, high, middle)
     return np.asarray((low + high) / 2)
 
 
 def de_waard(temperature_c: Floats, fugacity_bar: Floats, ph: Floats) -> Floats:
     """A pH of NaN takes no pH factor."""
-    t, log_f = temperature_c + _KELVIN, np.log10(fugacity_bar)
+    t = temperature_c + _KELVIN
+    log_f = np.log10(fugacity_bar)
     scale = np.minimum(0, 2400 / t - 0.6 * log_f - 6.7)
     excess = np.nan_to_num(ph - np.minimum(1.36 + 1307 / t - 0.17 * log_f, 5.4 - 0.66 * log_f))
     by_ph = np.where(excess < 0, -0.32 * excess, -0.13 * np.abs(excess) ** 1.6)

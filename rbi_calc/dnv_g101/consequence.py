@@ -11,14 +11,17 @@ from rbi_calc.lookup.tables import mapping, table
 from rbi_calc.options.dnv import END_EVENTS, RISK_TYPES, Dnv, Segment, by_hole
 
 HOLES = ("small", "medium", "large", "rupture")
-_SMALL_UP_TO_MM, _LARGE_FROM_MM = 5, 25  # Table A-2
+# Table A-2
+_SMALL_UP_TO_MM = 5
+_LARGE_FROM_MM = 25
 
 
 def hole_for_release_mm(release_kg_s: float, segment: Segment) -> float:
     """C.1.5: the orifice that gives a QRA's release rate; gas is choked methane."""
     pressure_pa = ((segment.pressure_mpa or 0) + ATMOSPHERE_MPA) * 1e6
     if segment.phase == "gas":
-        k, kelvin = 1.3, (segment.temperature_c or 0) + 273.15
+        k = 1.3
+        kelvin = (segment.temperature_c or 0) + 273.15
         flux = (
             0.85
             * pressure_pa
@@ -34,7 +37,8 @@ def hole_shares(rows: pl.DataFrame) -> pl.DataFrame:
     small, medium, large, rupture = (
         factor("hole_table", mapping("dnv/hole_sizes_a_3_to_a_25", hole)) / 100 for hole in HOLES
     )
-    tiny, narrow = pl.col("bore_mm") <= _SMALL_UP_TO_MM, pl.col("bore_mm") < _LARGE_FROM_MM
+    tiny = pl.col("bore_mm") <= _SMALL_UP_TO_MM
+    narrow = pl.col("bore_mm") < _LARGE_FROM_MM
     return rows.with_columns(
         hole_small=pl.when(tiny).then(1.0).otherwise(small),
         hole_medium=pl.when(tiny)

@@ -11,8 +11,14 @@ from rbi_calc.findings import assumed
 from rbi_calc.inputs.defaults import defaults, or_default
 from rbi_calc.options.dnv import Dnv
 
-_SAND_KG_M3, _K, _N, _COV, _M_PER_S_TO_MM_Y = 2650, 2e-9, 2.6, 0.2, 3.15576e10
-_U, _D, _SAND = pl.col("velocity_m_s"), pl.col("bore_mm") / 1000, pl.col("sand_rate_kg_s")
+_SAND_KG_M3 = 2650
+_K = 2e-9
+_N = 2.6
+_COV = 0.2
+_M_PER_S_TO_MM_Y = 3.15576e10
+_U = pl.col("velocity_m_s")
+_D = pl.col("bore_mm") / 1000
+_SAND = pl.col("sand_rate_kg_s")
 _RADIUS = (pl.col("bend_radius_mm") / pl.col("bore_mm")).fill_null(1.5)
 _BEND = or_default("geometry") == "ELB"
 

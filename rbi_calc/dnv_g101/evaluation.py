@@ -33,7 +33,8 @@ _MODEL = pl.col("model")
 
 def _otherwise(rows: pl.DataFrame, options: Dnv) -> pl.DataFrame:
     """The inside of a part to which no specific model applies (A.5.1, A.5.2, A.7.6)."""
-    group, hydrocarbon = pl.col("service_group"), pl.col("in_hydrocarbon")
+    group = pl.col("service_group")
+    hydrocarbon = pl.col("in_hydrocarbon")
     wet_hydrocarbon = hydrocarbon & pl.col("is_wet")
     return rows.with_columns(
         insignificant(),
@@ -147,7 +148,8 @@ def evaluate(components: pl.DataFrame, plant: Plant) -> tuple[pl.DataFrame, list
             "liner_type",
         )
     )
-    parts, found = [], findings.collect(lined, mechanism=FINDING_PREFIX + "internal")
+    parts = []
+    found = findings.collect(lined, mechanism=FINDING_PREFIX + "internal")
     for degradation in DEGRADATIONS:
         alike = [d for d in DEGRADATIONS if d.mechanism == degradation.mechanism]
         screened_in = surely(degradation.applies)

@@ -26,7 +26,9 @@ LOSES_INSIDE = ("water", "co2_local", "co2_uniform", "internal")
 _LOSES_OUTSIDE = ("external_corrosion", "cui")
 _COV_BY_CONFIDENCE = {"high": 0.33, "medium": 1.0, "low": 2.0}  # Table D-2
 _UNKNOWN_COV = 0.5
-_MEAN, _SD, _MODEL = pl.col("mean_rate_mm_y"), pl.col("sd_rate_mm_y"), pl.col("model")
+_MEAN = pl.col("mean_rate_mm_y")
+_SD = pl.col("sd_rate_mm_y")
+_MODEL = pl.col("model")
 SEEN = "seen_{}"
 MEASURED_RATE = pl.max_horizontal("measured_rate_mm_y", "lifetime_rate_mm_y")
 _IS_THROUGH = pl.col("wall_mm") <= pl.col("thickness_mm") - pl.col("cladding_thickness_mm")
@@ -108,10 +110,12 @@ def with_rates(rows: pl.DataFrame, degradation: Degradation) -> pl.DataFrame:
         _MEAN
     )
     if name in _LOSES_OUTSIDE:
-        assigned, measured = pl.col("external_rate_mm_y"), pl.col("loss_rate_mm_y")
+        assigned = pl.col("external_rate_mm_y")
+        measured = pl.col("loss_rate_mm_y")
         expected = pl.max_horizontal(modelled, assigned)
         flags = [faster_than_expected(expected)]
-        trended, by_readings = pl.lit(False), surely(measured > expected.fill_null(0))
+        trended = pl.lit(False)
+        by_readings = surely(measured > expected.fill_null(0))
         # A loss alone does not close a referral.
         by_readings &= blank("referral") | assigned.is_not_null()
         # Nor may a small rate replace the higher PoF of pitting.

@@ -12,7 +12,8 @@ from rbi_calc.findings import assumed, warning
 from rbi_calc.inputs.defaults import defaults, or_default
 from rbi_calc.options.dnv import Dnv
 
-_T, _F = pl.col("operating_temperature_c"), pl.col("fugacity_bar")
+_T = pl.col("operating_temperature_c")
+_F = pl.col("fugacity_bar")
 _TOTAL_BAR = 10 * (pl.col("pressure_mpa") + ATMOSPHERE_MPA)
 _CO2_BAR = _TOTAL_BAR * pl.col("co2_mol_pct") / 100
 _H2S_BAR = pl.coalesce(

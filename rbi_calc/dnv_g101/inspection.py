@@ -65,7 +65,8 @@ def _after(years: pl.Expr, plant: Plant) -> pl.Expr:
 
 def planned(rows: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Only a rate can be followed by inspection (D.6.2.2), unless the owner's matrix says so."""
-    options, category = plant.options.dnv, pof_category(pl.col("pof"))
+    options = plant.options.dnv
+    category = pof_category(pl.col("pof"))
     letter = pl.col("consequence_category")
     consequence = letter.replace_strict(dict(zip("ABCDE", range(1, 6), strict=True)))
     # Where the table has no coverage for the grade, the next better grade's stands.

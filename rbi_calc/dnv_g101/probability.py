@@ -13,12 +13,16 @@ from rbi_calc.expressions import given, years_between
 
 # Figure A-2 in years of coating age: 5 and 15, unless the coating's own life rescales them
 _NONE_FROM = pl.col("coating_life_years").fill_null(15.0)
-_FULL_UNTIL, _FADING = _NONE_FROM / 3, _NONE_FROM * 2 / 3
+_FULL_UNTIL = _NONE_FROM / 3
+_FADING = _NONE_FROM * 2 / 3
 # Of the fatigue sum, in log10: the design curve lies two deviations of 0.2 under the mean, and
 # Miner's rule adds one of 0.13.
-_SN_MARGIN, _SN_SCATTER = 0.4, (0.2**2 + 0.13**2) ** 0.5
+_SN_MARGIN = 0.4
+_SN_SCATTER = (0.2**2 + 0.13**2) ** 0.5
 _DAMAGE = pl.col("fatigue_damage_per_year")
-_MEAN, _SD, _MODEL = pl.col("mean_rate_mm_y"), pl.col("sd_rate_mm_y"), pl.col("model")
+_MEAN = pl.col("mean_rate_mm_y")
+_SD = pl.col("sd_rate_mm_y")
+_MODEL = pl.col("model")
 _MARGIN = pl.col("start_thickness_mm") - pl.col("release_thickness_mm")
 _WEIBULL = pl.col("distribution") == "weibull"
 _INTACT = pl.col("is_coated") & pl.col("coating_failed_date").is_null()
@@ -59,7 +63,8 @@ def _coating_age(when: pl.Expr) -> pl.Expr:
 
 def exposed_years(when: date) -> pl.Expr:
     """Years of bare metal that the time since `start_date` is worth."""
-    start, end = pl.col("start_date"), pl.lit(when)
+    start = pl.col("start_date")
+    end = pl.lit(when)
     covered_from = pl.max_horizontal(start, "coating_applied")
     covered_until = pl.max_horizontal(covered_from, pl.min_horizontal(end, "coating_failed_date"))
     worth = _bare_equivalent(_coating_age(covered_until)) - _bare_equivalent(
@@ -107,7 +112,8 @@ def time_to_limit(rows: pl.DataFrame, as_of: date) -> pl.DataFrame:
 
     `limit_in_years` is the same, but under 0 by as long as it has been passed.
     """
-    limit, age = pl.col("pof_limit"), _coating_age(pl.lit(as_of))
+    limit = pl.col("pof_limit")
+    age = _coating_age(pl.lit(as_of))
     with np.errstate(all="ignore"):
         z = pl.Series(-ndtri(rows["pof_limit"].to_numpy()))
     # The rate that is exceeded with a probability equal to the limit

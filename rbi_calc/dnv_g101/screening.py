@@ -9,7 +9,8 @@ from rbi_calc.expressions import either, possibly
 def screen(dnv: pl.DataFrame, register: pl.DataFrame) -> pl.DataFrame:
     """A group is a loop; components with no loop are grouped by their unit."""
     worst = dnv.group_by("component_id").agg(pl.col("pof_at_plan_date", "cof_category").max())
-    likely, severe = pl.col("pof_high"), pl.col("cof_high")
+    likely = pl.col("pof_high")
+    severe = pl.col("cof_high")
     return (
         register[["component_id", "loop_id", "unit"]]
         .join(worst, on="component_id", how="left")

@@ -12,7 +12,9 @@ _STRONGEST_STEEL_MPA = 420
 
 
 def classify(components: pl.DataFrame, options: Dnv) -> pl.DataFrame:
-    material, code, group = pl.col("material"), pl.col("service_code"), pl.col("service_group")
+    material = pl.col("material")
+    code = pl.col("service_code")
+    group = pl.col("service_group")
     weak_enough = pl.coalesce("min_yield_strength_mpa", "yield_strength_mpa") < _STRONGEST_STEEL_MPA
     groups = mapping("dnv/table_a_5", "group")
     site_codes = {site.upper(): standard for site, standard in options.service_codes.items()}

@@ -17,7 +17,8 @@ from rbi_calc.ranks import Rank
 @cache
 def _yield_thickness() -> pl.Expr:
     """The wall at which the operating pressure makes the part's own shape yield."""
-    shape, bore = or_default("geometry"), pl.col("bore_mm")
+    shape = or_default("geometry")
+    bore = pl.col("bore_mm")
     crown = pl.coalesce("crown_radius_mm", bore)
     knuckle = pl.coalesce("knuckle_radius_mm", 0.06 * crown)
     loaded_diameter = (

@@ -17,7 +17,8 @@ from rbi_calc.findings import assumed, guess, warning
 from rbi_calc.lookup.tables import mapping
 from rbi_calc.options.dnv import Dnv
 
-_WATER, _SPEED = pl.col("water_category"), pl.col("velocity_m_s")
+_WATER = pl.col("water_category")
+_SPEED = pl.col("velocity_m_s")
 _NO_CATEGORY = (
     blank("water_category"),
     "the service code does not settle the water; give water_category",

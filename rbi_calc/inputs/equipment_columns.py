@@ -15,7 +15,10 @@ from rbi_calc.inputs.column import (
 from rbi_calc.lookup.tables import LEVELS
 
 WORST = "the most severe reading"
-_MAX_WALL_MM, _MAX_DIAMETER_MM, _MAX_STRESS_MPA, _MAX_RATE_MM_Y = 1000, 200_000, 3000, 1000
+_MAX_WALL_MM = 1000
+_MAX_DIAMETER_MM = 200_000
+_MAX_STRESS_MPA = 3000
+_MAX_RATE_MM_Y = 1000
 
 IDENTITY = (
     text("component_id", "Tag that is unique in the study", required=True),

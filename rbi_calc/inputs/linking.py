@@ -155,7 +155,8 @@ def owned_findings(rows: pl.DataFrame, table: str) -> list[pl.DataFrame]:
 def _link_special(
     tables: dict[str, pl.DataFrame], as_of: date
 ) -> tuple[dict[str, pl.DataFrame], list[pl.DataFrame]]:
-    linked, found = {}, []
+    linked = {}
+    found = []
     for name, rows in tables.items():
         declared = TABLES[name]
         if declared.is_register:

@@ -10,7 +10,8 @@ from rbi_calc.expressions import blank, given, possibly
 from rbi_calc.inputs.column import Column, Table
 
 # Small numbers typed into a date cell arrive as January 1900.
-EARLIEST_DATE, LATEST_DATE = date(1901, 1, 1), date(2200, 12, 31)
+EARLIEST_DATE = date(1901, 1, 1)
+LATEST_DATE = date(2200, 12, 31)
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,8 @@ def rules_for(table: Table, present: Collection[str]) -> list[Rule]:
 
 
 def _column_rules(column: Column, present: Collection[str]) -> Iterator[Rule]:
-    name, value = column.name, pl.col(column.name)
+    name = column.name
+    value = pl.col(column.name)
     if column.required:
         options = [name, *column.unless]
         holds = pl.any_horizontal(given(option) for option in options if option in present)

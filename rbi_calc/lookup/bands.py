@@ -49,7 +49,8 @@ def _values(frame: pl.DataFrame, value: pl.Expr) -> pl.Series:
 
 @cache
 def _closed_edges(heading: str) -> tuple[float, float]:
-    low, high = -np.inf, np.inf
+    low = -np.inf
+    high = np.inf
     for sign, text in re.findall(r"([<>=]+)(-?[\d.]+)", heading):
         edge = float(text)
         if sign[0] != "<":

@@ -113,7 +113,8 @@ def _filled(trials: pl.DataFrame, as_of: date) -> list[pl.Expr]:
         chosen = pl.lit(trials["column"] == name)
         column = COMPONENTS.columns[name]
         if name in _NEW_TODAY:
-            value, name = pl.lit(as_of), _NEW_TODAY[name]
+            value = pl.lit(as_of)
+            name = _NEW_TODAY[name]
         else:
             values = pl.Series(column.favourable, dtype=column.dtype)
             value = pl.lit(values.gather(trials["trial"].clip(upper_bound=len(values) - 1)))

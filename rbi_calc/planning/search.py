@@ -10,7 +10,8 @@ from rbi_calc.probability.wall_loss import largest_fall
 
 Measure = Callable[[DamageModel, Floats], Floats]
 _ROUNDING = 1e-12  # a DF that equals its target on paper has reached it
-_MOST_SAMPLES, _CHEAP_SAMPLES = 1_000_000, 1000
+_MOST_SAMPLES = 1_000_000
+_CHEAP_SAMPLES = 1000
 
 
 def single(model: DamageModel, day: Floats) -> Floats:
@@ -40,7 +41,10 @@ def first_reached(
     rows = np.flatnonzero(measure(model, end) >= _near(model, target))
     if not len(rows):
         return found
-    model, start, end, target = model.take(rows), start[rows], end[rows], target[rows]
+    model = model.take(rows)
+    start = start[rows]
+    end = end[rows]
+    target = target[rows]
     near = _near(model, target)
     begin = start.copy()
     later = np.flatnonzero(measure(model, start) < near)
@@ -61,12 +65,14 @@ def _bisect(
     size = len(model)
     cuts = int(np.clip(_CHEAP_SAMPLES // size, 1, 63))
     copies = model.take(np.repeat(np.arange(size), cuts)) if cuts > 1 else model
-    shares, each = np.arange(cuts + 2) / (cuts + 1), np.arange(size)
+    shares = np.arange(cuts + 2) / (cuts + 1)
+    each = np.arange(size)
     while (above - below > 1).any():
         days = below[:, None] + np.floor((above - below)[:, None] * shares)
         df = measure(copies, days[:, 1:-1].ravel()).reshape(size, cuts)
         passed = (df < level[:, None]).sum(axis=1)
-        below, above = days[each, passed], days[each, passed + 1]
+        below = days[each, passed]
+        above = days[each, passed + 1]
     return above
 
 
@@ -77,7 +83,8 @@ def _walk(model: DamageModel, day: Floats, end: Floats, target: Floats, measure:
         # A DF that does not move at all, such as an assigned one, needs no walk.
         some = model.take(rows)
         rows = rows[measure(some, day[rows]) != measure(some, end[rows])]
-    day, stride = day + 1, 4
+    day = day + 1
+    stride = 4
     while len(rows):
         width = max(1, min(stride, _MOST_SAMPLES // len(rows)))
         days = np.minimum(day[rows, None] + np.arange(width), end[rows, None])
@@ -88,5 +95,6 @@ def _walk(model: DamageModel, day: Floats, end: Floats, target: Floats, measure:
         hit = reached.any(axis=1)
         found[rows[hit]] = days[hit, reached[hit].argmax(axis=1)]
         day[rows] += width
-        rows, stride = rows[~hit & (day[rows] <= end[rows])], stride * 8
+        rows = rows[~hit & (day[rows] <= end[rows])]
+        stride = stride * 8
     return found

@@ -20,7 +20,8 @@ from rbi_calc.inputs import vocabulary as words
 from rbi_calc.options.study import Options
 
 # Where Annex 2.D applies
-EXTERNAL_CORROSION_C, EXTERNAL_CRACKING_C = (-12, 177), (49, 149)
+EXTERNAL_CORROSION_C = (-12, 177)
+EXTERNAL_CRACKING_C = (49, 149)
 _DEW_POINT_MARGIN_F = 10  # the correlation is no better than this
 
 # A concentration says that the acid is there, unless the flag denies it.

@@ -8,7 +8,8 @@ from rbi_calc.expressions import KEY
 
 def attach(frame: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
     """Add the columns of `other`, which has at most one row per component."""
-    own, theirs = frame[KEY].to_numpy(), other[KEY].to_numpy()
+    own = frame[KEY].to_numpy()
+    theirs = other[KEY].to_numpy()
     other = other[[name for name in other.columns if name != KEY]]
     if np.array_equal(own, theirs):
         return frame.hstack(other)

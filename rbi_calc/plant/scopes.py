@@ -13,7 +13,8 @@ from rbi_calc.lookup.tables import table
 from rbi_calc.options.plan import Plan, Scope
 
 SCOPE_NEEDS = ("component_type", "thinning_type", "soil_type")
-BOTTOM, PRODUCT_SIDE = "tank_bottom_soil", "tank_bottom_product"
+BOTTOM = "tank_bottom_soil"
+PRODUCT_SIDE = "tank_bottom_product"
 _ON_A_COURSE = {
     "thinning": "tank_shell_internal",
     "external_corrosion": "tank_shell_external",
@@ -29,7 +30,8 @@ def scope_rows(scopes: tuple[Scope, ...]) -> pl.DataFrame:
 
 def scope_table(mechanism: pl.Expr) -> pl.Expr:
     """The part of the table for this mechanism on a component. Thinning is local unless known."""
-    kind, inside = pl.col("component_type"), mechanism == "thinning"
+    kind = pl.col("component_type")
+    inside = mechanism == "thinning"
     return (
         pl.when(kind.is_in(TANK_COURSES))
         .then(mechanism.replace(_ON_A_COURSE))
@@ -105,7 +107,8 @@ def graded(
     rows: pl.DataFrame, owners: pl.DataFrame, plan: Plan
 ) -> tuple[pl.Series, list[pl.DataFrame]]:
     """The grade that each record's technique and coverage support; null where it has none."""
-    scopes, mechanism = plan.all_scopes(), pl.col("mechanism").cast(pl.String)
+    scopes = plan.all_scopes()
+    mechanism = pl.col("mechanism").cast(pl.String)
     of_whole_surface = (mechanism == "cui") & surely(pl.col("coverage_of") == "surface")
     rows = rows.hstack(owners).with_columns(
         scope=pl.when(given("technique") & given("coverage_pct") & ~of_whole_surface).then(

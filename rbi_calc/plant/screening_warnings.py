@@ -9,7 +9,8 @@ from rbi_calc.findings import guess, warning
 from rbi_calc.inputs.vocabulary import AUSTENITIC, FERRITIC, PIPE_SIZES
 from rbi_calc.plant.environment import EXTERNAL_CORROSION_C, EXTERNAL_CRACKING_C, RICH_AMINE
 
-_MATERIAL, _PRESSURE = pl.col("material"), pl.col("operating_pressure_mpa")
+_MATERIAL = pl.col("material")
+_PRESSURE = pl.col("operating_pressure_mpa")
 _SWING = ("operating_temperature_c", "intermittent_temperature_c")
 _TOUGHNESS_DATA = (
     "mdmt_c",
@@ -39,7 +40,8 @@ def _size_contradicts_type() -> pl.Expr:
 
 @cache
 def screening_warnings() -> list[pl.Expr]:
-    steel, stainless = _MATERIAL.is_in(FERRITIC), _MATERIAL.is_in(AUSTENITIC)
+    steel = _MATERIAL.is_in(FERRITIC)
+    stainless = _MATERIAL.is_in(AUSTENITIC)
     sour_gas = positive("h2s_mol_pct") | (pl.col("h2s_partial_pressure_kpa") >= 0.3)
     screened_in = positive("h2s_ppm") | (
         blank("h2s_ppm") & (given("h2s_partial_pressure_kpa") | RICH_AMINE)

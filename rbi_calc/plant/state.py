@@ -236,7 +236,8 @@ def _in_service_conditions(
 
 def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:
     """Round away conversion noise, and settle the dates and temperatures that depend on others."""
-    started, coldest = pl.col("service_start_date"), pl.col("critical_exposure_temperature_c")
+    started = pl.col("service_start_date")
+    coldest = pl.col("critical_exposure_temperature_c")
     stated = [
         name
         for name, column in COMPONENTS.columns.items()

@@ -84,7 +84,11 @@ def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
     )
     no_velocity = findings.gather(rate_findings).filter(column="velocity_m_s", severity="assumed")
     today = np.full(components.height, day_of(plant.as_of))
-    parts, damage_factors, steps, left_out, credits = [], [], [], [], []
+    parts = []
+    damage_factors = []
+    steps = []
+    left_out = []
+    credits = []
     found: list[pl.DataFrame] = []
     wall_rates = {}
     has_other_metals = components.select(IS_OF_ANOTHER_FAMILY.any()).item()
@@ -241,7 +245,8 @@ def _both_local(
     outside = np.zeros(components.height, dtype=bool)
     for part in parts:
         outside[part.rows] |= part.mechanism.group == "external"
-    exposed, inside_local = pl.lit(pl.Series(outside)), pl.col("thinning_is_local")
+    exposed = pl.lit(pl.Series(outside))
+    inside_local = pl.col("thinning_is_local")
     outside_local = surely(pl.col("external_type") == "local")
     # A blank velocity is taken as high, which makes the loss local. That must not lower the total.
     by_guess = blank("thinning_type") & pl.col(KEY).is_in(velocity_guessed.implode())

@@ -47,7 +47,8 @@ class Part:
 
         `place` is each one's position in `rows`, and grade 0 is A.
         """
-        values, curve = dict(self.values), self.mechanism.curve
+        values = dict(self.values)
+        curve = self.mechanism.curve
         for index, count in enumerate(COUNTS):
             if count in values and len(made := place[grade == index]):
                 values[count] = values[count] + np.bincount(made, minlength=len(self.rows))
@@ -144,7 +145,8 @@ class DamageModel:
         groups = {group: np.zeros(len(self)) for group in GROUPS}
         embrittled = np.zeros(len(self))
         for part, df in zip(self.parts, damage_factors, strict=True):
-            name, group = part.mechanism.name, groups[part.mechanism.group]
+            name = part.mechanism.name
+            group = groups[part.mechanism.group]
             if name == "lining":
                 group[part.rows] = np.minimum(group[part.rows], df)
             elif name in _SUMMED_BRITTLE:
@@ -155,7 +157,8 @@ class DamageModel:
 
     def combine(self, groups: Arrays) -> Floats:
         """Eq. 2.2 and 2.3."""
-        thinning, external = groups["thinning"], groups["external"]
+        thinning = groups["thinning"]
+        external = groups["external"]
         wall = np.where(self.both_local, np.maximum(thinning, external), thinning + external)
         return wall + groups["scc"] + groups["htha"] + groups["brittle"] + groups["fatigue"]
 

@@ -31,7 +31,8 @@ def screened_out(mechanism: Mechanism, left_out: pl.DataFrame) -> pl.DataFrame:
 def inspection_credit(
     mechanism: Mechanism, prepared: pl.DataFrame | None, plant: Plant
 ) -> pl.DataFrame:
-    rows, earned = plant.inspections_of(mechanism.name), credit.verdict("screened_out")
+    rows = plant.inspections_of(mechanism.name)
+    earned = credit.verdict("screened_out")
     if prepared is not None:
         own = mechanism.inspection_verdict
         own = credit.verdict("no_effect") if own is None else own

@@ -18,7 +18,8 @@ def replacement_cost(row: Row, currency: float, notes: Notes) -> float | None:
     """Return the cost of a new bundle, in the study's currency; None if nothing gives it."""
     if row["replacement_cost"] is not None:
         return float(row["replacement_cost"])
-    steel, has_size = row["carbon_steel_cost"], row["shell_diameter_mm"] and row["tube_length_m"]
+    steel = row["carbon_steel_cost"]
+    has_size = row["shell_diameter_mm"] and row["tube_length_m"]
     if not row["tube_material"] or (steel is None and not has_size):
         cure = (
             "Give it; or tube_material, with carbon_steel_cost or the shell's diameter and the "

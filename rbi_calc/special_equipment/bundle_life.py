@@ -82,7 +82,10 @@ def _failures(lives: list[Life]) -> int:
 
 def median_rank_fit(lives: list[Life]) -> tuple[float, float]:
     """Beta and eta."""
-    count, rank, x, y = len(lives), 0.0, [], []
+    count = len(lives)
+    rank = 0.0
+    x = []
+    y = []
     for place, (life, failed) in enumerate(
         sorted(lives, key=lambda life: (life[0], not life[1])), start=1
     ):

@@ -40,7 +40,8 @@ def rows_of(tables: dict[str, pl.DataFrame], name: str) -> list[Row]:
 
 def by_owner(tables: dict[str, pl.DataFrame], name: str) -> dict[str, list[Row]]:
     """In an order that the order of the file's rows does not change."""
-    columns, grouped = TABLES[name].columns, defaultdict(list)
+    columns = TABLES[name].columns
+    grouped = defaultdict(list)
     for row in sorted(
         rows_of(tables, name), key=lambda row: [(row[n] is None, row[n]) for n in columns]
     ):
@@ -56,7 +57,8 @@ class Notes:
         self._worst: dict[str, set[str]] = defaultdict(set)
 
     def add(self, row: Row, severity: Severity, code: str, column: str, message: str) -> None:
-        owner, value = row[TABLES[row[_TABLE]].owner], row.get(column)
+        owner = row[TABLES[row[_TABLE]].owner]
+        value = row.get(column)
         self._worst[owner].add(severity)
         self._rows.append(
             {

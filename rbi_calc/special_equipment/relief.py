@@ -140,8 +140,10 @@ def assess_relief(
     options: Options,
     notes: Notes,
 ) -> Relief:
-    register, facts = rows_of(tables, "relief_devices"), protected.facts()
-    tests, cases = by_owner(tables, "relief_tests"), by_owner(tables, "relief_demands")
+    register = rows_of(tables, "relief_devices")
+    facts = protected.facts()
+    tests = by_owner(tables, "relief_tests")
+    cases = by_owner(tables, "relief_demands")
     devices = [
         _device(
             row,

@@ -11,7 +11,8 @@ from rbi_calc.special_equipment.records import Notes, Row, weibull, years
 
 CURVES = ("open", "leak")
 STUCK_RATIO = 1.3  # a pop above this share of the set pressure is a failure to open
-_WARM_C, _HOT_C = 93.33, 260
+_WARM_C = 93.33
+_HOT_C = 260
 _LEAST_DAYS_BETWEEN = 365
 _LONGEST_IN_THE_SHOP_DAYS = 7  # a failure so soon after an overhaul says nothing of an interval
 _POPPED = ("A", "B")  # the grades of a real test
@@ -50,7 +51,8 @@ def _by_first(name: str) -> dict[str, tuple[float, ...]]:
 
 def initial_curves(device: Row, pressure: float, temperature: float, notes: Notes) -> Curves:
     kind = notes.or_default(device, "device_type")
-    is_disk, limit = kind == "rupture_disk", 0.95 if kind == "pilot_operated" else 0.90
+    is_disk = kind == "rupture_disk"
+    limit = 0.95 if kind == "pilot_operated" else 0.90
     ratio = max(pressure, 0) / device["set_pressure_mpa"]
     guarded = bool(device["disk_upstream"])
     severities = {
@@ -62,7 +64,8 @@ def initial_curves(device: Row, pressure: float, temperature: float, notes: Note
     conditions = set((device["service_conditions"] or "").split("+")) - {""}
     conditions |= {"hot"} if temperature > _HOT_C else {"warm"} if temperature > _WARM_C else set()
     conditions |= {"near_set"} if ratio > limit + 1e-9 and not is_disk else set()
-    beta, eta = {}, {}
+    beta = {}
+    eta = {}
     for index, curve in enumerate(CURVES):
         beta[curve], eta[curve] = _weibull_table()[curve, kind, severities[curve]]
         skipped = {"frequent_lifts"} if curve == "leak" and "near_set" in conditions else set()

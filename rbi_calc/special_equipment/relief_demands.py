@@ -76,7 +76,8 @@ def area_factor(device: Row, notes: Notes) -> float:
 def demand_of(
     row: Row, device: Row, component: Row | None, operating: float, f_a: float, notes: Notes
 ) -> Demand:
-    case, set_pressure = row["demand_case"], device["set_pressure_mpa"]
+    case = row["demand_case"]
+    set_pressure = device["set_pressure_mpa"]
     rate = math.prod(
         mapping("part5/prd_demand_cases", name)[case] if row[name] is None else row[name]
         for name in ("frequency_per_year", "reduction_factor")
@@ -129,7 +130,8 @@ def demand_of(
             "the burst pressure, and that this does not force the device open",
         )
         f_op = 1.0
-    (a, b), ratio = _loss_constants(margin), f_a * pressure / mawp
+    (a, b) = _loss_constants(margin)
+    ratio = f_a * pressure / mawp
     class_df = (
         1
         if component
@@ -240,7 +242,8 @@ class Losses:
 
     def per_failure(self, day: Floats) -> tuple[Floats, Floats]:
         """The POF and the risk of each device's worst item, if the device were sure to fail."""
-        pof, worst = self.exposure * self.p_loss(day), []
+        pof = self.exposure * self.p_loss(day)
+        worst = []
         for values in (pof, pof * self.consequence):
             largest = np.full(self._devices, -np.inf)
             with np.errstate(invalid="ignore"):

@@ -116,11 +116,13 @@ def _when(
     legal = next_legal_date(device.row, last if turn or curves.overhauls else None)
     if legal and legal <= needed:
         needed = legal
-        basis, cause = Basis.LEGAL, Cause.LEGAL_DATE
+        basis = Basis.LEGAL
+        cause = Cause.LEGAL_DATE
     is_stuck = curves.is_stuck and not turn
     if is_stuck and curves.failed_on:
         needed = min(needed, curves.failed_on)
-        basis, cause = Basis.FFS, Cause.FAILED_TO_OPEN
+        basis = Basis.FFS
+        cause = Cause.FAILED_TO_OPEN
     is_met = legal and (
         legal != device.row["legal_due_date"] or (legal - needed).days <= LEGAL_WINDOW_DAYS
     )

@@ -30,7 +30,8 @@ _SAME_WITHIN = 1e-9
 
 
 def _moved(name: str) -> pl.Expr:
-    before, after = pl.col(f"{name}_before"), pl.col(f"{name}_after")
+    before = pl.col(f"{name}_before")
+    after = pl.col(f"{name}_after")
     return (before.is_null() != after.is_null()) | surely(
         (before - after).abs() > _SAME_WITHIN * before.abs()
     )
@@ -90,7 +91,8 @@ def compare(before: Run, after: Run) -> pl.DataFrame:
 
 def _components(before: Run, after: Run, by_records: dict[str, str]) -> pl.DataFrame:
     """The largest change of DF first, up or down."""
-    added, removed = blank("status_before"), blank("status_after")
+    added = blank("status_before")
+    removed = blank("status_after")
     was_rejected, is_rejected = (
         pl.col(f"status_{side}") == "rejected" for side in ("before", "after")
     )

@@ -77,7 +77,8 @@ def compare_special(
         demands = after.scan("relief_demand_risk").select("device_id", "component_id").collect()
         protects_one = {device for device, component in demands.rows() if component in moved}
         for tag in sorted(then.keys() | now.keys()):
-            old, new = then.get(tag, {}), now.get(tag, {})
+            old = then.get(tag, {})
+            new = now.get(tag, {})
             is_same = all(old.get(name) == new.get(name) for name in (pof, *_WATCHED))
             if is_same and tag not in by_records:
                 continue

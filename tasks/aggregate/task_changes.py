@@ -72,7 +72,8 @@ def _closed(gone: pl.DataFrame, before: Run, after: Run) -> pl.Series:
 
 def compare_tasks(before: Run, after: Run) -> pl.DataFrame:
     """A run from before there were schedules has no tasks to compare with."""
-    then, now = _tasks(before, "before"), _tasks(after, "after")
+    then = _tasks(before, "before")
+    now = _tasks(after, "after")
     if not (before.folder / "schedule.parquet").exists():
         then = _tasks(after, "before")
     # Overdue work is planned for today, and so is not said to move with each day that passes.

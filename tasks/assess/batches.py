@@ -54,7 +54,8 @@ def plan_batches(units: pl.Series, batch_size: int | None) -> list[Batch]:
         " to ".join(dict.fromkeys((units[first], units[first + size - 1])))
         for first, size in zip(firsts, sizes, strict=True)
     ]
-    repeats, seen = Counter(names), Counter[str]()
+    repeats = Counter(names)
+    seen = Counter[str]()
     batches = []
     for number, (name, first, size) in enumerate(zip(names, firsts, sizes, strict=True), start=1):
         seen[name] += 1

@@ -10,8 +10,12 @@ from rbi_calc.expressions import either
 from rbi_calc.inputs.tables import PROCESS
 
 LAST_DAY = date(2026, 6, 30)  # nothing is dated later
-_PER_LOOP, _PER_EQUIPMENT, _PER_UNIT = 20, 4, 2000
-_CMLS, _SURVEYS, _INSPECTIONS = 2, 5, 5
+_PER_LOOP = 20
+_PER_EQUIPMENT = 4
+_PER_UNIT = 2000
+_CMLS = 2
+_SURVEYS = 5
+_INSPECTIONS = 5
 
 # A service: its share of the loops, its material, the mechanism that is inspected for besides
 # thinning and external damage, and its columns. A pair is a range to draw from.
@@ -185,7 +189,8 @@ class _Draw:
     """Random columns of one length."""
 
     def __init__(self, generator: np.random.Generator, size: int) -> None:
-        self._generator, self._size = generator, size
+        self._generator = generator
+        self._size = size
 
     def between(self, low: float, high: float, decimals: int = 2) -> pl.Series:
         return pl.Series(self._generator.uniform(low, high, self._size).round(decimals))
@@ -252,8 +257,10 @@ def _tag(prefix: str, number: pl.Expr) -> pl.Expr:
 def _components(
     count: int, loops: pl.DataFrame, per_loop: int, generator: np.random.Generator
 ) -> pl.DataFrame:
-    draw, number = _Draw(generator, count), pl.int_range(count)
-    kind, tank = pl.col("component_type"), pl.col("tank_pad").is_not_null()
+    draw = _Draw(generator, count)
+    number = pl.int_range(count)
+    kind = pl.col("component_type")
+    tank = pl.col("tank_pad").is_not_null()
     own = loops.drop(set(PROCESS.columns) - {"loop_id", "stored_phase"}, strict=False)[
         np.arange(count) // per_loop
     ]

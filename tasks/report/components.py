@@ -12,7 +12,10 @@ from rbi_tasks.report.thin_areas import fitness_of
 from rbi_tasks.store.inputs import scan_input
 from rbi_tasks.store.runs import Run
 
-LISTED, MOST_CMLS, MOST_READINGS, MOST_FINDINGS = 2000, 6, 12, 6
+LISTED = 2000
+MOST_CMLS = 6
+MOST_READINGS = 12
+MOST_FINDINGS = 6
 _DESIGN = (
     *("component_type", "material", "material_spec", "service_start_date", "thickness_mm"),
     *("inside_diameter_mm", "outside_diameter_mm", "corrosion_allowance_mm", "design_pressure_mpa"),

@@ -11,7 +11,8 @@ from rbi_tasks.report.summary import past_code_date, standing_records, worst_by_
 from rbi_tasks.report.to_do import things_to_do
 from rbi_tasks.store.runs import Run
 
-TABLE_ROWS, MOST_OTHERS = 15, 300
+TABLE_ROWS = 15
+MOST_OTHERS = 300
 
 
 def other_equipment(run: Run) -> dict[str, Any]:

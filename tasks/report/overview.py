@@ -13,7 +13,8 @@ from rbi_tasks.report.rows import ID, UNIT, Rows, rows_of
 from rbi_tasks.report.units import Units
 from rbi_tasks.store.runs import Run
 
-MOST_UNITS, TOP = 100, 10
+MOST_UNITS = 100
+TOP = 10
 FORECASTS = {"without": "df_total", "with": "df_with_plan", "funded": "df_with_funded"}
 VIEWS = ("today", *FORECASTS)
 OTHERS = "Other units"
@@ -32,7 +33,8 @@ def register_of(run: Run) -> tuple[pl.DataFrame, str]:
         *("risk_level", "due_date", "df_target", "ffs_required"),
     )
     pof = run.scan("pof").select(*columns, UNIT, per_df=pl.col("gff") * pl.col("f_ms")).collect()
-    measure, limits = risk_measure(pof), run.options.risk
+    measure = risk_measure(pof)
+    limits = run.options.risk
     area = Units(run.in_us_units).value(1, "m2")
     scale = {"financial_risk": pl.col("cof_financial"), "area_risk": pl.col("cof_area_m2") * area}
     last = (
@@ -175,11 +177,10 @@ def _other_equipment(run: Run) -> pl.DataFrame:
 
 def _risk_over_time(run: Run, computed: pl.DataFrame) -> Rows:
     """The forecast has a row for each year of each computed component, in the register's order."""
-    units, years = computed["unit"].unique().sort(), run.options.plan.years + 1
-    number, weight = (
-        units.search_sorted(computed["unit"]).to_numpy(),
-        computed["weight"].fill_null(0).to_numpy(),
-    )
+    units = computed["unit"].unique().sort()
+    years = run.options.plan.years + 1
+    number = units.search_sorted(computed["unit"]).to_numpy()
+    weight = computed["weight"].fill_null(0).to_numpy()
     curves: Rows = [{"unit": name} for name in units]
     for view, column in FORECASTS.items():
         df = run.scan("forecast").select(column).collect()[column].to_numpy().reshape(-1, years)
@@ -191,10 +192,8 @@ def _risk_over_time(run: Run, computed: pl.DataFrame) -> Rows:
 
 def _carriers(run: Run, items: pl.DataFrame) -> dict[str, Any]:
     """The items with the most risk, and how few carry most of it; a null unit is the plant."""
-    ranked, risk = (
-        items.drop_nulls("risk").sort("risk", descending=True, maintain_order=True),
-        pl.col("risk"),
-    )
+    ranked = items.drop_nulls("risk").sort("risk", descending=True, maintain_order=True)
+    risk = pl.col("risk")
     shares = {
         "total": risk.sum(),
         "items": pl.len(),

@@ -32,7 +32,8 @@ def _charts(name: str) -> str:
 def _data(run: Run) -> tuple[str, int, str]:
     """For the page's script; how many components it lists; and the unit of its risks."""
     register, measure = register_of(run)
-    units, totals = Units(run.in_us_units), overview(run, register, measure)
+    units = Units(run.in_us_units)
+    totals = overview(run, register, measure)
     named = [row["component_id"] for name in ("urgent", "carriers") for row in totals[name]]
     rows = components.components(run, register, named)
     measures = {"financial_risk": "cost per year", "area_risk": f"{units.label('m2')} per year"}

@@ -123,7 +123,8 @@ def by_cause(found: pl.DataFrame, examples: int, *, apart: bool = False) -> pl.D
 
 def headline(run: Run) -> list[str]:
     manifest = run.manifest
-    statuses, found = manifest["status_counts"], manifest["finding_counts"]
+    statuses = manifest["status_counts"]
+    found = manifest["finding_counts"]
     lines = [
         f"{manifest['study']}: {sum(statuses.values()):,} components as of {run.as_of}",
         "Status: " + ", ".join(f"{count:,} {status}" for status, count in statuses.items()),

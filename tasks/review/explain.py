@@ -224,7 +224,8 @@ def _rates(rates: pl.DataFrame) -> Section:
 
 
 def _steps(row: Row) -> Section:
-    mechanism, columns = MECHANISMS[row["mechanism"]], RESULTS["damage_factors"].columns | TRACED
+    mechanism = MECHANISMS[row["mechanism"]]
+    columns = RESULTS["damage_factors"].columns | TRACED
     rows: list[tuple[Any, ...]] = [
         (name, quantity(columns[name], row[name]), columns[name].meaning, clause)
         for name, clause in mechanism.steps.items()
@@ -247,7 +248,8 @@ def _steps(row: Row) -> Section:
 
 def _inspections(inputs: Inputs, credit: pl.DataFrame, found: pl.DataFrame) -> Section:
     """One that the calculation never saw has a finding that says why."""
-    earned, rows = credit.rows_by_key("origin", named=True, unique=True), []
+    earned = credit.rows_by_key("origin", named=True, unique=True)
+    rows = []
     for row in inputs.inspections.with_columns(origin=findings.row_of()).iter_rows(named=True):
         why = found.filter(table="inspections", source=row[SOURCE], row=row[ROW])["message"]
         row |= earned.get(row["origin"], {"credit": f"not counted: {' '.join(why)}"})

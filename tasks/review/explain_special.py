@@ -44,7 +44,8 @@ def _every_column(title: str, rows: pl.DataFrame) -> Section:
 def _sections(
     run: Run, special: dict[str, pl.DataFrame], register: str, tag: str, changes: list[str]
 ) -> list[Section]:
-    declared, result = SPECIAL_TABLES[register], _RESULT_OF[register]
+    declared = SPECIAL_TABLES[register]
+    result = _RESULT_OF[register]
     mine = pl.col(declared.owner) == tag
     tables = {
         name: rows for name, rows in special.items() if SPECIAL_TABLES[name].register == register

@@ -101,7 +101,8 @@ def _in_units(
     columns = [RESULTS.get(table, _PAST_CODE).columns[name] for name in rows.collect_schema()]
     if not us_units:
         return rows, columns
-    values, renamed = [], []
+    values = []
+    renamed = []
     for column in columns:
         # The area risk is in m2 per year, though its name does not say so.
         name, conversion = in_us_units(

@@ -24,7 +24,8 @@ def what_if(inputs: Inputs, changes: list[str]) -> tuple[Inputs, list[str]]:
 def changed_row(
     table: str, row: pl.DataFrame, changes: list[str]
 ) -> tuple[pl.DataFrame, list[str]]:
-    declared, changed = TABLES[table], []
+    declared = TABLES[table]
+    changed = []
     allowed = [
         name for name in declared.columns if name not in (declared.owner, *_SETTLED_ON_LOADING)
     ]

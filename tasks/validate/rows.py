@@ -41,7 +41,9 @@ def receive(study: Study) -> Received:
 
 
 def validate(received: Received, as_of: date) -> Load:
-    judged, found, set_aside = {}, [received.findings], {}
+    judged = {}
+    found = [received.findings]
+    set_aside = {}
     for name, rows in received.tables.items():
         judged[name], broken = _judge(TABLES[name], rows, received.findings)
         found += [in_own_units(rows, received.layouts) for rows in broken]
@@ -152,7 +154,8 @@ def _judge(
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     from rbi_schemas.validation import broken_rules
 
-    found, bad = [], rows[BAD].clone()
+    found = []
+    bad = rows[BAD].clone()
     unreadable = earlier.filter(table=table.name, severity="error")
     broken = broken_rules(table, rows) if rows.height else []
     # A comparison with an impossible value says nothing new about its row.

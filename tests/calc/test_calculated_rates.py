@@ -55,11 +55,9 @@ def test_the_largest_rate_feeds_thinning_with_its_type_and_monitoring_row():
         external_type="local",
     )
     row = steps(result, "thinning")
-    assert (row["rate_source"], row["rate_mm_y"], row["f_om"]) == (
-        "calculated",
-        approx(1.0125, rel=1e-4),
-        2,
-    )
+    assert row["rate_source"] == "calculated"
+    assert row["rate_mm_y"] == approx(1.0125, rel=1e-4)
+    assert row["f_om"] == 2
     assert result.corrosion_rates.select("mechanism", "in_use").rows() == [
         ("sulfidic", True),
         ("soil_side", False),
@@ -69,7 +67,8 @@ def test_the_largest_rate_feeds_thinning_with_its_type_and_monitoring_row():
 
 def test_a_rate_that_does_not_govern_is_listed_and_can_raise_a_finding():
     result = one(**HOT_OIL)
-    assert (steps(result, "thinning")["rate_mm_y"], result.corrosion_rates.height) == (0.1, 1)
+    assert steps(result, "thinning")["rate_mm_y"] == 0.1
+    assert result.corrosion_rates.height == 1
     assert found(result, code="higher_rate", column="calculated_rate_mm_y").height == 1
     assert steps(one(**HOT_OIL, rate_basis="calculated"), "thinning")["rate_source"] == "calculated"
 
@@ -101,11 +100,9 @@ def test_a_blank_takes_the_worst_cell_and_is_a_guess_only_if_that_rate_is_used()
 )
 def test_no_table_never_becomes_a_rate_of_zero(columns, code):
     result = one(**columns, corrosion_rate_mm_y=None)
-    assert (
-        total(result)["status"],
-        found(result, code=code).height > 0,
-        result.corrosion_rates.height,
-    ) == ("rejected", True, 1)
+    assert total(result)["status"] == "rejected"
+    assert found(result, code=code).height > 0
+    assert result.corrosion_rates.height == 1
 
 
 @pytest.mark.parametrize(

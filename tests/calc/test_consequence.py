@@ -169,11 +169,9 @@ def test_tanks(checks, number):
 
 def test_it_feeds_risk_and_a_given_figure_wins():
     row = total(one(**GAS_LINE, cof_area_m2=5.0))
-    assert (row["cof_area_m2"], row["cof_area_source"], row["cof_financial_source"]) == (
-        5,
-        "given",
-        "calculated",
-    )
+    assert row["cof_area_m2"] == 5
+    assert row["cof_area_source"] == "given"
+    assert row["cof_financial_source"] == "calculated"
     assert row["financial_risk"] == pytest.approx(row["pof"] * 3770000, rel=5e-4)
     assert row["safety_risk"] == pytest.approx(row["pof"] * 474.49 * 0.0005, rel=5e-4)
 
@@ -188,11 +186,9 @@ def test_it_feeds_risk_and_a_given_figure_wins():
 def test_what_cannot_be_computed_is_null_and_named(blanks, named, has_area):
     result = one(**{name: value for name, value in GAS_LINE.items() if name not in blanks})
     row = total(result)
-    assert (row["pof"] > 0, row["cof_area_m2"] is not None, row["cof_financial"]) == (
-        True,
-        has_area,
-        None,
-    )
+    assert row["pof"] > 0
+    assert (row["cof_area_m2"] is not None) == has_area
+    assert row["cof_financial"] is None
     assert found(result, code="consequence_not_computed")["column"].to_list() == [named]
 
 
@@ -222,7 +218,8 @@ def test_a_group_sums_its_members_and_an_unknown_one_lifts_the_limit():
 def test_a_guess_is_priced():
     guessed = one(**GAS_LINE | {"isolation_class": None, "detection_class": "A"}, outlook=True)
     row = guessed.assumptions.filter(column="isolation_class").row(0, named=True)
-    assert (row["favourable_value"], row["df_saved"]) == ("A", 0)
+    assert row["favourable_value"] == "A"
+    assert row["df_saved"] == 0
     assert (
         row["cof_area_favourable_m2"]
         == cof(detection_class="A", isolation_class="A")["cof_area_m2"]

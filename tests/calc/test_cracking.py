@@ -37,7 +37,8 @@ def test_check_values_of_api581_engine(mechanism, columns, years, grade, level, 
         else {"service_start_date": ago(years)}
     )
     row = steps(one(**columns, **history), mechanism)
-    assert (row["susceptibility"], row["df"]) == (level, approx(df, rel=1e-3))
+    assert row["susceptibility"] == level
+    assert row["df"] == approx(df, rel=1e-3)
 
 
 SOUR = {"h2s_ppm": 2000.0, "ph": 6.0, "hardness_hb": 240.0}
@@ -141,11 +142,9 @@ def test_cracks_found_override_the_screen(history, assigned, level, age, ffs):
         inspections=[(years, "ssc", grade, {"cracks": cracks}) for years, grade, cracks in history],
     )
     row = steps(result, "ssc")
-    assert (row["susceptibility"], row["age_years"], total(result)["ffs_required"]) == (
-        level,
-        age,
-        ffs,
-    )
+    assert row["susceptibility"] == level
+    assert row["age_years"] == age
+    assert total(result)["ffs_required"] == ffs
 
 
 @pytest.mark.parametrize("mechanism", MECHANISM_NAMES)
@@ -160,11 +159,9 @@ def test_any_df_can_be_assigned(mechanism):
 @pytest.mark.parametrize("mechanism", WITH_SUSCEPTIBILITY)
 def test_any_susceptibility_can_be_assigned(mechanism):
     row = steps(one(material="titanium", **{f"{mechanism}_susceptibility": "medium"}), mechanism)
-    assert (row["susceptibility"], row["susceptibility_source"], row["df"] > 0) == (
-        "medium",
-        "assigned",
-        True,
-    )
+    assert row["susceptibility"] == "medium"
+    assert row["susceptibility_source"] == "assigned"
+    assert row["df"] > 0
 
 
 @pytest.mark.parametrize(

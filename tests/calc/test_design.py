@@ -37,17 +37,16 @@ def test_a_specification_alone_gives_a_minimum(specification, celsius, columns, 
         **BY_SPEC, **columns, material_spec=specification, design_temperature_c=float(celsius)
     )
     by_hand = 1000 / (stress - 0.6) if columns else 5 * 220 / (2 * (stress + 0.4 * 5))
-    assert (row["t_required_mm"], row["t_required_basis"]) == (
-        approx(by_hand, rel=1e-3),
-        "estimated_stress",
-    )
+    assert row["t_required_mm"] == approx(by_hand, rel=1e-3)
+    assert row["t_required_basis"] == "estimated_stress"
 
 
 def test_a_worked_out_minimum_flags_a_wall_but_calls_for_no_assessment():
     result = one(
         readings=[("A", 0, 7.0)], outlook=True, **BY_SPEC, **DRUM, material_spec="SA-516-70"
     )
-    assert (result.cmls["at_minimum"][0], total(result)["ffs_required"]) == (True, False)
+    assert result.cmls["at_minimum"][0]
+    assert total(result)["ffs_required"] is False
     assert steps(result, "thinning")["strength_equation"] == "2.16"
 
 
@@ -92,10 +91,8 @@ def test_static_head_and_nozzle_necks(columns, expected):
 )
 def test_a_cml_with_no_trend_of_its_own_still_has_a_life(readings, rate, basis):
     row = cml(readings=readings, t_min_mm=5.0)
-    assert (row["remaining_life_years"], row["life_rate_basis"]) == (
-        approx((readings[-1][2] - 5) / rate),
-        basis,
-    )
+    assert row["remaining_life_years"] == approx((readings[-1][2] - 5) / rate)
+    assert row["life_rate_basis"] == basis
 
 
 TANK = {"api653_maintained": True, "settlement": "meets"}

@@ -68,10 +68,8 @@ def test_norsok_check_values():
 def test_co2_rates_reach_both_mechanisms():
     assert row("co2_local", **WET_GAS)["mean_rate_mm_y"] == approx(6.309194, rel=1e-6)
     uniform = row("co2_uniform", **WET_GAS, glycol_pct=50.0, inhibitor_efficiency_pct=50.0)
-    assert (uniform["mean_rate_mm_y"], uniform["hole_rupture"]) == (
-        approx(0.4 * 6.309194 * 0.330, rel=1e-3),
-        1,
-    )
+    assert uniform["mean_rate_mm_y"] == approx(0.4 * 6.309194 * 0.330, rel=1e-3)
+    assert uniform["hole_rupture"] == 1
 
 
 def test_de_waard_check_values():
@@ -115,10 +113,8 @@ def test_erosion_check_values_of_pysand(
         bend_radius_mm=radius and radius * bore,
         sand_rate_kg_s=1e-4,
     )
-    assert (result["mean_rate_mm_y"], result["sd_rate_mm_y"]) == (
-        approx(rate, rel=1e-4),
-        approx(0.2 * rate, rel=1e-4),
-    )
+    assert result["mean_rate_mm_y"] == approx(rate, rel=1e-4)
+    assert result["sd_rate_mm_y"] == approx(0.2 * rate, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -226,10 +222,8 @@ def test_coating_is_integrated_over_time(age, bare_years):
 
 def test_readings_update_the_wall_but_not_the_rate():
     result = row("water", **FRESH, readings=[("1", 12, 9), ("1", 4, 3.6)])
-    assert (result["mean_rate_mm_y"], result["pof"]) == (
-        0.25,
-        approx(1 - NormalDist(0.25, 0.1).cdf(1.6 / 4)),
-    )
+    assert result["mean_rate_mm_y"] == 0.25
+    assert result["pof"] == approx(1 - NormalDist(0.25, 0.1).cdf(1.6 / 4))
 
 
 @pytest.mark.parametrize(
@@ -313,7 +307,9 @@ def test_readings_update_the_wall_but_not_the_rate():
 )
 def test_model_selection(mechanism, columns, model, pof, hole):
     result = row(mechanism, **columns)
-    assert (result["model"], result["pof"], result[f"hole_{hole}"]) == (model, approx(pof), 1)
+    assert result["model"] == model
+    assert result["pof"] == approx(pof)
+    assert result[f"hole_{hole}"] == 1
 
 
 @pytest.mark.parametrize(
@@ -387,16 +383,16 @@ def test_the_event_tree_and_the_governing_limit():
     assert result["cof_safety"] == approx(ignition * (0.8 * 1 + 0.2 * 6))
     assert result["cof_economic"] == approx((1 - ignition) * 1e5 + ignition * (0.8e6 + 2e6))
     assert result["cof_environmental"] == approx((1 - ignition) * 2 * 0.85 * 10_000)
-    assert (result["limit_type"], result["pof_limit"]) == ("safety", approx(1e-5 / 0.056))
+    assert result["limit_type"] == "safety"
+    assert result["pof_limit"] == approx(1e-5 / 0.056)
     assert result["risk_economic"] == approx(result["pof"] * result["cof_economic"])
 
 
 def test_corrections_for_reusing_a_qra():
     gas = Segment(**TREE, phase="gas", pressure_mpa=5 - 0.101325, temperature_c=26.85)
     oil = Segment(**TREE, phase="liquid", pressure_mpa=2 - 0.101325)
-    assert (hole_for_release_mm(1, gas), hole_for_release_mm(1, oil)) == approx(
-        (13.31, 6.06), abs=0.01
-    )
+    assert hole_for_release_mm(1, gas) == approx(13.31, abs=0.01)
+    assert hole_for_release_mm(1, oil) == approx(6.06, abs=0.01)
     segment = Segment(
         ignition=0.01,
         escalation=0,
@@ -456,5 +452,6 @@ def test_the_methods_are_independent():
     both = one(**FRESH, options={"methods": ("api581", "dnv_g101")})
     assert total(both) == total(one(**FRESH))
     no_rate = one(**FRESH, corrosion_rate_mm_y=None, options={"methods": ("api581", "dnv_g101")})
-    assert (total(no_rate)["status"], no_rate.dnv.equals(both.dnv)) == ("rejected", True)
+    assert total(no_rate)["status"] == "rejected"
+    assert no_rate.dnv.equals(both.dnv)
     assert total(assessed(**FRESH, corrosion_rate_mm_y=None))["status"] != "rejected"

@@ -63,11 +63,9 @@ def row(mechanism, dnv=None, **inputs):
 )
 def test_a_known_rate_outranks_the_model(mechanism, inputs, mean, sd):
     result = row(mechanism, **inputs)
-    assert (result["model"], result["mean_rate_mm_y"], result["sd_rate_mm_y"]) == (
-        "rate",
-        approx(mean),
-        approx(sd),
-    )
+    assert result["model"] == "rate"
+    assert result["mean_rate_mm_y"] == approx(mean)
+    assert result["sd_rate_mm_y"] == approx(sd)
 
 
 def cracks(mechanism, state):
@@ -97,7 +95,8 @@ SOUND_WELD = FRESH | {"weld_adequate": True, "stress_range_mpa": 5.0}
 )
 def test_verdicts(mechanism, inputs, model, pof):
     result = row(mechanism, **inputs)
-    assert (result["model"], result["pof"]) == (model, pof)
+    assert result["model"] == model
+    assert result["pof"] == pof
 
 
 @pytest.mark.parametrize(
@@ -151,7 +150,8 @@ def test_the_owners_interval_matrix_can_bring_a_date_forward():
         **FRESH | {"water_category": "closed_loop"},
         inspections=[(4, "thinning", "B")],
     )
-    assert (result["action"], result["due_date"]) == ("inspect", ago(-4))
+    assert result["action"] == "inspect"
+    assert result["due_date"] == ago(-4)
 
 
 def test_threats_with_no_model_become_tasks():
@@ -163,7 +163,8 @@ def test_threats_with_no_model_become_tasks():
 
 def test_stainless_steel_has_its_own_methods_and_hot_spots():
     result = row("cui", **FRESH, material="ss316", insulated=True)
-    assert ("PT" in result["inspection_method"], "Welds" in result["hot_spots"]) == (True, True)
+    assert "PT" in result["inspection_method"]
+    assert "Welds" in result["hot_spots"]
 
 
 def test_a_shutdown_sample_lowers_no_rate():

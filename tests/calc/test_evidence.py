@@ -101,7 +101,8 @@ def outside(plant, tag):
 
 def test_an_external_loss_has_a_short_term_rate_and_a_life(plant):
     step = outside(plant, "growing")
-    assert (step["start_thickness_mm"], step["start_date"]) == (6.5, ago(4))
+    assert step["start_thickness_mm"] == 6.5
+    assert step["start_date"] == ago(4)
     assert step["rate_mm_y"] == approx(3 / 4)
     assert step["rate_rank"] == "measured"
     assert plant.row("cmls", "growing")["remaining_life_years"] == approx(2.5 / 0.75)
@@ -115,7 +116,8 @@ def test_a_shallower_loss_leaves_the_depth_and_is_named(plant):
 
 def test_a_loss_that_is_dated_back_is_not_taken_twice(plant):
     step = outside(plant, "unconfirmed")
-    assert (step["start_thickness_mm"], step["start_date"]) == (6.0, ago(8))
+    assert step["start_thickness_mm"] == 6.0
+    assert step["start_date"] == ago(8)
     # Its own trend of 0.75 mm/y has taken 1.5 mm two years after it; from the start that is six.
     assert step["rate_mm_y"] == approx(1.5 / 6)
     assert outside(plant, "buried")["start_date"] == AS_OF
@@ -127,7 +129,8 @@ def test_gauge_error_in_a_first_poor_look_is_not_carried_for_decades(plant):
 
 def test_a_repair_starts_the_outside_again(plant):
     step = outside(plant, "repaired")
-    assert (step["start_thickness_mm"], step["start_date"]) == (10.0, AS_OF)
+    assert step["start_thickness_mm"] == 10.0
+    assert step["start_date"] == AS_OF
     assert step["df"] < 1
     assert plant.tasks("recoated", mechanism="cui")["due_date"].min() > ahead(8)
 
@@ -142,14 +145,16 @@ def test_the_wall_limits_a_calculated_rate(plant):
     assert thinning("clad")["cladding_life_years"] == approx(3 / highest)
     assert "wall_limits_rate" in plant.warnings("bare")
     assert "wall_limits_rate" in plant.warnings("clad")
-    assert (thinning("no_loss")["rate_mm_y"], thinning("no_loss")["rate_rank"]) == (0, "measured")
+    assert thinning("no_loss")["rate_mm_y"] == 0
+    assert thinning("no_loss")["rate_rank"] == "measured"
     assert thinning("modelled")["rate_rank"] == "assumed"
     assert thinning("given")["rate_rank"] == "given"
 
 
 def test_an_engineer_s_rate_ends_a_worn_wall_but_condemns_no_sound_one(plant):
     repair = plant.row("schedule", "given", action="repair_or_replace")
-    assert (repair["due_date"], repair["provisional"]) == (ahead(2 / 0.5), True)
+    assert repair["due_date"] == ahead(2 / 0.5)
+    assert repair["provisional"]
     assert plant.tasks("given_but_sound", action="repair_or_replace").is_empty()
 
 
@@ -239,5 +244,6 @@ def test_a_visit_with_no_test_does_not_hide_the_next(others):
 
 @pytest.mark.parametrize("tag", ["measured", "judged"])
 def test_a_poor_look_does_not_bring_worn_tubes_back(others, tag):
-    assert (others[tag]["action"], others[tag]["due_date"]) == ("replace", AS_OF)
+    assert others[tag]["action"] == "replace"
+    assert others[tag]["due_date"] == AS_OF
     assert others[tag]["pof"] > 0.63

@@ -98,7 +98,8 @@ def test_no_wall_left_gives_the_largest_df_and_needs_ffs():
             inspections=[(1, "external_corrosion", "A", {"external_loss_mm": 10.0})],
         )
     )
-    assert (result["df_external"], result["ffs_required"]) == (approx(1 / 1.56e-4), True)
+    assert result["df_external"] == approx(1 / 1.56e-4)
+    assert result["ffs_required"]
 
 
 def test_a_blank_driver_is_severe_and_says_so():
@@ -133,9 +134,11 @@ def test_the_cui_module_of_2000():
     }
     row = insulated(**given, driver="moderate", options={"cui_model": "api581_2000"})
     rate = 10 * 0.0254 * 1.25 * 0.5 * 2 * 2
-    assert (row["rate_mm_y"], row["exposed_years"]) == (approx(rate), approx(3))
+    assert row["rate_mm_y"] == approx(rate)
+    assert row["exposed_years"] == approx(3)
     assert row["df"] == approx(wall_loss_df(rate * 3 / 10, hoop_ratio(10)))
-    assert (row["df"] * 3.06e-5 > 1e-4, row["likelihood_category"]) == (True, 5)
+    assert row["df"] * 3.06e-5 > 1e-4
+    assert row["likelihood_category"] == 5
 
 
 @pytest.mark.parametrize(

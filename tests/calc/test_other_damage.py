@@ -216,7 +216,8 @@ def test_equation_2_8_drops_inactive_terms(given, expected):
 def test_a_liner_is_credited_once():
     result = one(**BY_DF, liner_type="acid_brick", liner_condition="good", corrosion_rate_mm_y=0.2)
     assert steps(result, "thinning")["a_rt"] == approx(0.4)
-    assert (total(result)["df_thinning"], total(result)["governing_mechanism"]) == (40, "lining")
+    assert total(result)["df_thinning"] == 40
+    assert total(result)["governing_mechanism"] == "lining"
 
 
 def test_doubts_are_reported():

@@ -64,10 +64,8 @@ def test_one_mild_sample_does_not_excuse_the_years_before_it():
     oil = {"sulfur_pct": 2.0, "tan_mg_koh_g": 0.1, "velocity_m_s": 1.0, "corrosion_rate_mm_y": None}
     hot = steps(one(operating_temperature_c=300.0, **oil), "thinning")["rate_mm_y"]
     result = one(process=temperatures((16, 300.0), (0.05, 240.0)), **oil)
-    assert (steps(result, "thinning")["rate_mm_y"], result.corrosion_rates["conditions"][0]) == (
-        hot,
-        "median",
-    )
+    assert steps(result, "thinning")["rate_mm_y"] == hot
+    assert result.corrosion_rates["conditions"][0] == "median"
 
 
 @pytest.mark.parametrize(("years_cold", "rate"), [(4, 0.127), (1, None)])
@@ -103,7 +101,8 @@ def test_a_tenth_of_the_life_mothballed_counts_as_intermittent(years_cold, rate)
 )
 def test_the_rate_in_use(readings, columns, source, rate):
     row = steps(one(readings=readings, **columns), "thinning")
-    assert (row["rate_source"], row["rate_mm_y"]) == (source, approx(rate))
+    assert row["rate_source"] == source
+    assert row["rate_mm_y"] == approx(rate)
 
 
 def test_a_baseline_on_the_day_of_the_last_old_reading():
@@ -139,7 +138,8 @@ def loss(years, mm, **more):
 )
 def test_the_deepest_external_loss_sets_the_start_and_the_rate(inspections, start, rate):
     row = steps(one(inspections, external_rate_mm_y=0.1, **OUTSIDE), "external_corrosion")
-    assert (row["start_thickness_mm"], row["rate_mm_y"]) == approx((start, rate))
+    assert row["start_thickness_mm"] == approx(start)
+    assert row["rate_mm_y"] == approx(rate)
 
 
 def test_bare_parts_may_start_from_their_readings():
@@ -167,7 +167,8 @@ def test_nothing_inside_protects_a_buried_part_outside(credit):
 @pytest.mark.parametrize(("cracks", "is_open", "age"), [(None, True, 20), ("none", False, 4)])
 def test_only_so_many_words_clear_unrepaired_cracks(cracks, is_open, age):
     result = one([(8, "ssc", "A", {"cracks": "unrepaired"}), (4, "ssc", "A", {"cracks": cracks})])
-    assert (total(result)["ffs_required"], steps(result, "ssc")["age_years"]) == (is_open, age)
+    assert total(result)["ffs_required"] == is_open
+    assert steps(result, "ssc")["age_years"] == age
 
 
 HOT_304H = {"material": "ss304h", "operating_temperature_c": 440.0, "sulfur_pct": 1.0}

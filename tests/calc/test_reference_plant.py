@@ -96,7 +96,8 @@ def test_a_blank_never_lowers_a_susceptibility(blanked, ph, temperature):
             ).rows()
         }
 
-    before, after = levels(components), levels(components.drop(blanked))
+    before = levels(components)
+    after = levels(components.drop(blanked))
     assert any(before.values())
     assert [place for place, level in before.items() if after.get(place, 0) < level] == []
 
@@ -141,10 +142,8 @@ def test_a_notebook_is_told_of_a_misspelt_column():
 )
 def test_what_cannot_be_computed_is_null_with_a_reason(lacking):
     result = one(**{lacking: None}, outlook=True)
-    assert (total(result)["status"], total(result)["pof"], total(result)["df_total"]) == (
-        "rejected",
-        None,
-        None,
-    )
+    assert total(result)["status"] == "rejected"
+    assert total(result)["pof"] is None
+    assert total(result)["df_total"] is None
     assert found(result, severity="error").height == 1
     assert result.plan.is_empty()

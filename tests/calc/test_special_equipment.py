@@ -283,7 +283,8 @@ def test_a_bundle_that_inspection_cannot_carry_is_then_replaced():
     row = {"bundle_id": "E", "service_start_date": date(2026, 1, 1), "mttf_years": 2.0}
     result = assess(frame([PIPE]), as_of=AS_OF, outlook=True, bundles=frame([row]))
     first, second = result.schedule.filter(mechanism="bundle").sort("due_date").rows(named=True)
-    assert (first["action"], second["action"]) == ("inspect", "replace")
+    assert first["action"] == "inspect"
+    assert second["action"] == "replace"
     # Grade A stretches the curve by (1 - 0.1) / (1 - 0.6), by Eq. 5.76.
     ages = [(task["due_date"] - row["service_start_date"]).days for task in (first, second)]
     assert ages[1] == pytest.approx(ages[0] * 2.25, abs=3)

@@ -143,7 +143,8 @@ def test_a_composition_gives_its_fluid_properties_and_area(
 ):
     result = released(shares, state, by)
     stream = result.streams.row(0, named=True)
-    assert (stream["representative_fluid"], stream["fluid_basis"]) == (fluid, basis)
+    assert stream["representative_fluid"] == fluid
+    assert stream["fluid_basis"] == basis
     names = (
         "boiling_point_c",
         "molar_mass_kg_kmol",

@@ -13,11 +13,9 @@ def thinning(**given):
 
 def test_a_fully_described_component_is_ok_and_matches_the_equations():
     result = total(one())
-    assert (result["status"], result["df_total"], result["pof"]) == (
-        "ok",
-        approx(PLAIN),
-        approx(3.06e-5 * PLAIN),
-    )
+    assert result["status"] == "ok"
+    assert result["df_total"] == approx(PLAIN)
+    assert result["pof"] == approx(3.06e-5 * PLAIN)
     assert [
         result[f"pof_{hole}"] / PLAIN for hole in ("small", "medium", "large", "rupture")
     ] == approx([8e-6, 2e-5, 2e-6, 6e-7])
@@ -33,12 +31,10 @@ def test_measured_rate_and_starting_thickness():
         (2, "thinning", "E"),
     ]
     row = thinning(readings=readings, inspections=inspections)
-    assert (row["rate_source"], row["rate_mm_y"], row["start_thickness_mm"], row["start_date"]) == (
-        "measured",
-        approx(0.2),
-        8.5,
-        ago(8),
-    )
+    assert row["rate_source"] == "measured"
+    assert row["rate_mm_y"] == approx(0.2)
+    assert row["start_thickness_mm"] == 8.5
+    assert row["start_date"] == ago(8)
     assert row["df"] == approx(wall_loss_df(0.2 * 8 / 8.5, hoop_ratio(8.5), grades="BC"))
     every = thinning(
         readings=readings, inspections=inspections, options={"credit_inspections": "in_service"}
@@ -65,7 +61,8 @@ def test_measured_rate_and_starting_thickness():
 )
 def test_rate_sources(readings, columns, source, rate):
     row = thinning(readings=readings, **columns)
-    assert (row["rate_source"], row["rate_mm_y"]) == (source, approx(rate))
+    assert row["rate_source"] == source
+    assert row["rate_mm_y"] == approx(rate)
     assert row["start_thickness_mm"] <= 10
 
 
@@ -83,10 +80,8 @@ def test_rows_that_do_not_count_each_have_a_finding():
         ("inspections", 1, "before_service"),
         ("inspections", 2, "not_applicable"),
     }
-    assert (total(result)["status"], steps(result, "thinning")["start_thickness_mm"]) == (
-        "incomplete",
-        4,
-    )
+    assert total(result)["status"] == "incomplete"
+    assert steps(result, "thinning")["start_thickness_mm"] == 4
 
 
 def test_five_hundred_inspections_do_not_underflow():
@@ -155,10 +150,8 @@ def test_minimum_thickness_by_code(columns, expected, within):
     row = thinning(
         **{"allowable_stress_mpa": 138.0, "t_structural_mm": 1.0, "thickness_mm": 30.0} | columns
     )
-    assert (row["strength_equation"], row["t_required_mm"]) == (
-        "2.15",
-        approx(expected, abs=within),
-    )
+    assert row["strength_equation"] == "2.15"
+    assert row["t_required_mm"] == approx(expected, abs=within)
 
 
 @pytest.mark.parametrize(
@@ -189,11 +182,9 @@ def test_readings_on_cladding_measure_the_cladding():
     row = thinning(
         cladding_thickness_mm=2.0, corrosion_rate_mm_y=0.5, readings=[("1", 12, 9.4), ("1", 8, 8.6)]
     )
-    assert (row["cladding_rate_mm_y"], row["rate_mm_y"], row["a_rt"]) == (
-        approx(0.2),
-        0.5,
-        approx(0.5 * (8 - 0.6 / 0.2) / 8.6),
-    )
+    assert row["cladding_rate_mm_y"] == approx(0.2)
+    assert row["rate_mm_y"] == 0.5
+    assert row["a_rt"] == approx(0.5 * (8 - 0.6 / 0.2) / 8.6)
 
 
 @pytest.mark.parametrize(
@@ -234,7 +225,8 @@ def test_final_factors(columns, multiple):
 
 def test_a_wall_at_its_minimum_needs_ffs_even_with_an_assigned_df():
     result = one(t_min_mm=6.0, readings=[("1", 1, 6.0)], thinning_df=0.5, outlook=True)
-    assert (total(result)["ffs_required"], total(result)["df_total"]) == (True, 0.5)
+    assert total(result)["ffs_required"]
+    assert total(result)["df_total"] == 0.5
     assert result.plan.select("action", "due_date", "target_date").row(0) == (
         "engineering_review",
         AS_OF,
@@ -268,7 +260,8 @@ def test_management_factor():
 @pytest.mark.parametrize(("df", "category"), [(1, 1), (10, 2), (10.001, 3), (1000, 4), (1e6, 5)])
 def test_pof_category_limits_are_inclusive_and_pof_has_no_cap(df, category):
     result = total(one(thinning_df=float(df)))
-    assert (result["pof_category"], result["pof"]) == (category, approx(df * 3.06e-5))
+    assert result["pof_category"] == category
+    assert result["pof"] == approx(df * 3.06e-5)
 
 
 @pytest.mark.parametrize(

@@ -20,8 +20,10 @@ def assessed(world, seed, change=lambda readings: readings, **how):
 def test_the_four_aims_and_the_chance_of_reaching_the_minimum():
     result, truth = assessed(World(loops=200, wall_sd=0.03), seed=1)
     score = scores(result, truth)
-    assert (score["error"] <= 0.45, 0.85 <= score["inside"] <= 0.96) == (True, True), score
-    assert (score["above"] <= 0.08, score["hot"] >= 0.95) == (True, True), score
+    assert score["error"] <= 0.45, score
+    assert 0.85 <= score["inside"] <= 0.96, score
+    assert score["above"] <= 0.08, score
+    assert score["hot"] >= 0.95, score
     cmls = result.cmls.join(truth, on=["component_id", "cml_id"])
     assert cmls.filter("hot_spot")["is_hot"].mean() > 0.7
     assert (cmls["retirement_date_p05"] <= cmls["retirement_date_p50"]).all()
@@ -33,7 +35,8 @@ def test_the_four_aims_and_the_chance_of_reaching_the_minimum():
 @pytest.mark.parametrize("name", ["A third of each loop is 5 times faster", "A single CML"])
 def test_the_intervals_hold_where_the_model_does_not(name):
     score = scores(*assessed(WORLDS[name], seed=2))
-    assert (score["inside"] >= 0.85, score["above"] <= 0.08) == (True, True), score
+    assert score["inside"] >= 0.85, score
+    assert score["above"] <= 0.08, score
 
 
 def test_a_rate_that_changes_is_a_finding():
@@ -85,7 +88,8 @@ def test_a_narrow_interval_raises_a_blank_confidence():
     walls = [("1", years, 4 + 0.3 * years) for years in (20, 16, 12, 8, 4, 0)]
     result = one(readings=walls, rate_confidence=None, options={"rate_estimator": "statistical"})
     row = steps(result, "thinning")
-    assert (row["confidence"], row["rate_mm_y"]) == ("high", pytest.approx(0.3, rel=0.03))
+    assert row["confidence"] == "high"
+    assert row["rate_mm_y"] == pytest.approx(0.3, rel=0.03)
 
 
 def test_careful_gauging_is_soon_believed():

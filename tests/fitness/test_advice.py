@@ -46,7 +46,8 @@ def decision(day, **more):
 def test_outside_its_limits_there_is_a_reason_and_no_figure(change, reason):
     result = assessed(DRUM | change, thin_areas=[FIT])
     row = governing(result)
-    assert (row["verdict"], row["reason"]) == ("not_applicable", reason)
+    assert row["verdict"] == "not_applicable"
+    assert row["reason"] == reason
     assert row["mawp_reduced_mpa"] is row["remaining_life_years"] is row["future_loss_mm"] is None
     assert result.pof["ffs_required"][0]
 

@@ -19,7 +19,8 @@ REGISTER = (
     "V-1,DRUM,SA-516-70,2006-12-01,19.05,1219.2,2.0684,137.9,0.85,50,40,0.2,2.54,yes\n"
 )
 AREAS = "component_id,area_id,date,discontinuity_distance_mm\nV-1,LTA-1,2026-06-01,900\n"
-AXIAL, AROUND = (0, 25.4, 50.8), (0, 50.8, 101.6, 152.4)
+AXIAL = (0, 25.4, 50.8)
+AROUND = (0, 50.8, 101.6, 152.4)
 WALLS = ((19.05, 19.05, 19.05, 19.05), (19.05, 7.62, 12.7, 19.05), (19.05, 15.24, 17.78, 19.05))
 POINTS = [(x, y, WALLS[i][j]) for i, x in enumerate(AXIAL) for j, y in enumerate(AROUND)]
 LABELS = "Component:,V-1\nArea:,LTA-1\n"

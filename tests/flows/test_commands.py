@@ -9,7 +9,8 @@ from support.studies import HEADER, ROOT, ROW, append, free_port, latest, rbi, r
 
 def test_a_new_users_first_commands(tmp_path):
     demo = rbi("demo", "--no-prefect", cwd=tmp_path)
-    assert (demo.returncode, demo.stderr) == (0, "")
+    assert demo.returncode == 0
+    assert demo.stderr == ""
     assert "1 rejected" in demo.stdout
     assert "rbi-demo/results/latest/report.html" in demo.stdout
     assert (
@@ -43,11 +44,9 @@ def test_init_then_check(tmp_path):
     values = dict(zip(HEADER.split(","), ROW.format("[bold]A").split(","), strict=True))
     append(tmp_path / "components.csv", ",".join(values.get(name, "") for name in names))
     checked = rbi("check", tmp_path, "--all")
-    assert (
-        checked.returncode,
-        "component [bold]A" in checked.stdout,
-        (tmp_path / "results").exists(),
-    ) == (0, True, False)
+    assert checked.returncode == 0
+    assert "component [bold]A" in checked.stdout
+    assert not (tmp_path / "results").exists()
     before = (tmp_path / "components.csv").read_bytes()
     assert [rbi(command, tmp_path).returncode for command in ("init", "demo")] == [1, 1]
     assert (tmp_path / "components.csv").read_bytes() == before
@@ -58,10 +57,8 @@ def test_check_shows_how_columns_were_read_and_foresees_a_refusal(tmp_path):
         "check", write(tmp_path, components=register(extra="Max Temp (F)").replace(",0.1,", ",,"))
     )
     assert '"Max Temp (F)": max_temperature_c, converted from f' in checked.stdout
-    assert (
-        checked.returncode,
-        "components.csv, 4 rows (2, 3, 4, ...), column corrosion_rate_mm_y" in checked.stderr,
-    ) == (1, True)
+    assert checked.returncode == 1
+    assert "components.csv, 4 rows (2, 3, 4, ...), column corrosion_rate_mm_y" in checked.stderr
 
 
 @pytest.mark.parametrize(
@@ -79,7 +76,8 @@ def test_check_shows_how_columns_were_read_and_foresees_a_refusal(tmp_path):
 )
 def test_exit_status(tmp_path, arguments, status, message):
     done = rbi(*arguments, cwd=write(tmp_path))
-    assert (done.returncode, message in done.stderr) == (status, True), done.stderr
+    assert done.returncode == status, done.stderr
+    assert message in done.stderr, done.stderr
 
 
 @pytest.mark.parametrize("command", ["run", "notify", "serve"])
@@ -89,7 +87,8 @@ def test_a_configured_server_that_is_down_is_an_error(tmp_path, command):
         write(tmp_path),
         env=os.environ | {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"},
     )
-    assert (done.returncode, "No Prefect server answers" in done.stderr) == (1, True)
+    assert done.returncode == 1
+    assert "No Prefect server answers" in done.stderr
 
 
 def test_help_loads_no_heavy_library():
@@ -146,4 +145,6 @@ def test_the_wheel_runs_beside_a_users_own_flows_and_tasks(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, done.stderr, latest(home / "rbi-demo").height) == (0, "", 16)
+    assert done.returncode == 0
+    assert done.stderr == ""
+    assert latest(home / "rbi-demo").height == 16

@@ -58,7 +58,8 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
         "settle_seconds = 1\nburst_seconds = 2\n",
     )
     untended = rbi("run", folder)
-    assert (untended.returncode, untended.stderr) == (0, "")
+    assert untended.returncode == 0
+    assert untended.stderr == ""
     before = pof_of(folder, "10-D-120-SHELL")
     with serving(folder) as (process, api), webhook() as (address, alerts):
         for _ in range(2):
@@ -83,10 +84,8 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
 
         append(folder / "readings.csv", "10-D-120-SHELL,01,2024-01-01,2.5\n")
         second = finished(api, count + 1)[-1]
-        assert (second["state_type"], pof_of(folder, "10-D-120-SHELL") > 10 * before) == (
-            "COMPLETED",
-            True,
-        )
+        assert second["state_type"] == "COMPLETED"
+        assert pof_of(folder, "10-D-120-SHELL") > 10 * before
         crossed = eventually(lambda: events(api, "rbi.component.crossed-target"))
         assert [event["payload"]["component_id"] for event in crossed] == ["10-D-120-SHELL"]
         assert events(api, "rbi.run.published")
@@ -107,11 +106,9 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
 
         edit(folder / "components.csv", "service_start_date", "notes")
         runs = finished(api, count + 3)
-        assert (len(runs), runs[-1]["state_type"], len(run_folders(folder / "results"))) == (
-            count + 3,
-            "FAILED",
-            2,
-        )
+        assert len(runs) == count + 3
+        assert runs[-1]["state_type"] == "FAILED"
+        assert len(run_folders(folder / "results")) == 2
         assert "lacks the required column service_start_date" in runs[-1]["state"]["message"]
         assert "published nothing" in json.loads(eventually(lambda: alerts[1:])[0])["text"]
 
@@ -122,7 +119,8 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
             ).returncode
             == 1
         )
-        assert (len(finished(api, count + 4)), flow_runs(api, *UNDER_WAY)) == (count + 4, [])
+        assert len(finished(api, count + 4)) == count + 4
+        assert flow_runs(api, *UNDER_WAY) == []
         assert "already being served" in rbi("serve", folder, "--port", free_port()).stderr
         assert "Started server" in (Path(os.environ["PREFECT_HOME"]) / "rbi-server.log").read_text()
         assert list((Path(os.environ["PREFECT_HOME"]) / "ui").rglob("index.html"))
@@ -134,15 +132,9 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
             look_at_the_run(api, second, tmp_path)
         finally:
             process.send_signal(signal.SIGINT)
-            assert (
-                process.wait(60),
-                all_gone(children),
-                (folder / ".rbi" / "server.json").exists(),
-            ) == (
-                0,
-                True,
-                False,
-            )
+            assert process.wait(60) == 0
+            assert all_gone(children)
+            assert not (folder / ".rbi" / "server.json").exists()
 
         # A server that lives for one run sends that run's alert before it stops.
         sent = len(alerts)
@@ -181,7 +173,8 @@ def test_no_load_is_lost_to_a_run_under_way_or_to_kill_9(tmp_path, monkeypatch):
         wrong = rbi(
             "notify", folder, env=os.environ | {"PREFECT_API_AUTH_STRING": "operator:wrong"}
         )
-        assert (wrong.returncode, "refused the login" in wrong.stderr) == (1, True)
+        assert wrong.returncode == 1
+        assert "refused the login" in wrong.stderr
         assert "correct-horse" not in (folder / ".rbi" / "server.json").read_text()
         assert rbi("notify", folder).returncode == 0
         (killed,) = eventually(lambda: flow_runs(api, "RUNNING"))
@@ -243,7 +236,8 @@ def test_the_service_mends_itself_and_follows_its_settings(tmp_path, monkeypatch
 
         write(folder, toml.replace("0 2 29 2 *", ""), components=None)
         (done,) = eventually(lambda: flow_runs(api, "COMPLETED"))
-        assert (latest(folder).height, api.deployment("plant")["schedules"]) == (5, [])
+        assert latest(folder).height == 5
+        assert api.deployment("plant")["schedules"] == []
         assert "\\\\!\\\\[A\\\\](x.png)" in json.dumps(
             [json.loads(a["data"]) for a in of_run(api, "artifacts", done) if a["type"] == "table"]
         )
@@ -295,7 +289,8 @@ def test_a_field_pack_comes_back_and_its_tasks_close(tmp_path):
         (ended,) = eventually(lambda: events(api, "rbi.decision.ended"))
         (expired,) = eventually(lambda: events(api, "rbi.temporary-repair.expired"))
         assert eventually(lambda: flow_runs(api, "COMPLETED"))
-    assert (ended["payload"]["component_id"], ended["payload"]["state"]) == ("B", "overtaken")
+    assert ended["payload"]["component_id"] == "B"
+    assert ended["payload"]["state"] == "overtaken"
     assert expired["payload"]["until"] == str(today)
     assert not set(asked) & set(latest(folder, "schedule")["task_id"])
     assert set(asked) <= set(latest(folder, "task_changes").filter(change="done")["task_id"])
@@ -306,10 +301,8 @@ def test_a_log_is_cut_while_its_writer_has_it_open(tmp_path):
         writer.write(b"x" * (LARGEST_LOG_BYTES + 1))
         rotate(log)
         writer.write(b"new")
-    assert (log.read_bytes(), (tmp_path / "runner.log.1").stat().st_size) == (
-        b"new",
-        LARGEST_LOG_BYTES + 1,
-    )
+    assert log.read_bytes() == b"new"
+    assert (tmp_path / "runner.log.1").stat().st_size == LARGEST_LOG_BYTES + 1
 
 
 def test_the_watch_waits_until_a_file_has_stopped_changing(tmp_path):

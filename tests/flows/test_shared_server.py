@@ -50,11 +50,9 @@ def test_a_failed_batch_ends_the_flow_as_failed(tmp_path, api):
         capture_output=True,
         text=True,
     )
-    assert (
-        done.returncode,
-        done.stderr.count("\n"),
-        (tmp_path / "results" / "latest").exists(),
-    ) == (1, 1, False), done.stderr
+    assert done.returncode == 1, done.stderr
+    assert done.stderr.count("\n") == 1, done.stderr
+    assert not (tmp_path / "results" / "latest").exists(), done.stderr
     (failed,) = flow_runs(server, "FAILED")
     assert "Tank farm) failed: ZeroDivisionError" in failed["state"]["message"]
 
@@ -119,7 +117,8 @@ def test_dask_with_a_worker_killed_gives_the_threaded_result(tmp_path, api, refi
         busy = [worker for worker, tasks in client.processing().items() if tasks]
         assert busy, process.communicate()[1]
         os.kill(workers[busy[0]], 9)
-        assert (process.communicate(timeout=240)[1], process.returncode) == ("", 0)
+        assert process.communicate(timeout=240)[1] == ""
+        assert process.returncode == 0
         assert not any(client.run(eval, "'prefect' in __import__('sys').modules").values())
     for name in ("pof", "damage_factors", "plan", "findings"):
         assert_frame_equal(
@@ -135,7 +134,8 @@ def test_a_cluster_that_is_not_there_fails_the_run(tmp_path):
         write(tmp_path, f'[run]\ndask_address = "nonsense://127.0.0.1:{free_port()}"'),
         "--no-prefect",
     )
-    assert (done.returncode, "No Dask scheduler" in done.stderr) == (1, True)
+    assert done.returncode == 1
+    assert "No Dask scheduler" in done.stderr
 
 
 def test_the_work_pool_deployment(tmp_path, api):

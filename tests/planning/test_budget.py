@@ -108,11 +108,14 @@ def funded():
 
 
 def test_a_budget_is_kept_and_its_curve_falls(funded):
-    tight, ample, none = funded(190), funded(1e6), funded(0)
+    tight = funded(190)
+    ample = funded(1e6)
+    none = funded(0)
     spent = (
         tight.schedule.filter("funded").group_by("budget_year").agg(pl.col("cost").sum())["cost"]
     )
-    assert (spent.max() <= 190 + 1e-9, found(tight, code="budget_exceeded").height) == (True, 0)
+    assert spent.max() <= 190 + 1e-9
+    assert found(tight, code="budget_exceeded").height == 0
     assert (tight.schedule["planned_date"] > tight.schedule["due_date"]).any()
     assert set(tight.schedule["task_id"]) == set(ample.schedule.filter("funded")["task_id"])
     assert tight.budget["risk_left"].is_sorted(descending=True)

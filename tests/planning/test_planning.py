@@ -31,18 +31,15 @@ def plan(plan_options=None, **columns):
 def test_the_target_date_is_to_the_day_and_the_least_grade_is_chosen():
     row = plan(**CRACKING).row(0, named=True)
     due = ago(4) + timedelta(days=math.ceil(10 ** (1 / 1.1) * 365.25))
-    assert (row["target_date"], row["mechanism_due_date"], row["action"], row["mechanism"]) == (
-        due,
-        due,
-        "inspect",
-        "ssc",
-    )
+    assert row["target_date"] == due
+    assert row["mechanism_due_date"] == due
+    assert row["action"] == "inspect"
+    assert row["mechanism"] == "ssc"
     # One D leaves 8 x 14^1.1 = 146. One C gives 3, and restarts the age.
-    assert (row["effectiveness"], row["inspections"]) == ("C", 1)
-    assert (row["df_plan_without"], row["df_plan_with"]) == (
-        approx(10 * 14**1.1, rel=1e-3),
-        approx(3 * ((PLAN_DATE - due).days / 365.25) ** 1.1),
-    )
+    assert row["effectiveness"] == "C"
+    assert row["inspections"] == 1
+    assert row["df_plan_without"] == approx(10 * 14**1.1, rel=1e-3)
+    assert row["df_plan_with"] == approx(3 * ((PLAN_DATE - due).days / 365.25) ** 1.1)
 
 
 @pytest.mark.parametrize(
@@ -75,16 +72,15 @@ def test_every_target_reduces_to_a_df(targets, df, basis):
 
 def test_a_risk_target_with_no_consequence_falls_back_and_says_so():
     result = one(outlook=True, options={"plan": Plan(area_risk_target=1)})
-    assert (result.plan["df_target"][0], found(result, code="no_consequence").height) == (100, 1)
+    assert result.plan["df_target"][0] == 100
+    assert found(result, code="no_consequence").height == 1
 
 
 def test_what_inspection_cannot_lower_goes_to_review():
     row = plan(htha_susceptibility="medium", corrosion_rate_mm_y=0.01).row(0, named=True)
-    assert (row["action"], row["mechanism"], row["df_plan_with"]) == (
-        "engineering_review",
-        "htha",
-        row["df_plan_without"],
-    )
+    assert row["action"] == "engineering_review"
+    assert row["mechanism"] == "htha"
+    assert row["df_plan_with"] == row["df_plan_without"]
 
 
 def test_a_fixed_df_under_the_target_does_not_stop_the_plan():
@@ -174,11 +170,9 @@ def test_risk_and_the_owners_matrix():
         matrix=(("high",) * 5,) * 3 + (("medium",) * 5, ("low",) * 5),
     )
     result = total(one(thinning_df=15.0, cof_area_m2=100.0, options={"risk": risk}))
-    assert (result["pof_category"], result["risk_level"], result["area_risk"]) == (
-        2,
-        "medium",
-        approx(15 * 3.06e-5 * 100),
-    )
+    assert result["pof_category"] == 2
+    assert result["risk_level"] == "medium"
+    assert result["area_risk"] == approx(15 * 3.06e-5 * 100)
 
 
 @pytest.mark.parametrize(("life", "interval"), [(30, 10), (12, 6), (3, 2), (1.5, 1.5)])
@@ -189,11 +183,9 @@ def test_remaining_life_and_the_api_510_interval(life, interval):
         t_min_mm=9.2 - 0.1 * life,
         readings=[("1", 8, 9.6), ("1", 4, 9.2)],
     ).cmls.row(0, named=True)
-    assert (cml["remaining_life_years"], cml["interval_years"], cml["interval_code"]) == (
-        approx(life),
-        approx(interval),
-        "API 510",
-    )
+    assert cml["remaining_life_years"] == approx(life)
+    assert cml["interval_years"] == approx(interval)
+    assert cml["interval_code"] == "API 510"
 
 
 def test_a_cml_that_speeds_up_is_flagged_and_lives_by_its_short_term_rate():
@@ -208,18 +200,17 @@ def test_a_cml_that_speeds_up_is_flagged_and_lives_by_its_short_term_rate():
             "interval_years",
         )
     ] == approx([0.09, 0.4, 8, 4])
-    assert (cml["accelerating"], found(result, code="accelerating").height) == (True, 1)
+    assert cml["accelerating"]
+    assert found(result, code="accelerating").height == 1
 
 
 def test_piping_keeps_the_api_574_structural_minimum():
     cml = one(
         outlook=True, design_pressure_mpa=1.0, allowable_stress_mpa=138.0, readings=[("1", 4, 2.7)]
     ).cmls.row(0, named=True)
-    assert (cml["t_required_mm"], cml["t_required_basis"], cml["at_minimum"]) == (
-        2.794,
-        "api574",
-        True,
-    )
+    assert cml["t_required_mm"] == 2.794
+    assert cml["t_required_basis"] == "api574"
+    assert cml["at_minimum"]
 
 
 def test_the_cost_of_each_guess():

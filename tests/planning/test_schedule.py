@@ -148,8 +148,11 @@ def tasks(rows, *columns):
 def test_predicted_damage_gets_a_look_and_no_repair():
     """0.45 mm/y for 20 years leaves 1 mm of 10 on paper."""
     look, *others = schedule(corrosion_rate_mm_y=0.45).to_dicts()
-    assert (look["action"], look["effectiveness"], look["planned_date"]) == ("inspect", "A", AS_OF)
-    assert (look["holds_target"], "a repair or a review follows" in look["scope"]) == (False, True)
+    assert look["action"] == "inspect"
+    assert look["effectiveness"] == "A"
+    assert look["planned_date"] == AS_OF
+    assert look["holds_target"] is False
+    assert "a repair or a review follows" in look["scope"]
     assert others == []
 
 
@@ -174,7 +177,8 @@ def test_a_repair_on_thin_grounds_is_provisional_and_comes_after_what_settles_it
     rows = schedule({"df_target": 1e4, "min_gap_years": 5}, **columns).sort("planned_date")
     review, repair = rows.filter(pl.col("action") != "inspect").to_dicts()
     assert review["scope"].startswith(first)
-    assert (repair["action"], repair["provisional"]) == ("repair_or_replace", True)
+    assert repair["action"] == "repair_or_replace"
+    assert repair["provisional"]
     assert review["planned_date"] < repair["planned_date"]
 
 

@@ -131,7 +131,8 @@ def test_a_spot_calls_for_scans_of_its_loop_and_is_named():
     tasks = precautions(planned(OLD_LOOP, WITH_A_SPOT), component_id="P-1")
     first = tasks.row(0, named=True)
     assert first["overdue_since"] == ago(4)  # when the spot was found
-    assert (first["cause"], first["technique"]) == ("local_attack_in_loop", "UT_SCAN")
+    assert first["cause"] == "local_attack_in_loop"
+    assert first["technique"] == "UT_SCAN"
     assert first["scope"].startswith("Local attack was found in P-0, in the same loop.")
 
 

@@ -198,7 +198,8 @@ def test_a_budget_leaves_a_deferred_task_on_its_day():
     deferred = Item(**SOUR).decision(0.1, "deferral", until=1.5)
     plant = Assessed(plan={"budget_per_year": 1.0}, a=deferred, b=Item(**SOUR))
     task = plant.tasks("a", mechanism="ssc").row(0, named=True)
-    assert (task["planned_date"], task["funded"]) == (ahead(1.5), True)
+    assert task["planned_date"] == ahead(1.5)
+    assert task["funded"]
 
 
 def test_a_dnv_review_is_closed_and_its_inspection_deferred():
@@ -236,7 +237,8 @@ def test_a_retired_item_has_a_row_and_nothing_else(register):
     for table in ("schedule", "plan", "cmls", "forecast", "damage_factors", "findings"):
         assert register.rows(table, "gone").is_empty()
     unit = register.result.rollups.row(by_predicate=pl.col("name") == "U", named=True)
-    assert (unit["components"], unit["rejected"]) == (2, 0)
+    assert unit["components"] == 2
+    assert unit["rejected"] == 0
     assert register.pof("left")["cof_area_m2"] == register.pof("alone")["cof_area_m2"]
 
 

@@ -68,7 +68,9 @@ def test_it_has_the_next_tasks_and_each_cml_with_its_walls(pack, published):
     assert set(listed) <= set(schedule["task_id"])
     first = pack.rows("Readings")[0]
     required = table(published, "cmls")["t_required_mm"][0]
-    assert (first["CML"], first["Last thickness (mm)"], first["Reading (mm)"]) == ("01", 9.4, None)
+    assert first["CML"] == "01"
+    assert first["Last thickness (mm)"] == 9.4
+    assert first["Reading (mm)"] is None
     assert first["Least allowed (mm)"] == pytest.approx(required, abs=1e-4)
     assert {row["Component"] for row in pack.rows("Readings")} == {"A", "B", "C"}
 
@@ -137,7 +139,8 @@ def test_rows_left_empty_are_work_not_done(pack, folder):
     pack.save(folder / "returned" / "a.xlsx")
     after = load(folder)
     assert after.findings.equals(plain.findings)
-    assert (after.inputs.inspections.height, after.inputs.readings.height) == (0, 2)
+    assert after.inputs.inspections.height == 0
+    assert after.inputs.readings.height == 2
 
 
 def test_a_pack_in_us_units_comes_back_in_si(published, folder, tmp_path):
@@ -170,7 +173,8 @@ def test_a_bad_entry_is_an_error_that_names_its_cell(pack, folder, sheet, where,
     assert errors[["source", "row", "component_id"]].rows() == [
         (f"returned/a.xlsx [{sheet}]", row, "A")
     ]
-    assert (loaded.inputs.inspections.height, loaded.inputs.readings.height) == (0, 2)
+    assert loaded.inputs.inspections.height == 0
+    assert loaded.inputs.readings.height == 2
 
 
 def test_nothing_that_comes_back_is_passed_over_in_silence(pack, folder):

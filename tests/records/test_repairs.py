@@ -152,7 +152,8 @@ def test_a_recoating_is_the_coating_s_date(plant):
 
 def test_a_clamp_answers_the_flag_until_it_expires(plant):
     task = plant.row("schedule", "clamped", action="repair_or_replace")
-    assert (task["basis"], task["due_date"]) == ("repair_expiry", ahead(1))
+    assert task["basis"] == "repair_expiry"
+    assert task["due_date"] == ahead(1)
     assert plant.tasks("clamped", basis="ffs").is_empty()
 
     assert plant.pof("clamp_expired")["ffs_required"]

@@ -34,10 +34,8 @@ def test_every_name_and_word_reads_as_itself(table):
             (column.name.upper().replace("_", " "), Conversion()),
             (us_name, conversion),
         ):
-            assert (meaning(table.name, header).column, meaning(table.name, header).conversion) == (
-                column,
-                expected,
-            )
+            assert meaning(table.name, header).column == column
+            assert meaning(table.name, header).conversion == expected
         assert [read_choice(column, word.upper()) for word in column.choices] == list(
             column.choices
         )

@@ -32,7 +32,8 @@ def page():
         browser = playwright.chromium.launch(executable_path=path, args=quiet)
         tab = browser.new_page(viewport={"width": 1280, "height": 900})
         tab.set_default_timeout(60_000)
-        tab.errors, tab.requests = [], []
+        tab.errors = []
+        tab.requests = []
         tab.on(
             "console", lambda message: message.type == "error" and tab.errors.append(message.text)
         )

@@ -104,9 +104,13 @@ def _readings(shape, walls):
 
 
 def sheets(shape):
-    names, design = _name_headers(shape), _design_headers(shape)
+    names = _name_headers(shape)
+    design = _design_headers(shape)
     reading_headers = ["Location", *_readings(shape, (0, 0, 0))[0]]
-    own, whole, readings, together = [], [], [], []
+    own = []
+    whole = []
+    readings = []
+    together = []
     for tag, part, kind, wall, diameter, cmls in PARTS:
         own.append(_names(shape, tag, part) + _design(shape, tag, kind, wall, diameter))
         whole.append([*own[-1], *EQUIPMENT[tag][1:]])

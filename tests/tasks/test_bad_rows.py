@@ -57,10 +57,8 @@ def test_a_line_with_a_cell_too_many_is_not_read_askew(tmp_path):
             readings="component_id,date,thickness_mm\nA,2020-01-01,9,5\nB,2020-01-01,9.5\n",
         )
     )
-    assert (
-        loaded.inputs.readings.height,
-        loaded.findings.filter(severity="error")["code"].to_list(),
-    ) == (1, ["too_many_cells"])
+    assert loaded.inputs.readings.height == 1
+    assert loaded.findings.filter(severity="error")["code"].to_list() == ["too_many_cells"]
 
 
 def test_an_unknown_column_gets_a_suggestion(tmp_path):

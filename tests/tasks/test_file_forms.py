@@ -186,10 +186,8 @@ def test_a_mark_that_nothing_settles_is_not_guessed(tmp_path):
 def test_headers_and_values_as_people_type_them(tmp_path, header, cell, column, expected):
     loaded = load(write(tmp_path, components=register(1, header, [cell])))
     value = loaded.inputs.components[column][0]
-    assert (value, loaded.set_aside["components"]) == (
-        approx(expected, rel=1e-5) if isinstance(value, float) else expected,
-        0,
-    )
+    assert value == (approx(expected, rel=1e-5) if isinstance(value, float) else expected)
+    assert loaded.set_aside["components"] == 0
 
 
 def test_unknown_in_a_presence_column_is_not_a_quiet_no(tmp_path):
@@ -396,10 +394,8 @@ TAGS = '[sources.process.tags]\n"TI-1" = { loop_id = "L", column = "operating_te
 def test_historian_series(tmp_path, content):
     loaded = load(write(tmp_path, TAGS, components=register(2, "loop_id", ["L"]), process=content))
     assert loaded.inputs.process["operating_temperature_c"].to_list() == [50, 100, None]
-    assert (
-        loaded.findings.filter(code="missing_sample")["severity"].to_list(),
-        loaded.inputs.components["_incomplete"].any(),
-    ) == (["info"], False)
+    assert loaded.findings.filter(code="missing_sample")["severity"].to_list() == ["info"]
+    assert not loaded.inputs.components["_incomplete"].any()
 
 
 def test_a_series_with_no_good_sample_leaves_its_components_incomplete(tmp_path):

@@ -39,7 +39,8 @@ def test_any_layout_of_one_plant_gives_that_plant(tmp_path_factory, shape):
     text = init(folder / "study", layouts.save(folder / "plant.xlsx", layouts.sheets(shape)))
     assert not [point for point in open_points(text) if point.startswith("DECIDE")]
     loaded = load(folder / "study")
-    components, readings = loaded.inputs.components, loaded.inputs.readings
+    components = loaded.inputs.components
+    readings = loaded.inputs.readings
     assert loaded.findings.filter(severity="error").is_empty()
     names = ["component_id", "component_type", "thickness_mm", "outside_diameter_mm"]
     names += [
@@ -66,13 +67,15 @@ def test_the_tutorial_workbook_runs_with_no_edit(tmp_path):
     assert "DECIDE" not in rbi("init", tmp_path, "--from", workbook).stdout
     assert rbi("run", tmp_path, "--no-prefect", "--as-of", "2026-12-01").returncode == 0
     assert (tmp_path / "results" / "latest" / "report.html").exists()
-    assert (latest(tmp_path)["pof"].count(), latest(tmp_path, "cmls").height) == (14, 21)
+    assert latest(tmp_path)["pof"].count() == 14
+    assert latest(tmp_path, "cmls").height == 21
     boot = (
         latest(tmp_path, "cmls")
         .filter(component_id="V-101 Boot", cml_id="Interface")
         .row(0, named=True)
     )
-    assert (boot["first_thickness_mm"], boot["last_thickness_mm"]) == (11.2, 7.4)
+    assert boot["first_thickness_mm"] == 11.2
+    assert boot["last_thickness_mm"] == 7.4
 
 
 UNCLEAR = (
@@ -251,7 +254,8 @@ def test_the_trial_counts_what_a_run_computes_and_names_the_causes_of_later_roun
     lines[2] = lines[2].replace(",200,5,", ",200,,")
     write(tmp_path, components="\n".join(lines) + "\n")
     trial = first_trial(tmp_path, init(tmp_path, tmp_path / "components.csv"), AS_OF)
-    assert (trial.computed, trial.total) == (6, 8)
+    assert trial.computed == 6
+    assert trial.total == 8
     assert table(run(tmp_path), "pof")["pof"].count() == 6
     assert set(trial.errors["component_id", "column"].rows()) == {
         ("A", "thickness_mm"),

@@ -27,7 +27,8 @@ def failed(published):
 
 
 def test_the_example_passes(refinery):
-    assert (failed(refinery[1]), len(refinery[1].manifest["load_checks"]) > 8) == (set(), True)
+    assert failed(refinery[1]) == set()
+    assert len(refinery[1].manifest["load_checks"]) > 8
 
 
 @pytest.mark.parametrize(

@@ -45,14 +45,10 @@ def test_files_have_the_declared_flat_types_and_the_manifest_accounts_for_them(r
         )
     readings = (folder / "readings.csv").read_bytes()
     entry = published.manifest["inputs"]["readings"]
-    assert (entry["sha256"], entry["rows"]) == (
-        hashlib.sha256(readings).hexdigest(),
-        readings.count(b"\n") - 1,
-    )
-    assert (
-        published.manifest["format_version"],
-        published.manifest["options"]["management_score"],
-    ) == (1, 72)
+    assert entry["sha256"] == hashlib.sha256(readings).hexdigest()
+    assert entry["rows"] == readings.count(b"\n") - 1
+    assert published.manifest["format_version"] == 1
+    assert published.manifest["options"]["management_score"] == 72
 
 
 def test_the_example_plant_has_every_mechanism_and_status(refinery):
@@ -135,7 +131,8 @@ def test_a_failed_batch_fails_the_run(tmp_path, monkeypatch):
 def test_every_run_becomes_latest_and_only_retention_deletes(tmp_path):
     first = run(write(tmp_path))
     past = run(tmp_path, date(2020, 1, 1))
-    assert (latest(tmp_path)["as_of"][0], first.folder.exists()) == (date(2020, 1, 1), True)
+    assert latest(tmp_path)["as_of"][0] == date(2020, 1, 1)
+    assert first.folder.exists()
     assert "as of 2020-01-01, not today" in (past.folder / "report.html").read_text()
     last = run(write(tmp_path, "[run]\nkeep_runs = 2"))
     assert run_folders(tmp_path / "results") == [past.folder, last.folder]
@@ -219,11 +216,9 @@ def test_a_full_disk(tmp_path):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),
         env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
     )
-    assert (done.returncode, "Check its free space" in done.stderr, "Traceback" in done.stderr) == (
-        1,
-        True,
-        False,
-    )
+    assert done.returncode == 1
+    assert "Check its free space" in done.stderr
+    assert "Traceback" not in done.stderr
     assert assert_whole(tmp_path / "results").id == first.id
 
 
@@ -235,7 +230,8 @@ def test_two_runs_at_once_take_turns(tmp_path):
     assert [process.wait() for process in runs] == [0, 0]
     earlier, later = run_folders(tmp_path / "results")
     published = assert_whole(tmp_path / "results")
-    assert (published.id, published.manifest["previous_run_id"]) == (later.name, earlier.name)
+    assert published.id == later.name
+    assert published.manifest["previous_run_id"] == earlier.name
 
 
 def test_a_run_can_be_reproduced_and_tampering_shows(tmp_path):
@@ -245,7 +241,8 @@ def test_a_run_can_be_reproduced_and_tampering_shows(tmp_path):
     table(published, "pof").with_columns(pl.col("pof") / 2).write_parquet(
         published.folder / "pof.parquet"
     )
-    assert (published.altered_files(), differences(published).height) == (["pof.parquet"], 16)
+    assert published.altered_files() == ["pof.parquet"]
+    assert differences(published).height == 16
 
 
 def test_a_newer_format_is_refused(tmp_path):

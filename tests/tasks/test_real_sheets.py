@@ -30,7 +30,8 @@ def warned(folder):
     return load(folder).findings.filter(severity="warning")["column"].to_list()
 
 
-ONE, TWO = [("1", 2025, 7.3)], [("1", 2019, 9.4), ("1", 2025, 7.3)]
+ONE = [("1", 2025, 7.3)]
+TWO = [("1", 2019, 9.4), ("1", 2025, 7.3)]
 SHEETS = {
     "sub-header": (
         f"Tag,CML,Date,Thickness (mm),,\n,,,Nominal,Minimum,Actual\nA,1,{DAY},10,6,7.3",
@@ -260,10 +261,8 @@ def test_rows_of_one_component_that_disagree_reject_it(tmp_path):
         (2, "thickness_mm"),
         (3, "thickness_mm"),
     ]
-    assert (loaded.inputs.components["_rejected"].to_list(), loaded.inputs.readings.height) == (
-        [True],
-        2,
-    )
+    assert loaded.inputs.components["_rejected"].to_list() == [True]
+    assert loaded.inputs.readings.height == 2
 
 
 def test_findings_are_grouped_by_cause_and_suggest_only_what_is_likely(tmp_path):
@@ -368,7 +367,8 @@ def test_what_stands_beside_a_sample(tmp_path, header, first, second, expected):
 
 DESIGN = "Service Start,Material,Design Pressure (barg),Temperature (C)"
 DESIGNED = "2006-03-01,SA-106 B,9,55"
-WALL, WALLED = f"{DESIGN},Thickness (mm),OD (mm)", f"{DESIGNED},12,900"
+WALL = f"{DESIGN},Thickness (mm),OD (mm)"
+WALLED = f"{DESIGNED},12,900"
 
 
 def test_the_selected_rate_comes_before_a_bare_one(tmp_path):

@@ -38,11 +38,11 @@ def test_the_report_works_offline_and_shows_markup_as_text(tmp_path):
         tab.click("#register .component")
         assert tab.locator(".detail .trends canvas").count() >= 2
         tab.click(".detail button")
-        assert ("Wall\n8.18 mm" in tab.inner_text("article"), tab.is_visible("main")) == (
-            True,
-            False,
-        )
-        assert (tab.locator("img").count(), tab.errors, tab.requests) == (0, [], [url])
+        assert "Wall\n8.18 mm" in tab.inner_text("article")
+        assert not tab.is_visible("main")
+        assert tab.locator("img").count() == 0
+        assert tab.errors == []
+        assert tab.requests == [url]
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,8 @@ def test_the_methods_stand_side_by_side(tmp_path, methods, headers):
             for text in tab.locator("#register > thead th").all_inner_texts()
             if text.lower().endswith("pof")
         ] == headers
-        assert ("DNV-RP-G101 mechanisms" in tab.inner_text(".detail"), tab.errors) == (True, [])
+        assert "DNV-RP-G101 mechanisms" in tab.inner_text(".detail")
+        assert tab.errors == []
 
 
 def test_us_units_and_a_narrow_screen(tmp_path):

@@ -49,11 +49,11 @@ def test_doing_the_schedule_gives_the_planned_df(tmp_path, refinery):
 def test_roll_ups_add_frequencies_and_count_what_they_leave_out(refinery):
     tanks = table(refinery[1], "pof").filter(unit="Tank farm")
     row = table(refinery[1], "rollups").filter(level="unit", name="Tank farm").row(0, named=True)
-    assert (row["components"], row["rejected"]) == (10, 1)
+    assert row["components"] == 10
+    assert row["rejected"] == 1
     assert row["financial_risk"] == approx((tanks["pof"] * tanks["cof_financial"]).sum())
-    assert (row["pof"], row["area_risk"]) == approx(
-        (tanks["pof"].sum(), (tanks["pof"] * tanks["cof_area_m2"]).sum())
-    )
+    assert row["pof"] == approx(tanks["pof"].sum())
+    assert row["area_risk"] == approx((tanks["pof"] * tanks["cof_area_m2"]).sum())
 
 
 def test_new_process_samples_move_the_rate_the_pof_and_the_due_date(tmp_path):
@@ -71,7 +71,8 @@ def test_new_process_samples_move_the_rate_the_pof_and_the_due_date(tmp_path):
     after = run(tmp_path)
     for name, column in (("corrosion_rates", "rate_mm_y"), ("pof", "pof")):
         (a, b), (a_then, b_then) = (table(published, name)[column] for published in (after, before))
-        assert (a > a_then, b) == (True, b_then)
+        assert a > a_then
+        assert b == b_then
     now, then = (
         table(published, "schedule").filter(component_id="A", basis="df")["due_date"].min()
         for published in (after, before)
@@ -86,10 +87,8 @@ def test_new_process_samples_move_the_rate_the_pof_and_the_due_date(tmp_path):
 
 
 def test_each_change_has_its_cause(tmp_path):
-    inspections, readings = (
-        "component_id,date,mechanism,effectiveness\n",
-        "component_id,date,thickness_mm\nH,2020-01-01,9\n",
-    )
+    inspections = "component_id,date,mechanism,effectiveness\n"
+    readings = "component_id,date,thickness_mm\nH,2020-01-01,9\n"
     first = run(write(tmp_path, components=register(9), inspections=inspections, readings=readings))
     assert table(first, "changes").is_empty()
     write(
@@ -126,11 +125,9 @@ def test_a_dnv_change_shows_apart_from_the_api_one(tmp_path):
     run(copy_example(tmp_path, "platform"))
     edit(tmp_path / "components.csv", ",46,", ",20,")
     row = table(run(tmp_path), "changes").row(0, named=True)
-    assert (row["component_id"], row["dnv_pof_before"], row["cause"]) == (
-        "27-PV-2002",
-        1,
-        "stress_range_mpa changed (46 -> 20)",
-    )
+    assert row["component_id"] == "27-PV-2002"
+    assert row["dnv_pof_before"] == 1
+    assert row["cause"] == "stress_range_mpa changed (46 -> 20)"
     assert row["df_before"] == row["df_after"]
 
 
@@ -223,12 +220,11 @@ def test_export_keeps_text_converts_units_and_continues_long_tables(tmp_path):
 def test_a_result_of_format_1_still_opens_whole(tmp_path):
     study = shutil.copytree(ROOT / "tests" / "stored" / "format-1", tmp_path / "study")
     stored = find_run(study / "results")
-    assert (stored.manifest["format_version"], stored.altered_files()) == (1, [])
+    assert stored.manifest["format_version"] == 1
+    assert stored.altered_files() == []
     text = text_of(explain(stored, "P-1", []))
-    assert (
-        "thickness_mm | 10 mm | components.csv, row 2" in text,
-        "DNV-RP-G101: Corrosion in water" in text,
-    ) == (True, True)
+    assert "thickness_mm | 10 mm | components.csv, row 2" in text
+    assert "DNV-RP-G101: Corrosion in water" in text
     export(stored, tmp_path / "out.xlsx", us_units=False, progress=lambda *_: None)
     assert len(list(openpyxl.load_workbook(tmp_path / "out.xlsx")["POF"].rows)) == 4
     later = run(study, date(2027, 12, 1))
@@ -258,7 +254,9 @@ def test_a_what_if_shows_the_dnv_pof_before_and_after(tmp_path):
     what_if = explain(published, "A", ["operating_temperature_c=-10"])[1]
     name, before, after = what_if.rows[0]
     # Frozen bare steel is insignificant (Table A-7).
-    assert (name, float(before) > 0.1, float(after)) == ("external_corrosion", True, 1e-5)
+    assert name == "external_corrosion"
+    assert float(before) > 0.1
+    assert float(after) == 1e-5
 
 
 @pytest.mark.parametrize(("velocity", "equation"), [("", "Eq. 2.3"), ("9", "Eq. 2.2")])
@@ -301,5 +299,6 @@ def test_diff_ranks_a_fall_with_a_rise_and_shows_a_moved_date(tmp_path):
     run(write(tmp_path, "[plan]\ndf_target = 1e5", components=None))
     moved = latest(tmp_path, "changes").row(0, named=True)
     # Under so high a target, only the thickness survey is left.
-    assert (moved["df_before"], moved["action_after"]) == (moved["df_after"], "inspect")
+    assert moved["df_before"] == moved["df_after"]
+    assert moved["action_after"] == "inspect"
     assert moved["due_date_after"] > moved["due_date_before"]

@@ -145,7 +145,9 @@ def test_the_trial_run_counts_on_readings_whose_unit_is_open(tmp_path, wall):
     text = mapping_file(survey(sorted(tmp_path.glob("*.csv")), tmp_path))
     trial = first_trial(tmp_path, text, AS_OF)
     assert 'unit = "?"' in text
-    assert (trial.computed, trial.total, trial.blocks) == (3, 3, [])
+    assert trial.computed == 3
+    assert trial.total == 3
+    assert trial.blocks == []
 
 
 def test_init_asks_for_a_workbooks_unit_and_leaves_out_a_sheet_of_deleted_lines(tmp_path):

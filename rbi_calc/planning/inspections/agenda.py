@@ -172,7 +172,9 @@ class Agenda:
         while len(own):
             day = self._next_survey(own, day)
             comes = day < self.days["life_ends"][own] - MOOT_DAYS
-            asked, own, day = asked[comes], own[comes], day[comes]
+            asked = asked[comes]
+            own = own[comes]
+            day = day[comes]
             counts += np.bincount(asked, minlength=len(row))
         return counts
 

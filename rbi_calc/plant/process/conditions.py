@@ -123,7 +123,8 @@ def _one_value(
     rows: pl.DataFrame, owner: str, name: str, statistic: Statistic, as_of: date
 ) -> pl.DataFrame:
     rows = rows.drop_nulls(name)
-    value, when = pl.col(name), pl.col("date").fill_null(LONG_AGO)
+    value = pl.col(name)
+    when = pl.col("date").fill_null(LONG_AGO)
     latest = (
         rows.filter(when == when.max().over(owner))
         .sort(name, descending=name in SMALLER_IS_WORSE)

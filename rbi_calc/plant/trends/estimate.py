@@ -17,10 +17,13 @@ from rbi_calc.plant.trends.series import Series, series_of
 
 Z_95 = 1.645
 NEEDS = ("loop_id", "thickness_mm", "service_start_date", "service_change_date")
-_BIASED_MM, _LEAST_FOR_A_BIAS = 0.3, 5
-_QUIETEST_MM, _NOISIEST_MM = 0.1, 0.35
+_BIASED_MM = 0.3
+_LEAST_FOR_A_BIAS = 5
+_QUIETEST_MM = 0.1
+_NOISIEST_MM = 0.35
 _QUICKER_SD = 1.3
-_UNLIKE_SPREAD, _UNLIKE_SHARE = 1.05, 0.1
+_UNLIKE_SPREAD = 1.05
+_UNLIKE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,8 @@ def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
     rates = rates_of(series, gauges, loops)
     low, median, high = _with_shared_doubt(series, gauges, loops, rates)
 
-    is_read, last = ~series.is_furnished, series.cml_ends
+    is_read = ~series.is_furnished
+    last = series.cml_ends
     suspect = (rates.slip > 0.5) & is_read
     # A low last reading may be a slip, or a hot spot that has just begun. Only the next can tell.
     in_doubt = suspect[last] & (gauges.lines.residual[last] > 0)
@@ -133,7 +137,8 @@ def _with_shared_doubt(series: Series, gauges: Gauges, loops: Loops, rates: Rate
 
 def _is_unsteady(series: Series, gauges: Gauges, rates: Rates) -> np.ndarray:
     """The readings lie on no straight line, and no one slip explains that."""
-    lines, alone = gauges.lines, (gauges.count < _LEAST_FOR_A_BIAS)[series.survey]
+    lines = gauges.lines
+    alone = (gauges.count < _LEAST_FOR_A_BIAS)[series.survey]
     # Bent lines would pass for noise, or for the biases of small surveys.
     noise = np.clip(gauges.noise, _QUIETEST_MM, _NOISIEST_MM)
     variance = noise[series.loop][series.cml] ** 2 + alone * BIAS_MM**2
@@ -179,7 +184,8 @@ def _level(
     def total(values: Floats) -> Floats:
         return np.asarray(np.add.reduceat(values, series.stretch_starts)[current])
 
-    whole, surveys = total(weight), total((~series.is_furnished).astype(float))
+    whole = total(weight)
+    surveys = total((~series.is_furnished).astype(float))
     sd = np.sqrt(1 / whole + gauges.bias_sd[series.loop] ** 2 / surveys)
     return total(weight * series.years) / whole, total(weight * loss) / whole, sd
 
@@ -223,7 +229,8 @@ def _about_readings(
     points: pl.DataFrame, series: Series, gauges: Gauges, loops: Loops, suspect: np.ndarray
 ) -> list[pl.DataFrame]:
     is_read = ~series.is_furnished
-    survey, bias = series.survey[is_read], gauges.bias + loops.bias
+    survey = series.survey[is_read]
+    bias = gauges.bias + loops.bias
     is_biased = (np.abs(bias) > _BIASED_MM) & (gauges.count >= _LEAST_FOR_A_BIAS)
     at = np.flatnonzero(is_biased[survey])
     at = at[_firsts(survey[at])]

@@ -23,9 +23,11 @@ def with_lives(cmls: pl.DataFrame, as_of: date, plan_date: date) -> pl.DataFrame
             *("trend_thickness_mm", "trend_sd_mm", "t_required_mm", "last_thickness_mm"),
         )
     )
-    today, spare = day_of(as_of), wall - required
+    today = day_of(as_of)
+    spare = wall - required
     read = (cmls["last_date"].to_physical().to_numpy() - today) / DAYS_PER_YEAR
-    likely, early = since + spare / median, since + _early_life(spare, sd, median, high)
+    likely = since + spare / median
+    early = since + _early_life(spare, sd, median, high)
     by_last = read + np.maximum(last - required, 0) / high
     early = np.where(cmls["last_in_doubt"].to_numpy(), np.minimum(early, by_last), early)
     # A reading at the minimum stands until it is corrected, whatever the trend.
@@ -57,7 +59,8 @@ def with_lives(cmls: pl.DataFrame, as_of: date, plan_date: date) -> pl.DataFrame
 
 def _early_life(spare: Floats, sd: Floats, median: Floats, high: Floats) -> Floats:
     """The time at which the 5 % line of the wall meets the minimum."""
-    a, left = median**2 - (high - median) ** 2, spare**2 - (Z_95 * sd) ** 2
+    a = median**2 - (high - median) ** 2
+    left = spare**2 - (Z_95 * sd) ** 2
     root = np.sqrt(np.maximum((spare * median) ** 2 - a * left, 0))
     is_clear = spare > Z_95 * sd
     return np.where(

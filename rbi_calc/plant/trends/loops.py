@@ -7,12 +7,17 @@ import numpy as np
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.plant.trends.series import Lines, Series, fit
 
-NOISE_MM, BIAS_MM = 0.25, 0.2  # where the estimates start
+# where the estimates start
+NOISE_MM = 0.25
+BIAS_MM = 0.2
 # A loop's mean rate before any reading: its median, and the scale of its logarithm
-USUAL_RATE, RATE_DOUBT = 0.05, 0.55
+USUAL_RATE = 0.05
+RATE_DOUBT = 0.55
 _SLOWER_DOUBT = 0.65  # that scale below the median, since many loops hardly corrode
 USUAL_SPREAD = 0.7  # sd of the log rate within a loop
-_OWN_WALL, _SHARED_WALL = 0.045, 0.02  # sd of the original wall, as a share of the furnished one
+# sd of the original wall, as a share of the furnished one
+_OWN_WALL = 0.045
+_SHARED_WALL = 0.02
 _SCALE_DOUBT = 1.8  # sd of the logarithm of a variance, about its starting value
 _LEAST_SCALE = 0.025  # a noise of 0.04 mm
 _BIAS_PER_NOISE = 1.5
@@ -128,12 +133,15 @@ def _distrusts_furnished(series: Series, variance: Floats) -> np.ndarray:
 
 
 def loops_of(series: Series, gauges: Gauges) -> Loops:
-    lines, loop = gauges.lines, series.loop
-    slope, own = lines.slope, 1 / lines.precision
+    lines = gauges.lines
+    loop = series.loop
+    slope = lines.slope
+    own = 1 / lines.precision
     fits = np.maximum.reduceat(gauges.misfit, series.cml_starts) < 3.5**2
     size = series.by_loop(np.ones(len(loop)))
     usual = np.expm1(USUAL_SPREAD**2)
-    counted, variance = fits + 1e-6, np.full(series.loops, usual * USUAL_RATE**2)
+    counted = fits + 1e-6
+    variance = np.full(series.loops, usual * USUAL_RATE**2)
     for turn in range(4):
         weight = counted / (own + variance[loop])
         total = series.by_loop(weight)

@@ -8,8 +8,13 @@ from rbi_calc.lookup.grid import Floats
 from rbi_calc.plant.trends.loops import Gauges, Loops
 from rbi_calc.plant.trends.series import Indices, Series
 
-_HOT_FACTOR, _HOT_LEAST, _HOT_SPREAD = 8.0, 0.25, 0.9  # a hot spot's median, and the sd of its log
-_SLIP_CHANCE, _SLIP_LEAST_MM, _SLIP_RANGE_MM = 0.01, 1.2, 5.0
+# a hot spot's median, and the sd of its log
+_HOT_FACTOR = 8.0
+_HOT_LEAST = 0.25
+_HOT_SPREAD = 0.9
+_SLIP_CHANCE = 0.01
+_SLIP_LEAST_MM = 1.2
+_SLIP_RANGE_MM = 5.0
 _WRONG_WALL_CHANCE = 0.03  # the metal was replaced unrecorded, or the corrosion began late
 _REACH = 4.5  # standard deviations
 _AT_ONCE = 4096  # CMLs, so that a grid stays in the cache
@@ -40,7 +45,8 @@ class _Prior:
         """The log rates as [cell, CML], and the two parts of the prior on them."""
         top = np.clip(high, np.exp(self.centre), np.maximum(np.exp(self.hot_centre + 2.5), fastest))
         bottom = np.maximum(low, np.minimum(np.exp(self.centre - 3.3 * self.spread), top / 30))
-        start, width = np.log(bottom).astype(np.float32), np.log(top / bottom).astype(np.float32)
+        start = np.log(bottom).astype(np.float32)
+        width = np.log(top / bottom).astype(np.float32)
         logs = start + width * ((np.arange(cells, dtype=np.float32) + 0.5) / cells)[:, None]
         usual = _bell(logs, self.centre, self.spread) * ((1 - self.hot_share) / self.spread).astype(
             np.float32
@@ -58,11 +64,13 @@ def _bell(x: np.ndarray, centre: Floats, sd: Floats | np.float32) -> Floats:
 
 
 def _summary(logs: Floats, usual: Floats, hot: Floats) -> tuple[Floats, Floats]:
-    below, hot_total = usual + hot, hot[0].copy()
+    below = usual + hot
+    hot_total = hot[0].copy()
     for cell in range(1, len(logs)):  # row by row: quicker than cumsum, and the same for any batch
         below[cell] += below[cell - 1]
         hot_total += hot[cell]
-    each, step = np.arange(logs.shape[1]), logs[1] - logs[0]
+    each = np.arange(logs.shape[1])
+    step = logs[1] - logs[0]
     found = []
     for share in (0.05, 0.5, 0.95):
         wanted = below[-1] * np.float32(share)
@@ -74,10 +82,13 @@ def _summary(logs: Floats, usual: Floats, hot: Floats) -> tuple[Floats, Floats]:
 
 
 def rates_of(series: Series, gauges: Gauges, loops: Loops) -> Rates:
-    lines, loop = gauges.lines, series.loop
+    lines = gauges.lines
+    loop = series.loop
     shift = series.by_cml(lines.influence * loops.bias[series.survey])
-    slope, shared = lines.slope - shift, loops.slope_variance[loop]
-    sd, spread = np.sqrt(1 / lines.precision + shared), loops.spread[loop]
+    slope = lines.slope - shift
+    shared = loops.slope_variance[loop]
+    sd = np.sqrt(1 / lines.precision + shared)
+    spread = loops.spread[loop]
     centre = np.log(loops.mean)[loop] - spread**2 / 2
     prior = _Prior(
         centre,
@@ -85,11 +96,13 @@ def rates_of(series: Series, gauges: Gauges, loops: Loops) -> Rates:
         np.maximum(centre + np.log(_HOT_FACTOR), np.log(_HOT_LEAST)),
         loops.hot_share[loop],
     )
-    quantiles, hot = np.empty((3, len(loop))), np.empty(len(loop))
+    quantiles = np.empty((3, len(loop)))
+    hot = np.empty(len(loop))
     for first in range(0, len(loop), _AT_ONCE):
         some = slice(first, first + _AT_ONCE)
         # A wall that seems to grow says only that its rate is small.
-        own, wide = np.maximum(slope[some], -3 * sd[some]), _REACH * sd[some]
+        own = np.maximum(slope[some], -3 * sd[some])
+        wide = _REACH * sd[some]
         logs, usual, fast = prior.take(some).grid(
             own - wide, np.maximum(own, 0) + wide, 24, fastest=2 * own
         )
@@ -127,14 +140,21 @@ def _with_slips(
     tried = (lines.weight[at] < 0.999 * total) & (
         (sizes[owner] <= _FEW_READINGS) | (gauges.misfit[at] >= 0.8 * worst[owner])
     )
-    owner, at, total = owner[tried], at[tried], total[tried]
+    owner = owner[tried]
+    at = at[tried]
+    total = total[tried]
 
-    weight, offset, residual = lines.weight[at], lines.offset[at], lines.residual[at]
-    others, precision = 1 - weight / total, lines.precision[cmls]
+    weight = lines.weight[at]
+    offset = lines.offset[at]
+    residual = lines.residual[at]
+    others = 1 - weight / total
+    precision = lines.precision[cmls]
     without = np.maximum(precision[owner] - weight * offset**2 / others, 0.01)
     other_slope = slope[owner] - weight * offset * residual / others / without
-    sd, other_sd = np.sqrt(1 / precision + shared), np.sqrt(1 / without + shared[owner])
-    low, high = slope - _REACH * sd, np.maximum(slope, 0) + _REACH * sd
+    sd = np.sqrt(1 / precision + shared)
+    other_sd = np.sqrt(1 / without + shared[owner])
+    low = slope - _REACH * sd
+    high = np.maximum(slope, 0) + _REACH * sd
     np.minimum.at(low, owner, other_slope - _REACH * other_sd)
     np.maximum.at(
         high, owner, np.minimum(other_slope + _REACH * other_sd, np.maximum(3 * other_slope, 2))
@@ -163,7 +183,8 @@ def _with_slips(
     log_all = -0.5 * worst - 0.5 * ((rates - slope) / sd) ** 2
     top = log_all.max(axis=0)
     np.maximum.at(top, owner, log_each.max(axis=0))
-    each, likely = np.exp(log_each - top[owner]), np.exp(log_all - top)
+    each = np.exp(log_each - top[owner])
+    likely = np.exp(log_all - top)
     likely += np.array([np.bincount(owner, row, len(cmls)) for row in each])
     density = (usual + hot).astype(float)
     # Summed row by row, so that the last digit does not depend on the number of CMLs.

@@ -62,7 +62,8 @@ def series_of(points: pl.DataFrame, as_of: date) -> Series:
     def with_furnished(name: str, values: np.ndarray | bool) -> np.ndarray:
         return np.insert(points[name].to_physical().to_numpy(), at, values)
 
-    wall, loop = heads["furnished_mm"].to_numpy(), heads["loop"].to_numpy().astype(np.intp)
+    wall = heads["furnished_mm"].to_numpy()
+    loop = heads["loop"].to_numpy().astype(np.intp)
     day = with_furnished("date", heads["service_start_date"].to_physical().to_numpy()[from_new])
     is_furnished = np.insert(np.zeros(points.height, dtype=bool), at, True)
     follows = np.r_[False, is_furnished[:-1]]
@@ -109,7 +110,8 @@ def fit(series: Series, loss: Floats, weight: Floats) -> Lines:
     total = np.add.reduceat(weight, series.stretch_starts)
     mean_years = np.add.reduceat(weight * series.years, series.stretch_starts) / total
     mean_loss = np.add.reduceat(weight * loss, series.stretch_starts) / total
-    offset, rise = series.years - mean_years[series.stretch], loss - mean_loss[series.stretch]
+    offset = series.years - mean_years[series.stretch]
+    rise = loss - mean_loss[series.stretch]
     influence = weight * offset
     precision = series.by_cml(influence * offset) + _LEAST_PRECISION
     influence /= precision[series.cml]

@@ -9,7 +9,8 @@ from rbi_calc.probability.cracking.damage_factor import cracking_mechanism
 
 
 def _susceptibility(components: pl.DataFrame) -> pl.DataFrame:
-    amine, temperature_f = pl.col("amine_type"), fahrenheit("max_temperature_c")
+    amine = pl.col("amine_type")
+    temperature_f = fahrenheit("max_temperature_c")
     heated = yes("heat_traced") | yes("steamed_out")
     hot = temperature_f > 180
     return components.with_columns(defaults("amine_solution", when=~yes("pwht"))).with_columns(

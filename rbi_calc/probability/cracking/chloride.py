@@ -12,8 +12,10 @@ from rbi_calc.probability.cracking.damage_factor import cracking_mechanism
 
 
 def _susceptibility(components: pl.DataFrame) -> pl.DataFrame:
-    ph, chloride = pl.col("ph"), pl.col("chloride_ppm")
-    coolest, hottest = pl.col("operating_temperature_c"), pl.col("max_temperature_c")
+    ph = pl.col("ph")
+    chloride = pl.col("chloride_ppm")
+    coolest = pl.col("operating_temperature_c")
+    hottest = pl.col("max_temperature_c")
     base = pl.lit(worst_cell(components, "annex_2c/table_2_c_5_2m", (coolest, hottest), ph))
     in_window = (
         (hottest >= 23.9) & (coolest <= 173.9) & possibly(ph.is_between(2.5, 10.5, closed="none"))

@@ -20,7 +20,10 @@ from rbi_calc.probability.mechanism import Arrays, Curve, Mechanism, Screen
 from rbi_calc.ranks import Rank, modelled_unless
 
 Susceptibility = Callable[[pl.DataFrame], pl.DataFrame]  # adds `level`, 0 none to 3 high
-_CAP, _EXPONENT, _MOST_COUNTED, _HIGH = 5000.0, 1.1, 6, 3
+_CAP = 5000.0
+_EXPONENT = 1.1
+_MOST_COUNTED = 6
+_HIGH = 3
 _HIC_MONITORING = {"process_variables": 2.0, "probes": 2.0, "both": 4.0}  # 2.C.9.6.3
 _LEFT_NO_CRACKS = EFFECTIVE & ~pl.col("leaves_cracks")
 _DATES = {
@@ -99,14 +102,13 @@ def _base_table() -> tuple[Floats, Floats]:
 def _credit(values: Arrays) -> Arrays:
     """Part 2, 3.4.3: pair lower grades upward, as far as the best grade performed."""
     carried = np.zeros(len(values["severity_index"]))
-    count, grade = carried, carried.astype(np.intp)
+    count = carried
+    grade = carried.astype(np.intp)
     for index in reversed(range(len(COUNTS))):
         performed = values[COUNTS[index]]
         carried = performed + carried // 2
-        count, grade = (
-            np.where(performed > 0, carried, count),
-            np.where(performed > 0, index, grade),
-        )
+        count = np.where(performed > 0, carried, count)
+        grade = np.where(performed > 0, index, grade)
     count = np.minimum(count, _MOST_COUNTED)
     indices, cells = _base_table()
     severity = values["severity_index"]

@@ -14,7 +14,9 @@ from rbi_calc.probability.cracking.damage_factor import cracking_mechanism
 
 _LIMIT_KPA = 0.3
 _SEVERITY = "annex_2c/table_2_c_9_2"  # Table 2.C.10.2 has the same cells
-_PH, _H2S, _CYANIDE = pl.col("ph"), pl.col("h2s_ppm"), pl.col("cyanide_ppm")
+_PH = pl.col("ph")
+_H2S = pl.col("h2s_ppm")
+_CYANIDE = pl.col("cyanide_ppm")
 _GAS = pl.col("h2s_partial_pressure_kpa")
 _SOUR_GAS = possibly(_GAS >= _LIMIT_KPA)
 _SEVERE = pl.col("environmental_severity") != "none"

@@ -9,7 +9,8 @@ from rbi_calc.plant.state import Plant
 from rbi_calc.probability.mechanism import CONSTANT, Mechanism
 from rbi_calc.probability.other import toughness
 
-_REFERENCE_C, _LAST_ROW_C = 28.0, 56
+_REFERENCE_C = 28.0
+_LAST_ROW_C = 56
 
 
 def _prepare(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:

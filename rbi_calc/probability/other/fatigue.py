@@ -25,11 +25,9 @@ _VIBRATES = positive("fatigue_failures") | given("shaking") | given("cyclic_sour
 
 
 def _prepare(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    failures, weeks, fittings = (
-        pl.col("fatigue_failures"),
-        pl.col("shaking_weeks"),
-        pl.col("fittings_count"),
-    )
+    failures = pl.col("fatigue_failures")
+    weeks = pl.col("shaking_weeks")
+    fittings = pl.col("fittings_count")
     from_failures = pl.when(failures > 1).then(500.0).when(failures == 1).then(50.0).otherwise(1.0)
     endured = pl.when(weeks > 13).then(0.02).when(weeks > 2).then(0.2).otherwise(1.0)
     return components.with_columns(

@@ -11,8 +11,10 @@ from rbi_calc.plant.state import Plant
 from rbi_calc.probability.mechanism import Arrays, Curve, Mechanism
 from rbi_calc.probability.other import toughness
 
-_BY_X_BAR, _BY_J = ("cr1_mo05", "cr125_mo05"), ("cr225_mo1", "cr3_mo1")
-_J_AT_PEAK, _X_AT_PEAK = 522, 38.8
+_BY_X_BAR = ("cr1_mo05", "cr125_mo05")
+_BY_J = ("cr225_mo1", "cr3_mo1")
+_J_AT_PEAK = 522
+_X_AT_PEAK = 38.8
 
 
 def _prepare(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:

@@ -16,7 +16,9 @@ from rbi_calc.probability.rates.model import (
     beyond_method,
 )
 
-_AMINE, _SALTS, _STRENGTH = pl.col("amine_type"), pl.col("hsas_pct"), pl.col("amine_pct")
+_AMINE = pl.col("amine_type")
+_SALTS = pl.col("hsas_pct")
+_STRENGTH = pl.col("amine_pct")
 _SALT_BAND = (
     pl.when(_AMINE == "mdea")
     .then(
@@ -38,7 +40,8 @@ _STRENGTH_FACTOR = (
 
 
 def _rate(components: pl.DataFrame) -> pl.DataFrame:
-    steel, loading = GROUP == "carbon_steel", pl.col("loading")
+    steel = GROUP == "carbon_steel"
+    loading = pl.col("loading")
     lean = loading < 0.1
     fast = possibly(either(lean, 20, 5) < V_FT_S)
     along_loading = Axis(loading, above="acid_gas_loading_mol_mol")

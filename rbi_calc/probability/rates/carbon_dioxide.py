@@ -20,7 +20,10 @@ from rbi_calc.lookup.grid import Axis, interpolate
 from rbi_calc.plant.environment import WATER_GUESS, WATER_NEEDS
 from rbi_calc.probability.rates.model import RateModel, beyond_method
 
-_MOST_CO2_MPA, _HOTTEST_C, _SHEAR_RANGE_PA, _TURBULENT_FROM = 4.0, 140.0, (1.0, 150.0), 2300
+_MOST_CO2_MPA = 4.0
+_HOTTEST_C = 140.0
+_SHEAR_RANGE_PA = (1.0, 150.0)
+_TURBULENT_FROM = 2300
 _PH_CONSTANTS = {
     "condensate": (2.8686, 0.7931, 0.57),
     "iron_saturated": (2.5907, 0.8668, 0.49),
@@ -34,7 +37,8 @@ _OIL_WETTED = (
 
 def _shear(components: pl.DataFrame) -> pl.DataFrame:
     from_flow = blank("shear_stress_pa") & given("velocity_m_s") & given("bore_mm")
-    density, reynolds = pl.col("density_kg_m3"), pl.col("reynolds")
+    density = pl.col("density_kg_m3")
+    reynolds = pl.col("reynolds")
     friction = 0.001375 * (
         1
         + (20_000 * pl.col("roughness_mm") / pl.col("bore_mm") + 1e6 / reynolds.clip(1e-9)) ** 0.33
@@ -69,7 +73,8 @@ def _shear(components: pl.DataFrame) -> pl.DataFrame:
 def _rate(components: pl.DataFrame) -> pl.DataFrame:
     gauge = pl.coalesce("operating_pressure_mpa", "design_pressure_mpa")
     partial_mpa = pl.col("co2_mol_pct") / 100 * (gauge + ATMOSPHERE_MPA).clip(1e-6)
-    bar, fugacity = pl.col("co2_bar"), pl.col("fugacity_bar")
+    bar = pl.col("co2_bar")
+    fugacity = pl.col("fugacity_bar")
     temperature_f = fahrenheit("temperature_c").clip(32)
     a, b, c = (
         factor("co2_water_type", {k: v[i] for k, v in _PH_CONSTANTS.items()}) for i in range(3)

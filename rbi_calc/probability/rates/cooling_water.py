@@ -7,10 +7,13 @@ from rbi_calc.inputs.defaults import worst_case
 from rbi_calc.lookup.grid import Axis, interpolate
 from rbi_calc.probability.rates.model import IN_MM_Y, T_F, V_FT_S, RateModel, beyond_method
 
-_OTHER_METALS_MPY, _TREATED_MPY, _TREATED_PITTING_MPY = 0.5, 3.0, 15.0
+_OTHER_METALS_MPY = 0.5
+_TREATED_MPY = 3.0
+_TREATED_PITTING_MPY = 15.0
 _FASTEST_FT_S = 20.0
 _SPEED = V_FT_S.fill_null(_FASTEST_FT_S).clip(upper_bound=_FASTEST_FT_S)
-_SYSTEM, _CHLORIDE = pl.col("cooling_water"), pl.col("chloride_ppm")
+_SYSTEM = pl.col("cooling_water")
+_CHLORIDE = pl.col("chloride_ppm")
 _STEEL = given("group")
 _SALT = (_SYSTEM == "seawater") | ((_SYSTEM == "once_through") & surely(_CHLORIDE >= 1000))
 _UNTREATED_FRESH = _STEEL & ~_SALT & ~yes("cooling_water_treated")

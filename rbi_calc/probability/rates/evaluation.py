@@ -146,7 +146,8 @@ def _rates(components: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
         **_SCREENS,
         clad=given("cladding_material") & positive("cladding_thickness_mm"),
     )
-    rates, found = [_RATES.to_frame()], []
+    rates = [_RATES.to_frame()]
+    found = []
     for model in RATE_MODELS:
         applies = screens[f"in_{model.name}"]
         if not applies.any():

@@ -9,7 +9,8 @@ from rbi_calc.lookup.tables import table
 from rbi_calc.plant.environment import WATER_GUESS, WATER_NEEDS
 from rbi_calc.probability.rates.model import GROUP, IN_MM_Y, TEMPERATURE, RateModel
 
-_PH, _CHLORIDE = pl.col("ph"), pl.col("chloride_ppm")
+_PH = pl.col("ph")
+_CHLORIDE = pl.col("chloride_ppm")
 # Sour water that is this acid or this salty corrodes as HCl does.
 SOUR_WATER_IS_HCL = surely(_PH < 4.5) | (possibly(_PH <= 7) & surely(_CHLORIDE >= 50))
 

@@ -11,7 +11,9 @@ from rbi_calc.lookup.grid import Axis
 from rbi_calc.probability.mechanism import Screen
 
 # The tables are in US units; every model is handed these two, and `group`, its material's table.
-T_F, V_FT_S, GROUP = pl.col("temperature_f"), pl.col("velocity_ft_s"), pl.col("group")
+T_F = pl.col("temperature_f")
+V_FT_S = pl.col("velocity_ft_s")
+GROUP = pl.col("group")
 TEMPERATURE = Axis(T_F, above="max_temperature_c")
 VELOCITY = Axis(V_FT_S, above="velocity_m_s")
 IN_MM_Y = pl.col("rate_mpy") * MM_Y_PER_MPY

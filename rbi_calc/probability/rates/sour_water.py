@@ -58,7 +58,8 @@ def _alkaline(components: pl.DataFrame) -> pl.DataFrame:
 
 
 def _acid(components: pl.DataFrame) -> pl.DataFrame:
-    steel, oxygen = given("group"), pl.col("oxygen_ppb")
+    steel = given("group")
+    oxygen = pl.col("oxygen_ppb")
     f_velocity = (
         pl.when(V_FT_S < 6).then(1.0).when(V_FT_S <= 20).then(0.25 * V_FT_S - 0.5).otherwise(5.0)
     )

@@ -10,7 +10,8 @@ from rbi_calc.probability.rates.model import GROUP, IN_MM_Y, T_F, V_FT_S, RateMo
 
 
 def _rate(components: pl.DataFrame) -> pl.DataFrame:
-    tan, type_316 = pl.col("tan_mg_koh_g"), GROUP == "ss_low_mo"
+    tan = pl.col("tan_mg_koh_g")
+    type_316 = GROUP == "ss_low_mo"
     return interpolate(
         components,
         "annex_2b/sulfidic",

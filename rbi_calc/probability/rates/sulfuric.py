@@ -18,7 +18,8 @@ _WEAKEST_FOR_STEEL_PCT = 62
 
 
 def _rate(components: pl.DataFrame) -> pl.DataFrame:
-    acid, steel = pl.col("h2so4_pct"), GROUP == "carbon_steel"
+    acid = pl.col("h2so4_pct")
+    steel = GROUP == "carbon_steel"
     no_table = (steel & (acid < _WEAKEST_FOR_STEEL_PCT)) | (
         (GROUP == "alloy_b2") & yes("oxygen_present")
     )

@@ -9,7 +9,9 @@ from rbi_calc.lookup.tables import table
 from rbi_calc.probability.rates.model import IN_MM_Y, T_F, RateModel
 from rbi_calc.probability.rates.soil_side import resistivity_factor
 
-_SOIL_MPY, _PRODUCT_MPY, _LEAST_MPY = 5.0, 2.0, 2.0
+_SOIL_MPY = 5.0
+_PRODUCT_MPY = 2.0
+_LEAST_MPY = 2.0
 _SOIL_FACTORS = ("tank_pad", "tank_drainage", "tank_cp", "tank_bottom_type")
 _PRODUCT_FLAGS = ("tank_steam_coil", "tank_water_draw")
 

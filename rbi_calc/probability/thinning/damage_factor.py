@@ -92,7 +92,8 @@ def _with_soil_side(
     steps: Arrays, values: Arrays, buried: Indices, day: Floats, factors: Factors
 ) -> Arrays:
     """The outside earns no credit for a liner, cladding or monitoring. The worse side stands."""
-    own, nothing = _some(values, buried), np.zeros(len(buried))
+    own = _some(values, buried)
+    nothing = np.zeros(len(buried))
     bare = {
         "rate_mm_y": own["soil_rate_mm_y"],
         "cladding_life_years": nothing,

@@ -30,7 +30,9 @@ def monitoring_factor(components: pl.DataFrame, factors: Factors) -> pl.DataFram
     """Add `f_om`, the largest factor that applies."""
     if not components["monitoring"].count():
         return components.with_columns(f_om=1.0, monitoring_row=pl.lit(None, pl.String))
-    family, material, monitored = pl.col("family"), pl.col("material"), given("monitoring")
+    family = pl.col("family")
+    material = pl.col("material")
+    monitored = given("monitoring")
     acid_limit_ft_s = (
         pl.when(material.is_in(FERRITIC))
         .then(3)

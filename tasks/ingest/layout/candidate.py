@@ -75,4 +75,6 @@ class Candidate:
         self.meaning = Meaning(readable_columns(table)[name], Conversion(), rank)
 
     def leave_unread(self, why: str) -> None:
-        self.meaning, self.note, self.own_rows = None, why, False
+        self.meaning = None
+        self.note = why
+        self.own_rows = False

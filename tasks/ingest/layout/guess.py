@@ -69,7 +69,8 @@ def guess_layout(raw: RawTable, table: str, source: Source) -> Guess:
     have = (
         constants | {c.name for c in columns if c.name} | {n for c in columns for n in c.constants}
     )
-    title_block, title_values = source.title_block, source.title_values
+    title_block = source.title_block
+    title_values = source.title_values
     if not title_block:
         title_block, title_values = header.find_title_block(top, table, source, have)
     labels = {folded(label).rstrip(": ") for label in title_block}
@@ -125,7 +126,8 @@ def _users_columns(columns: list[Candidate], table: str, source: Source) -> set[
             column.meaning = loss
         elif column.meaning is None and not is_ignored(source, column.path):
             if table == "readings" and re.search(r"\d", target):  # a date, or a shot's number
-                column.path, column.renamed_from = (target,), column.header
+                column.path = (target,)
+                column.renamed_from = column.header
                 continue
             hint = suggestion(table, target)
             if table == "relief_devices" and meaning("relief_tests", target):

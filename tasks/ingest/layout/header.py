@@ -96,7 +96,8 @@ def listed(headers: list[str]) -> str:
 def _is_title_block(line: list[str]) -> bool:
     """Such as `Tag: | U-17 | Date: | 2025-05-19`."""
     filled = list(filter(None, line))
-    labels, values = filled[0::2], filled[1::2]
+    labels = filled[0::2]
+    values = filled[1::2]
     if any(re.search(r"^[^(\[]*[^\d\s]\s*:\s*\S", text) for text in filled):
         return len(filled) <= 4
     if len(filled) > 1 and any(text.endswith(":") for text in filled):
@@ -110,7 +111,8 @@ def _is_title_block(line: list[str]) -> bool:
 
 def _continues(header: list[list[str]], line: list[str], table: str, source: Source) -> bool:
     """A line is part of the header only if nothing in it is a tag or a value."""
-    before, after = grid.header_paths(header), grid.header_paths([*header, line])
+    before = grid.header_paths(header)
+    after = grid.header_paths([*header, line])
     adds_sub_header = False
     figures = []
     for place, (path, text) in enumerate(zip(before, line, strict=True)):
@@ -145,7 +147,8 @@ def _has_group_titles(line: list[str], header: list[list[str]], table: str, sour
         return False
     if any(re.fullmatch(r"\d{1,3}([.,]\d+)?", text) for text in filled):
         return False  # it numbers the columns, or is data
-    before, after = grid.header_paths(header), grid.header_paths([line, *header])
+    before = grid.header_paths(header)
+    after = grid.header_paths([line, *header])
     if header_score(table, source, after) > header_score(table, source, before):
         return True
     first = next(place for place, path in enumerate(before) if path)

@@ -9,7 +9,9 @@ from rbi_tasks.ingest.reading.grid import HeaderPath
 from rbi_tasks.ingest.spelling.headers import Meaning, full_words, is_unit, meaning
 from rbi_tasks.ingest.spelling.units import conversions, folded, key, unit_key
 
-BY_USER, VAGUE = -1, 50  # ranks: of a column named in rbi.toml, and of a bare "Thickness"
+# ranks: of a column named in rbi.toml, and of a bare "Thickness"
+BY_USER = -1
+VAGUE = 50
 _BRACKETS = re.compile(r"\s*[(\[]([^)\]]*)[)\]]")
 _PADDING = re.compile(r"(?i)\s*\b(conditions?|data|details|info(rmation)?|parameters)$")
 _CHOSEN = re.compile(r"(?i)assigned|selected|governing|controlling|used|adopted|applied|final")
@@ -65,10 +67,12 @@ def _by_words(table: str, path: HeaderPath) -> Meaning | None:
     """The sub-header decides: with its titles if that names a column, else alone."""
     *titles, leaf = [part for part in path if not is_unit(part)] or path
     if len(path) > 1 and not titles:  # a unit may be a column's name too, as is "in" or "C"
-        titles, leaf = [], path[0]
+        titles = []
+        leaf = path[0]
     bare = [_PADDING.sub("", _BRACKETS.sub("", title)) for title in titles]
     for start in range(len(bare)):
-        above, name = " ".join(bare[start:]), _BRACKETS.sub("", leaf)
+        above = " ".join(bare[start:])
+        name = _BRACKETS.sub("", leaf)
         for joined in (f"{above} {leaf}", f"{name} {above}", f"{above} ({leaf})"):
             # A sub-header in brackets must not pass for an unknown unit.
             if (found := meaning(table, joined)) and found.unit != leaf:

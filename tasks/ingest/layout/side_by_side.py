@@ -159,7 +159,8 @@ def find_surveys(columns: list[Candidate], source: Source) -> None:
         if day is None and not label.when and (label.words & _EARLIER or len(days) > 1):
             column.leave_unread("It looks like a thickness, but nothing gives its date.")
             continue
-        column.meaning, column.own_rows = _wall_meaning(column, label, source), True
+        column.meaning = _wall_meaning(column, label, source)
+        column.own_rows = True
         if day:
             day.read_as("readings", "date")
             column.beside = [day.letter]
@@ -315,7 +316,8 @@ def find_samples(columns: list[Candidate], source: Source) -> None:
                 column.meaning = leaf
             else:
                 column.read_as("process", "sample_value")
-                column.own_rows, column.constants = True, {"historian_tag": name}
+                column.own_rows = True
+                column.constants = {"historian_tag": name}
         elif column.name is None and _as_date(column, "process"):
             column.read_as("process", "date")
         elif (

@@ -82,7 +82,8 @@ def written_once(columns: list[Candidate], table: str) -> list[str]:
         if (is_blank(cells[name]) & beside_a_tag).any():
             repeated.remove(name)
     if repeated and table != "components" and "date" in cells:
-        no_tag, no_date = is_blank(cells[repeated[0]]), is_blank(cells["date"])
+        no_tag = is_blank(cells[repeated[0]])
+        no_date = is_blank(cells["date"])
         repeated += ["date"] * (no_tag == no_date).all()
     return repeated
 

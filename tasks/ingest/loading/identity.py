@@ -6,7 +6,9 @@ from rbi_calc.expressions import blank, given
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.tables import TABLES
 
-_ID, _EQUIPMENT, _PART = "component_id", "equipment_id", "part"
+_ID = "component_id"
+_EQUIPMENT = "equipment_id"
+_PART = "part"
 _NAMES = (_ID, _EQUIPMENT, _PART)
 _RECURRING = 1 / 3  # of the rows; fewer may be a slip
 
@@ -42,7 +44,8 @@ def name_components(rows: pl.DataFrame) -> pl.DataFrame:
         and not rows[_ID].is_duplicated().any()
     ):
         return rows
-    had_ids, rows = _ID in rows, _with_names(rows)
+    had_ids = _ID in rows
+    rows = _with_names(rows)
     # One sheet may call Component what another calls Part.
     names_a_part = (
         pl.col(_ID).is_in(rows[_PART].drop_nulls().implode()) & given(_EQUIPMENT) & blank(_PART)

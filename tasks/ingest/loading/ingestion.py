@@ -107,8 +107,11 @@ def _set_aside(table: str, fetched: Fetched) -> Ingested:
 
 
 def _ingested(study: Study, name: SourceName, files: Iterable[Fetched]) -> list[Ingested]:
-    table, settings = name.table, study.sources(name.table)[name.number]
-    ingested, matched, headers = [], set(), []
+    table = name.table
+    settings = study.sources(name.table)[name.number]
+    ingested = []
+    matched = set()
+    headers = []
     rows = 0
     for fetched in files:
         rows += fetched.raw.cells.height

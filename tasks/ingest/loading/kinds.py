@@ -13,7 +13,9 @@ from rbi_tasks.ingest.reading.table import SHAPE_WORDS, TYPE_WORDS
 
 _EXCHANGER = r"exchanger|cooler|condenser|reboiler|heater|chiller|\bhex?\b|\bhx\b|\bs t\b"
 _COLUMN = r"column|tower|stripper|absorber|contactor|fractionator|regenerator|splitter|\bcol\b"
-_PIPE, _SOME_COURSE, _SOME_VESSEL = "pipe", "COURSE-1?", "DRUM?"
+_PIPE = "pipe"
+_SOME_COURSE = "COURSE-1?"
+_SOME_VESSEL = "DRUM?"
 # The first entry whose patterns are all found
 _TYPES: tuple[tuple[str, ...], ...] = (
     (_PIPE, r"\b(pip(e|ing|ework|eline)|line|spool|tubing|circuit)\b"),
@@ -122,7 +124,9 @@ def fill_kinds(rows: pl.DataFrame) -> pl.DataFrame:
     types |= {TYPE_WORDS: pl.String(), SHAPE_WORDS: pl.String(), "description": pl.String()}
     types |= {"_size": pl.Float64(), "outside_diameter_mm": pl.Float64()}
     rows = rows.with_columns(pl.lit(None, t).alias(n) for n, t in types.items() if n not in rows)
-    untyped, kind, shape = blank("component_type"), pl.col("_kind"), pl.col("_shape")
+    untyped = blank("component_type")
+    kind = pl.col("_kind")
+    shape = pl.col("_shape")
     stated = [TYPE_WORDS, "equipment_type", "_family", "part", SHAPE_WORDS]
     # Free text may speak of other things, such as "line to the drum", so it comes last.
     rows = rows.with_columns(

@@ -51,7 +51,8 @@ def _size(
     text = (schedule or "").upper()
     if named := _SCHEDULE.fullmatch(text):
         return _tabulated(nps, named[1])[0], _tabulated(nps, "STD")[1], False
-    gauge, stated = re.search(r"(\d\d)\s*(?:BWG|GA)|BWG\s*(\d\d)", text), _STATED_WALL.search(text)
+    gauge = re.search(r"(\d\d)\s*(?:BWG|GA)|BWG\s*(\d\d)", text)
+    stated = _STATED_WALL.search(text)
     wall = None
     if gauge and (inches := _GAUGE_INCHES.get(int(gauge[1] or gauge[2]))):
         wall = inches * 25.4

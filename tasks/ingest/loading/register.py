@@ -9,7 +9,8 @@ from rbi_calc.expressions import blank, given
 from rbi_calc.findings import ORIGINS, ROW, SOURCE
 from rbi_tasks.ingest.reading.table import BAD
 
-_ID, _EQUIPMENT = "component_id", "equipment_id"
+_ID = "component_id"
+_EQUIPMENT = "equipment_id"
 _MAY_DIFFER = ("description",)
 _TWICE = (
     "This component_id is on more than one row, and there is no telling which is right. "

@@ -15,7 +15,8 @@ from rbi_tasks.ingest.new_study.survey import FoundTable, Survey
 from rbi_tasks.ingest.new_study.templates import commented_options
 from rbi_tasks.ingest.new_study.toml_text import CHECK, DECIDE, comment, key, toml
 
-_SAMPLES, _MOST_WORDS = 3, 50
+_SAMPLES = 3
+_MOST_WORDS = 50
 _IN_CELLS = "in each cell"
 _SETTINGS = (
     *("path", "sheet", "header_rows", "title_block", "title_values", "sections"),
@@ -77,7 +78,8 @@ def _commented_out(one: FoundTable) -> Iterator[str]:
 
 
 def _source(one: FoundTable, read: set[tuple[str, str]]) -> Iterator[str]:
-    source, section = one.guess.source, f"sources.{one.table}"
+    source = one.guess.source
+    section = f"sources.{one.table}"
     yield f"[[{section}]]"
     if one.problem:
         yield comment(f"{DECIDE} {one.problem}")

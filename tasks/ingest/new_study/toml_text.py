@@ -4,7 +4,8 @@ import json
 import re
 from typing import Any
 
-DECIDE, CHECK = "DECIDE", "CHECK"
+DECIDE = "DECIDE"
+CHECK = "CHECK"
 
 
 def toml(value: Any) -> str:

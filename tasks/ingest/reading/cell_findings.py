@@ -19,7 +19,8 @@ def about_cells(
     """The findings on one column's cells, which rows they make bad, and loops that lost it."""
     column = field.meaning.column
     loops: list[str] = []
-    found, bad = [], pl.repeat(False, rows.height, eager=True)
+    found = []
+    bad = pl.repeat(False, rows.height, eager=True)
     about = {"table": table, "column": column.name}
     if parsed.vague_dates:
         message = "Some dates give only a year or a month, and are read as its first day."

@@ -34,7 +34,8 @@ class NeedsSetting(Exception):
     """The column cannot be read until rbi.toml says more. `example` is a cell that shows why."""
 
     def __init__(self, setting: str, example: str | None) -> None:
-        self.setting, self.example = setting, example
+        self.setting = setting
+        self.example = example
 
 
 @dataclass(frozen=True)
@@ -169,7 +170,9 @@ def _with_odd_cells(
     read: Callable[[str], Any],
     cure: Callable[[str], str],
 ) -> Parsed:
-    known, unreadable, unknown = {}, {}, []
+    known = {}
+    unreadable = {}
+    unknown = []
     for text in _odd_texts(cells, plain):
         if (value := read(text)) is not None:
             known[text] = value
@@ -219,7 +222,8 @@ def _dates(cells: pl.Series, column: Column, style: Style) -> Parsed:
 
 
 def _numbers(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
-    column, conversion = meaning.column, meaning.conversion
+    column = meaning.column
+    conversion = meaning.conversion
     if cells.dtype.is_numeric():
         # Through text, a 32-bit 0.01 stays 0.01 and keeps to its band.
         plain = (cells.cast(pl.String) if cells.dtype == pl.Float32 else cells).cast(pl.Float64)

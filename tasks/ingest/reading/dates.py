@@ -29,7 +29,8 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
-_SERIAL_ZERO, _UNIX_ZERO = datetime(1899, 12, 30), datetime(1970, 1, 1)
+_SERIAL_ZERO = datetime(1899, 12, 30)
+_UNIX_ZERO = datetime(1970, 1, 1)
 _YEARS_AHEAD = 5  # a two-digit year further ahead than this is of the last century
 
 
@@ -57,10 +58,8 @@ def read(text: str) -> Reading | None:
         if time.start() >= 6:
             if hour > 24 or int(time[2]) > 59:
                 return None
-            text, clock = (
-                text[: time.start()],
-                timedelta(hours=hour, minutes=int(time[2]), seconds=int(time[3] or 0)),
-            )
+            text = text[: time.start()]
+            clock = timedelta(hours=hour, minutes=int(time[2]), seconds=int(time[3] or 0))
     if re.fullmatch(r"\d+([.,]\d+)?", text) and not re.fullmatch(r"\d\d?\.\d{4}", text):
         return _from_number(text.replace(",", "."))
     parts = re.findall(
@@ -109,7 +108,8 @@ def _date(year: str, month: int, day: str, clock: timedelta) -> datetime | None:
 
 
 def _from_number(text: str) -> Reading | None:
-    digits, number = text.partition(".")[0], float(text)
+    digits = text.partition(".")[0]
+    number = float(text)
     when = None
     if len(digits) == 4 and number.is_integer():
         when = _date(digits, 1, "1", timedelta())
@@ -136,7 +136,8 @@ def _stated_order(text: str) -> bool | None:
 
 def read_all(texts: Iterable[str], date_format: str | None) -> tuple[dict[str, datetime], int]:
     """The texts that are dates, and how many of those give only a year or a month."""
-    dates, readings = {}, {}
+    dates = {}
+    readings = {}
     day_first = _stated_order(date_format or "")
     for text in texts:
         try:

@@ -74,7 +74,8 @@ def locate(raw: RawTable, source: Source, table: str) -> tuple[dict[str, str], d
     counts = {folded(header): 0 for header in free.values()}
     for header in free.values():
         counts[folded(header)] += 1
-    places, lost = {}, []
+    places = {}
+    lost = []
     for letter, column in sorted(source.layout.items(), key=lambda pair: (len(pair[0]), pair[0])):
         wanted = folded(column.header)
         alike = [name for name, header in free.items() if folded(header) == wanted]

@@ -11,7 +11,9 @@ class RowLedger:
     """The findings on one raw table. It will not close while a row is unaccounted for."""
 
     def __init__(self, source: str, table: str, rows_in: pl.Series) -> None:
-        self._source, self._table, self._rows_in = source, table, rows_in
+        self._source = source
+        self._table = table
+        self._rows_in = rows_in
         self._left_out = [rows_in.clear()]
         self.findings: list[pl.DataFrame] = []
 

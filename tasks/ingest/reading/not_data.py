@@ -14,7 +14,8 @@ from rbi_tasks.ingest.spelling.headers import Meaning
 from rbi_tasks.ingest.spelling.units import conversions, unit_key
 from rbi_tasks.ingest.spelling.words import is_missing, read_choice, read_flag
 
-_HELP_ROWS, _FOOTER_ROWS = 3, 10
+_HELP_ROWS = 3
+_FOOTER_ROWS = 10
 _FOOTER = re.compile(
     r"(?i)^\W*((grand |sub)?totals?( (rows|records|count))?|end( of \w+)?|notes?|source)(\W*$|\s*:)"
     r"|^\(?\d+ (rows?|records?)\b"
@@ -151,7 +152,8 @@ def _is_help(cells: list[str | None], meanings: list[Meaning | None], where: str
 
 
 def _is_value(cell: tuple[str, Meaning]) -> bool:
-    text, column = cell[0], cell[1].column
+    text = cell[0]
+    column = cell[1].column
     if is_missing(text):
         return False
     if column.kind == "flag":

@@ -26,7 +26,8 @@ class Question:
 
     def answer(self, *, pinned: bool) -> str:
         """The line of rbi.toml that settles it."""
-        field, column = self.field, self.field.meaning.column
+        field = self.field
+        column = self.field.meaning.column
         if self.setting == "date_format":
             return 'date_format = "%d/%m/%Y"   # or "%m/%d/%Y"'
         if self.setting == "decimal":

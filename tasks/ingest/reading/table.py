@@ -40,7 +40,9 @@ from rbi_tasks.ingest.spelling.fluids import SOUR_NAME
 from rbi_tasks.ingest.spelling.units import Conversion
 
 BAD = "_bad"  # the row has a cell that could not be read
-TYPE_WORDS, SHAPE_WORDS = "_type_words", "_shape_words"  # such as Exchanger, and Top head
+# such as Exchanger, and Top head
+TYPE_WORDS = "_type_words"
+SHAPE_WORDS = "_shape_words"
 _BAD_SAMPLE: dict[str, str | bool] = {"sample_quality": "bad", "sample_questionable": True}
 _ROUNDED_TWINS = 0.02  # one quantity in two units may differ by this share
 
@@ -82,7 +84,8 @@ def read_table(raw: RawTable, table: str, source: Source) -> TypedRows:
         for field, result in zip(piece.fields, parsed, strict=True):
             raised, unreadable, lost = about_cells(rows, field, result, table)
             ledger.findings += raised
-            bad, loops = bad | unreadable, loops + lost
+            bad = bad | unreadable
+            loops = loops + lost
         ledger.findings += findings.collect(rows, table)
         flags = findings.flag_names(rows)
         errors = findings.flag_names(rows, "error")
@@ -181,7 +184,8 @@ def _merged(piece: Rows, parsed: list[Parsed]) -> pl.DataFrame:
     for field, result in sorted(
         pairs, key=lambda pair: (not pair[0].letter, pair[0].meaning.conversion != Conversion())
     ):
-        column, values = field.meaning.column, result.values
+        column = field.meaning.column
+        values = result.values
         if column.name not in columns:
             columns[column.name] = field, values
             continue
@@ -191,7 +195,9 @@ def _merged(piece: Rows, parsed: list[Parsed]) -> pl.DataFrame:
             first = first.set(differ.fill_null(False), True)
         elif field.letter:
             if column.kind == "number":
-                gap, own, theirs = (first - values).abs(), _rounding(field), _rounding(earlier)
+                gap = (first - values).abs()
+                own = _rounding(field)
+                theirs = _rounding(earlier)
                 close = gap <= (1.0 if column.unit == "C" else first.abs() * _ROUNDED_TWINS + 1e-9)
                 converted = field.meaning.conversion != earlier.meaning.conversion
                 differ = ~close & ~((gap <= own + theirs + 1e-9) & converted)

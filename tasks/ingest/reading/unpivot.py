@@ -14,7 +14,8 @@ from rbi_tasks.ingest.reading.ledger import RowLedger
 from rbi_tasks.ingest.spelling.headers import Meaning, meaning
 from rbi_tasks.ingest.spelling.units import folded
 
-_TAG, _VALUE = "historian_tag", "sample_value"
+_TAG = "historian_tag"
+_VALUE = "sample_value"
 
 
 def unpivot(rows: Rows, table: str, source: Source, ledger: RowLedger, name: str) -> list[Rows]:
@@ -44,7 +45,8 @@ def _side_by_side(rows: Rows, table: str, source: Source, ledger: RowLedger) -> 
         return [rows]
     claimed = {letter for field in series for letter in field.mapping.beside}
     shared = [f for f in rows.fields if not f.mapping.own_rows and f.letter not in claimed]
-    pieces, unused = [], pl.repeat(True, rows.origin.height, eager=True)
+    pieces = []
+    unused = pl.repeat(True, rows.origin.height, eager=True)
     for field in series:
         own = [field, *(f for f in rows.fields if f.letter in field.mapping.beside)]
         own += constant_fields(table, source, field.mapping.constants, rows.origin.height)

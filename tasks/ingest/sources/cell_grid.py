@@ -7,7 +7,9 @@ import polars as pl
 from rbi_calc.findings import ROW
 from rbi_tasks.ingest.sources import limits
 
-_NEAR_ROWS, _NEAR_COLUMNS = 200, 100  # blank ones this near the corner are kept: layouts use them
+# blank ones this near the corner are kept: layouts use them
+_NEAR_ROWS = 200
+_NEAR_COLUMNS = 100
 
 
 class CellGrid:
@@ -30,7 +32,8 @@ class CellGrid:
         return max(map(max, self.columns.values()), default=0)
 
     def to_frame(self) -> pl.DataFrame:
-        last_row, last_place = self.last_row(), max(self.columns, default=-1)
+        last_row = self.last_row()
+        last_place = max(self.columns, default=-1)
         cure = "Delete stray cells, or export it as CSV."
         extent = last_row * (last_place + 1)
         limits.within(extent, limits.SHEET_CELLS, self._source, "cells in its used range", cure)

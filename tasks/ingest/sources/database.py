@@ -17,7 +17,9 @@ from rbi_tasks.ingest.sources.raw import RawTable, numbered
 from rbi_tasks.ingest.sources.retry import PassingFault, out_of_time
 from rbi_tasks.ingest.sources.secrets import Secrets
 
-_ROWS_AT_ONCE, _CONNECT_SECONDS, _LOCK_SECONDS = 100_000, 15, 10
+_ROWS_AT_ONCE = 100_000
+_CONNECT_SECONDS = 15
+_LOCK_SECONDS = 10
 _BAD_LOGIN = re.compile(
     r"authentication failed|no password supplied|access denied|login failed|ORA-01017"
     r"|pg_hba|(role|database) .* does not exist",

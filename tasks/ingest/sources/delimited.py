@@ -16,7 +16,8 @@ from rbi_tasks.ingest.sources.raw import WIDTH, RawTable, numbered
 from rbi_tasks.ingest.sources.text import decode
 
 _SEPARATORS = (",", ";", "\t", "|")
-_LINES_SAMPLED, _CHARACTERS_SAMPLED = 60, 200_000
+_LINES_SAMPLED = 60
+_CHARACTERS_SAMPLED = 200_000
 _HEADERS_TRIED = 12
 _RECORDS_AT_ONCE = 100_000
 
@@ -106,7 +107,8 @@ def _line_by_line(text: str, separator: str, name: str) -> pl.DataFrame:
     reader = csv.reader(
         io.StringIO(text), delimiter=separator, skipinitialspace=separator not in " \t"
     )
-    line, chunks = 1, []
+    line = 1
+    chunks = []
     rows = filled = width = 0
     unclosed = (
         "a quote opens here and is not closed, or a cell is over {:,} characters long. "
@@ -114,7 +116,9 @@ def _line_by_line(text: str, separator: str, name: str) -> pl.DataFrame:
     )
     try:
         while True:
-            records, starts, widths = [], [], []
+            records = []
+            starts = []
+            widths = []
             for record in islice(reader, _RECORDS_AT_ONCE):
                 if reader.line_num > line and _swallowed_rows(record, separator):
                     raise csv.Error
@@ -126,7 +130,8 @@ def _line_by_line(text: str, separator: str, name: str) -> pl.DataFrame:
                 line = reader.line_num + 1
             if not records:
                 break
-            rows, filled = rows + len(records), filled + sum(map(len, records))
+            rows = rows + len(records)
+            filled = filled + sum(map(len, records))
             width = max(width, 1, *map(len, records))
             limits.within(
                 width, limits.COLUMNS, name, "columns", "Check its separator and line ends."

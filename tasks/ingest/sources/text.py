@@ -49,7 +49,8 @@ def decode(data: bytes, encoding: str | None, source: str) -> tuple[str, str | N
 
 
 def _unmarked_utf16(start: bytes) -> str | None:
-    even, odd = start[0::2].count(0), start[1::2].count(0)
+    even = start[0::2].count(0)
+    odd = start[1::2].count(0)
     if max(even, odd) < len(start) / 4 or min(even, odd) > len(start) / 16 or not start:
         return None
     return "utf-16-le" if odd > even else "utf-16-be"

@@ -10,7 +10,8 @@ from rbi_tasks.errors import Refused
 from rbi_tasks.ingest.sources.raw import RawTable
 from rbi_tasks.ingest.sources.sheet_cells import SheetCells
 
-XLSX_SIGNATURE, XLS_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+XLSX_SIGNATURE = b"PK\x03\x04"
+XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
 class _Reader(Protocol):

@@ -21,7 +21,8 @@ class Xls:
         self.visible = {sheet.name: not sheet.visibility for sheet in self._book.sheets()}
 
     def read(self, name: str, cells: SheetCells) -> None:
-        book, sheet = self._book, self._book.sheet_by_name(name)
+        book = self._book
+        sheet = self._book.sheet_by_name(name)
         percent = {
             number
             for number, style in enumerate(book.xf_list)

@@ -124,7 +124,9 @@ class Xlsx:
         for _, element in ElementTree.iterparse(self._open(self._member_of(sheet))):
             if element.tag == ROW_TAG:
                 for cell in parser.parse_row(element)[1]:
-                    row, place, style = cell["row"], cell["column"] - 1, cell["style_id"]
+                    row = cell["row"]
+                    place = cell["column"] - 1
+                    style = cell["style_id"]
                     cells.put(row, place, cell["value"], percent=style in percent)
                 element.clear()
                 parser.row_dimensions.clear()
