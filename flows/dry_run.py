@@ -25,6 +25,8 @@ _COMPONENTS_AT_ONCE = 100_000
 
 @dataclass(frozen=True)
 class DryRun:
+    """What a run would read and find."""
+
     study: Study
     load: Load
     checks: list[CheckResult]
@@ -32,13 +34,17 @@ class DryRun:
     statuses: dict[str, int]
 
     def refuse_if_unfit(self) -> None:
+        """Raise `Refused` if a run would publish nothing."""
         total = sum(self.statuses.values()) - self.statuses.get("retired", 0)
         refuse_if_too_many(self.study, self.statuses["rejected"], total, self.findings)
         refuse_if_blocked(self.checks, self.load)
 
 
 def dry_run(study: Study, as_of: date, out: Path, progress: Progress) -> DryRun:
-    """Today's DFs are worked out too, since only that shows which components lack data."""
+    """Return what a run would read and find.
+
+    Today's DFs are worked out too, since only that shows which components lack data.
+    """
     progress("Read and validate", 0)
     load = validate(receive(study), as_of)
     progress("Check the load", 0.3)

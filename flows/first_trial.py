@@ -24,7 +24,7 @@ from rbi_tasks.validate.checks import judge_load
 from rbi_tasks.validate.rows import receive, validate
 
 _LATER_ROUNDS = 2
-_IS_NO_STAND_INS_FAULT = pl.col("code").str.contains("^(missing_|no_|unknown_|not_in_service)")
+_IS_ABOUT_A_BLANK = pl.col("code").str.contains("^(missing_|no_|unknown_|not_in_service)")
 _STAND_INS: dict[str, Any] = {
     "component_type": "PIPE-6",
     "service_start_date": date(1950, 1, 1),
@@ -45,6 +45,8 @@ _STAND_INS: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Trial:
+    """How many components a run would compute, and what is in the way of the others."""
+
     computed: int
     total: int  # without the retired
     errors: pl.DataFrame  # findings, of this round and later ones
@@ -126,12 +128,15 @@ def _settle(source: dict[str, Any], table: str, wall_unit: str, as_of: date) -> 
 def _with_later_rounds(
     study: Study, received: Received, errors: pl.DataFrame, as_of: date
 ) -> pl.DataFrame:
-    """Add the blanks that a row's first errors hid. Other new errors may be a stand-in's own."""
+    """Return the errors, with the blanks that a row's first errors hid.
+
+    Other new errors are left out, since a stand-in may have caused them.
+    """
     same = ["component_id", "column"]
     for _ in range(_LATER_ROUNDS):
         mended = _mended(received, errors)
         found, statuses = assess_today(validate(mended, as_of), as_of, study.settings.options())
-        new = found.filter(_IS_NO_STAND_INS_FAULT, severity="error")
+        new = found.filter(_IS_ABOUT_A_BLANK, severity="error")
         new = new.join(errors, on=same, how="anti", nulls_equal=True)
         errors = pl.concat([errors, new])
         if new.is_empty() or not statuses["rejected"]:
@@ -140,6 +145,7 @@ def _with_later_rounds(
 
 
 def _mended(received: Received, errors: pl.DataFrame) -> Received:
+    """Return the tables with a stand-in in each cell of the register that has an error."""
     rows = received.tables["components"]
     own = errors.filter(pl.col("column").is_in(set(COMPONENTS.columns) - {"component_id"}))
     own = own.filter(pl.col("table").is_in(["components", "process"]).fill_null(True))

@@ -16,6 +16,8 @@ from rbi_tasks.store.runs import Run, latest_run
 
 @dataclass(frozen=True)
 class Outcome:
+    """The latest run, and whether this call published it."""
+
     run: Run
     published: bool  # false where the latest run already has these inputs, options and date
 

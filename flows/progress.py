@@ -20,6 +20,7 @@ class _Follower(logging.Handler):
 
 @contextlib.contextmanager
 def handling(handler: logging.Handler) -> Iterator[None]:
+    """Within this block, send the run's log to the handler too."""
     logging.getLogger("rbi").addHandler(handler)
     try:
         yield
@@ -28,4 +29,5 @@ def handling(handler: logging.Handler) -> Iterator[None]:
 
 
 def following(progress: Progress) -> contextlib.AbstractContextManager[None]:
+    """Within this block, call `progress` with each line of the run's log."""
     return handling(_Follower(progress))

@@ -6,6 +6,7 @@ from pathlib import Path
 from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.rules import limits_in_words
 from rbi_calc.inputs.tables import PROCESS, TABLES
+from rbi_schemas.finding_codes import finding_codes
 from rbi_schemas.results import RESULTS
 
 _MADE_BY = "<!-- Written by `python -m rbi_schemas.dictionary` from the column declarations. -->"
@@ -36,11 +37,10 @@ def _values(column: Column) -> str:
         if "+" in column.choices[-1]:
             return f"any of {column.choices[-1].replace('+', ', ')}, joined by +"
         return ", ".join(column.choices)
-    kind = _KINDS.get(column.kind, column.kind)
-    limits = limits_in_words(column) if column.kind in ("number", "integer") else ""
-    return " ".join(filter(None, (kind, limits))) + (
-        f", {column.pressure}" if column.pressure else ""
-    )
+    values = _KINDS.get(column.kind, column.kind)
+    if column.kind in ("number", "integer"):
+        values = f"{values} {limits_in_words(column)}".strip()
+    return f"{values}, {column.pressure}" if column.pressure else values
 
 
 def _if_blank(column: Column) -> str:
@@ -48,11 +48,11 @@ def _if_blank(column: Column) -> str:
         return "**required**" + (f", or {' or '.join(column.unless)}" if column.unless else "")
     if column.required_for:
         return f"**required** for {', '.join(column.required_for)}"
-    return (
-        "absent"
-        if column.presence
-        else column.if_blank or ("" if column.default is None else str(column.default))
-    )
+    if column.presence:
+        return "absent"
+    if column.if_blank:
+        return column.if_blank
+    return "" if column.default is None else str(column.default)
 
 
 def _input_lines() -> Iterator[str]:
@@ -62,8 +62,9 @@ def _input_lines() -> Iterator[str]:
             if table is not PROCESS and columns == PROCESS.groups.get(title):
                 continue
             if len(table.groups) > 1:
-                shared = table is PROCESS and title != "Identity"
-                yield f"\n### {title}" + "\n\nThese may also stand in `components`." * shared
+                yield f"\n### {title}"
+                if table is PROCESS and title != "Identity":
+                    yield "\nThese may also stand in `components`."
             yield "\n| Column | Meaning | Values | If blank |\n| --- | --- | --- | --- |"
             yield from (
                 f"| `{c.name}` | {c.meaning} | {_values(c)} | {_if_blank(c)} |" for c in columns
@@ -71,10 +72,12 @@ def _input_lines() -> Iterator[str]:
 
 
 def input_dictionary() -> str:
+    """Return the page of input columns."""
     return _INPUTS + "\n".join(_input_lines()) + "\n"
 
 
 def result_dictionary() -> str:
+    """Return the page of result columns."""
     lines = []
     for table in RESULTS.values():
         lines.append(
@@ -91,3 +94,4 @@ def result_dictionary() -> str:
 if __name__ == "__main__":
     Path("docs/input-columns.md").write_text(input_dictionary(), encoding="utf-8")
     Path("docs/result-columns.md").write_text(result_dictionary(), encoding="utf-8")
+    Path("docs/finding-codes.md").write_text(finding_codes(), encoding="utf-8")

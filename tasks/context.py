@@ -22,13 +22,13 @@ class Gate:
     """Where a run's caller may hold it back, by waiting or raising. This one never does."""
 
     def before_reading(self) -> None:
-        """Called once the results are locked."""
+        """Wait or raise, if need be, once the results folder is locked."""
 
     def after_reading(self) -> None:
-        """Called once every source is read."""
+        """Wait or raise, if need be, once every source is read."""
 
     def before_publishing(self, run: Run) -> None:
-        """Called with the finished draft."""
+        """Wait or raise, if need be, once the draft is finished."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,10 @@ class Request:
 
 
 class Context:
-    """What every step of one run may need. No dataclass, so that Prefect does not search it."""
+    """What every step of one run may need.
+
+    It is not a dataclass, because Prefect would search a dataclass for futures.
+    """
 
     def __init__(
         self, request: Request, halt: Halt, draft: Draft, previous: Run | None, files_seen: str

@@ -28,7 +28,7 @@ class Refused(InputError):
 
 
 def is_disk_fault(error: BaseException) -> bool:
-    """polars reports a full disk in more than one way."""
+    """Return whether the disk caused the error. polars reports a full disk in several ways."""
     return isinstance(error, OSError) or (
         isinstance(error, pl.exceptions.PolarsError) and "os error" in str(error)
     )

@@ -61,7 +61,10 @@ publish = _as_task(publishing.publish, "Publish")
 
 
 def _all(futures: PrefectFutureList[Result]) -> list[Result]:
-    """Waiting alone would hide a failed task, and asking alone would drop those not yet begun."""
+    """Return every task's result, once all have ended.
+
+    To wait only would hide a failed task. To ask at once would drop those not yet begun.
+    """
     while wait(futures, WAIT_SECONDS).not_done:
         pass
     return futures.result()

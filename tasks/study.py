@@ -15,26 +15,29 @@ SETTINGS_FILE = "rbi.toml"
 
 @dataclass(frozen=True)
 class Study:
+    """A study's folder, and the settings that were read from it."""
+
     folder: Path
     settings_path: Path
     settings: Settings
 
     @property
     def path(self) -> Path:
-        """What `open_study` takes to open it again."""
+        """The path that `open_study` takes to open the study again."""
         return self.folder if self.settings_path.name == SETTINGS_FILE else self.settings_path
 
     @property
     def name(self) -> str:
+        """The name that is shown: the one in rbi.toml, or else the folder's."""
         return self.settings.study.name or self.folder.name
 
     @property
     def id(self) -> str:
-        """Names the study on a Prefect server, where two studies may share a name."""
+        """The study's key on a Prefect server, where two studies may share a name."""
         return self.settings.trigger.id or id_by_path(self.settings_path)
 
     def sources(self, table: str) -> list[Source]:
-        """With none in rbi.toml, a table is looked for by its name."""
+        """Return a table's sources. With none in rbi.toml, the table is looked for by name."""
         zone = self.settings.schedule.timezone
         return [
             source.model_copy(update={"timezone": source.timezone or zone})
@@ -42,6 +45,7 @@ class Study:
         ]
 
     def today(self) -> date:
+        """Return today's date in the study's time zone."""
         zone = self.settings.schedule.timezone
         return datetime.now(ZoneInfo(zone) if zone else None).date()
 
@@ -55,6 +59,7 @@ def id_by_path(path: Path) -> str:
 
 
 def study_folder(path: Path) -> Path:
+    """Return the folder of a study that is named by its folder or by its settings file."""
     path = path.expanduser().resolve()
     if not path.exists():
         raise Refused(f"There is no study at {path}. Check the path, or start one with `rbi init`.")
@@ -66,4 +71,5 @@ def study_folder(path: Path) -> Path:
 
 
 def results_folder(study: Path, out: Path | None) -> Path:
+    """Return where a study's runs are kept: `out`, or else `results` in its folder."""
     return out.expanduser().resolve() if out else study_folder(study) / "results"

@@ -18,9 +18,18 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _command in (
-    *(studies.demo, studies.init, studies.run, studies.check),
-    *(results.explain, results.diff, results.export, results.reproduce, studies.backtest),
-    *(service.serve, service.notify, studies.synth),
+    studies.demo,
+    studies.init,
+    studies.run,
+    studies.check,
+    results.explain,
+    results.diff,
+    results.export,
+    results.reproduce,
+    studies.backtest,
+    service.serve,
+    service.notify,
+    studies.synth,
 ):
     app.command()(_command)
 
@@ -44,6 +53,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command line. An error is shown with no traceback, unless RBI_DEBUG is set."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a tag in Cyrillic must not stop a Western console
             stream.reconfigure(errors="replace")

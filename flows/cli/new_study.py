@@ -21,6 +21,7 @@ _CAUSES_SHOWN = 30
 
 
 def init_from(folder: Path, paths: list[Path], sheets: list[str]) -> None:
+    """Write a study for the user's own files, and print what is left to settle."""
     found = survey([file for path in paths for file in expand(path)], folder, sheets)
     text = mapping_file(found)
     settings = folder / SETTINGS_FILE
@@ -44,8 +45,10 @@ def init_from(folder: Path, paths: list[Path], sheets: list[str]) -> None:
     run = f"rbi run {shlex.quote(str(folder))}"
     if is_open:
         say(f"\nSettle each {DECIDE} in rbi.toml, then run: {run}")
+    elif trial.blocks:
+        say(f"\nCorrect these, then run: {run}")
     else:
-        say(f"\n{'Correct these, then' if trial.blocks else 'Next,'} run: {run}")
+        say(f"\nNext, run: {run}")
 
 
 def _show_sources(found: Survey) -> None:

@@ -17,6 +17,8 @@ _CHANGES_SHOWN = 40
 
 
 class Units(StrEnum):
+    """The choices of `--units`."""
+
     SI = "si"
     US = "us"
 
@@ -65,11 +67,11 @@ def diff(
     """Show what changed between two runs, and why."""
     if runs and len(runs) != 2:
         raise typer.BadParameter("give two runs, or none.", param_hint="RUN_A RUN_B")
-    import polars as pl
 
-    from rbi_flows.cli.display import say, show_table
+    from rbi_flows.cli.display import say
     from rbi_tasks.aggregate.changes import compare
     from rbi_tasks.aggregate.task_changes import compare_tasks
+    from rbi_tasks.formatting import counted
     from rbi_tasks.store.runs import find_run
     from rbi_tasks.study import results_folder
 
@@ -84,32 +86,37 @@ def diff(
             tasks = compare_tasks(before, after)
     elif before_id:
         with after.reading():
-            changes, tasks = (after.scan(name).collect() for name in ("changes", "task_changes"))
+            changes = after.scan("changes").collect()
+            tasks = after.scan("task_changes").collect()
     else:
         say(f"Run {after.id} is the first, so there is nothing to compare it with.")
         return
-    say(
-        f"From run {before_id} to run {after.id}: {changes.height or 'no'} "
-        f"component{'s' * (changes.height != 1)} changed.",
-        "bold",
-    )
+    moved = counted(changes.height, "component") if changes.height else "no components"
+    say(f"From run {before_id} to run {after.id}: {moved} changed.", "bold")
+    _show_changes(changes, show_all=show_all)
+    _show_tasks(tasks, tasks.height if show_all else _CHANGES_SHOWN)
+
+
+def _show_changes(changes: "pl.DataFrame", *, show_all: bool) -> None:
+    import polars as pl
+
+    from rbi_flows.cli.display import say, show_table
+
     columns = {"component_id": "Component"}
     if changes["df_before"].count() or changes["df_after"].count():
         columns |= {"df_before": "DF before", "df_after": "DF after"}
     if changes["dnv_pof_before"].count() or changes["dnv_pof_after"].count():
         columns |= {"dnv_pof_before": "DNV before", "dnv_pof_after": "DNV after"}
     for name, title in (("due_date", "Due"), ("action", "Action")):
-        then, now = (
-            pl.col(f"{name}_{side}").cast(pl.String).fill_null("none")
-            for side in ("before", "after")
-        )
+        then = pl.col(f"{name}_before").cast(pl.String).fill_null("none")
+        now = pl.col(f"{name}_after").cast(pl.String).fill_null("none")
         changes = changes.with_columns(pl.when(then != now).then(then + " -> " + now).alias(name))
-        columns |= {name: title} if changes[name].count() else {}
+        if changes[name].count():
+            columns[name] = title
     listed = changes if show_all or changes.height <= _CHANGES_SHOWN else _most_telling(changes)
     show_table("", [*columns.values(), "Cause"], listed.select(*columns, "cause").rows())
     if listed.height < changes.height:
         say(f"... and {changes.height - listed.height:,} more. Add --all to list them.")
-    _show_tasks(tasks, tasks.height if show_all else _CHANGES_SHOWN)
 
 
 def _show_tasks(tasks: "pl.DataFrame", most: int) -> None:
@@ -129,7 +136,7 @@ def _show_tasks(tasks: "pl.DataFrame", most: int) -> None:
 
 
 def _most_telling(changes: "pl.DataFrame") -> "pl.DataFrame":
-    """Those with a cause of their own come before those that share the commonest."""
+    """Return the first changes: those with a cause of their own, then the commonest."""
     commonest = changes["cause"].mode().sort()[0]
     return changes.sort(changes["cause"] == commonest, maintain_order=True).head(_CHANGES_SHOWN)
 
@@ -195,7 +202,8 @@ def export(
         say(f"Wrote {nearby(path)}. Its rows: {sheets}.")
         say(f"When it is filled in, save it in {nearby(study_folder(study) / RETURNED_FOLDER)}.")
         return
-    path = file.resolve() if file else folder / f"rbi-{run.as_of}{'-us' * us_units}.xlsx"
+    name = f"rbi-{run.as_of}-us" if us_units else f"rbi-{run.as_of}"
+    path = file.resolve() if file else folder / f"{name}.xlsx"
     with progress_bar() as progress, run.reading():
         write_workbook(run, path, us_units=us_units, progress=progress)
     say(f"Wrote {nearby(path)}")

@@ -51,10 +51,9 @@ def check_and_show(
 ) -> None:
     """Print what a run would read and find. Raise if it would be refused."""
     opened = open_study(study)
+    day = as_of.date() if as_of else opened.today()
     with progress_bar() as progress:
-        result = dry_run(
-            opened, as_of.date() if as_of else opened.today(), results_folder(study, out), progress
-        )
+        result = dry_run(opened, day, results_folder(study, out), progress)
     load = result.load
     counts = [
         (table, source["source"], f"{source['rows']:,}")
@@ -71,17 +70,13 @@ def check_and_show(
         if show_all or not c.passed or c.check != "distribution"
     ]
     show_table("Load checks", ("Check", "Result", "Detail"), checks)
-    listed = (
-        result.findings
-        if show_all
-        else result.findings.filter(pl.col("severity").is_in(["error", "warning"]))
-    )
+    listed = result.findings
+    if not show_all:
+        listed = listed.filter(pl.col("severity").is_in(["error", "warning"]))
     if listed.height:
         say("\nFindings", "bold")
         show_findings(listed, None if show_all else FINDINGS_SHOWN, "Add --all to list them.")
-    say(
-        "\nComponents: "
-        + ", ".join(f"{count:,} {status}" for status, count in result.statuses.items())
-    )
+    statuses = ", ".join(f"{count:,} {status}" for status, count in result.statuses.items())
+    say(f"\nComponents: {statuses}")
     result.refuse_if_unfit()
     say("The study can be run.", "green")

@@ -31,7 +31,8 @@ def demo(
     write_study(folder, example_files("platform" if offshore else "refinery"))
     run(folder, as_of, None, no_prefect)
     say("\nThe plant is fictional, and its data problems are there on purpose. Next, try:")
-    say(f"  rbi explain {shlex.quote(str(folder))} {'20-PL-1001-ELB' if offshore else '10-P-102'}")
+    example = "20-PL-1001-ELB" if offshore else "10-P-102"
+    say(f"  rbi explain {shlex.quote(str(folder))} {example}")
 
 
 def init(
@@ -165,5 +166,5 @@ def backtest(study: StudyPath, as_of: AsOf = None) -> None:
         f"{result.below:.1%} were thinner than it (5 % are expected)."
     )
     best = result.errors.sort("mean_absolute_mm", maintain_order=True)["method"][0]
-    few = " These are too few CMLs to settle it." * (result.cmls < _ENOUGH_CMLS)
+    few = " These are too few CMLs to settle it." if result.cmls < _ENOUGH_CMLS else ""
     say(f"Closest here: {best.lower()}.{few}", "bold")

@@ -25,7 +25,7 @@ def is_after_a_load(run: FlowRun) -> bool:
 
 
 class RunQueue:
-    """Found by the deployment's name, which stays the same if that is deleted and made again."""
+    """The runs of a deployment. They are found by its name, which outlasts a deletion."""
 
     def __init__(self, client: SyncPrefectClient, study_id: str) -> None:
         self._client = client
@@ -37,7 +37,7 @@ class RunQueue:
         order: FlowRunSort = FlowRunSort.EXPECTED_START_TIME_ASC,
         **conditions: Any,
     ) -> list[FlowRun]:
-        """This route only reads. The one that Prefect's own runner polls writes each time."""
+        """Return the runs in these states. This route only reads, unlike that of Prefect's runner."""
         wanted = {"state": {"type": {"any_": states}}} | conditions
         return self._client.read_flow_runs(
             flow_filter=FlowFilter.model_validate({"name": {"any_": [FLOW_NAME]}}),

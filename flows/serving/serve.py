@@ -28,7 +28,7 @@ _TRIGGER_LOAD_SECONDS = 0.5  # for the server to load a new trigger
 
 
 def serve(study: Study, out: Path, host: str, port: int, say: Say) -> None:
-    """Returns on Ctrl-C or SIGTERM, with every child stopped."""
+    """Serve the study until Ctrl-C or SIGTERM, and then stop every child process."""
     check_cron(study)
     state = state_folder(study.folder, out)
     stop = _stop_on_signal()
@@ -58,7 +58,7 @@ def serve(study: Study, out: Path, host: str, port: int, say: Say) -> None:
 
 
 def _stop_on_signal() -> threading.Event:
-    """The first signal interrupts; later ones must not cut the clean-up short."""
+    """Return an event that the first signal sets. Later ones must not cut the clean-up short."""
     stopping = threading.Event()
 
     def interrupt(*_: Any) -> None:
@@ -74,15 +74,10 @@ def _stop_on_signal() -> threading.Event:
 def _announce(study: Study, url: str, say: Say) -> None:
     schedule = study.settings.schedule
     say(f"Serving {study.name}. Prefect UI: {ui_url(url)}")
-    say(
-        f"Schedule: {schedule.cron} ({schedule.timezone or 'local time'})"
-        if schedule.cron
-        else "Schedule: none"
-    )
-    say(
-        f"A run also starts on {'a changed file, ' if study.settings.trigger.watch else ''}`rbi "
-        f"notify`, or the event {LOADED} for {resource_id(study.id)}"
-    )
+    zone = schedule.timezone or "local time"
+    say(f"Schedule: {schedule.cron} ({zone})" if schedule.cron else "Schedule: none")
+    causes = "a changed file, `rbi notify`" if study.settings.trigger.watch else "`rbi notify`"
+    say(f"A run also starts on {causes}, or the event {LOADED} for {resource_id(study.id)}")
     say("Press Ctrl-C to stop.")
 
 
@@ -117,10 +112,8 @@ def _start_a_run(watch: Watch, supervisor: Supervisor, say: Say) -> None:
 
 def _follow_settings(study: Study, supervisor: Supervisor, say: Say) -> None:
     old = supervisor.served.study
-    if (old.settings.schedule, old.settings.trigger) == (
-        study.settings.schedule,
-        study.settings.trigger,
-    ):
+    has_same_schedule = old.settings.schedule == study.settings.schedule
+    if has_same_schedule and old.settings.trigger == study.settings.trigger:
         return
     if study.id != old.id:
         say("A new [trigger] id takes effect when `rbi serve` is next started.")

@@ -41,6 +41,8 @@ _LOGGING = {
 
 @dataclass(frozen=True)
 class Server:
+    """A Prefect server that this process has started."""
+
     url: str
     process: subprocess.Popen[bytes]
     log: Path
@@ -59,6 +61,7 @@ class Server:
 
 
 def is_loopback(host: str) -> bool:
+    """Return whether only this machine can reach the host."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -66,6 +69,7 @@ def is_loopback(host: str) -> bool:
 
 
 def prefect_home() -> Path:
+    """Return Prefect's own folder, after making it if need be."""
     home = get_current_settings().home
     home.mkdir(parents=True, exist_ok=True)
     return home

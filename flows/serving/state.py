@@ -96,7 +96,7 @@ def live_record(study_folder: Path, out: Path | None = None) -> dict[str, Any] |
 
 
 def _is_held(lock: Path, pid: int) -> bool:
-    """The lock says so, and not the process's start time, which moves when the clock is set."""
+    """Return whether a service holds the lock. A process's start time would move with the clock."""
     try:
         with FileLock(lock, timeout=0):
             return False

@@ -74,8 +74,10 @@ def _descendants(pid: int) -> list[psutil.Process]:
 
 
 def end_with_parent() -> None:
-    """For the child to call first. It polls: on Windows a thread that waits on a pipe can block
-    every import of a library."""
+    """End this process when its parent ends. A child calls this first.
+
+    It polls, since on Windows a thread that waits on a pipe can block the import of a library.
+    """
 
     def wait_for_end() -> None:
         with contextlib.suppress(psutil.Error):

@@ -28,13 +28,14 @@ Say = Callable[[str], None]
 _LATE_GRACE_SECONDS = 30  # for the run to end by itself first
 _CANCEL_GRACE_SECONDS = 5
 _HEARTBEAT_SECONDS = 20  # the UI shows a deployment as ready for a minute after each
-_MOST_IDLE_DEATHS = 5  # within a minute
+_MOST_IDLE_DEATHS = 5
+_IDLE_DEATHS_SECONDS = 60  # within which they are counted
 _KILLED = -9
 _STOPPED = "rbi serve stopped during this run."
 
 
 class Supervisor:
-    """It deploys the study and starts the runner on construction."""
+    """Looks after one served study. Making one deploys the study and starts the runner."""
 
     def __init__(
         self, client: SyncPrefectClient, url: str, served: Served, log: Path, say: Say
@@ -90,7 +91,8 @@ class Supervisor:
             if self._was_away:
                 self._say("The Prefect server is back.")
             self._was_away = False
-        self._idle_deaths = [at for at in self._idle_deaths if time.monotonic() - at < 60]
+        since = time.monotonic() - _IDLE_DEATHS_SECONDS
+        self._idle_deaths = [at for at in self._idle_deaths if at > since]
         if len(self._idle_deaths) >= _MOST_IDLE_DEATHS:
             raise RunFailed(f"The runner keeps stopping. Its log is {self._log}.")
 
@@ -140,7 +142,7 @@ class Supervisor:
         return self._client.read_deployment(self._deployment_id)
 
     def _queue_a_load(self, deployment_id: UUID) -> None:
-        """A run that is due and has not begun will read the new data anyway."""
+        """Add a run, unless one is due and has not begun. That one will read the new data."""
         if not any(map(self._is_plain_load, self._queue.due())):
             self._queue.add(deployment_id, self.served.parameters | {"only_if_changed": True})
 
@@ -149,7 +151,7 @@ class Supervisor:
         return is_ours and is_after_a_load(run) and not run.parameters.get("as_of")
 
     def _has_a_stuck_run(self, limit_seconds: float) -> bool:
-        """Timed here, and not by the server's time stamps, since a clock can be set."""
+        """Return whether a run is past its time. It is timed here, since a clock can be set."""
         now = time.monotonic()
         states = [(run.id, run.state_type) for run in self._queue.under_way()]
         self._first_seen = {state: self._first_seen.get(state, now) for state in states}

@@ -21,7 +21,8 @@ class Watch:
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        self._announced = self._seen = snapshot(study)
+        self._seen = snapshot(study)
+        self._announced = self._seen
         self._since = -math.inf
         self._may_start_early = True
 

@@ -15,6 +15,7 @@ from rbi_tasks.report.summary import (
     first_actions,
     headline,
     standing_records,
+    with_pofs_as_text,
     worst_by_dnv,
     worst_components,
 )
@@ -29,7 +30,7 @@ _MARKUP = re.compile(r"[\\`*\[\]<>#!|~&]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|^[-+](
 
 
 def _plain(text: str) -> str:
-    """Users' text stays text in Markdown."""
+    """Return users' text with its Markdown escaped, so that it stays text."""
     return _MARKUP.sub(r"\\\g<0>", " ".join(text.splitlines()))
 
 
@@ -80,8 +81,8 @@ def tell_published(study: Study, run: Run) -> None:
             "Decisions and temporary repairs",
             standing_records(run).select(_OF_A_RECORD),
         ),
-        ("worst-components", "Worst components", worst_components(run)),
-        ("dnv-actions", "First actions by DNV-RP-G101", worst_by_dnv(run)),
+        ("worst-components", "Worst components", with_pofs_as_text(worst_components(run))),
+        ("dnv-actions", "First actions by DNV-RP-G101", with_pofs_as_text(worst_by_dnv(run))),
     ):
         if rows.height:
             _table(f"{study.id}-{key}", title, rows)

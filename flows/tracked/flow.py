@@ -41,7 +41,7 @@ _OUTAGE_POLL_SECONDS = 1.0
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:
-    """A failure that the user can cure needs its message alone."""
+    """Take the traceback off a failure that the user can cure. Keep every record."""
     if record.exc_info and isinstance(record.exc_info[1], InputError | RunFailed):
         record.exc_info = None
     return True
@@ -125,13 +125,16 @@ class _TrackedGate(Gate):
         self._watches = watches and request.study.settings.trigger.watch
 
     def before_reading(self) -> None:
+        """Start to watch the study's files."""
         if self._watches:
             self.settling.start()
 
     def after_reading(self) -> None:
+        """Raise if a file has changed meanwhile."""
         self.settling.check()
 
     def before_publishing(self, run: Run) -> None:
+        """Keep the run's events, let the files settle, and look for a Cancel."""
         outbox.put(
             self._request.out, run.id, events.of_a_published_run(run, self._request.study.id)
         )
@@ -140,7 +143,7 @@ class _TrackedGate(Gate):
 
 
 def _run(new_request: Callable[[], Request]) -> tuple[Outcome, Request]:
-    """A deployment's run starts again if its files prove to have been half written."""
+    """Return the outcome and its request. A deployment starts again if a file was half written."""
     request = new_request()
     halt = Halt(request.study.settings.run.timeout_seconds)
     monitor = Monitor(UUID(flow_run.id), halt)
@@ -165,7 +168,7 @@ def _attempt(request: Request, settling: Settling, halt: Halt) -> Outcome:
 
 
 def _outlast_outage() -> None:
-    """A deployment's run waits for its server, since no other can start meanwhile."""
+    """In a deployment's run, wait until the server is back. No other run can start."""
     while deployment.id:
         with without_retries(), get_client(sync_client=True) as client:
             if client.api_healthcheck() is None:

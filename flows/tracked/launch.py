@@ -50,7 +50,7 @@ def run_tracked(request: Request, recorder: Recorder, progress: Progress) -> Out
 
 
 def _wait_until_recorded(url: str, flow_run_id: str, tasks: int) -> None:
-    """The server writes task runs some time after it hears of them, and drops them if it stops."""
+    """Wait until the server has written the task runs. If it stopped now, it would drop them."""
     finished = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]}}}
     query = {"flow_runs": {"id": {"any_": [flow_run_id]}}, "task_runs": finished}
     deadline = time.monotonic() + _RECORDING_SECONDS + tasks / 10

@@ -65,10 +65,11 @@ class Monitor:
 
     def _show_progress(self) -> None:
         done = self._done
+        has_just_ended = done == 1 and self._shown < 1
         with without_retries(), contextlib.suppress(httpx.HTTPError):
             if self._bar is None:
                 self._bar = create_progress_artifact(100 * done, description="Progress")
-            elif done - self._shown >= _PROGRESS_STEP or done == 1 > self._shown:
+            elif done - self._shown >= _PROGRESS_STEP or has_just_ended:
                 update_progress_artifact(self._bar, 100 * done)
             else:
                 return

@@ -15,6 +15,8 @@ _CURE = "Start it, unset PREFECT_API_URL in the environment and the profile, or 
 
 @dataclass(frozen=True)
 class Recorder:
+    """A server's address. It is shared if it outlives this run."""
+
     url: str
     is_shared: bool
     wait_until_up: Callable[[], None]
@@ -23,7 +25,8 @@ class Recorder:
 def recorder_for(study_folder: Path, out: Path) -> Recorder:
     """Return the server that serves the study, else the configured one, else one started now."""
     record = live_record(study_folder, out)
-    if url := record["api_url"] if record else configured_url():
+    url = record["api_url"] if record else configured_url()
+    if url:
         return Recorder(url, True, lambda: require_up(url, _CURE))
     # Prefect sends its last logs and events as Python exits, before any `atexit` function runs.
     stack = contextlib.ExitStack()

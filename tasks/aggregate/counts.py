@@ -14,6 +14,7 @@ def count_statuses(pof: pl.LazyFrame) -> dict[str, int]:
 
 
 def count_findings(run: Run) -> dict[str, int]:
+    """Return how many findings the run has of each severity."""
     return dict(
         run.scan("findings")
         .group_by("severity")

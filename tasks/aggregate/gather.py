@@ -29,6 +29,7 @@ _ALWAYS_WRITTEN = (
 
 
 def write_result(draft: Draft, as_of: date, table: str, parts: list[pl.LazyFrame]) -> None:
+    """Write a result table as Parquet, with its declared columns and the run's stamp."""
     declared = RESULTS[table]
     stamp = {"run_id": draft.id, "as_of": as_of}
     nothing = pl.LazyFrame(schema={"run_id": pl.String})
@@ -46,7 +47,10 @@ def gather(
     options: Options,
     workers: Workers,
 ) -> None:
-    """`written` names the tables of each batch, in batch order."""
+    """Finish the plant from the batches' parts, and write and check every result table.
+
+    `written` names the tables of each batch, in batch order.
+    """
     from rbi_schemas.result_checks import require_sound
 
     names = dict.fromkeys(table for tables in written for table in tables)
@@ -64,7 +68,7 @@ def gather(
 
 
 def _joined(draft: Draft, table: str, written: list[list[str]]) -> pl.LazyFrame:
-    """A batch has only the columns that its own components call for."""
+    """Return a table from its parts. Each has only the columns that its components need."""
     declared = parquet_schema(RESULTS[table]) if table in RESULTS else {}
     parts = [
         pl.scan_ipc(part_path(draft.work_folder, table, number), glob=False)

@@ -47,7 +47,8 @@ def new_records(before: Run, after: Run) -> pl.DataFrame:
     """Return the item, `kind`, `date` and `mechanism` of each repair or decision that has begun."""
     same = [name for name in REPAIRS.columns if name != "reference"]
     repairs = _not_in(_repairs(after), _repairs(before), same)
-    then, now = (_decisions(run).filter(state="in_force") for run in (before, after))
+    then = _decisions(before).filter(state="in_force")
+    now = _decisions(after).filter(state="in_force")
     decisions = _not_in(now, then, [*_SAME, "t_min_mm", "monitor_years"])
     return pl.concat(rows[[_ID, "kind", "date", "mechanism"]] for rows in (repairs, decisions))
 

@@ -18,7 +18,7 @@ _WATCHED = ("pof", "pofod", "financial_risk", "due_date", "action", "status")
 
 
 def _inputs(run: Run, register: str) -> dict[str, dict[str, list[Row]]]:
-    """By table and owner."""
+    """Return the rows of a register and of its records, by table and then by owner."""
     grouped: dict[str, dict[str, list[Row]]] = {}
     for name, rows in read_special(run.folder).items():
         declared = SPECIAL_TABLES[name]
@@ -30,20 +30,23 @@ def _inputs(run: Run, register: str) -> dict[str, dict[str, list[Row]]]:
 
 
 def _own_causes(tag: str, register: str, then: dict[str, Any], now: dict[str, Any]) -> list[str]:
+    """Return what differs in one item's own rows, in words. The sides are from `_inputs`."""
     causes = []
-    for name in (n for n, table in SPECIAL_TABLES.items() if table.register == register):
-        old, new = (side.get(name, {}).get(tag, []) for side in (then, now))
+    for name, table in SPECIAL_TABLES.items():
+        if table.register != register:
+            continue
+        old = then.get(name, {}).get(tag, [])
+        new = now.get(name, {}).get(tag, [])
         if name == register:
             causes += [
-                f"{column} changed ({shown(old[0].get(column)) or 'blank'} -> "
-                f"{shown(new[0].get(column)) or 'blank'})"
-                for column in SPECIAL_TABLES[name].columns
+                f"{column} changed ({shown(old[0].get(column))} -> {shown(new[0].get(column))})"
+                for column in table.columns
                 if old[0].get(column) != new[0].get(column)
             ]
-        elif len(new) != len(old):
-            causes.append(
-                f"{abs(len(new) - len(old))} {'new' if len(new) > len(old) else 'fewer'} in {name}"
-            )
+        elif len(new) > len(old):
+            causes.append(f"{len(new) - len(old)} new in {name}")
+        elif len(new) < len(old):
+            causes.append(f"{len(old) - len(new)} fewer in {name}")
         elif _as_set(old) != _as_set(new):
             causes.append(f"a changed row of {name}")
     return causes
@@ -57,23 +60,35 @@ def _is_due(row: Row, as_of: date) -> bool:
     return row.get("due_date") == as_of
 
 
+def _results(run: Run, table: str, owner: str) -> dict[str, Row]:
+    return run.scan(table).drop_nulls(owner).collect().rows_by_key(owner, named=True, unique=True)
+
+
+def _figures(result: Row, pof: str, side: str) -> Row:
+    return {
+        f"pof_{side}": result.get(pof),
+        f"due_date_{side}": result.get("due_date"),
+        f"action_{side}": result.get("action"),
+        f"cof_financial_{side}": result.get("cof_financial"),
+    }
+
+
 def compare_special(
     before: Run, after: Run, shared_causes: list[str], moved: set[str], by_records: dict[str, str]
 ) -> list[Row]:
-    """Rows for `changes.parquet`. `moved` are the components that changed.
+    """Return the rows of `changes.parquet` for relief devices and bundles.
 
-    `by_records` is `record_changes.record_causes`.
+    `moved` are the components that changed. `by_records` is from `record_changes.record_causes`.
     """
     rows = []
     for register, (table, pof) in _KINDS.items():
         owner = SPECIAL_TABLES[register].owner
-        then, now = (
-            run.scan(table).drop_nulls(owner).collect().rows_by_key(owner, named=True, unique=True)
-            for run in (before, after)
-        )
+        then = _results(before, table, owner)
+        now = _results(after, table, owner)
         if not then and not now:
             continue
-        inputs = [_inputs(run, register) for run in (before, after)]
+        inputs_then = _inputs(before, register)
+        inputs_now = _inputs(after, register)
         demands = after.scan("relief_demand_risk").select("device_id", "component_id").collect()
         protects_one = {device for device, component in demands.rows() if component in moved}
         for tag in sorted(then.keys() | now.keys()):
@@ -85,24 +100,14 @@ def compare_special(
             causes = ["added" if new else "removed"]
             if old and new:
                 causes = [by_records[tag]] if tag in by_records else []
-                causes += _own_causes(tag, register, *inputs)
-                causes += ["a protected component changed"] * (
-                    tag in protects_one and owner == "device_id"
-                )
+                causes += _own_causes(tag, register, inputs_then, inputs_now)
+                if owner == "device_id" and tag in protects_one:
+                    causes.append("a protected component changed")
                 causes = (causes + shared_causes) or ["the lives of its group changed"]
-            figures = {
-                "pof": pof,
-                "due_date": "due_date",
-                "action": "action",
-                "cof_financial": "cof_financial",
+            change = {
+                "component_id": tag,
+                "cause": "; ".join(causes),
+                "crossed_target": _is_due(new, after.as_of) and not _is_due(old, before.as_of),
             }
-            rows.append(
-                {"component_id": tag, "cause": "; ".join(causes)}
-                | {"crossed_target": _is_due(new, after.as_of) and not _is_due(old, before.as_of)}
-                | {
-                    f"{name}_{side}": row.get(own)
-                    for name, own in figures.items()
-                    for side, row in (("before", old), ("after", new))
-                }
-            )
+            rows.append(change | _figures(old, pof, "before") | _figures(new, pof, "after"))
     return rows

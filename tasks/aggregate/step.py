@@ -22,27 +22,23 @@ def aggregate(
     draft = context.draft
     previous = context.previous
     run = load.run
-    gather(
-        draft,
-        run.as_of,
-        [part.take() for part in parts],
-        load.findings,
-        len(load.units),
-        run.options,
-        workers_for(context.study.settings.run.workers, len(load.units), context.halt)
-        or THIS_PROCESS,
-    )
+    components = len(load.units)
+    written = [part.take() for part in parts]
+    processes = workers_for(context.study.settings.run.workers, components, context.halt)
+    workers = processes or THIS_PROCESS
+    gather(draft, run.as_of, written, load.findings, components, run.options, workers)
     statuses = count_statuses(run.scan("pof"))
     run.manifest.update(status_counts=statuses, finding_counts=count_findings(run))
     errors = run.scan("findings").filter(severity="error").collect()
-    in_the_plant = len(load.units) - statuses.get("retired", 0)
+    in_the_plant = components - statuses.get("retired", 0)
     refuse_if_too_many(context.study, statuses["rejected"], in_the_plant, errors)
     changes = []
     if previous:
         with previous.reading():
             changes.append(compare(previous, run))
             write_result(draft, run.as_of, "task_changes", [compare_tasks(previous, run).lazy()])
-            if (ended := endings(previous, run)).height:
+            ended = endings(previous, run)
+            if ended.height:
                 write_result(draft, run.as_of, "endings", [ended.lazy()])
     write_result(draft, run.as_of, "changes", [rows.lazy() for rows in changes])
     counts = ", ".join(f"{count:,} {status}" for status, count in statuses.items())

@@ -19,7 +19,7 @@ def _tasks(run: Run, side: str) -> pl.LazyFrame:
 
 
 def _records(run: Run, side: str, ids: pl.Series) -> pl.DataFrame:
-    """How many inspections each of these has on record, by mechanism."""
+    """Return how many inspections each of these items has on record, by mechanism."""
     names = (
         scan_input(run.folder, "components")
         .select(KEY, _ID)
@@ -40,7 +40,11 @@ def _records(run: Run, side: str, ids: pl.Series) -> pl.DataFrame:
 
 
 def _closed(gone: pl.DataFrame, before: Run, after: Run) -> pl.Series:
-    """The ids of those that a new repair or decision closes, or, of DNV's, any new inspection."""
+    """Return the ids of the tasks in `gone` that a new record has closed.
+
+    That is a repair or a decision. For DNV-RP-G101's tasks, reviews of a thin wall and
+    replacements, it may also be any new inspection.
+    """
     kind = pl.col("kind")
     action = pl.col("action")
     is_ffs = pl.col("task_id").str.ends_with("/ffs")
@@ -53,10 +57,8 @@ def _closed(gone: pl.DataFrame, before: Run, after: Run) -> pl.Series:
     by_records = gone.join(new_records(before, after), on=_ID, suffix="_named").filter(
         closes, possibly(pl.col("mechanism") == pl.col("mechanism_named")) | (kind == "replaced")
     )
-    then, now = (
-        _records(run, side, gone[_ID]).group_by(_ID).agg(pl.col(f"records_{side}").sum())
-        for run, side in ((before, "before"), (after, "after"))
-    )
+    then = _records(before, "before", gone[_ID]).group_by(_ID).agg(pl.sum("records_before"))
+    now = _records(after, "after", gone[_ID]).group_by(_ID).agg(pl.sum("records_after"))
     inspected = now.join(then, on=_ID, how="left").filter(
         pl.col("records_after") > pl.col("records_before").fill_null(0)
     )
@@ -71,18 +73,22 @@ def _closed(gone: pl.DataFrame, before: Run, after: Run) -> pl.Series:
 
 
 def compare_tasks(before: Run, after: Run) -> pl.DataFrame:
-    """A run from before there were schedules has no tasks to compare with."""
+    """Return the rows of `task_changes.parquet`.
+
+    A run from before there were schedules has no tasks to compare with, and gives no rows.
+    """
     then = _tasks(before, "before")
     now = _tasks(after, "after")
     if not (before.folder / "schedule.parquet").exists():
         then = _tasks(after, "before")
     # Overdue work is planned for today, and so is not said to move with each day that passes.
     still_late = surely(pl.col("late_before") & pl.col("late_after"))
-    moved = pl.col("planned_date_before").ne_missing(pl.col("planned_date_after")) & ~(
+    follows_today = (
         still_late
         & (pl.col("planned_date_after") == after.as_of)
         & (pl.col("planned_date_before") == before.as_of)
     )
+    moved = pl.col("planned_date_before").ne_missing(pl.col("planned_date_after")) & ~follows_today
     regraded = pl.col("effectiveness_before").ne_missing(pl.col("effectiveness_after"))
     rows = (
         now.join(
@@ -100,9 +106,9 @@ def compare_tasks(before: Run, after: Run) -> pl.DataFrame:
     for run, side in ((before, "before"), (after, "after")):
         counts = _records(run, side, rows.filter(gone)[_ID])
         rows = rows.join(counts, on=[_ID, "mechanism"], how="left", maintain_order="left")
-    recorded = pl.col("records_after").fill_null(0).cast(pl.Int64) - pl.col(
-        "records_before"
-    ).fill_null(0)
+    records_now = pl.col("records_after").fill_null(0).cast(pl.Int64)
+    recorded = records_now - pl.col("records_before").fill_null(0)
+    # Each new record closes one task, the earliest first.
     turn = (
         pl.when(gone).then("planned_date_before").rank("ordinal").over(_ID, "mechanism", "action")
     )

@@ -20,6 +20,8 @@ _MOST_UNIT_TASKS = 50  # a Prefect server records only some 30 tasks a second
 
 @dataclass(frozen=True)
 class Batch:
+    """A run of neighbouring components, which one task assesses."""
+
     number: int
     name: str
     first: int  # the key of its first component
@@ -28,6 +30,8 @@ class Batch:
 
 @dataclass(frozen=True)
 class Job:
+    """All that a worker needs to assess a batch."""
+
     batch: Batch
     run_folder: Path
     work_folder: Path
@@ -42,32 +46,35 @@ def plan_batches(units: pl.Series, batch_size: int | None) -> list[Batch]:
     With a `batch_size`, no batch is larger than that, and none spans two units.
     """
     units = units.fill_null("no unit")
-    of_units: list[int] = units.rle().struct["len"].to_list()
-    if batch_size:
-        sizes = [
-            min(batch_size, size - done) for size in of_units for done in range(0, size, batch_size)
-        ]
-    else:
-        sizes = [part for size in _joined(of_units) for part in _split(size)]
+    sizes = _batch_sizes(units.rle().struct["len"].to_list(), batch_size)
     firsts = list(accumulate(sizes, initial=0))[:-1]
-    names = [
-        " to ".join(dict.fromkeys((units[first], units[first + size - 1])))
-        for first, size in zip(firsts, sizes, strict=True)
+    names = [_name(units.slice(first, size)) for first, size in zip(firsts, sizes, strict=True)]
+    batches = zip(_numbered(names), firsts, sizes, strict=True)
+    return [Batch(number, *batch) for number, batch in enumerate(batches, start=1)]
+
+
+def _batch_sizes(unit_sizes: list[int], batch_size: int | None) -> list[int]:
+    if not batch_size:
+        return [part for size in _joined(unit_sizes) for part in _split(size)]
+    return [
+        min(batch_size, size - done) for size in unit_sizes for done in range(0, size, batch_size)
     ]
+
+
+def _name(units: pl.Series) -> str:
+    """Return a batch's unit, or its first and last where it has several."""
+    return units[0] if units[0] == units[-1] else f"{units[0]} to {units[-1]}"
+
+
+def _numbered(names: list[str]) -> list[str]:
+    """Return the names, with "(1 of 3)" and so on after those that are repeated."""
     repeats = Counter(names)
     seen = Counter[str]()
-    batches = []
-    for number, (name, first, size) in enumerate(zip(names, firsts, sizes, strict=True), start=1):
+    numbered = []
+    for name in names:
         seen[name] += 1
-        batches.append(
-            Batch(
-                number,
-                f"{name} ({seen[name]} of {repeats[name]})" if repeats[name] > 1 else name,
-                first,
-                size,
-            )
-        )
-    return batches
+        numbered.append(f"{name} ({seen[name]} of {repeats[name]})" if repeats[name] > 1 else name)
+    return numbered
 
 
 def _joined(sizes: list[int]) -> list[int]:
@@ -93,10 +100,12 @@ def _packed(sizes: list[int], limit: int) -> list[int]:
 def _split(size: int) -> list[int]:
     """Return the fewest equal parts of which none is too large."""
     count = math.ceil(size / _LARGEST_BATCH)
-    return [size // count + (index < size % count) for index in range(count)]
+    smaller, left_over = divmod(size, count)
+    return [smaller + 1 if index < left_over else smaller for index in range(count)]
 
 
 def part_path(work_folder: Path, table: str, number: int) -> Path:
+    """Return the file that holds one batch's part of a result table."""
     return work_folder / f"{table}-{number:07}.arrow"
 
 

@@ -14,6 +14,7 @@ _CONNECT_SECONDS = 20
 
 @contextlib.contextmanager
 def connected(address: str) -> Iterator[Any]:
+    """Yield a client of the Dask scheduler at `address`."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         from distributed import Client
@@ -45,6 +46,7 @@ def run_on(address: str, job: Job) -> list[str]:
 
 
 def require_shared(address: str, folder: Path) -> None:
+    """Raise unless the cluster has workers, and each of them can see the folder."""
     with connected(address) as client:
         sees = client.run(Path.is_dir, folder)
     if not sees:

@@ -9,6 +9,10 @@ from rbi_tasks.errors import RunFailed, is_disk_fault
 from rbi_tasks.processes import workers_for
 from rbi_tasks.validate.step import Staged
 
+# For the progress bar
+_DONE_BEFORE = 0.3
+_SHARE_OF_THE_RUN = 0.5
+
 
 def batches_of(staged: Handoff[Staged], context: Context) -> list[Batch]:
     """Return the batches of a load, once any cluster is known to be fit for them."""
@@ -39,6 +43,6 @@ def assess(batch: Batch, staged: Handoff[Staged], context: Context) -> Handoff[l
         raise RunFailed(
             f"Batch {batch.number} ({batch.name}) failed: {type(error).__name__}: {error}"
         ) from error
-    done = 0.3 + 0.5 * (batch.first + batch.size) / components
+    done = _DONE_BEFORE + _SHARE_OF_THE_RUN * (batch.first + batch.size) / components
     log.info("Assessed %s components of %s", f"{batch.size:,}", batch.name, extra={"done": done})
     return Handoff(written)

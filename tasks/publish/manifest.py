@@ -17,7 +17,7 @@ def _file_entry(path: Path) -> dict[str, Any]:
 
 
 def write_manifest(run: Run) -> None:
-    """Written last, so that it lists every other file."""
+    """Write the manifest. Call this last, so that it lists every other file."""
     run.manifest["results"] = {
         path.name: _file_entry(path) for path in sorted(run.folder.glob("*.*"))
     }

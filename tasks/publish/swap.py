@@ -24,19 +24,23 @@ def swap_in(draft: Draft, keep_runs: int | None) -> Path:
         final.rename(draft.folder)
         raise
     _flush(draft.out)
-    # Moved out of sight first, so that no reader meets a half-deleted run.
-    for old in run_folders(draft.out)[:-keep_runs] if keep_runs else []:
-        with contextlib.suppress(OSError):
-            old.rename(draft.out / STAGING / old.name)
+    if keep_runs:
+        _discard(run_folders(draft.out)[:-keep_runs], draft.out)
     return final
 
 
+def _discard(old_runs: list[Path], out: Path) -> None:
+    """Move runs out of sight, to be deleted later, so that no reader meets half of one."""
+    for old in old_runs:
+        with contextlib.suppress(OSError):
+            old.rename(out / STAGING / old.name)
+
+
 def _successor(draft: Draft) -> Path:
-    """The next `latest`: a link to the run, or a copy of it where links are not to be had."""
+    """Return the next `latest`: a link to the run, or a copy where there are no links."""
     path = draft.out / STAGING / "latest"
-    if (
-        os.name != "nt"
-    ):  # Windows cannot swap a link to a folder in one step, even where it allows one
+    # Windows cannot swap a link to a folder in one step, even where it allows one.
+    if os.name != "nt":
         with contextlib.suppress(OSError, NotImplementedError):
             path.symlink_to(Path("runs") / draft.id, target_is_directory=True)
             return path

@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from rbi_calc.expressions import KEY
-from rbi_tasks.aggregate.changes import effective_inputs
+from rbi_tasks.aggregate.causes import effective_inputs
 from rbi_tasks.report.overview import FORECASTS, TASK, tasks_of
 from rbi_tasks.report.rows import ID, Rows, for_the_page, rows_of
 from rbi_tasks.report.thin_areas import fitness_of
@@ -13,30 +13,48 @@ from rbi_tasks.store.inputs import scan_input
 from rbi_tasks.store.runs import Run
 
 LISTED = 2000
+_MOST_WITH_AREAS = LISTED // 4
+_MOST_REJECTED = LISTED // 10
 MOST_CMLS = 6
 MOST_READINGS = 12
 MOST_FINDINGS = 6
 _DESIGN = (
-    *("component_type", "material", "material_spec", "service_start_date", "thickness_mm"),
-    *("inside_diameter_mm", "outside_diameter_mm", "corrosion_allowance_mm", "design_pressure_mpa"),
-    *("operating_pressure_mpa", "operating_temperature_c", "representative_fluid"),
+    "component_type",
+    "material",
+    "material_spec",
+    "service_start_date",
+    "thickness_mm",
+    "inside_diameter_mm",
+    "outside_diameter_mm",
+    "corrosion_allowance_mm",
+    "design_pressure_mpa",
+    "operating_pressure_mpa",
+    "operating_temperature_c",
+    "representative_fluid",
 )
 _TREND = (
-    *("t_required_mm", "rate_p05_mm_y", "rate_p50_mm_y", "rate_p95_mm_y", "trend_date"),
-    *("trend_thickness_mm", "trend_sd_mm", "retirement_date_p05", "hot_spot", "suspect_reading"),
+    "t_required_mm",
+    "rate_p05_mm_y",
+    "rate_p50_mm_y",
+    "rate_p95_mm_y",
+    "trend_date",
+    "trend_thickness_mm",
+    "trend_sd_mm",
+    "retirement_date_p05",
+    "hot_spot",
+    "suspect_reading",
 )
 
 
 def _chosen(run: Run, register: pl.DataFrame, named: list[str]) -> pl.DataFrame:
-    """Those that the overview names, some that are rejected or have thin areas, and the worst."""
+    """Return the components to list: those named, some rejected or thin, and the worst."""
     dnv = run.scan("dnv").group_by(ID).agg(dnv_pof=pl.col("pof").max()).collect()
     register = register.with_row_index(KEY).join(dnv, on=ID, how="left", maintain_order="left")
     is_rejected = pl.col("status") == "rejected"
     with_areas = run.scan("fitness").drop_nulls("area_id").select(ID).unique(maintain_order=True)
-    named = [*named, *with_areas.head(LISTED // 4).collect()[ID]]
-    wanted = pl.col(ID).is_in(named).fill_null(False) | (
-        is_rejected & (is_rejected.cum_sum() <= LISTED // 10)
-    )
+    named = [*named, *with_areas.head(_MOST_WITH_AREAS).collect()[ID]]
+    is_early_reject = is_rejected & (is_rejected.cum_sum() <= _MOST_REJECTED)
+    wanted = pl.col(ID).is_in(named).fill_null(False) | is_early_reject
     order = [
         pl.col("risk").fill_null(-1),
         pl.col("dnv_pof").fill_null(-1),
@@ -46,6 +64,10 @@ def _chosen(run: Run, register: pl.DataFrame, named: list[str]) -> pl.DataFrame:
 
 
 def components(run: Run, register: pl.DataFrame, named: list[str]) -> Rows:
+    """Return a row for each listed component, with its design data, tasks and readings.
+
+    `register` is from `overview.register_of`. `named` are the ids that the overview links to.
+    """
     listed = _chosen(run, register, named)
     mine = pl.col(ID).is_in(listed[ID].implode())
     cmls = (
@@ -93,6 +115,7 @@ def components(run: Run, register: pl.DataFrame, named: list[str]) -> Rows:
 
 
 def _readings(run: Run, cmls: pl.DataFrame) -> pl.LazyFrame:
+    """Return the latest readings of these CMLs: the thinnest of each day, in mm."""
     stored = scan_input(run.folder, "readings")
     held = stored.collect_schema()
     retired = [

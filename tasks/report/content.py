@@ -16,7 +16,7 @@ MOST_OTHERS = 300
 
 
 def other_equipment(run: Run) -> dict[str, Any]:
-    """For the page's script, which filters them by unit."""
+    """Return the relief devices, bundles and budget levels, for the page's script."""
     shared = (UNIT, "description", "financial_risk", "due_date", "action", "status")
     devices = run.scan("relief_risk").select(
         "device_id", *shared, "pofod", "interval_years", "failed_to_open"
@@ -41,6 +41,7 @@ def other_equipment(run: Run) -> dict[str, Any]:
 
 
 def lists(run: Run) -> dict[str, Any]:
+    """Return the short tables and counts that the page's template prints, by name."""
     found = run.scan("findings")
     severity = pl.col("severity").cast(pl.Enum(SEVERITIES))
     kinds = (

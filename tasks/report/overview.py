@@ -15,22 +15,53 @@ from rbi_tasks.store.runs import Run
 
 MOST_UNITS = 100
 TOP = 10
+_URGENT_IN_THE_PLANT = 50
 FORECASTS = {"without": "df_total", "with": "df_with_plan", "funded": "df_with_funded"}
 VIEWS = ("today", *FORECASTS)
 OTHERS = "Other units"
 TASK = (
-    *(ID, "unit", "action", "mechanism", "effectiveness", "planned_date", "due_date"),
-    *("overdue_since", "basis", "scope", "funded", "year", "at_turnaround", "deferred", "cost"),
+    ID,
+    "unit",
+    "action",
+    "mechanism",
+    "effectiveness",
+    "planned_date",
+    "due_date",
+    "overdue_since",
+    "basis",
+    "scope",
+    "funded",
+    "year",
+    "at_turnaround",
+    "deferred",
+    "cost",
 )
 _CARRIED = 0.8  # the share of the risk for which the items are counted
 
 
 def register_of(run: Run) -> tuple[pl.DataFrame, str]:
-    """Each component with its `risk`, its `weight` per unit of DF and its row in each matrix."""
+    """Return the components, and the name of the measure by which they are ranked.
+
+    Each has its `risk` in that measure, its `weight` per unit of DF, and its row in the matrix of
+    each of `VIEWS`.
+    """
     columns = (
-        *(ID, "equipment_id", "description", "status", "governing_mechanism", "df_total", "pof"),
-        *("cof_category", "cof_area_m2", "cof_financial", "area_risk", "financial_risk"),
-        *("risk_level", "due_date", "df_target", "ffs_required"),
+        ID,
+        "equipment_id",
+        "description",
+        "status",
+        "governing_mechanism",
+        "df_total",
+        "pof",
+        "cof_category",
+        "cof_area_m2",
+        "cof_financial",
+        "area_risk",
+        "financial_risk",
+        "risk_level",
+        "due_date",
+        "df_target",
+        "ffs_required",
     )
     pof = run.scan("pof").select(*columns, UNIT, per_df=pl.col("gff") * pl.col("f_ms")).collect()
     measure = risk_measure(pof)
@@ -44,19 +75,16 @@ def register_of(run: Run) -> tuple[pl.DataFrame, str]:
         .collect()
     )
     computed = pof["pof"].is_not_null()
-    ends = last.select(
-        pl.all().gather((computed.cum_sum().cast(pl.Int64) - 1).set(~computed, None))
-    )
+    # Only computed components have a forecast.
+    place_in_forecast = (computed.cum_sum().cast(pl.Int64) - 1).set(~computed, None)
+    ends = last.select(pl.all().gather(place_in_forecast))
 
     def row(df: pl.Expr) -> pl.Expr:
-        by_df = limits.category_basis == "df"
-        return (
-            category(df, limits.df_limits)
-            if by_df
-            else category(df * pl.col("per_df"), limits.pof_limits)
-        )
+        if limits.category_basis == "df":
+            return category(df, limits.df_limits)
+        return category(df * pl.col("per_df"), limits.pof_limits)
 
-    dfs = (pl.col("df_total"), *(pl.lit(ends[name]) for name in FORECASTS.values()))
+    dfs = [pl.col("df_total")] + [pl.lit(ends[name]) for name in FORECASTS.values()]
     pof = pof.with_columns(
         *(row(df).alias(view) for view, df in zip(VIEWS, dfs, strict=True)),
         weight=pl.col("per_df") * scale.get(measure, pl.lit(1)),
@@ -67,15 +95,13 @@ def register_of(run: Run) -> tuple[pl.DataFrame, str]:
 def tasks_of(run: Run) -> pl.LazyFrame:
     """Return the schedule. Under a budget, its `year` is the budget year."""
     tasks = run.scan("schedule")
-    return (
-        tasks
-        if run.options.plan.budget_per_year is None
-        else tasks.with_columns(year="budget_year")
-    )
+    if run.options.plan.budget_per_year is None:
+        return tasks
+    return tasks.with_columns(year="budget_year")
 
 
 def _years(run: Run) -> list[tuple[int, str]]:
-    """Each `year` of `tasks_of`, with its first day."""
+    """Return each `year` of `tasks_of`, with its first day."""
     plan = run.options.plan
     starts = enumerate(Period.of(run.as_of, plan).years[:-1])
     return [
@@ -84,6 +110,7 @@ def _years(run: Run) -> list[tuple[int, str]]:
 
 
 def overview(run: Run, register: pl.DataFrame, measure: str) -> dict[str, Any]:
+    """Return the data of the tiles, matrices and charts, each by unit."""
     others = _other_equipment(run)
     by_risk = (
         pl.concat([register[["unit", "risk"]], others[["unit", "risk"]]])
@@ -117,7 +144,8 @@ def overview(run: Run, register: pl.DataFrame, measure: str) -> dict[str, Any]:
     )
     work = {"tasks": pl.len(), "cost": pl.col("cost").filter("funded").sum()}
     place = pl.int_range(pl.len()).over("unit")
-    first = light.select((place < TOP) | (pl.int_range(pl.len()) < 5 * TOP)).to_series().arg_true()
+    is_urgent = (place < TOP) | (pl.int_range(pl.len()) < _URGENT_IN_THE_PLANT)
+    first = light.select(is_urgent).to_series().arg_true()
     items = computed.select(ID, "unit", "risk", "description", "governing_mechanism")
     if measure == "financial_risk":
         items = pl.concat([items, others.with_columns(unit).drop_nulls("risk")[items.columns]])
@@ -176,7 +204,10 @@ def _other_equipment(run: Run) -> pl.DataFrame:
 
 
 def _risk_over_time(run: Run, computed: pl.DataFrame) -> Rows:
-    """The forecast has a row for each year of each computed component, in the register's order."""
+    """Return each unit's total risk in each year, for each forecast.
+
+    The forecast has a row for each year of each computed component, in the register's order.
+    """
     units = computed["unit"].unique().sort()
     years = run.options.plan.years + 1
     number = units.search_sorted(computed["unit"]).to_numpy()
@@ -191,7 +222,7 @@ def _risk_over_time(run: Run, computed: pl.DataFrame) -> Rows:
 
 
 def _carriers(run: Run, items: pl.DataFrame) -> dict[str, Any]:
-    """The items with the most risk, and how few carry most of it; a null unit is the plant."""
+    """Return the items with the most risk, and how few carry most of it. No unit is the plant."""
     ranked = items.drop_nulls("risk").sort("risk", descending=True, maintain_order=True)
     risk = pl.col("risk")
     shares = {

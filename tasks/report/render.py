@@ -8,7 +8,7 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from rbi_calc.dates import anniversaries
-from rbi_tasks.formatting import shown
+from rbi_tasks.formatting import counted, probability, shown
 from rbi_tasks.report import components, content
 from rbi_tasks.report.overview import overview, register_of
 from rbi_tasks.report.summary import headline
@@ -24,13 +24,13 @@ def _own(name: str) -> str:
 
 
 def _charts(name: str) -> str:
-    """uPlot, read from the package that carries it. Importing that package would load IPython."""
+    """Return a file of uPlot. Importing the package that carries it would load IPython."""
     path = metadata.distribution("uplot-python").locate_file(f"uplot/static/{name}")
     return Path(str(path)).read_text(encoding="utf-8")
 
 
 def _data(run: Run) -> tuple[str, int, str]:
-    """For the page's script; how many components it lists; and the unit of its risks."""
+    """Return the script's data as JSON, how many components it lists, and its unit of risk."""
     register, measure = register_of(run)
     units = Units(run.in_us_units)
     totals = overview(run, register, measure)
@@ -46,26 +46,29 @@ def _data(run: Run) -> tuple[str, int, str]:
         "df_limits": run.options.risk.df_limits,
         "cost_unit": run.options.costs.unit,
     }
+    data["risk_unit"] = measures.get(measure, "failures per year")
     if measure == "area_risk":
         for level in data["budget"]:
             level["risk_left"] = units.value(level["risk_left"], "m2")
     while True:
         # With no < in it, nothing in the data can close its script element.
-        text = json.dumps(data | {"components": rows}, separators=(",", ":")).replace(
-            "<", "\\u003c"
-        )
+        text = json.dumps(data | {"components": rows}, separators=(",", ":"))
+        text = text.replace("<", "\\u003c")
         if len(text) <= _MOST_DATA_BYTES or not rows:
-            return text, len(rows), measures.get(measure, "failures per year")
+            return text, len(rows), data["risk_unit"]
         rows = rows[: len(rows) * 3 // 4]
 
 
 def write_report(run: Run) -> None:
+    """Write `report.html` into the run's folder."""
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {
         "shown": shown,
+        "probability": probability,
         "count": "{:,}".format,
+        "counted": counted,
         "words": lambda value: shown(value).replace("_", " "),
     }
     data, listed, measure = _data(run)

@@ -14,8 +14,15 @@ UNIT = pl.col("unit").fill_null(NO_UNIT)
 Rows = list[dict[str, Any]]
 _LONGEST_TEXT = 700
 _IN_WORDS = (
-    *("mechanism", "governing_mechanism", "action", "basis", "target_basis", "risk_level"),
-    *("model", "susceptibility", "kind_of_record"),
+    "mechanism",
+    "governing_mechanism",
+    "action",
+    "basis",
+    "target_basis",
+    "risk_level",
+    "model",
+    "susceptibility",
+    "kind_of_record",
 )
 
 

@@ -2,7 +2,9 @@
 
 import polars as pl
 
+from rbi_calc.findings import SEVERITIES
 from rbi_tasks.aggregate.record_changes import time_limited
+from rbi_tasks.formatting import counted, probability
 from rbi_tasks.store.runs import Run
 
 WORST_SHOWN = 10
@@ -10,6 +12,7 @@ ENDS_SOON_DAYS = 90
 
 
 def worst_components(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
+    """Return the components with the highest POF per year, the highest first."""
     columns = (
         "component_id",
         "unit",
@@ -31,13 +34,23 @@ def worst_components(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
     )
 
 
+def with_pofs_as_text(rows: pl.DataFrame) -> pl.DataFrame:
+    """Return the rows with each POF in the one format in which it is shown."""
+    pofs = [name for name in ("pof", "pof_limit") if name in rows]
+    return rows.with_columns(pl.col(pofs).map_elements(probability, pl.String))
+
+
 def first_actions(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
+    """Return the first tasks of the schedule."""
     planned = pl.when("funded").then(pl.col("planned_date").cast(pl.String))
     return (
         run.scan("schedule")
         .head(count)
         .select(
-            *("component_id", "action", "mechanism", "effectiveness"),
+            "component_id",
+            "action",
+            "mechanism",
+            "effectiveness",
             planned.otherwise(pl.lit("not funded")),
             "basis",
         )
@@ -87,7 +100,10 @@ def standing_records(run: Run) -> pl.DataFrame:
 
 
 def worst_by_dnv(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
-    """Actions with a model come before referrals, which all have the same PoF of 1."""
+    """Return the DNV-RP-G101 mechanisms that are due first.
+
+    Those with a model come before referrals, which all have the same PoF of 1.
+    """
     rows = run.scan("dnv").select(
         "component_id", "mechanism", "model", "pof", "pof_limit", "due_date", "action"
     )
@@ -106,11 +122,16 @@ def worst_by_dnv(run: Run, count: int = WORST_SHOWN) -> pl.DataFrame:
 
 
 def by_cause(found: pl.DataFrame, examples: int, *, apart: bool = False) -> pl.DataFrame:
-    """One row for each cause, with its count and lists of its first rows, values and components."""
+    """Return a row for each cause, with its count and its first rows, values and components.
+
+    With `apart`, each finding is a cause by itself.
+    """
     cause = ["severity", "code", "table", "source", "column", "message"]
+    if apart:
+        cause.append("place")
     return (
         found.with_row_index("place")
-        .group_by(*cause, *(["place"] if apart else []), maintain_order=True)
+        .group_by(cause, maintain_order=True)
         .agg(
             pl.col("row", "value", "component_id")
             .drop_nulls()
@@ -122,47 +143,60 @@ def by_cause(found: pl.DataFrame, examples: int, *, apart: bool = False) -> pl.D
 
 
 def headline(run: Run) -> list[str]:
+    """Return the lines that sum up a run. The first three give its size, statuses and findings."""
     manifest = run.manifest
     statuses = manifest["status_counts"]
     found = manifest["finding_counts"]
+    components = counted(sum(statuses.values()), "component")
+    severities = [f"{found[kind]:,} {kind}" for kind in SEVERITIES if kind in found]
     lines = [
-        f"{manifest['study']}: {sum(statuses.values()):,} components as of {run.as_of}",
+        f"{manifest['study']}: {components} as of {run.as_of}",
         "Status: " + ", ".join(f"{count:,} {status}" for status, count in statuses.items()),
-        "Findings: "
-        + (
-            ", ".join(
-                f"{found[kind]:,} {kind}"
-                for kind in ("error", "warning", "assumed", "info")
-                if kind in found
-            )
-            or "none"
-        ),
+        "Findings: " + (", ".join(severities) or "none"),
+        _fitness_line(run),
+        _records_line(run),
+        _schedule_line(run),
+        _code_line(run),
+        _dnv_line(run),
+        run.date_note(),
     ]
-    if ffs := run.scan("pof").select(pl.col("ffs_required").sum()).collect().item():
-        lines.append(f"Fitness-for-service assessment needed now: {ffs:,}")
-    if (standing := standing_records(run)).height:
-        lines.append(
-            f"Decisions and temporary repairs: {standing.height:,}, of which "
-            f"{standing['ends'].count():,} end within {ENDS_SOON_DAYS} days"
-        )
-    is_late = pl.col("overdue_since").is_not_null() & ~pl.col("deferred").fill_null(False)
-    tasks, late, unfunded = (
-        run.scan("schedule")
-        .select(pl.len(), is_late.sum(), (~pl.col("funded")).sum())
-        .collect()
-        .row(0)
+    return [line for line in lines if line]
+
+
+def _fitness_line(run: Run) -> str | None:
+    needed = run.scan("pof").select(pl.col("ffs_required").sum()).collect().item()
+    return f"Fitness-for-service assessment needed now: {needed:,}" if needed else None
+
+
+def _records_line(run: Run) -> str | None:
+    standing = standing_records(run)
+    if standing.is_empty():
+        return None
+    ending = standing["ends"].count()
+    return (
+        f"Decisions and temporary repairs: {standing.height:,}, of which "
+        f"{ending:,} {'ends' if ending == 1 else 'end'} within {ENDS_SOON_DAYS} days"
     )
-    if tasks:
-        lines.append(
-            f"Schedule: {tasks:,} tasks, {late:,} of them due now"
-            + f"; {unfunded:,} not funded" * bool(unfunded)
-        )
-    if past := past_code_date(run).height:
-        lines.append(f"Examinations past their code date: {past:,}")
-    if "dnv_g101" in manifest["options"]["methods"]:
-        actions = run.scan("dnv").group_by("action").len().sort("action").collect().rows()
-        lines.append(
-            "DNV-RP-G101 mechanisms: "
-            + ", ".join(f"{count:,} {action.replace('_', ' ')}" for action, count in actions)
-        )
-    return lines + ([note] if (note := run.date_note()) else [])
+
+
+def _schedule_line(run: Run) -> str | None:
+    is_late = pl.col("overdue_since").is_not_null() & ~pl.col("deferred").fill_null(False)
+    counts = run.scan("schedule").select(pl.len(), is_late.sum(), (~pl.col("funded")).sum())
+    tasks, late, unfunded = counts.collect().row(0)
+    if not tasks:
+        return None
+    line = f"Schedule: {counted(tasks, 'task')}, {late:,} of them due now"
+    return f"{line}; {unfunded:,} not funded" if unfunded else line
+
+
+def _code_line(run: Run) -> str | None:
+    past = past_code_date(run).height
+    return f"Examinations past their code date: {past:,}" if past else None
+
+
+def _dnv_line(run: Run) -> str | None:
+    if "dnv_g101" not in run.options.methods:
+        return None
+    actions = run.scan("dnv").group_by("action").len().sort("action").collect().rows()
+    counts = ", ".join(f"{count:,} {action.replace('_', ' ')}" for action, count in actions)
+    return f"DNV-RP-G101 mechanisms: {counts}"

@@ -41,13 +41,14 @@ def fitness_of(run: Run, listed: pl.Expr) -> dict[str, dict[str, Rows]]:
     points = run.scan("fitness_grids").filter(listed).collect()
     units = Units(run.in_us_units)
     for (owner, area), grid in points.group_by(_AREA, maintain_order=True):
-        if len(grids := own[str(owner)]["grids"]) < MOST_AREAS:
+        grids = own[str(owner)]["grids"]
+        if len(grids) < MOST_AREAS:
             grids.append({"area_id": area} | _drawn(units.convert(grid)))
     return own
 
 
 def _drawn(grid: pl.DataFrame) -> dict[str, Any]:
-    """The positions each way, and the walls as [around][axial]."""
+    """Return a grid's positions each way, and its walls as [around][axial]."""
     blocks = grid.group_by(_in_blocks(grid, "axial_mm"), _in_blocks(grid, "around_mm")).agg(
         pl.col("thickness_mm").min()
     )
@@ -64,7 +65,7 @@ def _drawn(grid: pl.DataFrame) -> dict[str, Any]:
 
 
 def _in_blocks(grid: pl.DataFrame, name: str) -> pl.Expr:
-    """Each position as the middle of its block."""
+    """Return each position as the middle of its block."""
     size = math.ceil(grid[name].n_unique() / _MOST_POSITIONS)
     block = (pl.col(name).rank("dense") - 1) // size
     return (pl.col(name).min().over(block) + pl.col(name).max().over(block)) / 2

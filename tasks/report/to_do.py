@@ -14,13 +14,18 @@ import polars as pl
 from rbi_calc.assessment.shared_causes import IS_A_TOTAL, SHARED_CODES
 from rbi_calc.consequence.costs import PRICES
 from rbi_calc.inputs.tables import COMPONENTS
+from rbi_tasks.formatting import counted
 from rbi_tasks.report.rows import ID
 from rbi_tasks.store.runs import Run
 
 MOST_ITEMS = 10
 _UNEVALUATED = ("service_question",)
 _LESSER_GAPS = (
-    *("toxic_not_modelled", "not_evaluated", "not_covered", "outside_table", "creep_range"),
+    "toxic_not_modelled",
+    "not_evaluated",
+    "not_covered",
+    "outside_table",
+    "creep_range",
     "no_consequence",
 )
 _NO_CONSEQUENCE = "consequence_not_computed"
@@ -37,6 +42,8 @@ _GIVEN_ONCE = {
 
 @dataclass(frozen=True)
 class ToDo:
+    """One open question, as the report's table shows it."""
+
     what: str
     where: str
     moves: str
@@ -57,7 +64,7 @@ def things_to_do(run: Run) -> list[ToDo]:
 
 
 def _stakes(run: Run) -> pl.DataFrame:
-    """Each component's share of the plant's risk, and its tasks."""
+    """Return each component's share of the plant's `risk` and `work`, and its `tasks`."""
     area = pl.col("cof_area_m2")
     risk = (pl.col("pof") * area.fill_null(area.median()).fill_null(1.0)).fill_null(0.0)
     tasks = run.scan("schedule").group_by(ID).agg(tasks=pl.len())
@@ -72,6 +79,7 @@ def _stakes(run: Run) -> pl.DataFrame:
 
 
 def _priced_blanks(run: Run, found: pl.LazyFrame, stakes: pl.DataFrame) -> pl.DataFrame:
+    """Return a cause for each blank column whose best value would save risk or work."""
     measures = ("pof", "area_risk", "financial_risk")
     shares = ((pl.col(f"{name}_saved") / pl.col(name)).fill_nan(0.0) for name in measures)
     saved = pl.max_horizontal(*shares, 0.0).clip(0, 1)
@@ -101,6 +109,7 @@ def _priced_blanks(run: Run, found: pl.LazyFrame, stakes: pl.DataFrame) -> pl.Da
 
 
 def _faults(found: pl.LazyFrame, stakes: pl.DataFrame) -> pl.DataFrame:
+    """Return a cause for each kind of error or warning, with what is at stake behind it."""
     code = pl.col("code")
     is_error = pl.col("severity") == "error"
     is_warning = (pl.col("severity") == "warning") & ~code.is_in(_NO_QUESTION)
@@ -178,12 +187,13 @@ def _where(cause: dict[str, Any]) -> str:
     components = cause["first"] if count == 1 else f"{count:,} components, first {cause['first']}"
     if cause["kind"] == "blank" or (count and not cause["is_error"]):
         return str(components)
-    place = [
-        cause["source"] or cause["table"],
-        cause["row"] and f"row {cause['row']}",
-        cause["subject"] and f"column {cause['subject']}",
-        cause["count"] > 1 and f"and {cause['count'] - 1:,} more",
-    ]
+    place = [cause["source"] or cause["table"]]
+    if cause["row"]:
+        place.append(f"row {cause['row']}")
+    if cause["subject"]:
+        place.append(f"column {cause['subject']}")
+    if cause["count"] > 1:
+        place.append(f"and {cause['count'] - 1:,} more")
     return ", ".join(filter(None, place)) or "The study"
 
 
@@ -197,4 +207,4 @@ def _moves(cause: dict[str, Any]) -> str:
     tasks = round(cause["tasks"])
     if not tasks:
         return f"{verb} {share} of the risk"
-    return f"{verb} {share} of the risk, and {tasks:,} {'task' if tasks == 1 else 'tasks'}"
+    return f"{verb} {share} of the risk, and {counted(tasks, 'task')}"

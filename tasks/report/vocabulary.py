@@ -54,11 +54,14 @@ WORDS = {
 
 
 def in_words(word: str) -> str:
+    """Return a word of the result files as a screen shows it."""
     plain = word.replace("_", " ")
     return WORDS.get(word, plain[:1].upper() + plain[1:])
 
 
 def worded(*names: str) -> list[pl.Expr]:
+    """Return each of these columns in the words of `in_words`."""
+
     def spelt(words: pl.Series) -> pl.Series:
         return words.replace({word: in_words(word) for word in words.drop_nulls().unique()})
 

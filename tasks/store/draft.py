@@ -26,16 +26,21 @@ class Draft:
 
     @property
     def folder(self) -> Path:
+        """Where the run's files are written."""
         return self.out / STAGING / self.id
 
     @property
     def work_folder(self) -> Path:
+        """Where the batches put their parts."""
         return self.out / STAGING / f"{self.id}-work"
 
 
 @contextlib.contextmanager
 def drafting(out: Path, halt: Halt, on_wait: Callable[[], None]) -> Iterator[Draft]:
-    """One run at a time. The system frees the lock when its holder dies, so none goes stale."""
+    """Yield a new draft, once no other run holds the results folder.
+
+    The system frees the lock when its holder dies, so no lock goes stale.
+    """
     out.mkdir(parents=True, exist_ok=True)
     lock = FileLock(out / ".lock")
     if not _has_taken(lock):
@@ -63,7 +68,7 @@ def _has_taken(lock: FileLock) -> bool:
 
 
 def _new_id(out: Path) -> str:
-    """The time in UTC, or just after the last run if the clock has been set back."""
+    """Return the time in UTC, or a time just after the last run if the clock was set back."""
     now = datetime.now(UTC).replace(tzinfo=None)
     for folder in run_folders(out)[-1:]:
         with contextlib.suppress(ValueError):

@@ -14,18 +14,16 @@ _ROW_GROUP = 50_000
 
 
 def input_path(run_folder: Path, table: str) -> Path:
+    """Return the file in which a run keeps an input table."""
     return run_folder / "inputs" / f"{table}.parquet"
 
 
 def write_inputs(run_folder: Path, inputs: Inputs) -> None:
-    """In key order, so that a batch reads only its own row groups."""
+    """Store the inputs in key order, so that a batch reads only its own row groups."""
     (run_folder / "inputs").mkdir()
     for table, rows in inputs.everything().items():
-        ordered = (
-            rows
-            if KEY not in rows or rows[KEY].is_sorted()
-            else rows.sort(KEY, maintain_order=True)
-        )
+        is_in_order = KEY not in rows or rows[KEY].is_sorted()
+        ordered = rows if is_in_order else rows.sort(KEY, maintain_order=True)
         # As plain words, so that a later release with a longer vocabulary reads them the same.
         plain = ordered.lazy().with_columns(
             pl.col(name).cast(pl.String)
@@ -38,6 +36,7 @@ def write_inputs(run_folder: Path, inputs: Inputs) -> None:
 
 
 def scan_input(run_folder: Path, table: str) -> pl.LazyFrame:
+    """Return one of a run's stored input tables."""
     return scan_stored(input_path(run_folder, table))
 
 
@@ -50,10 +49,11 @@ def scan_keyed(run_folder: Path) -> dict[str, pl.LazyFrame]:
 
 
 def read_inputs(run_folder: Path, first: int, size: int) -> Inputs:
+    """Return the inputs of the `size` components whose keys start at `first`."""
     return slice_of(scan_keyed(run_folder), first, size)
 
 
 def read_special(run_folder: Path) -> dict[str, pl.DataFrame]:
-    """The tables of relief devices and bundles that the run had."""
+    """Return the tables of relief devices and bundles that the run had."""
     had = (table for table in SPECIAL_TABLES if input_path(run_folder, table).exists())
     return {table: scan_input(run_folder, table).collect() for table in had}

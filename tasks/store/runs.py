@@ -22,6 +22,7 @@ ID_FORMAT = "%Y%m%dT%H%M%S_%fZ"
 
 
 def file_hash(path: Path) -> str | None:
+    """Return a file's SHA-256 digest, or None if there is no such file."""
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
@@ -30,6 +31,8 @@ def file_hash(path: Path) -> str | None:
 
 
 class DamagedRun(Refused):
+    """A file of a published run is missing, or cannot be read."""
+
     def __init__(self, path: object) -> None:
         super().__init__(
             f"{path} is missing or damaged. If a newer run has just replaced its run, try again. "
@@ -38,6 +41,7 @@ class DamagedRun(Refused):
 
 
 def scan_stored(path: Path) -> pl.LazyFrame:
+    """Return a stored Parquet table, or raise `DamagedRun`."""
     rows = pl.scan_parquet(path, glob=False)
     try:
         rows.collect_schema()
@@ -48,32 +52,38 @@ def scan_stored(path: Path) -> pl.LazyFrame:
 
 @dataclass(frozen=True)
 class Run:
+    """One run's folder of results, and its manifest."""
+
     folder: Path
     manifest: dict[str, Any]
 
     @property
     def id(self) -> str:
+        """The run's name: the time of its start, in UTC."""
         return str(self.manifest["run_id"])
 
     @property
     def as_of(self) -> date:
+        """The assessment date."""
         return date.fromisoformat(self.manifest["as_of"])
 
     @property
     def started(self) -> datetime:
-        """Just before its sources were read."""
+        """The time just before its sources were read."""
         return datetime.strptime(self.id, ID_FORMAT).replace(tzinfo=UTC)
 
     @property
     def in_us_units(self) -> bool:
+        """Whether the run is shown in US units. Its tables are always in SI units."""
         return self.manifest.get("units") == "us"
 
     @cached_property
     def options(self) -> Options:
+        """The method's options, with defaults for those that the run did not yet know."""
         return TypeAdapter(Options).validate_python(self.manifest["options"])
 
     def scan(self, table: str) -> pl.LazyFrame:
-        """A result table; empty if the run has none, as when its method was off."""
+        """Return a result table. It is empty if the run has none, as when its method was off."""
         path = self.folder / f"{table}.parquet"
         if path.name not in self.manifest.get("results", ()) and not path.exists():
             return parquet_schema(RESULTS[table]).to_frame().lazy()
@@ -85,7 +95,7 @@ class Run:
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
-        """A file can also vanish, or prove damaged, after it was opened."""
+        """Within this block, raise `DamagedRun` for a file that fails after it was opened."""
         try:
             yield
         except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
@@ -94,12 +104,12 @@ class Run:
             raise
 
     def altered_files(self) -> list[str]:
-        """Those that are not as the manifest lists them."""
+        """Return the names of the files whose hashes differ from the manifest's."""
         listed = self.manifest.get("results", {}) | self.manifest.get("stored_inputs", {})
         return [n for n, entry in listed.items() if file_hash(self.folder / n) != entry["sha256"]]
 
     def date_note(self) -> str | None:
-        """A warning for readers, where the run assessed another day than the one it was made on."""
+        """Return a warning if the assessment date is not the day that the run was made."""
         if self.manifest["as_of"] == self.manifest["run_date"]:
             return None
         return (
@@ -109,6 +119,7 @@ class Run:
 
 
 def open_run(folder: Path) -> Run:
+    """Return the run in a folder. Refuse one that is damaged, or of a newer format."""
     try:
         manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
         version = manifest["format_version"]
@@ -125,12 +136,15 @@ def open_run(folder: Path) -> Run:
 
 
 def run_folders(out: Path) -> list[Path]:
-    """Oldest first."""
+    """Return the folders of the published runs, oldest first."""
     return sorted(path.parent for path in (out / "runs").glob(f"*/{MANIFEST}"))
 
 
 def latest_run(out: Path) -> Run | None:
-    """Opened under its own id, so that it stays one run even if another is published meanwhile."""
+    """Return the latest run, or None if there is none.
+
+    It is opened under its own id, so that it stays one run if another is published meanwhile.
+    """
     if (out / "latest" / MANIFEST).exists():
         run = open_run(out / "latest")
         own = out / "runs" / run.id
@@ -140,6 +154,7 @@ def latest_run(out: Path) -> Run | None:
 
 
 def find_run(out: Path, run_id: str | None = None) -> Run:
+    """Return the one run whose id starts with `run_id`, or by default the latest."""
     latest = latest_run(out)
     if latest is None:
         raise Refused(

@@ -8,6 +8,8 @@ from typing import Any
 
 import polars as pl
 
+from rbi_calc.findings import Finding
+from rbi_calc.findings.catalogue import load_checks
 from rbi_calc.inputs.tables import TABLES
 from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
 from rbi_schemas.settings import Checks
@@ -24,6 +26,8 @@ from rbi_tasks.validate.rows import Load
 
 @dataclass(frozen=True)
 class Kind:
+    """A kind of check: the expectation behind it, and its defaults."""
+
     expectation: str
     frame: str  # "rows" for `frames.every_row`, "values" for `frames.sound_values`
     action: str  # the default, as is the limit
@@ -39,23 +43,24 @@ KINDS = {
     "scale": Kind("expect_column_median_to_be_between", "values", "block", 0.2),
     "growth": Kind("expect_column_values_to_be_between", "values", "warn", 0.3),
 }
-_USUAL_WALL_MM = 7.5
+_USUAL_WALL_MM = 7.5  # the same wall in inches is 0.3, far under any limit's share of this
 _MOST_SHARE_OF_WALL = 2
 _NOISE_SHARE = 0.6
 _ROUNDING_MM = 1e-9
 _LEAST_BAND_C = 20
+_EARLIEST_TIMESTAMP = date(1700, 1, 1)  # pandas cannot hold a much earlier one
 
 
 @dataclass(frozen=True)
 class BuiltIn:
-    """One check of one table. `observed` and `fact` describe; only the expectation judges."""
+    """One check of one table. Only the expectation judges; the rest describes its outcome."""
 
     check: str
     table: str
     kwargs: dict[str, Any]
     observed: float
-    fact: str
-    cure: str
+    finding: Finding  # raised if the expectation is not met
+    words: dict[str, Any]  # for the finding's message
     column: str | None = None
 
 
@@ -103,8 +108,8 @@ def _row_count(table: str, rows: int, had: int, limit: float) -> Iterator[BuiltI
         table,
         {"min_value": max(0, math.ceil(fewest))},
         rows,
-        f"{table} has {rows:,} rows, and had {had:,} in the last run.",
-        "The export may be cut short; export it again.",
+        load_checks.ROW_COUNT,
+        {"rows": rows, "earlier_rows": had},
     )
 
 
@@ -125,8 +130,8 @@ def _distribution(
             table,
             {"column": name, "min_value": low, "max_value": high},
             median,
-            f"The median {name} of {table} is {median:.4g}, and was {was:.4g} in the last run.",
-            "Check that its unit has not changed.",
+            load_checks.DISTRIBUTION,
+            {"median": median, "earlier_median": was},
             name,
         )
 
@@ -140,8 +145,8 @@ def _lost_rows(load: Load, most_orphans: float, most_lost: float) -> Iterator[Bu
             table,
             {"column": ROW_STATUS, "value_set": ["orphan"], "mostly": _mostly(most_orphans)},
             orphans / rows,
-            f"{orphans:,} of {rows:,} rows of {table} belong to nothing in the register.",
-            "Check that its ids are those of the register.",
+            load_checks.ORPHANS,
+            {"orphans": orphans, "rows": rows},
         )
         lost = orphans + load.set_aside[table]
         mostly = _mostly(max(most_lost, (FEWEST_ROWS - 1) / rows))
@@ -150,13 +155,13 @@ def _lost_rows(load: Load, most_orphans: float, most_lost: float) -> Iterator[Bu
             table,
             {"column": ROW_STATUS, "value_set": ["used"], "mostly": mostly},
             lost / rows,
-            f"{lost:,} of {rows:,} rows of {table} are set aside.",
-            "Run `rbi check` to see why, and correct them.",
+            load_checks.SET_ASIDE,
+            {"set_aside": lost, "rows": rows},
         )
 
 
 def _freshness(tables: dict[str, pl.DataFrame], as_of: date, days: float) -> Iterator[BuiltIn]:
-    oldest = as_of - timedelta(min(math.floor(days), (as_of - date(1700, 1, 1)).days))
+    oldest = as_of - timedelta(min(math.floor(days), (as_of - _EARLIEST_TIMESTAMP).days))
     for table, rows in tables.items():
         if "date" not in rows or not rows["date"].count():
             continue
@@ -166,22 +171,22 @@ def _freshness(tables: dict[str, pl.DataFrame], as_of: date, days: float) -> Ite
             table,
             {"column": "date", "min_value": datetime.combine(oldest, time())},
             (as_of - newest).days,
-            f"The newest row of {table} is of {newest}.",
-            "Check that the export is current.",
+            load_checks.FRESHNESS,
+            {"date": newest},
             "date",
         )
 
 
 def _scale(now: Profile, readings: pl.DataFrame, limit: float) -> Iterator[BuiltIn]:
-    """Wrong units that show without an earlier run to compare with."""
+    """Yield the checks for wrong units that need no earlier run to compare with."""
     if wall := now["components"]["medians"].get("thickness_mm"):
         yield BuiltIn(
             "scale",
             "components",
             {"column": "thickness_mm", "min_value": limit * _USUAL_WALL_MM},
             wall,
-            f"The median furnished wall is {wall:.3g} mm.",
-            "These look like inches; correct the header.",
+            load_checks.SCALE_OF_WALLS,
+            {"wall": wall},
             "thickness_mm",
         )
     if SHARE_OF_WALL in readings:
@@ -192,8 +197,8 @@ def _scale(now: Profile, readings: pl.DataFrame, limit: float) -> Iterator[Built
             "readings",
             {"column": SHARE_OF_WALL, "min_value": least, "max_value": _MOST_SHARE_OF_WALL},
             share,
-            f"The median reading is {share:.0%} of its furnished wall.",
-            "One of the two tables has the wrong unit; correct its header.",
+            load_checks.SCALE_OF_READINGS,
+            {"share": share},
             "thickness_mm",
         )
 
@@ -206,13 +211,12 @@ def _growth(readings: pl.DataFrame, limit: float) -> Iterator[BuiltIn]:
     mostly_grows = int((steps > _ROUNDING_MM).sum()) > _NOISE_SHARE * len(steps)
     most_mm = _ROUNDING_MM if mostly_grows else GAUGE_ERROR_MM
     grew = int((steps > most_mm).sum()) / len(steps)
-    beyond = "" if mostly_grows else ", by more than gauge error"
     yield BuiltIn(
         "growth",
         "readings",
         {"column": GROWTH, "max_value": most_mm, "mostly": _mostly(limit)},
         grew,
-        f"{grew:.0%} of repeat readings are thicker than the one before{beyond}.",
-        "Check the dates, the CML ids and the gauge.",
+        load_checks.GROWTH_OF_MOST if mostly_grows else load_checks.GROWTH_BEYOND_GAUGE_ERROR,
+        {"share": grew},
         "thickness_mm",
     )

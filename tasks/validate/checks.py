@@ -1,7 +1,7 @@
 """Great Expectations judges the load as a whole: a suite of expectations for each table."""
 
 from collections import defaultdict
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -9,6 +9,8 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY
+from rbi_calc.findings import Finding
+from rbi_calc.findings.catalogue.load_checks import OWN_EXPECTATION
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_schemas.settings import Checks, Expectation
 from rbi_tasks.errors import Refused
@@ -18,20 +20,34 @@ from rbi_tasks.validate.expectations import Expected, Suite
 from rbi_tasks.validate.frames import Profile
 from rbi_tasks.validate.rows import Load
 
+_LONGEST_OBSERVED = 200  # characters
+_SOURCES_NAMED = 3
+
 
 @dataclass(frozen=True)
 class CheckResult:
+    """The outcome of one check of one table."""
+
     check: str
     table: str
     column: str | None
     action: str
     passed: bool
     observed: float | str | None
-    message: str
+    finding: Finding
+    words: dict[str, Any]
+
+    @property
+    def message(self) -> str:
+        """What was found and, if the check failed, its cure."""
+        said = replace(self.finding, cure="") if self.passed else self.finding
+        return said.message(table=self.table, column=self.column, **self.words)
 
 
 @dataclass(frozen=True)
 class Judgement:
+    """The outcome of all the checks of a load."""
+
     profile: Profile
     results: list[CheckResult]
     validations: list[dict[str, Any]]  # each suite's result, as Great Expectations writes it
@@ -106,15 +122,15 @@ def _validated(suites: list[Suite]) -> list[dict[str, Any]]:
 
 
 def _of_built_in(one: BuiltIn, verdict: dict[str, Any], checks: Checks) -> CheckResult:
-    passed = bool(verdict["success"])
     return CheckResult(
-        one.check,
-        one.table,
-        one.column,
-        action_of(one.check, checks),
-        passed,
-        float(f"{one.observed:.6g}"),
-        one.fact if passed else f"{one.fact} {one.cure}",
+        check=one.check,
+        table=one.table,
+        column=one.column,
+        action=action_of(one.check, checks),
+        passed=bool(verdict["success"]),
+        observed=float(f"{one.observed:.6g}"),
+        finding=one.finding,
+        words=one.words,
     )
 
 
@@ -127,37 +143,46 @@ def _of_own(own: Expectation, verdict: dict[str, Any]) -> CheckResult:
         observed = outcome["unexpected_count"]
         fact = f"{observed:,} values are unexpected"
     elif "observed_value" in outcome:
-        observed = str(outcome["observed_value"])[:200]
+        observed = str(outcome["observed_value"])[:_LONGEST_OBSERVED]
         fact = f"the observed value is {observed}"
-    cure = "" if passed else " Correct the data, or the expectation in rbi.toml."
-    message = f"{own.type} on {own.table}: {fact}.{cure}"
-    column = own.kwargs.get("column")
-    return CheckResult(own.type, own.table, column, own.action, passed, observed, message)
+    return CheckResult(
+        check=own.type,
+        table=own.table,
+        column=own.kwargs.get("column"),
+        action=own.action,
+        passed=passed,
+        observed=observed,
+        finding=replace(OWN_EXPECTATION, code=OWN_EXPECTATION.code.format(expectation=own.type)),
+        words={"expectation": own.type, "outcome": fact},
+    )
 
 
 def as_findings(results: list[CheckResult], load: Load) -> pl.DataFrame:
-    """For a run that goes on, so a check that blocks has been overruled."""
-    return findings.gather(
-        findings.single(
-            "warning",
-            f"load_{result.check}",
-            result.message
-            + " The load was accepted with --accept-load." * (result.action == "block"),
-            table=result.table,
-            source=_sources(load, result.table),
-            column=result.column,
-            value=None if result.observed is None else str(result.observed),
-        )
-        for result in results
-        if not result.passed
-    ).drop(KEY)
+    """Return a finding for each failed check, in a run that goes on."""
+    failed = [_as_record(result, load) for result in results if not result.passed]
+    return findings.of_records(failed).drop(KEY)
+
+
+def _as_record(result: CheckResult, load: Load) -> findings.Record:
+    finding = result.finding
+    if result.action == "block":
+        finding = replace(finding, cure=f"{finding.cure} The load was accepted with --accept-load.")
+    return finding.record(
+        table=result.table,
+        source=_sources(load, result.table),
+        column=result.column,
+        value=result.observed,
+        **result.words,
+    )
 
 
 def _sources(load: Load, table: str) -> str | None:
-    return ", ".join(source["source"] for source in load.sources.get(table, [])[:3]) or None
+    first = load.sources.get(table, [])[:_SOURCES_NAMED]
+    return ", ".join(source["source"] for source in first) or None
 
 
 def refuse_if_blocked(results: list[CheckResult], load: Load) -> None:
+    """Raise `Refused` if any check that blocks has failed."""
     if blocked := blocking(results):
         lines = [
             f"  {result.check}, {_sources(load, result.table) or result.table}: {result.message}"
@@ -174,8 +199,11 @@ def refuse_if_blocked(results: list[CheckResult], load: Load) -> None:
 
 
 def blocking(results: list[CheckResult]) -> list[CheckResult]:
+    """Return the failed checks whose action is to block the load."""
     return [result for result in results if result.action == "block" and not result.passed]
 
 
 def for_manifest(results: list[CheckResult]) -> list[dict[str, Any]]:
-    return [asdict(result) for result in results]
+    """Return the results as the manifest's `load_checks` holds them."""
+    names = ("check", "table", "column", "action", "passed", "observed", "message")
+    return [{name: getattr(result, name) for name in names} for result in results]

@@ -14,7 +14,7 @@ from rbi_tasks.validate.rows import Load
 
 
 def describe(study: Study, load: Load, run_id: str, as_of: date) -> dict[str, Any]:
-    """The part of the manifest that is known before the batches run."""
+    """Return the part of the manifest that is known before the batches run."""
     options = study.settings.options()
     return {
         "format_version": FORMAT_VERSION,

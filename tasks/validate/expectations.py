@@ -35,17 +35,19 @@ class Expected:
 
 @dataclass(frozen=True)
 class Suite:
+    """The expectations on one frame."""
+
     name: str
     rows: "pyarrow.Table"
     expectations: list[Expected]
 
 
 class UnknownType(ValueError):
-    """Its arguments are the type, and all the types that there are."""
+    """No expectation has this type. The arguments are the type, and all known types."""
 
 
 class WrongKwargs(ValueError):
-    """Its arguments are the type, and what is wrong."""
+    """An expectation refuses its kwargs. The arguments are its type, and what is wrong."""
 
 
 _WAIT_SECONDS = 0.1
@@ -81,7 +83,8 @@ def validate(suites: list[Suite]) -> list[dict[str, Any]]:
     if _executors:
         executor = _executors.pop()
         try:
-            answer = _asked[-1] = executor.submit(_validate_here, suites)
+            answer = executor.submit(_validate_here, suites)
+            _asked[-1] = answer
             executor.shutdown(wait=False)  # its memory goes back while the run goes on
             while wait([answer], _WAIT_SECONDS).not_done:  # Ctrl-C is seen only between waits
                 pass

@@ -19,7 +19,7 @@ GROWTH = "growth_mm"
 _STATUSES = pl.Enum(["used", "set_aside", "orphan"])
 _DATED = ("process", "inspections", "readings")
 _CONVERTIBLE = ("mm", "mm/y", "MPa", "kPa", "C", "m/s")
-_SAMPLED = 200_000
+_SAMPLED = 200_000  # rows of a table, which are plenty for a median
 
 
 def rows_read(load: Load, table: str) -> int:
@@ -29,8 +29,10 @@ def rows_read(load: Load, table: str) -> int:
 
 def every_row(load: Load, table: str, as_of: date) -> pl.DataFrame:
     """Return a row for each that was read, with its `row_status`, and its `date` if it is past."""
-    counts = {"set_aside": load.set_aside.get(table, 0), "orphan": load.orphans.get(table, 0)}
-    counts = {"used": max(0, rows_read(load, table) - sum(counts.values()))} | counts
+    set_aside = load.set_aside.get(table, 0)
+    orphans = load.orphans.get(table, 0)
+    used = max(0, rows_read(load, table) - set_aside - orphans)
+    counts = {"used": used, "set_aside": set_aside, "orphan": orphans}
     statuses = [pl.repeat(word, n, dtype=_STATUSES, eager=True) for word, n in counts.items()]
     rows = pl.concat(statuses).head(rows_read(load, table)).to_frame(ROW_STATUS)
     if table not in _DATED:
@@ -104,7 +106,7 @@ def as_arrow(rows: pl.DataFrame) -> pyarrow.Table:
 
 
 def _sample(rows: pl.DataFrame) -> pl.DataFrame:
-    """Whole components, evenly spread, so that a huge table costs no more than a large one."""
+    """Return whole components, evenly spread, so that a huge table costs as a large one."""
     step = rows.height // _SAMPLED + 1
     if step == 1 or KEY not in rows:
         return rows
@@ -112,7 +114,10 @@ def _sample(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_wall_and_growth(readings: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
-    """Of a CML's readings on one day, only the thinnest has a growth."""
+    """Return the readings with their share of the furnished wall, and their growth in mm.
+
+    Of a CML's readings on one day, only the thinnest has a growth.
+    """
     cml = [KEY, "cml_id"] if "cml_id" in readings else [KEY]
     ordered = readings[[*cml, "date", "thickness_mm"]].sort(*cml, "date", "thickness_mm")
     wall = pl.col("thickness_mm")

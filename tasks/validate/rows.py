@@ -9,6 +9,7 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, given, surely
 from rbi_calc.findings import ORIGINS, ROW, SOURCE
+from rbi_calc.findings.catalogue.validation import RESPELT_ID
 from rbi_calc.inputs.column import Table
 from rbi_calc.inputs.linking import GUESSED, INCOMPLETE, REJECTED, RETIRED, link
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
@@ -27,6 +28,8 @@ _OF_THE_PLANT = ~pl.col("table").is_in(list(SPECIAL_TABLES)).fill_null(False)
 
 @dataclass(frozen=True)
 class Load:
+    """A study's validated inputs, with what was found on the way."""
+
     inputs: Inputs
     findings: pl.DataFrame
     sources: dict[str, list[dict[str, Any]]]
@@ -36,70 +39,40 @@ class Load:
 
 
 def receive(study: Study) -> Received:
+    """Return every source of the study, read and assembled, but not yet validated."""
     ingested = [one for name in source_names(study) for one in ingest_source(study, name)]
     return assemble(ingested, study)
 
 
 def validate(received: Received, as_of: date) -> Load:
+    """Return the sound rows, linked to their components, and a finding for each other row."""
     judged = {}
-    found = [received.findings]
-    set_aside = {}
+    raised = [received.findings]
     for name, rows in received.tables.items():
         judged[name], broken = _judge(TABLES[name], rows, received.findings)
-        found += [in_own_units(rows, received.layouts) for rows in broken]
-        set_aside[name] = int(judged[name][BAD].sum())
-    components = judged.pop("components").rename({BAD: REJECTED})
-    special = {name: judged.pop(name) for name in list(judged) if name in SPECIAL_TABLES}
-    # A stream keeps its bad rows, so that it is not computed as if they were not there.
-    streams = (
-        {"streams": judged.pop("streams").rename({BAD: REJECTED})} if "streams" in judged else {}
-    )
-    loops = list(received.loops_touched)
-    if "loop_id" in judged["process"]:
-        loops += (
-            judged["process"]
-            .filter(BAD, blank("component_id"))["loop_id"]
-            .drop_nulls()
-            .unique()
-            .to_list()
-        )
-    sound = {
-        name: (rows.filter(~pl.col(BAD)) if set_aside[name] else rows).drop(BAD)
+        raised += [in_own_units(one, received.layouts) for one in broken]
+    set_aside = {name: int(rows[BAD].sum()) for name, rows in judged.items()}
+    components = judged["components"].rename({BAD: REJECTED})
+    records = {
+        name: _sound(rows)
         for name, rows in judged.items()
+        if name not in ("components", "streams") and name not in SPECIAL_TABLES
     }
-    respelt = _respellings(components, sound, findings.gather(found).filter(_OF_THE_PLANT))
-    if respelt:
-        sound = {
-            name: rows.with_columns(pl.col("component_id").replace(respelt))
-            for name, rows in sound.items()
-        }
-        message = (
-            "This id differs from the register's only in case or spacing, and is taken as that "
-            "component."
-        )
-        found += [
-            findings.single(
-                "info",
-                "respelt_id",
-                message,
-                column="component_id",
-                value=theirs,
-                component_id=ours,
-            )
-            for theirs, ours in respelt.items()
-        ]
-    own_id = pl.col("component_id")
-    every = findings.gather(found).with_columns(
-        pl.when(_OF_THE_PLANT).then(own_id.replace(respelt)).otherwise(own_id)
-    )
-    sound |= {name: _sound_special(TABLES[name], rows, every) for name, rows in special.items()}
-    sound |= streams
-    marked = _with_marks(components, every.filter(_OF_THE_PLANT), loops)
+    sound, found = _respelt(components, records, findings.gather(raised))
+    for name, rows in judged.items():
+        if name in SPECIAL_TABLES:
+            sound[name] = _sound_special(TABLES[name], rows, found)
+    if "streams" in judged:
+        # A stream keeps its bad rows, so that it is not computed as if they were not there.
+        sound["streams"] = judged["streams"].rename({BAD: REJECTED})
+
+    loops = [*received.loops_touched, *_loops_with_bad_samples(judged["process"])]
+    marked = _with_marks(components, found.filter(_OF_THE_PLANT), loops)
     linked = link(Inputs.of({"components": marked} | sound), as_of)
     kept = linked.inputs.everything()
     orphans = {name: rows.height - len(kept.get(name, ())) for name, rows in sound.items()}
     ordered = (
-        findings.gather([every, linked.findings])
+        findings.gather([found, linked.findings])
         .drop(KEY)
         .sort("severity", "table", "source", "row", maintain_order=True)
     )
@@ -109,8 +82,39 @@ def validate(received: Received, as_of: date) -> Load:
     return Load(linked.inputs, ordered, received.sources, received.layouts, set_aside, orphans)
 
 
+def _sound(rows: pl.DataFrame) -> pl.DataFrame:
+    return (rows.filter(~pl.col(BAD)) if rows[BAD].any() else rows).drop(BAD)
+
+
+def _loops_with_bad_samples(process: pl.DataFrame) -> list[str]:
+    if "loop_id" not in process:
+        return []
+    return process.filter(BAD, blank("component_id"))["loop_id"].drop_nulls().unique().to_list()
+
+
+def _respelt(
+    components: pl.DataFrame, records: dict[str, pl.DataFrame], found: pl.DataFrame
+) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
+    """Return the records and the findings, with ids spelt as in the register."""
+    spellings = _respellings(components, records, found.filter(_OF_THE_PLANT))
+    if not spellings:
+        return records, found
+    notes = [
+        RESPELT_ID.record(column="component_id", value=theirs, component_id=ours)
+        for theirs, ours in spellings.items()
+    ]
+    own_id = pl.col("component_id")
+    respelt = own_id.replace(spellings)
+    records = {name: rows.with_columns(respelt) for name, rows in records.items()}
+    found = findings.gather([found, findings.of_records(notes)])
+    return records, found.with_columns(pl.when(_OF_THE_PLANT).then(respelt).otherwise(own_id))
+
+
 def _without_the_retired(found: pl.DataFrame, tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
-    """Nobody need mend the rows of what is gone, unless a cell may be why it is taken as gone."""
+    """Return the findings, less those on retired items, whose rows nobody need correct.
+
+    A finding on a status stays, since that cell may be why the item is taken as retired.
+    """
     is_of_its_status = surely(pl.col("column").str.starts_with("service_status"))
     for name, rows in tables.items():
         if RETIRED in rows and rows[RETIRED].any():
@@ -125,7 +129,7 @@ def _without_the_retired(found: pl.DataFrame, tables: dict[str, pl.DataFrame]) -
 
 
 def _sound_special(table: Table, rows: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
-    """A register keeps its bad rows, marked as rejected, so that each has a result."""
+    """Return the rows to use. A register keeps its bad rows as rejected, so each has a result."""
     if not table.is_register:
         return rows.filter(~pl.col(BAD)).drop(BAD)
     own = found.filter(
@@ -141,6 +145,7 @@ def _sound_special(table: Table, rows: pl.DataFrame, found: pl.DataFrame) -> pl.
 
 
 def _account_for(read: pl.DataFrame, used: pl.DataFrame, found: pl.DataFrame) -> None:
+    """Refuse the load if a row that was read is neither used nor named in a finding."""
     if read[ROW].equals(used[ROW]):
         return
     for (source,), rows in read.partition_by(SOURCE, as_dict=True).items():
@@ -152,6 +157,7 @@ def _account_for(read: pl.DataFrame, used: pl.DataFrame, found: pl.DataFrame) ->
 def _judge(
     table: Table, rows: pl.DataFrame, earlier: pl.DataFrame
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return the rows with the bad ones marked, and the findings of each broken rule."""
     from rbi_schemas.validation import broken_rules
 
     found = []
@@ -179,20 +185,23 @@ def _judge(
         if ORIGINS in rows:
             raised = findings.at_origin(raised, rows[ORIGINS].gather(positions))
         # A cell that could not be read is blank by now, and one finding about it is enough.
-        for same in (["source", "row"], ["component_id"])[: 1 + (table.name == "components")]:
-            if rule.code == "missing_value":
-                raised = raised.join(
-                    unreadable, on=[*same, "column"], how="anti", maintain_order="left"
-                )
+        if rule.code == "missing_value":
+            raised = _not_among(raised, unreadable, ["source", "row", "column"])
+            if table.name == "components":
+                raised = _not_among(raised, unreadable, ["component_id", "column"])
         found.append(raised)
         bad = bad.scatter(positions.sort(), True)
     return rows.with_columns(bad), found
 
 
+def _not_among(found: pl.DataFrame, others: pl.DataFrame, same: list[str]) -> pl.DataFrame:
+    return found.join(others, on=same, how="anti", maintain_order="left")
+
+
 def _respellings(
     components: pl.DataFrame, tables: dict[str, pl.DataFrame], found: pl.DataFrame
 ) -> dict[str, str]:
-    """Ids that match no component as they stand, but exactly one if case and spaces are ignored."""
+    """Return the register's id for each id that matches it only if case and spaces are ignored."""
     ids = components[["component_id"]].drop_nulls()
     used = pl.concat([rows[["component_id"]].unique() for rows in (*tables.values(), found)])
     strays = used.drop_nulls().join(ids, on="component_id", how="anti").unique()
@@ -210,6 +219,8 @@ def _respellings(
 
 
 def _with_marks(components: pl.DataFrame, found: pl.DataFrame, loops: list[str]) -> pl.DataFrame:
+    """Return the components, marked where a record of theirs is lost or rests on a guess."""
+
     def named_by(*conditions: pl.Expr) -> pl.Expr:
         return pl.col("component_id").is_in(
             found.filter(given("component_id"), *conditions)["component_id"].implode()
@@ -226,13 +237,16 @@ def _with_marks(components: pl.DataFrame, found: pl.DataFrame, loops: list[str])
 
 
 def refuse_if_too_many(study: Study, rejected: int, total: int, found: pl.DataFrame) -> None:
+    """Raise `Refused` if all components are rejected, or more than `max_rejected_fraction`."""
     limit = study.settings.study.max_rejected_fraction
-    if rejected > limit * total or rejected == total:
-        why = f"{rejected:,} of {total:,} components are rejected"
-        raise Refused(
-            f"{why}, so there is nothing to assess. Correct the rows below."
-            if rejected == total
-            else f"{why}, and max_rejected_fraction allows {limit:.0%}. Correct the rows below, or "
-            "raise max_rejected_fraction under [study].",
-            found.filter(severity="error", table="components"),
+    count = f"{rejected:,} of {total:,} components are rejected"
+    if rejected == total:
+        message = f"{count}, so there is nothing to assess. Correct the rows below."
+    elif rejected > limit * total:
+        message = (
+            f"{count}, and max_rejected_fraction allows {limit:.0%}. Correct the rows below, or "
+            "raise max_rejected_fraction under [study]."
         )
+    else:
+        return
+    raise Refused(message, found.filter(severity="error", table="components"))

@@ -124,7 +124,9 @@ def test_a_budget_is_kept_and_its_curve_falls(funded):
     gains = [result.schedule.filter("funded")["risk_removed"].sum() for result in (none, tight)]
     assert left[0] - left[1] == pytest.approx(gains[1] - gains[0], rel=1e-4)
     assert set(none.schedule.filter("funded", action="inspect")["basis"]) == {
-        *("thickness", "interval", "legal")
+        "thickness",
+        "interval",
+        "legal",
     }
     assert found(none, code="budget_exceeded").height > 0
     assert found(tight, code="work_not_funded").height == 1

@@ -172,8 +172,13 @@ def test_legal_work_cannot_be_deferred(plant):
 def test_a_decision_that_matches_nothing_is_a_warning(plant):
     warned = plant.result.findings.filter(code="unmatched_decision", severity="warning")
     assert set(warned["component_id"]) == {
-        *("cracked/other", "cracked/reviewed", "leak_first", "late/misnamed"),
-        *("lawful/deferred", "sloppy/no_such", "nobody"),
+        "cracked/other",
+        "cracked/reviewed",
+        "leak_first",
+        "late/misnamed",
+        "lawful/deferred",
+        "sloppy/no_such",
+        "nobody",
     }
 
 

@@ -18,8 +18,20 @@ SERVICES = {  # temperature in C, design pressure in barg, true rate in mm/y
 WALLS_MM = {(2, "80"): 5.54, (3, "40"): 5.49, (4, "40"): 6.02, (6, "40"): 7.11, (8, "40"): 8.18}
 SURVEYS = {"2016-05-10": 8.1, "2020-05-12": 12.1, "2024-05-14": 16.1}  # years in service
 LINE_LIST = (
-    *("Line No", "Service", "Size", "Sch", "Material", "Design Press (barg)", "Design Temp (C)"),
-    *("Op Press (barg)", "Op Temp (C)", "Insulation", "From", "To", "P&ID", "In Service"),
+    "Line No",
+    "Service",
+    "Size",
+    "Sch",
+    "Material",
+    "Design Press (barg)",
+    "Design Temp (C)",
+    "Op Press (barg)",
+    "Op Temp (C)",
+    "Insulation",
+    "From",
+    "To",
+    "P&ID",
+    "In Service",
 )
 
 
