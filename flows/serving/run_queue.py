@@ -37,7 +37,7 @@ class RunQueue:
         order: FlowRunSort = FlowRunSort.EXPECTED_START_TIME_ASC,
         **conditions: Any,
     ) -> list[FlowRun]:
-        """Return the runs in these states. This route only reads, unlike that of Prefect's runner."""
+        """Return the runs in these states, by a route that does not write to the database."""
         wanted = {"state": {"type": {"any_": states}}} | conditions
         return self._client.read_flow_runs(
             flow_filter=FlowFilter.model_validate({"name": {"any_": [FLOW_NAME]}}),
