@@ -58,6 +58,8 @@ _DTYPES: dict[str, pl.DataType] = {
 
 @dataclass(frozen=True)
 class Column:
+    """The declaration of one column: its type, meaning, unit and limits, and what a blank means."""
+
     name: str
     kind: Kind
     meaning: str
@@ -66,7 +68,7 @@ class Column:
     required: bool = False
     unless: tuple[str, ...] = ()  # columns that can stand in for a required one
     required_for: tuple[str, ...] = ()  # the words under `kind` whose rows must have it
-    presence: bool = False  # blank means absent, or no
+    presence: bool = False  # a blank means absent, or no, and so raises no finding
     default: Any = None
     if_blank: str = ""  # in words, where no single value stands in
     low: float | None = None
@@ -78,10 +80,12 @@ class Column:
 
     @cached_property
     def dtype(self) -> pl.DataType:
+        """The polars type of the column."""
         return pl.Enum(self.choices) if self.kind == "choice" else _DTYPES[self.kind]
 
     @property
     def suffix(self) -> str:
+        """The end of the name that spells its unit, such as "_mm"; "" if it has none."""
         suffix = SUFFIX_OF_UNIT.get(self.unit, "")
         return suffix if self.name.endswith(suffix) else ""
 
@@ -93,6 +97,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
+    """The declaration of one table. Its columns stand in groups, by their titles in the manual."""
+
     name: str
     meaning: str
     groups: dict[str, tuple[Column, ...]]
@@ -102,49 +108,57 @@ class Table:
 
     @property
     def is_register(self) -> bool:
+        """Whether the table lists the items themselves, with one row for each."""
         return self.name in ("components", self.register)
 
     @cached_property
     def columns(self) -> dict[str, Column]:
+        """Every column, by name, in the declared order."""
         return {column.name: column for group in self.groups.values() for column in group}
 
 
 def text(name: str, meaning: str, **traits: Any) -> Column:
+    """Declare a column of free text. `traits`, here and below, are fields of `Column`."""
     return Column(name, "text", meaning, **traits)
 
 
 def number(name: str, meaning: str, unit: str = "", **traits: Any) -> Column:
-    """A number that is not negative, unless its limits say otherwise."""
-    limits: dict[str, Any] = ({} if "above" in traits else {"low": 0.0}) | _LIMITS_OF_UNIT.get(
-        unit, {}
-    )
-    return Column(name, "number", meaning, unit=unit, **limits | traits)
+    """Declare a column of numbers. They are not negative, unless the unit or `traits` allow it."""
+    usual_limits = dict(_LIMITS_OF_UNIT.get(unit, {}))
+    if "above" not in traits:
+        usual_limits.setdefault("low", 0.0)
+    traits = usual_limits | traits
+    return Column(name, "number", meaning, unit=unit, **traits)
 
 
 def integer(name: str, meaning: str, **traits: Any) -> Column:
+    """Declare a column of whole numbers, which start from 0 unless `low` is given."""
     traits.setdefault("low", 0)
     return Column(name, "integer", meaning, **traits)
 
 
 def present(name: str, meaning: str) -> Column:
-    """A yes or no that is no when blank."""
+    """Declare a column of yes or no, in which a blank means no."""
     return Column(name, "flag", meaning, presence=True)
 
 
 def boolean(name: str, meaning: str, **traits: Any) -> Column:
+    """Declare a column of yes or no, in which a blank means that it is not known."""
     return Column(name, "flag", meaning, **traits)
 
 
 def day(name: str, meaning: str, **traits: Any) -> Column:
+    """Declare a column of dates with no time of day."""
     return Column(name, "date", meaning, **traits)
 
 
 def choice(name: str, meaning: str, words: str | tuple[str, ...], **traits: Any) -> Column:
+    """Declare a column that holds one of some `words`: a tuple, or a text with spaces between."""
     choices = tuple(words.split()) if isinstance(words, str) else words
     return Column(name, "choice", meaning, choices, **traits)
 
 
 def any_of(*words: str) -> tuple[str, ...]:
-    """Every way to join some of the words with `+`."""
+    """Return every way to join one or more of the words with `+`. The last has them all."""
     sizes = range(1, len(words) + 1)
     return tuple("+".join(some) for size in sizes for some in combinations(words, size))

@@ -1,4 +1,4 @@
-"""Stated defaults of `components`, which announce themselves."""
+"""Reading the columns of `components`: their declared defaults, and the findings for using them."""
 
 from functools import cache
 
@@ -10,6 +10,7 @@ from rbi_calc.inputs.tables import COMPONENTS
 
 @cache
 def or_default(name: str) -> pl.Expr:
+    """Return the column with its declared default in the blanks. It raises no finding."""
     return pl.col(name).fill_null(COMPONENTS.columns[name].default)
 
 
@@ -20,12 +21,12 @@ def defaults(*names: str, when: pl.Expr | None = None) -> list[pl.Expr]:
 
 
 def worst_case(*names: str, when: pl.Expr | None = None) -> list[pl.Expr]:
-    """The findings for blanks that a table reads at their most severe."""
+    """Return an `assumed` flag for each column, whose blank is taken as its most severe value."""
     return [assumed(name, "the most severe reading", when) for name in names]
 
 
 @cache
 def includes(name: str, word: str) -> pl.Expr:
-    """Whether a column of words joined by `+` has this one."""
+    """Return whether a column of words joined by `+` has this word. A blank has none."""
     having = [words for words in COMPONENTS.columns[name].choices if word in words.split("+")]
     return pl.col(name).is_in(having).fill_null(False)

@@ -1,4 +1,4 @@
-"""Tying every row to its component, across the whole plant."""
+"""Tying every row to its component across the whole plant, and cutting batches from the result."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -6,13 +6,13 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, blank, category, given, possibly, surely
+from rbi_calc.expressions import KEY, blank, given, possibly, surely
 from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.findings.catalogue import input_rows
 from rbi_calc.inputs.area_tables import AREA_TABLES
 from rbi_calc.inputs.frames import InputError
+from rbi_calc.inputs.register_checks import register_findings
 from rbi_calc.inputs.tables import LINKED_RECORDS, PLANT_TABLES, TABLES, Inputs, complete
-from rbi_calc.inputs.vocabulary import FERRITIC
-from rbi_calc.lookup.tables import table
 
 IDENTITY = ("component_id", "equipment_id", "unit", "loop_id", "description")
 REJECTED = "_rejected"  # the component's own row failed validation
@@ -24,9 +24,15 @@ ENTRY = "_entry"  # numbers the rows of repairs, and those of decisions
 MARKS = (REJECTED, INCOMPLETE, GUESSED)
 NO_RESULT = ("rejected", "retired")  # the statuses of an item that has no figures
 HAS_A_RESULT = ~pl.col("status").is_in(NO_RESULT)
-_OF_A_NEIGHBOUR = (
-    *(KEY, REJECTED, "loop_id", "thickness_mm"),
-    *("service_start_date", "service_change_date", "material_spec"),
+# What the readings of a loop's other components need of the register
+_NEIGHBOUR_COLUMNS = (
+    KEY,
+    REJECTED,
+    "loop_id",
+    "thickness_mm",
+    "service_start_date",
+    "service_change_date",
+    "material_spec",
 )
 
 
@@ -39,6 +45,11 @@ class Linked:
 
 
 def link(inputs: Inputs, as_of: date) -> Linked:
+    """Return the inputs, with the components sorted and numbered by `KEY`, and their findings.
+
+    The rows of the other tables get the `KEY` of their component. A row that belongs to nothing
+    is dropped, with an `orphan` finding. A row of `process` that is for a loop has no `KEY`.
+    """
     if not any("operating_temperature_c" in frame for frame in (inputs.components, inputs.process)):
         raise InputError(
             "Neither components nor process has the required column operating_temperature_c. "
@@ -49,26 +60,11 @@ def link(inputs: Inputs, as_of: date) -> Linked:
         .sort("unit", "component_id", nulls_last=True)
         .with_row_index(KEY)
     )
-    keys = components.select("component_id", KEY)
-    found = _brittle_fracture_not_evaluated(components) + _letters_reversed(components)
+    found = register_findings(components)
     keyed = {}
     for name in ("process", "inspections", "readings"):
-        rows = getattr(inputs, name).join(
-            keys, on="component_id", how="left", maintain_order="left"
-        )
-        orphan = given("component_id") & blank(KEY)
-        flags = [_orphan(orphan, "component_id")]
-        if name == "process":
-            rows = _with_blank(
-                _with_blank(rows, ("loop_id",), pl.String), ("date",), pl.Datetime("us")
-            )
-            loops = components["loop_id"].drop_nulls().unique().implode()
-            lost_loop = blank("component_id") & ~pl.col("loop_id").is_in(loops)
-            later = pl.col("date").dt.date() > as_of
-            flags += [_orphan(lost_loop, "loop_id"), after_as_of(later & ~orphan & ~lost_loop)]
-            orphan |= lost_loop
-        found += findings.collect(rows.with_columns(flags), name)
-        keyed[name] = (rows.filter(~orphan) if rows[KEY].has_nulls() else rows).drop("component_id")
+        keyed[name], about_table = _link_rows(name, getattr(inputs, name), components, as_of)
+        found += about_table
     special, about_special = _link_special(inputs.special, as_of)
     records, about_records = _link_records(inputs.records, components, special, as_of)
     linked = Inputs(
@@ -83,6 +79,29 @@ def link(inputs: Inputs, as_of: date) -> Linked:
     return Linked(linked, findings.gather(found + about_special + about_records))
 
 
+def _link_rows(
+    table: str, rows: pl.DataFrame, components: pl.DataFrame, as_of: date
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return the rows with a `KEY` in place of `component_id`, and their findings."""
+    keys = components.select("component_id", KEY)
+    rows = rows.join(keys, on="component_id", how="left", maintain_order="left")
+    is_orphan = given("component_id") & blank(KEY)
+    flags = [input_rows.NO_SUCH_COMPONENT.where(is_orphan, "component_id")]
+    if table == "process":
+        rows = _with_blank(rows, ("loop_id",), pl.String)
+        rows = _with_blank(rows, ("date",), pl.Datetime("us"))
+        loops = components["loop_id"].drop_nulls().unique().implode()
+        has_unknown_loop = blank("component_id") & ~pl.col("loop_id").is_in(loops)
+        is_later = pl.col("date").dt.date() > as_of
+        flags.append(input_rows.NO_SUCH_COMPONENT.where(has_unknown_loop, "loop_id"))
+        flags.append(after_as_of(is_later & ~is_orphan & ~has_unknown_loop))
+        is_orphan |= has_unknown_loop
+    found = findings.collect(rows.with_columns(flags), table)
+    if rows[KEY].has_nulls():
+        rows = rows.filter(~is_orphan)
+    return rows.drop("component_id"), found
+
+
 def has_status(register: pl.DataFrame, status: str, as_of: date) -> pl.Expr:
     """Return whether each item of a register has this `service_status` on the date."""
     if "service_status" not in register:
@@ -92,7 +111,10 @@ def has_status(register: pl.DataFrame, status: str, as_of: date) -> pl.Expr:
 
 
 def _marked(register: pl.DataFrame, owner: str, as_of: date) -> pl.DataFrame:
-    """An id on two rows stays an error, even if one of them is retired."""
+    """Return the register with `MARKS` and `RETIRED`. A retired item is `REJECTED` too.
+
+    An id on two rows stays an error, even if one of them is retired.
+    """
     is_retired = has_status(register, "retired", as_of) & pl.col(owner).is_unique()
     return (
         _with_blank(register, MARKS, pl.Boolean)
@@ -107,7 +129,10 @@ def _link_records(
     special: dict[str, pl.DataFrame],
     as_of: date,
 ) -> tuple[dict[str, pl.DataFrame], list[pl.DataFrame]]:
-    """They keep their ids, and those of components get a `KEY` and its loop besides."""
+    """Return the tables of `LINKED_RECORDS`, sorted and numbered by `ENTRY`, and their findings.
+
+    Every row keeps its `component_id`. One that names a component also gets its `KEY` and loop.
+    """
     registers = (
         rows[TABLES[name].owner] for name, rows in special.items() if TABLES[name].is_register
     )
@@ -117,12 +142,16 @@ def _link_records(
     found = []
     for name, given_rows in tables.items():
         rows = complete(TABLES[name], given_rows).sort(list(TABLES[name].columns))
-        # A decision that matches nothing is listed as such.
         owners = components["component_id"].implode() if name in AREA_TABLES else known
-        orphan = ~pl.col("component_id").is_in(owners) & (name != "decisions")
-        flags = [_orphan(orphan, "component_id"), after_as_of(~orphan & (pl.col("date") > as_of))]
+        # A decision that matches nothing is kept, and the results list it as unmatched.
+        needs_an_owner = name != "decisions"
+        is_orphan = ~pl.col("component_id").is_in(owners) & needs_an_owner
+        flags = [
+            input_rows.NO_SUCH_COMPONENT.where(is_orphan, "component_id"),
+            after_as_of(~is_orphan & (pl.col("date") > as_of)),
+        ]
         found += findings.collect(rows.with_columns(flags), name)
-        rows = rows.filter(~orphan).with_row_index(ENTRY)
+        rows = rows.filter(~is_orphan).with_row_index(ENTRY)
         linked[name] = rows.join(keys, on="component_id", how="left", maintain_order="left")
     return linked, found
 
@@ -142,12 +171,12 @@ def records_of(tables: dict[str, pl.DataFrame], name: str) -> pl.DataFrame:
 
 
 def records_in(stored: dict[str, pl.LazyFrame], name: str) -> pl.DataFrame:
-    """Return the same from a whole plant's stored tables."""
+    """Return the rows of one of `LINKED_RECORDS`, from a whole plant's stored tables."""
     return records_of({name: stored[name].collect()} if name in stored else {}, name)
 
 
 def owned_findings(rows: pl.DataFrame, table: str) -> list[pl.DataFrame]:
-    """In a finding, `component_id` names the row's owner, be that a device or a bundle."""
+    """Return the findings of the rows' flags, with a device or a bundle as `component_id`."""
     owner = pl.col(TABLES[table].owner)
     return findings.collect(rows.with_columns(component_id=owner), table)
 
@@ -155,6 +184,7 @@ def owned_findings(rows: pl.DataFrame, table: str) -> list[pl.DataFrame]:
 def _link_special(
     tables: dict[str, pl.DataFrame], as_of: date
 ) -> tuple[dict[str, pl.DataFrame], list[pl.DataFrame]]:
+    """Return the tables of relief devices and bundles without orphans, and their findings."""
     linked = {}
     found = []
     for name, rows in tables.items():
@@ -164,45 +194,50 @@ def _link_special(
             linked[name] = marked.sort(declared.owner, nulls_last=True, maintain_order=True)
             continue
         known = tables.get(declared.register, rows.clear())[declared.owner].implode()
-        orphan = ~pl.col(declared.owner).is_in(known)
-        message = (
-            f"No row of {declared.register} has this {declared.owner}, so the row is set aside. "
-            "Correct it, or add it there."
-        )
-        flags = [findings.flag("error", "orphan", orphan, message, declared.owner)]
-        flags += [after_as_of(~orphan & (pl.col("date") > as_of))] if "date" in rows else []
+        is_orphan = ~pl.col(declared.owner).is_in(known)
+        flags = [
+            input_rows.NO_SUCH_DEVICE_OR_BUNDLE.where(
+                is_orphan, declared.owner, register=declared.register
+            )
+        ]
+        if "date" in rows:
+            flags.append(after_as_of(~is_orphan & (pl.col("date") > as_of)))
         found += owned_findings(rows.with_columns(flags), name)
-        linked[name] = rows.filter(~orphan)
+        linked[name] = rows.filter(~is_orphan)
     return linked, found
 
 
 def slice_of(tables: dict[str, pl.LazyFrame], first: int, size: int) -> Inputs:
-    """The rows of `size` components from key `first` on, and of their loops, keyed from 0."""
-    return _chosen(
-        tables, (pl.col(KEY) >= first) & (pl.col(KEY) < first + size), pl.col(KEY) - first
-    )
+    """Return the batch of `size` components from key `first` on, keyed again from 0."""
+    is_in_batch = (pl.col(KEY) >= first) & (pl.col(KEY) < first + size)
+    return _batch(tables, is_in_batch, new_key=pl.col(KEY) - first)
 
 
 def subset_of(tables: dict[str, pl.LazyFrame], keys: pl.Series) -> Inputs:
-    """The same for any components, whose `keys` are sorted."""
+    """Return the batch of the components with these sorted `keys`, keyed again from 0."""
     renumbered = pl.col(KEY).replace_strict(
         keys, pl.int_range(len(keys), eager=True), return_dtype=pl.UInt32
     )
-    return _chosen(tables, pl.col(KEY).is_in(keys.implode()), renumbered)
+    return _batch(tables, pl.col(KEY).is_in(keys.implode()), renumbered)
 
 
-def _chosen(tables: dict[str, pl.LazyFrame], mine: pl.Expr, new_key: pl.Expr) -> Inputs:
+def _batch(tables: dict[str, pl.LazyFrame], is_in_batch: pl.Expr, new_key: pl.Expr) -> Inputs:
+    """Return some components' rows, with what their loops share.
+
+    A loop's rows of `process`, and the leaks of its other components, come with a null `KEY`.
+    """
     keyed = {name: rows for name, rows in tables.items() if name != "streams"}
-    frames = {name: rows.filter(mine).collect() for name, rows in keyed.items()}
+    frames = {name: rows.filter(is_in_batch).collect() for name, rows in keyed.items()}
     frames["components"] = frames["components"].with_columns(pl.col(KEY).alias(PLACE))
     if RETIRED not in frames["components"]:  # as in the stored inputs of release 0.2
         frames["components"] = frames["components"].with_columns(pl.lit(False).alias(RETIRED))
     loops = frames["components"]["loop_id"].drop_nulls().unique().implode()
-    shared = tables["process"].filter(blank(KEY), pl.col("loop_id").is_in(loops)).collect()
-    frames["process"] = pl.concat([shared, frames["process"]])
+    is_in_their_loops = pl.col("loop_id").is_in(loops)
+    loop_conditions = tables["process"].filter(blank(KEY), is_in_their_loops).collect()
+    frames["process"] = pl.concat([loop_conditions, frames["process"]])
     frames = {name: _typed(name, rows).with_columns(new_key) for name, rows in frames.items()}
     if "repairs" in tables:
-        nearby = tables["repairs"].filter(~mine, pl.col("loop_id").is_in(loops), kind="leak")
+        nearby = tables["repairs"].filter(~is_in_batch, is_in_their_loops, kind="leak")
         leaks = _typed("repairs", nearby.collect()).with_columns(pl.lit(None, pl.UInt32).alias(KEY))
         frames["repairs"] = pl.concat([frames["repairs"], leaks])
     components, process, inspections, readings = (frames[name].rechunk() for name in PLANT_TABLES)
@@ -212,7 +247,7 @@ def _chosen(tables: dict[str, pl.LazyFrame], mine: pl.Expr, new_key: pl.Expr) ->
         inspections,
         readings,
         records={name: frames[name] for name in LINKED_RECORDS if name in frames},
-        neighbours=_neighbours(tables, loops, ~mine),
+        neighbours=_neighbours(tables, loops, ~is_in_batch),
         streams=tables["streams"].collect() if "streams" in tables else None,
     )
 
@@ -224,13 +259,14 @@ def _typed(table: str, rows: pl.DataFrame) -> pl.DataFrame:
 def _neighbours(
     tables: dict[str, pl.LazyFrame], loops: pl.Series, outside: pl.Expr
 ) -> Inputs | None:
-    """With only what their readings need."""
+    """Return the loops' components that are `outside` the batch, with readings and repairs only."""
     register = tables["components"]
     keys = register.filter(outside, pl.col("loop_id").is_in(loops)).select(KEY).collect()[KEY]
     if keys.is_empty():
         return None
+    # The range lets polars skip most of a stored file.
     theirs = pl.col(KEY).is_between(keys[0], keys[-1]) & pl.col(KEY).is_in(keys.implode())
-    names = [name for name in register.collect_schema() if name in _OF_A_NEIGHBOUR]
+    names = [name for name in register.collect_schema() if name in _NEIGHBOUR_COLUMNS]
     components = _typed("components", register.filter(theirs).select(names).collect())
 
     def own_rows(name: str, most: int | None = None) -> pl.DataFrame:
@@ -239,77 +275,20 @@ def _neighbours(
 
     return Inputs(
         components.rename({KEY: PLACE}).with_row_index(KEY),
-        own_rows("process", 0),
-        own_rows("inspections", 0),
+        own_rows("process", most=0),
+        own_rows("inspections", most=0),
         own_rows("readings"),
         records={"repairs": own_rows("repairs")} if "repairs" in tables else {},
     )
 
 
 def after_as_of(when: pl.Expr) -> pl.Expr:
-    message = "Dated after the assessment date, so not used. Correct the date if it is wrong."
-    return findings.warning("after_as_of", when, message, "date")
-
-
-def _orphan(when: pl.Expr, column: str) -> pl.Expr:
-    message = (
-        f"No component has this {column}, so the row is set aside. Correct it, or add the "
-        "component to the register."
-    )
-    return findings.flag("error", "orphan", when, message, column)
+    """Return the flag for a row whose `date` is after the assessment date."""
+    return input_rows.DATED_AFTER_THE_ASSESSMENT.where(when, "date")
 
 
 def _with_blank(
     frame: pl.DataFrame, names: tuple[str, ...], dtype: pl.DataType | type[pl.DataType]
 ) -> pl.DataFrame:
+    """Return the frame with a null column for each of the `names` that it lacks."""
     return frame.with_columns(pl.lit(None, dtype).alias(n) for n in names if n not in frame)
-
-
-def _brittle_fracture_not_evaluated(components: pl.DataFrame) -> list[pl.DataFrame]:
-    stated = ("critical_exposure_temperature_c", "min_pressurization_temperature_c", "brittle_df")
-    unevaluated = [blank(name) for name in stated if name in components]
-    ferritic = pl.col("material").is_in(FERRITIC).fill_null(True)
-    if not components.select(pl.all_horizontal(ferritic, *unevaluated).any()).item():
-        return []
-    message = (
-        "Brittle fracture is not evaluated for steel components that have no "
-        "critical_exposure_temperature_c. Give it for any that can be cold under pressure."
-    )
-    return [
-        findings.single(
-            "info",
-            "not_evaluated",
-            message,
-            table="components",
-            column=stated[0],
-            mechanism="brittle",
-        )
-    ]
-
-
-def _letters_reversed(components: pl.DataFrame) -> list[pl.DataFrame]:
-    """Some sites call their worst consequence A, where API RP 581 calls it E."""
-    for name, limits in (("cof_area_m2", "area_max_m2"), ("cof_financial", "financial_max_usd")):
-        if name not in components or "cof_category" not in components:
-            continue
-        letter = pl.col("cof_category").to_physical().cast(pl.Int32) + 1
-        usual = category(pl.col(name), tuple(table("part1/categories")[limits][:4]))
-        trend = pl.corr(letter, pl.col(name), method="spearman").fill_nan(None)
-        fits_mirror = (6 - letter - usual).abs().mean() + 1 < (letter - usual).abs().mean()
-        both = components.select("cof_category", name).drop_nulls()
-        if both.height and both.select(pl.coalesce(trend < 0, fits_mirror)).item():
-            message = (
-                f"The consequence letters run against {name}: here A is the least and E the "
-                "worst. If your site's A is the worst, turn the letters round under "
-                "[sources.components.values]."
-            )
-            return [
-                findings.single(
-                    "warning",
-                    "categories_reversed",
-                    message,
-                    table="components",
-                    column="cof_category",
-                )
-            ]
-    return []

@@ -47,9 +47,13 @@ REPAIRS = Table(
     known_by=("kind",),
 )
 
+# Every mechanism that a task can name, each once
 _TASK_MECHANISMS = dict.fromkeys(
     (
-        *(*words.MECHANISM_NAMES, "relief", "bundle", *words.DNV_MECHANISMS),
+        *words.MECHANISM_NAMES,
+        "relief",
+        "bundle",
+        *words.DNV_MECHANISMS,
         *words.words_in("dnv/table_f_1_no_model", "threat"),
     )
 )

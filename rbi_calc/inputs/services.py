@@ -1,6 +1,7 @@
-"""What the name of a line's service suggests: its fluid, and the questions on cracking. Ours.
+"""What the name of a line's service suggests: its fluid, and the questions on cracking.
 
-A name gives no rate and no concentration. Patterns are for a name in lower case.
+These rules are rbi's own. A name gives no rate and no concentration. The patterns are for a name
+in lower case, with one space between its words.
 """
 
 import re
@@ -18,11 +19,11 @@ class Question:
     damage: str
     materials: tuple[str, ...]
     answered_by: tuple[str, ...]  # any one of these columns; the first is the usual one
-    also: tuple[str, ...]  # the result then depends on these
+    also: tuple[str, ...]  # further columns on which the mechanism's result depends
     denied_by: tuple[str, ...] = ()  # a no in one of these answers it too, but a yes does not
 
 
-_NO_FLUID = ""  # Level 1 has no model for it, or the name leaves too much open
+_NO_FLUID = None  # Level 1 has no model for it, or the name leaves too much open
 _AMINE = r"(\b|ethanol|propanol|glycol)amine|\b(m?dea|mea|dipa|dga)\b|sulfinol"
 _CAUSTIC = r"caustic|naoh|(sodium|potassium) hydroxide|\b(koh|lye)\b"
 _HF = r"hydrofluoric|hydrogen fluoride|\bhf\b"
@@ -120,7 +121,7 @@ QUESTIONS = (
 
 
 def plain(service: str) -> str:
-    """Return a name as the patterns take it."""
+    """Return a name in lower case, with one space in place of any punctuation."""
     return " ".join(re.sub(r"[\W_]+", " ", service.lower()).split())
 
 
@@ -131,12 +132,17 @@ def fluid_of(service: str) -> str | None:
     What follows "to", "from" or "for" names another place, and is passed over.
     """
     words = re.split(r" (?:to|from|for) ", plain(service))[0]
-    return next((fluid for pattern, fluid in _FLUIDS if re.search(pattern, words)), None) or None
+    for pattern, fluid in _FLUIDS:
+        if re.search(pattern, words):
+            return fluid
+    return None
 
 
 def is_sour(service: str) -> bool:
+    """Return whether the name of a service suggests H2S."""
     return bool(re.search(SOUR, plain(service)))
 
 
 def questions_of(service: str) -> list[Question]:
+    """Return the kinds of damage that the name of a service suggests."""
     return [question for question in QUESTIONS if re.search(question.pattern, plain(service))]

@@ -1,4 +1,4 @@
-"""The input tables."""
+"""The four main input tables, the list of all tables, and `Inputs`, which holds their rows."""
 
 from dataclasses import dataclass, field
 from functools import cache
@@ -154,13 +154,14 @@ class Inputs:
     process: pl.DataFrame
     inspections: pl.DataFrame
     readings: pl.DataFrame
-    special: dict[str, pl.DataFrame] = field(default_factory=dict)  # those that were given
-    records: dict[str, pl.DataFrame] = field(default_factory=dict)  # likewise
+    special: dict[str, pl.DataFrame] = field(default_factory=dict)  # the `SPECIAL_TABLES` given
+    records: dict[str, pl.DataFrame] = field(default_factory=dict)  # the `LINKED_RECORDS` given
     neighbours: "Inputs | None" = None  # of a batch: the other components of its loops
     streams: pl.DataFrame | None = None  # whole, in every batch
 
     @staticmethod
     def of(tables: dict[str, pl.DataFrame]) -> "Inputs":
+        """Return the inputs from frames by table name. An empty optional table is left out."""
         components, process, inspections, readings = (tables[name] for name in PLANT_TABLES)
         special = {n: rows for n, rows in tables.items() if n in SPECIAL_TABLES and rows.height}
         records = {n: rows for n, rows in tables.items() if n in LINKED_RECORDS and rows.height}
@@ -176,6 +177,7 @@ class Inputs:
         )
 
     def everything(self) -> dict[str, pl.DataFrame]:
+        """Return every table that was given, by name."""
         return self.frames() | self.special | self.records | self._streams()
 
     def keyed(self) -> dict[str, pl.LazyFrame]:
@@ -187,6 +189,7 @@ class Inputs:
         return {} if self.streams is None else {STREAMS.name: self.streams}
 
     def frames(self) -> dict[str, pl.DataFrame]:
+        """Return the four `PLANT_TABLES`, by name."""
         return {name: getattr(self, name) for name in PLANT_TABLES}
 
 
