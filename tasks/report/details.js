@@ -44,7 +44,7 @@ function facts(parent, component) {
     ["POF", component.pof && probability(component.pof), "per year"],
     ["Consequence area", component.cof_area_m2, m2],
     ["Financial consequence", component.cof_financial],
-    ["Risk", component.risk, data.risk_unit],
+    [`Risk, ${data.risk_unit}`, component.risk],
     ["Risk level", component.risk_level && `${component.today}${component.cof_category}`],
     ["Code interval ends", codeDate && codeDate + (codePassed ? ", passed" : "")],
     ["Status", component.status],
