@@ -9,7 +9,7 @@ from rbi_calc.assessment.outlook import outlook_findings
 from rbi_calc.consequence.evaluation import by_component, consequences
 from rbi_calc.consequence.normal_state import at_release
 from rbi_calc.expressions import KEY, given
-from rbi_calc.findings import flag
+from rbi_calc.findings.catalogue.whole_results import NOT_COMPUTABLE
 from rbi_calc.planning.assumption_costs import cost_of_guesses
 from rbi_calc.planning.batch_stages import plan_batch
 from rbi_calc.planning.facts import Facts
@@ -32,7 +32,7 @@ def api581_results(plant: Plant, *, outlook: bool) -> tuple[Results, pl.DataFram
     """
     evaluation = evaluate(plant)
     found = findings.gather(evaluation.findings)
-    found = findings.gather([found, *_not_a_number(evaluation, found)])
+    found = findings.gather([found, *_not_computable(evaluation, found)])
     failed = found.filter(severity="error", table="components")[KEY].unique()
     options = plant.options
     model = evaluation.model
@@ -73,42 +73,44 @@ def api581_results(plant: Plant, *, outlook: bool) -> tuple[Results, pl.DataFram
         }
         found = findings.gather([found, *outlook_findings(facts)])
     if len(failed):
-        sound = ~pl.col(KEY).is_in(failed.implode())
-        # Readings and calculated rates still help to mend a rejected component.
-        results = {
-            name: rows if name in ("cmls", "corrosion_rates") else rows.filter(sound)
-            for name, rows in results.items()
-        }
-        found = found.filter(sound | (pl.col("severity") != "assumed"))
+        results, found = _without_failed(results, found, failed)
     return results, found, plant
 
 
-def _not_a_number(evaluation: Evaluation, found: pl.DataFrame) -> list[pl.DataFrame]:
-    """The last guard: a DF that could not be worked out rejects its component."""
-    explained = found.filter(severity="error")[KEY].implode()
-    message = (
-        "This damage factor cannot be worked out from the values given. Check them, or assign it."
-    )
-    return [
-        rows
-        for part, df in zip(evaluation.model.parts, evaluation.damage_factors, strict=True)
-        if not np.isfinite(df).all()
-        for rows in findings.collect(
-            pl.DataFrame({KEY: part.rows[~np.isfinite(df)]}, schema={KEY: pl.UInt32}).with_columns(
-                flag(
-                    "error",
-                    "not_computable",
-                    ~pl.col(KEY).is_in(explained),
-                    message,
-                    f"{part.mechanism.name}_df",
-                )
-            ),
-            mechanism=part.mechanism.name,
-        )
-    ]
+def _not_computable(evaluation: Evaluation, found: pl.DataFrame) -> list[pl.DataFrame]:
+    """Return an error for each DF that is not a number, unless an error in `found` explains it."""
+    errors = []
+    for part, df in zip(evaluation.model.parts, evaluation.damage_factors, strict=True):
+        keys = part.rows[~np.isfinite(df)]
+        if not len(keys):
+            continue
+        name = part.mechanism.name
+        is_explained = pl.col(KEY).is_in(found.filter(severity="error")[KEY].implode())
+        rows = pl.DataFrame({KEY: keys}, schema={KEY: pl.UInt32})
+        flagged = rows.with_columns(NOT_COMPUTABLE.where(~is_explained, f"{name}_df"))
+        errors += findings.collect(flagged, mechanism=name)
+    return errors
+
+
+def _without_failed(
+    results: Results, found: pl.DataFrame, failed: pl.Series
+) -> tuple[Results, pl.DataFrame]:
+    """Return the results and findings, less the rows and the guesses of the `failed` keys."""
+    is_sound = ~pl.col(KEY).is_in(failed.implode())
+    # Readings and calculated rates still help to mend a rejected component.
+    kept_whole = ("cmls", "corrosion_rates")
+    results = {
+        name: rows if name in kept_whole else rows.filter(is_sound)
+        for name, rows in results.items()
+    }
+    return results, found.filter(is_sound | (pl.col("severity") != "assumed"))
 
 
 def _damage_factors(steps: list[pl.DataFrame], pof: pl.DataFrame, plant: Plant) -> pl.DataFrame:
+    """Return the steps of every mechanism as one table, that of `damage_factors.parquet`.
+
+    Where the soil side of a buried part governs, the rank and the source are those of its rate.
+    """
     by_soil = pl.col("soil_side_governs").cast(pl.Boolean)
     rows = pl.concat(steps, how="diagonal_relaxed").with_columns(
         by_soil,
@@ -131,6 +133,7 @@ def _damage_factors(steps: list[pl.DataFrame], pof: pl.DataFrame, plant: Plant) 
 
 
 def _rates(evaluation: Evaluation) -> pl.DataFrame:
+    """Return the calculated rates, with `in_use` on each that the thinning DF rests on."""
     thinning = evaluation.steps[0]
     rates = evaluation.rates
     calculated = (thinning["rate_source"] == "calculated") | (thinning["soil_side_governs"] == 1)
@@ -142,6 +145,7 @@ def _rates(evaluation: Evaluation) -> pl.DataFrame:
 
 
 def _walls(plant: Plant, evaluation: Evaluation, period: Period, *, outlook: bool) -> Walls:
+    """Return `assess_walls` at the rates that the DFs use."""
     rates = evaluation.wall_rates
     outside = [rows for name, rows in rates.items() if name != "thinning"]
     outside_rates = pl.concat([RATES_IN_USE.to_frame(), *outside], how="diagonal_relaxed")

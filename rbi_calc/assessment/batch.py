@@ -7,7 +7,7 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.assessment.api581 import Results, api581_results
 from rbi_calc.assessment.fitness import assess_walls
-from rbi_calc.assessment.outlook import FIGURES, facts_with_no_dfs
+from rbi_calc.assessment.outlook import BLANK_FIGURES, facts_with_no_dfs
 from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX
 from rbi_calc.dnv_g101.results import FOR_PLANNING, dnv_results, rates_in_use
 from rbi_calc.expressions import KEY, blank, given, without
@@ -37,7 +37,7 @@ from rbi_calc.plant.repairs.applying import without_echoes
 from rbi_calc.plant.state import Plant, build
 
 _TRACE_ONLY = ("start_source", "total_equation")
-_LOCAL_BY_DNV = ["co2_local", "mic"]
+_LOCAL_BY_DNV = ["co2_local", "mic"]  # its mechanisms that thin a wall locally
 _OF_DNV = pl.col("mechanism").str.starts_with(FINDING_PREFIX).fill_null(False)
 
 
@@ -48,14 +48,13 @@ def assess_batch(
 
     With `trace`, the tables keep what only an audit needs, such as the input row behind a step.
     """
-    everything, early = build(inputs, as_of, options, trace=trace, trends=outlook)
+    everything, about_records = build(inputs, as_of, options, trace=trace, trends=outlook)
     components = everything.components
-    history = findings.gather(early)
     sound = components.filter(~pl.col(REJECTED))[KEY]
-    results, later = _run_methods(everything, sound, outlook=outlook)
+    results, about_results = _run_methods(everything, sound, outlook=outlook)
     if outlook and options.plan.unseen_damage:
         results[handover.SIGNS] = signs_of(inputs, as_of)
-    found = without_echoes(pl.concat([history, *later]), everything.repairs)
+    found = without_echoes(findings.gather(about_records + about_results), everything.repairs)
     found = _located(found.filter(~components[RETIRED].gather(found[KEY])), components)
     ids = components["component_id"]
     results["pof"] = _register(everything, results.get("pof"), found)
@@ -65,13 +64,13 @@ def assess_batch(
         )
         results["readings"] = everything.cmls.with_columns(origin=findings.row_of())
     else:
-        results = {n: without(rows, *_TRACE_ONLY) for n, rows in results.items()}
-    return {name: _named(rows, ids) for name, rows in results.items()} | {
-        "findings": found.drop(KEY)
-    }
+        results = {name: without(rows, *_TRACE_ONLY) for name, rows in results.items()}
+    tables = {name: _named(rows, ids) for name, rows in results.items()}
+    return tables | {"findings": found.drop(KEY)}
 
 
 def _named(rows: pl.DataFrame, ids: pl.Series) -> pl.DataFrame:
+    """Return the rows in order of component, with `component_id` in place of `KEY`."""
     if not rows[KEY].is_sorted():
         rows = rows.sort(KEY, maintain_order=True)
     return ids.to_frame()[rows[KEY]].hstack(without(rows, KEY, SOURCE, ROW))
@@ -80,14 +79,11 @@ def _named(rows: pl.DataFrame, ids: pl.Series) -> pl.DataFrame:
 def _run_methods(
     everything: Plant, sound: pl.Series, *, outlook: bool
 ) -> tuple[Results, list[pl.DataFrame]]:
+    """Return the tables and findings of the study's methods, for the `sound` keys alone."""
     if sound.is_empty():
         return {}, []
-    plant = (
-        everything
-        if len(sound) == everything.components.height
-        else everything.take(sound, with_areas=True)
-    )
-    is_whole = plant is everything
+    is_whole = len(sound) == everything.components.height
+    plant = everything if is_whole else everything.take(sound, with_areas=True)
     results: Results = {}
     found: list[pl.DataFrame] = []
     if "api581" in plant.options.methods:
@@ -104,14 +100,16 @@ def _run_methods(
             found.append(raised)
         results |= {name: rows.drop(FOR_PLANNING, strict=False) for name, rows in tables.items()}
     if plant.decisions.height:
-        results[handover.DECISIONS] = plant.decisions[[KEY, *JUDGED_DECISIONS.names()[1:]]]
+        judged = [name for name in JUDGED_DECISIONS if name != ID]
+        results[handover.DECISIONS] = plant.decisions[[KEY, *judged]]
+    if not is_whole:  # `take` numbered the sound components afresh
+        results = {name: _with_old_keys(rows, sound) for name, rows in results.items()}
+        found = [_with_old_keys(rows, sound) for rows in found]
+    return results, found
 
-    def rekeyed(rows: pl.DataFrame) -> pl.DataFrame:
-        return rows if is_whole else rows.with_columns(sound.gather(rows[KEY]))
 
-    return {name: rekeyed(rows) for name, rows in results.items()}, [
-        rekeyed(rows) for rows in found
-    ]
+def _with_old_keys(rows: pl.DataFrame, old_keys: pl.Series) -> pl.DataFrame:
+    return rows.with_columns(old_keys.gather(rows[KEY]))
 
 
 def _dnv_tasks(plant: Plant, tables: Results) -> pl.DataFrame:
@@ -123,14 +121,13 @@ def _dnv_tasks(plant: Plant, tables: Results) -> pl.DataFrame:
 def _walls_by_dnv(
     plant: Plant, dnv: pl.DataFrame, *, outlook: bool
 ) -> tuple[Results, pl.DataFrame, Plant]:
-    """What `api581_results` says of the walls, where API RP 581 does not run."""
+    """Return what `api581_results` says of the walls, where API RP 581 does not run."""
     period = Period.of(plant.as_of, plant.options.plan)
     inside, outside = rates_in_use(dnv)
     local = dnv.filter(pl.col("mechanism").is_in(_LOCAL_BY_DNV))[KEY]
     walls = assess_walls(plant, inside, outside, local, period.plan_date, outlook=outlook)
-    blanks = dict.fromkeys(FIGURES, pl.lit(None, pl.Float64))
     is_unfit = pl.col(KEY).is_in(walls.unfit.implode())
-    results = {"pof": plant.components.select(KEY, **blanks, ffs_required=is_unfit)}
+    results = {"pof": plant.components.select(KEY, **BLANK_FIGURES, ffs_required=is_unfit)}
     found = walls.findings
     if outlook:
         results |= plan_batch(facts_with_no_dfs(walls, period)).handed_over
@@ -142,8 +139,8 @@ def _walls_by_dnv(
 def _located(found: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
     """Name each finding's component and input row, say each thing once, and fix the order."""
     owner = components[["component_id", SOURCE, ROW]][found[KEY]]
-    own_row = pl.col("table") == "components"
-    is_guess = own_row & (pl.col("severity") == "assumed") & blank("value")
+    is_on_the_register = pl.col("table") == "components"
+    is_guess = is_on_the_register & (pl.col("severity") == "assumed") & blank("value")
     order = [
         KEY,
         "severity",
@@ -157,30 +154,30 @@ def _located(found: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
         "value",
     ]
     # Several mechanisms can fill the same blank, each in its own words.
-    same = pl.struct(
+    subject = pl.struct(
         KEY, "table", "source", "row", "code", "column", _OF_DNV, pl.when(~is_guess).then("message")
     )
     found = found.with_columns(
         component_id=owner["component_id"],
-        source=pl.when(own_row).then(owner[SOURCE].cast(pl.String)).otherwise("source"),
-        row=pl.when(own_row).then(owner[ROW].cast(pl.Int64)).otherwise("row"),
+        source=pl.when(is_on_the_register).then(owner[SOURCE].cast(pl.String)).otherwise("source"),
+        row=pl.when(is_on_the_register).then(owner[ROW].cast(pl.Int64)).otherwise("row"),
     )
     if findings.ORIGINS in components:
         found = findings.at_origin(found, components[findings.ORIGINS].gather(found[KEY]))
-    return found.sort(order).filter(same.is_first_distinct())
+    return found.sort(order).filter(subject.is_first_distinct())
 
 
 def _register(plant: Plant, pof: pl.DataFrame | None, found: pl.DataFrame) -> pl.DataFrame:
-    """Every component, with its status and whatever results it has."""
+    """Return every component, with its status and whatever results it has."""
     components = plant.components
     options = plant.options
-    error = pl.col("severity") == "error"
-    own_row = pl.col("table") == "components"
+    is_error = pl.col("severity") == "error"
+    is_on_the_register = pl.col("table") == "components"
     if "api581" in options.methods:  # the register then describes that method's result alone
         found = found.filter(~_OF_DNV)
     tally = found.group_by(KEY).agg(
-        failed=(error & own_row).any(),
-        lost_rows=(error & ~own_row).any(),
+        failed=(is_error & is_on_the_register).any(),
+        lost_rows=(is_error & ~is_on_the_register).any(),
         guessed=(pl.col("severity") == "assumed").any(),
         warnings=(pl.col("severity") == "warning").sum(),
     )
@@ -202,20 +199,20 @@ def _register(plant: Plant, pof: pl.DataFrame | None, found: pl.DataFrame) -> pl
         .then(pl.lit("idle"))
         .otherwise(pl.lit("in_service"))
     )
+    identity = [name for name in IDENTITY if name != ID]
     own = components.select(
-        KEY, *IDENTITY[1:], "component_type", *MARKS, RETIRED, service_status=service_status
+        KEY, *identity, "component_type", *MARKS, RETIRED, service_status=service_status
     )
     register = attach(own, tally).select(
         KEY,
-        *IDENTITY[1:],
+        *identity,
         pl.col("component_type").cast(pl.String),
         pl.col("warnings").fill_null(0),
         "service_status",
         status=status,
     )
     if pof is None:  # every component is rejected
-        blanks = dict.fromkeys(FIGURES, pl.lit(None, pl.Float64))
-        pof = components.clear().select(KEY).with_columns(**blanks, ffs_required=False)
+        pof = components.clear().select(KEY).with_columns(**BLANK_FIGURES, ffs_required=False)
     register = attach(register, pof)
     if "api581" in options.methods and register.select((given("pof") != HAS_A_RESULT).any()).item():
         raise RuntimeError("A component has neither a POF nor a reason for lacking one.")

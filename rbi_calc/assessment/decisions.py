@@ -7,6 +7,8 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.expressions import blank, given, surely, yes
 from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.findings.catalogue import unmatched_decisions
+from rbi_calc.findings.catalogue.whole_results import AFTER_AN_ACCEPTED_WARNING
 from rbi_calc.inputs.linking import ENTRY
 from rbi_calc.inputs.record_tables import DECISIONS
 from rbi_calc.planning.tasks import ID
@@ -15,16 +17,21 @@ from rbi_calc.plant.repairs.admission import temporary_repairs
 # Of every component, relief device and bundle
 ITEMS = pl.Schema(dict.fromkeys((ID, "unit", "description", "status"), pl.String()))
 _STATES = ("in_force", "overtaken", "expired", "unmatched", "closed")
-_NOTHING_TO_MATCH = {
-    "fit_for_service": "Nothing on its date called for an assessment of this mechanism. It accepts "
-    "no leak, relief device or bundle. Check its date and mechanism. Any other review is closed by "
-    "review_closed.",
-    "review_closed": "No review of this mechanism is due before it ends. Check the mechanism. A "
-    "call for fitness for service is closed by fit_for_service.",
-    "deferral": "No task of this mechanism that can be deferred is due before it ends. Legal work "
-    "cannot be. Check the mechanism, or end the deferral if the work is done.",
-    "accepted_finding": "No warning has this code and component_id. Check both, or end the "
-    "decision if the cause is gone.",
+# By why a decision matches nothing: the state of its item, or else its own kind
+_WARNINGS = {
+    "unknown_item": unmatched_decisions.UNKNOWN_ITEM,
+    "rejected_item": unmatched_decisions.REJECTED_ITEM,
+    "fit_for_service": unmatched_decisions.NOTHING_TO_ASSESS,
+    "review_closed": unmatched_decisions.NO_REVIEW_TO_CLOSE,
+    "deferral": unmatched_decisions.NO_TASK_TO_DEFER,
+    "accepted_finding": unmatched_decisions.NO_WARNING_TO_ACCEPT,
+}
+_NOTES = {
+    "dated_ahead": "It is dated after the assessment date.",
+    "retired_item": "Its item is retired.",
+} | {
+    why: warning.template.removeprefix(unmatched_decisions.NO_EFFECT)
+    for why, warning in _WARNINGS.items()
 }
 _ADDED = ("state", "unit", "description", "source", "row")
 _IS_RETIRED = pl.col("status").eq_missing("retired")
@@ -39,7 +46,7 @@ def accepted_warnings(found: pl.LazyFrame, decisions: pl.DataFrame, as_of: date)
         ID,
         pl.col("code").str.to_lowercase(),
         named=pl.col("mechanism").cast(pl.String),
-        acceptance=pl.format("Accepted by {} until {}: {}", "approved_by", "until", "reason"),
+        acceptance=pl.format(AFTER_AN_ACCEPTED_WARNING, "approved_by", "until", "reason"),
     )
     warnings = (
         (found if own.height else found.clear())
@@ -52,7 +59,7 @@ def accepted_warnings(found: pl.LazyFrame, decisions: pl.DataFrame, as_of: date)
         warnings.join(own, on=[ID, "code"]),
         warnings.join(own.filter(blank(ID)).drop(ID), on="code"),
     ]
-    # Many a warning names no mechanism.
+    # A blank mechanism, on either side, matches any.
     return pl.concat(pairs).filter(~surely(pl.col("named") != pl.col("mechanism"))).sort(ENTRY)
 
 
@@ -83,7 +90,6 @@ def decision_states(
     verdicts = judged.group_by(ENTRY).agg(pl.col("overtaken").min(), pl.col("is_matched").any())
     rows = _with_items(decisions, items).join(verdicts, on=ENTRY, how="left")
     rows = rows.with_columns(pl.col("kind", "mechanism").cast(pl.String))
-    is_ahead = pl.col("date") > as_of
     state = (
         pl.when(pl.col("until") <= as_of)
         .then(pl.lit("expired"))
@@ -93,34 +99,48 @@ def decision_states(
         .then(pl.lit("in_force"))
         .otherwise(pl.lit("unmatched"))
     )
-    is_of_an_item = given(ID) & (pl.col("kind") != "accepted_finding")
     note = (
         pl.when(state="overtaken")
         .then("overtaken")
-        .when(pl.col("state") != "unmatched")
-        .then(None)
-        .when(is_ahead)
-        .then(pl.lit("It is dated after the assessment date."))
+        .when(state="unmatched")
+        .then(pl.col("why_unmatched").replace_strict(_NOTES))
+    )
+    rows = rows.with_columns(state=state, why_unmatched=_why_unmatched(as_of))
+    rows = _by_state_and_end(rows.with_columns(note=note), "until")
+    return rows.select(*DECISIONS.columns, *_ADDED, "note"), _unmatched_warnings(rows)
+
+
+def _why_unmatched(as_of: date) -> pl.Expr:
+    """Return the key of `_NOTES` that explains a decision, if it matches nothing."""
+    is_of_an_item = given(ID) & (pl.col("kind") != "accepted_finding")
+    return (
+        pl.when(pl.col("date") > as_of)
+        .then(pl.lit("dated_ahead"))
         .when(given(ID) & blank("status"))
-        .then(pl.lit("No component, relief device or bundle has this id. Correct it."))
+        .then(pl.lit("unknown_item"))
         .when(_IS_RETIRED)
-        .then(pl.lit("Its item is retired."))
+        .then(pl.lit("retired_item"))
         .when(is_of_an_item & (pl.col("status") == "rejected"))
-        .then(pl.lit("Its item is rejected. Correct that first."))
-        .otherwise(pl.col("kind").replace_strict(_NOTHING_TO_MATCH))
+        .then(pl.lit("rejected_item"))
+        .otherwise("kind")
     )
-    rows = rows.with_columns(state=state).with_columns(note=note)
-    rows = _ending_first(rows, "until")
-    unmatched = findings.shape(
-        rows.filter(~is_ahead, ~_IS_RETIRED, state="unmatched"),
-        severity="warning",
-        code="unmatched_decision",
-        table="decisions",
-        column="kind",
-        value=pl.col("kind"),
-        message="This decision has no effect. " + pl.col("note"),
+
+
+def _unmatched_warnings(rows: pl.DataFrame) -> pl.DataFrame:
+    """Return a warning for each unmatched decision whose reason has one."""
+    unmatched = rows.filter(pl.col("why_unmatched").is_in(list(_WARNINGS)), state="unmatched")
+    return findings.of_records(
+        _WARNINGS[row["why_unmatched"]].record(
+            table="decisions",
+            source=row["source"],
+            row=row["row"],
+            column="kind",
+            value=row["kind"],
+            component_id=row[ID],
+            mechanism=row["mechanism"],
+        )
+        for row in unmatched.iter_rows(named=True)
     )
-    return rows.select(*DECISIONS.columns, *_ADDED, "note"), unmatched
 
 
 def temporary_repair_states(
@@ -131,14 +151,15 @@ def temporary_repair_states(
         state=pl.when(_IS_RETIRED).then(pl.lit("closed")).otherwise("state")
     )
     own = (ID, "date", "expires", "mechanism", "cml_id", "reference", "closed_on")
-    return _ending_first(rows, "expires").select(*own, *_ADDED)
+    return _by_state_and_end(rows, "expires").select(*own, *_ADDED)
 
 
 def _with_items(rows: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
+    """Add the `ITEMS` columns of each row's item, and the `source` and `row` that it came from."""
     return rows.join(items.unique(ID, keep="first"), on=ID, how="left").with_columns(
         source=pl.col(SOURCE).cast(pl.String), row=pl.col(ROW).cast(pl.Int64)
     )
 
 
-def _ending_first(rows: pl.DataFrame, end: str) -> pl.DataFrame:
+def _by_state_and_end(rows: pl.DataFrame, end: str) -> pl.DataFrame:
     return rows.sort(pl.col("state").cast(pl.Enum(_STATES)), end, ENTRY)

@@ -11,6 +11,7 @@ from rbi_calc.assessment.special import Special, assess_special
 from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX
 from rbi_calc.dnv_g101.screening import screen
 from rbi_calc.expressions import KEY, surely
+from rbi_calc.findings.catalogue.whole_results import STEADY_RATE_ASSUMED
 from rbi_calc.inputs.linking import ENTRY, HAS_A_RESULT, records_in
 from rbi_calc.inputs.services import fluid_of
 from rbi_calc.options.study import Options
@@ -24,11 +25,6 @@ from rbi_calc.plant.repairs.admission import admitted
 from rbi_calc.plant.trends.lives import rereads
 from rbi_calc.risk.roll_ups import roll_up, with_other_equipment
 
-_STEADY = (
-    "The statistical intervals assume that each CML thins at a steady rate. A change of under "
-    "some 0.1 mm/y is lost in the gauge noise, and then they may not hold. Where the service has "
-    "changed, give service_change_date."
-)
 Tables = dict[str, pl.LazyFrame]
 
 
@@ -59,50 +55,57 @@ def finish_plant(
     tables = {name: rows for name, rows in batches.items() if not handover.is_handed_over(name)}
     tables |= {name: rows.lazy() for name, rows in special.tables.items()}
     found = [special.findings]
+
     planned = None
     if outlook:
         planned_tables, planned = with_the_plan(batches, special.work, period, options, workers)
         tables |= planned_tables
         found += planned.findings
-    if "hot_spot" in (cmls := tables.get("cmls", pl.LazyFrame())).collect_schema():
+
+    cmls = tables.get("cmls", pl.LazyFrame())
+    has_statistics = "hot_spot" in cmls.collect_schema()
+    if has_statistics:
         tables["rereads"] = rereads(cmls).lazy()
         if cmls.select(pl.col("long_term_rate_mm_y").count()).collect().item():
-            found.append(findings.single("info", "steady_rate_assumed", _STEADY, table="readings"))
+            found.append(STEADY_RATE_ASSUMED.once(table="readings"))
+
     streams, about_streams = _streams(inputs.plant)
     if streams.height:
         tables["streams"] = streams.drop("stream_toxics").lazy()
         found.append(about_streams)
+
     pof = tables["pof"].collect()
     tables["pof"] = pof.lazy()
     tables["rollups"] = with_other_equipment(roll_up(pof), special.tables).lazy()
     if "dnv" in tables:
         worst = tables["dnv"].select(ID, "pof_at_plan_date", "cof_category").collect()
         tables["dnv_screening"] = screen(worst, pof).lazy()
+
     if "repairs" in inputs.plant:
         items = _items(pof, special)
         retired = items.filter(status="retired")
-        about_repairs = admitted(records_in(inputs.plant, "repairs"), as_of, options)[1]
+        _, about_repairs = admitted(records_in(inputs.plant, "repairs"), as_of, options)
         found += [rows.join(retired, on=ID, how="anti") for rows in about_repairs]
         clamps = decisions.temporary_repair_states(special.repairs, items, as_of)
         tables["temporary_repairs"] = clamps.lazy()
+
     parts = [inputs.findings.lazy(), batches["findings"], findings.gather(found).drop(KEY).lazy()]
     tables["findings"] = pl.concat(parts, how="vertical_relaxed")
+
     if "decisions" in inputs.plant:
         taken = records_in(inputs.plant, "decisions")
         accepted = decisions.accepted_warnings(tables["findings"], taken, as_of)
         judged = _judged(batches, special.work, planned, accepted)
         states, unmatched = decisions.decision_states(taken, judged, _items(pof, special), as_of)
         kept = decisions.as_information(tables["findings"], accepted)
-        tables |= {
-            "decisions": states.lazy(),
-            "findings": pl.concat([kept, unmatched.drop(KEY).lazy()], how="vertical_relaxed"),
-            "pof": _without_accepted(pof, batches["findings"], taken, as_of, options).lazy(),
-        }
+        tables["decisions"] = states.lazy()
+        tables["findings"] = pl.concat([kept, unmatched.drop(KEY).lazy()], how="vertical_relaxed")
+        tables["pof"] = _without_accepted(pof, batches["findings"], taken, as_of, options).lazy()
     return tables | _with_shared_causes(tables)
 
 
 def _streams(plant: Tables) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """`resolve_streams` for every stream that has rows, or that a component or a sample names."""
+    """Return `resolve_streams` of each stream with rows, or that a component or sample names."""
     given = plant["streams"].collect() if "streams" in plant else None
     named = [
         rows.select(pl.col("stream_id").drop_nulls().unique()).collect().to_series()
@@ -117,7 +120,7 @@ def _streams(plant: Tables) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 
 def _with_shared_causes(tables: Tables) -> Tables:
-    """The findings after `shared_causes.summed_up`, and each component's count of `warnings`."""
+    """Return `findings` after `shared_causes.summed_up`, and `pof` with its fewer `warnings`."""
     causes = shared_causes.shared_causes(tables["findings"])
     if causes.is_empty():
         return {}
@@ -133,7 +136,7 @@ def _with_shared_causes(tables: Tables) -> Tables:
 
 
 def _items(pof: pl.DataFrame, special: Special) -> pl.DataFrame:
-    """`decisions.ITEMS`."""
+    """Return the `decisions.ITEMS` of every component, relief device and bundle."""
     registers = [
         special.tables[table].rename({owner: ID})
         for table, owner in (("relief_risk", "device_id"), ("bundle_risk", "bundle_id"))
@@ -145,7 +148,10 @@ def _items(pof: pl.DataFrame, special: Special) -> pl.DataFrame:
 def _judged(
     batches: Tables, other: OtherWork, planned: Planned | None, accepted: pl.DataFrame
 ) -> pl.DataFrame:
-    """What each stage has found of the decisions. With no schedule, no task can be looked for."""
+    """Return each decision's `ENTRY`, with whether it `is_matched` and was `overtaken`.
+
+    With no schedule, a decision is not asked to match a task.
+    """
     of_components = batches.get(handover.DECISIONS, JUDGED_DECISIONS.to_frame().lazy())
     rows = pl.concat([of_components.collect(), other.decisions])
     rows = rows.filter(pl.col("kind") != "accepted_finding")
@@ -159,7 +165,7 @@ def _judged(
 def _without_accepted(
     pof: pl.DataFrame, found: pl.LazyFrame, taken: pl.DataFrame, as_of: date, options: Options
 ) -> pl.DataFrame:
-    """Each component's count of `warnings`, less those of the batches that were accepted."""
+    """Return `pof`, with the accepted warnings of the batches taken off its `warnings`."""
     accepted = decisions.accepted_warnings(found, taken, as_of).unique("place")
     if "api581" in options.methods:  # the count is then of that method's alone
         accepted = accepted.filter(~surely(pl.col("mechanism").str.starts_with(FINDING_PREFIX)))
@@ -172,29 +178,30 @@ def with_the_plan(
     batches: Tables, other: OtherWork, period: Period, options: Options, workers: Workers
 ) -> tuple[Tables, Planned]:
     """Return the tables that planning makes or adds columns to, and the rest of its outcome."""
-    planned = plan_plant(
-        lambda name: batches.get(name, pl.LazyFrame()), other, period, options, workers
-    )
+
+    def scan(name: str) -> pl.LazyFrame:
+        return batches.get(name, pl.LazyFrame())
+
+    planned = plan_plant(scan, other, period, options, workers)
     tables = {name: rows.lazy() for name, rows in planned.tables.items()}
     if "plan" not in tables:
         return tables, planned
-    first = planned.tables["plan"].filter(pl.col(ID).is_first_distinct()).lazy()
-    computed = pl.when(HAS_A_RESULT).then(ID)  # a rejected id may be a duplicate
-    with_work = pl.concat([batches["forecast"], planned.forecast.lazy()], how="horizontal")
-    return tables | {
-        "pof": batches["pof"]
-        .join(
-            first.select(ID, "target_date", "due_date", "action"),
-            left_on=computed,
-            right_on=ID,
-            how="left",
-            maintain_order="left",
-        )
-        .drop(f"{ID}_right"),
-        "cmls": batches["cmls"].join(
-            first.select(ID, rbi_due_date="due_date"), on=ID, how="left", maintain_order="left"
-        ),
-        "forecast": with_work.with_columns(
-            pl.col(planned.forecast.columns).fill_null(pl.col("df_total"))
-        ),
-    }, planned
+
+    first_due = planned.tables["plan"].filter(pl.col(ID).is_first_distinct()).lazy()
+    computed_id = pl.when(HAS_A_RESULT).then(ID)  # a rejected id may be a duplicate
+    pof = batches["pof"].join(
+        first_due.select(ID, "target_date", "due_date", "action"),
+        left_on=computed_id,
+        right_on=ID,
+        how="left",
+        maintain_order="left",
+    )
+    tables["pof"] = pof.drop(f"{ID}_right")
+    tables["cmls"] = batches["cmls"].join(
+        first_due.select(ID, rbi_due_date="due_date"), on=ID, how="left", maintain_order="left"
+    )
+    forecast = pl.concat([batches["forecast"], planned.forecast.lazy()], how="horizontal")
+    tables["forecast"] = forecast.with_columns(
+        pl.col(planned.forecast.columns).fill_null(pl.col("df_total"))
+    )
+    return tables, planned

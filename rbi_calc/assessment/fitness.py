@@ -15,6 +15,8 @@ from rbi_calc.plant.state import Plant
 
 @dataclass(frozen=True)
 class Walls:
+    """The lives of a batch's walls, and what API 579 Level 1 says of them."""
+
     plant: Plant  # with its decisions judged against the thin areas too
     cmls: pl.DataFrame
     reviews: Reviews
@@ -45,7 +47,8 @@ def assess_walls(
     cmls = lives(plant, inside, outside, plan_date)
     kinds = plant.components[[KEY, "thinning_type"]]
     is_local = pl.col("thinning_type") == "local"
-    local = kinds.filter(is_local.fill_null(pl.col(KEY).is_in(calculated_local.implode())))[KEY]
+    is_calculated_local = pl.col(KEY).is_in(calculated_local.implode())
+    local = kinds.filter(is_local.fill_null(is_calculated_local))[KEY]
     fitness = assess_fitness(plant, Thinning(cmls, inside, outside, local), plan_date)
     if fitness is None:
         return Walls(plant, cmls, NO_REVIEWS, {}, [])

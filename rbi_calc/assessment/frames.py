@@ -76,20 +76,34 @@ def assess(
     that merely lacks the data to be computed is `rejected`, with null results and a finding.
     """
     as_of = as_of.date() if isinstance(as_of, datetime) else as_of
-    frames = (
-        *(components, process, inspections, readings),
-        *(relief_devices, relief_tests, relief_demands, bundles, bundle_lives, bundle_inspections),
-        *(repairs, decisions, streams, thin_areas, thin_area_readings),
-    )
-    typed = {name: checked(TABLES[name], frame) for name, frame in zip(TABLES, frames, strict=True)}
-    linked = link(Inputs.of({name: frame for name, (frame, _) in typed.items()}), as_of)
+    frames = {
+        "components": components,
+        "process": process,
+        "inspections": inspections,
+        "readings": readings,
+        "relief_devices": relief_devices,
+        "relief_tests": relief_tests,
+        "relief_demands": relief_demands,
+        "bundles": bundles,
+        "bundle_lives": bundle_lives,
+        "bundle_inspections": bundle_inspections,
+        "repairs": repairs,
+        "decisions": decisions,
+        "streams": streams,
+        "thin_areas": thin_areas,
+        "thin_area_readings": thin_area_readings,
+    }
+    typed = {}
+    about_values = []
+    for name, table in TABLES.items():
+        typed[name], found = checked(table, frames[name])
+        about_values += found
+    linked = link(Inputs.of(typed), as_of)
     options = options or Options()
     inputs = with_shared_values(linked.inputs, as_of, options)
     batch = assess_batch(inputs, as_of, options, outlook=outlook)
-    earlier = findings.gather(
-        [*(row for _, found in typed.values() for row in found), linked.findings]
-    )
-    stored = Stored(inputs.keyed(), inputs.special, earlier.drop(KEY))
+    about_inputs = findings.gather([*about_values, linked.findings])
+    stored = Stored(inputs.keyed(), inputs.special, about_inputs.drop(KEY))
     batches = {name: rows.lazy() for name, rows in batch.items()}
     finished = finish_plant(batches, stored, as_of, options, outlook=outlook)
     return Assessment(**{name: rows.collect() for name, rows in finished.items()})

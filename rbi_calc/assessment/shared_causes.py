@@ -2,15 +2,19 @@
 
 import polars as pl
 
-from rbi_calc import findings
 from rbi_calc.consequence.costs import PRICES
-from rbi_calc.expressions import KEY, given
+from rbi_calc.expressions import given
+from rbi_calc.findings.catalogue.whole_results import BEFORE_A_SHARED_WARNING
 
-MANY = 10
+MANY = 10  # components, from which their warnings are summed up in one
 # None of these says that one component is in a worse state than another.
 SHARED_CODES = (
-    *("table_against_wall", "consequence_not_computed", "no_consequence", "service_question"),
-    *("doubtful_constant", "unreadable_value"),
+    "table_against_wall",
+    "consequence_not_computed",
+    "no_consequence",
+    "service_question",
+    "doubtful_constant",
+    "unreadable_value",
 )
 _IS_SHARED = (pl.col("severity") == "warning") & pl.col("code").is_in(SHARED_CODES)
 _IS_SHARED &= given("component_id")
@@ -50,9 +54,11 @@ def summed_up(found: pl.LazyFrame, causes: pl.DataFrame) -> pl.LazyFrame:
     if causes.is_empty():
         return found
     information = pl.lit("info", found.collect_schema()["severity"])
-    message = pl.format("On {} components, first {}: {}", "count", "component_id", "message")
-    totals = findings.shape(causes, component_id=None, message=message).drop(KEY)
+    totals = causes.with_columns(
+        component_id=pl.lit(None, pl.String),
+        message=pl.format(BEFORE_A_SHARED_WARNING, "count", "component_id") + pl.col("message"),
+    )
     each = found.with_columns(
         severity=pl.when(is_summed_up(causes)).then(information).otherwise("severity")
     )
-    return pl.concat([each, totals.lazy()], how="vertical_relaxed")
+    return pl.concat([each, totals.drop("cause", "count").lazy()], how="vertical_relaxed")

@@ -17,7 +17,10 @@ from rbi_calc.plant.process.shutdowns import operation_of
 
 
 def with_shared_values(inputs: Inputs, as_of: date, options: Options) -> Inputs:
-    """A run stores them with its inputs, so that one component can be explained on its own."""
+    """Return the inputs, with what the rest of its inventory group holds on each component.
+
+    A run stores that with its inputs, so that one component can be explained on its own.
+    """
     components = inputs.components
     if "inventory_group" in components and components["inventory_group"].count():
         components = attach(components, _others_in_group(inputs, as_of, options))
@@ -25,6 +28,8 @@ def with_shared_values(inputs: Inputs, as_of: date, options: Options) -> Inputs:
 
 
 def _others_in_group(inputs: Inputs, as_of: date, options: Options) -> pl.DataFrame:
+    """Return `contents.others_in_group`, worked out from only the columns that it needs."""
+
     def needed(rows: pl.DataFrame, *others: str) -> pl.DataFrame:
         names = (KEY, "loop_id", "velocity_m_s", *others, *contents.NEEDS)
         return rows[[name for name in names if name in rows]]

@@ -26,19 +26,21 @@ _TRIALS = pl.DataFrame(
 )
 # These dates have no fixed favourable value: a coating or liner is best when it is new.
 _NEW_TODAY = {"coating_date": "coating_applied", "liner_date": "liner_fitted"}
-_ROWS_AT_ONCE = 100_000
+_ROWS_AT_ONCE = 100_000  # of trials, to limit the memory that they take
 
 
 def cost_of_guesses(plant: Plant, found: pl.DataFrame, pof: pl.DataFrame) -> pl.DataFrame:
-    """One row per component and blank input; a favourable result is null if no value is best."""
+    """Return a row for each component and blank input, as in `assumptions.parquet`.
+
+    Each blank is tried alone, with each of its column's `favourable` values. A favourable result is
+    null if no value is best. The rule is rbi's own (docs/method/planning.md).
+    """
     blanks = found.filter(
         pl.col("severity") == "assumed", pl.col("table") == "components", blank("value")
     )
     of_consequence = pl.col("mechanism").eq_missing(MECHANISM)
-    of_pof, of_cof = (
-        blanks.filter(which).select(KEY, "column").unique().sort(KEY, "column")
-        for which in (~of_consequence, of_consequence)
-    )
+    of_pof = _guesses(blanks, ~of_consequence)
+    of_cof = _guesses(blanks, of_consequence)
     both = _best_df(plant, of_pof).join(
         _best_consequence(plant, of_cof), on=[KEY, "column"], how="full", coalesce=True
     )
@@ -72,7 +74,13 @@ def cost_of_guesses(plant: Plant, found: pl.DataFrame, pof: pl.DataFrame) -> pl.
     )
 
 
+def _guesses(blanks: pl.DataFrame, which: pl.Expr) -> pl.DataFrame:
+    """Return each component and `column` among those findings, once."""
+    return blanks.filter(which).select(KEY, "column").unique().sort(KEY, "column")
+
+
 def _best_consequence(plant: Plant, guesses: pl.DataFrame) -> pl.DataFrame:
+    """Add the lowest consequence of each guess, as `area` and `money`, with its value."""
     trials = guesses.join(_TRIALS, on="column", maintain_order="left_right")
     releasing = at_release(plant)[0] if trials.height else plant.components
     needed = releasing[[name for name in NEEDS if name in releasing]]
@@ -90,6 +98,7 @@ def _best_consequence(plant: Plant, guesses: pl.DataFrame) -> pl.DataFrame:
 
 
 def _best_df(plant: Plant, guesses: pl.DataFrame) -> pl.DataFrame:
+    """Add the lowest total DF of each guess, as `df_favourable`, with its `favourable_value`."""
     renewed = pl.DataFrame({"column": list(_NEW_TODAY)}).with_columns(
         trial=pl.lit(0, pl.UInt32), favourable_value=pl.lit(str(plant.as_of))
     )
@@ -107,7 +116,7 @@ def _best_df(plant: Plant, guesses: pl.DataFrame) -> pl.DataFrame:
 
 
 def _filled(trials: pl.DataFrame, as_of: date) -> list[pl.Expr]:
-    """For a copy of each trial's component, with one blank filled."""
+    """Return the columns that fill each trial's blank, on a copy of its component."""
     changes = []
     for name in trials["column"].unique():
         chosen = pl.lit(trials["column"] == name)
@@ -123,13 +132,12 @@ def _filled(trials: pl.DataFrame, as_of: date) -> list[pl.Expr]:
 
 
 def _total_df(plant: Plant, trials: pl.DataFrame) -> pl.Series:
-    """All the trials run as one plant."""
+    """Return the total DF of each trial, or null where it fails. They all run as one plant."""
     copies = plant.take(trials[KEY])
     filled = copies.components.with_columns(_filled(trials, plant.as_of))
     components = environment.describe(filled, plant.options)
     evaluation = evaluate(replace(copies, components=components), remarks=False)
     model = evaluation.model
     totals = pl.Series(model.combine(model.governing(evaluation.damage_factors)), nan_to_null=True)
-    return totals.scatter(
-        findings.gather(evaluation.findings).filter(severity="error")[KEY].unique().sort(), None
-    )
+    failed = findings.gather(evaluation.findings).filter(severity="error")[KEY]
+    return totals.scatter(failed.unique().sort(), None)

@@ -20,6 +20,8 @@ from rbi_calc.plant.scopes import SCOPE_NEEDS
 
 @dataclass(frozen=True)
 class BatchPlan:
+    """What planning gives for one batch."""
+
     forecast: Forecast
     handed_over: dict[str, pl.DataFrame]  # the tables that `handover` names
 
@@ -70,14 +72,20 @@ def plan_batch(facts: Facts) -> BatchPlan:
 
 
 def _code_visual_dates(facts: Facts) -> pl.Series:
-    """Null with no such examination on record, since a plant may keep those elsewhere."""
+    """Return each component's next external visual examination by its code.
+
+    It is null with no such examination on record, since a plant may keep those elsewhere.
+    """
     rows = visual_days(facts).join(facts.recorded, on=WALL, how="semi")
     days = attach(facts.plant.components[[KEY]], rows[[KEY, "day"]].sort(KEY))["day"]
     return days.cast(pl.Int32).cast(pl.Date)
 
 
 def _mechanism_records(facts: Facts) -> pl.DataFrame:
-    """`is_set_aside` marks a mechanism whose DF is a specialist's to answer for."""
+    """Return the `handover.MECHANISM_RECORDS`.
+
+    `is_set_aside` marks a mechanism whose DF is a specialist's to answer for.
+    """
     measured = facts.measured.select(*WALL, "cmls", is_measured=True)
     unfit = facts.plant.at_its_limit[WALL].unique().with_columns(is_set_aside=True)
     return (

@@ -14,8 +14,9 @@ from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, either, 
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.forecast import INSPECTABLE
 from rbi_calc.planning.legal import LEGAL_WINDOW_DAYS
+from rbi_calc.planning.period import whole_days
 from rbi_calc.planning.tasks import Basis, Cause
-from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS, WALL
+from rbi_calc.planning.wall_ends import WALL, closest_surveys_days
 from rbi_calc.plant.answers import assessments_in_force
 from rbi_calc.probability.registry import MECHANISMS
 from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
@@ -48,19 +49,26 @@ DEADLINES = pl.Schema(
 )
 _NO_DEADLINES = DEADLINES.to_frame()
 _IF_ABSENT = {
-    **dict.fromkeys(("day", "every_days", "life_ends", "lapses"), NEVER),
-    **dict.fromkeys(("joins_within_days", "step_days", "last_step"), NEVER),
+    "day": NEVER,
     "met_from": -NEVER,
-    "known_from": -NEVER,
+    "every_days": NEVER,
+    "life_ends": NEVER,
     "life_share": float("nan"),
+    "lapses": NEVER,
     "wants_best": False,
     "searches": False,
+    "joins_within_days": NEVER,
+    "step_days": NEVER,
+    "last_step": NEVER,
     "because_of": None,
+    "known_from": -NEVER,
 }
-_VISUAL_YEARS = 5.0
-_PIPING_VISUAL_YEARS = {"1": 5.0, "2": 5.0, "3": 10.0, "4": None}
+# Between external visual examinations; docs/method/planning.md gives the evidence
+_VISUAL_YEARS = 5.0  # API 510 and 653
+_PIPING_VISUAL_YEARS = {"1": 5.0, "2": 5.0, "3": 10.0, "4": None}  # API 570, by class
 _TANK_VISUAL_SHARE = 0.25  # of the shell's remaining life
 _VESSEL_VISUAL_SHARE = 0.5  # as for its internal inspection
+_MONITORING_PARTS = 3  # only a visit in the last such part of its interval counts as monitoring
 _SEEN = pl.col("seen_day")
 
 
@@ -89,15 +97,18 @@ def repeating(rows: pl.DataFrame, years: pl.Expr, facts: Facts) -> pl.DataFrame:
     return facts.last_seen(rows).with_columns(day=_SEEN + pl.col("every_days"))
 
 
-def _share_of_life(facts: Facts, life_ends: pl.Expr, share: pl.Expr | None = None) -> pl.Expr:
-    """From the day on which it was last seen."""
-    soonest = max(facts.plan.gap_days, CLOSEST_SURVEYS_DAYS)
+def _share_of_life(facts: Facts, share: pl.Expr | None = None) -> pl.Expr:
+    """Return the day by which that share of the time from `seen_day` to `life_ends` has passed.
+
+    The share is `life_fraction` unless it is given.
+    """
     share = pl.lit(facts.plan.life_fraction) if share is None else share
-    return _SEEN + (share * (life_ends - _SEEN) + 1e-6).floor().clip(soonest)
+    days = whole_days(share * (pl.col("life_ends") - _SEEN))
+    return _SEEN + days.clip(closest_surveys_days(facts.plan))
 
 
 def _is_left_to_the_cui_rule(facts: Facts) -> pl.Expr:
-    """Whether an outside has shown no loss, so that its life is only the CUI table's.
+    """Return whether an outside has shown no loss, so that its life is only the CUI table's.
 
     Its DF already answers for that rate, and `unseen.cui` for a faster one.
     """
@@ -117,22 +128,21 @@ def thickness_surveys(facts: Facts) -> pl.DataFrame:
         pl.when(mechanism="thinning")
         .then("survey_day")
         .when(~_is_left_to_the_cui_rule(facts))
-        .then(_share_of_life(facts, pl.col("life_ends")))
+        .then(_share_of_life(facts))
     )
     return as_deadlines(walls.with_columns(day=day), Basis.THICKNESS, Cause.LIFE_FRACTION)
 
 
 def first_surveys(facts: Facts) -> pl.DataFrame:
-    """Return the same for a wall with no readings, by its life from new at the rate in use.
+    """Return a survey of each wall with no readings, by `life_fraction` of its life from new.
 
-    The outside's table calls for a look through its DF, and only then for further ones.
+    That life is at the rate in use. An outside gets its first look through its DF, and these
+    surveys only after that.
     """
     walls = facts.last_seen(facts.predicted)
     is_watched = pl.col("is_measured") & (pl.col("life_ends") > _SEEN)
     is_watched &= ~_is_left_to_the_cui_rule(facts)
-    day = pl.when((pl.col("mechanism") == "thinning") | is_watched).then(
-        _share_of_life(facts, pl.col("life_ends"))
-    )
+    day = pl.when((pl.col("mechanism") == "thinning") | is_watched).then(_share_of_life(facts))
     return as_deadlines(walls.with_columns(day=day), Basis.THICKNESS, Cause.LIFE_FRACTION)
 
 
@@ -157,11 +167,11 @@ def longest_intervals(facts: Facts) -> pl.DataFrame:
     if interval is None:
         return _NO_DEADLINES
     inspectable = [name for name, one in MECHANISMS.items() if one.group in INSPECTABLE]
-    is_idle = (pl.col("df") == 0) | (pl.col("rate_mm_y") == 0) & ~pl.col("df_assigned")
+    is_inactive = (pl.col("df") == 0) | (pl.col("rate_mm_y") == 0) & ~pl.col("df_assigned")
     others = facts.steps.filter(
         pl.col("mechanism").is_in(inspectable),
         pl.col("mechanism") != "thinning",
-        ~is_idle.fill_null(False),
+        ~is_inactive.fill_null(False),
     )
     rows = pl.concat([facts.code[[KEY, "mechanism"]], others[[KEY, "mechanism"]]])
     code = facts.code[rows[KEY]]
@@ -204,7 +214,7 @@ def visual_days(facts: Facts) -> pl.DataFrame:
     rows = repeating(rows, years, facts).with_columns(
         life_ends=pl.when(has_life_left).then("life_ends"), life_share=share
     )
-    by_life = _share_of_life(facts, pl.col("life_ends"), share)
+    by_life = _share_of_life(facts, share)
     return rows.with_columns(day=pl.min_horizontal("day", by_life))
 
 
@@ -271,8 +281,8 @@ def monitoring(facts: Facts) -> pl.DataFrame:
         lapses=day_number(pl.col("until")),
         wants_best=True,
     )
-    # Or the first would join any package, and the second come on the first's own day.
-    rows = rows.with_columns(met_from=pl.col("day") - pl.col("every_days") // 3)
+    # With no `met_from`, the first visit would join any package, and the second be due at once.
+    rows = rows.with_columns(met_from=pl.col("day") - pl.col("every_days") // _MONITORING_PARTS)
     return as_deadlines(rows, Basis.DECISION, Cause.MONITORING)
 
 

@@ -5,12 +5,13 @@ import polars as pl
 from rbi_calc.dates import day_of
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, day_number, given, surely
 from rbi_calc.options.study import Options
-from rbi_calc.planning.period import Period
+from rbi_calc.planning.period import Period, date_of, whole_days
 from rbi_calc.planning.tasks import ID, Action, Basis, Cause, Timing
-from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS
+from rbi_calc.planning.wall_ends import closest_surveys_days
 from rbi_calc.planning.wording import PROVISIONAL
+from rbi_calc.plant.repairs.history import OUTSIDE
 
-_SHORTEST_INTERVAL_DAYS = 30
+_SHORTEST_INTERVAL_DAYS = 30  # ours, so that a tiny interval does not fill the schedule
 _BY_DNV = "By DNV-RP-G101: "
 _MITIGATE = "Remove the cause, or the susceptibility: inspection does not control this."
 _WORK = pl.concat_str(
@@ -21,8 +22,14 @@ _WORK = pl.concat_str(
     ignore_nulls=True,
 )
 _OF_AN_INSPECTION = (
-    *(KEY, "mechanism", "last_examined", "examinations", "interval_years"),
-    *("inspection_method", "inspection_coverage", "hot_spots"),
+    KEY,
+    "mechanism",
+    "last_examined",
+    "examinations",
+    "interval_years",
+    "inspection_method",
+    "inspection_coverage",
+    "hot_spots",
 )
 
 
@@ -33,14 +40,13 @@ def dnv_tasks(
 
     Takes the rows of `dnv.parquet` and `dnv_tasks.parquet`, with their `results.FOR_PLANNING`.
     """
-    by_rate = pl.when(model="rate")
     followed = modelled.filter(pl.col("model") != "unknown").select(
         *_OF_AN_INSPECTION,
         "wall_examined",
         "start_date",
         "mean_rate_mm_y",
         "confidence_factor",
-        limit_day=by_rate.then(day_number(pl.col("limit_date"))),
+        limit_day=pl.when(model="rate").then(day_number(pl.col("limit_date"))),
         margin_mm=pl.col("start_thickness_mm") - pl.col("release_thickness_mm"),
     )
     threats = unmodelled.rename({"threat": "mechanism"}).with_columns(
@@ -52,9 +58,9 @@ def dnv_tasks(
 
 
 def until_repaired(by_dnv: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
-    """Return DNV's tasks but the inspections that a wall's PoF calls for after its repair."""
+    """Return DNV's tasks, less the inspections for a wall's PoF that come after its repair."""
     repairs = others.filter(action=Action.REPAIR_OR_REPLACE, cause=Cause.RETIREMENT)
-    is_outside = pl.col("mechanism").is_in(["external_corrosion", "cui"]).alias("is_outside")
+    is_outside = pl.col("mechanism").is_in(OUTSIDE).alias("is_outside")
     first = repairs.group_by(ID, is_outside).agg(repaired=pl.col("planned_date").min())
     rows = by_dnv.with_columns(is_outside).join(
         first, on=[ID, "is_outside"], how="left", maintain_order="left"
@@ -65,10 +71,14 @@ def until_repaired(by_dnv: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
 
 
 def _inspections(rows: pl.DataFrame, period: Period, options: Options) -> pl.DataFrame:
-    """Each is taken to read the wall that the mean rate leaves, from which the next limit runs."""
-    gap_days = max(options.plan.gap_days, CLOSEST_SURVEYS_DAYS)
+    """Return the inspections up to the period's last day, one turn after another.
+
+    Each is due by its interval, or by its PoF limit if that is sooner. It is taken to read the wall
+    that the mean rate leaves, from which the next limit runs.
+    """
+    gap_days = closest_surveys_days(options.plan)
     last = pl.col("last_day")
-    interval_days = (pl.col("interval_years") * DAYS_PER_YEAR + 1e-6).floor()
+    interval_days = whole_days(pl.col("interval_years") * DAYS_PER_YEAR)
     by_interval = last + interval_days.clip(_SHORTEST_INTERVAL_DAYS)
     free_from = pl.col("wall_day") + gap_days
     by_limit = pl.when(given("limit_day")).then(pl.max_horizontal("limit_day", free_from))
@@ -106,7 +116,7 @@ def _inspections(rows: pl.DataFrame, period: Period, options: Options) -> pl.Dat
             separator=" ",
             ignore_nulls=True,
         ),
-        needed_on=pl.col("day").cast(pl.Int32).cast(pl.Date),
+        needed_on=date_of(pl.col("day")),
         timing=pl.when("waited", pl.col("day") > period.today).then(Timing.MIN_GAP.literal),
         basis=pl.when("is_by_limit").then(Basis.POF.literal).otherwise(Basis.INTERVAL.literal),
         cause=pl.when("is_by_limit")
@@ -117,6 +127,7 @@ def _inspections(rows: pl.DataFrame, period: Period, options: Options) -> pl.Dat
 
 
 def _reviews(modelled: pl.DataFrame, period: Period) -> pl.DataFrame:
+    """Return a review where there is no model, or a PoF that no rate drives reaches its limit."""
     is_referred = pl.col("model") == "unknown"
     referral = pl.concat_str(
         pl.lit("Refer it to a specialist."), "referral", separator=" ", ignore_nulls=True

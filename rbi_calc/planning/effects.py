@@ -13,17 +13,12 @@ from rbi_calc.lookup.grid import Floats
 from rbi_calc.planning import search
 from rbi_calc.planning.inspections.damage import Damage
 from rbi_calc.planning.inspections.rules import Rules
-from rbi_calc.planning.inspections.visits import Flags, pairs
+from rbi_calc.planning.inspections.visits import GRADE_A, Flags, pairs
 from rbi_calc.planning.period import Period, days_in
-from rbi_calc.planning.tasks import Action, Basis
+from rbi_calc.planning.tasks import IS_INSPECTION, RENEWS_THE_WALL
 from rbi_calc.planning.wall_ends import WALL
 from rbi_calc.probability.mechanism import Indices
 
-_IS_INSPECTION = pl.col("action") == Action.INSPECT
-# What takes a clamp's place may renew one spot alone, so no gain is promised for it.
-_IS_REPAIR = (pl.col("action") == Action.REPAIR_OR_REPLACE) & (
-    pl.col("basis") != Basis.REPAIR_EXPIRY
-)
 _NO_MECHANISM = -1
 NEEDS = ("mechanism", "action", "basis", "effectiveness", "planned_date")  # of finished tasks
 
@@ -40,30 +35,34 @@ class _Events:
 
     @staticmethod
     def of(tasks: pl.DataFrame, mechanisms: list[str]) -> "_Events":
+        """Return the events of tasks that are `in_order_done`."""
+
         def numbered(words: pl.Expr, names: list[str]) -> Indices:
             numbers = words.cast(pl.Enum(names), strict=False).to_physical().cast(pl.Int64)
             return tasks.select(numbers.fill_null(_NO_MECHANISM)).to_series().to_numpy()
 
         return _Events(
             tasks[KEY].to_numpy().astype(np.intp),
-            numbered(pl.when(_IS_INSPECTION | _IS_REPAIR).then("mechanism"), mechanisms),
+            numbered(pl.when(IS_INSPECTION | RENEWS_THE_WALL).then("mechanism"), mechanisms),
             numbered(pl.col("effectiveness"), list(GRADES)),
             days_in(tasks, "planned_date"),
-            tasks.select(_IS_REPAIR).to_series().to_numpy(),
+            tasks.select(RENEWS_THE_WALL).to_series().to_numpy(),
         )
 
     def applied(self, damage: Damage, row: Indices, event: Indices) -> Damage:
         """Return `damage` with each event done to its `row`."""
-        looks = ~self.renews[event]
-        own = event[looks]
-        damage = damage.inspected(row[looks], self.mechanism[own], self.grade[own], self.day[own])
-        own = event[~looks]
-        return damage.renewed(row[~looks], self.mechanism[own], self.day[own])
+        renews = self.renews[event]
+        looks = event[~renews]
+        repairs = event[renews]
+        damage = damage.inspected(
+            row[~renews], self.mechanism[looks], self.grade[looks], self.day[looks]
+        )
+        return damage.renewed(row[renews], self.mechanism[repairs], self.day[repairs])
 
     def each_with(self, damage: Damage, counts: Callable[[Indices, Indices], Flags]) -> Damage:
         """Return a component for each event, with those of its events done that `counts` picks.
 
-        That is given the event, and another of its component's.
+        `counts(event, other)` says whether another event of its component is done by then.
         """
         event, other = pairs(self.row, self.row)
         is_done = counts(event, other)
@@ -76,15 +75,15 @@ def in_order_done(tasks: pl.DataFrame) -> pl.DataFrame:
 
 
 def with_effects(
-    tasks: pl.DataFrame, damage: Damage, weight: Floats, period: Period
+    tasks: pl.DataFrame, damage: Damage, risk_per_df: Floats, period: Period
 ) -> pl.DataFrame:
     """Add `df_before`, `df_after`, `risk_removed_per_year` and `gain_ends` to `in_order_done`.
 
-    `weight` is each component's risk for a DF of 1.
+    `risk_per_df` is each component's risk for a DF of 1.
     """
     tasks = tasks.with_columns(
-        gain_ends=pl.when(_IS_INSPECTION).then(
-            pl.when(_IS_REPAIR).then("planned_date").min().over(WALL)
+        gain_ends=pl.when(IS_INSPECTION).then(
+            pl.when(RENEWS_THE_WALL).then("planned_date").min().over(WALL)
         )
     )
     if not damage.model.parts:
@@ -99,8 +98,8 @@ def with_effects(
     each = np.arange(tasks.height)
     before = events.each_with(damage, is_done_by_then)
     after = events.applied(before, each, each)
-    yearly = _falls(events, damage, period) * weight[events.row, None]
-    does_work = _IS_INSPECTION | _IS_REPAIR
+    yearly = _falls(events, damage, period) * risk_per_df[events.row, None]
+    does_work = IS_INSPECTION | RENEWS_THE_WALL
     return tasks.with_columns(
         df_before=before.model.total(due),
         df_after=pl.when(does_work).then(pl.Series(after.model.total(due))),
@@ -111,7 +110,7 @@ def with_effects(
 
 
 def _falls(events: _Events, damage: Damage, period: Period) -> Floats:
-    """The mean fall in the total DF that each event brings in each year, as [event, year].
+    """Return the mean fall in the total DF that each event brings, as [event, year].
 
     A day's work on a component counts on top of the work before it. Its tasks share the fall as
     they lower their own DFs, since of two cracking DFs only the larger is in the total.
@@ -151,13 +150,13 @@ def best_totals(tasks: pl.DataFrame, damage: Damage, period: Period) -> Floats:
 
     That is the planned inspections, and then a grade A of every mechanism when inspection ends.
     """
-    looks = tasks.filter(_IS_INSPECTION)
-    events = _Events.of(looks, damage.mechanisms)
-    done = events.applied(damage, events.row, np.arange(looks.height))
+    inspections = tasks.filter(IS_INSPECTION)
+    events = _Events.of(inspections, damage.mechanisms)
+    done = events.applied(damage, events.row, np.arange(inspections.height))
     last_day = np.full(len(damage), period.today)
     np.maximum.at(last_day, tasks[KEY].to_numpy(), days_in(tasks, "planned_date"))
     mechanism, row = np.nonzero(damage.is_calculated())
-    done = done.inspected(row, mechanism, np.zeros_like(row), last_day[row])
+    done = done.inspected(row, mechanism, np.full_like(row, GRADE_A), last_day[row])
     return done.model.total(np.full(len(damage), day_of(period.plan_date)))
 
 
@@ -168,12 +167,14 @@ def turnarounds_that_would_do(
 
     It would if the component then stays under its target until its next task.
     """
-    looks = tasks.filter(_IS_INSPECTION)
-    events = _Events.of(looks, damage.mechanisms)
-    today = np.full(looks.height, period.today)
+    inspections = tasks.filter(IS_INSPECTION)
+    events = _Events.of(inspections, damage.mechanisms)
+    today = np.full(inspections.height, period.today)
     day = rules.last_turnaround(events.row, today, events.day)
-    is_first = looks.select(pl.struct(WALL).is_first_distinct()).to_series().to_numpy()
+    is_first = inspections.select(pl.struct(WALL).is_first_distinct()).to_series().to_numpy()
     asked = np.flatnonzero(is_first & rules.is_turnaround(events.row, day))
+
+    # Each trial is a copy of a component, with that one inspection moved to its turnaround.
     trial, other = pairs(events.row, events.row[asked])
     is_later = events.day[other] > events.day[asked][trial]
     until = np.full(len(asked), day_of(period.plan_date))
@@ -184,5 +185,6 @@ def turnarounds_that_would_do(
     then = damage.take(events.row[asked])
     then = then.inspected(trial, events.mechanism[other], events.grade[other], moved)
     holds = search.is_under(then.model.total(until), target[events.row[asked]])
-    named: Indices = asked[holds | (day[asked] == events.day[asked])]
-    return looks[WALL][named].with_columns(turnaround_date=as_dates(day[named]))
+    is_planned_there = day[asked] == events.day[asked]
+    would_do: Indices = asked[holds | is_planned_there]
+    return inspections[WALL][would_do].with_columns(turnaround_date=as_dates(day[would_do]))

@@ -20,7 +20,10 @@ from rbi_calc.probability.model import DamageModel
 
 @dataclass(frozen=True)
 class Facts:
-    """A study by DNV-RP-G101 alone has a model with no parts, and so no rates or steps."""
+    """A batch's records and results, and the tables that several stages make from them.
+
+    A study by DNV-RP-G101 alone has a model with no parts, and so no rates or steps.
+    """
 
     plant: Plant
     model: DamageModel
@@ -33,16 +36,17 @@ class Facts:
 
     @property
     def plan(self) -> Plan:
+        """The study's options for planning."""
         return self.plant.options.plan
 
     @cached_property
     def measured(self) -> pl.DataFrame:
-        """`wall_ends.measured_walls`."""
+        """The walls that have readings: see `wall_ends.measured_walls`."""
         return measured_walls(self.plant, self.cmls, self.wall_rates)
 
     @cached_property
     def predicted(self) -> pl.DataFrame:
-        """`wall_ends.predicted_walls`."""
+        """The walls whose life is only predicted: see `wall_ends.predicted_walls`."""
         return predicted_walls(self.plant, self.wall_rates, self.measured)
 
     @cached_property

@@ -16,16 +16,17 @@ from rbi_calc.planning.inspections.damage import Damage
 from rbi_calc.planning.inspections.rules import Rules, rules_of
 from rbi_calc.planning.owners import EQUIPMENT
 from rbi_calc.planning.period import Period
-from rbi_calc.planning.tasks import ID, Action, Basis, as_tasks
+from rbi_calc.planning.tasks import ID, IS_ORDINARY_REVIEW, IS_REPAIR, Basis, as_tasks
 from rbi_calc.probability.mechanism import Indices
 from rbi_calc.probability.model import DamageModel
 
-_IS_REPAIR = pl.col("action") == Action.REPAIR_OR_REPLACE
 _IS_AN_EXPIRY = pl.col("basis") == Basis.REPAIR_EXPIRY
 
 
 @dataclass(frozen=True)
 class GroupPlanner:
+    """The planning of one group. It can be sent to a worker process."""
+
     group: Group
     other_work: pl.DataFrame  # as `inspections.stage.walk` takes it
     period: Period
@@ -55,27 +56,30 @@ class GroupPlanner:
 
     def tasks(self) -> pl.DataFrame:
         """Return the `tasks.TASKS` up to the period's last day, by component and day."""
-        rows = effects.in_order_done(self._found(self._rules))
-        weight = self.group.items["risk_per_df"].fill_null(0).to_numpy()
-        return as_tasks(effects.with_effects(rows, self._damage, weight, self.period), self.period)
+        rows = effects.in_order_done(self._tasks_under(self._rules))
+        risk_per_df = self.group.items["risk_per_df"].fill_null(0).to_numpy()
+        return as_tasks(
+            effects.with_effects(rows, self._damage, risk_per_df, self.period), self.period
+        )
 
     def tasks_as_of_the_years_start(self) -> pl.DataFrame:
         """Return the same without their effects, had overdue work been done as the year began."""
         rules = replace(self._rules, today=day_of(self.period.years[0]))
-        return self._found(rules).drop(KEY)
+        return self._tasks_under(rules).drop(KEY)
 
-    def _found(self, rules: Rules) -> pl.DataFrame:
+    def _tasks_under(self, rules: Rules) -> pl.DataFrame:
+        """Return the inspections, repairs and reviews by these rules: `TASKS` with a `KEY`."""
         items = self.group.items
         records = self.group.table(handover.MECHANISM_RECORDS).drop(ID)
         # A clamp's expiry says nothing of the rest of the wall, whose inspections go on.
         expiries = self._remedial.filter(_IS_AN_EXPIRY)
         by_evidence = self._remedial.filter(~_IS_AN_EXPIRY)
-        repairs = by_evidence.filter(_IS_REPAIR)
+        repairs = by_evidence.filter(IS_REPAIR)
         walked = stage.walk(
             items, self._damage, rules, records, self._deadlines, repairs, self.other_work
         )
         inspections = stage.inspection_tasks(walked, items, records, rules, self.period.as_of)
-        actions, inspections = remedial.without_last_looks(by_evidence, inspections)
+        actions, inspections = remedial.with_repairs_brought_forward(by_evidence, inspections)
         parts = [
             inspections,
             actions,
@@ -83,13 +87,12 @@ class GroupPlanner:
             remedial.settling_reviews(repairs, inspections),
             stage.review_tasks(walked, items, rules),
         ]
-        rows = pl.concat(
-            as_tasks(part.with_columns(items[ID].gather(part[KEY])), self.period).with_columns(
-                part[KEY]
-            )
-            for part in parts
-        )
+        rows = pl.concat(self._as_keyed_tasks(part) for part in parts)
         return _one_review_each(rows.filter(pl.col("needed_on") <= self.period.last_day))
+
+    def _as_keyed_tasks(self, rows: pl.DataFrame) -> pl.DataFrame:
+        named = rows.with_columns(self.group.items[ID].gather(rows[KEY]))
+        return as_tasks(named, self.period).with_columns(rows[KEY])
 
     @property
     def equipment_range(self) -> tuple[int, int]:
@@ -102,14 +105,14 @@ class GroupPlanner:
         items = self.group.items
         keyed = effects.in_order_done(tasks.join(items[[ID, KEY]], on=ID, maintain_order="left"))
         days = [day_of(when) for when in self.period.anniversaries]
-        named = effects.turnarounds_that_would_do(
+        turnarounds = effects.turnarounds_that_would_do(
             keyed, self._damage, self._rules, items["df_target"].to_numpy(), self.period
         )
         return Outlook(
             items["place"].to_numpy(),
             effects.totals_with(keyed, self._damage, days).T,
             effects.best_totals(keyed, self._damage, self.period),
-            named.select(items[ID].gather(named[KEY]), pl.exclude(KEY)),
+            turnarounds.select(items[ID].gather(turnarounds[KEY]), pl.exclude(KEY)),
         )
 
 
@@ -130,18 +133,16 @@ def outlook_of(group_and_tasks: tuple[GroupPlanner, pl.DataFrame]) -> Outlook:
 
 
 def _one_review_each(tasks: pl.DataFrame) -> pl.DataFrame:
-    """Of a mechanism's reviews, the first stands, with what the others would have asked.
+    """Return the tasks with each mechanism's reviews as one: the first, with all their scopes.
 
     An assessment of fitness for service stays apart, since another record closes it.
     """
-    is_review = pl.col("action").is_in([Action.ENGINEERING_REVIEW, Action.REDUCE_CONSEQUENCE])
-    is_review &= pl.col("basis") != Basis.FFS
     alike = (KEY, "mechanism", "action")
     reviews = (
-        tasks.filter(is_review)
+        tasks.filter(IS_ORDINARY_REVIEW)
         .sort("needed_on", maintain_order=True)
         .group_by(alike, maintain_order=True)
         .agg(pl.exclude("scope").first(), pl.col("scope").unique(maintain_order=True))
         .with_columns(pl.col("scope").list.join(" "))
     )
-    return pl.concat([tasks.filter(~is_review), reviews[tasks.columns]])
+    return pl.concat([tasks.filter(~IS_ORDINARY_REVIEW), reviews[tasks.columns]])

@@ -31,6 +31,7 @@ _CURVE = "planning_curve_{}"
 
 
 def is_handed_over(table: str) -> bool:
+    """Return whether a table is one of these, and so is not published."""
     return table.startswith("planning_")
 
 
@@ -73,7 +74,10 @@ class Group:
         parts = []
         for name, mechanism in MECHANISMS.items():
             table = _CURVE.format(name)
-            if table in self.tables and (rows := self.table(table)).height:
+            if table not in self.tables:
+                continue
+            rows = self.table(table)
+            if rows.height:
                 values = {column.name: column.to_numpy() for column in rows.drop(ID, KEY)}
                 parts.append(Part(mechanism, rows[KEY].to_numpy().astype(np.intp), values))
         return DamageModel(tuple(parts), self.items["both_local"].to_numpy(), factors)

@@ -1,4 +1,4 @@
-"""The date of a statutory examination, for a relief device or a bundle."""
+"""The date of a statutory examination of a relief device or a bundle (docs/method/planning.md)."""
 
 from collections.abc import Mapping
 from datetime import date, timedelta

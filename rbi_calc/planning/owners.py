@@ -19,8 +19,10 @@ _CONSEQUENCE_OF = {
 def risk_measure(pof: pl.DataFrame) -> str:
     """Return the first of financial risk, area risk and POF that every computed component has."""
     computed = pof.filter(given("pof"))
-    risks = ("financial_risk", "area_risk")
-    return next((name for name in risks if 0 < computed[name].count() == computed.height), "pof")
+    for name in ("financial_risk", "area_risk"):
+        if computed.height and not computed[name].has_nulls():
+            return name
+    return "pof"
 
 
 def owners_of(pof: pl.LazyFrame) -> tuple[pl.DataFrame, str]:

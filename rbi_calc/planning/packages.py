@@ -59,7 +59,9 @@ def with_shared_access(tasks: pl.DataFrame) -> pl.DataFrame:
 def packages_of(schedule: pl.DataFrame) -> pl.DataFrame:
     """Return the rows of `packages.parquet`, in the schedule's order."""
     alike = ("equipment_id", "unit", "planned_date", "year", "budget_year", "cost_unit")
-    access = pl.when("enters").then(pl.lit(ACCESSES[0])).when("is_work").then(pl.lit(ACCESSES[1]))
+    access = (
+        pl.when("enters").then(pl.lit("intrusive")).when("is_work").then(pl.lit("non_intrusive"))
+    )
     return (
         schedule.with_columns(enters=ENTERS, is_work=given("access"))
         .group_by("package_id", maintain_order=True)

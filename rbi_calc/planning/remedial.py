@@ -16,18 +16,20 @@ from rbi_calc.expressions import DAYS_PER_YEAR, KEY, given, surely
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.planning import search, wording
 from rbi_calc.planning.facts import Facts
-from rbi_calc.planning.forecast import ROOM, at_best
-from rbi_calc.planning.tasks import Action, Basis, Cause
+from rbi_calc.planning.forecast import TARGET_HEADROOM, at_best
+from rbi_calc.planning.inspections.visits import GRADE_A
+from rbi_calc.planning.period import date_of
+from rbi_calc.planning.tasks import IS_REPAIR, Action, Basis, Cause
 from rbi_calc.planning.wall_ends import MOOT_DAYS, WALL
 from rbi_calc.plant.repairs.admission import temporary_repairs
 from rbi_calc.probability.model import ASSIGNED, DamageModel, Part
 from rbi_calc.ranks import Rank
 from rbi_calc.wall.tolerances import MILL_TOLERANCE
 
-_SETTLED_BEFORE_DAYS = 365
+_SETTLED_BEFORE_DAYS = 365  # a provisional repair is confirmed this long before it is due
 
 
-def stated(action: Action, cause: Cause) -> list[pl.Expr]:
+def what_and_why(action: Action, cause: Cause) -> list[pl.Expr]:
     """Return the columns that say what a task is, where its cause says it all."""
     return [
         action.literal.alias("action"),
@@ -80,7 +82,7 @@ def expiring_repairs(facts: Facts) -> pl.DataFrame:
         clamps.filter(pl.col("state") != "closed")
         .select(*WALL, "number", needed_on="expires")
         .with_columns(
-            *stated(Action.REPAIR_OR_REPLACE, Cause.REPAIR_EXPIRY),
+            *what_and_why(Action.REPAIR_OR_REPLACE, Cause.REPAIR_EXPIRY),
             basis=Basis.REPAIR_EXPIRY.literal,
         )
     )
@@ -106,9 +108,9 @@ def repairs(facts: Facts) -> pl.DataFrame:
         *WALL,
         "has_one_reading",
         has_assumed_minimum=assumed,
-        read_on=pl.col("read_day").cast(pl.Int32).cast(pl.Date),
+        read_on=date_of(pl.col("read_day")),
         action=Action.REPAIR_OR_REPLACE.literal,
-        needed_on=day.cast(pl.Int32).cast(pl.Date),
+        needed_on=date_of(day),
         basis=pl.when(by_target)
         .then(facts.pof["basis"].gather(walls[KEY]))
         .otherwise(Basis.THICKNESS.literal),
@@ -124,14 +126,18 @@ def repairs(facts: Facts) -> pl.DataFrame:
 
 
 def _last_day_in_sight(facts: Facts) -> float:
-    """The grade of an inspection looks a plan period ahead, and so may see a repair that far on."""
+    """Return the last day on which a repair can bear on the plan.
+
+    The grade of an inspection looks a plan period ahead, and so may see a repair that far on.
+    """
     return day_of(facts.period.last_day) + facts.plan.years * DAYS_PER_YEAR + _SETTLED_BEFORE_DAYS
 
 
 def _too_thin(facts: Facts) -> pl.DataFrame:
-    """The day from which no look at a measured wall holds the target, though a new wall would.
+    """Return `too_thin`: the day from which no inspection of a measured wall holds the target.
 
-    The wall thins only at a measured rate here. Under a lining DF, it is not the wall that governs.
+    It is null where a new wall would not hold the target either. The wall thins only at a measured
+    rate here. Under a lining DF, it is not the wall that governs.
     """
     model = facts.model
     lining = model.part("lining")
@@ -156,14 +162,17 @@ def _too_thin(facts: Facts) -> pl.DataFrame:
 
 
 def _first_day_too_thin(model: DamageModel, part: Part, facts: Facts, keys: pl.Series) -> Floats:
+    """Return that day for each wall of `part`, whose components are `keys`; NaN for none."""
     gap_days = facts.plan.gap_days
 
     def when_watched(watched: DamageModel, day: Floats) -> Floats:
-        """The DF after a grade A reading, as recent as the gap allows; 0 for a wall as new."""
+        """Return the DF after a grade A reading one gap before the day; 0 for a wall as new."""
         (wall,) = watched.parts
         places = np.arange(len(day))
         read = np.maximum(day - gap_days, wall.values["start_date"])
-        wall = wall.remeasured(read, watched.factors).inspected(places, places * 0, read)
+        wall = wall.remeasured(read, watched.factors).inspected(
+            places, np.full_like(places, GRADE_A), read
+        )
         new_mm = wall.values["thickness_mm"]
         has_lost_metal = wall.values["start_thickness_mm"] < (1 - MILL_TOLERANCE) * new_mm
         return wall.steps(day, watched.factors)["df"] * has_lost_metal
@@ -174,8 +183,8 @@ def _first_day_too_thin(model: DamageModel, part: Part, facts: Facts, keys: pl.S
         return start
     day = search.first_reached(model, start, _last_day_in_sight(facts), target, when_watched)
     places = np.arange(len(start))
-    new_wall = at_best(part, start).inspected(places, places * 0, start)
-    helps = ROOM * new_wall.steps(start + gap_days, model.factors)["df"] <= target
+    new_wall = at_best(part, start).inspected(places, np.full_like(places, GRADE_A), start)
+    helps = TARGET_HEADROOM * new_wall.steps(start + gap_days, model.factors)["df"] <= target
     is_calculated = np.isnan(part.values.get(ASSIGNED, np.nan))
     return np.where(helps & is_calculated, day, np.nan)
 
@@ -193,7 +202,7 @@ def consequence_targets(facts: Facts) -> pl.DataFrame:
         for basis, (name, limit) in limits.items()
     )
     rows = facts.pof.with_columns(
-        *stated(Action.REDUCE_CONSEQUENCE, Cause.CONSEQUENCE_TARGET),
+        *what_and_why(Action.REDUCE_CONSEQUENCE, Cause.CONSEQUENCE_TARGET),
         basis=basis,
         needed_on=facts.plant.components["service_start_date"],
     )
@@ -219,15 +228,15 @@ def calls_for_work(rows: pl.DataFrame, facts: Facts) -> pl.Series:
     return rows.filter(pl.col("needed_on") <= last_day)[KEY]
 
 
-def without_last_looks(
+def with_repairs_brought_forward(
     remedial: pl.DataFrame, inspections: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Return both, with a repair in the place of an inspection that would buy it only weeks."""
-    is_firm_repair = (pl.col("action") == Action.REPAIR_OR_REPLACE) & ~pl.col("provisional")
+    """Return both tables, with a repair in place of an inspection that would buy it only weeks."""
+    is_firm_repair = IS_REPAIR & ~pl.col("provisional")
     repairs = remedial.filter(is_firm_repair).select(*WALL, repair_on="needed_on")
-    bought = pl.col("repair_on") - pl.col("needed_on")
+    time_bought = pl.col("repair_on") - pl.col("needed_on")
     is_moot = surely(
-        bought.is_between(pl.duration(days=0), pl.duration(days=MOOT_DAYS))
+        time_bought.is_between(pl.duration(days=0), pl.duration(days=MOOT_DAYS))
         & (pl.col("cause") == Cause.TARGET)
         & pl.col("deadline").is_null()
     )
@@ -236,7 +245,7 @@ def without_last_looks(
         inspections.filter(is_moot)
         .group_by(WALL)
         .agg(pl.col("needed_on").min(), pl.col("basis").first())
-        .with_columns(stated(Action.REPAIR_OR_REPLACE, Cause.TOO_THIN_FOR_TARGET))
+        .with_columns(what_and_why(Action.REPAIR_OR_REPLACE, Cause.TOO_THIN_FOR_TARGET))
     )
     return remedial.update(sooner, on=[*WALL, "action"]), inspections.filter(~is_moot)
 
@@ -257,6 +266,6 @@ def settling_reviews(repairs: pl.DataFrame, inspections: pl.DataFrame) -> pl.Dat
     return pl.concat(
         rows.filter(column)
         .select(*WALL, "needed_on", "basis")
-        .with_columns(stated(Action.ENGINEERING_REVIEW, cause))
+        .with_columns(what_and_why(Action.ENGINEERING_REVIEW, cause))
         for column, cause in causes.items()
     )

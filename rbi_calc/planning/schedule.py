@@ -9,16 +9,50 @@ from rbi_calc.expressions import given, settled
 from rbi_calc.options.study import Options
 from rbi_calc.planning import packages
 from rbi_calc.planning.owners import EQUIPMENT_NAME
-from rbi_calc.planning.period import Period, days_in, place_among
+from rbi_calc.planning.period import Period, days_in, year_of
 from rbi_calc.planning.tasks import ID, Basis, yearly_gains
 
 _COLUMNS = (
-    *("task_id", ID, "equipment_id", "unit", "description", "package_id", "action", "mechanism"),
-    *("effectiveness", "technique", "coverage_pct", "access", "scope", "due_date", "planned_date"),
-    *("overdue_since", "basis", "df_before", "df_after", "risk_removed", "cost", "funded"),
-    *("method", "year", "at_turnaround", "needs_outage", "provisional", "risk", "risk_measure"),
-    *("access_cost", "cost_unit", "holds_target", "budget_year", "cause", "timing", "deadline"),
-    *("years_counted", "risk_per_df", "deferred", "risk_added"),
+    "task_id",
+    ID,
+    "equipment_id",
+    "unit",
+    "description",
+    "package_id",
+    "action",
+    "mechanism",
+    "effectiveness",
+    "technique",
+    "coverage_pct",
+    "access",
+    "scope",
+    "due_date",
+    "planned_date",
+    "overdue_since",
+    "basis",
+    "df_before",
+    "df_after",
+    "risk_removed",
+    "cost",
+    "funded",
+    "method",
+    "year",
+    "at_turnaround",
+    "needs_outage",
+    "provisional",
+    "risk",
+    "risk_measure",
+    "access_cost",
+    "cost_unit",
+    "holds_target",
+    "budget_year",
+    "cause",
+    "timing",
+    "deadline",
+    "years_counted",
+    "risk_per_df",
+    "deferred",
+    "risk_added",
 )
 
 
@@ -72,16 +106,18 @@ def schedule_of(
     plan = options.plan
     planned = pl.col("planned_date")
     is_late = given("overdue_since") & ~pl.col("deferred")
-    is_before_the_start = planned.dt.strftime("%m-%d") < plan.budget_year_start
+    is_in_last_years_budget = planned.dt.strftime("%m-%d") < plan.budget_year_start
+    tasks = with_risk_removed(tasks, period)
+    tasks = _with_risk_added(tasks, period)
     return (
-        packages.with_shared_access(_with_risk_added(with_risk_removed(tasks, period), period))
+        packages.with_shared_access(tasks)
         .with_columns(
             task_id=task_id(),
             package_id=pl.format("{}/{}", EQUIPMENT_NAME, planned),
             due_date=pl.col("needed_on").clip(period.as_of),
             overdue_since=pl.when(pl.col("needed_on") <= period.as_of).then("needed_on"),
-            year=place_among(planned, period.anniversaries),
-            budget_year=(planned.dt.year() - is_before_the_start).cast(pl.Int64),
+            year=year_of(planned, period.anniversaries),
+            budget_year=(planned.dt.year() - is_in_last_years_budget).cast(pl.Int64),
             at_turnaround=packages.at_turnaround(plan),
             risk_measure=pl.lit(measure),
             cost_unit=pl.lit(options.costs.unit),

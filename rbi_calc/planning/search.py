@@ -10,17 +10,20 @@ from rbi_calc.probability.wall_loss import largest_fall
 
 Measure = Callable[[DamageModel, Floats], Floats]
 _ROUNDING = 1e-12  # a DF that equals its target on paper has reached it
-_MOST_SAMPLES = 1_000_000
-_CHEAP_SAMPLES = 1000
+_MOST_SAMPLES = 1_000_000  # DFs in one call, to limit the memory that they take
+_CHEAP_SAMPLES = 1000  # a call for this many DFs takes hardly longer than a call for one
+_MOST_CUTS = 63  # days that one component tries at once, while bisecting
+_FIRST_STRIDE_DAYS = 4  # tried at once, while going day by day
+_STRIDE_GROWTH = 8
 
 
 def single(model: DamageModel, day: Floats) -> Floats:
-    """The DF of a model that has one mechanism, before any rule of combination."""
+    """Return the DF of a model that has one mechanism, before any rule of combination."""
     return model.damage_factors(day)[0]
 
 
 def _near(model: DamageModel, target: Floats) -> Floats:
-    """A DF below this level cannot have reached the target on any earlier day."""
+    """Return the level under which a DF cannot have reached the target on any earlier day."""
     return target * (1 - 2 * largest_fall(model.factors) - 2 * _ROUNDING)
 
 
@@ -31,7 +34,7 @@ def first_reached(
     target: Floats,
     measure: Measure = DamageModel.total,
 ) -> Floats:
-    """NaN where the target is not reached from `start` to `end`.
+    """Return the first day from `start` to `end` on which each DF is at its target; else NaN.
 
     A DF can fall with time, but only by a known sliver. So bisect for the day on which it comes
     within that sliver of the target, then walk forward day by day.
@@ -50,20 +53,24 @@ def first_reached(
     later = np.flatnonzero(measure(model, start) < near)
     if len(later):
         begin[later] = _bisect(model.take(later), start[later], end[later], near[later], measure)
-    found[rows] = _walk(model, begin, end, target * (1 - _ROUNDING), measure)
+    found[rows] = _day_by_day(model, begin, end, target * (1 - _ROUNDING), measure)
     return found
 
 
 def is_under(df: Floats, target: Floats) -> np.ndarray:
+    """Return whether each DF has yet to reach its target."""
     return df < target * (1 - _ROUNDING)
 
 
 def _bisect(
     model: DamageModel, below: Floats, above: Floats, level: Floats, measure: Measure
 ) -> Floats:
-    """A call costs as much for one row as for hundreds, so a few rows try many days at once."""
+    """Return the day on which each DF passes `level`, between a day `below` it and one `above`.
+
+    A call costs as much for one row as for hundreds, so a few rows try many days at once.
+    """
     size = len(model)
-    cuts = int(np.clip(_CHEAP_SAMPLES // size, 1, 63))
+    cuts = int(np.clip(_CHEAP_SAMPLES // size, 1, _MOST_CUTS))
     copies = model.take(np.repeat(np.arange(size), cuts)) if cuts > 1 else model
     shares = np.arange(cuts + 2) / (cuts + 1)
     each = np.arange(size)
@@ -76,7 +83,10 @@ def _bisect(
     return above
 
 
-def _walk(model: DamageModel, day: Floats, end: Floats, target: Floats, measure: Measure) -> Floats:
+def _day_by_day(
+    model: DamageModel, day: Floats, end: Floats, target: Floats, measure: Measure
+) -> Floats:
+    """Return the first day from `day` to `end` on which each DF is at its target; else NaN."""
     found = np.where(measure(model, day) >= target, day, np.nan)
     rows = np.flatnonzero(np.isnan(found) & (day < end))
     if len(rows):
@@ -84,17 +94,15 @@ def _walk(model: DamageModel, day: Floats, end: Floats, target: Floats, measure:
         some = model.take(rows)
         rows = rows[measure(some, day[rows]) != measure(some, end[rows])]
     day = day + 1
-    stride = 4
+    stride = _FIRST_STRIDE_DAYS
     while len(rows):
         width = max(1, min(stride, _MOST_SAMPLES // len(rows)))
         days = np.minimum(day[rows, None] + np.arange(width), end[rows, None])
-        reached = (
-            measure(model.take(np.repeat(rows, width)), days.ravel()).reshape(days.shape)
-            >= target[rows, None]
-        )
+        copies = model.take(np.repeat(rows, width))
+        reached = measure(copies, days.ravel()).reshape(days.shape) >= target[rows, None]
         hit = reached.any(axis=1)
         found[rows[hit]] = days[hit, reached[hit].argmax(axis=1)]
         day[rows] += width
         rows = rows[~hit & (day[rows] <= end[rows])]
-        stride = stride * 8
+        stride *= _STRIDE_GROWTH
     return found

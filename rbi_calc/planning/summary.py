@@ -5,30 +5,39 @@ import polars as pl
 from rbi_calc.expressions import blank, either, given
 from rbi_calc.inputs.vocabulary import GRADES
 from rbi_calc.planning.period import Period
-from rbi_calc.planning.tasks import ID, Action, Basis
+from rbi_calc.planning.tasks import ID, IS_INSPECTION, IS_REPAIR, Basis
 
 TURNAROUNDS = pl.Schema({ID: pl.String(), "mechanism": pl.String(), "turnaround_date": pl.Date()})
 _MECHANISM = [ID, "mechanism"]
 _OF_THE_COMPONENT = (
-    *(ID, "df_target", "target_basis", "target_date"),
-    *("df_plan_without", "df_plan_with", "df_plan_best", "code_due_date", "code_visual_date"),
+    ID,
+    "df_target",
+    "target_basis",
+    "target_date",
+    "df_plan_without",
+    "df_plan_with",
+    "df_plan_best",
+    "code_due_date",
+    "code_visual_date",
 )
 
 
 def _by_mechanism(tasks: pl.DataFrame, period: Period) -> pl.DataFrame:
-    inspects = pl.col("action") == Action.INSPECT
+    """Return a row for each component and mechanism: its first dates and its best grade.
+
+    `effectiveness` is the grade's place in `GRADES`. `review` marks any task that is no inspection.
+    """
+    due_date = pl.col("needed_on").clip(period.as_of)
     return (
         tasks.sort(ID, pl.col("basis") != Basis.FFS, "needed_on", maintain_order=True)
         .select(
             *_MECHANISM,
             pl.col("basis").cast(pl.String),
-            due_date=pl.col("needed_on").clip(period.as_of),
-            inspections=inspects.cast(pl.Int64),
-            review=~inspects,
+            due_date=due_date,
+            inspections=IS_INSPECTION.cast(pl.Int64),
+            review=~IS_INSPECTION,
             effectiveness=pl.col("effectiveness").cast(pl.Enum(GRADES)).to_physical(),
-            repair_date=pl.when(action=Action.REPAIR_OR_REPLACE).then(
-                pl.col("needed_on").clip(period.as_of)
-            ),
+            repair_date=pl.when(IS_REPAIR).then(due_date),
             falls_short=~pl.col("holds_target").fill_null(True),
         )
         .group_by(_MECHANISM, maintain_order=True)

@@ -9,7 +9,9 @@ from rbi_calc.planning.tasks import Basis
 def with_target(pof: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     """Add `df_target`, the smallest DF at which any target is reached, with the `target_basis`.
 
-    `basis` is the same as a task names it.
+        DF = POF target / (gff * F_MS), or risk target / (gff * F_MS * consequence)
+
+    `basis` is the same as `target_basis`, in the words of a task.
     """
     per_df = pl.col("gff") * pl.col("f_ms")
 

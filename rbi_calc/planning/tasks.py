@@ -12,12 +12,17 @@ ID = "component_id"  # also names a relief device or a bundle
 
 
 class Word(StrEnum):
+    """A word from a fixed list, which a frame holds as a polars Enum."""
+
     @property
     def literal(self) -> pl.Expr:
+        """The word as a polars literal."""
         return pl.lit(self.value, pl.Enum(type(self)))
 
 
 class Action(Word):
+    """What a task asks for."""
+
     INSPECT = "inspect"
     OVERHAUL = "overhaul"  # a relief device
     ENGINEERING_REVIEW = "engineering_review"
@@ -145,6 +150,14 @@ TASKS = pl.Schema(
 _IF_ABSENT = {"method": "api581", "needs_outage": False, "provisional": False}
 NO_TASKS = pl.DataFrame(schema=TASKS)
 IN_THE_FIELD = pl.col("action").is_in([Action.INSPECT, Action.OVERHAUL, Action.REPLACE])
+IS_INSPECTION = pl.col("action") == Action.INSPECT
+IS_REPAIR = pl.col("action") == Action.REPAIR_OR_REPLACE
+# What takes a clamp's place may renew one spot alone, so no gain is promised for it.
+RENEWS_THE_WALL = IS_REPAIR & (pl.col("basis") != Basis.REPAIR_EXPIRY)
+# A review that `review_closed` closes. Another record closes one of fitness for service.
+IS_ORDINARY_REVIEW = pl.col("action").is_in(
+    [Action.ENGINEERING_REVIEW, Action.REDUCE_CONSEQUENCE]
+) & (pl.col("basis") != Basis.FFS)
 
 
 def as_tasks(rows: pl.DataFrame, period: Period) -> pl.DataFrame:
@@ -158,11 +171,11 @@ def as_tasks(rows: pl.DataFrame, period: Period) -> pl.DataFrame:
         (pl.col(name) if name in rows else pl.lit(None)).cast(dtype).alias(name)
         for name, dtype in TASKS.items()
     )
-    on_time = pl.when(pl.col("needed_on") < as_of).then(Timing.OVERDUE.literal)
+    if_overdue = pl.when(pl.col("needed_on") < as_of).then(Timing.OVERDUE.literal)
     return rows.select(TASKS.names()).with_columns(
         *(pl.col(name).fill_null(value) for name, value in _IF_ABSENT.items()),
         planned_date=pl.coalesce("planned_date", pl.col("needed_on").clip(as_of)),
-        timing=pl.coalesce("timing", on_time, Timing.DUE.literal),
+        timing=pl.coalesce("timing", if_overdue, Timing.DUE.literal),
     )
 
 

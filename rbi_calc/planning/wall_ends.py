@@ -6,6 +6,8 @@ import polars as pl
 
 from rbi_calc.dates import day_of
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, given, surely
+from rbi_calc.options.plan import Plan
+from rbi_calc.planning.period import whole_days
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 from rbi_calc.ranks import Rank
@@ -15,10 +17,15 @@ CLOSEST_SURVEYS_DAYS = 90  # or halving the life that is left would never end
 MOOT_DAYS = 90  # a look this close to a repair would tell nobody anything
 WALL = [KEY, "mechanism"]  # the inside, or the outside, of a component
 _READ_TO_MM = 0.05  # half of a gauge's last digit
-_SURELY_LOST_MM = 1.0
+_SURELY_LOST_MM = 1.0  # a loss from new that gauge error cannot explain
 _MINOR_YEARS = 100  # an outside loss that would take this long to retire the wall is minor
 _IS_INSIDE = pl.col("mechanism") == "thinning"
 _READ = day_number(pl.col("last_date"))
+
+
+def closest_surveys_days(plan: Plan) -> int:
+    """Return the fewest days between two surveys of one wall."""
+    return max(plan.gap_days, CLOSEST_SURVEYS_DAYS)
 
 
 def measured_walls(
@@ -53,11 +60,10 @@ def measured_walls(
     life_days = pl.col("life_ends") - _READ
     spare_mm = pl.col("last_thickness_mm") - pl.col("t_required_mm")
     above_margin_mm = spare_mm - pl.lit(plan.thickness_margin_mm, pl.Float64)
-    soonest = max(plan.gap_days, CLOSEST_SURVEYS_DAYS)
     is_assumed = (pl.col("t_required_rank") == Rank.ASSUMED) | (
         pl.col("t_required_basis") == "api574"
     )
-    survey_day = _READ + (plan.life_fraction * life_days + 1e-6).floor().clip(soonest)
+    survey_day = _READ + whole_days(plan.life_fraction * life_days).clip(closest_surveys_days(plan))
     walls = (
         cmls.with_columns(by_a_given_rate=by_a_given_rate)
         .join(awaited, on=WALL, how="left", maintain_order="left")
@@ -93,7 +99,7 @@ def measured_walls(
         )
         .with_columns(pl.col("cmls").list.join(", ").replace("", None))
     )
-    return _with_the_inside(walls, _minor_outsides(plant, cmls, wall_rates))
+    return _with_minor_outsides_merged(walls, _minor_outsides(plant, cmls, wall_rates))
 
 
 def _doubting_noise(cmls: pl.DataFrame, today: float) -> pl.DataFrame:
@@ -113,14 +119,14 @@ def _doubting_noise(cmls: pl.DataFrame, today: float) -> pl.DataFrame:
 
 
 def _is_minor(outer_mm_y: pl.Expr) -> pl.Expr:
-    """Takes `spare_mm` of the furnished wall."""
+    """Return whether an outside rate would take `_MINOR_YEARS` to use up `spare_mm`."""
     return surely(outer_mm_y * _MINOR_YEARS <= pl.col("spare_mm"))
 
 
 def _minor_outsides(
     plant: Plant, cmls: pl.DataFrame, wall_rates: dict[str, pl.DataFrame]
 ) -> pl.Series:
-    """The keys of the components whose outside was measured, and loses next to nothing."""
+    """Return the keys of the components whose outside was measured, and loses next to nothing."""
     rows = cmls.filter(~_IS_INSIDE)
     furnished_mm = plant.components["thickness_mm"].gather(rows[KEY])
     rows = rows.with_columns(spare_mm=furnished_mm - pl.col("t_required_mm"))
@@ -134,10 +140,11 @@ def _minor_outsides(
     return rows.join(fastest, on=KEY).filter(_is_minor(pl.col("rate_mm_y").fill_null(0)))[KEY]
 
 
-def _with_the_inside(walls: pl.DataFrame, keys: pl.Series) -> pl.DataFrame:
-    """The outside's life counts the inside's loss. For these, that is nearly all of it.
+def _with_minor_outsides_merged(walls: pl.DataFrame, keys: pl.Series) -> pl.DataFrame:
+    """Return the walls, with the repair of these components' outsides moved to their insides.
 
-    So the inside takes the sooner repair, and the outside sets no date of its own.
+    The outside's life counts the inside's loss, and here that is nearly all of it. So the inside
+    takes the sooner repair, and the outside sets no date of its own.
     """
     is_minor = ~_IS_INSIDE & pl.col(KEY).is_in(keys.implode()) & _IS_INSIDE.any().over(KEY)
     minor_retires = pl.when("is_minor").then("retires").min().over(KEY)
@@ -155,6 +162,7 @@ def _with_the_inside(walls: pl.DataFrame, keys: pl.Series) -> pl.DataFrame:
 
 
 def _by_the_statistics(by_the_code: pl.Expr) -> pl.Expr:
+    """Return the median day of retirement where a CML has a trend, and else `by_the_code`."""
     median = day_number(pl.col("retirement_date_p50")).clip(_READ)
     # What looks like a slip may be a hot spot that has just begun.
     doubted = pl.min_horizontal(median, pl.when("trend_in_doubt").then(by_the_code))
@@ -201,18 +209,20 @@ def predicted_walls(
         )
         lives = [pl.when(is_unmeasured).then(_inside_days())] if rates is inside else lives_outside
         for life_days in lives:
-            ends = (pl.col("start") + life_days + 1e-6).floor()
+            ends = whole_days(pl.col("start") + life_days)
             parts.append(walls.select(*WALL, ends.alias("life_ends"), "is_measured"))
     return pl.concat(parts).filter(pl.col("life_ends").is_finite())
 
 
 def _protected_days(since: str = "start") -> pl.Expr:
+    """Return the days for which a coating or a liner protects the wall, after the day `since`."""
     days = pl.col("protected_until") - pl.max_horizontal("protected_from", since)
     return days.clip(0).fill_null(0)
 
 
 @cache
 def _inside_days() -> pl.Expr:
+    """Return the days from new that the inside takes to lose `spare_mm`, or the soil if sooner."""
     covered_days = _protected_days() + pl.col("cladding_life_years").fill_null(0) * DAYS_PER_YEAR
     bare_days = pl.col("spare_mm") / pl.col("rate_mm_y") * DAYS_PER_YEAR
     by_soil = pl.col("spare_mm") / pl.col("soil_rate_mm_y") * DAYS_PER_YEAR
@@ -220,6 +230,7 @@ def _inside_days() -> pl.Expr:
 
 
 def _outside_days(inner_mm_y: pl.Expr, outer_mm_y: pl.Expr) -> pl.Expr:
+    """Return the days from new that both sides together take to lose `spare_mm`."""
     inner_mm_day = inner_mm_y / DAYS_PER_YEAR
     outer_mm_day = outer_mm_y / DAYS_PER_YEAR
     lost_mm = (pl.col("thickness_mm") - pl.col("thinnest_reading_mm")).clip(0)

@@ -10,7 +10,7 @@ from rbi_calc.options.plan import Scope
 from rbi_calc.planning.tasks import Cause, Timing
 from rbi_calc.plant.scopes import BOTTOM, PRODUCT_SIDE
 
-_OF = {
+_COVERAGE_OF = {
     "surface": "the surface",
     "welds": "the welds",
     "length": "the length",
@@ -20,6 +20,7 @@ _OF = {
     "selected_welds": "the chosen welds",
     "suspect_cmls": "the suspect CMLs",
 }
+_OVER_BY_PCT = 5.0  # the coverage to ask for, above one that a grade must exceed
 _UNDER_INSULATION = ("cui", "cui_clscc", "tank_shell_cui")
 OUTAGE = "No turnaround comes in time, so this needs an outage."
 PROVISIONAL = "Provisional: the inspection before it will settle its date and grade."
@@ -137,47 +138,68 @@ TIMINGS: dict[str, str] = {
 
 
 def _in_words(text: str) -> str:
+    """Return the text with each technique's code, such as UT_SCAN>=50, spelt out."""
     names = mapping("annex_2f/techniques", "name")
 
     def spelt(found: re.Match[str]) -> str:
-        share = (
-            f" of {'over ' * (found[2] == '>')}{found[3]} %" if found[3] not in (None, "0") else ""
-        )
-        return names[found[1]] + share if found[1] in names else found[0]
+        code, test, coverage_pct = found.groups()
+        if code not in names:
+            return found[0]
+        if coverage_pct in (None, "0"):
+            return f"{names[code]}"
+        over = "over " if test == ">" else ""
+        return f"{names[code]} of {over}{coverage_pct} %"
 
     return re.sub(r"\b([A-Z_]{2,})(?:(>=?)(\d+))?", spelt, text)
 
 
 def _work(scope: Scope) -> str:
-    least = "over " if scope.test == ">" else "" if scope.coverage_pct == 100 else "at least "
-    share = f"{least}{scope.coverage_pct:g} % of " if scope.coverage_pct else ""
-    return f"{_in_words(scope.technique)} on {share}{_OF.get(scope.of, scope.of)}"
+    """Return the technique, and how much it must cover."""
+    if not scope.coverage_pct:
+        share = ""
+    elif scope.test == ">":
+        share = f"over {scope.coverage_pct:g} % of "
+    elif scope.coverage_pct == 100:
+        share = "100 % of "
+    else:
+        share = f"at least {scope.coverage_pct:g} % of "
+    return f"{_in_words(scope.technique)} on {share}{_COVERAGE_OF.get(scope.of, scope.of)}"
 
 
 def _sentence(scope: Scope, scopes: tuple[Scope, ...]) -> str:
+    """Return the whole of a scope in words. That of a tank bottom adds its product side's."""
+    enters = scope.access == "intrusive"
     if scope.mechanism in _UNDER_INSULATION:
-        where = f"With the insulation {'off' if scope.access == 'intrusive' else 'on'}"
+        where = "With the insulation off" if enters else "With the insulation on"
     else:
-        where = "From inside" if scope.access == "intrusive" else "From outside"
+        where = "From inside" if enters else "From outside"
     text = f"{where}: {_work(scope)}."
-    text += f" Also: {_in_words(scope.also)}." if scope.also else ""
-    text += f" Follow up: {scope.follow_up}." if scope.follow_up else ""
-    top = [s for s in scopes if (s.mechanism, s.grade) == (PRODUCT_SIDE, scope.grade)]
-    if scope.mechanism == BOTTOM and top:
-        text += f" Product side: {_work(top[0])} ({_in_words(top[0].also)})."
+    if scope.also:
+        text += f" Also: {_in_words(scope.also)}."
+    if scope.follow_up:
+        text += f" Follow up: {scope.follow_up}."
+    if scope.mechanism == BOTTOM:
+        for other in scopes:
+            if other.mechanism == PRODUCT_SIDE and other.grade == scope.grade:
+                return f"{text} Product side: {_work(other)} ({_in_words(other.also)})."
     return text
+
+
+def _coverage_to_ask_pct(scope: Scope) -> float:
+    margin_pct = _OVER_BY_PCT if scope.test == ">" else 0.0
+    return min(scope.coverage_pct + margin_pct, 100.0)
 
 
 @lru_cache(maxsize=4)
 def scope_texts(scopes: tuple[Scope, ...]) -> pl.DataFrame:
-    """The first way to each grade, for each access, with a coverage that earns it."""
+    """Return the first scope of each table, grade and access, with its `work` in words."""
     rows = (
         {
             "scope_table": scope.mechanism,
             "effectiveness": scope.grade,
             "access": scope.access,
             "technique": scope.technique,
-            "coverage_pct": min(scope.coverage_pct + 5.0 * (scope.test == ">"), 100.0),
+            "coverage_pct": _coverage_to_ask_pct(scope),
             "work": _sentence(scope, scopes),
         }
         for scope in scopes

@@ -8,6 +8,8 @@ Result = TypeVar("Result")
 
 
 class Workers(Protocol):
+    """Something that does the same work on several items, perhaps at once."""
+
     @property
     def count(self) -> int:
         """How many items can be worked on at once."""
@@ -17,6 +19,8 @@ class Workers(Protocol):
 
 
 class ThisProcess:
+    """The `Workers` that does each item in turn, in this process."""
+
     count = 1
 
     def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:

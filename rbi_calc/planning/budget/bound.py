@@ -4,9 +4,10 @@ import numpy as np
 
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.planning.budget.choices import Choices
+from rbi_calc.planning.budget.knapsack import NO_COST
 
 _MOST_SWEEPS = 30
-_NO_COST = 1e-300
+_PRICE_TOLERANCE = 1e-3  # the search ends when no price moves by more than this share
 
 
 class Bound:
@@ -26,7 +27,10 @@ class Bound:
         self._prices = np.zeros(years)
 
     def at(self, money: Floats, sweeps: int = _MOST_SWEEPS) -> float:
-        """Return the bound for this much money in each year."""
+        """Return the bound for this much money in each year.
+
+        bound = sum over tasks of max(0, benefit - price * cost, in its best year) + prices . money
+        """
         net = self._benefit - self._prices[:, None] * self._cost
         for _ in range(sweeps):
             before = self._prices.copy()
@@ -34,15 +38,18 @@ class Bound:
                 net[year] = 0
                 self._prices[year] = self._price(year, net.max(axis=0), money[year])
                 net[year] = self._benefit[year] - self._prices[year] * self._cost
-            if np.allclose(self._prices, before, rtol=1e-3, atol=0):
+            if np.allclose(self._prices, before, rtol=_PRICE_TOLERANCE, atol=0):
                 break
         return float(net.max(axis=0, initial=0).sum() + self._prices @ money)
 
     def _price(self, year: int, elsewhere: Floats, money: float) -> float:
-        """The price at which that year's money just runs out."""
+        """Return the price at which that year's money just runs out.
+
+        `elsewhere` is each task's best net benefit in any other year.
+        """
         wanted = np.flatnonzero(self._benefit[year] > elsewhere)
         cost = self._cost[wanted]
-        gain = (self._benefit[year, wanted] - elsewhere[wanted]) / np.maximum(cost, _NO_COST)
+        gain = (self._benefit[year, wanted] - elsewhere[wanted]) / np.maximum(cost, NO_COST)
         order = np.argsort(-gain, kind="stable")
         fit = np.searchsorted(np.cumsum(cost[order]), money, "right")
         return float(gain[order[fit]]) if fit < len(wanted) else 0.0

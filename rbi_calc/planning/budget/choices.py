@@ -10,14 +10,22 @@ from rbi_calc.expressions import blank, day_number, given
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.plan import Plan
 from rbi_calc.planning.packages import ENTERS, PACKAGE, at_turnaround
-from rbi_calc.planning.period import Period, days_in, place_among
-from rbi_calc.planning.tasks import ID, IN_THE_FIELD, PRECAUTIONS, Action, Basis, yearly_gains
+from rbi_calc.planning.period import Period, days_in, year_of
+from rbi_calc.planning.tasks import (
+    ID,
+    IN_THE_FIELD,
+    PRECAUTIONS,
+    RENEWS_THE_WALL,
+    Basis,
+    yearly_gains,
+)
 from rbi_calc.probability.mechanism import Indices
 
 CHAIN = (ID, "method", "mechanism")  # tasks that are done one after another
 _BY_A_TARGET = (Basis.DF, Basis.POF, Basis.AREA_RISK, Basis.FINANCIAL_RISK, Basis.SAFETY_RISK)
 _BY_THE_CALENDAR = (Basis.LEGAL, Basis.INTERVAL, Basis.DECISION)
-_SHARING = (*PACKAGE, "access")
+_SHARING = (*PACKAGE, "access")  # tasks that pay for their access once
+ANY_YEAR = 0  # the calendar of work that is tied to no turnaround
 
 
 @dataclass(frozen=True)
@@ -104,12 +112,12 @@ def with_priorities(tasks: pl.DataFrame) -> pl.DataFrame:
 
 
 def choices_of(tasks: pl.DataFrame, period: Period, plan: Plan) -> Choices:
-    """Takes `tasks.TASKS` with `unit`, `EQUIPMENT`, `first` and the prices."""
+    """Return the `Choices` among the tasks that do not come `first`, in order of date.
+
+    Takes `tasks.TASKS` with `unit`, `EQUIPMENT`, `first` and the prices.
+    """
     is_unpaid = (pl.col("access_price") > 0) & ~pl.col("first").any().over(_SHARING)
-    renews = (pl.col("action") == Action.REPAIR_OR_REPLACE) & (
-        pl.col("basis") != Basis.REPAIR_EXPIRY
-    )
-    repair = pl.when(renews).then("planned_date").min().over(CHAIN)
+    repair = pl.when(RENEWS_THE_WALL).then("planned_date").min().over(CHAIN)
     optional = (
         tasks.with_row_index("task")
         .with_columns(is_unpaid=is_unpaid, latest=day_number(repair) - 1)
@@ -124,27 +132,31 @@ def choices_of(tasks: pl.DataFrame, period: Period, plan: Plan) -> Choices:
         return optional.select(value.cast(pl.Int64).fill_null(-1)).to_series().to_numpy()
 
     return Choices(
-        period,
-        plan.gap_days,
-        numbers(pl.col("task")),
-        numbers(pl.struct(*PACKAGE, "part").rank("dense")),
-        numbers(pl.col("entry").shift().over(CHAIN)),
-        numbers(place_among(pl.col("planned_date"), period.years)),
-        days_in(optional, "planned_date"),
-        np.minimum(days_in(optional, "planned_date"), days_in(optional, "needed_on")),
-        optional["latest"].fill_null(np.inf).to_numpy(),
-        days_in(optional, "gain_ends"),
-        yearly_gains(optional, period),
-        optional["own_cost"].to_numpy(),
-        optional["access_price"].to_numpy(),
-        (optional["access_price"] * optional["is_unpaid"]).to_numpy(),
-        calendar,
-        openings,
+        period=period,
+        gap_days=plan.gap_days,
+        task=numbers(pl.col("task")),
+        job=numbers(pl.struct(*PACKAGE, "part").rank("dense")),
+        follows=numbers(pl.col("entry").shift().over(CHAIN)),
+        year=numbers(year_of(pl.col("planned_date"), period.years)),
+        day=days_in(optional, "planned_date"),
+        counts_from=np.minimum(days_in(optional, "planned_date"), days_in(optional, "needed_on")),
+        latest=optional["latest"].fill_null(np.inf).to_numpy(),
+        gain_ends=days_in(optional, "gain_ends"),
+        gains=yearly_gains(optional, period),
+        own_cost=optional["own_cost"].to_numpy(),
+        access_price=optional["access_price"].to_numpy(),
+        unpaid_access=(optional["access_price"] * optional["is_unpaid"]).to_numpy(),
+        calendar=calendar,
+        openings=openings,
     )
 
 
 def _calendars(optional: pl.DataFrame, period: Period, plan: Plan) -> tuple[Indices, Floats]:
-    """Work is put off to a year's first day; work by entry at a turnaround, only to another."""
+    """Return the `calendar` and the `openings` of `Choices`.
+
+    Work is put off to a year's first day: that is `ANY_YEAR`. Work by entry at a turnaround moves
+    only to another, so each unit with such work has a calendar of its own.
+    """
     starts = period.year_days
     tied_to = pl.when(ENTERS & at_turnaround(plan)).then(pl.col("unit").fill_null(""))
     units = optional.select(tied_to).to_series()
@@ -154,16 +166,16 @@ def _calendars(optional: pl.DataFrame, period: Period, plan: Plan) -> tuple[Indi
         days = np.array([*map(day_of, plan.turnarounds_of(unit)), np.inf])
         first = days[np.searchsorted(days, starts[:-1])]
         openings.append(np.where(first < starts[1:], first, np.inf))
-    calendar = (units.cast(pl.Enum(names)).to_physical().cast(pl.Int64) + 1).fill_null(0)
+    calendar = (units.cast(pl.Enum(names)).to_physical().cast(pl.Int64) + 1).fill_null(ANY_YEAR)
     return calendar.to_numpy(), np.array(openings)
 
 
 def spend_by_year(work: pl.DataFrame, period: Period) -> Floats:
     """Return the cost of priced work in each year, with each package's access paid once."""
-    once = pl.struct(_SHARING).is_first_distinct()
+    pays_access = pl.struct(_SHARING).is_first_distinct()
     rows = work.select(
-        year=place_among(pl.col("planned_date"), period.years),
-        cost=pl.col("own_cost") + once * pl.col("access_price"),
+        year=year_of(pl.col("planned_date"), period.years),
+        cost=pl.col("own_cost") + pays_access * pl.col("access_price"),
     )
     years = len(period.years) - 1
     return np.bincount(rows["year"].to_numpy(), rows["cost"].to_numpy(), years).astype(float)

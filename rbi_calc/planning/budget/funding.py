@@ -6,25 +6,28 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from rbi_calc import findings
-from rbi_calc.dates import as_dates
+from rbi_calc.findings.catalogue import schedule as schedule_findings
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.plan import Plan
 from rbi_calc.planning.budget import knapsack, years
 from rbi_calc.planning.budget.bound import Bound
 from rbi_calc.planning.budget.choices import Choices, choices_of, spend_by_year
-from rbi_calc.planning.period import Period
+from rbi_calc.planning.period import Period, finite_dates
 from rbi_calc.planning.schedule import with_risk_removed
 from rbi_calc.planning.tasks import ID, Timing
 
-_LEVELS = 20
-_QUICK_SWEEPS = 3
-_ITEMS_NAMED = 5
+_LEVELS = 20  # of budget, in budget.parquet
+_QUICK_SWEEPS = 3  # of the bound's search, for a budget that is not the study's
+_ITEMS_NAMED = 5  # in a warning
+_GAP_DECIMALS = 9
 
 
 @dataclass(frozen=True)
 class Funding:
-    """`tasks` have priorities and prices. `recorded` is this budget year's work, with prices."""
+    """The choice of work under a budget (docs/method/planning.md, "Under a budget").
+
+    `tasks` have priorities and prices. `recorded` is this budget year's work, with prices.
+    """
 
     tasks: pl.DataFrame
     recorded: pl.DataFrame
@@ -33,14 +36,17 @@ class Funding:
 
     @cached_property
     def choices(self) -> Choices:
+        """The tasks that the budget may put off."""
         return choices_of(self.tasks, self.period, self.plan)
 
     @cached_property
     def _spent(self) -> Floats:
+        """The cost of the work on record, by year."""
         return spend_by_year(self.recorded, self.period)
 
     @cached_property
-    def _first(self) -> Floats:
+    def _cost_of_first(self) -> Floats:
+        """The cost of the tasks that come first, by year."""
         return spend_by_year(self.tasks.filter("first"), self.period)
 
     @property
@@ -49,7 +55,7 @@ class Funding:
 
     def money_left(self, budget: float) -> Floats:
         """Return what each year has for the tasks that do not come first."""
-        return np.maximum(budget - self._spent - self._first, 0)
+        return np.maximum(budget - self._spent - self._cost_of_first, 0)
 
     @cached_property
     def _chosen(self) -> years.Spending:
@@ -60,7 +66,7 @@ class Funding:
         days = np.full(self.tasks.height, np.nan)
         is_put_off = self._chosen.days > self.choices.day
         days[self.choices.task[is_put_off]] = self._chosen.days[is_put_off]
-        later = pl.lit(as_dates(np.where(np.isfinite(days), days, np.nan)))
+        later = pl.lit(finite_dates(days))
         return self.tasks.with_columns(
             funded=~np.isinf(days),
             planned_date=pl.coalesce(later, "planned_date"),
@@ -72,64 +78,67 @@ class Funding:
         choices = self.choices
         first = with_risk_removed(self.tasks.filter("first"), self.period)["risk_removed"]
         left = risk_without - float(first.sum())
-        everything = years.spend(choices, np.full(len(self._first), np.inf), _all_of_them)
-        need = float((self._spent + self._first + everything.by_year).max())
+        everything = years.spend(choices, np.full(len(self._cost_of_first), np.inf), _all_of_them)
+        need = float((self._spent + self._cost_of_first + everything.by_year).max())
         # Closer together at the low end, where the curve bends.
         levels = sorted({self._budget, *(need * np.linspace(0, 1, _LEVELS) ** 2)})
         bound = Bound(choices)
         rows = []
-        best = years.Spending(np.full(len(choices), np.inf), np.zeros(len(self._first)))
+        best = years.Spending(np.full(len(choices), np.inf), np.zeros(len(self._cost_of_first)))
         best_value = 0.0
         for level in levels:
             money = self.money_left(level)
             is_chosen = level == self._budget
-            spending = (
-                self._chosen
-                if is_chosen
-                else years.spend(choices, money, knapsack.by_value_for_money)
-            )
+            if is_chosen:
+                spending = self._chosen
+                most = bound.at(money)
+            else:
+                spending = years.spend(choices, money, knapsack.by_value_for_money)
+                most = bound.at(money, _QUICK_SWEEPS)
             value = float(choices.benefit(spending.days).sum())
             # What a smaller budget can buy, a larger one can too.
             if is_chosen or value >= best_value:
                 best = spending
                 best_value = value
-            most = max(bound.at(money) if is_chosen else bound.at(money, _QUICK_SWEEPS), best_value)
+            most = max(most, best_value)
             rows.append(
                 {
                     "budget_per_year": float(level),
-                    "spend": float((self._first + best.by_year).sum()),
+                    "spend": float((self._cost_of_first + best.by_year).sum()),
                     "risk_left": max(left - best_value, 0.0),
                     "risk_left_bound": max(left - most, 0.0),
-                    "gap": round(1 - best_value / most, 9) if most > 0 else 0.0,
+                    "gap": round(1 - best_value / most, _GAP_DECIMALS) if most > 0 else 0.0,
                     "chosen": is_chosen,
                 }
             )
-        return _falling(pl.DataFrame(rows)).with_columns(spent_this_year=float(self._spent[0]))
+        curve = _without_lucky_budgets(pl.DataFrame(rows))
+        return curve.with_columns(spent_this_year=float(self._spent[0]))
 
     def overspent(self) -> list[pl.DataFrame]:
         """Return a warning for each year in which the work that comes first passes the budget."""
-        is_over = self._spent + self._first > self._budget * (1 + knapsack.SLACK)
-        return [
-            findings.single(
-                "warning",
-                "budget_exceeded",
-                f"In the budget year from {self.period.years[year]}, the tasks that come first "
-                f"(fitness for service, thickness, interval, legal dates and repairs) alone cost "
-                f"{self._first[year]:,.10g}"
-                + f", on top of {self._spent[year]:,.10g} of recorded work"
-                * bool(self._spent[year])
-                + f", and the budget is {self._budget:,.10g}. They stay funded, and nothing else "
-                "is. Raise budget_per_year.",
+        is_over = self._spent + self._cost_of_first > self._budget * (1 + knapsack.SLACK)
+        warnings = []
+        for year in np.flatnonzero(is_over):
+            if self._spent[year]:
+                finding = schedule_findings.BUDGET_EXCEEDED_WITH_RECORDED_WORK
+            else:
+                finding = schedule_findings.BUDGET_EXCEEDED
+            warnings.append(
+                finding.once(
+                    year_start=self.period.years[year],
+                    cost=self._cost_of_first[year],
+                    spent=self._spent[year],
+                    budget=self._budget,
+                )
             )
-            for year in np.flatnonzero(is_over)
-        ]
+        return warnings
 
 
 def _all_of_them(value: Floats, _cost: Floats, _money: float) -> np.ndarray:
     return np.ones(len(value), dtype=bool)
 
 
-def _falling(curve: pl.DataFrame) -> pl.DataFrame:
+def _without_lucky_budgets(curve: pl.DataFrame) -> pl.DataFrame:
     """Drop a smaller budget that happens to pack better than the study's own."""
     chosen = curve.filter("chosen").row(0, named=True)
     is_lucky = (pl.col("budget_per_year") < chosen["budget_per_year"]) & (
@@ -144,9 +153,5 @@ def left_over_target(schedule: pl.DataFrame) -> list[pl.DataFrame]:
     tags = late.sort("due_date", ID)[ID].unique(maintain_order=True)
     if tags.is_empty():
         return []
-    message = (
-        f"The budget puts off or leaves out work on {len(tags):,} of the items, first on "
-        f"{', '.join(tags.head(_ITEMS_NAMED))}. They will pass their targets: df_with_funded in "
-        "the forecast shows by how much. See `funded` in the schedule, or raise budget_per_year."
-    )
-    return [findings.single("warning", "work_not_funded", message)]
+    first_items = ", ".join(tags.head(_ITEMS_NAMED))
+    return [schedule_findings.WORK_NOT_FUNDED.once(count=len(tags), first_items=first_items)]

@@ -31,7 +31,7 @@ def recorded_inspections(facts: Facts) -> pl.DataFrame:
         pl.col("date") >= began, pl.col("effectiveness") != "E", plan.budget_per_year is not None
     ).with_columns(pl.col("mechanism", "effectiveness", "access").cast(pl.String))
     by_grade = scope_rows(plan.all_scopes()).group_by(scope="mechanism", effectiveness="grade")
-    ways = by_grade.agg(
+    access_options = by_grade.agg(
         from_outside=(pl.col("access") == "non_intrusive").any(),
         by_entry=(pl.col("access") == "intrusive").any(),
     )
@@ -40,7 +40,7 @@ def recorded_inspections(facts: Facts) -> pl.DataFrame:
     return (
         rows.hstack(facts.plant.components[[*SCOPE_NEEDS, "is_pipe"]][rows[KEY]])
         .with_columns(scope=scope_table(pl.col("mechanism")))
-        .join(ways, on=["scope", "effectiveness"], how="left", maintain_order="left")
+        .join(access_options, on=["scope", "effectiveness"], how="left", maintain_order="left")
         .select(
             KEY,
             planned_date="date",

@@ -12,7 +12,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @contextlib.contextmanager
 def c_output_dropped() -> Iterator[None]:
-    """HiGHS has a stray `printf` that no option turns off."""
+    """Drop what C code prints meanwhile: HiGHS has a stray `printf` that no option stops."""
     with _ONE_AT_A_TIME, contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):  # a service may have no standard output
             _flush_c_streams()

@@ -7,19 +7,37 @@ from rbi_calc.expressions import KEY
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.planning.deadlines import DEADLINES, as_deadlines
 from rbi_calc.planning.inspections.rules import Rules
-from rbi_calc.planning.inspections.visits import GRADE_A, GRADE_B, GRADE_C, Flags, pairs
+from rbi_calc.planning.inspections.visits import (
+    GRADE_A,
+    GRADE_B,
+    GRADE_C,
+    NO_DEADLINE,
+    Flags,
+    pairs,
+)
+from rbi_calc.planning.period import DAY_ROUNDING
 from rbi_calc.planning.tasks import PRECAUTIONS, Basis, Cause
-from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS, MOOT_DAYS
+from rbi_calc.planning.wall_ends import MOOT_DAYS, closest_surveys_days
 from rbi_calc.probability.mechanism import Indices
 
 _DAYS = [name for name, dtype in DEADLINES.items() if dtype == pl.Float64]
 
 
+def search_steps(search: Indices, grade: Indices) -> Floats:
+    """Return what visits are worth as searches: 2 at grade A, else 1; and 0 where they are none."""
+    steps = np.where(grade == GRADE_A, 2.0, 1.0)
+    return np.where(search == NO_DEADLINE, 0.0, steps)
+
+
 class Agenda:
-    """Takes `deadlines.DEADLINES`. A deadline is known by its place in `rows`."""
+    """The `deadlines.DEADLINES` of a group, whose `days` move on as visits meet them.
+
+    A deadline is known by its place in `rows`. The methods call such places `own`, and `asked` is
+    the place of each one's component among those that the caller named.
+    """
 
     def __init__(self, deadlines: pl.DataFrame, rules: Rules, repair_days: Floats) -> None:
-        """`repair_days` is as [mechanism, component], and infinite where there is none."""
+        """Take `repair_days` as [mechanism, component], infinite where there is no repair."""
         self._rules = rules
         self._repair_days = repair_days
         self._resumed = np.zeros(0, dtype=np.intp)
@@ -59,16 +77,18 @@ class Agenda:
         self._set(pl.concat([self.rows, new], rechunk=True), days)
 
     def _of_components(self, rows: Indices) -> tuple[Indices, Indices]:
+        """Return every deadline of these components, as `asked` and `own`."""
         asked, places = pairs(self._row[self._order], rows)
         return asked, self._order[places]
 
     def _of(self, row: Indices, mechanism: Indices) -> tuple[Indices, Indices]:
+        """Return every deadline of these mechanisms of these components, as `asked` and `own`."""
         asked, own = self._of_components(row)
         same = self._mechanism[own] == mechanism[asked]
         return asked[same], own[same]
 
     def _standing(self, own: Indices, day: Floats) -> Floats:
-        """Infinite where the deadline has lapsed by that day, or a repair makes it moot."""
+        """Return each day, or infinity where the deadline has lapsed or a repair makes it moot."""
         repair = self._repair_days[self._mechanism[own], self._row[own]]
         is_moot = (day >= repair - MOOT_DAYS) & ~self._outlasts_a_repair[own]
         return np.where(is_moot | (day >= self.days["lapses"][own]), np.inf, day)
@@ -90,11 +110,10 @@ class Agenda:
         asked, own = self._of_components(rows)
         cell = self._mechanism[own], asked
         stated = np.maximum(self.days["day"][own], self.days["known_from"][own])
-        day = self._standing(
-            own, np.where(self._ignores_gap[own], stated, np.maximum(stated, free_from[cell]))
-        )
+        after_the_gap = np.maximum(stated, free_from[cell])
+        day = self._standing(own, np.where(self._ignores_gap[own], stated, after_the_gap))
         days = np.full(free_from.shape, np.inf)
-        which = np.full(free_from.shape, -1)
+        which = np.full(free_from.shape, NO_DEADLINE)
         # Written last, the soonest stands; of those that are due today, a legal one.
         is_legal_now = self.is_legal[own] & (day <= self._rules.today)
         order = np.lexsort((own, day, ~is_legal_now))[::-1]
@@ -105,8 +124,8 @@ class Agenda:
     def searches_on(self, rows: Indices, day: Floats) -> tuple[Indices, Indices]:
         """Return what a visit on each component's day would search for, as [mechanism, row].
 
-        First is the soonest such deadline, or -1. Second is the lowest grade that would serve: A
-        where two steps are due at once.
+        First is the soonest such deadline, or `NO_DEADLINE`. Second is the lowest grade that would
+        serve: A where two steps are due at once.
         """
         asked, own = self._of_components(rows)
         due = self._standing(own, self.days["day"][own])
@@ -114,11 +133,11 @@ class Agenda:
         order = np.flatnonzero(serves)[np.lexsort((own[serves], due[serves]))[::-1]]
         asked = asked[order]
         own = own[order]
-        which = np.full((len(self._rules.mechanisms), len(rows)), -1)
+        which = np.full((len(self._rules.mechanisms), len(rows)), NO_DEADLINE)
         which[self._mechanism[own], asked] = own
         second_step = due[order] + self.days["step_days"][own]
         is_double = second_step <= np.minimum(day[asked], self.days["last_step"][own])
-        grade = np.where(which < 0, GRADE_C, GRADE_B)
+        grade = np.where(which == NO_DEADLINE, GRADE_C, GRADE_B)
         grade[self._mechanism[own][is_double], asked[is_double]] = GRADE_A
         return which, grade
 
@@ -133,28 +152,31 @@ class Agenda:
         due = self._standing(own, self.days["day"][own])
         meets = (self.days["met_from"][own] <= day[asked]) & self._is_fixed[own]
         meets &= due <= day[asked] + self._rules.look_ahead_days
-        fixed, legal = np.full((2, len(row)), np.inf)
+        fixed = np.full(len(row), np.inf)
         np.minimum.at(fixed, asked[meets], due[meets])
-        which = np.full(len(row), -1)
-        is_first = (meets & (due == fixed[asked]))[::-1]
-        which[asked[::-1][is_first]] = own[::-1][is_first]
+        which = np.full(len(row), NO_DEADLINE)
+        # In reverse, so that of those on one day the first is written last, and stands.
+        soonest = np.flatnonzero(meets & (due == fixed[asked]))[::-1]
+        which[asked[soonest]] = own[soonest]
         meets &= self.is_legal[own]
+        legal = np.full(len(row), np.inf)
         np.minimum.at(legal, asked[meets], due[meets])
         return fixed, which, legal
 
     def _next_survey(self, own: Indices, day: Floats) -> Floats:
+        """Return the day of the survey by share of life that follows a visit on each day."""
         plan = self._rules.plan
-        soonest = max(plan.gap_days, CLOSEST_SURVEYS_DAYS)
         life_days = self.days["life_ends"][own] - day
         share = np.nan_to_num(self.days["life_share"][own], nan=plan.life_fraction)
-        by_life = np.maximum(np.floor(share * life_days + 1e-6), soonest)
+        by_life = np.maximum(np.floor(share * life_days + DAY_ROUNDING), closest_surveys_days(plan))
         return np.where(life_days > 0, day + by_life, np.inf)
 
     def _is_met(self, own: Indices, day: Floats, steps: Floats) -> Flags:
-        """`steps` is what each visit is worth as a search; 0 if it is none."""
+        """Return whether a visit on each day meets the deadline. `steps` is by `search_steps`."""
         return np.where(self._searches[own], steps > 0, self.days["met_from"][own] <= day)
 
     def _after(self, own: Indices, day: Floats, steps: Floats) -> Floats:
+        """Return the day of each deadline, once a visit is made on `day`."""
         stated = self.days["day"][own]
         stepped = stated + self.days["step_days"][own] * np.maximum(steps, 1)
         stepped[stepped > self.days["last_step"][own]] = np.inf

@@ -1,4 +1,4 @@
-"""What to inspect on a day that something is due, by which access, and to which grade.
+"""What to inspect on a day that something is due, at the best grade that is called for.
 
 Arrays of two dimensions are as [mechanism, component], for the components that are asked of.
 """
@@ -13,11 +13,10 @@ from rbi_calc.planning import search
 from rbi_calc.planning.inspections.damage import Damage
 from rbi_calc.planning.inspections.overdue import gains
 from rbi_calc.planning.inspections.rules import FROM_OUTSIDE, Rules
-from rbi_calc.planning.inspections.visits import GRADE_B, GRADE_C, Flags
+from rbi_calc.planning.inspections.visits import Flags
 from rbi_calc.probability.mechanism import Indices
 
-_SMALL_SHARE = 0.1  # of the target; a better grade is not spent on a DF that stays under it
-_LEAST_ALLOWANCE = 0.25  # the share of the target that a wall may use, however high the others
+SMALL_SHARE = 0.1  # of the target; a better grade is not spent on a DF that stays under it
 
 
 @dataclass(frozen=True)
@@ -34,15 +33,18 @@ class Occasion:
     wants_best: Flags
     is_free: Flags  # it may be looked at for the target's sake
     earliest: Floats  # the first day on which a look would count
-    search: Indices  # the deadline for which a look would be a search; -1 for none
+    search: Indices  # the deadline for which a look would be a search, or `NO_DEADLINE`
     lowest_grade: Indices  # that would serve it
 
     def holds(self, dfs: Floats) -> Flags:
+        """Return whether each component's total of these DFs is under its target."""
         return search.is_under(self.damage.total_of(dfs), self.target)
 
 
 @dataclass(frozen=True)
 class Work:
+    """The inspections of an `Occasion`. The other arrays count only where `chosen` is true."""
+
     chosen: Flags
     grade: Indices
     enters: Flags
@@ -67,18 +69,21 @@ class Work:
         )
 
     def done_to(self, damage: Damage) -> Damage:
+        """Return the damage of the same components after these inspections."""
         mechanism, row = np.nonzero(self.chosen)
         return damage.inspected(row, mechanism, self.grade[self.chosen], self.day[self.chosen])
 
 
 @dataclass(frozen=True)
 class Choice:
-    work: Work  # at the best grade that is called for; `least_grades` lowers it
-    by_risk: Flags
+    """The work of an `Occasion`, and the DFs by which it was chosen."""
+
+    work: Work  # at the best grade that is called for; `grading.least_grades` lowers it
+    by_risk: Flags  # the target is not held without it
     is_stuck: Flags  # by component: no inspection gets it under its target
-    is_worthwhile: Flags
-    dfs_before: Floats
-    dfs_at_best: Floats
+    is_worthwhile: Flags  # its DF is over `min_df`, and inspection can lower it
+    dfs_before: Floats  # on the due day
+    dfs_at_best: Floats  # on that day, after every inspection that was considered
 
 
 def choose(occasion: Occasion) -> Choice:
@@ -96,10 +101,10 @@ def choose(occasion: Occasion) -> Choice:
     return Choice(work, needed, is_stuck, is_worthwhile, before, after)
 
 
-def at_grade(occasion: Occasion, chosen: Flags, grade: Indices) -> Work:
+def _at_grade(occasion: Occasion, chosen: Flags, grade: Indices) -> Work:
     """Return that work: from outside on the due day, or else by entry at the last turnaround."""
     every = np.arange(len(grade))[:, None]
-    enters = _needs_entry(occasion.rules.access_options[every, grade, occasion.rows])
+    enters = needs_entry(occasion.rules.access_options[every, grade, occasion.rows])
     day = np.broadcast_to(occasion.due, chosen.shape).copy()
     mechanism, place = np.nonzero(enters & chosen)
     day[mechanism, place] = occasion.rules.last_turnaround(
@@ -108,22 +113,29 @@ def at_grade(occasion: Occasion, chosen: Flags, grade: Indices) -> Work:
     return Work(chosen, grade, enters, day)
 
 
-def _needs_entry(access_options: NDArray[np.int8]) -> Flags:
-    return np.asarray((access_options > 0) & (access_options & FROM_OUTSIDE == 0))
+def needs_entry(access_options: NDArray[np.int8]) -> Flags:
+    """Return where a grade can be earned, but not from outside."""
+    return np.asarray((access_options > 0) & ((access_options & FROM_OUTSIDE) == 0))
 
 
 def _best_work(occasion: Occasion, chosen: Flags, is_over: Flags) -> tuple[Work, Floats]:
-    """The best that needs no entry, unless that would not last; in an outage only if need be."""
+    """Return the chosen inspections at their best grades, and the DFs after them.
+
+    That is the best grade from outside, unless it would not last for the gap. Work by entry leaves
+    its turnaround for an outage on the due day only where the target needs that.
+    """
     damage = occasion.damage
     best_grade = occasion.rules.best_grades(occasion.rows)
-    work = at_grade(occasion, chosen, occasion.rules.usual_grades(occasion.rows))
-    if (entry_is_better := chosen & is_over & (best_grade < work.grade)).any():
+    work = _at_grade(occasion, chosen, occasion.rules.usual_grades(occasion.rows))
+    entry_is_better = chosen & is_over & (best_grade < work.grade)
+    if entry_is_better.any():
         later = work.done_to(damage).by_mechanism(occasion.due + occasion.rules.plan.gap_days)
-        matters = later > _SMALL_SHARE * occasion.target
+        matters = later > SMALL_SHARE * occasion.target
         by_entry = entry_is_better & matters & ~occasion.holds(later)
-        work = work.where(by_entry, at_grade(occasion, chosen, best_grade))
+        work = work.where(by_entry, _at_grade(occasion, chosen, best_grade))
     after = work.done_to(damage).by_mechanism(occasion.due)
-    if (too_early := chosen & (work.day < occasion.due) & ~occasion.holds(after)).any():
+    too_early = chosen & (work.day < occasion.due) & ~occasion.holds(after)
+    if too_early.any():
         on_the_day = replace(work, day=np.where(too_early, occasion.due, work.day))
         lowered = on_the_day.done_to(damage).by_mechanism(occasion.due)
         helps = too_early & (lowered < after) & occasion.holds(lowered)
@@ -133,9 +145,10 @@ def _best_work(occasion: Occasion, chosen: Flags, is_over: Flags) -> tuple[Work,
 
 
 def _needed(occasion: Occasion, work: Work, before: Floats, after: Floats, is_over: Flags) -> Flags:
-    """Leave out, one by one, each inspection without which the target holds; the least gain first.
+    """Return the inspections that the target needs.
 
-    One that a deadline calls for is made anyway, so it is asked about last, and stays in the total.
+    Those without which it holds are left out one by one, the least gain first. One that a deadline
+    calls for is made anyway, so it is asked about last, and stays in the total.
     """
     needed = work.chosen & is_over
     if not needed.any():
@@ -151,79 +164,3 @@ def _needed(occasion: Occasion, work: Work, before: Floats, after: Floats, is_ov
         needed[mechanism, each] &= ~is_needless
         made[mechanism, each] &= ~is_needless | occasion.by_deadline[mechanism, each]
     return needed
-
-
-def wall_allowance(damage: Damage, dfs: Floats, mechanism: Indices, target: Floats) -> Floats:
-    """Return the DF that one mechanism of each component may reach, beside the others' `dfs`."""
-    others = dfs.copy()
-    others[mechanism, np.arange(len(mechanism))] = 0
-    return np.maximum(target - damage.total_of(others), _LEAST_ALLOWANCE * target)
-
-
-def least_grades(occasion: Occasion, work: Work, lasts_until: Floats) -> Work:
-    """Return the work at the lowest grades that hold until each mechanism's `lasts_until`.
-
-    A weak look at a tank floor would raise its DF, so that keeps its grade.
-    """
-    rules = occasion.rules
-    may_fall = work.chosen & ~occasion.wants_best & ~rules.is_floor[occasion.rows]
-    work = work.of(np.arange(len(occasion.rows)))  # a copy, which is changed in place
-    for mechanism in map(int, np.flatnonzero(may_fall.any(axis=1))):
-        places = np.flatnonzero(may_fall[mechanism])
-        for grade in (GRADE_C, GRADE_B):
-            options = rules.access_options[mechanism, grade, occasion.rows[places]]
-            is_tried = (options & FROM_OUTSIDE > 0) | (
-                work.enters[mechanism, places] & (options > 0)
-            )
-            is_tried &= work.grade[mechanism, places] < grade
-            is_tried &= grade <= occasion.lowest_grade[mechanism, places]
-            if is_tried.any():
-                _lower(occasion, work, mechanism, grade, places[is_tried], lasts_until[mechanism])
-    return work
-
-
-def _lower(
-    occasion: Occasion, work: Work, mechanism: int, grade: int, places: Indices, until: Floats
-) -> None:
-    """Change `work` to that grade of the mechanism, at those of the places where it will do."""
-    rules = occasion.rules
-    rows = occasion.rows[places]
-    due = occasion.due[places]
-    enters = _needs_entry(rules.access_options[mechanism, grade, rows])
-    turnaround = rules.last_turnaround(rows, occasion.earliest[mechanism, places], due)
-    lower = work.of(places)
-    lower.grade[mechanism] = grade
-    lower.enters[mechanism] = enters
-    lower.day[mechanism] = np.where(enters, turnaround, due)
-    will_do = _will_do(occasion, work, lower, mechanism, places, until[places])
-    work.grade[mechanism, places[will_do]] = grade
-    work.enters[mechanism, places[will_do]] = enters[will_do]
-    work.day[mechanism, places[will_do]] = lower.day[mechanism, will_do]
-
-
-def _will_do(
-    occasion: Occasion, better: Work, work: Work, mechanism: int, places: Indices, until: Floats
-) -> Flags:
-    """It must hold both as the standard credits it, and once its readings restart the DF.
-
-    Or it must be just as good as the `better` work, which does not hold either. `work` is that of
-    the `places` alone.
-    """
-    damage = occasion.damage.take(places)
-    target = occasion.target[places]
-    small = _SMALL_SHARE * target
-    done = work.done_to(damage)
-    now = done.by_mechanism(occasion.due[places])
-    then = done.by_mechanism(until)
-    holds_now = search.is_under(damage.total_of(now), target)
-    holds_then = search.is_under(damage.total_of(then), target) | (then[mechanism] <= small)
-    will_do: Flags = holds_now & holds_then
-    if not occasion.rules.takes_metal[mechanism]:
-        at_best = better.of(places).done_to(damage.only(mechanism)).by_mechanism(until)[mechanism]
-        return np.asarray(will_do | holds_now & (then[mechanism] <= at_best))
-    own = np.full(len(places), mechanism)
-    allowance = wall_allowance(damage, then, own, target)
-    each = np.arange(len(places))
-    for asked, wall in damage.when_read(each, own, work.grade[mechanism], work.day[mechanism]):
-        will_do[asked] &= search.single(wall, until[asked]) < allowance[asked]
-    return will_do

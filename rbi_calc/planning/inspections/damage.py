@@ -1,6 +1,6 @@
 """The DFs of some components, as planned work changes them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -40,6 +40,7 @@ class Damage:
         return len(self.model)
 
     def take(self, rows: Indices) -> "Damage":
+        """Return a copy of these components, numbered afresh. Repeats are allowed."""
         return Damage(self.model.take(rows), self.mechanisms)
 
     def only(self, mechanism: int) -> "Damage":
@@ -110,7 +111,7 @@ class Damage:
             assigned = part.values[ASSIGNED].copy()
             assigned[places] = part.values[_OWN_ASSIGNED][places] if undo else 0
             parts.append(replace(part, values=part.values | {ASSIGNED: assigned}))
-        return self._with(iter(parts))
+        return self._with(parts)
 
     def when_read(
         self, row: Indices, mechanism: Indices, grade: Indices, day: Floats
@@ -133,10 +134,11 @@ class Damage:
         return [dfs[self._number(part), part.rows] for part in self.model.parts]
 
     def _places(self, row: Indices, mechanism: Indices) -> Iterator[tuple[Part, Indices, Indices]]:
-        """Each part that is asked of, which entries ask of it, and their places in its rows."""
+        """Yield each part that is asked of, the entries that ask, and their places in it."""
         present = set(np.flatnonzero(np.bincount(mechanism[mechanism >= 0])).tolist())
         for part in self.model.parts:
-            if (number := self._number(part)) not in present:
+            number = self._number(part)
+            if number not in present:
                 continue
             asked = np.flatnonzero(mechanism == number)
             places = np.minimum(np.searchsorted(part.rows, row[asked]), len(part.rows) - 1)
@@ -144,7 +146,8 @@ class Damage:
             if applies.any():
                 yield part, asked[applies], places[applies]
 
-    def _with(self, changed: Iterator[Part]) -> "Damage":
+    def _with(self, changed: Iterable[Part]) -> "Damage":
+        """Return it with these parts in place of its own of the same mechanisms."""
         by_name = {part.mechanism.name: part for part in changed}
         parts = tuple(by_name.get(part.mechanism.name, part) for part in self.model.parts)
         return Damage(replace(self.model, parts=parts), self.mechanisms)

@@ -32,8 +32,10 @@ class Packages:
         self.equipment = equipment if self._window_days else np.arange(len(equipment))
         self._day = np.full(self.equipment.max(initial=0) + 1, -np.inf)
         self._has_entry = np.zeros(len(self._day), dtype=bool)
-        owner, day, enters = (array[: len(array) * bool(self._window_days)] for array in others)
+        owner, day, enters = others
         order = np.lexsort((enters, day, owner))
+        if not self._window_days:
+            order = order[:0]
         self._others = owner[order], day[order], enters[order]
 
     def note(self, equipment: Indices, day: Floats, enters: Flags) -> None:
@@ -67,6 +69,7 @@ class Packages:
         return whole_components(replace(waiting, day=day), fits)
 
     def _note_others(self, equipment: Indices, until: Floats) -> None:
+        """Note the last work on each equipment's relief devices and bundles, up to `until`."""
         owner, day, enters = self._others
         if len(owner):
             last = np.searchsorted(
@@ -83,9 +86,8 @@ def whole_components(visits: Visits, fits: Flags) -> Visits:
 
 def costing_no_survey(moved: Visits, agenda: Agenda) -> Visits:
     """Return those that, by coming early, add no survey to the rest of a wall's life."""
-    early, on_time = (
-        agenda.surveys_left(moved.row, moved.mechanism, day) for day in (moved.day, moved.due)
-    )
+    early = agenda.surveys_left(moved.row, moved.mechanism, moved.day)
+    on_time = agenda.surveys_left(moved.row, moved.mechanism, moved.due)
     return whole_components(moved, early <= on_time)
 
 
@@ -107,6 +109,8 @@ def spoiling_nothing(moved: Visits, made: Visits, unplanned: Damage, target: Flo
     in_doubt = made.by_risk[overtaken] & (made.due[overtaken] >= moved.day[first][asked])
     asked = asked[in_doubt]
     overtaken = overtaken[in_doubt]
+
+    # Each trial is a copy of a component, with one overtaken visit left out.
     trial, other = pairs(made.row, rows[asked])
     is_kept = other != overtaken[trial]
     kept = made[other[is_kept]]

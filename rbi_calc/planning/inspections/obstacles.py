@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rbi_calc.lookup.grid import Floats
-from rbi_calc.planning.forecast import ROOM
+from rbi_calc.planning.forecast import TARGET_HEADROOM
 from rbi_calc.planning.inspections.choice import Choice, Occasion
 from rbi_calc.planning.inspections.visits import Flags
 from rbi_calc.probability.mechanism import Indices
@@ -13,10 +13,10 @@ from rbi_calc.probability.mechanism import Indices
 
 @dataclass(frozen=True)
 class Obstacles:
-    """By component. Each has one of the flags, or none if nothing is in its way."""
+    """Why no inspection gets each component under its target. One of its flags is true."""
 
     mechanism: Indices  # the one with the largest DF after the best inspections
-    is_clear: Flags
+    is_clear: Flags  # nothing is in its way
     is_slight: Flags  # no DF is worth inspecting: the risk is in the consequence
     is_fixed: Flags  # no inspection lowers this DF
     is_over_when_new: Flags  # a new part would hardly do better
@@ -30,40 +30,52 @@ def obstacles(
 ) -> Obstacles:
     """Return why each stuck component is so. `has_turns_left` is as [mechanism, component]."""
     rules = occasion.rules
-    damage = occasion.damage
-    at_best = choice.dfs_at_best
-    # A DF that inspection does not lower is to blame only if it leaves the others no room.
-    beyond_inspection = damage.total_of(np.where(choice.is_worthwhile, 0, at_best))
-    has_room = beyond_inspection + df_as_new < occasion.target
-    is_hopeless = ~has_room & (ROOM * beyond_inspection >= occasion.target)
-    is_excused = np.where(choice.is_worthwhile, is_hopeless, has_room)
-    mechanism = damage.largest_of(np.where(is_excused, 0, at_best))
+    mechanism = _mechanism_to_blame(occasion, choice, df_as_new)
     own = mechanism, np.arange(len(mechanism))
     was_tried = (occasion.is_free & choice.is_worthwhile | occasion.by_deadline)[own]
     # A wall that is predicted to be gone gains nothing on paper, but a reading settles it.
-    gains = (at_best[own] < choice.dfs_before[own]) | rules.takes_metal[mechanism]
-    is_slight = choice.dfs_before[own] <= rules.least_df[mechanism]
-    is_tight = ROOM * df_as_new > occasion.target
-    later = damage.by_mechanism(occasion.due + rules.look_ahead_days)
-    stays_slight = (later <= rules.least_df[:, None]).all(axis=0)
-    reasons = [
-        is_slight & choice.is_stuck & (stays_slight | ~is_tight),
-        ~choice.is_worthwhile[own] & choice.is_stuck & ~is_slight,
-        is_tight,
-        was_tried & gains,
-        was_tried,
-        has_turns_left[own],
-    ]
+    gains = (choice.dfs_at_best[own] < choice.dfs_before[own]) | rules.takes_metal[mechanism]
+    is_small = choice.dfs_before[own] <= rules.least_df[mechanism]
+    is_tight = TARGET_HEADROOM * df_as_new > occasion.target
+    later = occasion.damage.by_mechanism(occasion.due + rules.look_ahead_days)
+    stays_small = (later <= rules.least_df[:, None]).all(axis=0)
     # Chasing a target so near the DF of a new part would take a visit every year.
     is_in_the_way = choice.is_stuck | is_tight & ~occasion.holds(choice.dfs_before)
-    first = np.where(is_in_the_way, np.select(reasons, range(len(reasons)), len(reasons)), -1)
+
+    unexplained = is_in_the_way.copy()
+
+    def explained_by(reason: Flags) -> Flags:
+        """Return where this is the first reason that holds."""
+        is_first = unexplained & reason
+        unexplained[is_first] = False
+        return is_first
+
+    is_slight = explained_by(is_small & choice.is_stuck & (stays_small | ~is_tight))
+    is_not_inspectable = explained_by(~choice.is_worthwhile[own] & choice.is_stuck & ~is_small)
+    is_over_when_new = explained_by(is_tight)
+    needs_a_look = explained_by(was_tried & gains)
+    gains_nothing = explained_by(was_tried)
+    must_wait = explained_by(has_turns_left[own])
     return Obstacles(
         mechanism,
-        is_clear=first < 0,
-        is_slight=first == 0,
-        is_fixed=(first == 1) | (first == 4),
-        is_over_when_new=first == 2,
-        needs_a_look=first == 3,
-        must_wait=first == 5,
-        is_spent=first == 6,
+        is_clear=~is_in_the_way,
+        is_slight=is_slight,
+        is_fixed=is_not_inspectable | gains_nothing,
+        is_over_when_new=is_over_when_new,
+        needs_a_look=needs_a_look,
+        must_wait=must_wait,
+        is_spent=unexplained,
     )
+
+
+def _mechanism_to_blame(occasion: Occasion, choice: Choice, df_as_new: Floats) -> Indices:
+    """Return the mechanism that adds the most to each total after the best inspections.
+
+    A DF that inspection does not lower is to blame only if it leaves the others no room.
+    """
+    damage = occasion.damage
+    beyond_inspection = damage.total_of(np.where(choice.is_worthwhile, 0, choice.dfs_at_best))
+    has_room = beyond_inspection + df_as_new < occasion.target
+    is_hopeless = ~has_room & (TARGET_HEADROOM * beyond_inspection >= occasion.target)
+    is_excused = np.where(choice.is_worthwhile, is_hopeless, has_room)
+    return damage.largest_of(np.where(is_excused, 0, choice.dfs_at_best))

@@ -14,6 +14,8 @@ from rbi_calc.planning.inspections.rules import Rules
 from rbi_calc.planning.inspections.visits import Flags
 from rbi_calc.probability.mechanism import Indices
 
+_GAIN_PARTS = 3  # the gain of a look is judged this part of a plan period after it
+
 
 @dataclass(frozen=True)
 class Overdue:
@@ -27,7 +29,7 @@ class Overdue:
 
 def gains(damage: Damage, rules: Rules, rows: Indices, day: Floats) -> Floats:
     """Return how far a look on that day lowers each DF some years on, as [mechanism, row]."""
-    later = day + rules.look_ahead_days // 3
+    later = day + rules.look_ahead_days // _GAIN_PARTS
     mechanism, place = np.nonzero(rules.can_be_inspected(rows))
     grade = rules.usual_grades(rows)[mechanism, place]
     inspected = damage.inspected(place, mechanism, grade, day[place])
@@ -37,7 +39,10 @@ def gains(damage: Damage, rules: Rules, rows: Indices, day: Floats) -> Floats:
 def overdue(
     damage: Damage, rules: Rules, target: Floats, started: Floats, is_free: Flags
 ) -> Overdue:
-    """`started` is each component's first day, and `is_free` marks what may be inspected today."""
+    """Return since when each component has been over its target, and each inspection needed.
+
+    `started` is each component's first day, and `is_free` marks what may be inspected today.
+    """
     today = np.full(len(damage), rules.today)
     found = Overdue(today.copy(), np.full(is_free.shape, rules.today), today.copy())
     dfs = damage.by_mechanism(today)
@@ -58,11 +63,15 @@ def overdue(
         return state.inspected(place, mechanism, grade, today[place])
 
     each = np.arange(len(rows))
-    found.beyond_inspection[rows] = first_day(with_best(damage, *np.nonzero(can_help)), each)
+    mechanism, place = np.nonzero(can_help)
+    found.beyond_inspection[rows] = first_day(with_best(damage, mechanism, place), each)
+
     # The other mechanisms are planned as if one that is hopeless by itself were absent.
     hopeless, place = np.nonzero(~can_help & (dfs[:, rows] >= target[rows]))
     damage = damage.set_aside(place, hopeless)
     found.reached[rows] = first_day(damage, each)
+
+    # Each inspection is needed from when the more useful ones no longer hold the target.
     can_help &= is_free[:, rows]
     gain = np.where(can_help, gains(damage, rules, rows, found.reached[rows]), -np.inf)
     found.by_mechanism[:, rows] = found.reached[rows]
@@ -78,7 +87,7 @@ def overdue(
 
 
 def _worthwhile_from(damage: Damage, rules: Rules, started: Floats) -> Floats:
-    """The day on which each DF came up to `min_df`, as [mechanism, component]; NaN for none."""
+    """Return the day on which each DF came up to `min_df`, as [mechanism, component], or NaN."""
     days = np.full((len(rules.mechanisms), len(damage)), np.nan)
     for part in damage.model.parts:
         mechanism = rules.mechanisms.index(part.mechanism.name)

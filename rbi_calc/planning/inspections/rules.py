@@ -13,19 +13,23 @@ from rbi_calc.inputs.vocabulary import GRADES
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.plan import Plan
 from rbi_calc.planning.forecast import INSPECTABLE
-from rbi_calc.planning.inspections.visits import Flags
+from rbi_calc.planning.inspections.visits import PLANNED_GRADES, Flags
 from rbi_calc.planning.period import Period
 from rbi_calc.plant.scopes import scope_table
 from rbi_calc.probability.mechanism import Indices
 from rbi_calc.probability.registry import MECHANISMS
 
+# The bits of `Rules.access_options`
 FROM_OUTSIDE = 1
 BY_ENTRY = 2
+# The keys of `min_df`, by the group of a mechanism
 _TYPE_OF_GROUP = {"thinning": "thinning", "external": "external", "scc": "cracking"}
 
 
 @dataclass(frozen=True)
 class Rules:
+    """The plan's options and the scopes of Annex 2.F, as arrays for the walk."""
+
     plan: Plan
     mechanisms: list[str]  # the first axis of every array by mechanism
     access_options: NDArray[np.int8]  # bits, as [mechanism, grade A to C, component]
@@ -64,7 +68,7 @@ class Rules:
 
     @cached_property
     def _usual_grades(self) -> Indices:
-        outside = self.access_options & FROM_OUTSIDE > 0
+        outside = (self.access_options & FROM_OUTSIDE) > 0
         return np.asarray(np.where(outside.any(axis=1), outside.argmax(axis=1), self._best_grades))
 
     def last_turnaround(self, rows: Indices, earliest: Floats, due: Floats) -> Floats:
@@ -74,37 +78,44 @@ class Rules:
         return np.where(last >= np.maximum(earliest, due - self.look_ahead_days), last, due)
 
     def is_turnaround(self, rows: Indices, day: Floats) -> Flags:
+        """Return whether each day is a turnaround of its component's unit."""
         return np.asarray((self.turnarounds[rows] == day[:, None]).any(axis=1))
 
 
 def rules_of(items: pl.DataFrame, names: set[str], plan: Plan, period: Period) -> Rules:
-    """Takes `unit`, `is_pipe`, `is_tank_bottom` and what `scope_table` needs, by component."""
+    """Return the rules for these components, and for the mechanisms among `names`.
+
+    Takes `unit`, `is_pipe`, `is_tank_bottom` and what `scope_table` needs, by component.
+    """
     mechanisms = [MECHANISMS[name] for name in MECHANISMS if name in names]
-    options = np.zeros((len(mechanisms), 3, items.height), dtype=np.int8)
+    options = np.zeros((len(mechanisms), len(PLANNED_GRADES), items.height), dtype=np.int8)
     for place, mechanism in enumerate(mechanisms):
         if mechanism.group in INSPECTABLE:
             options[place] = _access_options(items, mechanism.name, plan)
-    works_from_outside = options & FROM_OUTSIDE > 0
+    works_from_outside = (options & FROM_OUTSIDE) > 0
     if plan.prefer_entry:  # but nobody enters a pipe
-        options[(options == FROM_OUTSIDE | BY_ENTRY) & ~items["is_pipe"].to_numpy()] = BY_ENTRY
+        has_both = options == (FROM_OUTSIDE | BY_ENTRY)
+        options[has_both & ~items["is_pipe"].to_numpy()] = BY_ENTRY
+    kinds = [_TYPE_OF_GROUP.get(mechanism.group, "cracking") for mechanism in mechanisms]
     return Rules(
-        plan,
-        [mechanism.name for mechanism in mechanisms],
-        options,
-        works_from_outside,
-        np.array([plan.least_df(_TYPE_OF_GROUP.get(m.group, "cracking")) for m in mechanisms]),
-        np.array([m.curve.from_wall is not None for m in mechanisms], dtype=bool),
-        items["is_tank_bottom"].to_numpy(),
-        _turnarounds(items["unit"].fill_null(""), plan),
-        period.today,
-        day_of(period.last_day),
+        plan=plan,
+        mechanisms=[mechanism.name for mechanism in mechanisms],
+        access_options=options,
+        works_from_outside=works_from_outside,
+        least_df=np.array([plan.least_df(kind) for kind in kinds]),
+        takes_metal=np.array([one.curve.from_wall is not None for one in mechanisms], dtype=bool),
+        is_floor=items["is_tank_bottom"].to_numpy(),
+        turnarounds=_turnarounds(items["unit"].fill_null(""), plan),
+        today=period.today,
+        last_day=day_of(period.last_day),
     )
 
 
 def _access_options(items: pl.DataFrame, mechanism: str, plan: Plan) -> NDArray[np.int8]:
+    """Return the bits of the accesses that can earn each grade, as [grade, component]."""
     tables = items.with_columns(table=scope_table(pl.lit(mechanism)))["table"]
     names = tables.unique().to_list()
-    by_table = np.zeros((3, len(names)), dtype=np.int8)
+    by_table = np.zeros((len(PLANNED_GRADES), len(names)), dtype=np.int8)
     for scope in plan.all_scopes():
         if scope.mechanism in names and scope.grade != "D":
             bit = BY_ENTRY if scope.access == "intrusive" else FROM_OUTSIDE
@@ -113,6 +124,7 @@ def _access_options(items: pl.DataFrame, mechanism: str, plan: Plan) -> NDArray[
 
 
 def _turnarounds(units: pl.Series, plan: Plan) -> Floats:
+    """Return `Rules.turnarounds`, from each component's unit."""
     dates = {unit: list(map(day_of, plan.turnarounds_of(unit))) for unit in units.unique()}
     by_unit = np.full((len(dates), max(1, *map(len, dates.values()))), -np.inf)
     for place, days in enumerate(dates.values()):

@@ -6,30 +6,37 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from rbi_calc.dates import as_dates
 from rbi_calc.expressions import KEY, either, given
 from rbi_calc.inputs.vocabulary import GRADES
-from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.plan import Plan
 from rbi_calc.planning import wording
 from rbi_calc.planning.inspections.agenda import Agenda
 from rbi_calc.planning.inspections.damage import Damage
 from rbi_calc.planning.inspections.joining import Packages
 from rbi_calc.planning.inspections.rules import Rules
-from rbi_calc.planning.inspections.walk import Start, Walk, Walked
+from rbi_calc.planning.inspections.start_and_end import Start, Walked
+from rbi_calc.planning.inspections.visits import NO_DEADLINE
+from rbi_calc.planning.inspections.walk import Walk
+from rbi_calc.planning.legal import LEGAL_WINDOW_DAYS
 from rbi_calc.planning.owners import EQUIPMENT
-from rbi_calc.planning.period import days_in
-from rbi_calc.planning.remedial import stated
+from rbi_calc.planning.period import date_of, days_in, finite_dates
+from rbi_calc.planning.remedial import what_and_why
 from rbi_calc.planning.tasks import ID, IN_THE_FIELD, Action, Basis, Cause, Timing
 from rbi_calc.planning.wall_ends import WALL
+from rbi_calc.plant.repairs.history import OUTSIDE
 from rbi_calc.plant.scopes import SCOPE_NEEDS, scope_table
 from rbi_calc.probability.mechanism import Indices
 
-_ACTION_OF = {Cause.DRIVEN_BY_CONSEQUENCE: Action.REDUCE_CONSEQUENCE}
+_ACTION_OF_OBSTACLE = {
+    Cause.DRIVEN_BY_CONSEQUENCE: Action.REDUCE_CONSEQUENCE,
+    Cause.OVER_TARGET_WHEN_NEW: Action.ENGINEERING_REVIEW,
+    Cause.NOT_INSPECTABLE: Action.ENGINEERING_REVIEW,
+    Cause.INSPECTED_IN_VAIN: Action.ENGINEERING_REVIEW,
+}
 _OF_THE_WHOLE_COMPONENT = (Cause.DRIVEN_BY_CONSEQUENCE, Cause.OVER_TARGET_WHEN_NEW)
 
 
-def numbers_of(rows: pl.DataFrame, rules: Rules) -> tuple[Indices, Indices]:
+def _cells_of(rows: pl.DataFrame, rules: Rules) -> tuple[Indices, Indices]:
     """Return the `mechanism` and the `KEY` of each row, to index an array of the walk."""
     mechanism = rows["mechanism"].cast(pl.Enum(rules.mechanisms)).to_physical()
     return mechanism.to_numpy().astype(np.intp), rows[KEY].to_numpy().astype(np.intp)
@@ -51,20 +58,21 @@ def walk(
     """
 
     def spread(rows: pl.DataFrame, values: np.ndarray, otherwise: float | bool) -> np.ndarray:
+        """Return the rows' values as [mechanism, component]."""
         by_mechanism = np.full((len(rules.mechanisms), items.height), otherwise)
-        by_mechanism[numbers_of(rows, rules)] = values
+        by_mechanism[_cells_of(rows, rules)] = values
         return by_mechanism
 
     records = records.filter(pl.col("mechanism").is_in(rules.mechanisms))
     start = Start(
-        damage,
-        items["df_target"].to_numpy(),
-        items["df_as_new"].to_numpy(),
-        days_in(items, "service_start_date"),
-        spread(records, records["last_day"].fill_null(-np.inf).to_numpy(), -np.inf),
-        spread(repairs, days_in(repairs, "needed_on"), np.inf),
-        spread(records, records["is_measured"].to_numpy(), False),
-        spread(records, records["is_set_aside"].to_numpy(), False),
+        damage=damage,
+        target=items["df_target"].to_numpy(),
+        df_as_new=items["df_as_new"].to_numpy(),
+        started=days_in(items, "service_start_date"),
+        last_inspected=spread(records, records["last_day"].fill_null(-np.inf).to_numpy(), -np.inf),
+        repair_days=spread(repairs, days_in(repairs, "needed_on"), np.inf),
+        is_measured=spread(records, records["is_measured"].to_numpy(), False),
+        is_set_aside=spread(records, records["is_set_aside"].to_numpy(), False),
     )
     known = items[EQUIPMENT].unique().sort()
     other_work = other_work.filter(IN_THE_FIELD, pl.col(EQUIPMENT).is_in(known.implode()))
@@ -78,12 +86,10 @@ def walk(
     return Walk(start, rules, agenda, Packages(equipment, rules, others)).run()
 
 
-def _dates(days: Floats) -> pl.Series:
-    return as_dates(np.where(np.isfinite(days), days, np.nan))
-
-
-def _rows(places: Indices) -> pl.Series:
-    return pl.Series(np.where(places < 0, np.nan, places), nan_to_null=True).cast(pl.UInt32)
+def _rows(deadlines: Indices) -> pl.Series:
+    """Return rows of the agenda as an index, with null for `NO_DEADLINE`."""
+    rows = np.where(deadlines == NO_DEADLINE, np.nan, deadlines)
+    return pl.Series(rows, nan_to_null=True).cast(pl.UInt32)
 
 
 def inspection_tasks(
@@ -92,7 +98,7 @@ def inspection_tasks(
     """Return a row for each visit, with a `KEY` and the columns that `tasks.as_tasks` needs."""
     visits = walked.visits
     at_turnaround = rules.is_turnaround(visits.row, visits.day)
-    reason = _rows(np.where(visits.search < 0, visits.deadline, visits.search))
+    reason = _rows(np.where(visits.search == NO_DEADLINE, visits.deadline, visits.search))
     deadlines = walked.deadlines.select(
         pl.col("cause", "because_of").gather(reason).name.prefix("precaution_"),
         pl.col("basis", "cause").gather(_rows(visits.deadline)).name.prefix("called_"),
@@ -105,15 +111,15 @@ def inspection_tasks(
             "effectiveness": pl.Series(GRADES).gather(visits.grade),
             "enters": visits.enters,
             "by_risk": visits.by_risk,
-            "searches": visits.search >= 0,
+            "searches": visits.search != NO_DEADLINE,
             "at_turnaround": at_turnaround,
             "is_early": visits.day < visits.due,
             "waited": visits.due == visits.earliest,
             "holds_target": ~walked.falls_short,
-            "needed_on": _dates(visits.needed),
-            "planned_date": _dates(visits.day),
-            "deadline": _dates(visits.fixed_day),
-            "legal_date": _dates(visits.legal_day),
+            "needed_on": finite_dates(visits.needed),
+            "planned_date": finite_dates(visits.day),
+            "deadline": finite_dates(visits.fixed_day),
+            "legal_date": finite_dates(visits.legal_day),
         }
     )
     rows = (
@@ -136,9 +142,12 @@ def inspection_tasks(
 
 
 def _reasons(as_of: date) -> list[pl.Expr]:
-    """The law's date is named first, then the target, then any other deadline."""
+    """Return each visit's `basis`, `cause` and `timing`.
+
+    The law's date is named first, then the target, then any other deadline.
+    """
     is_legal = pl.col("called_basis") == Basis.LEGAL
-    is_legal |= pl.col("legal_date") <= pl.col("planned_date") + pl.duration(days=365)
+    is_legal |= pl.col("legal_date") <= pl.col("planned_date") + pl.duration(days=LEGAL_WINDOW_DAYS)
     by_deadline = ~pl.col("by_risk")
     follows_up = pl.col("called_cause") == Cause.FOLLOW_UP
     basis = (
@@ -168,7 +177,7 @@ def _reasons(as_of: date) -> list[pl.Expr]:
 
 @cache
 def _precaution() -> pl.Expr:
-    """Why a task looks for unseen damage; null where it does not."""
+    """Return why a task looks for unseen damage, in words; null where it does not."""
     cause = pl.col("precaution_cause")
     other = pl.col("precaution_because_of")
     found_here = (
@@ -186,7 +195,7 @@ def _worded(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     """Add `technique`, `coverage_pct` and the `scope`."""
     mechanism = pl.col("mechanism")
     is_inside = mechanism == "thinning"
-    is_outside = mechanism.is_in(["external_corrosion", "cui"])
+    is_outside = mechanism.is_in(OUTSIDE)
     is_scan = is_inside & pl.col("searches")
     table = pl.when(is_scan).then(pl.lit("thinning_local")).otherwise(scope_table(mechanism))
     texts = wording.scope_texts(plan.all_scopes())
@@ -226,16 +235,14 @@ def review_tasks(walked: Walked, items: pl.DataFrame, rules: Rules) -> pl.DataFr
     reviews = walked.reviews
     rows = reviews.with_columns(
         mechanism=pl.Series(rules.mechanisms, dtype=pl.String).gather(reviews["mechanism"]),
-        needed_on=pl.col("needed").cast(pl.Int32).cast(pl.Date),
+        needed_on=date_of(pl.col("needed")),
         basis=items["basis"].gather(reviews[KEY]),
     )
     parts = []
-    for cause in (*_OF_THE_WHOLE_COMPONENT, Cause.NOT_INSPECTABLE, Cause.INSPECTED_IN_VAIN):
+    for cause, action in _ACTION_OF_OBSTACLE.items():
         own = rows.filter(cause=cause.value).drop("needed")
         if cause in _OF_THE_WHOLE_COMPONENT:
             own = own.unique(KEY, keep="first", maintain_order=True)
             own = own.with_columns(mechanism=pl.lit(None, pl.String))
-        parts.append(
-            own.with_columns(stated(_ACTION_OF.get(cause, Action.ENGINEERING_REVIEW), cause))
-        )
+        parts.append(own.with_columns(what_and_why(action, cause)))
     return pl.concat(parts)

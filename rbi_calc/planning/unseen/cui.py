@@ -13,7 +13,7 @@ from rbi_calc.planning.wall_ends import CLOSEST_SURVEYS_DAYS
 from rbi_calc.plant.joins import attach
 from rbi_calc.ranks import Rank
 
-_CREDIBLE_MM_Y = 0.4
+_CREDIBLE_MM_Y = 0.4  # the rate of CUI that nobody has seen
 # Before any inspection, one part in three is taken to get CUI; that is worth three parts' evidence.
 _PRIOR_FOUND = 1.0
 _PRIOR_PARTS = 3.0
@@ -50,8 +50,14 @@ def evidence(facts: Facts, owners: pl.DataFrame) -> pl.DataFrame:
 
 
 def deadlines(rows: pl.DataFrame, signs: pl.DataFrame, inspections: pl.DataFrame) -> pl.DataFrame:
-    """Return the inspections that the whole plant's `evidence`, and its rows on CUI, call for."""
-    rows = _with_chances(_with_looks(rows.with_columns(loop=LOOP), inspections), signs)
+    """Return the inspections that the whole plant's `evidence`, and its rows on CUI, call for.
+
+        interval = wall left above `leak_mm` / (inside rate + credible CUI rate) / searches needed
+
+    A grade C inspection puts the next one off by half an interval.
+    """
+    rows = _with_looks(rows.with_columns(loop=LOOP), inspections)
+    rows = _with_chances(rows, signs)
     count = searches.in_halves(searches.needed(pl.col("chance"), _ACCEPTED))
     inner_mm_day = pl.col("inner_mm_y") / DAYS_PER_YEAR
     predicted_mm_day = inner_mm_day + pl.col("outer_mm_y") / DAYS_PER_YEAR
@@ -90,7 +96,7 @@ def _with_looks(rows: pl.DataFrame, inspections: pl.DataFrame) -> pl.DataFrame:
         .group_by(KEY)
         .agg(
             pl.col("worth").filter(day > pl.col("exposed_from")).sum(),
-            last_look=day.filter(pl.col("worth") >= 1).max(),
+            last_look=day.filter(searches.IS_A_OR_B).max(),
             last_c=day.max(),
         )
     )
@@ -112,7 +118,12 @@ def _with_chances(rows: pl.DataFrame, signs: pl.DataFrame) -> pl.DataFrame:
     )
     rows = rows.join(loops, on="loop", how="left", maintain_order="left")
     is_clean = ~pl.col("has_loss") & ~pl.col(ID).is_in(found[ID].implode())
-    clean = (is_clean * (1 - searches.missed(pl.col("worth")))).sum().over("loop").round(9)
+    clean = (
+        (is_clean * (1 - searches.missed(pl.col("worth"))))
+        .sum()
+        .over("loop")
+        .round(searches.SUM_DECIMALS)
+    )
     count = pl.col("found").fill_null(0)
     share = (_PRIOR_FOUND + count) / (_PRIOR_PARTS + count + clean)
     return rows.with_columns(

@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from rbi_calc import findings
 from rbi_calc.expressions import (
     DAYS_PER_YEAR,
     KEY,
@@ -13,6 +12,7 @@ from rbi_calc.expressions import (
     surely,
     years_between,
 )
+from rbi_calc.findings.catalogue.schedule import SCAN_NOT_RECOGNISED, SCANS_PRESUMED
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.planning.deadlines import NEVER, as_deadlines
 from rbi_calc.planning.facts import Facts
@@ -28,7 +28,7 @@ from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
 # The credible spot
 _SPOT_MULTIPLE = 4.5  # of the rate of the wall around it
 _SHARE_OF_A_FOUND_SPOT = 0.5  # of that one's rate, at the least
-_SLOWEST_SUSPECT_MM_Y = 0.1
+_SLOWEST_SUSPECT_MM_Y = 0.1  # where thinning is declared local, or the loop has a sign
 _MOST_OVER_THE_LOOP = 2.0  # a part's rate; one CML that is a spot is not the wall around it
 _TELLING_YEARS = 5.0  # over a shorter time, a rate is mostly gauge error and mill tolerance
 # Chances
@@ -41,8 +41,8 @@ _ACCEPTED = 0.01  # that a part has a spot which no scan finds
 _ACCEPTED_IN_A_LOOP = 0.12  # spots in a loop that its sample does not reveal
 # Shares of the window
 _TOO_SHALLOW_SHARE = 0.125  # so early, no scan would show a spot
-_FIRST_SAMPLE_SHARE = 0.5
-_SAMPLE_JOINS_SHARE = 0.25
+_FIRST_SAMPLE_SHARE = 0.5  # until the first scan of a sample
+_SAMPLE_JOINS_SHARE = 0.25  # a survey this close to a sample's scan is made that scan
 _PRESUMED_SHARE = 0.5  # between samples, where a record may have been no scan
 _JOINS_SHARE = 0.5  # of an interval: a survey this close to a scan is made that scan
 
@@ -52,15 +52,6 @@ _CAN_SHOW_FROM = (_STARTED + _TOO_SHALLOW_SHARE * _WINDOW).ceil()
 _FIRST_SAMPLE = (_STARTED + _FIRST_SAMPLE_SHARE * _WINDOW).floor()
 _SAMPLE_JOINS_DAYS = (_SAMPLE_JOINS_SHARE * _WINDOW).floor()
 _IS_SUSPECT = pl.col("is_declared") | given("because_of")
-_UNNAMED = (
-    "No thinning inspection names its technique, so scans cannot be told from spot readings. On "
-    "{:,} of the components that are due scans, first {}, recent A and B inspections are taken as "
-    "those scans. Fill in technique: once any record has one, only those that name a scan count."
-)
-_UNKNOWN = (
-    "On {:,} of the components that are due scans, first {}, a thinning inspection has a technique "
-    "that rbi does not know. If it was a scan, write UT_SCAN or RT_PROFILE, so that it counts."
-)
 _NO_RATES = pl.DataFrame(schema={KEY: pl.UInt32, "rate_mm_y": pl.Float64, "rate_rank": pl.String})
 
 
@@ -133,11 +124,13 @@ def deadlines(
     parts = parts.join(
         risen[["loop_id", "risen_mm_y"]], on="loop_id", how="left", maintain_order="left"
     )
-    names_none = not inspections["is_named"].any()
-    parts = _with_chances(_with_scans(_with_windows(parts), inspections, may_presume=names_none))
+    names_no_technique = not inspections["is_named"].any()
+    parts = _with_windows(parts)
+    parts = _with_scans(parts, inspections, may_presume=names_no_technique)
+    parts = _with_chances(parts)
     parts = parts.with_columns(mechanism=pl.lit("thinning"), searches=True)
     suspects = parts.filter(_IS_SUSPECT)
-    samples = _samples(parts.filter(~_IS_SUSPECT), _PRESUMED_SHARE if names_none else 1.0)
+    samples = _samples(parts.filter(~_IS_SUSPECT), _PRESUMED_SHARE if names_no_technique else 1.0)
     scans = pl.concat([_from_new(suspects), _for_late_spots(suspects)], how="diagonal")
     by_sign = scans.filter(given("because_of")).with_columns(
         known_from=pl.when(~pl.col("is_declared")).then("sign_day")
@@ -152,22 +145,18 @@ def deadlines(
 
 
 def _about_the_records(scanned: pl.DataFrame, inspections: pl.DataFrame) -> list[pl.DataFrame]:
-    unknown = inspections.filter("is_unknown", pl.col("worth") >= 1)
-    doubted = {
-        ("scans_presumed", _UNNAMED): scanned.filter("is_presumed"),
-        ("scan_not_recognised", _UNKNOWN): scanned.filter(~pl.col("is_declared")).join(
-            unknown, on=ID, how="semi"
-        ),
-    }
+    """Return the warnings on records of which rbi cannot tell whether they were scans."""
+    unknown = inspections.filter("is_unknown", searches.IS_A_OR_B)
+    presumed = scanned.filter("is_presumed")
+    not_recognised = scanned.filter(~pl.col("is_declared")).join(unknown, on=ID, how="semi")
     return [
-        findings.single(
-            "warning",
-            code,
-            message.format(rows.height, rows[ID].min()),
+        finding.once(
+            count=rows.height,
+            first_component=rows[ID].min(),
             table="inspections",
             column="technique",
         )
-        for (code, message), rows in doubted.items()
+        for finding, rows in ((SCANS_PRESUMED, presumed), (SCAN_NOT_RECOGNISED, not_recognised))
         if rows.height
     ]
 
@@ -196,6 +185,7 @@ def _with_signs(parts: pl.DataFrame, signs: pl.DataFrame) -> pl.DataFrame:
     return (
         parts.with_columns(name=LOOP)
         .join(first, on=["name", "is_steel"], how="left", maintain_order="left")
+        # A number for each loop and kind of metal
         .with_columns(loop=2 * pl.col("name").rank("dense") + pl.col("is_steel"))
         .drop("name")
     )
@@ -226,12 +216,11 @@ def _with_scans(
     never close a scan. So there, a record from when one was called for `is_presumed` to be it.
     """
     day = pl.col("day")
-    is_full = pl.col("worth") >= 1
     is_known = pl.col("is_named") | pl.col("is_declared")
     called_from = pl.coalesce(
         pl.col("sign_day") + SAME_SURVEY_DAYS, _FIRST_SAMPLE - _SAMPLE_JOINS_DAYS
     )
-    is_presumed = pl.lit(may_presume) & is_full & (day >= called_from)
+    is_presumed = pl.lit(may_presume) & searches.IS_A_OR_B & (day >= called_from)
     needed = parts[[ID, KEY, "started", "window_days", "is_declared", "sign_day"]]
     scans = (
         inspections.join(needed, on=ID)
@@ -239,7 +228,9 @@ def _with_scans(
         .pipe(searches.best_of_each_survey)
         .group_by(KEY)
         .agg(
-            pl.col("worth").sum(), last_scan=day.filter(is_full).max(), is_presumed=~is_known.all()
+            pl.col("worth").sum(),
+            last_scan=day.filter(searches.IS_A_OR_B).max(),
+            is_presumed=~is_known.all(),
         )
     )
     return attach(parts, scans).with_columns(pl.col("worth").fill_null(0))
@@ -251,7 +242,9 @@ def _with_chances(parts: pl.DataFrame) -> pl.DataFrame:
     With no sign in its loop, Bayes' rule lowers it by the clean scans of the other parts.
     """
     looks_clean = (1 - _SPOT_SHARE * (1 - searches.missed(pl.col("worth")))).log()
-    others_look_clean = (looks_clean.sum().over("loop") - looks_clean).round(9).exp()
+    others_look_clean = (
+        (looks_clean.sum().over("loop") - looks_clean).round(searches.SUM_DECIMALS).exp()
+    )
     weight = _PRONE_IF_DECLARED * others_look_clean
     if_declared = (weight / (weight + 1 - _PRONE_IF_DECLARED)).clip(_LEAST_IF_DECLARED)
     prone = pl.when(given("because_of")).then(1.0).otherwise(if_declared)
@@ -259,7 +252,7 @@ def _with_chances(parts: pl.DataFrame) -> pl.DataFrame:
 
 
 def _from_new(suspects: pl.DataFrame) -> pl.DataFrame:
-    """The scans for a spot that has been there from new, in even steps over its window."""
+    """Return the scans for a spot that has been there from new, in even steps over its window."""
     count = searches.needed(pl.col("chance"), _ACCEPTED).round().clip(1)
     step = (_WINDOW / count).floor()
     rows = suspects.filter(pl.col("worth") + 1 <= count).with_columns(
@@ -271,7 +264,7 @@ def _from_new(suspects: pl.DataFrame) -> pl.DataFrame:
 
 
 def _for_late_spots(suspects: pl.DataFrame) -> pl.DataFrame:
-    """The rarer scans that go on after those."""
+    """Return the rarer scans that go on after the first window, for a spot that begins late."""
     count = searches.in_halves(searches.needed(_LATE_SHARE * pl.col("chance"), _ACCEPTED))
     every = (_WINDOW / count).floor()
     rows = suspects.with_columns(
@@ -281,7 +274,10 @@ def _for_late_spots(suspects: pl.DataFrame) -> pl.DataFrame:
 
 
 def _joining_surveys(rows: pl.DataFrame, interval_days: pl.Expr) -> pl.DataFrame:
-    """On a part that is declared local, every thinning inspection is a scan anyway."""
+    """Add `met_from` and `joins_within_days`, by which a survey near a scan is made that scan.
+
+    On a part that is declared local, every thinning inspection is a scan anyway.
+    """
     within = pl.when(~pl.col("is_declared")).then((_JOINS_SHARE * interval_days).floor())
     return rows.with_columns(
         joins_within_days=within,
@@ -290,10 +286,10 @@ def _joining_surveys(rows: pl.DataFrame, interval_days: pl.Expr) -> pl.DataFrame
 
 
 def _samples(parts: pl.DataFrame, again_share: float) -> pl.DataFrame:
-    """A few parts of each loop that is taken to thin evenly, to test that: those at most risk.
+    """Return scans of a few parts of each loop, to test that it thins evenly.
 
-    A part that has been scanned stays in the sample, so that no other takes its place. It is
-    scanned again after that share of its window.
+    They are the parts whose windows end first. A part that has been scanned stays in the sample, so
+    that no other takes its place. It is scanned again after `again_share` of its window.
     """
     parts = parts.with_columns(pl.col("weight").median().over("loop"))
     spots_elsewhere = _PRONE_OTHERWISE * _SPOT_SHARE * (pl.len().over("loop") - 1)

@@ -6,15 +6,16 @@ from rbi_calc.expressions import DAYS_PER_YEAR, KEY, day_number, given, years_be
 from rbi_calc.planning.deadlines import as_deadlines
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.tasks import ID, Basis, Cause
+from rbi_calc.planning.unseen.searches import SUM_DECIMALS
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.trends.loops import BIAS_MM
 from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, GAUGE_ERROR_MM, SETTLED_YEARS
 
 _LATELY_DAYS = 3 * DAYS_PER_YEAR  # before the loop's latest survey
-_CLEARLY_SD = 2.0
-_RISEN_MULTIPLE = 1.5
+_CLEARLY_SD = 2.0  # standard deviations by which the loss must pass the predicted one
+_RISEN_MULTIPLE = 1.5  # of the predicted loss
 _LEAST_CMLS = 3  # fewer could be one hot spot
-_LIFE_SHARE = 0.25
+_LIFE_SHARE = 0.25  # of the remaining life at the old rate, by which a part is surveyed
 
 
 def evidence(facts: Facts) -> pl.DataFrame:
@@ -39,7 +40,7 @@ def evidence(facts: Facts) -> pl.DataFrame:
         .agg(
             cmls=pl.len().cast(pl.Float64),
             lost_mm=lost_mm.median(),
-            extra_mm=pl.col("extra_mm").median().round(9),
+            extra_mm=pl.col("extra_mm").median().round(SUM_DECIMALS),
             span_years=span_years.median(),
             lost_by=day_number(pl.col("last_date").max()),
         )
@@ -73,7 +74,7 @@ def risen_loops(rows: pl.DataFrame) -> pl.DataFrame:
     sd_mm = (2 * BIAS_MM**2 + 2 * GAUGE_ERROR_MM**2 / cmls).sqrt()
     return (
         lately.group_by("loop_id", "lost_by")
-        .agg(cmls.sum(), (pl.col(figures) * cmls).sum().round(9))
+        .agg(cmls.sum(), (pl.col(figures) * cmls).sum().round(SUM_DECIMALS))
         .sort("lost_by", descending=True)
         .with_columns(pl.col("cmls", *figures).cum_sum().over("loop_id"))
         .filter(

@@ -17,6 +17,8 @@ from rbi_calc.plant.scopes import scan_grades
 
 MISSED_BY_B = 0.3  # Part 2, Table 4.6: a B inspection shows the true state 7 times in 10
 WORTH = {"A": 2.0, "B": 1.0, "C": 0.5}  # in B searches: an A misses about as often as two of them
+IS_A_OR_B = pl.col("worth") >= WORTH["B"]
+SUM_DECIMALS = 9  # a sum is rounded to these, so that the order of its terms does not show
 LOOP = pl.coalesce("l" + pl.col("loop_id"), "c" + pl.col(ID))  # with no loop_id, a loop of its own
 _LEAKS_AT_SHARE = 0.5  # of the required thickness, which holds a margin of 2 or more
 _WEIGHT_OF_CATEGORY = {"A": 0.25, "B": 0.5, "C": 1.0, "D": 2.0, "E": 4.0}
@@ -48,7 +50,7 @@ def on_record(facts: Facts) -> pl.DataFrame:
     rows = facts.plant.inspections.filter(pl.col("mechanism").is_in(["thinning", "cui"]))
     stated = pl.col("effectiveness").cast(pl.String)
     as_a_scan = pl.when(mechanism="thinning").then(scan_grades(rows, facts.plan))
-    grade = pl.max_horizontal(stated, as_a_scan)
+    grade = pl.max_horizontal(stated, as_a_scan)  # the later letter, which is the worse grade
     return rows.select(
         KEY,
         pl.col("mechanism").cast(pl.String),
@@ -60,7 +62,7 @@ def on_record(facts: Facts) -> pl.DataFrame:
 
 
 def best_of_each_survey(rows: pl.DataFrame) -> pl.DataFrame:
-    """Return one of a part's searches that lie within weeks, since they see the same damage."""
+    """Return the best of a part's searches that lie within weeks, since they see one damage."""
     is_new = pl.col(KEY).ne_missing(pl.col(KEY).shift()) | (pl.col("day").diff() > SAME_SURVEY_DAYS)
     return (
         rows.sort(KEY, "day")
@@ -76,7 +78,10 @@ def missed(worth: pl.Expr) -> pl.Expr:
 
 
 def needed(chance: pl.Expr, accepted: float, missed_by_one: float = MISSED_BY_B) -> pl.Expr:
-    """Return how many searches bring a chance, times its `weight`, down to the accepted one."""
+    """Return how many searches bring a chance, times its `weight`, down to the accepted one.
+
+    searches = ln(chance * weight / accepted) / ln(1 / missed_by_one)
+    """
     return (chance * pl.col("weight") / accepted).log() / -math.log(missed_by_one)
 
 

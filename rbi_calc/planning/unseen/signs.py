@@ -23,12 +23,14 @@ SIGNS = pl.Schema(
         "spot_mm_y": pl.Float64(),  # from new, where a spot was measured
     }
 )
-SAME_SURVEY_DAYS = 45
+SAME_SURVEY_DAYS = 45  # records this close together are one survey
 CUI_FOUND_MM = 0.5  # a shallower loss may be gauge error
-_DEEPER_MM = 1.0
-_MULTIPLE_IF_ADDED = 1.5
+# A deep CML, against the middle CML of its part
+_DEEPER_MM = 1.0  # it has lost at least this much more
+_MULTIPLE_IF_ADDED = 1.5  # and this many times as much, if it was added after the others
 _MULTIPLE = 3.0  # the CMLs of an ordinary part often differ twofold
-_BEYOND_A_SLIP_MM = 3.0
+_BEYOND_A_SLIP_MM = 3.0  # one reading that has fallen this far behind needs no second
+_RATE_DECIMALS = 6
 _DAY = pl.col("day")
 _CML = (KEY, "cml_id")
 
@@ -52,7 +54,10 @@ def signs_of(inputs: Inputs, as_of: date) -> pl.DataFrame:
 
 
 def _by_repairs(repairs: pl.DataFrame) -> pl.DataFrame:
-    """Leaks, clamps and patches. The replacement of a whole part may be for general thinning."""
+    """Return the signs that leaks, clamps and patches give.
+
+    The replacement of a whole part is none, since it may be for general thinning.
+    """
     at_a_cml = pl.when(given("cml_id")).then(pl.lit("thinning"))
     mechanism = pl.coalesce(pl.col("mechanism").cast(pl.String), at_a_cml)
     is_whole = (pl.col("kind") == "replaced") & blank("cml_id") & (mechanism == "thinning")
@@ -62,7 +67,7 @@ def _by_repairs(repairs: pl.DataFrame) -> pl.DataFrame:
 
 
 def _of_earlier_cui(inspections: pl.DataFrame, repairs: pl.DataFrame) -> pl.DataFrame:
-    """CUI that was measured, and then made good."""
+    """Return the signs of CUI that was measured, and then made good."""
     rows = inspections.filter(mechanism="cui")
     made_good = pl.concat([repairs.filter(kind="replaced")[KEY], rows.filter(yes("repaired"))[KEY]])
     rows = rows.filter(
@@ -72,7 +77,7 @@ def _of_earlier_cui(inspections: pl.DataFrame, repairs: pl.DataFrame) -> pl.Data
 
 
 def _spots(inputs: Inputs, repairs: pl.DataFrame, as_of: date) -> pl.DataFrame:
-    """CMLs that are far thinner than the rest of their part, and are no slip or thinner piece.
+    """Return the CMLs that are far thinner than their part, and are no slip or thinner piece.
 
     One that was added later is where somebody found something, unless it then thins like the rest.
     Any other must have been seen to thin faster: twice, or by more than a slip can be.
@@ -96,7 +101,7 @@ def _spots(inputs: Inputs, repairs: pl.DataFrame, as_of: date) -> pl.DataFrame:
 
 
 def _uneven_walls(inputs: Inputs, as_of: date) -> pl.DataFrame:
-    """The readings of the parts whose readings differ enough to hold a spot.
+    """Return the `lost_mm` by CML and day, on parts whose readings differ enough for a spot.
 
     A CML with a baseline or a nominal row states its own wall, and is left to the statistics.
     """
@@ -158,4 +163,6 @@ def _with_rates(spots: pl.DataFrame, register: pl.DataFrame, repairs: pl.DataFra
         check_sortedness=False,
     )
     years = ((_DAY - pl.col("fitted")) / DAYS_PER_YEAR).clip(SETTLED_YEARS)
-    return rows.select(KEY, sign_day="day", spot_mm_y=(pl.col("lost_mm") / years).round(6))
+    return rows.select(
+        KEY, sign_day="day", spot_mm_y=(pl.col("lost_mm") / years).round(_RATE_DECIMALS)
+    )

@@ -32,9 +32,10 @@ def unseen_deadlines(scan: handover.Scan) -> tuple[pl.DataFrame, list[pl.DataFra
     def evidence(table: str) -> pl.DataFrame:
         return scan(table).collect().with_row_index(KEY)
 
-    def on_record(mechanism: str) -> list[pl.DataFrame]:
-        tables = (handover.SIGNS, handover.SEARCHES)
-        return [scan(table).filter(mechanism=mechanism).collect() for table in tables]
+    def on_record(mechanism: str) -> tuple[pl.DataFrame, pl.DataFrame]:
+        signs = scan(handover.SIGNS).filter(mechanism=mechanism).collect()
+        inspections = scan(handover.SEARCHES).filter(mechanism=mechanism).collect()
+        return signs, inspections
 
     def named(due: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
         return due.select(rows[ID].gather(due[KEY]), pl.exclude(KEY))
@@ -51,5 +52,6 @@ def unseen_deadlines(scan: handover.Scan) -> tuple[pl.DataFrame, list[pl.DataFra
         parts.append(named(risen_rate.deadlines(lives, risen), lives))
     if scan(handover.CUI).collect_schema():
         insulated = evidence(handover.CUI)
-        parts.append(named(cui.deadlines(insulated, *on_record("cui")), insulated))
+        signs, inspections = on_record("cui")
+        parts.append(named(cui.deadlines(insulated, signs, inspections), insulated))
     return pl.concat(parts), found
