@@ -4,16 +4,14 @@ from datetime import date
 from typing import Any
 
 import polars as pl
-from pydantic import TypeAdapter
 
 from rbi_calc.expressions import KEY, given
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.linking import IDENTITY
 from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, TABLES
-from rbi_calc.options.study import Options
 from rbi_calc.plant.process.conditions import apply_process
 from rbi_tasks.store.inputs import scan_input
-from rbi_tasks.store.runs import Run
+from rbi_tasks.store.runs import OPTIONS_AS_JSON, Run
 
 _NOT_CAUSES = {*IDENTITY, "cof_category", SOURCE, ROW}
 _SHOWN_FIGURES = 5
@@ -49,7 +47,7 @@ def shared_causes(before: Run, after: Run) -> list[str]:
 def _options(run: Run) -> dict[str, Any]:
     """Return a run's options by dotted name. Risk categories move no DF or date: they are left."""
     # Through the options' class, an older run gains the defaults of newer options.
-    return _flattened(TypeAdapter(Options).dump_python(run.options, mode="json", exclude={"risk"}))
+    return _flattened(OPTIONS_AS_JSON.dump_python(run.options, mode="json", exclude={"risk"}))
 
 
 def _flattened(options: dict[str, Any], prefix: str = "") -> dict[str, Any]:

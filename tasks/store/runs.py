@@ -19,6 +19,7 @@ from rbi_tasks.errors import Refused
 
 MANIFEST = "manifest.json"
 ID_FORMAT = "%Y%m%dT%H%M%S_%fZ"
+OPTIONS_AS_JSON = TypeAdapter(Options)  # as the manifest holds them
 
 
 def file_hash(path: Path) -> str | None:
@@ -80,7 +81,7 @@ class Run:
     @cached_property
     def options(self) -> Options:
         """The method's options, with defaults for those that the run did not yet know."""
-        return TypeAdapter(Options).validate_python(self.manifest["options"])
+        return OPTIONS_AS_JSON.validate_python(self.manifest["options"])
 
     def scan(self, table: str) -> pl.LazyFrame:
         """Return a result table. It is empty if the run has none, as when its method was off."""
@@ -91,6 +92,8 @@ class Run:
         stored = rows.collect_schema()
         # A run of an earlier release lacks the columns that were added since.
         added = {n: dtype for n, dtype in parquet_schema(RESULTS[table]).items() if n not in stored}
+        if not added:
+            return rows
         return rows.with_columns(pl.lit(None, dtype).alias(n) for n, dtype in added.items())
 
     @contextlib.contextmanager

@@ -9,6 +9,7 @@ import io
 import logging
 import multiprocessing
 import os
+import sys
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, wait
@@ -57,7 +58,13 @@ _asked: list[Future[Any]] = []  # what the second process was last given to do
 
 @contextlib.contextmanager
 def second_process() -> Iterator[None]:
-    """Within this block, the next load's suites run in a process that is started now."""
+    """Within this block, the next load's suites run in a process that is started now.
+
+    A program that has imported the library already would gain nothing, and starts none.
+    """
+    if "great_expectations" in sys.modules:
+        yield
+        return
     executor = spawned(1)
     _asked.append(executor.submit(import_library))
     _executors.append(executor)

@@ -10,7 +10,8 @@ from rbi_tasks.ingest.layout.contents import tables_held
 from rbi_tasks.ingest.loading.fetch import single_table
 from rbi_tasks.review.explain import explain
 from support.browser import page
-from support.studies import latest, load, rbi, run, table, write
+from support.commands import rbi_here
+from support.studies import latest, load, run, table, write
 
 REGISTER = (
     "component_id,component_type,material_spec,service_start_date,thickness_mm,inside_diameter_mm,"
@@ -167,7 +168,7 @@ def test_a_workbook_from_init_to_the_report(tmp_path):
             cells = line.split(",")
             sheet.append([float(c) if c.replace(".", "").isdecimal() else c for c in cells])
     book.save(tmp_path / "vessel.xlsx")
-    assert rbi("init", tmp_path / "own", "--from", tmp_path / "vessel.xlsx").returncode == 0
+    assert rbi_here("init", tmp_path / "own", "--from", tmp_path / "vessel.xlsx").returncode == 0
     published = run(tmp_path / "own")
     run(study(tmp_path / "plain", FORMS["long"]))
     assert_frame_equal(

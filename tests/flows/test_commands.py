@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from support.studies import HEADER, ROOT, ROW, append, free_port, latest, rbi, register, write
+from support.commands import rbi, rbi_here
+from support.studies import HEADER, ROOT, ROW, append, free_port, latest, register, write
 
 
 def test_a_new_users_first_commands(tmp_path):
@@ -13,47 +14,40 @@ def test_a_new_users_first_commands(tmp_path):
     assert demo.stderr == ""
     assert "1 rejected" in demo.stdout
     assert "rbi-demo/results/latest/report.html" in demo.stdout
-    assert (
-        latest(tmp_path / "rbi-demo").sort("pof", nulls_last=True, descending=True)["component_id"][
-            9
-        ]
-        in demo.stdout
-    )
-    assert "nothing to compare" in rbi("diff", "rbi-demo", cwd=tmp_path).stdout
-    assert (
-        "not today"
-        in rbi(
-            "run", "rbi-demo/rbi.toml", "--no-prefect", "--as-of", "2031-01-01", cwd=tmp_path
-        ).stdout
-    )
+    worst_first = latest(tmp_path / "rbi-demo").sort("pof", nulls_last=True, descending=True)
+    assert worst_first["component_id"][9] in demo.stdout
+
+    def printed(*arguments):
+        return rbi_here(*arguments, cwd=tmp_path).stdout
+
+    assert "nothing to compare" in printed("diff", "rbi-demo")
+    later = printed("run", "rbi-demo/rbi.toml", "--no-prefect", "--as-of", "2031-01-01")
+    assert "not today" in later
     first, second = sorted(path.name for path in (tmp_path / "rbi-demo/results/runs").iterdir())
-    assert "time passing" in rbi("diff", "rbi-demo", cwd=tmp_path).stdout
-    assert "earlier assessment date" in rbi("diff", "rbi-demo", second, first, cwd=tmp_path).stdout
-    assert "Eq. 2.19" in rbi("explain", "rbi-demo", "10-P-102", cwd=tmp_path).stdout
-    assert (
-        rbi("export", "rbi-demo", "plan.xlsx", "--units", "us", cwd=tmp_path).stdout
-        == "Wrote plan.xlsx\n"
-    )
-    assert "is intact" in rbi("reproduce", "rbi-demo", "--run", first, cwd=tmp_path).stdout
+    assert "time passing" in printed("diff", "rbi-demo")
+    assert "earlier assessment date" in printed("diff", "rbi-demo", second, first)
+    assert "Eq. 2.19" in printed("explain", "rbi-demo", "10-P-102")
+    assert printed("export", "rbi-demo", "plan.xlsx", "--units", "us") == "Wrote plan.xlsx\n"
+    assert "is intact" in printed("reproduce", "rbi-demo", "--run", first)
 
 
 def test_init_then_check(tmp_path):
-    assert rbi("init", tmp_path).returncode == 0
-    assert "no components" in rbi("check", tmp_path).stderr
+    assert rbi_here("init", tmp_path).returncode == 0
+    assert "no components" in rbi_here("check", tmp_path).stderr
     names = (tmp_path / "components.csv").read_text().strip().split(",")
     values = dict(zip(HEADER.split(","), ROW.format("[bold]A").split(","), strict=True))
     append(tmp_path / "components.csv", ",".join(values.get(name, "") for name in names))
-    checked = rbi("check", tmp_path, "--all")
+    checked = rbi_here("check", tmp_path, "--all")
     assert checked.returncode == 0
     assert "component [bold]A" in checked.stdout
     assert not (tmp_path / "results").exists()
     before = (tmp_path / "components.csv").read_bytes()
-    assert [rbi(command, tmp_path).returncode for command in ("init", "demo")] == [1, 1]
+    assert [rbi_here(command, tmp_path).returncode for command in ("init", "demo")] == [1, 1]
     assert (tmp_path / "components.csv").read_bytes() == before
 
 
 def test_check_shows_how_columns_were_read_and_foresees_a_refusal(tmp_path):
-    checked = rbi(
+    checked = rbi_here(
         "check", write(tmp_path, components=register(extra="Max Temp (F)").replace(",0.1,", ",,"))
     )
     assert '"Max Temp (F)": max_temperature_c, converted from f' in checked.stdout
@@ -75,7 +69,8 @@ def test_check_shows_how_columns_were_read_and_foresees_a_refusal(tmp_path):
     ],
 )
 def test_exit_status(tmp_path, arguments, status, message):
-    done = rbi(*arguments, cwd=write(tmp_path))
+    uses_prefect = arguments[0] in ("notify", "serve")
+    done = (rbi if uses_prefect else rbi_here)(*arguments, cwd=write(tmp_path))
     assert done.returncode == status, done.stderr
     assert message in done.stderr, done.stderr
 
@@ -85,7 +80,11 @@ def test_a_configured_server_that_is_down_is_an_error(tmp_path, command):
     done = rbi(
         command,
         write(tmp_path),
-        env=os.environ | {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"},
+        env=os.environ
+        | {
+            "PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api",
+            "PREFECT_CLIENT_MAX_RETRIES": "0",
+        },
     )
     assert done.returncode == 1
     assert "No Prefect server answers" in done.stderr

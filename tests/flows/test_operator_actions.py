@@ -17,9 +17,10 @@ from rbi_flows.serving.state import state_folder
 from rbi_flows.tracked.connection import ServerAway, explained
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.store.runs import run_folders
+from support.commands import RBI, rbi
 from support.drills import long_drill
 from support.serving import bare_server, events, flow_runs, serving
-from support.studies import RBI, append, eventually, free_port, latest, rbi, register, run, write
+from support.studies import append, eventually, free_port, latest, register, run, write
 
 TOML = '[schedule]\ncron = "0 2 29 2 *"\n[trigger]\nid = "{}"\nburst_seconds = 1\n'
 

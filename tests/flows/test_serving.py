@@ -20,6 +20,7 @@ from rbi_flows.serving.watch import Watch
 from rbi_tasks.ingest.study_file import open_study
 from rbi_tasks.store.runs import run_folders
 from support.browser import page
+from support.commands import rbi, rbi_here
 from support.drills import long_drill
 from support.packs import Pack
 from support.serving import all_gone, events, flow_runs, of_run, serving, webhook
@@ -31,7 +32,6 @@ from support.studies import (
     eventually,
     free_port,
     latest,
-    rbi,
     register,
     run,
     write,
@@ -274,7 +274,7 @@ def test_a_field_pack_comes_back_and_its_tasks_close(tmp_path):
         f"B,{today - timedelta(99)},temporary_repair,{today}\n",
     )
     run(folder, today - timedelta(1))
-    assert rbi("export", folder, tmp_path / "pack.xlsx", "--field-pack").returncode == 0
+    assert rbi_here("export", folder, tmp_path / "pack.xlsx", "--field-pack").returncode == 0
     pack = Pack(tmp_path / "pack.xlsx")
     asked = [row["Task"] for row in pack.rows("Tasks") if row["Component"] == "A"]
     assert sorted(asked) == ["A/external_corrosion/1", "A/ssc/1", "A/thinning/1"]

@@ -14,18 +14,17 @@ from rbi_tasks.assess.cluster import require_shared
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.store.runs import latest_run
 from support.calc import AS_OF
+from support.commands import RBI, rbi, rbi_here
 from support.drills import long_drill
 from support.serving import bare_server, flow_runs, of_run
 from support.studies import (
     PREFECT,
-    RBI,
     ROOT,
     append,
     copy_example,
     eventually,
     free_port,
     latest,
-    rbi,
     table,
     write,
 )
@@ -129,7 +128,7 @@ def test_dask_with_a_worker_killed_gives_the_threaded_result(tmp_path, api, refi
 
 
 def test_a_cluster_that_is_not_there_fails_the_run(tmp_path):
-    done = rbi(
+    done = rbi_here(
         "run",
         write(tmp_path, f'[run]\ndask_address = "nonsense://127.0.0.1:{free_port()}"'),
         "--no-prefect",

@@ -8,8 +8,9 @@ import pytest
 from rbi_tasks.errors import Refused
 from rbi_tasks.review.field_pack.writing import write_field_pack
 from support.calc import AS_OF
+from support.commands import rbi_here
 from support.packs import Pack
-from support.studies import load, rbi, register, run, table, write
+from support.studies import load, register, run, table, write
 
 DAY = date(2026, 11, 30)
 DONE = {"Date done": DAY, "Grade achieved": "B"}
@@ -204,7 +205,7 @@ def test_a_pack_that_has_lost_a_header_is_refused(pack, folder):
 def test_the_command_keeps_a_pack_that_is_filled_in(pack, published, tmp_path):
     study = published.folder.parents[2]
     filled(pack).save(tmp_path / "pack.xlsx")
-    done = rbi("export", study, tmp_path / "pack.xlsx", "--field-pack", "--unit", "North")
+    done = rbi_here("export", study, tmp_path / "pack.xlsx", "--field-pack", "--unit", "North")
     assert done.returncode == 1
     assert "Name a new file" in done.stderr
     assert Pack(tmp_path / "pack.xlsx").rows("Readings")[0]["Reading (mm)"] == 8.1

@@ -18,7 +18,8 @@ from rbi_tasks.review.export import export
 from rbi_tasks.review.reproduce import differences
 from support.browser import page
 from support.calc import AS_OF
-from support.studies import append, load, rbi, register, run, table, write
+from support.commands import rbi_here
+from support.studies import append, load, register, run, table, write
 
 MARKUP = "=HYPERLINK(1)</script><img src=x onerror=alert(1)>"
 PLANT = {
@@ -80,7 +81,7 @@ def test_they_are_read_as_people_save_them(runs, tmp_path):
 def test_init_from_finds_them_under_any_name(runs, tmp_path):
     files = write(tmp_path / "files", **PLANT)
     their_workbook(files / "records.xlsx", "Work history", "Sheet2")
-    assert rbi("init", tmp_path / "study", "--from", files).returncode == 0
+    assert rbi_here("init", tmp_path / "study", "--from", files).returncode == 0
     assert_same_work(run(tmp_path / "study"), runs[1])
 
 

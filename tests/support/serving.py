@@ -10,7 +10,8 @@ import httpx
 import psutil
 
 from rbi_flows.serving.state import live_record
-from support.studies import PREFECT, RBI, eventually, free_port
+from support.commands import RBI
+from support.studies import PREFECT, eventually, free_port
 
 
 class Api:

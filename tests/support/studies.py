@@ -1,8 +1,9 @@
 """Studies on disk, run in this process or through the installed command."""
 
+import itertools
 import shutil
 import socket
-import subprocess
+import string
 import sys
 import time
 from pathlib import Path
@@ -19,7 +20,6 @@ from rbi_tasks.validate.rows import receive, validate
 from support.calc import AS_OF
 
 ROOT = Path(__file__).parents[2]
-RBI = shutil.which("rbi", path=Path(sys.executable).parent)
 PREFECT = shutil.which("prefect", path=Path(sys.executable).parent)
 HEADER = (
     "component_id,component_type,material,service_start_date,thickness_mm,inside_diameter_mm,"
@@ -30,12 +30,13 @@ ROW = "{},PIPE-8,carbon_steel,2006-12-01,10,200,5,240,415,0.1,50"
 
 def register(count=4, extra="", values=()):
     """Components A, B, C and so on; `values` are the cells of `extra` for the first few."""
-    cells = [*values, *["," * extra.count(",")] * count]
-    rows = [
-        ROW.format(chr(65 + n) if count <= 26 else f"C{n}") + ("," + cells[n]) * bool(extra)
-        for n in range(count)
-    ]
-    return "\n".join([HEADER + ("," + extra) * bool(extra), *rows]) + "\n"
+    ids = list(string.ascii_uppercase[:count]) if count <= 26 else [f"C{n}" for n in range(count)]
+    lines = [HEADER] + [ROW.format(tag) for tag in ids]
+    if extra:
+        blanks = "," * extra.count(",")
+        cells = itertools.chain([extra], values, itertools.repeat(blanks))
+        lines = [f"{line},{own}" for line, own in zip(lines, cells, strict=False)]
+    return "\n".join(lines) + "\n"
 
 
 def write(folder, toml=None, **tables):
@@ -89,20 +90,6 @@ def table(published, name):
 
 def latest(folder, name="pof"):
     return pl.read_parquet((folder / "results" / "latest").resolve() / f"{name}.parquet")
-
-
-def rbi(*arguments, **how):
-    done = subprocess.run(
-        [RBI, *map(str, arguments)],
-        capture_output=True,
-        text=True,
-        encoding="utf-8",
-        timeout=300,
-        **how,
-    )
-    assert "Traceback" not in done.stdout + done.stderr
-    assert "rbi has a fault" not in done.stderr, done.stderr
-    return done
 
 
 def free_port():

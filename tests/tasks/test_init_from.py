@@ -13,7 +13,8 @@ from rbi_tasks.ingest.new_study.mapping_file import is_untouched, mapping_file, 
 from rbi_tasks.ingest.new_study.survey import survey
 from support import layouts
 from support.calc import AS_OF
-from support.studies import ROOT, edit, latest, load, rbi, register, run, table, write
+from support.commands import rbi_here
+from support.studies import ROOT, edit, latest, load, register, run, table, write
 
 
 def init(folder, *files):
@@ -64,8 +65,8 @@ def test_any_layout_of_one_plant_gives_that_plant(tmp_path_factory, shape):
 
 def test_the_tutorial_workbook_runs_with_no_edit(tmp_path):
     workbook = ROOT / "examples" / "consultant-workbook.xlsx"
-    assert "DECIDE" not in rbi("init", tmp_path, "--from", workbook).stdout
-    assert rbi("run", tmp_path, "--no-prefect", "--as-of", "2026-12-01").returncode == 0
+    assert "DECIDE" not in rbi_here("init", tmp_path, "--from", workbook).stdout
+    assert rbi_here("run", tmp_path, "--no-prefect", "--as-of", "2026-12-01").returncode == 0
     assert (tmp_path / "results" / "latest" / "report.html").exists()
     assert latest(tmp_path)["pof"].count() == 14
     assert latest(tmp_path, "cmls").height == 21
@@ -197,12 +198,12 @@ def workbook(folder, hidden=(), **sheets):
 
 def test_a_hidden_register_is_laid_out_and_read_once_it_is_named(tmp_path):
     path = workbook(tmp_path, ["Vessels"], Cover=[["Survey pack"]], Vessels=VESSELS)
-    assert "--sheet Vessels" in rbi("init", tmp_path, "--from", path).stdout
+    assert "--sheet Vessels" in rbi_here("init", tmp_path, "--from", path).stdout
     text = (tmp_path / "rbi.toml").read_text(encoding="utf-8")
     assert "sources" not in tomllib.loads(text)
     assert '# sheet = "Vessels"' in text
     assert '# sheet = "Cover"' in text
-    again = rbi("init", tmp_path, "--from", path, "--sheet", "vessels")
+    again = rbi_here("init", tmp_path, "--from", path, "--sheet", "vessels")
     assert "2 of 2 would be computed" in again.stdout
     assert load(tmp_path).inputs.components.height == 2
 

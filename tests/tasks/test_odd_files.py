@@ -18,7 +18,8 @@ from rbi_schemas.settings import Source
 from rbi_tasks.ingest.sources.delimited import read_delimited
 from rbi_tasks.ingest.sources.workbook import Workbook
 from rbi_tasks.review.export import export
-from support.studies import latest, load, rbi, register, run, table, write
+from support.commands import rbi
+from support.studies import latest, load, register, run, table, write
 
 READINGS = "component_id,date,thickness_mm\n"
 

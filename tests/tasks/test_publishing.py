@@ -22,7 +22,8 @@ from rbi_tasks.errors import RunFailed
 from rbi_tasks.halt import Halt
 from rbi_tasks.review.reproduce import differences
 from rbi_tasks.store.runs import latest_run, open_run, run_folders
-from support.studies import RBI, append, copy_example, latest, outcome, register, run, table, write
+from support.commands import RBI
+from support.studies import append, copy_example, latest, outcome, register, run, table, write
 
 
 def assert_whole(out):

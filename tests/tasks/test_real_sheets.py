@@ -11,7 +11,8 @@ from rbi_calc.inputs.specifications import built_in_specification
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.ingest.reading.ledger import RowLedger
 from support import layouts
-from support.studies import HEADER, ROW, load, rbi, register, run, table, write
+from support.commands import rbi_here
+from support.studies import HEADER, ROW, load, register, run, table, write
 
 DAY = "2025-06-10"
 
@@ -267,7 +268,7 @@ def test_rows_of_one_component_that_disagree_reject_it(tmp_path):
 
 def test_findings_are_grouped_by_cause_and_suggest_only_what_is_likely(tmp_path):
     write(tmp_path, components=register(200, "geometry,Water pH?x", ["Bell,7"] * 40))
-    said = rbi("check", tmp_path).stdout
+    said = rbi_here("check", tmp_path).stdout
     assert "40 rows (2, 3, 4, ...)" in said
     assert "Did you mean" not in said
 
