@@ -7,11 +7,12 @@ import polars as pl
 
 from rbi_calc.expressions import DAYS_PER_YEAR, day_number, given, surely
 from rbi_calc.ranks import Rank
+from rbi_calc.wall.tolerances import NO_RATE_MM_Y, WALL_DECIMALS
 from rbi_calc.wall.trend import SURELY_FASTER
 
-_NO_RATE_MM_Y = 1e-12
-_NEVER_YEARS = 1000
-_ACCELERATING = 2  # short-term over long-term rate
+_NEVER_YEARS = 1000  # a life this long gives no retirement date
+_ACCELERATING = 2  # short-term over long-term rate; rbi's own limit
+_ROUNDING_DAYS = 1e-6  # so that a whole number of days is not rounded down to the day before
 _SPARE_MM = pl.col("spare_mm")
 
 
@@ -22,16 +23,16 @@ class Rate:
     basis: str
     mm_y: pl.Expr
     rank: pl.Expr = field(default_factory=lambda: Rank.MEASURED.literal)
-    # What was lost before the last date that the thickness does not show, or is lost under cover
+    # Wall that is not there to be lost at this rate: it has gone unmeasured, or goes under cover
     ahead_mm: pl.Expr = field(default_factory=lambda: pl.lit(0.0))
     # A coating, liner or cladding holds this rate off for so long after the last date.
     covered_years: pl.Expr = field(default_factory=lambda: pl.lit(0.0))
 
     def life_years(self) -> pl.Expr:
-        """Return cover + spare wall / rate; infinite at a rate of zero or less."""
+        """Return covered years + (spare wall - ahead_mm) / rate; infinite if nothing is lost."""
         bare_years = (_SPARE_MM - self.ahead_mm) / self.mm_y
         return (
-            pl.when(self.mm_y > _NO_RATE_MM_Y)
+            pl.when(self.mm_y > NO_RATE_MM_Y)
             .then((self.covered_years + bare_years).clip(0))
             .when(self.mm_y.is_not_null())
             .then(float("inf"))
@@ -53,7 +54,7 @@ def with_life(locations: pl.DataFrame, rates: Sequence[Rate] = OWN_RATES) -> pl.
     the measured rates alone, since only those can condemn a part.
     """
     lives = [f"life_{place}" for place in range(len(rates))]
-    spare_mm = (pl.col("last_thickness_mm") - pl.col("t_required_mm")).round(9)
+    spare_mm = (pl.col("last_thickness_mm") - pl.col("t_required_mm")).round(WALL_DECIMALS)
     rows = locations.with_columns(spare_mm=spare_mm).with_columns(
         rate.life_years().alias(name) for rate, name in zip(rates, lives, strict=True)
     )
@@ -90,7 +91,7 @@ def with_life(locations: pl.DataFrame, rates: Sequence[Rate] = OWN_RATES) -> pl.
             at_minimum=at_minimum,
             surely_faster=surely(SURELY_FASTER),
             accelerating=surely(
-                (pl.col("short_term_rate_mm_y") > _ACCELERATING * long_term + _NO_RATE_MM_Y)
+                (pl.col("short_term_rate_mm_y") > _ACCELERATING * long_term + NO_RATE_MM_Y)
                 & SURELY_FASTER
             ),
         )
@@ -100,10 +101,16 @@ def with_life(locations: pl.DataFrame, rates: Sequence[Rate] = OWN_RATES) -> pl.
 
 
 def _shortest(lives: Sequence[pl.Expr]) -> pl.Expr:
+    """Return the least of the lives: 0 at the minimum, and null if all are infinite."""
     shortest = pl.min_horizontal(lives)
     return pl.when(_SPARE_MM <= 0).then(0.0).when(shortest.is_finite()).then(shortest)
 
 
 def _date_after(years: pl.Expr) -> pl.Expr:
     day = day_number(pl.col("last_date")) + years * DAYS_PER_YEAR
-    return pl.when(years < _NEVER_YEARS).then((day + 1e-6).floor()).cast(pl.Int32).cast(pl.Date)
+    return (
+        pl.when(years < _NEVER_YEARS)
+        .then((day + _ROUNDING_DAYS).floor())
+        .cast(pl.Int32)
+        .cast(pl.Date)
+    )

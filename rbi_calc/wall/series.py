@@ -6,26 +6,30 @@ import polars as pl
 
 from rbi_calc.expressions import KEY, surely
 from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.wall.tolerances import ROUNDING_MM
 
 # `baseline` marks the first of new metal. `nominal` marks a wall that was stated, not measured.
 MEASUREMENT = (KEY, "cml_id", "date", "thickness_mm", "baseline", "nominal", SOURCE, ROW)
+# A rise of more than both of these is no gauge error (plant-history.md, "Wall loss").
 _JUMP_MM = 1.0
-_JUMP_SHARE = 0.15  # of the furnished wall; a rise past both is no gauge error
+_JUMP_SHARE = 0.15  # of the furnished wall
 _THICKNESS = pl.col("thickness_mm")
 
 
 @dataclass(frozen=True)
 class Jumps:
+    """A series in which every large rise of the wall has been explained."""
+
     series: pl.DataFrame  # without the slips, and with a stretch from each unmarked jump
-    slips: pl.DataFrame  # low measurements that the next one disowned
+    slips: pl.DataFrame  # low measurements, after which the wall is back where it was
     renewals: pl.DataFrame  # measurements that are taken as the first of new metal
 
 
 def in_order(measurements: pl.DataFrame) -> pl.DataFrame:
-    """Return each location's measurements by date: of one day's, the thinnest of each metal.
+    """Return each location's measurements by date. Of one day's on one metal, keep the thinnest.
 
-    Takes the columns of `MEASUREMENT`. Adds `cml`, which numbers the locations, `starts_cml` and
-    `starts_stretch`.
+    Needs the columns of `MEASUREMENT`. Adds `cml`, which numbers the locations, and `starts_cml`
+    and `starts_stretch`, which mark the first row of a location and of a piece of metal.
     """
     return (
         measurements.select(MEASUREMENT)
@@ -48,7 +52,7 @@ def settle_jumps(series: pl.DataFrame, furnished_mm: pl.Series) -> Jumps:
     is_jump = _is_jump(series, furnished_mm)
     if not is_jump.any():
         return Jumps(series, series.clear(), series.clear())
-    returns = pl.lit(is_jump).shift(-1) & (_THICKNESS.shift(-1) <= _THICKNESS.shift() + 1e-9)
+    returns = pl.lit(is_jump).shift(-1) & (_THICKNESS.shift(-1) <= _THICKNESS.shift() + ROUNDING_MM)
     is_slip = surely(returns & ~pl.col("starts_stretch"))
     kept = series.filter(~is_slip)
     is_jump = _is_jump(kept, furnished_mm)
@@ -65,10 +69,11 @@ def last_of_each(rows: pl.DataFrame, group: str) -> pl.DataFrame:
 
 
 def _changes(*names: str) -> pl.Expr:
+    """Return whether any of these columns differs from the row before."""
     return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in names)
 
 
 def _is_jump(series: pl.DataFrame, furnished_mm: pl.Series) -> pl.Series:
     least_mm = (_JUMP_SHARE * furnished_mm.gather(series[KEY])).clip(_JUMP_MM)
-    rises = _THICKNESS.diff() > least_mm + 1e-9
+    rises = _THICKNESS.diff() > least_mm + ROUNDING_MM
     return series.select(surely(rises & ~pl.col("starts_stretch"))).to_series()

@@ -1,26 +1,24 @@
 """The thickness and the two corrosion rates of each location (API 510, 7.1)."""
 
-from datetime import timedelta
-
 import polars as pl
 
 from rbi_calc.expressions import KEY, blank, day_number, given, years_between
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.ranks import Rank
 from rbi_calc.wall.series import last_of_each
-from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, hidden_rate, is_beyond_noise
+from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, FIRST_YEAR, hidden_rate, is_beyond_noise
 
 # Optional columns of `owners`: the trend of the metal that was there before the series began
 REPLACED_RATE = "replaced_rate_mm_y"
 REPLACED_SPAN = "replaced_span_years"
-# Of a row of `trends`: any rate that it has is that of the metal before it
+# True of a row of `trends` whose rate, if it has one, is that of the metal before it
 HAS_NO_OWN_TREND = (pl.col("last_date") - pl.col("first_date")).dt.total_days() < CAMPAIGN_DAYS
 _LONG_TERM = "long_term_rate_mm_y"
-# Likewise: its short-term rate passes its long-term one by more than gauge error can explain
+# True of one whose short-term rate passes its long-term one by more than gauge error explains
 SURELY_FASTER = is_beyond_noise(
     pl.col("short_term_loss_mm"), pl.col(_LONG_TERM).clip(0) * pl.col("short_term_span_years")
 )
-_OF_A_TREND = (
+_INHERITED_COLUMNS = (
     "short_term_rate_mm_y",
     "short_term_loss_mm",
     "short_term_span_years",
@@ -44,6 +42,7 @@ def trends(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
 
 
 def _stretches(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
+    """Return the rates of each stretch: a location's measurements on one piece of metal."""
     series = series.with_columns(stretch=pl.col("starts_stretch").cum_sum() - 1)
     first = series.filter("starts_stretch")
     last = last_of_each(series, "stretch")
@@ -61,7 +60,7 @@ def _stretches(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
         old_enough.filter(pl.col("date") >= changed).filter(pl.col("stretch").is_first_distinct())
     )
     has_rate = previous["date"].is_not_null()
-    first_year_ends = owners["service_start_date"].gather(first[KEY]) + timedelta(days=365)
+    first_year_ends = owners["service_start_date"].gather(first[KEY]) + FIRST_YEAR
     return last.select(
         KEY,
         "cml_id",
@@ -92,25 +91,30 @@ def _stretches(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_earlier_rates(stretches: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
-    """The old metal's rates stand until the new has its own, beyond gauge error."""
+    """Give new metal the old metal's rates, until it has its own.
+
+    While the new trend is short, the old rate stands as far as gauge error could hide it.
+    """
+    of_replaced_part = {_LONG_TERM: REPLACED_RATE, "trend_span_years": REPLACED_SPAN}
 
     def earlier(name: str) -> pl.Expr:
-        own = pl.when(given(_LONG_TERM)).then(name).forward_fill().shift().over("cml")
-        inherited = {_LONG_TERM: REPLACED_RATE, "trend_span_years": REPLACED_SPAN}.get(name, "")
-        return (
-            own.fill_null(owners[inherited].gather(stretches[KEY])) if inherited in owners else own
-        )
+        value = pl.when(given(_LONG_TERM)).then(name).forward_fill().shift().over("cml")
+        if name in of_replaced_part and of_replaced_part[name] in owners:
+            return value.fill_null(owners[of_replaced_part[name]].gather(stretches[KEY]))
+        return value
 
     old_rate = earlier(_LONG_TERM)
     hidden = hidden_rate(pl.col("trend_span_years"))
+    # The smaller of the two, and null if either is
     still_possible = pl.when(old_rate < hidden).then(old_rate).when(old_rate >= hidden).then(hidden)
-    is_new = blank(_LONG_TERM)
+    has_no_rate = blank(_LONG_TERM)
+    own_rate = pl.max_horizontal(_LONG_TERM, still_possible)
+    inherited = {
+        name: pl.when(has_no_rate).then(earlier(name)).otherwise(name)
+        for name in _INHERITED_COLUMNS
+    }
     return stretches.with_columns(
-        pl.when(is_new)
-        .then(old_rate)
-        .otherwise(pl.max_horizontal(_LONG_TERM, still_possible))
-        .alias(_LONG_TERM),
-        *(pl.when(is_new).then(earlier(name)).otherwise(name).alias(name) for name in _OF_A_TREND),
+        long_term_rate_mm_y=pl.when(has_no_rate).then(old_rate).otherwise(own_rate), **inherited
     )
 
 
