@@ -1,4 +1,4 @@
-"""What follows from a component's columns, for the screens to ask."""
+"""What follows from a component's columns, and is asked by the screens of several mechanisms."""
 
 from functools import cache
 
@@ -19,10 +19,12 @@ from rbi_calc.findings import assumed
 from rbi_calc.inputs import vocabulary as words
 from rbi_calc.options.study import Options
 
-# Where Annex 2.D applies
+# The temperatures between which Annex 2.D applies
 EXTERNAL_CORROSION_C = (-12, 177)
 EXTERNAL_CRACKING_C = (49, 149)
 _DEW_POINT_MARGIN_F = 10  # the correlation is no better than this
+_LEAST_ABSOLUTE_MPA = 1e-6  # so that a full vacuum has a logarithm
+_WATER_ANALYSES = ("ph", "h2s_ppm", "chloride_ppm", "carbonate_ppm")
 
 # A concentration says that the acid is there, unless the flag denies it.
 HAS_HF = pl.coalesce("hf_present", positive("hf_pct"))
@@ -39,14 +41,28 @@ WATER_GUESS = assumed(
 
 @cache
 def _gas_is_wet() -> pl.Expr:
-    """Annex 2.B.13: below the water dew point. With no water content, the gas counts as wet."""
-    psia = (pl.col("operating_pressure_mpa") + ATMOSPHERE_MPA).clip(1e-6) * 1000 / KPA_PER_PSI
-    exponent = 2.0866 + 0.2088 * (pl.col("gas_water_pct") / 100).log10() + 0.2242 * psia.log10()
-    return possibly(fahrenheit("operating_temperature_c") < 10**exponent + _DEW_POINT_MARGIN_F)
+    """Return whether the gas is below its water dew point (Annex 2.B.13), or may be.
+
+    log Td = 2.0866 + 0.2088 log(water fraction) + 0.2242 log(P), in F and psia
+    """
+    absolute_mpa = (pl.col("operating_pressure_mpa") + ATMOSPHERE_MPA).clip(_LEAST_ABSOLUTE_MPA)
+    psia = absolute_mpa * 1000 / KPA_PER_PSI
+    water_fraction = pl.col("gas_water_pct") / 100
+    dew_point_f = 10 ** (2.0866 + 0.2088 * water_fraction.log10() + 0.2242 * psia.log10())
+    return possibly(fahrenheit("operating_temperature_c") < dew_point_f + _DEW_POINT_MARGIN_F)
 
 
 def describe(components: pl.DataFrame, options: Options) -> pl.DataFrame:
-    analysed = pl.any_horizontal(map(given, ("ph", "h2s_ppm", "chloride_ppm", "carbonate_ppm")))
+    """Return the components with the facts that follow from their columns.
+
+    - `has_water`: as stated; else whether the water was analysed, or the stream can condense
+    - `atmosphere`: the driver of external damage; else the study's, else severe
+    - `water_guessed`, `driver_guessed`: those two rest on a guess
+    - `bore_mm`, `outside_mm`: the two diameters
+    - `liner_by_df`: a liner is credited by its DF, and not by its remaining life
+    - `is_insulated`, `is_pipe`, `is_tank_course`, `is_tank_bottom`
+    """
+    analysed = pl.any_horizontal(map(given, _WATER_ANALYSES))
     may_condense = (
         given("h2s_partial_pressure_kpa")
         | yes("hcl_present")

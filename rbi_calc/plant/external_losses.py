@@ -1,23 +1,28 @@
-"""The losses that inspections found on the outside, as measurements of the wall."""
+"""The losses that inspections found on the outside, as measurements of the wall.
+
+The rules are rbi's own: see "Loss from the outside" in docs/method/evidence.md.
+"""
 
 import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, either, given, positive, possibly, surely, years_between, yes
-from rbi_calc.findings import ROW, SOURCE, guess, row_of, warning
+from rbi_calc.findings import ROW, SOURCE, row_of
+from rbi_calc.findings.catalogue import external_losses as external_findings
 from rbi_calc.plant.inspections import EFFECTIVE
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.repairs.replacements import REPLACED_OUTSIDE_RATE
 from rbi_calc.wall.series import MEASUREMENT, in_order
-from rbi_calc.wall.tolerances import GAUGE_ERROR_MM, SETTLED_YEARS
+from rbi_calc.wall.tolerances import GAUGE_ERROR_MM, ROUNDING_MM, SETTLED_YEARS, WALL_DECIMALS
 from rbi_calc.wall.trend import REPLACED_RATE, trends
 
 # The names of the outside's locations. The second is a deeper loss that no A, B or C confirms.
-OUTSIDE = "external"
+CONFIRMED = "external"
 UNCONFIRMED = "external, unconfirmed"
 UNDERSIDE = "underside"  # of a tank bottom
-_COATING_BREACHED_MM = 0.5
-_OF_THE_OWNER = (
+_COATING_BREACHED_MM = 0.5  # a loss that grows by more under a coating shows that it has failed
+_FAR_FASTER = 2  # times the expected rate
+_OWNER_COLUMNS = (
     "thickness_mm",
     "service_start_date",
     "coating_applied",
@@ -39,7 +44,7 @@ def losses_of(inspections: pl.DataFrame, components: pl.DataFrame) -> pl.DataFra
     - `depth_mm`: the deepest loss of that wall so far
     """
     rows = inspections.filter(given("external_loss_mm") | pl.col("repaired"))
-    rows = rows.hstack(components[list(_OF_THE_OWNER)][rows[KEY]])
+    rows = rows.hstack(components[list(_OWNER_COLUMNS)][rows[KEY]])
     is_covered = pl.col("is_insulated") & ~yes("insulation_dry")
     mechanism = pl.col("mechanism")
     saw_the_outside = (
@@ -48,7 +53,8 @@ def losses_of(inspections: pl.DataFrame, components: pl.DataFrame) -> pl.DataFra
         | ((mechanism == "thinning") & (pl.col("is_tank_bottom") | given("soil_type")))
     )
     rows = rows.with_columns(saw_the_outside=saw_the_outside, repaired=yes("repaired"))
-    # A look that cannot see the whole outside makes good only what its own kind has found.
+    # A repair by an inspection that does not see the whole outside removes only the losses that
+    # were recorded under its own mechanism.
     own_repair = pl.when("repaired").then(_DATE).max().over(KEY, "mechanism")
     rows = rows.filter(pl.col("saw_the_outside") | possibly(own_repair < _DATE))
     repairs_so_far = pl.col("repaired").cum_sum().over(KEY)
@@ -62,7 +68,7 @@ def losses_of(inspections: pl.DataFrame, components: pl.DataFrame) -> pl.DataFra
 
 
 def _measurements(losses: pl.DataFrame, name: str) -> pl.DataFrame:
-    """Each depth as the wall that it leaves of the furnished one, and each repair as new metal."""
+    """Return each depth as the wall that it leaves, and each repair as new metal, at one CML."""
     rows = losses.with_columns(cml_id=pl.lit(name))
     found = rows.filter(given("external_loss_mm")).with_columns(
         pl.col("thickness_mm") - pl.col("depth_mm"), baseline=False, nominal=False
@@ -86,17 +92,17 @@ def outside_locations(losses: pl.DataFrame, components: pl.DataFrame) -> pl.Data
     measures = pl.col("saw_the_outside") & given("external_loss_mm")
     confirms = EFFECTIVE & measures
     is_first = pl.when(measures).then(_DATE).min().over(KEY, "wall") == _DATE
-    dates_the_wall = confirms | (measures & is_first & ~confirms.any().over(KEY, "wall"))
-    confirmed = losses.with_columns(pl.when(dates_the_wall).then(_LOSS))
+    counts_as_confirmed = confirms | (measures & is_first & ~confirms.any().over(KEY, "wall"))
+    confirmed = losses.with_columns(pl.when(counts_as_confirmed).then(_LOSS))
     new = losses.unique(KEY, keep="first").with_columns(
         date="service_start_date", baseline=False, nominal=True
     )
     measurements = [
-        _measurements(confirmed, OUTSIDE),
+        _measurements(confirmed, CONFIRMED),
         _measurements(losses, UNCONFIRMED),
         *(
             new.with_columns(cml_id=pl.lit(name)).select(MEASUREMENT)
-            for name in (OUTSIDE, UNCONFIRMED)
+            for name in (CONFIRMED, UNCONFIRMED)
         ),
     ]
     # The weather does not change with the service.
@@ -107,18 +113,22 @@ def outside_locations(losses: pl.DataFrame, components: pl.DataFrame) -> pl.Data
     locations = _without_early_noise(locations, losses.filter(confirms)[KEY])
     thickness = pl.col("last_thickness_mm")
     is_deeper = thickness < thickness.max().over(KEY)
-    return locations.filter((pl.col("cml_id") == OUTSIDE) | is_deeper)
+    return locations.filter((pl.col("cml_id") == CONFIRMED) | is_deeper)
 
 
 def _without_early_noise(locations: pl.DataFrame, confirmed: pl.Series) -> pl.DataFrame:
-    """Later poor looks can show that the first one's rate was gauge error, and no more."""
-    stands_in = (pl.col("cml_id") == OUTSIDE) & ~pl.col(KEY).is_in(confirmed.implode())
-    stands_in &= pl.col("measurements") == 1
-    over_all = pl.when(cml_id=UNCONFIRMED).then("long_term_rate_mm_y").max().over(KEY)
+    """Lower a rate that rests on one poor inspection to that of all of them.
+
+    It falls by no more than gauge error explains. `confirmed` has the keys of the components
+    whose loss an A, B or C inspection has measured, and whose rates stay.
+    """
+    rests_on_one = (pl.col("cml_id") == CONFIRMED) & ~pl.col(KEY).is_in(confirmed.implode())
+    rests_on_one &= pl.col("measurements") == 1
+    rate_of_all = pl.when(cml_id=UNCONFIRMED).then("long_term_rate_mm_y").max().over(KEY)
     hidden = GAUGE_ERROR_MM / pl.col("trend_span_years")
     return locations.with_columns(
-        pl.when(stands_in)
-        .then(pl.col(name).clip(upper_bound=pl.max_horizontal(over_all, pl.col(name) - hidden)))
+        pl.when(rests_on_one)
+        .then(pl.col(name).clip(upper_bound=pl.max_horizontal(rate_of_all, pl.col(name) - hidden)))
         .otherwise(name)
         for name in ("long_term_rate_mm_y", "short_term_rate_mm_y")
     )
@@ -134,8 +144,8 @@ def by_component(locations: pl.DataFrame, components: pl.DataFrame) -> pl.DataFr
     An unconfirmed depth is dated back to `loss_date`. So that its loss is not taken twice, its rate
     is cut to the one that meets its own trend two years after it was measured.
     """
-    is_confirmed = pl.col("cml_id") == OUTSIDE
-    is_real = pl.col("short_term_loss_mm") > GAUGE_ERROR_MM + 1e-9
+    is_confirmed = pl.col("cml_id") == CONFIRMED
+    is_real = pl.col("short_term_loss_mm") > GAUGE_ERROR_MM + ROUNDING_MM
     furnished = components["thickness_mm"].gather(locations[KEY])
     dated_back = years_between(
         pl.when(is_confirmed).then("last_date").max().over(KEY), pl.col("last_date")
@@ -143,7 +153,7 @@ def by_component(locations: pl.DataFrame, components: pl.DataFrame) -> pl.DataFr
     share = SETTLED_YEARS / (SETTLED_YEARS + dated_back.clip(0).fill_null(0))
     return (
         locations.with_columns(
-            external_loss_mm=(furnished - pl.col("last_thickness_mm")).round(9),
+            external_loss_mm=(furnished - pl.col("last_thickness_mm")).round(WALL_DECIMALS),
             loss_date=pl.when(is_confirmed).then("last_date"),
             loss_source=pl.when(is_confirmed).then(row_of()),
             loss_rank=pl.when(is_confirmed).then("thickness_rank"),
@@ -164,7 +174,7 @@ def with_outside(components: pl.DataFrame, locations: pl.DataFrame) -> pl.DataFr
     """Add the columns of `by_component`, and `outside_wall_mm`: the thinnest wall less the loss."""
     rows = attach(components, by_component(locations, components))
     inside_mm = pl.min_horizontal("thinnest_reading_mm", "thickness_mm")
-    return rows.with_columns(outside_wall_mm=(inside_mm - _LOSS).round(9))
+    return rows.with_columns(outside_wall_mm=(inside_mm - _LOSS).round(WALL_DECIMALS))
 
 
 def coating_failures(inspections: pl.DataFrame, losses: pl.DataFrame) -> pl.DataFrame:
@@ -175,7 +185,7 @@ def coating_failures(inspections: pl.DataFrame, losses: pl.DataFrame) -> pl.Data
     """
     applied = pl.col("coating_applied")
     known_before = pl.when(applied >= _DATE).then(_LOSS).max().over(KEY, "wall").fill_null(0)
-    deepened = losses.filter(known_before + _COATING_BREACHED_MM + 1e-9 < _LOSS)
+    deepened = losses.filter(known_before + _COATING_BREACHED_MM + ROUNDING_MM < _LOSS)
     # What a repair found on the day of the coating was the old coating.
     is_as_found = yes("repaired") & (applied == _DATE)
     seen = inspections.filter(pl.col("coating_failed") & ~is_as_found)
@@ -197,33 +207,18 @@ def loss_findings(losses: pl.DataFrame) -> list[pl.DataFrame]:
     flagged = losses.with_columns(
         mechanism=either(pl.col("is_insulated"), "cui", "external_corrosion")
     ).with_columns(
-        guess(
-            is_standing & is_deepest & ~surely(confirmed_mm >= _LOSS),
-            "No A, B or C inspection of the outside confirms this, the deepest external loss; "
-            "assumed that there is none deeper. Confirm it with one.",
+        external_findings.UNCONFIRMED_LOSS.where(
+            is_standing & is_deepest & ~surely(confirmed_mm >= _LOSS), "external_loss_mm"
+        ),
+        external_findings.LOSS_SHRANK.where(
+            is_standing & is_latest & (pl.col("depth_mm") - _LOSS > GAUGE_ERROR_MM + ROUNDING_MM),
             "external_loss_mm",
         ),
-        warning(
-            "loss_shrank",
-            is_standing & is_latest & (pl.col("depth_mm") - _LOSS > GAUGE_ERROR_MM + 1e-9),
-            "An earlier inspection found a deeper external loss. That depth is used, as if this "
-            "one had found it no deeper. If this one missed the place, clear this cell, or the "
-            "POF is too low. If it was made good, record the repair.",
-            "external_loss_mm",
+        external_findings.OUTSIDE_NOT_SEEN.where(
+            positive("external_loss_mm") & ~pl.col("saw_the_outside"), "external_loss_mm"
         ),
-        warning(
-            "unused_value",
-            positive("external_loss_mm") & ~pl.col("saw_the_outside"),
-            "This kind of inspection does not see the whole outside, so its loss counts as a "
-            "depth, and earns nothing. Record it under cui if the part is insulated, else under "
-            "external_corrosion.",
-            "external_loss_mm",
-        ),
-        guess(
-            pl.col("repaired") & positive("external_loss_mm") & is_latest,
-            "This loss is taken as found before the repair; assumed that the wall is now whole. "
-            "If it is what the repair left, record it on a row of a later date.",
-            "external_loss_mm",
+        external_findings.LOSS_BEFORE_REPAIR.where(
+            pl.col("repaired") & positive("external_loss_mm") & is_latest, "external_loss_mm"
         ),
     )
     return findings.collect(flagged, "inspections")
@@ -231,10 +226,6 @@ def loss_findings(losses: pl.DataFrame) -> list[pl.DataFrame]:
 
 def faster_than_expected(expected_rate: pl.Expr) -> pl.Expr:
     """Return the warning for rows of `by_component` whose loss outruns `expected_rate`."""
-    return warning(
-        "higher_rate",
-        pl.col("loss_rate_mm_y") > 2 * expected_rate,
-        "The external loss that was found gives over twice the expected rate, and its rate is "
-        "used. Look for the cause.",
-        "external_loss_mm",
+    return external_findings.HIGHER_RATE.where(
+        pl.col("loss_rate_mm_y") > _FAR_FASTER * expected_rate, "external_loss_mm"
     )

@@ -2,12 +2,13 @@
 
 import polars as pl
 
-from rbi_calc import findings
 from rbi_calc.design import minimum_thickness as design
 from rbi_calc.expressions import KEY, blank, either, given, surely
-from rbi_calc.findings import FFS_REQUIRED, ROW, SOURCE
+from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.findings.catalogue import unfit_components as reasons
 from rbi_calc.plant.inspections import last_date
 from rbi_calc.plant.joins import attach
+from rbi_calc.wall.tolerances import ROUNDING_MM
 
 # One row for each reason, with the cell that shows it
 UNFIT = pl.Schema(
@@ -28,8 +29,9 @@ UNFIT = pl.Schema(
     }
 )
 _NONE_UNFIT = UNFIT.to_frame()
-_REQUIRED_MM = pl.col("t_required_mm") + 1e-9
-_OF_A_WALL = (
+_REQUIRED_MM = pl.col("t_required_mm") + ROUNDING_MM
+_QUOTED_FIGURES = 6
+_WALL_COLUMNS = (
     "thickness_mm",
     "service_start_date",
     "thinnest_reading_mm",
@@ -44,21 +46,19 @@ def as_unfit(rows: pl.DataFrame, **values: pl.Expr | str) -> pl.DataFrame:
     """Return the rows with the columns of `UNFIT`. A plain text in `values` is a constant."""
     if rows.is_empty():
         return _NONE_UNFIT
-    stated = {name: pl.lit(v) if isinstance(v, str) else v for name, v in values.items()}
-    rows = rows.with_columns(**stated)
-    return (
-        rows.with_columns(
-            (pl.col(name) if name in rows else pl.lit(None)).cast(dtype).alias(name)
-            for name, dtype in UNFIT.items()
-        )
-        .select(UNFIT.names())
-        .with_columns(pl.col("is_wall", "is_leak").fill_null(False))
+    rows = rows.with_columns(
+        pl.lit(value).alias(name) if isinstance(value, str) else value.alias(name)
+        for name, value in values.items()
     )
+    rows = rows.with_columns(pl.lit(None).alias(name) for name in UNFIT if name not in rows)
+    typed = rows[UNFIT.names()].cast(UNFIT)
+    return typed.with_columns(pl.col("is_wall", "is_leak").fill_null(False))
 
 
 def unfit_findings(unfit: pl.DataFrame) -> pl.DataFrame:
     """Return a warning for each row of `UNFIT`."""
-    return findings.shape(unfit, severity="warning", code=FFS_REQUIRED)
+    # Every reason has this entry's code and severity, and each row already holds its own message.
+    return reasons.OPEN_CRACKS.on_rows(unfit).with_columns(unfit["message"])
 
 
 def open_cracks(inspections: pl.DataFrame) -> pl.DataFrame:
@@ -75,8 +75,7 @@ def open_cracks(inspections: pl.DataFrame) -> pl.DataFrame:
         table="inspections",
         column="cracks",
         value=pl.col("cracks"),
-        message="These cracks are unrepaired, and no later A, B or C inspection says none or "
-        "repaired. The component needs a fitness-for-service assessment.",
+        message=reasons.OPEN_CRACKS.message(),
     )
 
 
@@ -87,39 +86,37 @@ def thin_walls(
 
     `series` holds the readings in use, and `losses` the rows of `external_losses.losses_of`.
     """
-    rows = design.minimum_thickness(components[[KEY, *design.NEEDS, *_OF_A_WALL]])
-    born_thin = surely(pl.col("thickness_mm") <= _REQUIRED_MM)
+    rows = design.minimum_thickness(components[[KEY, *design.NEEDS, *_WALL_COLUMNS]])
+    was_always_thin = surely(pl.col("thickness_mm") <= _REQUIRED_MM)
     furnished = as_unfit(
-        rows.filter(born_thin),
+        rows.filter(was_always_thin),
         mechanism="thinning",
         since=pl.col("service_start_date"),
         table="components",
         column="thickness_mm",
-        value=pl.col("thickness_mm").round_sig_figs(6),
-        message="The furnished wall is at or under its minimum. Check both figures and the joint "
-        "efficiency; if they are right, it needs a fitness-for-service assessment.",
+        value=pl.col("thickness_mm").round_sig_figs(_QUOTED_FIGURES),
+        message=reasons.THIN_FURNISHED_WALL.message(),
     )
-    thin = rows.filter(~born_thin, pl.col("thinnest_reading_mm") <= _REQUIRED_MM)
+    thin = rows.filter(~was_always_thin, pl.col("thinnest_reading_mm") <= _REQUIRED_MM)
     measured = as_unfit(
         thin.join(_first_thin_readings(thin, series), on=KEY) if thin.height else thin,
         mechanism="thinning",
         table="components",
         column="thickness_mm",
-        value=pl.col("thinnest_reading_mm").round_sig_figs(6),
-        message="The measured wall is at or under its minimum. The component needs a "
-        "fitness-for-service assessment.",
+        value=pl.col("thinnest_reading_mm").round_sig_figs(_QUOTED_FIGURES),
+        message=reasons.THIN_MEASURED_WALL.message(),
     )
     thin = rows.filter(
-        pl.col("external_loss_mm") > 0, pl.col("outside_wall_mm") <= _REQUIRED_MM.fill_null(1e-9)
+        pl.col("external_loss_mm") > 0,
+        pl.col("outside_wall_mm") <= _REQUIRED_MM.fill_null(ROUNDING_MM),
     )
     outside = as_unfit(
         attach(thin, _first_deep_loss(thin, losses)) if thin.height else thin,
         mechanism=either(pl.col("is_insulated"), "cui", "external_corrosion"),
         table="components",
         column="external_loss_mm",
-        value=pl.col("external_loss_mm").round_sig_figs(6),
-        message="The external loss leaves the wall at or under its minimum. The component needs a "
-        "fitness-for-service assessment.",
+        value=pl.col("external_loss_mm").round_sig_figs(_QUOTED_FIGURES),
+        message=reasons.DEEP_EXTERNAL_LOSS.message(),
     )
     return pl.concat([furnished, measured, outside]).with_columns(is_wall=True)
 
@@ -133,27 +130,31 @@ def open_leaks(repairs: pl.DataFrame) -> pl.DataFrame:
         table="repairs",
         column="kind",
         value=pl.col("kind"),
-        message="It has leaked, and no repair is on record since. Repair it, and record that.",
+        message=reasons.OPEN_LEAK.message(),
     )
 
 
 def _first_thin_readings(thin: pl.DataFrame, series: pl.DataFrame) -> pl.DataFrame:
-    """The first of the readings that have all been at the minimum, up to each CML's latest."""
+    """Return `since` for each CML: the day from which all its readings are at the minimum."""
     rows = series.join(thin[[KEY, "t_required_mm"]], on=KEY, maintain_order="left")
-    is_sound = (pl.col("thickness_mm") > _REQUIRED_MM).reverse().cum_max().reverse().over("cml")
+    is_sound = pl.col("thickness_mm") > _REQUIRED_MM
+    is_sound_then_or_later = is_sound.reverse().cum_max().reverse().over("cml")
     return (
-        rows.filter(~is_sound)
+        rows.filter(~is_sound_then_or_later)
         .group_by(KEY, "cml_id", maintain_order=True)
         .agg(since=pl.col("date").min())
     )
 
 
 def _first_deep_loss(thin: pl.DataFrame, losses: pl.DataFrame) -> pl.DataFrame:
-    """The day on which the loss was first that deep; or, if it took a reading too, the later."""
+    """Return `since`: the day on which the external loss first took the wall to its minimum.
+
+    Where it did so only together with the loss inside, that is the later of the two days.
+    """
     owners = thin.select(
         KEY,
         "thinnest_date",
-        spare_mm=pl.col("thickness_mm") - _REQUIRED_MM.fill_null(1e-9),
+        spare_mm=pl.col("thickness_mm") - _REQUIRED_MM.fill_null(ROUNDING_MM),
         spare_left_mm=pl.col("outside_wall_mm") + pl.col("external_loss_mm") - _REQUIRED_MM,
     )
     rows = losses.join(owners, on=KEY).filter(pl.col("wall") == pl.col("wall").max().over(KEY))

@@ -10,9 +10,12 @@ HOLES = ("small", "medium", "large", "rupture")
 
 
 def gff(hole: str, options: Options) -> pl.Expr:
-    """Of one hole size, or the "total"."""
-    owners = {
+    """Return the failures per year of each `component_type`, for one of `HOLES` or the "total".
+
+    A frequency that the study gives replaces that of Table 3.1.
+    """
+    of_the_study = {
         kind: sum(holes) if hole == "total" else holes[HOLES.index(hole)]
         for kind, holes in options.factors.gff.items()
     }
-    return factor("component_type", mapping("part2/table_3_1", hole) | owners)
+    return factor("component_type", mapping("part2/table_3_1", hole) | of_the_study)

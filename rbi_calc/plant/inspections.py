@@ -6,7 +6,8 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, given, surely
-from rbi_calc.findings import ROW, SOURCE, flag, warning
+from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.findings.catalogue import inspection_records as inspection_findings
 from rbi_calc.inputs.linking import REJECTED, after_as_of
 from rbi_calc.inputs.record_tables import RETURNED_FOLDER
 from rbi_calc.inputs.tables import INSPECTIONS, complete
@@ -14,60 +15,65 @@ from rbi_calc.inputs.vocabulary import GRADES
 from rbi_calc.options.study import Options
 from rbi_calc.plant import scopes
 from rbi_calc.plant.joins import of_owner
+from rbi_calc.plant.repairs.history import OUTSIDE
 
 COUNTS = ("inspections_a", "inspections_b", "inspections_c", "inspections_d")
 EFFECTIVE = pl.col("effectiveness").is_in(["A", "B", "C"])
-# Table N-15 of the 2000 edition: the share stripped or radiographed must be over these.
+# Table N-15 of the 2000 edition: the share stripped or radiographed that grades A to D must pass
 _COVERAGE_OVER_PCT = (95, 60, 30, 5)
 
 
 def in_service(
     rows: pl.DataFrame, components: pl.DataFrame, as_of: date, table: str
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """The rows dated from the component's service start to the assessment date."""
+    """Return the rows dated from the service start to the assessment date, and findings.
+
+    `table` is the name under which the rows that are left out are reported.
+    """
     rejected = pl.lit(of_owner(components, rows, REJECTED))
     earlier = pl.col("date") < of_owner(components, rows, "service_start_date")
     flagged = rows.with_columns(
-        flag(
-            "info", "component_rejected", rejected, "Not used, because its component is rejected."
-        ),
+        inspection_findings.COMPONENT_REJECTED.where(rejected),
         after_as_of(~rejected & (pl.col("date") > as_of)),
-        warning(
-            "before_service",
-            ~rejected & earlier,
-            "Dated before service_start_date, so it is taken to be of a replaced part and is not "
-            "used. Correct one of the dates if that is wrong.",
-            "date",
-        ),
+        inspection_findings.BEFORE_SERVICE.where(~rejected & earlier, "date"),
     )
     found = findings.collect(flagged, table)
     if found:
-        rows = rows.filter(
-            ~flagged.select(pl.any_horizontal(findings.flag_names(flagged))).to_series()
-        )
+        is_left_out = pl.any_horizontal(findings.flag_names(flagged))
+        rows = flagged.filter(~is_left_out)[rows.columns]
     return rows, found
 
 
 def admit(
     inspections: pl.DataFrame, components: pl.DataFrame, as_of: date, options: Options
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return the inspections that count, each with a grade, and the findings on all of them.
+
+    A blank `effectiveness` is graded from the technique and the coverage. A blank `cracks` becomes
+    "none", and `cracks_stated` tells the two apart. Adds `leaves_cracks`.
+    """
     rows, found = in_service(complete(INSPECTIONS, inspections), components, as_of, "inspections")
-    short_of = sum((pl.col("coverage_pct") <= limit).cast(pl.Int8) for limit in _COVERAGE_OVER_PCT)
-    graded = pl.lit(pl.Series(GRADES, dtype=pl.Enum(GRADES))).gather(short_of)
+    grade = _grade_by_coverage()
     if rows["technique"].count():
         owners = components[list(scopes.SCOPE_NEEDS)][rows[KEY]]
-        supported, about_scopes = scopes.graded(rows, owners, options.plan)
-        for_cui = pl.when(mechanism="cui").then(graded)
-        graded = pl.coalesce(pl.lit(supported), for_cui, pl.lit("E", supported.dtype))
+        by_technique, about_scopes = scopes.graded(rows, owners, options.plan)
+        by_coverage = pl.when(mechanism="cui").then(grade)
+        grade = pl.coalesce(pl.lit(by_technique), by_coverage, pl.lit("E", by_technique.dtype))
         found += about_scopes
     rows = rows.with_columns(
-        pl.col("effectiveness").fill_null(graded),
+        pl.col("effectiveness").fill_null(grade),
         pl.col("cracks").fill_null("none"),
         cracks_stated=given("cracks"),
     )
-    rows, repeats = _without_copies(rows, options)
-    rows, twice_entered = _credited_once(rows)
-    return _with_open_cracks(rows), found + repeats + twice_entered + _misfiled(rows)
+    rows, about_copies = _without_copies(rows, options)
+    rows, about_field_packs = _credited_once(rows)
+    return _with_open_cracks(rows), found + about_copies + about_field_packs + _misfiled(rows)
+
+
+def _grade_by_coverage() -> pl.Expr:
+    """Return the grade of a CUI inspection: one lower for each limit that its coverage misses."""
+    missed = sum((pl.col("coverage_pct") <= limit).cast(pl.Int8) for limit in _COVERAGE_OVER_PCT)
+    return pl.lit(pl.Series(GRADES, dtype=pl.Enum(GRADES))).gather(missed)
 
 
 def _with_open_cracks(rows: pl.DataFrame) -> pl.DataFrame:
@@ -90,57 +96,51 @@ def _with_open_cracks(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _misfiled(rows: pl.DataFrame) -> list[pl.DataFrame]:
-    """Damage recorded under a mechanism that has no use for it."""
-    outside = pl.col("mechanism").is_in(["external_corrosion", "cui"])
-    flagged = rows.with_columns(
-        warning(
-            "unused_value",
-            (pl.col("cracks") == "repaired") & (outside | (pl.col("mechanism") == "thinning")),
-            "These cracks raise no DF. Record them under their cracking mechanism.",
-            "cracks",
-        ),
-    )
+    """Return a warning for repaired cracks that are recorded under a mechanism of wall loss."""
+    is_of_wall_loss = pl.col("mechanism").is_in(["thinning", *OUTSIDE])
+    is_misfiled = (pl.col("cracks") == "repaired") & is_of_wall_loss
+    flagged = rows.with_columns(inspection_findings.MISFILED_CRACKS.where(is_misfiled, "cracks"))
     return findings.collect(flagged, "inspections")
 
 
 def _without_copies(
     rows: pl.DataFrame, options: Options
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """Overlapping exports must not double the credit for one inspection."""
-    record = [KEY, *list(INSPECTIONS.columns)[1:]]
-    suspect = rows.select(pl.struct(KEY, "date", "mechanism").hash().is_duplicated()).to_series()
-    if not suspect.any():
+    """Drop the copies that overlapping exports make, so that no inspection is credited twice.
+
+    Equal rows of one source are further inspections, unless the study says to count them once.
+    """
+    occasion = pl.struct(KEY, "date", "mechanism")
+    shares_a_day = rows.select(occasion.hash().is_duplicated()).to_series()
+    if not shares_a_day.any():
         return rows, []
-    turn = pl.int_range(pl.len()).over(*record, SOURCE)
-    suspects = rows.filter(suspect).sort(SOURCE, ROW).with_columns(turn=turn)
-    once = options.repeated_inspections == "once"
-    copy = ~pl.struct(*record, *([] if once else ["turn"])).is_first_distinct()
+    cells = [KEY] + [name for name in INSPECTIONS.columns if name != "component_id"]
+    equal_rows_above = pl.int_range(pl.len()).over(*cells, SOURCE)
+    suspects = rows.filter(shares_a_day).sort(SOURCE, ROW).with_columns(repeat=equal_rows_above)
+    identity = cells if options.repeated_inspections == "once" else [*cells, "repeat"]
+    is_copy = ~pl.struct(identity).is_first_distinct()
     flagged = suspects.with_columns(
-        flag("info", "repeated_row", copy, "A copy of an earlier row, so it is counted once."),
-        findings.guess(
-            ~copy & (pl.col("turn") > 0),
-            "The same as an earlier row; assumed to be a further inspection, which earns its own "
-            'credit. Delete it if it is a copy, or set repeated_inspections = "once".',
-            "date",
-        ),
+        inspection_findings.COPY.where(is_copy),
+        inspection_findings.FURTHER_INSPECTION.where(~is_copy & (pl.col("repeat") > 0), "date"),
     )
-    kept = pl.concat([rows.filter(~suspect), suspects.filter(~copy).drop("turn")])
+    kept = pl.concat([rows.filter(~shares_a_day), suspects.filter(~is_copy).drop("repeat")])
     return kept, findings.collect(flagged, "inspections")
 
 
 def _credited_once(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """A field pack's inspection may be typed into the plant's own table too, or come back twice.
+    """Credit a field pack's inspection once, if it came back twice or was also typed in.
 
-    What each row found still counts. The plant's own row earns the credit, else the lowest grade.
+    What each row found still counts. The plant's own row earns the credit, else the lowest of the
+    grades A to C.
     """
     is_returned = surely(pl.col(SOURCE).cast(pl.String).str.starts_with(f"{RETURNED_FOLDER}/"))
     if not rows[[SOURCE]].unique().select(is_returned.any()).item():
         return rows, []
-    order = [is_returned, ~EFFECTIVE, -pl.col("effectiveness").to_physical().cast(pl.Int8), ROW]
-    turn = pl.int_range(pl.len()).over(KEY, "date", "mechanism", order_by=order)
-    is_second = is_returned & (turn > 0)
-    message = "This inspection is on record already, so it is credited once."
-    flagged = rows.with_columns(flag("info", "repeated_row", is_second, message))
+    lowest_grade_first = -pl.col("effectiveness").to_physical().cast(pl.Int8)
+    order = [is_returned, ~EFFECTIVE, lowest_grade_first, ROW]
+    place = pl.int_range(pl.len()).over(KEY, "date", "mechanism", order_by=order)
+    is_second = is_returned & (place > 0)
+    flagged = rows.with_columns(inspection_findings.ALREADY_ON_RECORD.where(is_second))
     no_credit = pl.lit("E", rows["effectiveness"].dtype)
     return (
         rows.with_columns(
@@ -151,10 +151,13 @@ def _credited_once(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]
 
 
 def count_by_grade(when: pl.Expr) -> list[pl.Expr]:
-    """Aggregations that count the A to D inspections for which `when` holds."""
-    grade = pl.col("effectiveness")
-    return [((grade == g) & when).sum().alias(n) for g, n in zip(GRADES, COUNTS, strict=False)]
+    """Return the aggregations `COUNTS`: the inspections of grades A to D for which `when` holds."""
+    return [
+        ((pl.col("effectiveness") == grade) & when).sum().alias(name)
+        for grade, name in zip(GRADES, COUNTS, strict=False)
+    ]
 
 
 def last_date(when: pl.Expr) -> pl.Expr:
+    """Return an aggregation: the date of the latest inspection for which `when` holds."""
     return pl.when(when).then("date").max()

@@ -7,7 +7,7 @@ from rbi_calc.expressions import KEY
 
 
 def attach(frame: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
-    """Add the columns of `other`, which has at most one row per component."""
+    """Return `frame` with the columns of `other`, which has at most one row for each `KEY`."""
     own = frame[KEY].to_numpy()
     theirs = other[KEY].to_numpy()
     other = other[[name for name in other.columns if name != KEY]]
@@ -21,5 +21,5 @@ def attach(frame: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
 
 
 def of_owner(components: pl.DataFrame, rows: pl.DataFrame, name: str) -> pl.Series:
-    """A column of `components`, for each of the rows that belong to them."""
+    """Return the value in the column `name` of the component that each row belongs to."""
     return components[name].gather(rows[KEY])

@@ -7,7 +7,8 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.design.limits import with_code_interval
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, either, given, years_between
-from rbi_calc.findings import warning
+from rbi_calc.findings.catalogue import external_losses as external_findings
+from rbi_calc.findings.catalogue import thickness_readings as reading_findings
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 from rbi_calc.plant.trends.lives import with_lives
@@ -29,8 +30,8 @@ RATES_IN_USE = pl.Schema(
         "protected_until": pl.Float64(),
     }
 )
-_OF_THE_OWNER = ("thickness_mm", "service_start_date", "cladding_thickness_mm", "coating_applied")
-_ONLY_STEPS = (
+_OWNER_COLUMNS = ("thickness_mm", "service_start_date", "cladding_thickness_mm", "coating_applied")
+_UNPUBLISHED = (
     "since_service_change",
     "short_term_loss_mm",
     "short_term_span_years",
@@ -53,31 +54,33 @@ def lives(
     if plant.outside.height:
         parts.append(_outside(plant, outside, required))
     rows = pl.concat(parts, how="diagonal").sort(KEY, maintain_order=True)
-    return with_code_interval(rows).drop(_ONLY_STEPS)
+    return with_code_interval(rows).drop(_UNPUBLISHED)
 
 
-def _living(
+def _with_shortest_life(
     locations: pl.DataFrame, owners: pl.DataFrame, required: pl.DataFrame, rates: list[Rate]
 ) -> pl.DataFrame:
-    """`rates` may use the columns of `owners`, which do not stay."""
+    """Add the required thickness and the life. `rates` may use the columns of `owners`."""
     owners = owners.drop(KEY)
     rows = locations.hstack(required[locations[KEY]]).hstack(owners[locations[KEY]])
     return with_life(rows, rates).drop(owners.columns)
 
 
 def _owners(plant: Plant, in_use: pl.DataFrame) -> pl.DataFrame:
+    """Return, for each component, the `_OWNER_COLUMNS` and all of `RATES_IN_USE`."""
     rates = pl.concat([RATES_IN_USE.to_frame(), in_use], how="diagonal_relaxed")
     rates = rates[RATES_IN_USE.names()]
-    return attach(plant.components[[KEY, *_OF_THE_OWNER]], rates)
+    return attach(plant.components[[KEY, *_OWNER_COLUMNS]], rates)
 
 
 def _protected_years() -> pl.Expr:
-    """What is left of a liner's or a coating's life, after the last measurement."""
+    """Return what is left of a liner's or a coating's life after the last measurement."""
     days = pl.col("protected_until") - pl.max_horizontal("protected_from", _LAST_DAY)
     return (days.clip(0) / DAYS_PER_YEAR).fill_null(0)
 
 
 def _inside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.DataFrame:
+    """Return each CML's life: by its own rates, its loss from new, or the component's rate."""
     wall = pl.col("last_thickness_mm")
     served = years_between(pl.col("service_start_date"), pl.col("last_date"))
     is_read_once = blank("long_term_rate_mm_y") & ~pl.col("renewed")
@@ -101,12 +104,15 @@ def _inside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.Da
         ),
         Rate("component", pl.col("soil_rate_mm_y"), pl.col("soil_rank")),
     ]
-    rows = _living(plant.cmls, _owners(plant, in_use), required, rates)
+    rows = _with_shortest_life(plant.cmls, _owners(plant, in_use), required, rates)
     return rows.with_columns(mechanism=pl.lit("thinning"))
 
 
 def _outside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.DataFrame:
-    """The loss is taken from the wall that the readings leave, and that wall goes on thinning."""
+    """Return the life at each external loss, where both sides of the wall go on thinning.
+
+    The loss is taken off the thinnest reading, and the inside's rate is added to each outside one.
+    """
     components = plant.components
     served = years_between(pl.col("service_start_date"), pl.col("last_survey"))
     from_new = pl.when(served >= CAMPAIGN_DAYS / DAYS_PER_YEAR).then("furnished_rate_mm_y")
@@ -131,21 +137,21 @@ def _outside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.D
     unread_years = years_between(pl.col("thinnest_date"), pl.col("last_date")).fill_null(0)
 
     def from_both_sides(basis: str, outer: pl.Expr, rank: pl.Expr, coated: pl.Expr) -> Rate:
-        # A day before the inside's last reading is found by that side's mean rate from new.
+        # If the wall reached its minimum before the inside was last read, the way back to that day
+        # is by the inside's mean rate from new.
         is_past = (unread_years < 0) & (pl.col("spare_mm") + outer * (unread_years + coated) < 0)
         inner = pl.when(is_past).then("inner_mean_mm_y").otherwise("inner_mm_y")
         return Rate(basis, outer + inner, rank, inner * (unread_years + coated), coated)
 
     # A loss that was measured under a coating shows what that coating is worth.
     is_recoated = pl.col("coating_applied") >= pl.col("last_date")
-    rates = [
-        *(
-            from_both_sides(own.basis, own.mm_y, own.rank, _protected_years() * is_recoated)
-            for own in OWN_RATES
-        ),
-        from_both_sides("component", pl.col("rate_mm_y"), pl.col("rate_rank"), _protected_years()),
-    ]
-    return _living(locations, owners, required, rates)
+    coated_years = _protected_years()
+    recoated_years = pl.when(is_recoated).then(coated_years).otherwise(0.0)
+    rates = [from_both_sides(own.basis, own.mm_y, own.rank, recoated_years) for own in OWN_RATES]
+    rates.append(
+        from_both_sides("component", pl.col("rate_mm_y"), pl.col("rate_rank"), coated_years)
+    )
+    return _with_shortest_life(locations, owners, required, rates)
 
 
 def life_warnings(cmls: pl.DataFrame, answered: pl.DataFrame) -> list[pl.DataFrame]:
@@ -155,27 +161,15 @@ def life_warnings(cmls: pl.DataFrame, answered: pl.DataFrame) -> list[pl.DataFra
     """
     walls = answered[[KEY, "mechanism"]].unique().with_columns(is_answered=True)
     cmls = cmls.join(walls, on=[KEY, "mechanism"], how="left", maintain_order="left")
-    found = []
-    for table, is_inside in (("readings", True), ("inspections", False)):
-        column = "thickness_mm" if is_inside else "external_loss_mm"
-        place = "This CML" if is_inside else "The wall at this loss"
-        flagged = cmls.filter((pl.col("mechanism") == "thinning") == is_inside).with_columns(
-            warning(
-                "at_minimum",
-                pl.col("at_minimum") & blank("is_answered"),
-                f"{place} is at or under its required thickness. Repair it, or assess its fitness "
-                "for service.",
-                column,
-                "last_thickness_mm",
-            ),
-            warning(
-                "accelerating",
-                pl.col("accelerating"),
-                f"{place} has a short-term rate of over twice its long-term rate. Confirm the "
-                "measurement, and look for what has changed.",
-                column,
-                "last_thickness_mm",
-            ),
-        )
-        found += findings.collect(flagged, table)
-    return found
+    is_unanswered = pl.col("at_minimum") & blank("is_answered")
+    is_accelerating = pl.col("accelerating")
+    wall = "last_thickness_mm"
+    inside = cmls.filter(mechanism="thinning").with_columns(
+        reading_findings.AT_MINIMUM.where(is_unanswered, "thickness_mm", quote=wall),
+        reading_findings.ACCELERATING.where(is_accelerating, "thickness_mm", quote=wall),
+    )
+    outside = cmls.filter(pl.col("mechanism") != "thinning").with_columns(
+        external_findings.AT_MINIMUM.where(is_unanswered, "external_loss_mm", quote=wall),
+        external_findings.ACCELERATING.where(is_accelerating, "external_loss_mm", quote=wall),
+    )
+    return findings.collect(inside, "readings") + findings.collect(outside, "inspections")

@@ -3,13 +3,14 @@
 import polars as pl
 
 from rbi_calc.expressions import blank, given, possibly
-from rbi_calc.findings import flag, warning
+from rbi_calc.findings.catalogue import register_values as register_findings
 from rbi_calc.inputs.specifications import find_specification
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.lookup.tables import table
 from rbi_calc.options.study import Options
 
-SUPPLIED = ("material", "yield_strength_mpa", "tensile_strength_mpa")
+SUPPLIED = ("material", "yield_strength_mpa", "tensile_strength_mpa")  # by a specification
+_NAMES = ("specification", "spec_name", "spec_grade")
 
 
 def _in_weakest_form(components: pl.DataFrame) -> pl.DataFrame:
@@ -37,67 +38,49 @@ def _in_weakest_form(components: pl.DataFrame) -> pl.DataFrame:
 
 
 def fill_from_specification(components: pl.DataFrame, options: Options) -> pl.DataFrame:
-    """Fill blank materials and strengths, and reject what still lacks them."""
+    """Return the components with each blank in `SUPPLIED` filled from their `material_spec`.
+
+    Adds `specification`, `spec_name`, `spec_grade` and `<column>_from_spec`, and flags that
+    reject a component whose blanks cannot be filled.
+    """
     if components["material_spec"].is_null().all():
-        return components.with_columns(
-            *(
-                pl.lit(None, pl.String).alias(n)
-                for n in ("specification", "spec_name", "spec_grade")
-            ),
-            *(pl.lit(False).alias(f"{name}_from_spec") for name in SUPPLIED),
-        )
-    named = components.with_columns(
-        specification=pl.concat_str(
-            "material_spec", pl.col("material_grade").fill_null(""), separator=" "
-        ).str.strip_chars()
+        no_names = {name: pl.lit(None, pl.String) for name in _NAMES}
+        none_filled = {f"{name}_from_spec": pl.lit(False) for name in SUPPLIED}
+        return components.with_columns(**no_names, **none_filled)
+    grade = pl.col("material_grade").fill_null("")
+    rows = components.with_columns(
+        specification=pl.concat_str("material_spec", grade, separator=" ").str.strip_chars()
     )
-    owners = options.specifications()
-    specified = pl.DataFrame(
-        [
-            (text, found.name, found.grade, *(getattr(found, name) for name in SUPPLIED))
-            for text, alone in named["specification", "material_spec"]
-            .drop_nulls()
-            .unique("specification")
-            .rows()
-            if (found := find_specification(text, owners) or find_specification(alone, owners))
-        ],
-        schema=dict.fromkeys(("specification", "spec_name", "spec_grade"), pl.String)
-        | {f"spec_{n}": COMPONENTS.columns[n].dtype for n in SUPPLIED},
-        orient="row",
+    rows = rows.join(
+        _looked_up(rows, options), on="specification", how="left", maintain_order="left"
     )
-    named = named.join(specified, on="specification", how="left", maintain_order="left")
-    return (
-        _in_weakest_form(named)
-        .with_columns(
-            *(pl.coalesce(name, f"spec_{name}") for name in SUPPLIED),
-            *(
-                (blank(name) & given(f"spec_{name}")).alias(f"{name}_from_spec")
-                for name in SUPPLIED
-            ),
-            flag(
-                "error",
-                "unknown_specification",
-                blank("spec_material") & pl.any_horizontal(map(blank, SUPPLIED)),
-                "This specification is not in the built-in list. Add it under [materials] in "
-                "rbi.toml, or give material, yield_strength_mpa and tensile_strength_mpa.",
-                "material_spec",
-                "specification",
-            ),
-            warning(
-                "material_conflict",
-                pl.col("material") != pl.col("spec_material"),
-                "material_spec is of another material than the material column, which is used. "
-                "Correct one of them.",
-                "material_spec",
-            ),
-        )
-        .with_columns(
-            flag(
-                "error",
-                "inconsistent",
-                pl.col("yield_strength_mpa") > pl.col("tensile_strength_mpa"),
-                "With the strength that material_spec supplies, yield is above tensile. Give both.",
-                "yield_strength_mpa",
-            )
-        )
+    is_unknown = blank("spec_material") & pl.any_horizontal(map(blank, SUPPLIED))
+    is_in_conflict = pl.col("material") != pl.col("spec_material")
+    filled = _in_weakest_form(rows).with_columns(
+        *(pl.coalesce(name, f"spec_{name}") for name in SUPPLIED),
+        *((blank(name) & given(f"spec_{name}")).alias(f"{name}_from_spec") for name in SUPPLIED),
+        register_findings.UNKNOWN_SPECIFICATION.where(
+            is_unknown, "material_spec", quote="specification"
+        ),
+        register_findings.MATERIAL_CONFLICT.where(is_in_conflict, "material_spec"),
     )
+    is_impossible = pl.col("yield_strength_mpa") > pl.col("tensile_strength_mpa")
+    return filled.with_columns(
+        register_findings.YIELD_ABOVE_TENSILE.where(is_impossible, "yield_strength_mpa")
+    )
+
+
+def _looked_up(components: pl.DataFrame, options: Options) -> pl.DataFrame:
+    """Return a row for each `specification` that is known, with what it supplies."""
+    of_the_study = options.specifications()
+    spellings = components["specification", "material_spec"].drop_nulls().unique("specification")
+    rows = []
+    for with_grade, without_grade in spellings.rows():
+        found = find_specification(with_grade, of_the_study)
+        found = found or find_specification(without_grade, of_the_study)
+        if found:
+            supplied = [getattr(found, name) for name in SUPPLIED]
+            rows.append([with_grade, found.name, found.grade, *supplied])
+    names = dict.fromkeys(_NAMES, pl.String)
+    values = {f"spec_{name}": COMPONENTS.columns[name].dtype for name in SUPPLIED}
+    return pl.DataFrame(rows, schema=names | values, orient="row")

@@ -7,19 +7,21 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, surely
-from rbi_calc.findings import flag, warning
+from rbi_calc.findings.catalogue import thickness_readings as reading_findings
 from rbi_calc.inputs.tables import READINGS, complete
 from rbi_calc.plant.inspections import in_service
 from rbi_calc.plant.joins import of_owner
+from rbi_calc.plant.repairs.history import STATED
 from rbi_calc.wall.series import MEASUREMENT, in_order, last_of_each, settle_jumps
+from rbi_calc.wall.tolerances import ROUNDING_MM
 from rbi_calc.wall.trend import trends
 
-STATED = "_stated"  # an optional mark: a repair gave this wall, and nobody measured it
 IS_IN_USE = ~surely(
     (pl.col("reading_status") == "inactive") | (pl.col("reading_kind") == "nominal")
 )
-_SUDDEN_LOSS = 0.1
-# As shares of the furnished wall
+_SUDDEN_LOSS = 0.1  # of the first reading
+_ROUNDING_SHARE = 1e-9
+# As shares of the furnished wall. The limits are rbi's own.
 _THICKEST_BELIEVABLE = 2.0
 _THINNEST_USUAL = 0.5
 _ALWAYS = pl.lit(True)
@@ -27,8 +29,10 @@ _ALWAYS = pl.lit(True)
 
 @dataclass(frozen=True)
 class Measured:
+    """The readings as a series for each CML."""
+
     daily: pl.DataFrame  # the readings in use, in order of CML and date
-    slips: pl.DataFrame  # the CMLs that lost one
+    slips: pl.DataFrame  # the CMLs of which a reading was dropped as a slip
     findings: list[pl.DataFrame]
 
 
@@ -38,28 +42,14 @@ def admit(
     """Return the readings that measure today's metal, as measurements; and why others do not."""
     rows, found = in_service(complete(READINGS, readings), components, as_of, "readings")
     share = pl.col("thickness_mm") / of_owner(components, rows, "thickness_mm")
-    retired = ~IS_IN_USE
-    too_thick = ~retired & (share > _THICKEST_BELIEVABLE * (1 + 1e-9))
+    is_unused = ~IS_IN_USE
+    too_thick = ~is_unused & (share > _THICKEST_BELIEVABLE * (1 + _ROUNDING_SHARE))
     flagged = rows.with_columns(
-        flag(
-            "info", "not_a_measurement", retired, "Marked inactive or nominal, so it is not used."
-        ),
-        flag(
-            "error",
-            "implausible_reading",
-            too_thick,
-            "Over twice the furnished thickness, so the reading is set aside. Check its decimal "
-            "point and unit, and the component's thickness_mm.",
-            "thickness_mm",
-        ),
-        warning(
-            "thin_reading",
-            ~retired & (share < _THINNEST_USUAL),
-            "Under half the furnished thickness. The reading is used; confirm it and its unit.",
-            "thickness_mm",
-        ),
+        reading_findings.NOT_A_MEASUREMENT.where(is_unused),
+        reading_findings.TOO_THICK.where(too_thick, "thickness_mm"),
+        reading_findings.VERY_THIN.where(~is_unused & (share < _THINNEST_USUAL), "thickness_mm"),
     )
-    used = as_measurements(rows.filter(~too_thick & ~retired))
+    used = as_measurements(rows.filter(~too_thick & ~is_unused))
     return used, found + findings.collect(flagged, "readings")
 
 
@@ -73,36 +63,17 @@ def as_measurements(readings: pl.DataFrame) -> pl.DataFrame:
 def as_series(measurements: pl.DataFrame, components: pl.DataFrame) -> Measured:
     """Return each CML's series, with a finding for each slip, jump and apparent growth."""
     jumps = settle_jumps(in_order(measurements), components["thickness_mm"])
-    slips = jumps.slips.with_columns(
-        warning(
-            "low_slip",
-            _ALWAYS,
-            "Far thinner than the readings before and after it, so it is taken for a slip and "
-            "not used. If it found a pit that the next survey missed, give it a CML of its own.",
-            "thickness_mm",
-        )
-    )
+    slips = jumps.slips.with_columns(reading_findings.LOW_SLIP.where(_ALWAYS, "thickness_mm"))
     renewals = jumps.renewals.with_columns(
-        warning(
-            "unmarked_jump",
-            _ALWAYS,
-            "Far thicker than the reading before it; assumed that the metal was replaced, so the "
-            "earlier readings give only a rate. Set reading_kind to baseline, or correct it.",
-            "thickness_mm",
-        ),
-        findings.guess(_ALWAYS, "Assumed to be the first reading of new metal.", "thickness_mm"),
+        reading_findings.UNMARKED_JUMP.where(_ALWAYS, "thickness_mm"),
+        reading_findings.NEW_METAL_ASSUMED.where(_ALWAYS, "thickness_mm"),
     )
     thickness = pl.col("thickness_mm")
-    grown = jumps.series.filter(~pl.col("starts_stretch") & (thickness > thickness.shift() + 1e-9))
+    grown = jumps.series.filter(
+        ~pl.col("starts_stretch") & (thickness > thickness.shift() + ROUNDING_MM)
+    )
     growth = last_of_each(grown, "cml").with_columns(
-        flag(
-            "info",
-            "growth",
-            _ALWAYS,
-            "Thicker than the reading before it at this CML. Both are used; if the metal was "
-            "replaced, set this reading's reading_kind to baseline.",
-            "thickness_mm",
-        )
+        reading_findings.GROWTH.where(_ALWAYS, "thickness_mm")
     )
     found = [
         rows
@@ -116,20 +87,17 @@ def sudden_losses(cmls: pl.DataFrame) -> list[pl.DataFrame]:
     """Return a warning for each CML that lost much in too short a time to give a rate."""
     share_lost = 1 - pl.col("last_thickness_mm") / pl.col("first_thickness_mm")
     flagged = cmls.with_columns(
-        warning(
-            "sudden_loss",
+        reading_findings.SUDDEN_LOSS.where(
             blank("long_term_rate_mm_y") & (share_lost > _SUDDEN_LOSS),
-            "This CML lost over a tenth of its wall in under 180 days, which is too short a time "
-            "to give a rate. Confirm the readings, or assign a rate.",
             "thickness_mm",
-            "last_thickness_mm",
+            quote="last_thickness_mm",
         )
     )
     return findings.collect(flagged, "readings")
 
 
 def by_component(cmls: pl.DataFrame) -> pl.DataFrame:
-    """Return each component's thinnest latest reading in mm, with its date."""
+    """Return each component's thinnest latest reading, `thinnest_reading_mm`, and its date."""
     thinnest = pl.col("last_thickness_mm")
     return (
         cmls.select(KEY, "last_date", thinnest)

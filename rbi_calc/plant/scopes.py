@@ -8,6 +8,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import blank, given, surely
+from rbi_calc.findings.catalogue import inspection_records as inspection_findings
 from rbi_calc.inputs.vocabulary import GRADES, TANK_BOTTOMS, TANK_COURSES
 from rbi_calc.lookup.tables import table
 from rbi_calc.options.plan import Plan, Scope
@@ -21,15 +22,20 @@ _ON_A_COURSE = {
     "cui": "tank_shell_cui",
 }
 _GRADE = pl.Enum(GRADES)
+_SEEN_ONLY_FROM_INSIDE = ("thinning_general", "thinning_local", "lining")  # by eye
 
 
 @lru_cache(maxsize=4)
 def scope_rows(scopes: tuple[Scope, ...]) -> pl.DataFrame:
+    """Return the scopes as a table, with a row for each way to earn a grade."""
     return pl.DataFrame(map(asdict, scopes), schema_overrides={"coverage_pct": pl.Float64})
 
 
 def scope_table(mechanism: pl.Expr) -> pl.Expr:
-    """The part of the table for this mechanism on a component. Thinning is local unless known."""
+    """Return the part of Annex 2.F that holds for this mechanism on each component.
+
+    Needs `SCOPE_NEEDS`. Thinning counts as local unless it is stated to be general.
+    """
     kind = pl.col("component_type")
     inside = mechanism == "thinning"
     return (
@@ -52,33 +58,39 @@ def _plain(technique: str) -> str:
 
 
 def _code_of(technique: str, scopes: tuple[Scope, ...]) -> str | None:
-    spelt = {
-        _plain(name): code
-        for code, _, others in table("annex_2f/techniques").rows()
-        for name in (code, *(others or code).split(";"))
-    }
-    return (spelt | {_plain(s.technique): s.technique for s in scopes}).get(_plain(technique))
+    """Return the code of a technique in any of its spellings; None if it is unknown."""
+    code_by_spelling = {}
+    for code, _, other_names in table("annex_2f/techniques").rows():
+        code_by_spelling[_plain(code)] = code
+        if other_names:
+            code_by_spelling |= {_plain(name): code for name in other_names.split(";")}
+    code_by_spelling |= {_plain(scope.technique): scope.technique for scope in scopes}
+    return code_by_spelling.get(_plain(technique))
 
 
 def _earned(
-    scopes: tuple[Scope, ...], name: str, code: str | None, access: str | None, coverage: float
+    scopes: tuple[Scope, ...], part: str, code: str | None, access: str | None, coverage_pct: float
 ) -> str:
-    ways = [s for s in scopes if (s.mechanism, s.technique) == (name, code)]
-    if name == BOTTOM and not ways:  # the product side alone leaves the underside unseen
-        return max(_earned(scopes, PRODUCT_SIDE, code, access, coverage), "D")
-    if len({way.access for way in ways}) > 1 or access:
-        ways = [way for way in ways if way.access == (access or "non_intrusive")] or (
-            []
-            if name in ("thinning_general", "thinning_local", "lining") and code == "VT"
-            else ways
-        )
-    # Where only the extra work parts two grades, nothing shows that it was done.
-    worst: dict[tuple[str, float], str] = {}
-    for way in ways:
-        if coverage > way.coverage_pct or (way.test == ">=" and coverage == way.coverage_pct):
-            need = way.test, way.coverage_pct
-            worst[need] = max(worst.get(need, "A"), way.grade)
-    return min(worst.values(), default="E")
+    """Return the best grade that a technique earns at this coverage, in one part of the table.
+
+    Grades are compared as letters, so the larger of two is the poorer.
+    """
+    candidates = [scope for scope in scopes if (scope.mechanism, scope.technique) == (part, code)]
+    if part == BOTTOM and not candidates:  # the product side alone leaves the underside unseen
+        return max(_earned(scopes, PRODUCT_SIDE, code, access, coverage_pct), "D")
+    if access or len({scope.access for scope in candidates}) > 1:
+        matching = [scope for scope in candidates if scope.access == (access or "non_intrusive")]
+        needs_its_access = code == "VT" and part in _SEEN_ONLY_FROM_INSIDE
+        if matching or needs_its_access:
+            candidates = matching
+    # Two grades may ask for one coverage and differ in extra work. No record shows that work.
+    poorest_by_demand: dict[tuple[str, float], str] = {}
+    for scope in candidates:
+        is_just_enough = scope.test == ">=" and coverage_pct == scope.coverage_pct
+        if coverage_pct > scope.coverage_pct or is_just_enough:
+            demand = (scope.test, scope.coverage_pct)
+            poorest_by_demand[demand] = max(poorest_by_demand.get(demand, "A"), scope.grade)
+    return min(poorest_by_demand.values(), default="E")
 
 
 def scan_grades(rows: pl.DataFrame, plan: Plan) -> pl.Series:
@@ -106,7 +118,10 @@ def scan_grades(rows: pl.DataFrame, plan: Plan) -> pl.Series:
 def graded(
     rows: pl.DataFrame, owners: pl.DataFrame, plan: Plan
 ) -> tuple[pl.Series, list[pl.DataFrame]]:
-    """The grade that each record's technique and coverage support; null where it has none."""
+    """Return the grade that each record's technique and coverage support, and the findings.
+
+    `owners` has `SCOPE_NEEDS` for each row. The grade is null where Annex 2.F does not judge it.
+    """
     scopes = plan.all_scopes()
     mechanism = pl.col("mechanism").cast(pl.String)
     of_whole_surface = (mechanism == "cui") & surely(pl.col("coverage_of") == "surface")
@@ -128,26 +143,15 @@ def graded(
     is_known = pl.col("technique").is_in([text for text, code in codes.items() if code])
     supported = pl.col("supported")
     flags = [
-        findings.warning(
-            "unknown_technique",
-            given("scope") & ~is_known,
-            "This technique is not in the table of scopes, so it earns no grade and a stated one "
-            "is not checked. Use one such as VT, UT_SPOT, UT_SCAN, RT_PROFILE, WFMT or PT.",
-            "technique",
-        ),
-        findings.guess(
-            blank("effectiveness") & (supported < "E"),
-            "Graded from its technique and coverage; assumed that the other work and the follow-up "
-            "of that grade were done. Give effectiveness to confirm it.",
-            "effectiveness",
+        inspection_findings.UNKNOWN_TECHNIQUE.where(given("scope") & ~is_known, "technique"),
+        inspection_findings.GRADED_FROM_SCOPE.where(
+            blank("effectiveness") & (supported < "E"), "effectiveness"
         ),
         *(
-            findings.warning(
-                "grade_not_supported",
+            inspection_findings.GRADE_NOT_SUPPORTED.where(
                 is_known & (supported == grade) & (pl.col("effectiveness") < grade),
-                f"Its technique and coverage support only grade {grade}. The stated grade is "
-                "used, so the DF may be too low. Check the record.",
                 "effectiveness",
+                grade=grade,
             )
             for grade in GRADES[1:]
         ),

@@ -1,4 +1,4 @@
-"""Putting the four tables together."""
+"""The `Plant`: components, inspections, readings and process samples, put together."""
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -11,7 +11,8 @@ from rbi_calc.design.checks import design_warnings
 from rbi_calc.design.limits import limits
 from rbi_calc.design.strength_at_temperature import at_design_temperature
 from rbi_calc.expressions import KEY, blank, given, surely
-from rbi_calc.findings import SOURCE, flag, warning
+from rbi_calc.findings import SOURCE
+from rbi_calc.findings.catalogue import register_values as register_findings
 from rbi_calc.inputs.linking import REJECTED, records_of
 from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
 from rbi_calc.options.study import Options
@@ -41,6 +42,10 @@ from rbi_calc.wall import trend
 
 # Noise from a unit conversion must not carry a value across a band edge.
 _INPUT_DECIMALS = 8
+_NOT_ROUNDED = ("_kg_s", "_mm_y")  # units whose values can be very small
+# The process record since the wall was measured says how it may be thinning. Readings are taken
+# in shutdowns, so that period is never shorter than this, or it might hold only a shutdown.
+_SHORTEST_LOOK_BACK = timedelta(days=365)
 
 
 @dataclass(frozen=True)
@@ -55,8 +60,8 @@ class Plant:
     answered: pl.DataFrame  # the same, where a clamp or an assessment answers for now
     repairs: pl.DataFrame  # `admission.admitted`; a leak nearby in a loop has no `KEY`
     decisions: pl.DataFrame  # `answers.Answers.decisions`
-    temperatures: pl.DataFrame
-    record: Record
+    temperatures: pl.DataFrame  # `conditions.temperature_history`
+    record: Record  # the states that the process samples show
     as_of: date
     options: Options
     thin_areas: ThinAreas | None
@@ -98,22 +103,25 @@ class Plant:
         return {name: own[KEY] for (name,), own in rows.group_by("mechanism")}
 
     def inspections_of(self, mechanism: str) -> pl.DataFrame:
+        """Return the inspections that are recorded under one mechanism."""
         return self._by_mechanism.get((mechanism,), self.inspections.clear())
 
     @cached_property
     def has_history(self) -> bool:
         """Whether any component has been in another state than its own."""
-        sampled = SAMPLED.format("")
-        return bool(self.record.views) or any(
-            n.startswith(sampled) for n in self.components.columns
-        )
+        prefix = SAMPLED.format("")
+        is_in_a_shutdown = any(name.startswith(prefix) for name in self.components.columns)
+        return bool(self.record.views) or is_in_a_shutdown
 
     def in_states(self, states: States) -> "Plant":
         """Return the plant with some of its components in other conditions."""
         return replace(self, components=states.applied_to(self.components, self.options))
 
     def take(self, keys: pl.Series, *, with_areas: bool = False) -> "Plant":
-        """Return these components, repeats allowed, keyed afresh from 0. No DF needs the areas."""
+        """Return a plant of these components, which may repeat, with new keys from 0.
+
+        The thin areas come along only `with_areas`, since no DF needs them.
+        """
         renumbered = keys.alias("old").to_frame().with_row_index(KEY)
 
         def rows_of(frame: pl.DataFrame) -> pl.DataFrame:
@@ -164,7 +172,8 @@ def build(
     found += about_inspections + external_losses.loss_findings(losses)
 
     measurements, about_readings = readings.admit(inputs.readings, components, as_of)
-    if (scans := external_losses.floor_scans(losses)).height:
+    scans = external_losses.floor_scans(losses)
+    if scans.height:
         measurements = pl.concat([measurements, scans], how="vertical_relaxed")
     measured = readings.as_series(measurements, components)
     cmls = trend.trends(measured.daily, components)
@@ -176,10 +185,9 @@ def build(
     components = attach(components, readings.by_component(cmls))
     components = attach(components, readings.of_replaced_parts(inputs.readings, components))
     components = at_design_temperature(external_losses.with_outside(components, outside))
-    # Readings are taken in shutdowns, so the window is never so short as to hold only one.
     measured_on = pl.coalesce("thinnest_date", "service_start_date")
     components = components.with_columns(
-        wall_known_since=measured_on.clip(upper_bound=as_of - timedelta(days=365))
+        wall_known_since=measured_on.clip(upper_bound=as_of - _SHORTEST_LOOK_BACK)
     )
     sound = components.filter(~pl.col(REJECTED)) if components[REJECTED].any() else components
     found += findings.collect(sound.with_columns(*screening_warnings(), *fluid_findings(sound)))
@@ -192,21 +200,21 @@ def build(
     answered = answers(evidence, records_of(inputs.records, "decisions"), as_of)
     areas, about_areas = thin_areas.admit(inputs.records, components, repairs, as_of)
     plant = Plant(
-        components,
-        inspected,
-        cmls,
-        outside,
-        answered.unfit,
-        answered.answered,
-        repairs,
-        answered.decisions,
-        temperatures,
-        record,
-        as_of,
-        options,
-        areas,
-        measured.daily if areas else measured.daily.clear(),
-        trace,
+        components=components,
+        inspections=inspected,
+        cmls=cmls,
+        outside=outside,
+        unfit=answered.unfit,
+        answered=answered.answered,
+        repairs=repairs,
+        decisions=answered.decisions,
+        temperatures=temperatures,
+        record=record,
+        as_of=as_of,
+        options=options,
+        thin_areas=areas,
+        series=measured.daily if areas else measured.daily.clear(),
+        traced=trace,
     )
     return plant, [*found, *about_repairs, *about_areas, fitness.unfit_findings(plant.unfit)]
 
@@ -243,60 +251,31 @@ def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:
         for name, column in COMPONENTS.columns.items()
         if column.suffix and components[name].null_count() < components.height
     ]
-    noisy = [name for name in [*stated, "ph"] if not name.endswith(("_kg_s", "_mm_y"))]
+    noisy = [name for name in [*stated, "ph"] if not name.endswith(_NOT_ROUNDED)]
     return components.with_columns(pl.col(noisy).round(_INPUT_DECIMALS)).with_columns(
-        flag(
-            "error",
-            "missing_value",
-            blank("operating_temperature_c"),
-            "No operating temperature on or before the assessment date. Give "
-            "operating_temperature_c in components, or in process for the component or its loop.",
-            "operating_temperature_c",
+        register_findings.NO_OPERATING_TEMPERATURE.where(
+            blank("operating_temperature_c"), "operating_temperature_c"
         ),
-        flag(
-            "error",
-            "not_in_service",
-            started > as_of,
-            "service_start_date is after the assessment date. Correct it, or assess a later date.",
-            "service_start_date",
-        ),
-        warning(
-            "inconsistent",
+        register_findings.NOT_IN_SERVICE.where(started > as_of, "service_start_date"),
+        register_findings.MAXIMUM_BELOW_OPERATING.where(
             pl.col("max_temperature_c") < pl.col("operating_temperature_c"),
-            "max_temperature_c is below the operating temperature, which is used in its place. "
-            "Update it.",
             "max_temperature_c",
-            "stated_maximum_c",
+            quote="stated_maximum_c",
         ),
         *(
-            warning(
-                "after_as_of",
-                pl.col(name) > as_of,
-                f"{name} is after the assessment date, so it is read as blank. "
-                "Correct it if it is wrong.",
-                name,
-            )
+            register_findings.DATE_AFTER_AS_OF.where(pl.col(name) > as_of, name)
             for name in ("coating_date", "liner_date", "service_change_date")
         ),
-        warning(
-            "inconsistent",
+        register_findings.COLDEST_ABOVE_OPERATING.where(
             coldest > pl.col("operating_temperature_c"),
-            "critical_exposure_temperature_c is above the operating temperature, which is used in "
-            "its place. Update it.",
             "critical_exposure_temperature_c",
-            "stated_coldest_c",
+            quote="stated_coldest_c",
         ),
-        warning(
-            "unused_value",
-            given("lining_df") & blank("liner_type"),
-            "lining_df is not used, because there is no liner. Give liner_type, or clear it.",
-            "liner_type",
+        register_findings.LINING_DF_WITHOUT_LINER.where(
+            given("lining_df") & blank("liner_type"), "liner_type"
         ),
-        warning(
-            "unused_value",
-            given("lining_df") & given("liner_type") & given("soil_type"),
-            "lining_df is not used, because a liner does nothing for the outside of a buried part.",
-            "soil_type",
+        register_findings.LINING_DF_ON_BURIED_PART.where(
+            given("lining_df") & given("liner_type") & given("soil_type"), "soil_type"
         ),
         lining_df=pl.when(given("liner_type") & blank("soil_type")).then("lining_df"),
         stated_coldest_c=coldest,

@@ -7,7 +7,8 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, given, possibly, surely, years_between
-from rbi_calc.findings import ROW, SOURCE, flag, warning
+from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.findings.catalogue import thin_area_surveys as area_findings
 from rbi_calc.inputs.area_tables import FROM_A_GRID
 from rbi_calc.inputs.linking import INCOMPLETE, REJECTED, records_of
 from rbi_calc.plant.repairs.history import OUTSIDE
@@ -15,7 +16,7 @@ from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, GAUGE_ERROR_MM
 
 AREA = [KEY, "area_id"]
 POSITION = ["axial_mm", "around_mm"]
-_THICKEST = 2  # times the furnished wall
+_THICKEST_BELIEVABLE = 2  # times the furnished wall
 _SAME_EXTENT = 1.1  # an area that measures this much more has not surely grown
 _SMALLEST_GRID_MM = 5  # a grid that spans less has its positions in another unit
 _WALLS = ("min_thickness_mm", "surrounding_thickness_mm")
@@ -26,10 +27,13 @@ _IS_EXTERNAL = surely(pl.col("loss_side") == "external")
 
 @dataclass(frozen=True)
 class ThinAreas:
-    """`areas` has the input's columns with a grid's figures in its blanks, and these besides:
+    """The latest survey of each thin area, and the points of its grid.
+
+    `areas` has the input's columns, with a grid's figures in its blanks, and these besides:
 
     - `is_external`
-    - `since`: the first day on which it was found as it is now; `extent_since`, as large
+    - `since`: the first day on which it was found as it is now
+    - `extent_since`: the first day on which it was found as large
     - `own_rate_mm_y`: between its surveys, where they show a loss beyond gauge error
     - `has_profile`: its grid can be assessed
     - `has_gaps`: that grid lacks some points, or may do since rows were set aside
@@ -45,12 +49,12 @@ def admit(
     """Return the latest survey of each area that is not repaired, and the findings on them."""
     if not any(len(records.get(name, ())) for name in ("thin_areas", "thin_area_readings")):
         return None, []
-    every = _with_owners(records_of(records, "thin_areas"), components)
+    all_surveys = _with_owners(records_of(records, "thin_areas"), components)
     points = _with_owners(records_of(records, "thin_area_readings"), components)
-    surveys, about_surveys = _of_this_metal(every.filter(pl.col("date") <= as_of), repairs)
+    surveys, about_surveys = _of_this_metal(all_surveys.filter(pl.col("date") <= as_of), repairs)
     surveys = _worst_of_each_day(surveys)
     latest = surveys.unique(AREA, keep="last", maintain_order=True)
-    grids, about_grids = _grids_in_use(points, every, latest, as_of)
+    grids, about_grids = _grids_in_use(points, all_surveys, latest, as_of)
     areas, about_areas = _completed(latest, grids)
     areas = areas.join(_history(areas, surveys), on=AREA, maintain_order="left")
     grids = grids.drop("date").join(areas[AREA], on=AREA, maintain_order="left")
@@ -74,20 +78,18 @@ def _worst_of_each_day(surveys: pl.DataFrame) -> pl.DataFrame:
 
 
 def _too_thick(name: str) -> pl.Expr:
-    return flag(
-        "error",
-        "out_of_range",
-        pl.col(name) > _THICKEST * pl.col("furnished_mm"),
-        "Over twice the furnished thickness, so it is set aside. Check its decimal point and unit, "
-        "and the component's thickness_mm.",
-        name,
+    return area_findings.TOO_THICK.where(
+        pl.col(name) > _THICKEST_BELIEVABLE * pl.col("furnished_mm"), name
     )
 
 
 def _of_this_metal(
     surveys: pl.DataFrame, repairs: pl.DataFrame
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """A survey on the day of a repair is as found."""
+    """Return the surveys that no repair has ended, and findings on the others.
+
+    A survey on the day of a repair shows the area as it was found, so that repair ends it.
+    """
     mended = repairs.filter(given(KEY), pl.col("kind").is_in(["replaced", "repaired"])).select(
         KEY, "kind", "mechanism", repaired_on="date", repaired_cml="cml_id"
     )
@@ -107,69 +109,36 @@ def _of_this_metal(
     one_of_several = unplaced.filter(pl.col("area_id").n_unique().over(KEY, "repaired_on") > 1)
     is_too_early = ~is_gone & (pl.col("date") < pl.col("service_start_date"))
     flagged = surveys.with_columns(
-        flag(
-            "info",
-            "area_repaired",
-            is_gone,
-            "A repair is on record since, so this survey is not assessed. If that repair left the "
-            "area as it was, measure it again.",
-            "area_id",
+        area_findings.REPAIRED.where(is_gone, "area_id"),
+        area_findings.ONE_REPAIR_OF_SEVERAL.where(
+            pl.col("survey").is_in(one_of_several["survey"].implode()), "area_id"
         ),
-        warning(
-            "area_repaired",
-            pl.col("survey").is_in(one_of_several["survey"].implode()),
-            "One repair that names no CML has ended several thin areas, and this is one. If it was "
-            "not repaired, give the repair and its own area a cml_id. If it was, remove this row.",
-            "area_id",
-        ),
-        flag(
-            "error",
-            "impossible_date",
-            is_too_early,
-            "Dated before service_start_date, so the row is set aside. Correct one of the dates.",
-            "date",
-        ),
+        area_findings.BEFORE_SERVICE.where(is_too_early, "date"),
     )
     kept = surveys.filter(~is_gone, ~is_too_early).drop("survey")
     return kept, findings.collect(flagged, "thin_areas")
 
 
 def _grids_in_use(
-    points: pl.DataFrame, every: pl.DataFrame, latest: pl.DataFrame, as_of: date
+    points: pl.DataFrame, all_surveys: pl.DataFrame, latest: pl.DataFrame, as_of: date
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """Each area's latest grid, unless that is older than the area's own survey."""
+    """Return each area's latest grid, unless that is older than its survey, and the findings."""
     points = points.filter(possibly(pl.col("date") <= as_of))
-    strays = points.join(every, on=AREA, how="anti").unique(
+    strays = points.join(all_surveys, on=AREA, how="anti").unique(
         [SOURCE, ROW, *AREA], maintain_order=True
     )
-    orphan = flag(
-        "error",
-        "orphan",
-        pl.lit(True),
-        "No row of thin_areas has this component and area_id, so the grid is not assessed. Add "
-        "that row, with its date.",
-        "area_id",
-    )
+    orphan = area_findings.GRID_WITHOUT_AREA.where(pl.lit(True), "area_id")
     points = points.join(latest.select(*AREA, surveyed="date"), on=AREA, maintain_order="left")
     campaign_began = pl.col("date").max().over(AREA) - timedelta(CAMPAIGN_DAYS)
     points = points.filter(possibly(pl.col("date") >= campaign_began))
     is_stale = surely(pl.col("date") < pl.col("surveyed") - timedelta(CAMPAIGN_DAYS))
-    is_possible = pl.col("thickness_mm") <= _THICKEST * pl.col("furnished_mm")
-    opens_area = pl.struct(AREA).is_first_distinct()
+    is_possible = pl.col("thickness_mm") <= _THICKEST_BELIEVABLE * pl.col("furnished_mm")
+    is_first_point = pl.struct(AREA).is_first_distinct()
     flagged = points.with_columns(
         _too_thick("thickness_mm"),
-        warning(
-            "old_grid",
-            is_stale & opens_area,
-            "This grid is older than the latest survey of its area, so it is not used. Add the new "
-            "grid, or correct a date.",
-            "date",
-        ),
-        warning(
-            "repeated_point",
-            ~pl.struct(*AREA, *POSITION).is_first_distinct().all().over(AREA) & opens_area,
-            "This grid has a point more than once, so the thinnest reading is used there. Give "
-            "each survey's grid its date.",
+        area_findings.OLD_GRID.where(is_stale & is_first_point, "date"),
+        area_findings.REPEATED_POINT.where(
+            ~pl.struct(*AREA, *POSITION).is_first_distinct().all().over(AREA) & is_first_point,
             "area_id",
         ),
     )
@@ -179,18 +148,18 @@ def _grids_in_use(
         .agg(pl.col("thickness_mm").min(), pl.col("date").max())
         .sort(*AREA, *POSITION)
     )
-    table = "thin_area_readings"
-    return grids, findings.collect(strays.with_columns(orphan), table) + findings.collect(
-        flagged, table
-    )
+    found = findings.collect(strays.with_columns(orphan), "thin_area_readings")
+    return grids, found + findings.collect(flagged, "thin_area_readings")
 
 
 def _span(positions: pl.Expr) -> pl.Expr:
+    """Return the length in mm that a grid covers; null if it is too small to be believed."""
     span_mm = positions.max() - positions.min()
     return pl.when(span_mm >= _SMALLEST_GRID_MM).then(span_mm)
 
 
 def _of_each_grid(grids: pl.DataFrame) -> pl.DataFrame:
+    """Return the figures of each area that its grid gives."""
     wall = pl.col("thickness_mm")
     along, around = map(pl.col, POSITION)
     on_border = pl.any_horizontal(
@@ -219,14 +188,7 @@ def _completed(
     )
     errors = [
         *(
-            flag(
-                "error",
-                "missing_value",
-                blank(name) & blank(f"grid_{name}"),
-                f"Fill in {name}, or give the area a grid in thin_area_readings. Until then it is "
-                "not assessed.",
-                name,
-            )
+            area_findings.MISSING_FIGURE.where(blank(name) & blank(f"grid_{name}"), name)
             for name in FROM_A_GRID
         ),
         _too_thick("min_thickness_mm"),
@@ -234,42 +196,20 @@ def _completed(
     ]
     flagged = rows.with_columns(
         *errors,
-        warning(
-            "inconsistent",
-            misses_the_thinnest,
-            "This is thinner than any point of the area's grid, so the grid's profile is not "
-            "assessed. Add the thinnest point to the grid, or correct this.",
-            "min_thickness_mm",
+        area_findings.THINNER_THAN_GRID.where(misses_the_thinnest, "min_thickness_mm"),
+        area_findings.LONGER_THAN_GRID.where(misses_a_part, "length_mm"),
+        area_findings.THICKER_THAN_SURROUNDINGS.where(
+            stated > pl.col("surrounding_thickness_mm"), "min_thickness_mm"
         ),
-        warning(
-            "inconsistent",
-            misses_a_part,
-            "The area is longer than its grid, so the grid's profile is not assessed. Map the "
-            "whole area, or correct this.",
-            "length_mm",
+        area_findings.GRID_OF_LATER_SURVEY.where(
+            pl.col("grid_date") > pl.col("date") + timedelta(CAMPAIGN_DAYS), "date"
         ),
-        warning(
-            "inconsistent",
-            stated > pl.col("surrounding_thickness_mm"),
-            "The thinnest wall is thicker than the wall around it, which is assessed as the whole "
-            "area's. Check that the two are not swapped.",
-            "min_thickness_mm",
-        ),
-        warning(
-            "inconsistent",
-            pl.col("grid_date") > pl.col("date") + timedelta(CAMPAIGN_DAYS),
-            "The area's grid is from a later survey. Add a row for that survey.",
-            "date",
-        ),
-        warning(
-            "inconsistent",
-            of_the_grid < stated - GAUGE_ERROR_MM,
-            "The area's grid has a thinner point, which is used in its place. Correct one of them.",
-            "min_thickness_mm",
+        area_findings.GRID_IS_THINNER.where(
+            of_the_grid < stated - GAUGE_ERROR_MM, "min_thickness_mm"
         ),
     )
     areas = rows.filter(~pl.any_horizontal(errors)).with_columns(
-        *(pl.coalesce(name, f"grid_{name}") for name in FROM_A_GRID[1:]),
+        *(pl.coalesce(name, f"grid_{name}") for name in FROM_A_GRID if name != "min_thickness_mm"),
         min_thickness_mm=pl.min_horizontal(stated, of_the_grid, "surrounding_thickness_mm"),
         is_external=_IS_EXTERNAL,
         has_profile=of_the_grid.is_not_null() & ~misses_the_thinnest & ~misses_a_part,
@@ -279,7 +219,7 @@ def _completed(
 
 
 def _history(areas: pl.DataFrame, surveys: pl.DataFrame) -> pl.DataFrame:
-    """`since`, `extent_since` and `own_rate_mm_y` of each area.
+    """Return `since`, `extent_since` and `own_rate_mm_y` of each area.
 
     A survey that finds an area no worse is no news, and leaves a decision on it in force.
     """
@@ -288,7 +228,7 @@ def _history(areas: pl.DataFrame, surveys: pl.DataFrame) -> pl.DataFrame:
         return pl.col(f"{name}_now")
 
     def clearance(value: pl.Expr) -> pl.Expr:
-        return value.fill_null(float("inf"))
+        return value.fill_null(float("inf"))  # a blank means that nothing is near
 
     was_as_large = pl.all_horizontal(
         *(surely(_SAME_EXTENT * pl.col(name) >= now(name)) for name in _EXTENTS),

@@ -11,6 +11,8 @@ from rbi_calc.plant.state import Plant
 from rbi_calc.wall.tolerances import (
     CAMPAIGN_DAYS,
     GAUGE_ERROR_MM,
+    NO_RATE_MM_Y,
+    WALL_DECIMALS,
     is_beyond_noise,
     least_loss,
     most_loss,
@@ -33,10 +35,13 @@ def latest_readings(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
 
 
 def thinnest_today(readings: pl.DataFrame, loss_mm: pl.Expr) -> pl.DataFrame:
-    """Return each component's thinnest of `latest_readings` after this loss, or the oldest."""
+    """Return each component's row of `latest_readings` that is thinnest after this loss.
+
+    Of rows that tie, the oldest is taken.
+    """
     now = pl.col("now_mm")
     return (
-        readings.with_columns(now_mm=(pl.col("start_reading_mm") - loss_mm).round(9))
+        readings.with_columns(now_mm=(pl.col("start_reading_mm") - loss_mm).round(WALL_DECIMALS))
         .filter(now == now.min().over(KEY))
         .filter(pl.col("start_date") == pl.col("start_date").min().over(KEY))
         .unique(KEY, keep="first")
@@ -130,14 +135,19 @@ def measured_rates(plant: Plant) -> pl.DataFrame:
             spread_mm=pl.col("original_wall").max() - pl.col("original_wall").min(),
         )
         .with_columns(
-            pl.when(~changed & (pl.col("lifetime_rate_mm_y") > 1e-12)).then("lifetime_rate_mm_y"),
+            pl.when(~changed & (pl.col("lifetime_rate_mm_y") > NO_RATE_MM_Y)).then(
+                "lifetime_rate_mm_y"
+            ),
             pl.when(pl.col("wall_limit_mm_y").is_finite()).then("wall_limit_mm_y"),
         )
     )
 
 
 def _highest_allowed_rate(plant: Plant) -> pl.Expr:
-    """Of each CML, in mm/y. It is infinite where the metal has seen none of today's service."""
+    """Return the highest rate in mm/y that each CML's readings allow, with their errors.
+
+    It is infinite where the metal has seen none of today's service.
+    """
     cmls = plant.cmls
     owners = plant.components[["thickness_mm", "service_start_date", "service_change_date"]]
     furnished, started, changed = (pl.lit(column.gather(cmls[KEY])) for column in owners)

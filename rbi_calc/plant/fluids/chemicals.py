@@ -1,12 +1,25 @@
 """The built-in chemicals, by name or CAS number. No near match is ever taken."""
 
 import re
+from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 from rbi_calc.lookup.tables import table
 
-Chemical = dict[str, Any]  # a row of the table
+
+@dataclass(frozen=True)
+class Chemical:
+    """What is known of a chemical. One that is not built in has only these defaults."""
+
+    molar_mass_kg_kmol: float | None = None
+    boiling_point_c: float | None = None
+    liquid_density_kg_m3: float | None = None
+    autoignition_temperature_c: float | None = None
+    burns: bool = True
+    fluid: str | None = None  # the Level 1 fluid that stands for it
+    toxic: str | None = None  # its Level 1 toxic, or "unmodelled"
+
+
 _SYNONYMS = {
     "hydrogen": "h2",
     "methane": "ch4, c1",
@@ -63,6 +76,7 @@ _SYNONYMS = {
 
 
 def _spelling(name: str) -> str:
+    """Return the name in lower case, with no punctuation and no leading "n-" or "normal"."""
     words = re.sub(r"^\s*(n|normal)[\s_-]+", "", name.lower()).replace("sulph", "sulf")
     return re.sub(r"[\W_]", "", words)
 
@@ -71,11 +85,23 @@ def _spelling(name: str) -> str:
 def _by_spelling() -> dict[str, Chemical]:
     known = {}
     for row in table("part3/chemicals").iter_rows(named=True):
-        others = _SYNONYMS.get(row["chemical"], row["chemical"]).split(", ")
-        for name in (row["chemical"], row["cas"], *others):
-            known[_spelling(name)] = row | {"burns": row["burns"] == "yes"}
+        chemical = Chemical(
+            molar_mass_kg_kmol=row["molar_mass_kg_kmol"],
+            boiling_point_c=row["boiling_point_c"],
+            liquid_density_kg_m3=row["liquid_density_kg_m3"],
+            autoignition_temperature_c=row["autoignition_temperature_c"],
+            burns=row["burns"] == "yes",
+            fluid=row["fluid"],
+            toxic=row["toxic"],
+        )
+        names = [row["chemical"], row["cas"]]
+        if row["chemical"] in _SYNONYMS:
+            names += _SYNONYMS[row["chemical"]].split(", ")
+        for name in names:
+            known[_spelling(name)] = chemical
     return known
 
 
 def find_chemical(name: str) -> Chemical | None:
+    """Return the built-in chemical of this name or CAS number; None if there is none."""
     return _by_spelling().get(_spelling(name))

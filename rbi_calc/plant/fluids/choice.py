@@ -3,7 +3,7 @@
 import polars as pl
 
 from rbi_calc.expressions import blank, given, possibly, yes
-from rbi_calc.findings import guess, warning
+from rbi_calc.findings.catalogue import streams as stream_findings
 from rbi_calc.inputs import services
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.plant.fluids.chemicals import find_chemical
@@ -11,18 +11,23 @@ from rbi_calc.plant.fluids.streams import PROPERTIES, STREAM_TOXICS, resolve_str
 
 _FLUID = "representative_fluid"
 _FLUID_TYPE = COMPONENTS.columns[_FLUID].dtype
-_IS_WANTED = blank("cof_area_m2") | blank("cof_financial")
-# With any of these, the consequence has its own word on H2S.
-_OF_H2S = (
-    *("toxic_fluid", "stream_toxics", "h2s_present"),
-    *("h2s_ppm", "h2s_mol_pct", "h2s_partial_pressure_kpa"),
+_NEEDS_A_FLUID = blank("cof_area_m2") | blank("cof_financial")
+# If any of these is given, the consequence calculation deals with H2S itself.
+_H2S_COLUMNS = (
+    "toxic_fluid",
+    "stream_toxics",
+    "h2s_present",
+    "h2s_ppm",
+    "h2s_mol_pct",
+    "h2s_partial_pressure_kpa",
 )
 
 
 def with_fluids(components: pl.DataFrame, streams: pl.DataFrame | None) -> pl.DataFrame:
-    """Fill the blank fluid and its properties. A value that is given for the component wins.
+    """Return the components with a blank fluid and its properties filled from stream or service.
 
-    Adds `stream_toxics`, null with no stream; `fluid_by_stream` and `fluid_by_service`.
+    A value that is given for the component wins. Adds `stream_toxics`, which is null with no
+    stream, `fluid_by_stream` and `fluid_by_service`.
     """
     if not components["stream_id"].count() and not components["service"].count():
         return components.with_columns(
@@ -30,8 +35,11 @@ def with_fluids(components: pl.DataFrame, streams: pl.DataFrame | None) -> pl.Da
         )
     names = components["service"].drop_nulls().unique().to_list()
     listed = set() if streams is None else set(streams["stream_id"])
-    fluids = {name: fluid for name in names if (fluid := services.fluid_of(name))}
-    as_streams = [n for n in names if n in listed or (n not in fluids and find_chemical(n))]
+    fluids = {name: services.fluid_of(name) for name in names if services.fluid_of(name)}
+    # A service that is named after a stream or a built-in chemical is taken as that stream.
+    as_streams = [
+        name for name in names if name in listed or (name not in fluids and find_chemical(name))
+    ]
     service = pl.col("service")
     components = components.with_columns(
         stream_id=pl.coalesce(
@@ -58,58 +66,45 @@ def fluid_findings(components: pl.DataFrame) -> list[pl.Expr]:
     if not components["stream_id"].count() and not components["service"].count():
         return []
     return [
-        warning(
-            "consequence_not_computed",
-            _IS_WANTED & given("stream_id") & blank("stream_toxics") & blank(_FLUID),
-            "This stream has no rows in streams, or gives no fluid, so the consequence is not "
-            "computed. The POF stands. Correct stream_id or the stream.",
+        stream_findings.STREAM_WITHOUT_FLUID.where(
+            _NEEDS_A_FLUID & given("stream_id") & blank("stream_toxics") & blank(_FLUID),
             "stream_id",
         ),
-        warning(
-            "consequence_not_computed",
-            _IS_WANTED & given("service") & blank("stream_id") & blank(_FLUID),
-            "This service names no fluid of Level 1, so the consequence is not computed. The POF "
-            "stands. Give its representative_fluid or stream_id under [services] in rbi.toml.",
+        stream_findings.SERVICE_WITHOUT_FLUID.where(
+            _NEEDS_A_FLUID & given("service") & blank("stream_id") & blank(_FLUID),
             _FLUID,
-            "service",
+            quote="service",
         ),
-        guess(
-            _IS_WANTED & yes("fluid_by_service"),
-            "The fluid is assumed from the name of the service. Confirm it with "
-            "representative_fluid under [services] in rbi.toml.",
-            _FLUID,
-        ),
+        stream_findings.FLUID_FROM_SERVICE.where(_NEEDS_A_FLUID & yes("fluid_by_service"), _FLUID),
         *_unanswered(components["service"].drop_nulls().unique().to_list()),
     ]
 
 
 def _unanswered(names: list[str]) -> list[pl.Expr]:
-    is_sour = pl.col("service").is_in([name for name in names if services.is_sour(name)])
-    has_no_h2s = pl.all_horizontal(map(blank, _OF_H2S)) & (pl.col(_FLUID) != "h2s")
+    """Return flags for the hazards that a service's name suggests, and that no column answers."""
+    service = pl.col("service")
+    is_sour = service.is_in([name for name in names if services.is_sour(name)])
+    has_no_h2s = pl.all_horizontal(map(blank, _H2S_COLUMNS)) & (pl.col(_FLUID) != "h2s")
     flags = [
-        warning(
-            "service_question",
-            _IS_WANTED & is_sour & has_no_h2s,
-            "This service holds H2S, but has no toxic area, so its consequence may be far too "
-            "small. Give toxic_fluid and toxic_pct under [services] in rbi.toml.",
-            "toxic_fluid",
-            "service",
+        stream_findings.SOUR_WITHOUT_TOXIC.where(
+            _NEEDS_A_FLUID & is_sour & has_no_h2s, "toxic_fluid", quote="service"
         )
     ]
     for question in services.QUESTIONS:
         asked = [name for name in names if question in services.questions_of(name)]
-        is_open = pl.all_horizontal(map(blank, question.answered_by))
-        is_open &= pl.all_horizontal(True, *(possibly(pl.col(name)) for name in question.denied_by))
-        is_open &= pl.col("service").is_in(asked) & pl.col("material").is_in(question.materials)
+        is_open = service.is_in(asked) & pl.col("material").is_in(question.materials)
+        is_open &= pl.all_horizontal(map(blank, question.answered_by))
+        for name in question.denied_by:
+            is_open &= possibly(pl.col(name))
         column = question.answered_by[0]
-        message = (
-            f"{question.damage} is likely in this service, but is not evaluated, so the POF may be "
-            f"far too low. Give {column}, with {', '.join(question.also)}, under [services] in "
-            "rbi.toml. If it cannot occur, set its susceptibility to none."
-        )
-        assumed = f"{column} is blank; assumed none, though the service's name suggests it."
         flags += [
-            warning("service_question", is_open, message, column, "service"),
-            guess(is_open, assumed, column),
+            stream_findings.LIKELY_DAMAGE.where(
+                is_open,
+                column,
+                quote="service",
+                damage=question.damage,
+                other_columns=", ".join(question.also),
+            ),
+            stream_findings.ASSUMED_ABSENT.where(is_open, column),
         ]
     return flags

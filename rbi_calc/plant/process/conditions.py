@@ -1,4 +1,7 @@
-"""Process samples become one value per component and column."""
+"""From process samples to one value for each component and column.
+
+A sample is a component's own if it has a `KEY`, and otherwise its loop's.
+"""
 
 from datetime import date, datetime, time, timedelta
 
@@ -6,34 +9,44 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, given, possibly
+from rbi_calc.findings.catalogue import process_samples as process_findings
 from rbi_calc.inputs.tables import FLUID_COLUMNS
 from rbi_calc.options.study import Options, Statistic
 
 TEMPERATURE = "operating_temperature_c"
-LONG_AGO = datetime(1900, 1, 1)
-# Whose sample a row is: a component's or a loop's
-SERIES = pl.when(given(KEY)).then(pl.format("c{}", KEY)).otherwise(pl.format("l{}", "loop_id"))
+LONG_AGO = datetime(1900, 1, 1)  # the date of an undated sample, so that any dated one is later
+# The name of a series of samples: a component's own, a loop's, and that of a sample's row
+OWN_SERIES = pl.format("c{}", KEY)
+LOOP_SERIES = pl.format("l{}", "loop_id")
+SERIES = pl.when(given(KEY)).then(OWN_SERIES).otherwise(LOOP_SERIES)
 # Of two samples with one time stamp the larger is taken, except where smaller is more severe.
 SMALLER_IS_WORSE = (
-    *("ph", "water_cut_pct", "glycol_pct", "inhibitor_efficiency_pct"),
-    *("calcium_hardness_ppm", "alkalinity_ppm", "cooling_water_treated"),
+    "ph",
+    "water_cut_pct",
+    "glycol_pct",
+    "inhibitor_efficiency_pct",
+    "calcium_hardness_ppm",
+    "alkalinity_ppm",
+    "cooling_water_treated",
 )
 
 
 def end_of(day: date) -> datetime:
+    """Return the midnight at which the day ends."""
     return datetime.combine(day + timedelta(days=1), time())
 
 
 def usable_samples(process: pl.DataFrame, as_of: date) -> pl.DataFrame:
+    """Return the samples that are undated, or dated up to the end of the assessment date."""
     return process.filter(possibly(pl.col("date") < end_of(as_of)))
 
 
-def owned_by(samples: pl.DataFrame, owner: str) -> pl.DataFrame:
-    """The rows of components (owner `KEY`) or of loops (owner `loop_id`)."""
-    return samples.filter(given(KEY) if owner == KEY else blank(KEY))
+def for_each_component(components: pl.DataFrame, values: pl.DataFrame, owner: str) -> pl.DataFrame:
+    """Return the row of `values` that each component has by `owner`: `KEY` or `loop_id`."""
+    return components[[owner]].join(values, on=owner, how="left", maintain_order="left")
 
 
-def in_window(statistic: Statistic, as_of: date) -> pl.Expr:
+def _in_window(statistic: Statistic, as_of: date) -> pl.Expr:
     if statistic.window_days is None:
         return pl.lit(True)
     return possibly(pl.col("date") >= end_of(as_of) - timedelta(days=statistic.window_days))
@@ -47,15 +60,16 @@ def apply_process(
     *,
     trace: bool = False,
 ) -> pl.DataFrame:
-    """Overwrite each fluid column with the loop's value, and that with the component's own.
+    """Return the components with each fluid column overwritten by its samples.
 
-    With `trace`, `<column>_origin` names the sample.
+    A component's own samples win over its loop's. The latest is taken, unless the study names a
+    statistic. With `trace`, `<column>_origin` names the sample.
     """
     samples = usable_samples(process, as_of)
     samples = samples.with_columns(origin=findings.row_of() if trace else pl.lit(None))
-    for owner in ("loop_id", KEY):
-        rows = owned_by(samples, owner)
-        names = [n for n in FLUID_COLUMNS if n in rows and rows[n].null_count() < rows.height]
+    for owner, is_its_sample in (("loop_id", blank(KEY)), (KEY, given(KEY))):
+        rows = samples.filter(is_its_sample)
+        names = [name for name in FLUID_COLUMNS if name in rows and rows[name].count()]
         if names and not trace:
             components, names = _apply_single_samples(components, rows, owner, names, options)
         for name in names:
@@ -63,58 +77,53 @@ def apply_process(
             values = _one_value(
                 rows[[owner, "date", name, "origin"]], owner, name, statistic, as_of
             )
-            mine = components[[owner]].join(values, on=owner, how="left", maintain_order="left")
-            flags = [
-                findings.guess(
-                    pl.col("disputed"),
-                    f"The latest process rows share a date but differ in {name}; assumed the "
-                    f"{'smaller' if name in SMALLER_IS_WORSE else 'larger'}. "
-                    "Remove the wrong one, "
-                    "or give times of day.",
-                    name,
-                ),
-                findings.guess(
-                    pl.col("stale"),
-                    f"No sample of {name} lies in its window; assumed the latest before it.",
-                    name,
-                ),
-            ]
-            raised = mine.select(flags)
+            own = for_each_component(components, values, owner)
             if trace:
-                origin = f"{name}_origin"
-                earlier = pl.col(origin) if origin in components else None
-                components = components.with_columns(
-                    pl.coalesce(mine["origin"], earlier).alias(origin)
-                )
-            components = components.with_columns(
-                pl.coalesce(pl.lit(mine[name]), pl.col(name)).alias(name),
-                *(
-                    pl.col(f.name) & mine[name].is_null() | f if f.name in components else f
-                    for f in raised
-                ),
-            )
+                components = _with_origin(components, own["origin"], name)
+            components = _overwritten(components, own, name)
     return components
+
+
+def _with_origin(components: pl.DataFrame, origins: pl.Series, name: str) -> pl.DataFrame:
+    column = f"{name}_origin"
+    earlier = pl.col(column) if column in components else None
+    return components.with_columns(pl.coalesce(origins, earlier).alias(column))
+
+
+def _overwritten(components: pl.DataFrame, sampled: pl.DataFrame, name: str) -> pl.DataFrame:
+    """Overwrite one column by the components' rows of `_one_value`, and flag what is assumed."""
+    taken = "smaller" if name in SMALLER_IS_WORSE else "larger"
+    flags = sampled.select(
+        process_findings.DISPUTED.where(pl.col("disputed"), name, larger_or_smaller=taken),
+        process_findings.NONE_IN_WINDOW.where(pl.col("stale"), name),
+    )
+    columns = [pl.coalesce(pl.lit(sampled[name]), pl.col(name)).alias(name)]
+    for flag in flags:
+        if flag.name in components:  # the loop's flag stands where the loop's value does
+            columns.append((pl.col(flag.name) & sampled[name].is_null()) | flag)
+        else:
+            columns.append(pl.lit(flag))
+    return components.with_columns(columns)
 
 
 def _apply_single_samples(
     components: pl.DataFrame, rows: pl.DataFrame, owner: str, names: list[str], options: Options
 ) -> tuple[pl.DataFrame, list[str]]:
-    """All at once, the columns in which no owner has two samples. The others are returned."""
-    most = (
-        rows.group_by(owner)
-        .agg(pl.col(names).count())
-        .select(pl.col(names).max())
-        .row(0, named=True)
-    )
+    """Apply, in one step, the columns of which no owner has two samples. Return the others too."""
+    counts = rows.group_by(owner).agg(pl.col(names).count())
     flags = findings.flags_of(components).values() if owner == KEY else []
     flagged = {flag.column for flag in flags} | {flag.quoted for flag in flags}
-    single = [n for n in names if most[n] == 1 and n not in options.statistics and n not in flagged]
+    single = [
+        name
+        for name in names
+        if counts[name].max() == 1 and name not in options.statistics and name not in flagged
+    ]
     if not single:
         return components, names
     values = rows.group_by(owner).agg(pl.col(single).drop_nulls().first())
-    mine = components[[owner]].join(values, on=owner, how="left", maintain_order="left")
+    own = for_each_component(components, values, owner)
     components = components.with_columns(
-        pl.coalesce(pl.lit(mine[n]), pl.col(n)).alias(n) for n in single
+        pl.coalesce(pl.lit(own[name]), pl.col(name)).alias(name) for name in single
     )
     return components, [name for name in names if name not in single]
 
@@ -122,6 +131,10 @@ def _apply_single_samples(
 def _one_value(
     rows: pl.DataFrame, owner: str, name: str, statistic: Statistic, as_of: date
 ) -> pl.DataFrame:
+    """Return each owner's value of one column, with its `origin`.
+
+    `disputed` says that the latest samples differ, and `stale` that none lies in the window.
+    """
     rows = rows.drop_nulls(name)
     value = pl.col(name)
     when = pl.col("date").fill_null(LONG_AGO)
@@ -136,12 +149,12 @@ def _one_value(
     kind = statistic.statistic
     if kind == "latest":
         summary = pl.lit(None, pl.Float64)
-    elif kind.startswith("p"):
+    elif kind.startswith("p"):  # a percentile, such as p95
         summary = value.quantile(float(kind[1:]) / 100, "linear")
     else:
         summary = getattr(value.sort(), kind)()  # sorted, so that a mean ignores the row order
     recent = (
-        rows.filter(in_window(statistic, as_of)).group_by(owner).agg(summary=summary, seen=True)
+        rows.filter(_in_window(statistic, as_of)).group_by(owner).agg(summary=summary, seen=True)
     )
     return latest.join(recent, on=owner, how="left").select(
         owner,
@@ -155,13 +168,14 @@ def _one_value(
 def temperature_history(
     components: pl.DataFrame, process: pl.DataFrame, as_of: date, options: Options
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Each series of temperature samples, with the share of time that each sample stood.
+    """Return the components, and each temperature sample with the `share` of time that it stood.
 
-    The components gain `temperature_series`, which names the series that applies to them.
+    Both have `temperature_series`, which says whose samples apply. There are no samples unless the
+    study weights external damage by time.
     """
     if not options.weight_external_by_time or TEMPERATURE not in process:
         process = process.clear().with_columns(pl.lit(None, pl.Float64).alias(TEMPERATURE))
-    window = in_window(options.statistics.get(TEMPERATURE, Statistic()), as_of)
+    window = _in_window(options.statistics.get(TEMPERATURE, Statistic()), as_of)
     samples = usable_samples(process, as_of).filter(given(TEMPERATURE))
     until = pl.col("date").shift(-1).over("temperature_series").fill_null(end_of(as_of))
     history = (
@@ -175,5 +189,5 @@ def temperature_history(
     if history.is_empty():
         return components.with_columns(temperature_series=pl.lit(None, pl.String)), history
     has_own = pl.col(KEY).is_in(samples[KEY].drop_nulls().implode())
-    mine = pl.when(has_own).then(pl.format("c{}", KEY)).otherwise(pl.format("l{}", "loop_id"))
-    return components.with_columns(temperature_series=mine), history
+    series = pl.when(has_own).then(OWN_SERIES).otherwise(LOOP_SERIES)
+    return components.with_columns(temperature_series=series), history

@@ -1,14 +1,14 @@
-"""Where the register and the process samples tell different stories."""
+"""Where the register and the process samples disagree widely. The limits are rbi's own."""
 
 from datetime import date
 
 import polars as pl
 
-from rbi_calc import findings
-from rbi_calc.expressions import KEY, given
-from rbi_calc.plant.process.conditions import TEMPERATURE, usable_samples
+from rbi_calc.expressions import KEY, blank, given
+from rbi_calc.findings.catalogue import process_samples as process_findings
+from rbi_calc.plant.process.conditions import TEMPERATURE, for_each_component, usable_samples
 
-_HARSHER = (
+_MORE_IS_WORSE = (
     "h2_partial_pressure_mpa",
     "h2s_ppm",
     "h2s_mol_pct",
@@ -17,7 +17,8 @@ _HARSHER = (
     "sulfur_pct",
     "co2_mol_pct",
 )
-_FAR_C = 25
+_FAR_C = 25  # from every sample
+_FAR_FACTOR = 2  # times the highest sample
 
 
 def overruled_register(
@@ -25,32 +26,31 @@ def overruled_register(
 ) -> list[pl.Expr]:
     """Return flags for the register's values that dated samples replace but come nowhere near.
 
-    They are for the components of `shutdowns.operation_of`.
+    The flags are for the components of `shutdowns.operation_of`.
     """
     samples = usable_samples(process, as_of).filter(given("date"))
     flags = []
-    for name in (n for n in (TEMPERATURE, *_HARSHER) if n in samples and components[n].count()):
-        ends = [pl.col(name).min().alias("low"), pl.col(name).max().alias("high")]
-        seen = [
-            components[[owner]].join(
-                rows.group_by(owner).agg(ends), on=owner, how="left", maintain_order="left"
-            )
-            for owner, rows in ((KEY, samples), ("loop_id", samples.filter(~given(KEY))))
-        ]
-        low, high = (pl.coalesce(pl.lit(one[end]) for one in seen) for end in ("low", "high"))
+    for name in (TEMPERATURE, *_MORE_IS_WORSE):
+        if name not in samples or not components[name].count():
+            continue
+        lowest, highest = _sampled_range(components, samples, name)
         stated = pl.lit(components[name])
-        far = (
-            (stated > high + _FAR_C) | (stated < low - _FAR_C)
-            if name == TEMPERATURE
-            else stated > 2 * high
-        )
-        message = (
-            f"The register's {name} is far from every process sample, and only the samples are "
-            "used. If the part has run at the register's value, add that to process with its date."
-        )
-        flags.append(
-            findings.warning(
-                "register_overruled", far & ~pl.col("runs_by_register"), message, name, ""
-            )
-        )
+        if name == TEMPERATURE:
+            is_far = (stated > highest + _FAR_C) | (stated < lowest - _FAR_C)
+        else:
+            is_far = stated > _FAR_FACTOR * highest
+        is_overruled = is_far & ~pl.col("runs_by_register")
+        # It quotes no value, since by then the column holds the sample's.
+        flags.append(process_findings.REGISTER_OVERRULED.where(is_overruled, name, quote=""))
     return flags
+
+
+def _sampled_range(
+    components: pl.DataFrame, samples: pl.DataFrame, name: str
+) -> tuple[pl.Expr, pl.Expr]:
+    """Return each component's lowest and highest sample: of its own, or else of its loop."""
+    ends = [pl.col(name).min().alias("low"), pl.col(name).max().alias("high")]
+    own = for_each_component(components, samples.group_by(KEY).agg(ends), KEY)
+    of_loops = samples.filter(blank(KEY)).group_by("loop_id").agg(ends)
+    loop = for_each_component(components, of_loops, "loop_id")
+    return pl.coalesce(own["low"], loop["low"]), pl.coalesce(own["high"], loop["high"])

@@ -10,14 +10,15 @@ from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.tables import FLUID_COLUMNS
 from rbi_calc.options.study import Options
 from rbi_calc.plant.joins import attach
-from rbi_calc.plant.process.conditions import LONG_AGO, SMALLER_IS_WORSE, end_of
+from rbi_calc.plant.process.conditions import LONG_AGO, OWN_SERIES, SMALLER_IS_WORSE, end_of
 
 SAMPLE = "{}_sample"  # beside a column of a state: the place of the sample that gives it
+_DECIMALS = 8  # as in the register, so that noise from a unit conversion is no change
 
 
 @dataclass(frozen=True)
 class Timelines:
-    """Components that see the same samples share a timeline."""
+    """The states in order of time. Components that see the same samples share a timeline."""
 
     name: str  # of the components' column that says which is theirs
     columns: tuple[str, ...]  # those that change in some timeline
@@ -26,12 +27,15 @@ class Timelines:
 
 @dataclass(frozen=True)
 class Record:
+    """A batch's process history. A view is None if no column changes in it."""
+
     samples: pl.DataFrame  # the source and row of each
     operating: Timelines | None = None  # without the samples of shutdowns
     whole: Timelines | None = None  # with them, if there are any
 
     @property
     def views(self) -> list[Timelines]:
+        """The timelines that exist: without shutdowns, and then with them."""
         return [view for view in (self.operating, self.whole) if view]
 
 
@@ -48,26 +52,32 @@ def build_record(
         return components, Record(origins)
     names = [name for name in FLUID_COLUMNS if name in samples and name not in options.statistics]
     samples = samples.with_row_index("sample").with_columns(pl.col("date").fill_null(LONG_AGO))
-    views = {"operating_timeline": samples.filter(~pl.col("in_shutdown"))}
-    if samples["in_shutdown"].any() or components["runs_by_register"].any():
-        views["whole_timeline"] = samples
-    built: list[Timelines | None] = []
-    for view, rows in views.items():
-        changing = tuple(name for name in names if _changes(rows, name))
-        if not changing:
-            built.append(None)
-            continue
-        members = _members(components, rows, changing)
-        states = _states(_samples_of(members, rows, changing), changing, as_of)
-        components = components.with_columns(members["timeline"].alias(view))
-        built.append(Timelines(view, changing, states))
-    if built[0]:
-        own = pl.when(~pl.col("runs_by_register")).then(built[0].name)
+    running = samples.filter(~pl.col("in_shutdown"))
+    components, operating = _with_view(components, "operating_timeline", running, names, as_of)
+    if operating:
+        own = pl.when(~pl.col("runs_by_register")).then(operating.name)
         components = components.with_columns(own)
-    return components, Record(origins, *built)
+    whole = None
+    if samples["in_shutdown"].any() or components["runs_by_register"].any():
+        components, whole = _with_view(components, "whole_timeline", samples, names, as_of)
+    return components, Record(origins, operating, whole)
+
+
+def _with_view(
+    components: pl.DataFrame, view: str, samples: pl.DataFrame, names: list[str], as_of: date
+) -> tuple[pl.DataFrame, Timelines | None]:
+    """Return the components with the column `view`, and its timelines; None if nothing changes."""
+    changing = tuple(name for name in names if _changes(samples, name))
+    if not changing:
+        return components, None
+    members = _members(components, samples, changing)
+    states = _states(_samples_of(members, samples, changing), changing, as_of)
+    components = components.with_columns(members["timeline"].alias(view))
+    return components, Timelines(view, changing, states)
 
 
 def _changes(samples: pl.DataFrame, name: str) -> bool:
+    """Return whether any one component or loop has two different samples of the column."""
     if samples[name].count() < 2 or samples[name].drop_nulls().n_unique() < 2:
         return False
     rows = samples.select(KEY, "loop_id", name).drop_nulls(name)
@@ -79,7 +89,11 @@ def _changes(samples: pl.DataFrame, name: str) -> bool:
 def _members(
     components: pl.DataFrame, samples: pl.DataFrame, names: tuple[str, ...]
 ) -> pl.DataFrame:
-    """Each component's `timeline`, and for each column whether it has samples of its own."""
+    """Return each component's `timeline`, and for each column whether it has its own samples.
+
+    A component with two samples of one column has a timeline to itself. The others share one with
+    those of their loop that have own samples of the same columns.
+    """
     counts = samples.filter(given(KEY)).group_by(KEY).agg(pl.col(names).count())
     rows = attach(components[[KEY, "loop_id"]], counts).with_columns(pl.col(names).fill_null(0))
     own_columns = pl.concat_str((pl.col(name) > 0).cast(pl.Int8) for name in names)
@@ -89,7 +103,7 @@ def _members(
         "loop_id",
         *((pl.col(name) > 0).alias(f"own_{name}") for name in names),
         timeline=pl.when(has_own_history)
-        .then(pl.format("c{}", KEY))
+        .then(OWN_SERIES)
         .otherwise(own_columns + pl.col("loop_id")),
     )
 
@@ -97,7 +111,7 @@ def _members(
 def _samples_of(
     members: pl.DataFrame, samples: pl.DataFrame, names: tuple[str, ...]
 ) -> pl.DataFrame:
-    """The samples of each timeline. A component's own column hides its loop's."""
+    """Return the samples of each timeline. A component's own column hides its loop's."""
     timelines = members.drop_nulls("timeline").unique("timeline")
     columns = ["date", "sample", *names]
     own = timelines[[KEY, "timeline"]].join(samples.select(KEY, *columns), on=KEY)
@@ -109,7 +123,10 @@ def _samples_of(
 
 
 def _states(samples: pl.DataFrame, names: tuple[str, ...], as_of: date) -> pl.DataFrame:
-    """Each sample stands until the next of its column, and the first stands before it too."""
+    """Return each timeline's states, from `date` to `until`.
+
+    A sample stands until the next of its column, and the first also stands for the time before it.
+    """
     by_column = [_steps(samples, name) for name in names]
     states = pl.concat(rows[["timeline", "date"]] for rows in by_column).unique()
     for rows in by_column:
@@ -122,7 +139,10 @@ def _states(samples: pl.DataFrame, names: tuple[str, ...], as_of: date) -> pl.Da
 
 
 def _steps(samples: pl.DataFrame, name: str) -> pl.DataFrame:
-    """A day's only sample counts for the whole day, so that no state is half old and half new."""
+    """Return the moments at which one column takes a value.
+
+    A day's only sample counts for the whole day, so that no state is half old and half new.
+    """
     rows = (
         samples.select("timeline", "date", name, pl.col("sample").alias(SAMPLE.format(name)))
         .drop_nulls(name)
@@ -131,5 +151,5 @@ def _steps(samples: pl.DataFrame, name: str) -> pl.DataFrame:
     )
     midnight = pl.col("date").dt.truncate("1d")
     is_alone = pl.len().over("timeline", midnight) == 1
-    value = pl.col(name).round(8) if rows.schema[name].is_float() else pl.col(name)
+    value = pl.col(name).round(_DECIMALS) if rows.schema[name].is_float() else pl.col(name)
     return rows.with_columns(value, date=pl.when(is_alone).then(midnight).otherwise("date"))

@@ -7,18 +7,18 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, given, surely
-from rbi_calc.findings import SOURCE, warning
+from rbi_calc.findings import SOURCE
+from rbi_calc.findings.catalogue import repair_records as repair_findings
 from rbi_calc.inputs.linking import REJECTED, records_of
 from rbi_calc.inputs.tables import COMPONENTS, INSPECTIONS, READINGS, Inputs, complete
 from rbi_calc.options.study import Options
-from rbi_calc.plant.readings import STATED
 from rbi_calc.plant.repairs.admission import admitted
-from rbi_calc.plant.repairs.history import History
+from rbi_calc.plant.repairs.history import STATED, History
 from rbi_calc.plant.repairs.leaks import with_leaks
 from rbi_calc.plant.repairs.mending import with_mendings, with_walls_as_left
 from rbi_calc.plant.repairs.replacements import with_replacements
 
-_THICKEST = 3  # times the old wall
+_THICKEST_BELIEVABLE = 3  # times the old wall
 
 
 def with_repairs(
@@ -31,8 +31,9 @@ def with_repairs(
     repairs, _ = admitted(records_of(inputs.records, "repairs"), as_of, options)
     own = repairs.filter(given(KEY))
     own = own.filter(~inputs.components[REJECTED].gather(own[KEY]))
-    history, found = (None, []) if own.is_empty() else _as_repaired(inputs, own, options)
-    if history:
+    found: list[pl.DataFrame] = []
+    if own.height:
+        history, found = _as_repaired(inputs, own, options)
         inputs = replace(
             inputs,
             components=history.components,
@@ -40,7 +41,8 @@ def with_repairs(
             readings=history.readings,
         )
     if inputs.neighbours:
-        inputs = replace(inputs, neighbours=with_repairs(inputs.neighbours, as_of, options)[0])
+        neighbours, _, _ = with_repairs(inputs.neighbours, as_of, options)
+        inputs = replace(inputs, neighbours=neighbours)
     return inputs, repairs, found
 
 
@@ -62,20 +64,20 @@ def _as_repaired(
 def _with_possible_walls(
     history: History, repairs: pl.DataFrame
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    is_slip = surely(pl.col("thickness_mm") > _THICKEST * history.of_owner(repairs, "thickness_mm"))
-    message = (
-        "Over three times the register's wall, so that wall is used in its place. Check the "
-        "decimal point and the unit. If it is right, correct the register too."
-    )
-    flagged = repairs.with_columns(warning("implausible_wall", is_slip, message, "thickness_mm"))
-    return repairs.with_columns(pl.when(~is_slip).then("thickness_mm")), findings.collect(
-        flagged, "repairs"
-    )
+    """Blank each new wall that is too thick to be believed, with a warning."""
+    thickest_mm = _THICKEST_BELIEVABLE * history.of_owner(repairs, "thickness_mm")
+    is_slip = surely(pl.col("thickness_mm") > thickest_mm)
+    flagged = repairs.with_columns(repair_findings.IMPLAUSIBLE_WALL.where(is_slip, "thickness_mm"))
+    possible = repairs.with_columns(pl.when(~is_slip).then("thickness_mm"))
+    return possible, findings.collect(flagged, "repairs")
 
 
 def without_echoes(
     rows: pl.DataFrame, repairs: pl.DataFrame, source: str = "source"
 ) -> pl.DataFrame:
-    """Return the findings but those on the readings and inspections that repairs stand for."""
+    """Return the findings, less those on the readings and inspections that repairs became.
+
+    The user wrote no such rows. `source` names the column that says where each row came from.
+    """
     is_of_a_repair = pl.col(source).is_in(repairs[SOURCE].unique().implode())
     return rows.filter(~surely(is_of_a_repair & pl.col("table").is_in(["readings", "inspections"])))

@@ -6,14 +6,17 @@ import polars as pl
 
 from rbi_calc.expressions import KEY
 from rbi_calc.findings import ROW, SOURCE
-from rbi_calc.plant.readings import STATED
 
-OUTSIDE = ("external_corrosion", "cui")
+OUTSIDE = ("external_corrosion", "cui")  # the mechanisms that take wall from the outside
+STATED = "_stated"  # an optional column of readings: a repair gave this wall; nobody measured it
 
 
 @dataclass(frozen=True)
 class History:
-    """With all their declared columns. `KEY` is a row of `components`."""
+    """The three tables of a batch, with all their declared columns.
+
+    `KEY` is a row of `components`.
+    """
 
     components: pl.DataFrame
     inspections: pl.DataFrame
@@ -23,17 +26,17 @@ class History:
         """Return a column of the register, for each of these rows."""
         return pl.lit(self.components[name].gather(rows[KEY]))
 
-    def with_findings(self, repairs: pl.DataFrame, **found: pl.Expr) -> "History":
-        """Return it with an inspection of no grade for each repair, with what it `found`."""
+    def with_inspections(self, repairs: pl.DataFrame, **found: pl.Expr) -> "History":
+        """Return the history with an inspection of grade E for each repair, and what it `found`."""
         rows = repairs.select(
             KEY, "date", "mechanism", SOURCE, ROW, effectiveness=pl.lit("E"), **found
         )
         return replace(self, inspections=_extended(self.inspections, rows))
 
-    def with_walls(
+    def with_readings(
         self, repairs: pl.DataFrame, *, stated: bool, baseline: bool = False
     ) -> "History":
-        """Return it with the `thickness_mm` of each repair as a reading of its `cml_id`."""
+        """Return the history with each repair's `thickness_mm` as a reading of its `cml_id`."""
         rows = repairs.select(KEY, "cml_id", "date", "thickness_mm", SOURCE, ROW).with_columns(
             pl.lit(stated).alias(STATED), reading_kind=pl.lit("baseline" if baseline else "actual")
         )

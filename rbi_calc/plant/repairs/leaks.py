@@ -6,7 +6,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, either, given, possibly
-from rbi_calc.findings import warning
+from rbi_calc.findings.catalogue import repair_records as repair_findings
 from rbi_calc.inputs.vocabulary import WITH_SUSCEPTIBILITY
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.readings import IS_IN_USE
@@ -20,7 +20,7 @@ _RAISE_A_DF = ("thinning", "fatigue", *OUTSIDE, *WITH_SUSCEPTIBILITY)
 
 
 def with_leaks(history: History, repairs: pl.DataFrame) -> tuple[History, list[pl.DataFrame]]:
-    """Return it with each leak's mechanism at its worst until the repair, and the findings."""
+    """Return the history with each leak as the worst damage of its mechanism, and the findings."""
     leaks = repairs.filter(kind="leak").drop_nulls("mechanism")
     if leaks.is_empty():
         return history, []
@@ -32,15 +32,17 @@ def with_leaks(history: History, repairs: pl.DataFrame) -> tuple[History, list[p
     patches = repairs.filter(given("cml_id")).select(KEY, "mechanism", closed_on="date")
     outside = leaks.filter(_MECHANISM.is_in(OUTSIDE)).join(patches, on=patches.columns, how="anti")
     history = _with_holes(history, leaks.filter(mechanism="thinning").with_columns(cml_id=LEAK_CML))
-    history = history.with_findings(outside, external_loss_mm=pl.col("furnished_mm") - _LEFT_MM)
+    history = history.with_inspections(outside, external_loss_mm=pl.col("furnished_mm") - _LEFT_MM)
     history = _with_cracks(
         history, leaks.filter(~_MECHANISM.is_in(["thinning", "lining", *OUTSIDE]))
     )
-    return _with_fatigue(history, leaks.filter(mechanism="fatigue")), _remarks(history, leaks)
+    return _with_fatigue(history, leaks.filter(mechanism="fatigue")), _leaks_without_df(
+        history, leaks
+    )
 
 
 def _with_holes(history: History, leaks: pl.DataFrame) -> History:
-    """A reading beside a hole does not close it."""
+    """Add a reading of almost no wall at each leak. Until the repair, no reading overrules it."""
     if leaks.is_empty():
         return history
     own = history.readings.with_row_index("reading").filter(
@@ -58,41 +60,38 @@ def _with_holes(history: History, leaks: pl.DataFrame) -> History:
     )
     as_new = unread.with_columns(date="started", thickness_mm="furnished_mm")
     through = leaks.with_columns(thickness_mm=_LEFT_MM)
-    return history.with_walls(through, stated=False).with_walls(as_new, stated=True)
+    return history.with_readings(through, stated=False).with_readings(as_new, stated=True)
 
 
 def _with_cracks(history: History, leaks: pl.DataFrame) -> History:
-    """While a crack is through, no inspection for it earns credit or clears it."""
+    """Add each leak as a crack. Until the repair, no inspection for it earns credit."""
     rows = history.inspections
     still_open = leaks.filter(blank("closed_on")).select(pl.struct(KEY, "mechanism")).to_series()
     is_overruled = pl.struct(KEY, _MECHANISM.cast(pl.String)).is_in(still_open.implode())
     no_credit = pl.lit("E", rows["effectiveness"].dtype)
     grade = pl.when(is_overruled).then(no_credit).otherwise("effectiveness")
     history = replace(history, inspections=rows.with_columns(effectiveness=grade))
-    return history.with_findings(leaks, cracks=either(given("closed_on"), "repaired", "unrepaired"))
+    return history.with_inspections(
+        leaks, cracks=either(given("closed_on"), "repaired", "unrepaired")
+    )
 
 
 def _with_fatigue(history: History, leaks: pl.DataFrame) -> History:
-    """The register may count the same failures."""
+    """Raise `fatigue_failures` to the number of leaks. The register may count the same ones."""
     counts = attach(history.components[[KEY]], leaks.group_by(KEY).len())["len"].cast(pl.Int64)
     failures = pl.max_horizontal("fatigue_failures", counts)
     return replace(history, components=history.components.with_columns(failures))
 
 
-def _remarks(history: History, leaks: pl.DataFrame) -> list[pl.DataFrame]:
+def _leaks_without_df(history: History, leaks: pl.DataFrame) -> list[pl.DataFrame]:
     is_assigned = pl.any_horizontal(
         _MECHANISM.eq(name) & history.of_owner(leaks, f"{name}_df").is_not_null()
         for name in _RAISE_A_DF
     )
     has_no_effect = is_assigned | ~_MECHANISM.is_in(_RAISE_A_DF)
     flagged = leaks.with_columns(
-        warning(
-            "leak_without_df",
-            has_no_effect & possibly(pl.col("closed_on") > pl.col("started")),
-            "This leak raises no DF: that of its mechanism is assigned, or takes no findings. The "
-            "POF may be far too low. Assign a DF that allows for it, or name the damage that went "
-            "through the wall.",
-            "mechanism",
+        repair_findings.LEAK_WITHOUT_DF.where(
+            has_no_effect & possibly(pl.col("closed_on") > pl.col("started")), "mechanism"
         )
     )
     return findings.collect(flagged, "repairs")

@@ -6,7 +6,8 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, given, possibly, surely
-from rbi_calc.findings import SOURCE, guess, warning
+from rbi_calc.findings import SOURCE
+from rbi_calc.findings.catalogue import repair_records as repair_findings
 from rbi_calc.plant import readings
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.repairs.admission import IS_WHOLLY_NEW, KIND, LEAK_CML, MENDS
@@ -15,12 +16,13 @@ from rbi_calc.wall.tolerances import least_loss
 
 ELSEWHERE = "elsewhere"  # the location that stands for the rest of a wall that was never read
 _AS_LEFT_MM = 1.0  # a reading that has risen by more than this is of the new metal
+_MEASURED_BEFORE_COATING = pl.duration(days=365)  # a loss this recent is the one that was coated
 _CML = [KEY, "cml_id"]
 _MECHANISM = pl.col("mechanism")
 
 
 def with_walls_as_left(history: History, repairs: pl.DataFrame) -> History:
-    """Return it with each reading as a baseline that has risen on the day of a repair."""
+    """Return the history with each reading as a baseline, if it rose on the day of a repair."""
     work = repairs.filter(MENDS)
     rows = history.readings.with_row_index("reading")
     own = rows.filter(readings.IS_IN_USE, pl.col(KEY).is_in(work[KEY].implode()))
@@ -34,7 +36,7 @@ def with_walls_as_left(history: History, repairs: pl.DataFrame) -> History:
 
 
 def with_mendings(history: History, repairs: pl.DataFrame) -> tuple[History, list[pl.DataFrame]]:
-    """Return it after the repairs and recoatings of today's part, with the findings on them."""
+    """Return the history after the repairs and recoatings of today's part, and the findings."""
     rows = repairs.filter(pl.col("date") >= history.of_owner(repairs, "service_start_date"))
     if "replaced_on" in history.components:
         rows = rows.filter(~surely(pl.col("date") <= history.of_owner(rows, "replaced_on")))
@@ -43,20 +45,23 @@ def with_mendings(history: History, repairs: pl.DataFrame) -> tuple[History, lis
     leaks = rows.filter(given("closed_on"), kind="leak")
     leaks = leaks.with_columns(cml_id=LEAK_CML, date="closed_on", thickness_mm=None)
     made_good = pl.concat([work, leaks], how="vertical_relaxed")
-    found = _remarks(history, work, rows.filter(kind="recoated"))
+    found = _findings_on(history, work, rows.filter(kind="recoated"))
 
     is_inside = (_MECHANISM == "thinning") | (KIND == "replaced")
-    history = _with_the_rest(history, made_good.filter(is_inside))
+    history = _with_unread_rest(history, made_good.filter(is_inside))
     history = _with_new_walls(history, made_good.filter(is_inside))
     outside = work.filter(_MECHANISM.is_in(OUTSIDE), blank("cml_id"))
-    history = history.with_findings(outside, repaired=pl.lit(True))
+    history = history.with_inspections(outside, repaired=pl.lit(True))
     history = _with_cracks_repaired(history, work)
-    history = _with_date(history, "coating_date", rows.filter(kind="recoated"))
-    return _with_date(history, "liner_date", work.filter(mechanism="lining")), found
+    history = _with_later_date(history, "coating_date", rows.filter(kind="recoated"))
+    return _with_later_date(history, "liner_date", work.filter(mechanism="lining")), found
 
 
-def _with_the_rest(history: History, patches: pl.DataFrame) -> History:
-    """A patch on a wall that nobody had read must not become all that is known of it."""
+def _with_unread_rest(history: History, patches: pl.DataFrame) -> History:
+    """Add the CML `ELSEWHERE` to a patched wall that nobody had read.
+
+    Otherwise the new patch would be all that is known of that wall.
+    """
     first = patches.filter(given("cml_id")).sort("date").unique(KEY, keep="first")
     if first.is_empty():
         return history
@@ -73,11 +78,11 @@ def _with_the_rest(history: History, patches: pl.DataFrame) -> History:
         date=history.of_owner(unread, "service_start_date"),
         thickness_mm=history.of_owner(unread, "thickness_mm"),
     )
-    return history.with_walls(unread, stated=True)
+    return history.with_readings(unread, stated=True)
 
 
 def _with_new_walls(history: History, repairs: pl.DataFrame) -> History:
-    """Each location starts again from its stated wall, until a reading says what it really has.
+    """Start each repaired location again, from its next reading or else from its stated wall.
 
     The stated wall stays where that reading is too far under it for mill tolerance to explain.
     """
@@ -86,21 +91,34 @@ def _with_new_walls(history: History, repairs: pl.DataFrame) -> History:
     read = history.readings.with_row_index("reading").filter(
         readings.IS_IN_USE, pl.col(KEY).is_in(repairs[KEY].implode())
     )
-    first_read = read.group_by(_CML).agg(first_read=pl.col("date").min())
-    everywhere = repairs.filter(blank("cml_id")).drop("cml_id").join(first_read, on=KEY, how="left")
-    was_read = pl.col("first_read") <= pl.col("date")
-    is_only_one = ~was_read.any().over(KEY, "date") & pl.struct(KEY, "date").is_first_distinct()
-    everywhere = everywhere.filter(surely(was_read) | is_only_one & blank("first_read"))
-    rows = pl.concat([repairs.filter(given("cml_id")), everywhere[repairs.columns]])
+    rows = _at_each_location(repairs, read)
     rows = rows.with_columns(
         pl.col("thickness_mm").fill_null(history.of_owner(rows, "thickness_mm"))
     )
     rows = rows.sort("date", "thickness_mm").unique(
         [*_CML, "date"], keep="first", maintain_order=True
     )
+    rows = _with_next_reading(rows, read)
+    is_confirmed = surely(least_loss(pl.col("thickness_mm"), pl.col("read_mm")) <= 0)
+    history = _with_baselines(history, rows.filter(is_confirmed).select(*_CML, date="read_on"))
+    return history.with_readings(rows.filter(~is_confirmed), stated=True, baseline=True)
 
-    following = read.select(KEY, "reading", place=_place(), read_on="date", read_mm="thickness_mm")
-    rows = rows.with_columns(place=_place()).join_asof(
+
+def _at_each_location(repairs: pl.DataFrame, read: pl.DataFrame) -> pl.DataFrame:
+    """Repeat each repair that names no CML, for all the CMLs that had been read by then."""
+    first_read = read.group_by(_CML).agg(first_read=pl.col("date").min())
+    everywhere = repairs.filter(blank("cml_id")).drop("cml_id").join(first_read, on=KEY, how="left")
+    was_read = pl.col("first_read") <= pl.col("date")
+    is_only_one = ~was_read.any().over(KEY, "date") & pl.struct(KEY, "date").is_first_distinct()
+    everywhere = everywhere.filter(surely(was_read) | (is_only_one & blank("first_read")))
+    return pl.concat([repairs.filter(given("cml_id")), everywhere[repairs.columns]])
+
+
+def _with_next_reading(repairs: pl.DataFrame, read: pl.DataFrame) -> pl.DataFrame:
+    """Add `read_on` and `read_mm`: the first reading of the location after each repair."""
+    place = pl.col("cml_id").fill_null("")  # so that two blanks match
+    following = read.select(KEY, "reading", place=place, read_on="date", read_mm="thickness_mm")
+    return repairs.with_columns(place=place).join_asof(
         following.sort("read_on", "read_mm"),
         left_on="date",
         right_on="read_on",
@@ -109,25 +127,22 @@ def _with_new_walls(history: History, repairs: pl.DataFrame) -> History:
         allow_exact_matches=False,
         check_sortedness=False,
     )
-    is_settled = surely(least_loss(pl.col("thickness_mm"), pl.col("read_mm")) <= 0)
-    starts = rows.filter(is_settled).select(*_CML, date="read_on", is_first=True).unique()
+
+
+def _with_baselines(history: History, days: pl.DataFrame) -> History:
+    """Mark the readings of these CMLs and dates as the first of new metal."""
+    starts = days.unique().with_columns(is_first=True)
     marked = history.readings.join(
         starts, on=[*_CML, "date"], how="left", nulls_equal=True, maintain_order="left"
     )
-    kind = (
-        pl.when("is_first", readings.IS_IN_USE).then(pl.lit("baseline")).otherwise("reading_kind")
-    )
+    is_baseline = pl.col("is_first") & readings.IS_IN_USE
+    kind = pl.when(is_baseline).then(pl.lit("baseline")).otherwise("reading_kind")
     marked = marked.with_columns(reading_kind=kind.cast(marked["reading_kind"].dtype))
-    history = replace(history, readings=marked.drop("is_first"))
-    return history.with_walls(rows.filter(~is_settled), stated=True, baseline=True)
-
-
-def _place() -> pl.Expr:
-    return pl.col("cml_id").fill_null("")
+    return replace(history, readings=marked.drop("is_first"))
 
 
 def _with_cracks_repaired(history: History, work: pl.DataFrame) -> History:
-    """The inspection that found them counts as if it had repaired them."""
+    """Count each inspection whose cracks were repaired later as if it had repaired them."""
     last = work.group_by(KEY, "mechanism").agg(repaired_on=pl.col("date").max())
     rows = history.inspections
     repaired_on = rows.select(KEY, _MECHANISM.cast(pl.String)).join(
@@ -138,11 +153,12 @@ def _with_cracks_repaired(history: History, work: pl.DataFrame) -> History:
     return replace(history, inspections=rows.with_columns(cracks=cracks))
 
 
-def _with_date(history: History, column: str, repairs: pl.DataFrame) -> History:
+def _with_later_date(history: History, column: str, repairs: pl.DataFrame) -> History:
+    """Move a date of the register forward to that of each component's latest repair."""
     if repairs.is_empty():
         return history
     latest = repairs.unique(KEY, keep="last").select(KEY, done="date", origin=findings.row_of())
-    is_later = surely(pl.col("done") > pl.col(column).fill_null(pl.date(1, 1, 1)))
+    is_later = given("done") & possibly(pl.col("done") > pl.col(column))
     rows = attach(history.components, latest).with_columns(
         pl.max_horizontal(column, "done").alias(column),
         pl.when(is_later).then("origin").alias(f"{column}_origin"),
@@ -150,35 +166,23 @@ def _with_date(history: History, column: str, repairs: pl.DataFrame) -> History:
     return replace(history, components=rows.drop("done", "origin"))
 
 
-def _remarks(history: History, work: pl.DataFrame, coatings: pl.DataFrame) -> list[pl.DataFrame]:
+def _findings_on(
+    history: History, work: pl.DataFrame, coatings: pl.DataFrame
+) -> list[pl.DataFrame]:
     cmls = history.readings.filter(pl.col(KEY).is_in(work[KEY].implode()))[_CML].unique()
     counts = cmls.group_by(KEY).len("cmls")
     work = attach(work, counts).join(cmls.with_columns(is_known=True), on=_CML, how="left")
     work = work.with_columns(
-        warning(
-            "unused_value",
-            blank("mechanism"),
-            "This repair names no mechanism, so it makes no damage good. Name the mechanism.",
-            "mechanism",
-        ),
-        warning(
-            "unknown_cml",
+        repair_findings.REPAIR_WITHOUT_MECHANISM.where(blank("mechanism"), "mechanism"),
+        repair_findings.UNKNOWN_CML.where(
             given("cml_id") & blank("is_known") & (pl.col("cmls") > 0) & (_MECHANISM == "thinning"),
-            "No reading has this cml_id, so no measured wall is made good. Check its spelling.",
             "cml_id",
         ),
-        warning(
-            "unused_value",
-            given("cml_id") & _MECHANISM.is_in(OUTSIDE),
-            "This repair is of one place, so the rest of the outside keeps its age and its "
-            "loss. If all of that was made good, give the mechanism and leave cml_id blank.",
-            "cml_id",
+        repair_findings.PATCH_ON_THE_OUTSIDE.where(
+            given("cml_id") & _MECHANISM.is_in(OUTSIDE), "cml_id"
         ),
-        guess(
-            blank("cml_id") & (_MECHANISM == "thinning") & (pl.col("cmls") > 1),
-            "cml_id is blank; assumed that every CML is back at its full wall. If only some are, "
-            "give each a row.",
-            "cml_id",
+        repair_findings.EVERY_CML_REPAIRED.where(
+            blank("cml_id") & (_MECHANISM == "thinning") & (pl.col("cmls") > 1), "cml_id"
         ),
     )
     quality = history.of_owner(coatings, "coating_quality")
@@ -186,21 +190,13 @@ def _remarks(history: History, work: pl.DataFrame, coatings: pl.DataFrame) -> li
     is_news = possibly(pl.col("date") > history.of_owner(coatings, "coating_date"))
     measured = history.inspections.filter(given("external_loss_mm") | pl.col("repaired"))
     last_measured = attach(coatings[[KEY]], measured.group_by(KEY).agg(pl.col("date").max()))
-    was_measured = surely(pl.col("date") - last_measured["date"] <= pl.duration(days=365))
+    was_measured = surely(pl.col("date") - last_measured["date"] <= _MEASURED_BEFORE_COATING)
     coatings = coatings.with_columns(
-        warning(
-            "unused_value",
-            ~surely(quality != "none") & has_no_life,
-            "The register gives this component no coating, so the new one earns nothing. Give its "
-            "coating_quality.",
-            "kind",
+        repair_findings.NO_COATING_IN_REGISTER.where(
+            ~surely(quality != "none") & has_no_life, "kind"
         ),
-        warning(
-            "earlier_coating",
-            (surely(quality != "none") | ~has_no_life) & is_news & ~was_measured,
-            "Only the latest coating earns credit, so the years before this one now count as bare. "
-            "Record the external loss that was found, even if it was 0.",
-            "date",
+        repair_findings.EARLIER_COATING.where(
+            (surely(quality != "none") | ~has_no_life) & is_news & ~was_measured, "date"
         ),
     )
     return [rows for flagged in (work, coatings) for rows in findings.collect(flagged, "repairs")]

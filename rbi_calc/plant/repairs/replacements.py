@@ -4,7 +4,8 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, given, surely, years_between, yes
-from rbi_calc.findings import ROW, SOURCE, flag, warning
+from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.findings.catalogue import repair_records as repair_findings
 from rbi_calc.inputs.specifications import find_specification
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.options.study import Options
@@ -12,35 +13,38 @@ from rbi_calc.plant import readings
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.materials import SUPPLIED
 from rbi_calc.plant.repairs.admission import IS_WHOLLY_NEW
-from rbi_calc.plant.repairs.history import OUTSIDE, History
+from rbi_calc.plant.repairs.history import OUTSIDE, STATED, History
 from rbi_calc.wall.tolerances import least_loss
 from rbi_calc.wall.trend import REPLACED_RATE, REPLACED_SPAN, trends
 
 REPLACED_OUTSIDE_RATE = "replaced_outside_rate_mm_y"
 _UNPROVEN_YEARS = 0.01  # the span of a trend that disproves no other rate
+# The cracking that stainless steels and alloys do not inherit
 _OF_STEEL_ALONE = ("amine", "ssc", "hic_h2s", "acscc", "hsc_hf", "hic_hf", "htha")
-_OLD_PART = "Of the part that was replaced. Only the rate or the cracking that it showed is used."
 
 
 def with_replacements(
     history: History, repairs: pl.DataFrame, options: Options
 ) -> tuple[History, list[pl.DataFrame]]:
-    """Return it as of each component's latest replacement, with the findings on that."""
-    every = repairs.filter(IS_WHOLLY_NEW)
-    if every.is_empty():
+    """Return the history as of each component's latest replacement, and the findings on that."""
+    replacements = repairs.filter(IS_WHOLLY_NEW)
+    if replacements.is_empty():
         return history, []
-    every = every.with_columns(
-        is_news=pl.col("date") >= history.of_owner(every, "service_start_date"),
-        old_mm=history.of_owner(every, "thickness_mm"),
-        old_spec=history.of_owner(every, "material_spec"),
+    replacements = replacements.with_columns(
+        # Otherwise the register already describes this part, or a later one.
+        is_news=pl.col("date") >= history.of_owner(replacements, "service_start_date"),
+        old_mm=history.of_owner(replacements, "thickness_mm"),
+        old_spec=history.of_owner(replacements, "material_spec"),
     ).with_columns(
         pl.when("is_news").then(pl.col("thickness_mm", "material_spec")).forward_fill().over(KEY)
     )
-    latest = _with_metals(every.unique(KEY, keep="last", maintain_order=True), history, options)
+    latest = _with_metals(
+        replacements.unique(KEY, keep="last", maintain_order=True), history, options
+    )
     old_readings, new_readings = _old_and_new(history.readings, latest)
     old_inspections, new_inspections = _old_and_new(history.inspections, latest)
-    inside = _old_rates(old_readings, every, history.components)
-    outside = _old_outside_rates(old_inspections, every, history.components)
+    inside = _old_rates(old_readings, replacements, history.components)
+    outside = _old_outside_rates(old_inspections, replacements, history.components)
     latest = attach(attach(latest, inside), outside.drop("mechanism"))
     new = History(_renewed(history.components, latest), new_inspections, new_readings)
 
@@ -50,55 +54,60 @@ def with_replacements(
     # The register may show the new metal already, and then what the old one was is not known.
     can_crack = pl.col("is_steel") | ~pl.col("mechanism").is_in(_OF_STEEL_ALONE)
     proved = same_metal.join(cracked, on=KEY).filter(can_crack)
-    new = new.with_findings(proved, cracks=pl.lit("repaired"))
-    new = new.with_findings(same_metal.join(outside, on=KEY), repaired=pl.lit(True))
-    old = {"readings": old_readings, "inspections": old_inspections}
-    found = [
-        rows
-        for table, own in old.items()
-        for rows in findings.collect(
-            own.with_columns(flag("info", "of_replaced_part", pl.lit(True), _OLD_PART)), table
-        )
-    ]
+    new = new.with_inspections(proved, cracks=pl.lit("repaired"))
+    new = new.with_inspections(same_metal.join(outside, on=KEY), repaired=pl.lit(True))
+    of_replaced_part = repair_findings.OF_REPLACED_PART.where(pl.lit(True))
+    found = findings.collect(old_readings.with_columns(of_replaced_part), "readings")
+    found += findings.collect(old_inspections.with_columns(of_replaced_part), "inspections")
     return _with_unread_walls(new, latest, old_readings), found + _stale_limits(history, latest)
 
 
 def _with_metals(latest: pl.DataFrame, history: History, options: Options) -> pl.DataFrame:
     """Add `is_other_spec`, `is_other_metal` and `is_steel`. Two spellings may name one metal."""
-    owners = options.specifications()
+    of_the_study = options.specifications()
     register = history.components[["material", "material_spec", "material_grade"]][latest[KEY]]
     rows = []
-    for named, (material, spec, grade) in zip(
+    for new_name, (material, old_name, grade) in zip(
         latest["material_spec"], register.rows(), strict=True
     ):
-        names = (f"{spec} {grade or ''}".strip(), spec) if spec else ()
-        old = next(filter(None, (find_specification(name, owners) for name in names)), None)
-        new = find_specification(named, owners) if named else None
-        was = material or (old and old.material)
-        now = new.material if new else was
-        rows.append((new is not None and new != old, bool(was) and now != was, now in FERRITIC))
+        old_spec = None
+        if old_name:
+            with_grade = f"{old_name} {grade or ''}".strip()
+            old_spec = find_specification(with_grade, of_the_study)
+            old_spec = old_spec or find_specification(old_name, of_the_study)
+        new_spec = find_specification(new_name, of_the_study) if new_name else None
+        old_metal = material or (old_spec.material if old_spec else None)
+        new_metal = new_spec.material if new_spec else old_metal
+        is_other_spec = new_spec is not None and new_spec != old_spec
+        is_other_metal = bool(old_metal) and new_metal != old_metal
+        rows.append((is_other_spec, is_other_metal, new_metal in FERRITIC))
     added = ("is_other_spec", "is_other_metal", "is_steel")
     return latest.hstack(pl.DataFrame(rows, dict.fromkeys(added, pl.Boolean), orient="row"))
 
 
 def _old_and_new(rows: pl.DataFrame, latest: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A record of the day itself is as found, unless it is a baseline."""
+    """Split records into the old part's and the new part's.
+
+    A record of the replacement's own day is of the old part, unless it is a baseline.
+    """
     replaced_on = attach(rows[[KEY]], latest.select(KEY, "date"))["date"]
     is_old = (rows["date"] <= replaced_on).fill_null(False)
-    if "reading_kind" not in rows:
-        return rows.filter(is_old), rows.filter(~is_old)
-    is_old &= ~((rows["reading_kind"] == "baseline") & (rows["date"] == replaced_on)).fill_null(
-        False
-    )
+    if "reading_kind" in rows:
+        is_as_left = (rows["reading_kind"] == "baseline") & (rows["date"] == replaced_on)
+        is_old &= ~is_as_left.fill_null(False)
     return rows.filter(is_old), rows.filter(~is_old)
 
 
-def _with_own_part(rows: pl.DataFrame, every: pl.DataFrame, register: pl.DataFrame) -> pl.DataFrame:
+def _with_own_part(
+    rows: pl.DataFrame, replacements: pl.DataFrame, register: pl.DataFrame
+) -> pl.DataFrame:
     """Add `new_on` and `furnished_mm` of the part that each record is of; null if it is unknown."""
-    first = register[every[KEY].unique()].select(
+    first = register[replacements[KEY].unique()].select(
         KEY, new_on="service_start_date", furnished_mm="thickness_mm"
     )
-    later = every.select(KEY, new_on="date", furnished_mm=pl.coalesce("thickness_mm", "old_mm"))
+    later = replacements.select(
+        KEY, new_on="date", furnished_mm=pl.coalesce("thickness_mm", "old_mm")
+    )
     # A record of a replacement's day is of the part before it.
     parts = [
         first.with_columns(since="new_on"),
@@ -113,9 +122,11 @@ def _with_own_part(rows: pl.DataFrame, every: pl.DataFrame, register: pl.DataFra
     )
 
 
-def _old_rates(old: pl.DataFrame, every: pl.DataFrame, register: pl.DataFrame) -> pl.DataFrame:
-    """The highest rate of the last part that had one, with the years over which it was measured."""
-    rows = _with_own_part(old.filter(readings.IS_IN_USE, ~yes(readings.STATED)), every, register)
+def _old_rates(
+    old: pl.DataFrame, replacements: pl.DataFrame, register: pl.DataFrame
+) -> pl.DataFrame:
+    """Return the highest rate in mm/y of the last part that had one, and the years behind it."""
+    rows = _with_own_part(old.filter(readings.IS_IN_USE, ~yes(STATED)), replacements, register)
     parts = rows.select(KEY, "new_on", "furnished_mm", SOURCE).unique([KEY, "new_on"])
     parts = parts.drop(SOURCE).with_row_index("part")
     rows = rows.join(parts[[KEY, "new_on", "part"]], on=[KEY, "new_on"], nulls_equal=True)
@@ -143,9 +154,13 @@ def _old_rates(old: pl.DataFrame, every: pl.DataFrame, register: pl.DataFrame) -
 
 
 def _old_outside_rates(
-    old: pl.DataFrame, every: pl.DataFrame, register: pl.DataFrame
+    old: pl.DataFrame, replacements: pl.DataFrame, register: pl.DataFrame
 ) -> pl.DataFrame:
-    rows = _with_own_part(old.filter(pl.col("external_loss_mm") > 0), every, register)
+    """Return the rate in mm/y of the last part that had an external loss.
+
+    That is its deepest loss over its age, which counts as at least one year.
+    """
+    rows = _with_own_part(old.filter(pl.col("external_loss_mm") > 0), replacements, register)
     served = years_between(pl.col("new_on"), pl.col("date")).clip(1)
     mechanism = pl.col("mechanism").cast(pl.String)
     return (
@@ -157,7 +172,7 @@ def _old_outside_rates(
 
 
 def _renewed(register: pl.DataFrame, latest: pl.DataFrame) -> pl.DataFrame:
-    """The register as it would read for the new part. One that already does is left as it is."""
+    """Return the register as it would read for the new parts. A row that does so already stays."""
     is_other = pl.col("is_other_metal")
     news = latest.select(
         KEY,
@@ -200,9 +215,9 @@ def _renewed(register: pl.DataFrame, latest: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_unread_walls(history: History, latest: pl.DataFrame, old: pl.DataFrame) -> History:
-    """Until each is read again, the old part's CMLs stand at the new wall, and carry its rate.
+    """Carry the old part's CMLs over at the new wall, with the old rate, until each is read again.
 
-    A new part that is read only under other names has CMLs of its own.
+    A new part that is read only under other names has CMLs of its own, and gets none of these.
     """
     is_real = ~surely(pl.col(SOURCE).cast(pl.String).is_in(latest[SOURCE].implode()))
     places = old.filter(is_real, readings.IS_IN_USE)[[KEY, "cml_id"]].unique()
@@ -220,18 +235,15 @@ def _with_unread_walls(history: History, latest: pl.DataFrame, old: pl.DataFrame
         date=history.of_owner(rows, "service_start_date"),
         thickness_mm=history.of_owner(rows, "thickness_mm"),
     )
-    return history.with_walls(rows, stated=True)
+    return history.with_readings(rows, stated=True)
 
 
 def _stale_limits(history: History, latest: pl.DataFrame) -> list[pl.DataFrame]:
+    """Return a warning where a new metal keeps the old one's minimum or allowable stress."""
     own = history.components[["t_min_mm", "allowable_stress_mpa"]][latest[KEY]]
     flagged = latest.select(KEY, SOURCE, ROW, "material_spec", "is_other_metal").hstack(own)
     is_stale = pl.col("is_other_metal") & ~(blank("t_min_mm") & blank("allowable_stress_mpa"))
-    message = (
-        "The register's t_min_mm and allowable_stress_mpa are still used for this new material. "
-        "Check that they hold for it."
-    )
     flagged = flagged.with_columns(
-        warning("check_new_material", is_stale, message, "material_spec")
+        repair_findings.CHECK_NEW_MATERIAL.where(is_stale, "material_spec")
     )
     return findings.collect(flagged, "repairs")

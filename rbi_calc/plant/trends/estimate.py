@@ -1,44 +1,70 @@
 """From a plant's readings to a trend for each CML, with its findings."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, given, possibly, surely
-from rbi_calc.findings import ROW, SOURCE, flag, warning
+from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.findings.catalogue import thickness_statistics as statistics_findings
 from rbi_calc.inputs.linking import PLACE
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.plant.trends.loops import BIAS_MM, Gauges, Loops, gauges_of, loops_of
 from rbi_calc.plant.trends.posterior import Rates, rates_of
 from rbi_calc.plant.trends.series import Series, series_of
+from rbi_calc.wall.tolerances import FIRST_YEAR
 
-Z_95 = 1.645
+Z_95 = 1.645  # standard deviations from the median to the 95 % point
+WALL_INPUT_DECIMALS = 8  # as in the register, so that a wall is the same in every batch
 NEEDS = ("loop_id", "thickness_mm", "service_start_date", "service_change_date")
+_RESULT_DECIMALS = 6
+_LIKELY = 0.5  # the chance over which a slip or a hot spot is reported
+_LEAST_WEIGHT = 1e-6  # of a sure slip, so that no CML is left with none
+_MOST_DOUBT_FACTOR = 1.5  # a fast CML takes at most this multiple of the doubt in its loop's mean
+# A hot spot is reported in a loop of at least so many CMLs, if it is this much faster.
+_LEAST_FOR_A_HOT_SPOT = 3
+_HOT_FACTOR = 3
+# A survey's bias is reported if it is over this, and rests on at least so many readings.
 _BIASED_MM = 0.3
 _LEAST_FOR_A_BIAS = 5
+# In the test for a bent line
 _QUIETEST_MM = 0.1
 _NOISIEST_MM = 0.35
+_BENT_SD = 4  # of the sum of squares
+_BENT_MARGIN = 4  # added to that, for CMLs with few readings
+_SURE_SLIP = 0.9
+# In the test for a loop that has speeded up
+_LEAST_SPAN_YEARS = 0.49  # two readings that are closer give no slope
+_MOST_EXTRA_MM = 1.5  # so that one CML cannot decide it
 _QUICKER_SD = 1.3
+_MOST_QUICKENING_FACTOR = 3  # a fast CML takes at most this multiple of its loop's rise
+# A loop's CMLs do not corrode alike if its spread or its share of hot spots passes these.
 _UNLIKE_SPREAD = 1.05
 _UNLIKE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
 class Trends:
+    """The statistics of each CML, and the findings on them."""
+
     cmls: pl.DataFrame  # in order of component and CML
     findings: list[pl.DataFrame]
 
 
 def points_of(daily: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
-    """The readings that bear on today's rate, each with its component's `PLACE` and loop."""
+    """Return the readings that bear on today's rate: after a change of service, those since.
+
+    Adds the component's `PLACE`, `loop`, `furnished_mm` and `service_start_date`, and `from_new`,
+    which says that the CML's line may start from the furnished wall.
+    """
     own = components.select(
         PLACE,
         "service_start_date",
         "service_change_date",
-        furnished_mm=pl.col("thickness_mm").round(8),
+        furnished_mm=pl.col("thickness_mm").round(WALL_INPUT_DECIMALS),
         loop=pl.when(given("loop_id"))
         .then("l" + pl.col("loop_id"))
         .otherwise(pl.format("c{}", PLACE))
@@ -46,7 +72,7 @@ def points_of(daily: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
     )
     points = daily.hstack(own[daily[KEY]])
     late_baseline = pl.col("baseline") & (
-        pl.col("date") > pl.col("service_start_date") + timedelta(days=365)
+        pl.col("date") > pl.col("service_start_date") + FIRST_YEAR
     )
     points = points.with_columns(from_new=~late_baseline)
     if points["service_change_date"].count():
@@ -62,7 +88,11 @@ def points_of(daily: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
 
 
 def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
-    """`points` is in order of `PLACE`. Those with no `KEY` only lend their strength."""
+    """Return each CML's 5, 50 and 95 % rates in mm/y, and the wall that its trend gives.
+
+    `points` are rows of `points_of`, in order of `PLACE`. Those with no `KEY` are of other batches:
+    they inform their loop, and get no result.
+    """
     points = points.with_columns(pl.col("loop").rank("dense") - 1)
     series = series_of(points, as_of)
     gauges = gauges_of(series)
@@ -72,14 +102,15 @@ def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
 
     is_read = ~series.is_furnished
     last = series.cml_ends
-    suspect = (rates.slip > 0.5) & is_read
+    suspect = (rates.slip > _LIKELY) & is_read
     # A low last reading may be a slip, or a hot spot that has just begun. Only the next can tell.
     in_doubt = suspect[last] & (gauges.lines.residual[last] > 0)
     high = np.where(in_doubt, np.maximum(high, rates.slope), high)
     unsteady = _is_unsteady(series, gauges, rates)
-    high = np.where(unsteady, np.maximum(high, _latest_slope(series)[0]), high)
+    latest_slope, _ = _latest_slope(series)
+    high = np.where(unsteady, np.maximum(high, latest_slope), high)
     quickening = _quickening(series, gauges, median)[series.loop]
-    high = high + quickening * np.clip(median / loops.mean[series.loop], 1, 3)
+    high = high + quickening * np.clip(median / loops.mean[series.loop], 1, _MOST_QUICKENING_FACTOR)
     years, loss, sd = _level(series, gauges, loops, rates)
     pooled = loops.size[series.loop]
     figures = {
@@ -92,7 +123,8 @@ def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
         "noise_mm": gauges.noise[series.loop],
         "survey_bias_mm": gauges.bias_sd[series.loop],
     }
-    is_hot = (rates.hot > 0.5) & (pooled >= 3) & (median > 3 * loops.mean[series.loop])
+    is_fast = median > _HOT_FACTOR * loops.mean[series.loop]
+    is_hot = (rates.hot > _LIKELY) & (pooled >= _LEAST_FOR_A_HOT_SPOT) & is_fast
     unlike = ((loops.spread > _UNLIKE_SPREAD) | (loops.hot_share > _UNLIKE_SHARE))[series.loop]
     latest = points[[KEY, "cml_id", SOURCE, ROW, "thickness_mm"]].filter(
         points["starts_cml"].shift(-1, fill_value=True)
@@ -100,7 +132,7 @@ def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
     cmls = (
         latest.hstack(pl.DataFrame(figures))
         .with_columns(
-            pl.col(*figures).round(6),
+            pl.col(*figures).round(_RESULT_DECIMALS),
             hot_spot=is_hot,
             suspect_reading=np.logical_or.reduceat(suspect, series.cml_starts),
             last_in_doubt=in_doubt,
@@ -112,7 +144,9 @@ def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
         )
         .filter(given(KEY))
     )
-    found = _about_cmls(cmls) + _about_readings(points, series, gauges, loops, suspect)
+    found = _about_cmls(cmls)
+    found += _biased_surveys(points, series, gauges, loops)
+    found += _suspect_readings(points, suspect[is_read])
     return Trends(
         cmls.drop("cml_id", SOURCE, ROW, "thickness_mm", "is_unsteady", "is_unlike", "is_quicker"),
         found,
@@ -120,64 +154,73 @@ def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
 
 
 def _firsts(groups: np.ndarray) -> np.ndarray:
+    """Return whether each value is the first of its group."""
     return pl.Series(groups).is_first_distinct().to_numpy()
 
 
 def _with_shared_doubt(series: Series, gauges: Gauges, loops: Loops, rates: Rates) -> Floats:
-    """If the loop's mean is higher than it seems, so is every rate in it."""
+    """Return the three quantiles, widened by the doubt in the loop's mean.
+
+    If that mean is higher than it seems, so is every rate in the loop.
+    """
     low, median, high = rates.quantiles
     loop = series.loop
+    # The share of the rate that its own readings decide; the loop's mean decides the rest.
     own = ((high - low) / (2 * Z_95)) ** 2 * gauges.lines.precision
-    by_prior = np.clip(1 - own, 0, 1) * np.minimum(median / loops.mean[loop], 1.5)
+    by_prior = np.clip(1 - own, 0, 1) * np.minimum(median / loops.mean[loop], _MOST_DOUBT_FACTOR)
     by_bias = np.clip(own, 0, 1) * (1 - 1 / loops.size[loop])
     shared = Z_95 * np.log1p((by_prior + by_bias) * loops.mean_sd[loop] / median)
-    down, up = (np.hypot(np.log(end / median), shared) for end in (low, high))
+    down = np.hypot(np.log(low / median), shared)
+    up = np.hypot(np.log(high / median), shared)
     return np.array([median * np.exp(-down), median, median * np.exp(up)])
 
 
 def _is_unsteady(series: Series, gauges: Gauges, rates: Rates) -> np.ndarray:
-    """The readings lie on no straight line, and no one slip explains that."""
+    """Return whether each CML's readings lie on no straight line, and no one slip explains it."""
     lines = gauges.lines
-    alone = (gauges.count < _LEAST_FOR_A_BIAS)[series.survey]
-    # Bent lines would pass for noise, or for the biases of small surveys.
+    # A bend would pass for noise, or for the bias of a small survey. So neither is learnt freely.
     noise = np.clip(gauges.noise, _QUIETEST_MM, _NOISIEST_MM)
-    variance = noise[series.loop][series.cml] ** 2 + alone * BIAS_MM**2
-    residual = (lines.residual + alone * gauges.bias[series.survey]) * ~series.is_furnished
+    in_small_survey = (gauges.count < _LEAST_FOR_A_BIAS)[series.survey]
+    variance = noise[series.loop][series.cml] ** 2 + np.where(in_small_survey, BIAS_MM**2, 0)
+    residual = lines.residual + np.where(in_small_survey, gauges.bias[series.survey], 0)
+    residual = np.where(series.is_furnished, 0, residual)
+    # A chi-squared test: the sum has the mean `freedom`, and twice that variance.
     freedom = series.by_cml(lines.freedom)
-    is_bent = series.by_cml(residual**2 / variance) > freedom + 4 * np.sqrt(2 * freedom) + 4
-    return np.asarray(is_bent & (series.by_cml(rates.slip) < 0.9))
+    limit = freedom + _BENT_SD * np.sqrt(2 * freedom) + _BENT_MARGIN
+    is_bent = series.by_cml(residual**2 / variance) > limit
+    return np.asarray(is_bent & (series.by_cml(rates.slip) < _SURE_SLIP))
 
 
 def _latest_slope(series: Series) -> tuple[Floats, Floats]:
-    """Between each CML's last two readings, and the years between them; 0 if there is none."""
+    """Return the slope between each CML's last two readings, and their span; 0 if there is none."""
     last = series.cml_ends
-    span = series.years[last] - series.years[last - 1]
-    span *= (
-        (series.stretch[last] == series.stretch[last - 1])
-        & (span > 0.49)
-        & ~series.is_furnished[last - 1]
-    )
-    return np.where(
-        span > 0, (series.loss[last] - series.loss[last - 1]) / np.maximum(span, 0.49), 0
-    ), span
+    before = last - 1
+    span = series.years[last] - series.years[before]
+    is_same_metal = series.stretch[last] == series.stretch[before]
+    has_slope = is_same_metal & (span > _LEAST_SPAN_YEARS) & ~series.is_furnished[before]
+    slope = (series.loss[last] - series.loss[before]) / np.maximum(span, _LEAST_SPAN_YEARS)
+    return np.where(has_slope, slope, 0), np.where(has_slope, span, 0)
 
 
 def _quickening(series: Series, gauges: Gauges, median: Floats) -> Floats:
-    """By how much each loop's latest loss outruns its trend, where bias alone is unlikely to."""
+    """Return the mm/y by which each loop's latest loss outruns its trend; 0 if bias explains it."""
     slope, span = _latest_slope(series)
     count = np.maximum(series.by_loop((span > 0).astype(float)), 1)
-    extra = series.by_loop(np.clip((slope - median) * span, -1.5, 1.5)) / count
-    sd = np.sqrt(2 * gauges.bias_sd**2 + 2 * gauges.noise**2 / count)
-    return np.where(
-        extra > _QUICKER_SD * sd, extra * count / np.maximum(series.by_loop(span), 0.49), 0
-    )
+    extra_of_cmls = np.clip((slope - median) * span, -_MOST_EXTRA_MM, _MOST_EXTRA_MM)
+    extra_mm = series.by_loop(extra_of_cmls) / count
+    sd_mm = np.sqrt(2 * gauges.bias_sd**2 + 2 * gauges.noise**2 / count)
+    extra_mm_y = extra_mm * count / np.maximum(series.by_loop(span), _LEAST_SPAN_YEARS)
+    return np.where(extra_mm > _QUICKER_SD * sd_mm, extra_mm_y, 0)
 
 
 def _level(
     series: Series, gauges: Gauges, loops: Loops, rates: Rates
 ) -> tuple[Floats, Floats, Floats]:
-    """The middle of today's metal's readings, where its wall is known best: when, loss and sd."""
-    weight = gauges.lines.weight * np.maximum(1 - rates.slip, 1e-6)
+    """Return the time, loss and sd at the middle of the readings of each CML's present metal.
+
+    That is where its wall is known best.
+    """
+    weight = gauges.lines.weight * np.maximum(1 - rates.slip, _LEAST_WEIGHT)
     loss = series.loss - (gauges.bias + loops.bias)[series.survey]
     current = series.stretch[series.cml_ends]
 
@@ -192,77 +235,43 @@ def _level(
 
 def _about_cmls(cmls: pl.DataFrame) -> list[pl.DataFrame]:
     flagged = cmls.with_columns(
-        warning(
-            "hot_spot",
-            pl.col("hot_spot"),
-            "This CML thins many times faster than the rest of its loop. Scan around it, and look "
-            "for the cause.",
-            "thickness_mm",
-        ),
-        warning(
-            "unsteady_rate",
-            pl.col("is_unsteady"),
-            "This CML's readings lie on no straight line, so its rate has changed and its "
-            "statistical interval may not hold. Go by its short-term rate, or give "
-            "service_change_date.",
-            "thickness_mm",
-        ),
-        flag(
-            "info",
-            "quickening_loop",
-            pl.col("is_quicker"),
-            "This component's loop lost more between its last two surveys than its trend. That may "
-            "be a biased survey, or a faster rate; the 95 % rates allow for it, but may not hold.",
-        ),
-        flag(
-            "info",
-            "unlike_rates",
-            pl.col("is_unlike"),
-            "The CMLs of this component's loop differ widely in rate, so their statistical "
-            "intervals may not hold. Split the loop into parts that corrode alike.",
-        ),
+        statistics_findings.HOT_SPOT.where(pl.col("hot_spot"), "thickness_mm"),
+        statistics_findings.UNSTEADY_RATE.where(pl.col("is_unsteady"), "thickness_mm"),
+        statistics_findings.QUICKENING_LOOP.where(pl.col("is_quicker")),
+        statistics_findings.UNLIKE_RATES.where(pl.col("is_unlike")),
     )
     return findings.collect(flagged, "readings")
 
 
-def _about_readings(
-    points: pl.DataFrame, series: Series, gauges: Gauges, loops: Loops, suspect: np.ndarray
+def _biased_surveys(
+    points: pl.DataFrame, series: Series, gauges: Gauges, loops: Loops
 ) -> list[pl.DataFrame]:
-    is_read = ~series.is_furnished
-    survey = series.survey[is_read]
-    bias = gauges.bias + loops.bias
+    """Return a warning at the first reading of each survey that reads high or low as a whole."""
+    survey = series.survey[~series.is_furnished]
+    bias = gauges.bias + loops.bias  # as a loss, so a survey that reads high has a negative one
     is_biased = (np.abs(bias) > _BIASED_MM) & (gauges.count >= _LEAST_FOR_A_BIAS)
-    at = np.flatnonzero(is_biased[survey])
-    at = at[_firsts(survey[at])]
-    cure = (
-        "This may be its gauge or its crew; the statistical rates allow for it, but the codes' "
-        "do not."
+    places = np.flatnonzero(is_biased[survey])
+    places = places[_firsts(survey[places])]
+    surveys = points[places].with_columns(
+        bias=bias[survey[places]], count=gauges.count[survey[places]].astype(int)
     )
-    surveys = points[at].with_columns(
-        bias=-bias[survey[at]], count=gauges.count[survey[at]].astype(int)
-    )
-    message = pl.format(
-        "The survey of {} in this component's loop reads about {} mm {} as a whole, over {} "
-        "readings. " + cure + "{}",
-        "date",
-        pl.col("bias").abs().round(2),
-        pl.when(pl.col("bias") > 0).then(pl.lit("high")).otherwise(pl.lit("low")),
-        "count",
-        pl.when(pl.col("bias") < 0)
-        .then(pl.lit(" If instead the corrosion has quickened, their intervals do not hold."))
-        .otherwise(pl.lit("")),
-    )
-    odd = points.filter(pl.Series(suspect[is_read]) & given(KEY)).with_columns(
-        warning(
-            "suspect_reading",
-            pl.lit(True),
-            "Far from this CML's trend, so it is probably a slip. The codes' rates still use it. "
-            "Read it again.",
-            "thickness_mm",
-        )
-    )
-    about = {"severity": "warning", "code": "survey_bias", "table": "readings", "column": "date"}
+    words: dict[str, pl.Expr | str] = {
+        "table": "readings",
+        "column": "date",
+        "value": pl.col("date"),
+        "date": pl.col("date"),
+        "bias": pl.col("bias").abs().round(2),
+        "count": pl.col("count"),
+    }
+    too_high = surveys.filter(given(KEY), pl.col("bias") < 0)
+    too_low = surveys.filter(given(KEY), pl.col("bias") > 0)
     return [
-        findings.shape(surveys.filter(given(KEY)), **about, value=pl.col("date"), message=message),
-        *findings.collect(odd, "readings"),
+        statistics_findings.SURVEY_READS_HIGH.on_rows(too_high, **words),
+        statistics_findings.SURVEY_READS_LOW.on_rows(too_low, **words),
     ]
+
+
+def _suspect_readings(points: pl.DataFrame, is_suspect: np.ndarray) -> list[pl.DataFrame]:
+    suspects = points.filter(pl.Series(is_suspect) & given(KEY))
+    flag = statistics_findings.SUSPECT_READING.where(pl.lit(True), "thickness_mm")
+    return findings.collect(suspects.with_columns(flag), "readings")
