@@ -1,4 +1,8 @@
-"""Probability of failure by API RP 581 and DNV-RP-G101: polars frames in, frames out."""
+"""Risk-based inspection by API RP 581 and DNV-RP-G101: polars frames in, frames out.
+
+Call `assess` with the input tables, and read the result tables from its `Assessment`. `Options`
+holds the choices that a study makes in `rbi.toml`. The other classes are its parts.
+"""
 
 from rbi_calc.assessment.frames import Assessment, assess
 from rbi_calc.inputs.frames import InputError

@@ -16,6 +16,7 @@ from rbi_schemas.result_tables import (
 
 FORMAT_VERSION = 1
 
+# Every table that these modules declare, by name, in the order of the manual
 RESULTS = {
     table.name: table
     for subject in (
@@ -37,17 +38,23 @@ TRACED = {"start_source": text("start_source", "The input row of the starting th
 
 
 def parquet_schema(table: Table) -> pl.Schema:
+    """Return the names and types of a result table's columns, in their order."""
     return pl.Schema({name: column.dtype for name, column in table.columns.items()})
 
 
 def conform(table: Table, rows: pl.LazyFrame, **constants: object) -> pl.LazyFrame:
-    """The declared columns and types. A column that nobody declared is a fault, not dropped."""
-    schema = rows.collect_schema()
-    if undeclared := set(schema) - set(table.columns):
+    """Return the rows with exactly the table's columns and types.
+
+    A column that the rows lack is filled from `constants`, or else with nulls. A column that is
+    not declared is a fault of the program, and raises `RuntimeError`.
+    """
+    present = rows.collect_schema()
+    if undeclared := set(present) - set(table.columns):
         raise RuntimeError(f"{table.name} has undeclared columns: {sorted(undeclared)}")
-    return rows.with_columns(
-        (pl.col(name).cast(dtype) if name in schema else pl.lit(constants.get(name), dtype)).alias(
-            name
-        )
-        for name, dtype in parquet_schema(table).items()
-    ).select(list(table.columns))
+    columns = []
+    for name, dtype in parquet_schema(table).items():
+        if name in present:
+            columns.append(pl.col(name).cast(dtype))
+        else:
+            columns.append(pl.lit(constants.get(name), dtype).alias(name))
+    return rows.with_columns(columns).select(list(table.columns))

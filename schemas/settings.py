@@ -1,4 +1,8 @@
-"""`rbi.toml`."""
+"""The contents of `rbi.toml`, as pydantic models.
+
+The options of the calculation are the classes of `rbi_calc.options`. Each key is described in
+docs/configuration.md, or in docs/inputs.md for the sources and the checks.
+"""
 
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, Literal, Self
@@ -22,6 +26,9 @@ from rbi_calc.options.dnv import Dnv
 from rbi_calc.options.plan import Costs, Plan
 from rbi_calc.options.study import Factors, Material, Method, Options, Risk, Statistic
 
+_SECONDS_PER_HOUR = 3600
+_SECONDS_PER_DAY = 24 * _SECONDS_PER_HOUR
+
 
 def _is_table(name: str) -> str:
     require_among("table", [name], tuple(TABLES))
@@ -29,7 +36,7 @@ def _is_table(name: str) -> str:
 
 
 def _as_a_cell(value: Any) -> Any:
-    """A number or a yes may be written without quotes."""
+    """Return a number or a boolean as text, so that it may be written without quotes."""
     return str(value) if isinstance(value, int | float) else value
 
 
@@ -44,11 +51,15 @@ Action = Literal["off", "warn", "block"]
 
 
 class Section(BaseModel):
+    """A table of `rbi.toml`. It refuses unknown keys, infinity and NaN."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Study(Method):
+    """`[study]`: the choices of method, and those that change no result."""
+
     name: str | None = None
     units: Literal["si", "us"] = "si"  # of the report, `explain` and `export`
     max_rejected_fraction: float = 0.25
@@ -76,7 +87,7 @@ class Tag(Section):
 IGNORE = "ignore"  # a column that is left out on purpose
 UNREAD = "unread"  # one that is left out, but could change a result; every run warns of it
 UNDECIDED = "?"  # stops a run until it is replaced
-PATH_JOINER = " > "
+PATH_JOINER = " > "  # between a header and the group titles above it
 
 
 class ColumnMapping(Section):
@@ -95,16 +106,19 @@ class ColumnMapping(Section):
 
     @property
     def is_read(self) -> bool:
+        """Whether the column's cells go into the table."""
         return self.read_as not in (IGNORE, UNREAD)
 
 
 class Source(Section):
+    """`[sources.TABLE]`: a file or a query that holds rows of a table, and how to read it."""
+
     path: str | None = None
     url: str | None = None
     url_block: str | None = None
     query: str | None = None
     retries: int = Field(default=3, ge=0, le=10)
-    timeout_seconds: float = Field(default=900, gt=0, le=86_400)
+    timeout_seconds: float = Field(default=900, gt=0, le=_SECONDS_PER_DAY)
     timezone: Zone | None = None  # by default the schedule's
     storage_options: dict[str, Any] = {}
     sheet: str | None = None
@@ -169,6 +183,8 @@ class Expectation(Section):
 
 
 class Checks(Section):
+    """`[checks]`: the checks on a load as a whole."""
+
     row_count: Check = Check()
     freshness: Check = Check()
     orphans: Check = Check()
@@ -179,23 +195,29 @@ class Checks(Section):
     expectations: list[Expectation] = []
 
 
-RUN_SECONDS = 4 * 3600
+RUN_SECONDS = 4 * _SECONDS_PER_HOUR  # the default time limit of a run
 
 
 class Run(Section):
+    """`[run]`: how a run is split into batches, how long it may take, and how many are kept."""
+
     batch_size: int | None = Field(default=None, ge=1, le=1_000_000)
     workers: int = Field(default=2, ge=1, le=256)
     dask_address: str | None = None
-    timeout_seconds: float = Field(default=RUN_SECONDS, gt=0, le=7 * 86_400)
+    timeout_seconds: float = Field(default=RUN_SECONDS, gt=0, le=7 * _SECONDS_PER_DAY)
     keep_runs: int | None = Field(default=None, ge=1)
 
 
 class Schedule(Section):
+    """`[schedule]`: when a served study runs by the clock."""
+
     cron: str = "0 2 * * *"
     timezone: Zone | None = None
 
 
 class Trigger(Section):
+    """`[trigger]`: when a served study runs because its data changed."""
+
     id: str | None = Field(default=None, pattern=r"^[a-z0-9][a-z0-9-]*$")
     watch: bool = True
     settle_seconds: float = Field(default=2, ge=0.5)
@@ -203,6 +225,8 @@ class Trigger(Section):
 
 
 class Settings(Section):
+    """The whole of `rbi.toml`, with an attribute for each section."""
+
     study: Study = Study()
     plan: Plan = Plan()
     costs: Costs = Costs()
@@ -222,6 +246,7 @@ class Settings(Section):
     @field_validator("sources", mode="before")
     @classmethod
     def _one_or_several(cls, value: Any) -> Any:
+        """Accept `[sources.readings]` as well as a list of `[[sources.readings]]`."""
         if not isinstance(value, dict):
             return value
         return {
@@ -234,6 +259,7 @@ class Settings(Section):
         return self
 
     def options(self) -> Options:
+        """Return the settings that the calculation takes. Raises `ValueError` for a bad one."""
         method = {field.name: getattr(self.study, field.name) for field in fields(Method)}
         sections = {
             field.name: getattr(self, field.name)

@@ -13,7 +13,11 @@ from rbi_calc.inputs.tables import TABLES
 
 
 def named_check(name: str, holds: pl.Expr, description: str) -> pa.Check:
-    """A column check even where it spans columns: a frame check turns failing rows into JSON."""
+    """Return a pandera check that each row meets `holds`. A column that is absent counts as blank.
+
+    Attach it to a column even if it reads several: for a check on the whole frame, pandera turns
+    every failing row into JSON.
+    """
 
     def check(data: pa.PolarsData) -> pl.LazyFrame:
         present = data.lazyframe.collect_schema()
@@ -41,6 +45,7 @@ def _column(column: Column, rules: list[Rule]) -> pa.Column:
 
 @cache
 def _rules(table: str) -> dict[tuple[str, str], Rule]:
+    """Return every rule of a table, by its column and the name of its check."""
     return {
         (rule.column, rule.name): rule for rule in rules_for(TABLES[table], TABLES[table].columns)
     }
@@ -48,6 +53,7 @@ def _rules(table: str) -> dict[tuple[str, str], Rule]:
 
 @cache
 def schema_of(table: str) -> pa.DataFrameSchema:
+    """Return the pandera schema of an input table. An unknown name raises `ValueError`."""
     if table not in TABLES:
         raise ValueError(f"There is no table {table!r}. Use one of {', '.join(TABLES)}.")
     rules = _rules(table).values()
@@ -62,7 +68,10 @@ def schema_of(table: str) -> pa.DataFrameSchema:
 
 
 def failures(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> pl.DataFrame | None:
-    """Whatever pandera's environment variables say: they must not switch a rule off."""
+    """Return pandera's failure cases for the frame, or None if it passes.
+
+    Every check runs, even if pandera's environment variables switch validation off.
+    """
     present = [name for name in schema.columns if name in frame]
     # pandera copies every column of a schema, so it is given only those that the frame has.
     columns = {name: schema.columns[name] for name in present}
@@ -82,9 +91,11 @@ def failures(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> pl.DataFrame | 
 
 
 def broken_rules(table: Table, frame: pl.DataFrame) -> list[tuple[Rule, pl.Series]]:
-    """Each rule that some rows break, with the positions of those rows."""
+    """Return each rule that some rows break, with the positions of those rows."""
     cases = failures(schema_of(table.name), frame)
-    groups = cases.partition_by("column", "check", as_dict=True) if cases is not None else {}
+    if cases is None:
+        return []
+    groups = cases.partition_by("column", "check", as_dict=True)
     return [
         (_rules(table.name)[key], rows["index"].cast(pl.UInt32)) for key, rows in groups.items()
     ]

@@ -249,8 +249,13 @@ REREADS = result_table(
     *(
         CMLS.columns[name]
         for name in (
-            *("cml_id", "last_date", "last_thickness_mm", "rate_p50_mm_y", "rate_p95_mm_y"),
-            *("retirement_date_p05", "probability_at_minimum"),
+            "cml_id",
+            "last_date",
+            "last_thickness_mm",
+            "rate_p50_mm_y",
+            "rate_p95_mm_y",
+            "retirement_date_p05",
+            "probability_at_minimum",
         )
     ),
     text("why", "What another reading would settle"),

@@ -35,8 +35,10 @@ FFS = boolean(
 
 
 def rank(name: str, of: str) -> Column:
+    """Declare a column that says how well another value is known: `of` names that value."""
     return text(name, f"Rank of {of}: measured, given, modelled or assumed")
 
 
 def result_table(name: str, meaning: str, *columns: Column) -> Table:
+    """Declare a result table, which starts with `run_id` and `as_of`."""
     return Table(name, meaning, {"Columns": (*RUN, *columns)})
