@@ -15,6 +15,7 @@ from prefect.blocks.webhook import Webhook
 from prefect.events.actions import CallWebhook
 from prefect.events.schemas.automations import EventTrigger, Posture
 
+# By the automation's name: the events that it answers, and its text as a Jinja expression
 ALERTS = {
     "rbi: a component crossed its target": (
         {"rbi.component.crossed-target"},
@@ -31,6 +32,8 @@ ALERTS = {
     ),
 }
 
+_BODY = '{"text": {{ (TEXT) | tojson }}, "event": {{ event.event | tojson }} }'
+
 if len(sys.argv) != 2:
     sys.exit(__doc__)
 webhook = Webhook(url=sys.argv[1], headers={"Content-Type": "application/json"})
@@ -39,9 +42,8 @@ for name, (events, text) in ALERTS.items():
     with get_client(sync_client=True) as client:
         for earlier in client.read_automations_by_name(name):
             client.delete_automation(earlier.id)
-    body = '{"text": {{ (TEXT) | tojson }}, "event": {{ event.event | tojson }} }'
     Automation(
         name=name,
         trigger=EventTrigger(expect=events, posture=Posture.Reactive, within=timedelta(0)),
-        actions=[CallWebhook(block_document_id=block, payload=body.replace("TEXT", text))],
+        actions=[CallWebhook(block_document_id=block, payload=_BODY.replace("TEXT", text))],
     ).create()

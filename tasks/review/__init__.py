@@ -1,1 +1,1 @@
-"""Looking into a published run: explain, export and reproduce."""
+"""Looking into a published run: explain, export, the field pack and reproduce."""

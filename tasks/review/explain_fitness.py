@@ -4,7 +4,7 @@ import polars as pl
 
 from rbi_calc.fitness.wording import REASONS
 from rbi_schemas.result_tables.fitness import STEPS
-from rbi_tasks.review.sections import Row, Section, quantity
+from rbi_tasks.review.sections import STEP_HEADERS, Row, Section, step
 
 _METHODS = {
     "points": "the mean of the CMLs (Part 4)",
@@ -28,11 +28,7 @@ def fitness_sections(fitness: pl.DataFrame) -> list[Section]:
 
 def _section(row: Row) -> Section:
     wall = f"area {row['area_id']}, " if row["area_id"] else ""
-    steps = [
-        (column.name, quantity(column, row[column.name]), column.meaning)
-        for column in STEPS
-        if row[column.name] is not None
-    ]
+    steps = [step(column, row[column.name]) for column in STEPS if row[column.name] is not None]
     notes = [
         f"Measured on {row['date']}.",
         _VERDICTS[row["verdict"]].format(REASONS.get(row["reason"])),
@@ -44,4 +40,4 @@ def _section(row: Row) -> Section:
     if not row["counts"]:
         notes.append("The area takes its other method's result, which is no worse.")
     title = f"Fitness for service, API 579 Level 1: {wall}{_METHODS[row['method']]}"
-    return Section(title, ("Step", "Value", "Meaning"), steps, " ".join(notes))
+    return Section(title, STEP_HEADERS, steps, " ".join(notes))

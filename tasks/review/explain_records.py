@@ -38,15 +38,17 @@ _OF_A_DECISION = {
 
 
 def record_sections(run: Run, tag: str) -> list[Section]:
-    """Return a section for each table that names it."""
-    its = pl.col("component_id") == tag
-    repairs = records_in(scan_keyed(run.folder), "repairs").filter(its).sort("date")
-    codes = run.scan("findings").filter(its).collect()["code"].implode()
-    for_all = blank("component_id") & pl.col("code").is_in(codes)
-    decisions = run.scan("decisions").filter(its | for_all).collect()
+    """Return the item's repairs, and the decisions on it or on a warning that it has."""
+    is_its_own = pl.col("component_id") == tag
+    repairs = records_in(scan_keyed(run.folder), "repairs").filter(is_its_own).sort("date")
+    codes = run.scan("findings").filter(is_its_own).collect()["code"].implode()
+    is_for_the_whole_plant = blank("component_id") & pl.col("code").is_in(codes)
+    decisions = run.scan("decisions").filter(is_its_own | is_for_the_whole_plant).collect()
     return [
-        _filled("Repairs", repairs.with_columns(origin=findings.row_of()), _OF_A_REPAIR),
-        _filled(
+        _section_of_filled_columns(
+            "Repairs", repairs.with_columns(origin=findings.row_of()), _OF_A_REPAIR
+        ),
+        _section_of_filled_columns(
             "Decisions, which lower no DF",
             decisions.with_columns(origin=findings.row_of("source", "row")),
             _OF_A_DECISION,
@@ -54,6 +56,6 @@ def record_sections(run: Run, tag: str) -> list[Section]:
     ]
 
 
-def _filled(title: str, rows: pl.DataFrame, headers: dict[str, str]) -> Section:
+def _section_of_filled_columns(title: str, rows: pl.DataFrame, headers: dict[str, str]) -> Section:
     used = {name: header for name, header in headers.items() if rows[name].count()}
     return table_section(title, rows, used)

@@ -32,7 +32,7 @@ def unbudgeted_period(run: Run) -> Period:
 def planned_alone(
     run: Run, results: dict[str, pl.DataFrame], other: OtherWork
 ) -> dict[str, pl.DataFrame]:
-    """Return the tables of planning for some items, with no budget and no other's packages."""
+    """Return the planning tables of some items alone: with no budget, and no shared packages."""
     options = replace(run.options, plan=replace(run.options.plan, budget_per_year=None))
     batches = {name: rows.lazy() for name, rows in results.items()}
     tables, _ = with_the_plan(batches, other, unbudgeted_period(run), options, THIS_PROCESS)
@@ -40,9 +40,9 @@ def planned_alone(
 
 
 def task_sections(schedule: pl.DataFrame, *, alone: bool = False) -> list[Section]:
-    """Return the schedule, and then each task's reasons, which an older run does not have.
+    """Return the item's schedule, and then the reasons for each task.
 
-    `alone` says that it is that of `planned_alone`.
+    `alone` says that the schedule comes from `planned_alone`. An older run has no reasons.
     """
     tasks = schedule.sort("planned_date", maintain_order=True)
     headers = {
@@ -56,7 +56,8 @@ def task_sections(schedule: pl.DataFrame, *, alone: bool = False) -> list[Sectio
         "df_after": "After",
         "scope": "What to do",
     }
-    headers |= {} if tasks["funded"].all() else {"funded": "Funded"}
+    if not tasks["funded"].all():
+        headers["funded"] = "Funded"
     reasons = [
         (task["task_id"], _why(task), _why_then(task), _gain(task))
         for task in tasks.drop_nulls("cause").to_dicts()
@@ -71,18 +72,22 @@ def task_sections(schedule: pl.DataFrame, *, alone: bool = False) -> list[Sectio
 
 
 def _sentence(*clauses: str | None) -> str:
+    """Return the clauses that are given, joined by semicolons into one sentence."""
     text = "; ".join(filter(None, clauses))
     return f"{text[:1].upper()}{text[1:]}."
 
 
 def _why(task: Row) -> str:
-    meets = task["deadline"] and task["deadline"] != (task["overdue_since"] or task["due_date"])
-    return _sentence(
-        CAUSES[task["cause"]], f"it also meets a date of {task['deadline']}" if meets else None
-    )
+    """Return the task's cause, and any other deadline that it meets."""
+    cause = CAUSES[task["cause"]]
+    first_due = task["overdue_since"] or task["due_date"]
+    if task["deadline"] and task["deadline"] != first_due:
+        return _sentence(cause, f"it also meets a date of {task['deadline']}")
+    return _sentence(cause)
 
 
 def _why_then(task: Row) -> str:
+    """Return when the task is due, and why it is planned for its day."""
     is_late = task["overdue_since"] and task["overdue_since"] < task["due_date"]
     due = f"due since {task['overdue_since']}" if is_late else f"due by {task['due_date']}"
     if not task["funded"]:
@@ -93,13 +98,15 @@ def _why_then(task: Row) -> str:
 def _cost_of_deferral(task: Row) -> str | None:
     if not task["deferred"]:
         return None
-    waiting = f"meanwhile the item's risk, today {shown(task['risk'])} a year, is not lowered"
     if task["risk_added"]:
         return f"this adds a risk of {shown(task['risk_added'])}, which it would have removed"
-    return waiting if task["risk"] is not None else "the risk that this adds cannot be weighed"
+    if task["risk"] is None:
+        return "the risk that this adds cannot be weighed"
+    return f"meanwhile the item's risk, today {shown(task['risk'])} a year, is not lowered"
 
 
 def _gain(task: Row) -> str:
+    """Return the task's `risk_removed` as a product that the reader can check."""
     removed = task["risk_removed"]
     years = task["years_counted"]
     if removed is None:

@@ -7,41 +7,37 @@ from rbi_tasks.assess.batches import plan_batches
 from rbi_tasks.store.inputs import read_inputs
 from rbi_tasks.store.runs import Run
 
-_TOLERANCE = 1e-9
+_RELATIVE_TOLERANCE = 1e-9
+_POF_TABLES = ("pof", "dnv")
 
 
 def differences(run: Run) -> pl.DataFrame:
-    """Each POF, of either method, that comes out otherwise today."""
+    """Return each POF, of either method, that this version of rbi does not reproduce.
+
+    The columns are `component_id`, `result`, the published `pof`, and `pof_now`.
+    """
+    recomputed = _recomputed(run).drop_nulls()
+    tables = (run.scan(table).select(_pof_columns(table)) for table in _POF_TABLES)
+    published = pl.concat(tables).drop_nulls().collect()
+    both = published.join(
+        recomputed, on=["component_id", "result"], how="full", coalesce=True, suffix="_now"
+    )
+    differs = (pl.col("pof") - pl.col("pof_now")).abs() > _RELATIVE_TOLERANCE * pl.col("pof")
+    return both.filter(differs.fill_null(True))  # null: only one side has it
+
+
+def _recomputed(run: Run) -> pl.DataFrame:
     units = run.scan("pof").select("unit").collect().to_series()
-    parts = [
-        {
-            table: rows.select(_keyed(table))
-            for table, rows in results.items()
-            if table in ("pof", "dnv")
-        }
-        for batch in plan_batches(units, None)
-        for results in [
-            assess_batch(
-                read_inputs(run.folder, batch.first, batch.size),
-                run.as_of,
-                run.options,
-                outlook=False,
-            )
-        ]
-    ]
-    again = pl.concat(rows for part in parts for rows in part.values()).drop_nulls()
-    published = (
-        pl.concat(run.scan(table).select(_keyed(table)) for table in ("pof", "dnv"))
-        .drop_nulls()
-        .collect()
-    )
-    return published.join(
-        again, on=["component_id", "result"], how="full", coalesce=True, suffix="_now"
-    ).filter(
-        ((pl.col("pof") - pl.col("pof_now")).abs() > _TOLERANCE * pl.col("pof")).fill_null(True)
-    )
+    parts = []
+    for batch in plan_batches(units, None):
+        inputs = read_inputs(run.folder, batch.first, batch.size)
+        results = assess_batch(inputs, run.as_of, run.options, outlook=False)
+        for table, rows in results.items():
+            if table in _POF_TABLES:
+                parts.append(rows.select(_pof_columns(table)))
+    return pl.concat(parts)
 
 
-def _keyed(table: str) -> list[pl.Expr]:
+def _pof_columns(table: str) -> list[pl.Expr]:
     result = "dnv " + pl.col("mechanism") if table == "dnv" else pl.lit("api581")
     return [pl.col("component_id"), result.alias("result"), pl.col("pof")]

@@ -11,12 +11,14 @@ from rbi_tasks.errors import Refused
 from rbi_tasks.ingest.reading.cells import NeedsSetting, Style, parse
 from rbi_tasks.ingest.spelling.headers import meaning
 
+# A run has already used these when it stores its inputs, so they cannot be changed afterwards.
 _SETTLED_ON_LOADING = ("loop_id", "inventory_group", "nps", "schedule", "service_status")
 
 
 def what_if(inputs: Inputs, changes: list[str]) -> tuple[Inputs, list[str]]:
-    """For the inputs of one component."""
+    """Return one component's inputs with the changes, and the names of the changed columns."""
     components, changed = changed_row("components", inputs.components, changes)
+    # A value in `process` would win over the changed one.
     process = inputs.process.drop(changed, strict=False)
     return replace(inputs, components=components, process=process), changed
 
@@ -24,15 +26,19 @@ def what_if(inputs: Inputs, changes: list[str]) -> tuple[Inputs, list[str]]:
 def changed_row(
     table: str, row: pl.DataFrame, changes: list[str]
 ) -> tuple[pl.DataFrame, list[str]]:
+    """Return a row with changes such as `ph=5`, and the names of the changed columns.
+
+    Raises `Refused` if a change cannot be read, or makes the row break a rule.
+    """
     declared = TABLES[table]
     changed = []
     allowed = [
         name for name in declared.columns if name not in (declared.owner, *_SETTLED_ON_LOADING)
     ]
     for change in changes:
-        header, is_pair, text = change.partition("=")
+        header, equals_sign, text = change.partition("=")
         found = meaning(table, header.strip())
-        if not is_pair or found is None or found.column.name not in allowed:
+        if not equals_sign or found is None or found.column.name not in allowed:
             raise Refused(
                 f"--set {change}: write column=value, with an input of the "
                 f"calculation.{did_you_mean(header, allowed)}"
@@ -49,7 +55,8 @@ def changed_row(
             raise Refused(f"--set {change}: {next(iter(parsed.unreadable.values()))}")
         row = row.with_columns(parsed.values.alias(name))
         changed.append(name)
-    for rule in rules_for(declared, row.columns) if changes else []:
-        if not row.select(rule.holds).item():
-            raise Refused(f"--set: {rule.cure}")
+    if changes:
+        for rule in rules_for(declared, row.columns):
+            if not row.select(rule.holds).item():
+                raise Refused(f"--set: {rule.cure}")
     return row, changed

@@ -14,7 +14,10 @@ from rbi_tasks.store.runs import Run
 
 @contextlib.contextmanager
 def new_workbook(run: Run, path: Path) -> Iterator[Any]:
-    """Yield a workbook that takes the place of `path` once it is whole. Rows go in in order."""
+    """Yield a workbook that takes the place of `path` once it is complete.
+
+    Write each sheet's rows from the top down, since a row is not kept in memory.
+    """
     partial = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         partial.touch()

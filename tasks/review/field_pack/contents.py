@@ -16,6 +16,7 @@ from rbi_tasks.store.inputs import read_special
 from rbi_tasks.store.runs import Run
 
 MOST_ROWS = 100_000
+_UNITS_LISTED = 20  # in the message for an unknown unit
 _NEW_CMLS = 4  # rows for a component that has none yet
 # An inspection is recorded under a mechanism of API RP 581. Any other of DNV's is under thinning.
 _RECORDED_UNDER = {
@@ -36,20 +37,19 @@ def pack_rows(run: Run, unit: str | None, until: date | None) -> dict[Form, pl.D
 
     With no `until`, each item has only its next inspection of each mechanism.
     """
-    tasks = _chosen(run, unit, until)
+    tasks = _chosen_tasks(run, unit, until)
     is_of_a_component = ~pl.col("mechanism").is_in(["relief", "bundle"])
     inspects = pl.col("action") == Action.INSPECT
-    looks = _one_row_for_each_look(tasks.filter(inspects, is_of_a_component))
+    inspections = _one_row_for_each_inspection(tasks.filter(inspects, is_of_a_component))
+    overhauls = tasks.filter(action=Action.OVERHAUL)
+    of_bundles = tasks.filter(inspects, mechanism="bundle")
+    other_work = tasks.filter(~inspects, pl.col("action") != Action.OVERHAUL)
     rows = {
-        pack_forms.INSPECTIONS: looks,
-        pack_forms.READINGS: _cmls(run, looks),
-        pack_forms.RELIEF_TESTS: _with_set_pressures(run, tasks.filter(action=Action.OVERHAUL)),
-        pack_forms.BUNDLE_INSPECTIONS: tasks.filter(inspects, mechanism="bundle").rename(
-            {ID: "bundle_id"}
-        ),
-        pack_forms.OTHER_WORK: tasks.filter(
-            ~inspects, pl.col("action") != Action.OVERHAUL
-        ).with_columns(closed_by=_closed_by()),
+        pack_forms.INSPECTIONS: inspections,
+        pack_forms.READINGS: _cmls(run, inspections),
+        pack_forms.RELIEF_TESTS: _with_set_pressures(run, overhauls),
+        pack_forms.BUNDLE_INSPECTIONS: of_bundles.rename({ID: "bundle_id"}),
+        pack_forms.OTHER_WORK: other_work.with_columns(closed_by=_closed_by()),
     }
     _refuse_if_too_long(max(own.height for own in rows.values()))
     return {form: own for form, own in rows.items() if own.height}
@@ -63,7 +63,8 @@ def _refuse_if_too_long(rows: int) -> None:
         )
 
 
-def _chosen(run: Run, unit: str | None, until: date | None) -> pl.DataFrame:
+def _chosen_tasks(run: Run, unit: str | None, until: date | None) -> pl.DataFrame:
+    """Return the funded tasks that go into the pack, by date. Adds `about` and `grade_needed`."""
     tasks = run.scan("schedule").filter("funded").collect()
     if unit is not None:
         tasks = tasks.filter(unit=_unit_named(run, unit))
@@ -75,8 +76,11 @@ def _chosen(run: Run, unit: str | None, until: date | None) -> pl.DataFrame:
     else:
         tasks = tasks.filter(pl.col("planned_date") <= until)
     if tasks.is_empty():
-        where = f" in {unit}" * bool(unit) + f" by {until}" * bool(until)
-        raise Refused(f"No funded task is planned{where}, so there is no field pack to write.")
+        where = f" in {unit}" if unit else ""
+        when = f" by {until}" if until else ""
+        raise Refused(
+            f"No funded task is planned{where}{when}, so there is no field pack to write."
+        )
     about = pl.concat_str("unit", "description", separator=": ", ignore_nulls=True)
     return tasks.sort("planned_date", "unit", "equipment_id", ID, "mechanism").with_columns(
         about=about, grade_needed="effectiveness"
@@ -84,17 +88,21 @@ def _chosen(run: Run, unit: str | None, until: date | None) -> pl.DataFrame:
 
 
 def _unit_named(run: Run, name: str) -> str:
+    """Return the run's own spelling of a unit's name, or raise `Refused`."""
     tables = (run.scan(table).select("unit") for table in ("pof", "relief_risk", "bundle_risk"))
     units: list[str] = pl.concat(tables).drop_nulls().unique().collect()["unit"].sort().to_list()
+    if name in units:
+        return name
     alike = [unit for unit in units if unit.lower() == name.strip().lower()]
-    if name in units or len(alike) == 1:
-        return name if name in units else alike[0]
-    hint = did_you_mean(name, units) or f" Its units are: {', '.join(units[:20]) or 'none'}."
+    if len(alike) == 1:
+        return alike[0]
+    listed = ", ".join(units[:_UNITS_LISTED]) or "none"
+    hint = did_you_mean(name, units) or f" Its units are: {listed}."
     raise Refused(f'Run {run.id} has no unit "{name}".{hint}')
 
 
-def _one_row_for_each_look(tasks: pl.DataFrame) -> pl.DataFrame:
-    """Tasks of one day that one record would close share a row, so that it is entered once."""
+def _one_row_for_each_inspection(tasks: pl.DataFrame) -> pl.DataFrame:
+    """Return one row for the tasks of a day that one record closes, so that it is entered once."""
     by_dnv = pl.col("mechanism").replace_strict(_RECORDED_UNDER, default="thinning")
     listed = pl.col("scope").str.replace(
         rf"{CMLS}.*?\.( |$)", "Read each CML on the Readings sheet.$1"
@@ -113,9 +121,14 @@ def _one_row_for_each_look(tasks: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _cmls(run: Run, looks: pl.DataFrame) -> pl.DataFrame:
-    """A component with no CML yet gets some rows that start from its furnished wall."""
-    surveyed = looks.filter(mechanism="thinning").unique(ID, keep="first", maintain_order=True)
+def _cmls(run: Run, inspections: pl.DataFrame) -> pl.DataFrame:
+    """Return a row for each CML of the components that are inspected for thinning.
+
+    A component with no CML yet gets some rows that start from its furnished wall.
+    """
+    surveyed = inspections.filter(mechanism="thinning").unique(
+        ID, keep="first", maintain_order=True
+    )
     inside = run.scan("cmls").filter(pl.col("mechanism").fill_null("thinning") == "thinning")
     cmls = inside.select(ID, "cml_id", "last_date", "last_thickness_mm", "t_required_mm").collect()
     known = surveyed[[ID, "about"]].join(cmls, on=ID, how="left", maintain_order="left_right")
@@ -140,6 +153,7 @@ def _with_set_pressures(run: Run, tasks: pl.DataFrame) -> pl.DataFrame:
 
 
 def _closed_by() -> pl.Expr:
+    """Return, in words, the record that closes a task that is no inspection or overhaul."""
     repair = "A row of repairs: replaced or repaired."
     return (
         pl.when(pl.col("action").is_in([Action.REPAIR_OR_REPLACE, Action.REPLACE]))

@@ -31,11 +31,22 @@ _ASKED_FOR = {
     "external_loss_mm": OUTSIDE,
     "coating_failed": (*OUTSIDE, "external_clscc", "cui_clscc"),
 }
+# An entry turns red beyond these limits, which are rbi's own.
 _GROWTH_MM = 0.5  # twice the error of a gauge
 _SUDDEN_LOSS = 0.25  # of the last thickness
+_THICK_TUBE_OR_DEEP_LOSS_MM = 5
+# An entry is refused beyond these.
+_EARLIEST_DATE = date(1950, 1, 1)
+_LARGEST_NUMBER = 1000.0  # where its column declares no limit
+# The layout. Heights are in points, and widths in characters.
+_ABOUT_WIDTH = 120
+_ABOUT_LINE_POINTS = 15
+_WRAPPING_ALLOWANCE = 1.1  # a line breaks between words, so it is not full
+_TITLE_CHARACTERS = 110  # a page's header has room for 255, with its codes
 _LINE_POINTS = 13
 _ROOM_TO_WRITE_POINTS = 24
 _MOST_WORDS = 5  # of a list that the footer spells out
+# Excel's numbers for the sizes of paper
 _A4 = 9
 _LETTER = 1
 _HOW_TO = (
@@ -76,27 +87,28 @@ def _set_up_page(sheet: Any, title: str, words: str = "", *, us_units: bool) -> 
     sheet.set_paper(_LETTER if us_units else _A4)
     sheet.fit_to_pages(1, 0)
     sheet.set_margins(0.4, 0.4, 0.7, 0.7)
-    # In a header, & begins a code and [ a placeholder; and there is room for 255 characters.
-    plain = title[:110].replace("&", "&&").replace("[", "(").replace("]", ")")
+    # In a header, & begins a code and [ a placeholder.
+    plain = title[:_TITLE_CHARACTERS].replace("&", "&&").replace("[", "(").replace("]", ")")
     sheet.set_header(f"&L{plain}&R&A")
     sheet.set_footer(f"&L{words}   Done by: {'_' * 14}   Signed: {'_' * 14}&R&P / &N")
 
 
 def _about(book: Any, run: Run, title: str, *, us_units: bool) -> None:
     sheet = book.add_worksheet("About")
-    width = 120
-    sheet.set_column(0, 0, width)
+    sheet.set_column(0, 0, _ABOUT_WIDTH)
     stamp = f"Run {run.id}, by rbi {run.manifest['product_version']}, as of {run.as_of}."
     plain = book.add_format({"text_wrap": True, "valign": "top"})
     write_text(sheet, 0, 0, title, book.add_format({"bold": True, "font_size": 14}))
     for number, line in enumerate((stamp, *_HOW_TO), start=1):
-        sheet.set_row(number, 15 * math.ceil(len(line) / width) + 8)
+        sheet.set_row(number, _ABOUT_LINE_POINTS * math.ceil(len(line) / _ABOUT_WIDTH) + 8)
         write_text(sheet, number, 0, line, plain)
     _set_up_page(sheet, title, us_units=us_units)
 
 
 @dataclass(frozen=True)
 class _Sheet:
+    """The sheet of one form."""
+
     book: Any
     form: Form
     units: Units
@@ -107,7 +119,7 @@ class _Sheet:
         return self.book.add_worksheet(self.form.sheet)
 
     def write(self, rows: pl.DataFrame, title: str) -> None:
-        """The entries stay empty, whatever `rows` holds under their names."""
+        """Write the header and the rows. The crew's cells stay empty, whatever `rows` holds."""
         sheet = self._sheet
         headings = self.form.headings
         bold = {"bold": True, "font_size": 9, "border": 1, "text_wrap": True, "valign": "top"}
@@ -118,25 +130,30 @@ class _Sheet:
             unit = f" ({self.units.label(heading.unit)})" if heading.unit else ""
             sheet.write_string(0, place, heading.title + unit, self.book.add_format(bold | shade))
             if heading.is_entry and (column := self.form.column(heading)):
-                self._guard(place, column, rows.height)
-        styles = [(self._style(one, asked=True), self._style(one, asked=False)) for one in headings]
+                self._check_entries(place, column, rows.height)
+        styles = {
+            (place, asked): self._style(heading, asked=asked)
+            for place, heading in enumerate(headings)
+            for asked in (True, False)
+        }
         for number, row in enumerate(self.units.convert(rows).iter_rows(named=True), start=1):
             sheet.set_row(number, self._height(row))
             for place, heading in enumerate(headings):
-                is_unasked = row.get("mechanism") not in _ASKED_FOR.get(
-                    heading.name, (row.get("mechanism"),)
+                is_asked = (
+                    heading.name not in _ASKED_FOR
+                    or row.get("mechanism") in _ASKED_FOR[heading.name]
                 )
                 value = None if heading.is_entry else row[heading.name]
                 if heading.name == "mechanism":
                     value = str(value).replace("_", " ")
-                self._cell(number, place, value, styles[place][is_unasked])
+                self._cell(number, place, value, styles[place, is_asked])
         sheet.freeze_panes(1, 2)
         sheet.autofilter(0, 0, rows.height, len(headings) - 1)
         sheet.repeat_rows(0)
-        _set_up_page(sheet, title, self._words(), us_units=self.units.us)
+        _set_up_page(sheet, title, self._allowed_words(), us_units=self.units.us)
 
-    def _words(self) -> str:
-        """On paper there is no list to choose from."""
+    def _allowed_words(self) -> str:
+        """Return the words to enter, for the footer, since paper has no list to choose from."""
         entries = ((one, self.form.column(one)) for one in self.form.headings if one.is_entry)
         lists = (
             f"{heading.title}: {', '.join(column.choices)}."
@@ -146,13 +163,14 @@ class _Sheet:
         return " ".join(lists)
 
     def _height(self, row: Row) -> float:
-        """A spreadsheet does not always fit a row to its wrapped text."""
-        lines = (
-            sum(math.ceil(1.1 * len(line) / heading.width) for line in text.split("\n"))
-            for heading in self.form.headings
-            if not heading.is_entry and isinstance(text := row[heading.name], str)
-        )
-        return max(_LINE_POINTS * max(lines) + 5, _ROOM_TO_WRITE_POINTS)
+        """Return the row's height in points. A spreadsheet does not always fit it to its text."""
+        lines_of_each_cell = []
+        for heading in self.form.headings:
+            if heading.is_entry or not isinstance(row[heading.name], str):
+                continue
+            lengths = [_WRAPPING_ALLOWANCE * len(line) for line in row[heading.name].split("\n")]
+            lines_of_each_cell.append(sum(math.ceil(length / heading.width) for length in lengths))
+        return max(_LINE_POINTS * max(lines_of_each_cell) + 5, _ROOM_TO_WRITE_POINTS)
 
     def _style(self, heading: Heading, *, asked: bool) -> Any:
         style = {"border": 1, "valign": "top", "text_wrap": True, "font_size": 10}
@@ -177,33 +195,34 @@ class _Sheet:
         else:
             self._sheet.write_number(number, place, round(value, 4), style)
 
-    def _guard(self, place: int, column: Column, count: int) -> None:
-        """What cannot be read is refused as it is typed. What is only unlikely turns red."""
+    def _check_entries(self, place: int, column: Column, count: int) -> None:
+        """Make a column refuse what cannot be read, and turn red if it is unlikely or serious."""
         cells = (1, place, count, place)
         self._sheet.data_validation(*cells, self._validation(column))
         own = xl_rowcol_to_cell(1, place)
         if column.kind in ("number", "date"):
-            doubt = f"IF(ISNUMBER({own}),{self._doubt(column, own)},TRUE)"
+            is_alarming = f"IF(ISNUMBER({own}),{self._warning_formula(column, own)},TRUE)"
         else:
-            doubt = f'OR({own}="unrepaired",{own}="fail")'
+            is_alarming = f'OR({own}="unrepaired",{own}="fail")'
         red = self.book.add_format({"bg_color": "#FF9999", "font_color": "#9C0006", "bold": True})
-        rule = {"type": "formula", "criteria": f'=AND({own}<>"",{doubt})', "format": red}
+        rule = {"type": "formula", "criteria": f'=AND({own}<>"",{is_alarming})', "format": red}
         self._sheet.conditional_format(*cells, rule)
 
     def _validation(self, column: Column) -> dict[str, Any]:
+        """Return Excel's rule for what may be typed into the column."""
         if column.kind == "date":
-            rule = {"validate": "date", "criteria": ">=", "value": date(1950, 1, 1)}
+            rule = {"validate": "date", "criteria": ">=", "value": _EARLIEST_DATE}
             return rule | {"error_message": "Write a date, such as 2027-03-31."}
         if column.kind == "number":
-            most = self.units.value(column.high or 1000.0, column.unit, column.name)
+            most = self.units.value(column.high or _LARGEST_NUMBER, column.unit, column.name)
             limits = {"criteria": "between", "minimum": 0, "maximum": round(most, 3)}
             message = "Write one number, with no unit. Anything else goes under Notes."
             return {"validate": "decimal", "error_message": message} | limits
         words = list(column.choices or ("yes", "no"))
         return {"validate": "list", "source": words, "error_message": f"Use {', '.join(words)}."}
 
-    def _doubt(self, column: Column, own: str) -> str:
-        """The formula that is true of an unlikely or serious number in the first row."""
+    def _warning_formula(self, column: Column, own: str) -> str:
+        """Return the Excel formula that is true if the cell `own` is unlikely or serious."""
         names = [heading.name for heading in self.form.headings]
 
         def beside(name: str) -> str:
@@ -220,7 +239,8 @@ class _Sheet:
             return f"OR({own}<=N({beside('t_required_mm')}),AND(ISNUMBER({last}),{is_far}))"
         if column.name == "pop_pressure_mpa":
             setting = beside("set_pressure_mpa")
-            return f"OR({own}>{setting}*{STUCK_RATIO},{own}<{setting}*{2 - STUCK_RATIO:.1f})"
+            low_ratio = 2 - STUCK_RATIO  # as far below the set pressure as a stuck device is above
+            return f"OR({own}>{setting}*{STUCK_RATIO},{own}<{setting}*{low_ratio:.1f})"
         if column.unit == "mm":  # a tube's wall, or a loss from the outside
-            return f"{own}>{length(5)}"
+            return f"{own}>{length(_THICK_TUBE_OR_DEEP_LOSS_MM)}"
         return f"{own}=0"
