@@ -5,7 +5,7 @@ import math
 import pytest
 from pytest import approx
 
-from rbi_calc import Options, Plan, assess
+from rbi_calc import Costs, Options, Plan, assess
 from support.calc import AS_OF, PIPE, ago, frame
 
 BUNDLE = {
@@ -59,3 +59,23 @@ def test_an_inspection_pays_only_if_it_clears_both_hurdles(bundles):
 def test_a_replacement_pays_only_if_it_clears_both_hurdles(bundles):
     assert bundles["cheap tubes"]["replacement_pays"] is True
     assert bundles["dear tubes"]["replacement_pays"] is False
+
+
+@pytest.fixture(scope="module")
+def schedule():
+    short_lived = BUNDLE | {"weibull_eta_years": 5.0, "service_start_date": ago(1)}
+    short_lived["inspection_cost"] = 8000.0
+    rows = [
+        short_lived | {"bundle_id": "pulled"},
+        short_lived | {"bundle_id": "in place", "maintenance_cost": None},
+    ]
+    options = Options(costs=Costs(grades={"A": 3, "B": 2, "C": 1}, access={"intrusive": 0}))
+    result = assess(frame([PIPE]), as_of=AS_OF, options=options, outlook=True, bundles=frame(rows))
+    return result.schedule
+
+
+@pytest.mark.parametrize(("name", "maintenance"), [("pulled", 15_000), ("in place", 0)])
+def test_work_costs_its_own_price_and_that_of_pulling_the_bundle(schedule, name, maintenance):
+    tasks = schedule.filter(component_id=name)
+    assert set(tasks.filter(action="inspect")["cost"]) == {8000 + maintenance}
+    assert set(tasks.filter(action="replace")["cost"]) == {80_000 + maintenance}
