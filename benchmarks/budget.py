@@ -19,7 +19,7 @@ from rbi_tasks.examples.synthetic import SETTINGS, synthetic_plant
 
 
 def _worst_df_first(funding: Funding, budget: float) -> float:
-    """The risk removed if each year buys the work that is due with the highest DF."""
+    """Return the risk removed if each year buys the work that is due with the highest DF."""
     choices = funding.choices
     dfs = funding.tasks["df_before"].fill_null(0).to_numpy()[choices.task]
 
@@ -34,6 +34,7 @@ def _worst_df_first(funding: Funding, budget: float) -> float:
 
 
 def main() -> None:
+    """Print a table that compares the two ways to fund, at three budgets."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--components", type=int, default=100_000)
     tables = synthetic_plant(parser.parse_args().components, 0)
@@ -45,9 +46,9 @@ def main() -> None:
         result = assess(**tables, as_of=AS_OF, options=chosen, outlook=True)
         return result, time.perf_counter() - started
 
-    unlimited, plain = timed(None)
+    unlimited, seconds_unlimited = timed(None)
     mean_need = float(unlimited.schedule["cost"].sum()) / options.plan.years
-    print(f"With no budget: {plain:.0f} s")
+    print(f"With no budget: {seconds_unlimited:.0f} s")
     print("| Points a year | rbi | Worst DF first | Gap | Time, against no budget |")
     print("| --- " * 5 + "|")
     for share in (0.3, 0.6, 0.9):
@@ -56,13 +57,14 @@ def main() -> None:
         with mock.patch.object(Funding, "curve", autospec=True, side_effect=Funding.curve) as asked:
             result, seconds = timed(budget)
         funding = asked.call_args.args[0]
-        most = float(funding.choices.benefit(funding.choices.day).sum())
+        most_removed = float(funding.choices.benefit(funding.choices.day).sum())
         level = result.budget.filter("chosen").row(0, named=True)
-        ours = most - (level["risk_left"] - result.budget["risk_left"][-1])
+        left_if_all_is_funded = result.budget["risk_left"][-1]
+        ours = most_removed - (level["risk_left"] - left_if_all_is_funded)
         print(
-            f"| {budget:,}: {share:.0%} of the mean need | {ours / most:.1%} "
-            f"| {_worst_df_first(funding, budget) / most:.1%} | {level['gap']:.3%} "
-            f"| {seconds / plain:.1f} x |",
+            f"| {budget:,}: {share:.0%} of the mean need | {ours / most_removed:.1%} "
+            f"| {_worst_df_first(funding, budget) / most_removed:.1%} | {level['gap']:.3%} "
+            f"| {seconds / seconds_unlimited:.1f} x |",
             flush=True,
         )
 

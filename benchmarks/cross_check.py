@@ -10,13 +10,22 @@ from benchmarks.sample import AS_OF, CRACKING, as_tables, cases
 from rbi_calc import assess
 
 _TOLERANCE = 1e-6
+_CRACKING_DF_CAP = 5000.0  # the peer follows the 3rd edition, which has no cap
 _SMALLEST_DF = 1e-6  # below this, differences count in proportion to it
 
 
 def main() -> int:
+    """Print the comparisons, and return the exit code."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--components", type=int, default=5000)
-    sample = cases(parser.parse_args().components, varied=True)
+    count = parser.parse_args().components
+    differing = _damage_factors(count) + _consequences(count)
+    return 1 if differing else 0
+
+
+def _damage_factors(count: int) -> int:
+    """Print a table of the DFs of that many components, and return how many differ."""
+    sample = cases(count, varied=True)
     tables = as_tables(sample)
     result = assess(tables["components"], inspections=tables["inspections"], as_of=AS_OF)
     ours = pl.concat(
@@ -29,7 +38,7 @@ def main() -> int:
         {
             "component_id": case.register["component_id"],
             "mechanism": name,
-            "peer": min(df, 5000.0) if name in CRACKING else df,
+            "peer": min(df, _CRACKING_DF_CAP) if name in CRACKING else df,
         }
         for case in sample
         for name, df in peer.damage_factors(case).items()
@@ -46,14 +55,19 @@ def main() -> int:
         )
         .sort("mechanism")
     )
-    print("| DF | Compared | Differ | Largest relative difference |\n| --- | --- | --- | --- |")
-    for mechanism, count, differ, largest in summary.iter_rows():
-        print(f"| {mechanism} | {count:,} | {differ} | {largest:.0e} |")
-    return int(summary["differ"].sum() + _consequences(len(sample)) > 0)
+    _print_summary("DF", summary)
+    return int(summary["differ"].sum())
+
+
+def _print_summary(subject: str, summary: pl.DataFrame) -> None:
+    print(f"| {subject} | Compared | Differ | Largest relative difference |")
+    print("| --- | --- | --- | --- |")
+    for name, compared, differ, largest in summary.iter_rows():
+        print(f"| {name} | {compared:,} | {differ} | {largest:.0e} |")
 
 
 def _consequences(count: int) -> int:
-    """How many figures differ."""
+    """Print a table of the releases and areas of that many components. Return how many differ."""
     pairs = pl.DataFrame(
         list(cross_check_consequence.comparisons(count)), ["name", "ours", "peer"], orient="row"
     )
@@ -63,13 +77,8 @@ def _consequences(count: int) -> int:
         differ=(~(difference <= cross_check_consequence.TOLERANCE)).sum(),
         largest=difference.max(),
     )
-    print(
-        "\n| For each hole | Compared | Differ | Largest relative difference |\n"
-        + "| --- " * 4
-        + "|"
-    )
-    for name, compared, differ, largest in summary.iter_rows():
-        print(f"| {name} | {compared:,} | {differ} | {largest:.0e} |")
+    print()
+    _print_summary("For each hole", summary)
     return int(summary["differ"].sum())
 
 

@@ -14,11 +14,21 @@ from rbi_calc.lookup.tables import mapping
 TOLERANCE = 2e-3  # the peer's unit constants are rounded
 # Ours, the peer's name for it, and how it is stored. None needs a constant that is not printed.
 _FLUIDS = (
-    *(("c1_c2", "C1-C2", "gas"), ("c3_c4", "C3-C4", "liquid"), ("h2", "H2", "gas")),
-    *(("c6_c8", "C6-C8", "liquid"), ("c9_c12", "C9-C12", "liquid")),
-    *(("c13_c16", "C13-C16", "liquid"), ("c17_c25", "C17-C25", "liquid")),
+    ("c1_c2", "C1-C2", "gas"),
+    ("c3_c4", "C3-C4", "liquid"),
+    ("h2", "H2", "gas"),
+    ("c6_c8", "C6-C8", "liquid"),
+    ("c9_c12", "C9-C12", "liquid"),
+    ("c13_c16", "C13-C16", "liquid"),
+    ("c17_c25", "C17-C25", "liquid"),
 )
 _CLASSES = ("AA", "AB", "AC", "BB", "BC", "CC")  # the standard has no reduction for the others
+_ZERO_C_IN_KELVIN = 273.15
+_ATMOSPHERE_PA = 101_325
+_STANDARD_HOLES_MM = (6.4, 25, 102)
+_INSTANTANEOUS_FROM_KG_S = 25.2
+_LONGEST_RUPTURE_S = 3600.0
+_TABULATED_DURATIONS_S = (300, 600, 1200, 2400, 3600)  # between these, the interpolation is ours
 
 
 def _register(count: int) -> list[dict[str, Any]]:
@@ -47,17 +57,20 @@ def _register(count: int) -> list[dict[str, Any]]:
     return rows
 
 
-def _peers(row: dict[str, Any], hole: dict[str, Any]) -> dict[str, float]:
-    """It is given the 4th edition's discharge coefficient and longest leak, and our k."""
+def _figures_by_peer(row: dict[str, Any], hole: dict[str, Any]) -> dict[str, float]:
+    """Return the peer's figures for one hole, under the names of our columns.
+
+    It is given the 4th edition's discharge coefficient and longest leak, and our k.
+    """
     fluid = row["representative_fluid"]
-    kelvin = row["operating_temperature_c"] + 273.15
+    kelvin = row["operating_temperature_c"] + _ZERO_C_IN_KELVIN
 
     def of_fluid(name: str) -> float:
         return float(mapping("part3/fluids", name)[fluid])
 
     source = {
         "diameter_m": hole["diameter_mm"] / 1000,
-        "upstream_pressure_pa_abs": row["operating_pressure_mpa"] * 1e6 + 101_325,
+        "upstream_pressure_pa_abs": row["operating_pressure_mpa"] * 1e6 + _ATMOSPHERE_PA,
     }
     if row["stored_phase"] == "gas":
         source |= {
@@ -77,10 +90,10 @@ def _peers(row: dict[str, Any], hole: dict[str, Any]) -> dict[str, float]:
             detection=row["detection_class"],
             isolation=row["isolation_class"],
             duration_hole=hole["hole"],
-            rupture_maximum_duration_s=3600.0 if hole["hole"] == "rupture" else None,
+            rupture_maximum_duration_s=_LONGEST_RUPTURE_S if hole["hole"] == "rupture" else None,
             fluid=next(theirs for ours, theirs, _ in _FLUIDS if ours == fluid),
             final_release_phase=hole["release_phase"],
-            autoignition_temperature_k=of_fluid("autoignition_temperature_c") + 273.15,
+            autoignition_temperature_k=of_fluid("autoignition_temperature_c") + _ZERO_C_IN_KELVIN,
             mitigation_fraction=0.0,
         )
     ).outputs
@@ -91,8 +104,8 @@ def _peers(row: dict[str, Any], hole: dict[str, Any]) -> dict[str, float]:
         "flammable_injury_area_m2": fire.personnel_area_m2,
     }
     seconds = min(fire.maximum_duration_s, fire.available_mass_kg / fire.theoretical_rate_kg_s)
-    if fire.release_type == "instantaneous" or seconds in (300, 600, 1200, 2400, 3600):
-        share = row["toxic_pct"] / 100  # between these durations, the interpolation is ours
+    if fire.release_type == "instantaneous" or seconds in _TABULATED_DURATIONS_S:
+        share = row["toxic_pct"] / 100
         toxic = level1.HfH2sToxicAreaInput(
             fluid="h2s",
             release_type=fire.release_type,
@@ -106,15 +119,15 @@ def _peers(row: dict[str, Any], hole: dict[str, Any]) -> dict[str, float]:
 
 
 def comparisons(count: int) -> Iterator[tuple[str, float, float]]:
-    """A figure's name, ours and the peer's."""
+    """Yield the name of each figure, our value and the peer's, for that many components."""
     register = {row["component_id"]: row for row in _register(count)}
     result = assess(pl.DataFrame(list(register.values()), infer_schema_length=None), as_of=AS_OF)
     shared = result.consequence.select("component_id", "release_phase", "heat_capacity_ratio")
     for hole in result.releases.join(shared, on="component_id").iter_rows(named=True):
         # The peer refuses a hole that is cut down to a small pipe's bore.
-        standard = hole["hole"] == "rupture" or hole["diameter_mm"] in (6.4, 25, 102)
-        if (
-            standard and abs(hole["rate_kg_s"] / 25.2 - 1) > TOLERANCE
-        ):  # else rounding sets its type
-            for name, theirs in _peers(register[hole["component_id"]], hole).items():
+        is_standard = hole["hole"] == "rupture" or hole["diameter_mm"] in _STANDARD_HOLES_MM
+        # Close to this rate, rounding would decide the type of the release.
+        has_clear_type = abs(hole["rate_kg_s"] / _INSTANTANEOUS_FROM_KG_S - 1) > TOLERANCE
+        if is_standard and has_clear_type:
+            for name, theirs in _figures_by_peer(register[hole["component_id"]], hole).items():
                 yield name, hole[name], theirs

@@ -11,6 +11,7 @@ from pathlib import Path
 
 
 def main(study: Path) -> float:
+    """Return the seconds that the imports, the reading and the writing take together."""
     started = time.perf_counter()
     for library in ("pandera.polars", "great_expectations", "scipy.special", "pyarrow.parquet"):
         importlib.import_module(library)

@@ -20,24 +20,30 @@ _FUNCTIONS = {"hic_h2s": "hic_sohic_h2s", "hic_hf": "hic_sohic_hf"}
 _RESULT = {"thinning": "thinning_damage_factor"}
 _NO_OTHER_DAMAGE = dict.fromkeys(
     (
-        *("htha", "fatigue", "brittle_fracture", "temper_embrittlement"),
-        *("embrittlement_885f", "sigma_embrittlement"),
+        "htha",
+        "fatigue",
+        "brittle_fracture",
+        "temper_embrittlement",
+        "embrittlement_885f",
+        "sigma_embrittlement",
     ),
     0.0,
 )
 
 
 def _call(function: str, **inputs: Any) -> Any:
+    """Return the outputs of one of the peer's functions. `flow_stress` takes `FlowStressInput`."""
     model = getattr(damage, "".join(map(str.capitalize, function.split("_"))) + "Input")
     return getattr(damage, function)(model(**inputs)).outputs
 
 
 def damage_factors(case: Case) -> dict[str, float]:
+    """Return the peer's DF of each mechanism of the case, and its "total"."""
     return _prepared(case)()
 
 
 def seconds_each(sample: list[Case]) -> float:
-    """Four calls for each component: thinning, CUI, SSC and their combination."""
+    """Return the peer's mean time for a component: thinning, CUI, SSC and their combination."""
     calculations = list(map(_prepared, sample))
     started = time.perf_counter()
     for calculate in calculations:
@@ -46,7 +52,10 @@ def seconds_each(sample: list[Case]) -> float:
 
 
 def _prepared(case: Case) -> Callable[[], dict[str, float]]:
-    """The peer's own look-ups of flow stress and base rate are done here, and so not timed."""
+    """Return a function that computes the case's DFs.
+
+    The peer's look-ups of the flow stress and the base rate are done first, and so are not timed.
+    """
     row = case.register
     external = "cui" if row["insulated"] else "external_corrosion"
     strength = _strength(row)
@@ -142,7 +151,7 @@ def _external(case: Case, mechanism: str) -> dict[str, Any]:
 
 def _cracking(case: Case) -> dict[str, Any]:
     grades = case.grades[case.cracking]
-    return {
+    inputs = {
         "susceptibility": case.register[f"{case.cracking}_susceptibility"],
         "confirmed_cracking": False,
         "unrepaired_cracks": False,
@@ -150,5 +159,7 @@ def _cracking(case: Case) -> dict[str, Any]:
             "service_start_date" if grades == "D" else "inspected"
         ),
         "inspections": {grade.lower(): grades.count(grade) for grade in "ABCD"},
-        **({"monitoring": "none"} if case.cracking in _FUNCTIONS else {}),
     }
+    if case.cracking in ("hic_h2s", "hic_hf"):
+        inputs["monitoring"] = "none"
+    return inputs

@@ -21,6 +21,8 @@ _SAMPLE_SECONDS = 0.05
 
 @dataclass(frozen=True, order=True)
 class Cost:
+    """The wall time and the peak memory of one command."""
+
     seconds: float
     peak_gib: float
 
@@ -47,7 +49,7 @@ def rbi(*arguments: object, environment: dict[str, str] | None = None) -> Cost:
 
 @contextlib.contextmanager
 def running_server(study: Path) -> Iterator[None]:
-    """A Prefect server of our own on a free port, which every `rbi run` meanwhile reports to."""
+    """Run a Prefect server on a free port. Every `rbi run` meanwhile reports to it."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     server = subprocess.Popen(
@@ -68,7 +70,7 @@ def running_server(study: Path) -> Iterator[None]:
 
 @contextlib.contextmanager
 def local_dask() -> Iterator[str]:
-    """The address of a Dask cluster of two workers on this machine."""
+    """Yield the address of a Dask cluster of two workers on this machine."""
     from distributed import LocalCluster
 
     with LocalCluster(

@@ -22,18 +22,21 @@ _RATINGS = ("below_average", "average", "above_average")
 
 @dataclass(frozen=True)
 class Case:
+    """One component, with its inspections and its one cracking mechanism."""
+
     register: dict[str, Any]  # its row of `components`
     grades: dict[str, str]  # for each mechanism, a letter for each inspection
     inspected: date  # the day of them all
     cracking: str
 
     def years_since(self, column: str) -> float:
+        """Return the years from a date of the register, or from "inspected", to `AS_OF`."""
         since: date = self.inspected if column == "inspected" else self.register[column]
         return (AS_OF - since).days / 365.25
 
 
 def cases(count: int, *, varied: bool) -> list[Case]:
-    """Unless `varied`, each has just thinning, CUI and SSC."""
+    """Return the same random cases each time. Unless `varied`, each has thinning, CUI and SSC."""
     draw = random.Random(581)
     return [_case(f"C{number}", draw, varied) for number in range(count)]
 
@@ -87,6 +90,7 @@ def _case(name: str, draw: random.Random, varied: bool) -> Case:
 
 
 def as_tables(sample: list[Case]) -> dict[str, pl.DataFrame]:
+    """Return the cases as rbi's tables `components` and `inspections`."""
     inspections = [
         # Each a day earlier than the last, so that none looks like a copy
         (case.register["component_id"], case.inspected - timedelta(earlier), mechanism, grade)

@@ -21,6 +21,9 @@ from rbi_tasks.errors import Refused
 from rbi_tasks.store.runs import latest_run
 
 _LOST_AFTER_SECONDS = 120
+_BURST_SIZES = (1, 1, 1, 3, 6)  # loads that come together
+_LOADS_PER_KILL = 20
+_LOADS_PER_REPORT = 25
 _SETTINGS = '[schedule]\ncron = ""\n[run]\nkeep_runs = 5\n'
 
 
@@ -33,21 +36,26 @@ def _wait(condition: Callable[[], object], what: str) -> None:
 
 
 class Service:
+    """An `rbi serve` process for a study."""
+
     def __init__(self, study: Path) -> None:
         self.study = study
         self.start()
 
     def start(self) -> None:
+        """Start the process, and wait until it serves."""
         program = str(Path(sys.executable).with_name("rbi"))
         command = [program, "serve", str(self.study), "--port", "0"]
         self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
         _wait(lambda: (live_record(self.study) or {}).get("pid") == self.process.pid, "the start")
 
     def family(self) -> list[psutil.Process]:
+        """Return the process and all those that it started."""
         own = psutil.Process(self.process.pid)
         return [own, *own.children(recursive=True)]
 
     def kill(self, whole: bool) -> None:
+        """Kill the runner, which the service restarts; or kill the `whole` service and start it."""
         for process in self.family():
             with contextlib.suppress(psutil.Error):
                 if whole or "runner_process" in " ".join(process.cmdline()):
@@ -57,10 +65,15 @@ class Service:
             self.start()
 
     def readings(self) -> int:
+        """Return the number of readings in the latest published run; 0 if there is none."""
         with contextlib.suppress(Refused):
             if run := latest_run(self.study / "results"):
                 return int(run.manifest["inputs"]["readings"]["rows"])
         return 0
+
+
+def _wait_for_readings(service: Service, count: int, what: str) -> None:
+    _wait(lambda: service.readings() == count, what)
 
 
 def _megabytes(folder: Path) -> float:
@@ -68,6 +81,7 @@ def _megabytes(folder: Path) -> float:
 
 
 def soak(folder: Path, loads: int) -> None:
+    """Append that many readings to a served demo in `folder`, and wait for each to be published."""
     study = folder / "plant"
     home = folder / "prefect"
     dice = random.Random(1)
@@ -82,29 +96,30 @@ def soak(folder: Path, loads: int) -> None:
     sent = 0
     kills = 0
     waits = []
-    reported = -25
+    next_report = 0
     print("Loads  Memory MB  Prefect MB  Study MB")
     try:
         while sent < loads:
-            for _ in range(min(dice.choice([1, 1, 1, 3, 6]), loads - sent)):
+            for _ in range(min(dice.choice(_BURST_SIZES), loads - sent)):
                 time.sleep(dice.uniform(0, 1.5))
                 sent += 1
                 with (study / "readings.csv").open("a") as file:
                     file.write(f"{tag},soak{sent},{date(2024, 1, 1) + timedelta(sent)},12\n")
             began = time.monotonic()
-            if sent // 20 > kills:
+            is_time_to_kill = sent // _LOADS_PER_KILL > kills
+            if is_time_to_kill:
                 time.sleep(dice.uniform(1, 4))
                 service.kill(whole=kills % 2 == 1)
-                kills = kills + 1
-                began = 0
-            _wait(lambda count=first + sent: service.readings() == count, f"load {sent}")  # type: ignore[misc]
-            waits += [time.monotonic() - began] if began else []
-            if sent - reported >= 25 or sent == loads:
+                kills += 1
+            _wait_for_readings(service, first + sent, f"load {sent}")
+            if not is_time_to_kill:  # a restart would distort the usual wait
+                waits.append(time.monotonic() - began)
+            if sent >= next_report or sent == loads:
                 memory = sum(process.memory_info().rss for process in service.family()) / 1e6
                 print(
                     f"{sent:5}  {memory:9.0f}  {_megabytes(home):10.1f}  {_megabytes(study):8.1f}"
                 )
-                reported = sent
+                next_report = sent + _LOADS_PER_REPORT
     finally:
         service.process.terminate()
         service.process.wait()

@@ -9,10 +9,20 @@ import polars as pl
 from rbi_calc import Assessment, assess
 
 AS_OF = date(2026, 12, 1)
+_DAYS_PER_YEAR = 365.25
+_CMLS_PER_COMPONENT = 3
+_HOT_SPOT_SHARE = 0.02  # of the CMLs
+_HOT_SPOT_MULTIPLES = (6, 15)  # of the loop's median rate
+_MISTAKE_SHARE = 0.01  # of the readings
+_MISTAKE_MM = (1.5, 3)
+_MOST_WALL_LOST = 0.7  # as a share, by the last survey
+_HOT_SPOT_KEPT_AT = 0.7  # p95 must reach this share of a hot spot's true rate
 
 
 @dataclass(frozen=True)
 class World:
+    """A simulated plant. Rates are in mm/y. A spread is the standard deviation of a logarithm."""
+
     loops: int = 120
     cmls: int = 30  # in each loop, three to a component
     rate: float = 0.04  # the median
@@ -46,17 +56,16 @@ WORLDS = {
 
 
 def simulate(world: World, seed: int) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
-    """The register, the readings, and each CML's true rate of today."""
+    """Return the register, the readings, and each CML's true rate of today."""
     draw = np.random.default_rng(seed)
     register = []
     readings = []
     truth = []
     for loop in range(world.loops):
-        years = (
-            draw.uniform(*world.years_before)
-            + np.r_[0, np.cumsum(draw.uniform(2, 4, draw.integers(1, 5)))]
-        )
-        start = AS_OF - timedelta(days=round(years[-1] * 365.25) + 30)
+        first_survey = draw.uniform(*world.years_before)
+        gaps = draw.uniform(2, 4, size=draw.integers(1, 5))
+        years = first_survey + np.r_[0, np.cumsum(gaps)]  # in service, at each survey
+        start = AS_OF - timedelta(days=round(years[-1] * _DAYS_PER_YEAR) + 30)
         wall = draw.choice([10.0, 12.7, 16.0, 20.0])
         noise = draw.uniform(*world.noise_mm)
         median = world.rate * draw.lognormal(0, world.loop_spread)
@@ -64,20 +73,28 @@ def simulate(world: World, seed: int) -> tuple[pl.DataFrame, pl.DataFrame, pl.Da
         middle = years[[0, -1]].mean()
         exposure = years + (world.later_factor - 1) * np.maximum(years - middle, 0)
         for cml in range(world.cmls):
-            tag = f"{loop}-{cml // 3}"
-            is_hot = draw.random() < 0.02
-            rate = median * (draw.uniform(6, 15) if is_hot else draw.lognormal(0, world.spread))
-            rate *= world.unlike_factor if cml // 3 % 3 == 0 else 1
-            rate = min(rate, 0.7 * wall / max(exposure[-1], 1))
-            slips = (draw.random(len(years)) < 0.01) * draw.choice([-1, 1]) * draw.uniform(1.5, 3)
+            component = cml // _CMLS_PER_COMPONENT
+            tag = f"{loop}-{component}"
+            is_hot = draw.random() < _HOT_SPOT_SHARE
+            if is_hot:
+                rate = median * draw.uniform(*_HOT_SPOT_MULTIPLES)
+            else:
+                rate = median * draw.lognormal(0, world.spread)
+            if component % 3 == 0:
+                rate *= world.unlike_factor
+            rate = min(rate, _MOST_WALL_LOST * wall / max(exposure[-1], 1))
+            is_mistaken = draw.random(len(years)) < _MISTAKE_SHARE
+            mistake_mm = draw.choice([-1, 1]) * draw.uniform(*_MISTAKE_MM)
+            slips = np.where(is_mistaken, mistake_mm, 0.0)
             new = wall * (1 + draw.normal(world.wall_excess, world.wall_sd))
             walls = new - rate * exposure + bias + draw.normal(0, noise, len(years)) + slips
             readings += [
-                (tag, str(cml), start + timedelta(days=round(year * 365.25)), max(mm, 0.1))
+                (tag, str(cml), start + timedelta(days=round(year * _DAYS_PER_YEAR)), max(mm, 0.1))
                 for year, mm in zip(years, walls, strict=True)
             ]
             truth.append((tag, str(cml), rate * world.later_factor, is_hot))
-            register += [(tag, f"L{loop}", start, wall)] * (cml % 3 == 0)
+            if cml % _CMLS_PER_COMPONENT == 0:
+                register.append((tag, f"L{loop}", start, wall))
     names = ["component_id", "loop_id", "service_start_date", "thickness_mm"]
     components = pl.DataFrame(register, names, orient="row").with_columns(
         component_type=pl.lit("PIPE-8"),
@@ -97,6 +114,12 @@ def simulate(world: World, seed: int) -> tuple[pl.DataFrame, pl.DataFrame, pl.Da
 
 
 def scores(result: Assessment, truth: pl.DataFrame) -> dict[str, float]:
+    """Return how well the statistical rates match the true ones.
+
+    `error` is the median rate's mean error, divided by the long-term rate's. `inside` and `above`
+    are the shares of true rates from p05 to p95, and over p95. `hot` is the share of hot spots
+    whose p95 comes near their true rate.
+    """
     true = pl.col("true")
     high = pl.col("rate_p95_mm_y")
     code = pl.col("long_term_rate_mm_y").clip(0).fill_null(0)
@@ -106,13 +129,14 @@ def scores(result: Assessment, truth: pl.DataFrame) -> dict[str, float]:
             error=(pl.col("rate_p50_mm_y") - true).abs().mean() / (code - true).abs().mean(),
             inside=true.is_between("rate_p05_mm_y", high).mean(),
             above=(true > high).mean(),
-            hot=(high >= 0.7 * true).filter("is_hot").mean(),
+            hot=(high >= _HOT_SPOT_KEPT_AT * true).filter("is_hot").mean(),
         )
         .row(0, named=True)
     )
 
 
 def main() -> None:
+    """Print a row of scores for each simulated plant."""
     print(
         "| Simulated plant | Error, over the long-term rate's | Inside p05 to p95 | Above p95 | "
         "Hot spots kept |"
@@ -121,11 +145,8 @@ def main() -> None:
     for name, world in WORLDS.items():
         components, readings, truth = simulate(replace(world, loops=3 * world.loops), seed=18)
         found = scores(assess(components, readings=readings, as_of=AS_OF, outlook=True), truth)
-        print(
-            f"| {name} | {found['error']:.2f} | "
-            + " | ".join(f"{found[n]:.0%}" for n in ("inside", "above", "hot"))
-            + " |"
-        )
+        shares = " | ".join(f"{found[score]:.0%}" for score in ("inside", "above", "hot"))
+        print(f"| {name} | {found['error']:.2f} | {shares} |")
 
 
 if __name__ == "__main__":

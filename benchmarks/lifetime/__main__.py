@@ -35,6 +35,7 @@ def _arguments() -> argparse.Namespace:
 
 
 def _run(entries: Iterable[Entry], kinds: list[str], asked: argparse.Namespace) -> Results:
+    """Return the tally of each policy on each kind of plant, summed over the seeds."""
     os.environ["POLARS_MAX_THREADS"] = "1"  # each worker has one core
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(asked.workers, context) as pool:
@@ -57,7 +58,7 @@ def _pooled(results: Results, entry: Entry, kinds: list[str]) -> Tally:
 
 
 def _figures(results: Results, entry: Entry, kinds: list[str]) -> list[str]:
-    """Those that `_FIGURES` names."""
+    """Return the cells under the headers `_FIGURES`, for one policy on these kinds of plant."""
     own = _pooled(results, entry, kinds)
     rival = _pooled(results, OWN_INTERVALS, kinds)
     curve = [_pooled(results, other, kinds) for other in RIVALS]
@@ -93,9 +94,10 @@ def _print_where_it_goes(own: Tally, rival: Tally) -> None:
 
 
 def main() -> None:
+    """Run the trial, print its tables, and draw the chart if it is asked for."""
     asked = _arguments()
     kinds = list(STRESS if asked.stress else KINDS)
-    entries = list(dict.fromkeys([DEFAULT, *(ALTERNATIVES if asked.chart else ())]))
+    entries = ALTERNATIVES if asked.chart else [DEFAULT]  # the alternatives include the default
     results = _run([*entries, *RIVALS], kinds, asked)
     rows = [
         [f"{kind} (held out)" if kind in HELD_OUT else kind, *_figures(results, DEFAULT, [kind])]

@@ -22,14 +22,20 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class ByRbi:
+    """The policy of doing what rbi's schedule says."""
+
     options: Options = field(default_factory=Options)
 
     def jobs(self, dossiers: Sequence[Dossier], now: float, until: float) -> list[Job]:
+        """Return the funded tasks that are planned before `until`, as jobs."""
         schedule = self.assessed(dossiers, now).schedule
         due = schedule.filter(pl.col("planned_date") < _date(until), "funded")
-        return [job for task in due.iter_rows(named=True) if (job := _job(task, now))]
+        jobs = (_job(task, now) for task in due.iter_rows(named=True))
+        return [job for job in jobs if job is not None]
 
     def assessed(self, dossiers: Sequence[Dossier], now: float) -> Assessment:
+        """Return rbi's results from the records, as of `now`."""
+
         def table(rows_of: Any) -> pl.DataFrame | None:
             rows = [row for dossier in dossiers for row in rows_of(dossier)]
             return pl.DataFrame(rows, infer_schema_length=None) if rows else None
@@ -50,7 +56,7 @@ def _date(time: float) -> date:
 
 
 def _job(task: Row, now: float) -> Job | None:
-    """None for a review that is done at a desk. A part that is unfit for service is replaced."""
+    """Return a task as a job, or None for a desk review. A part that is unfit is replaced."""
     time = max((task["planned_date"] - _START).days / _DAYS_A_YEAR, now)
     if task["action"] == "repair_or_replace" or task["basis"] == "ffs":
         return Job(task["component_id"], "replace", time)
@@ -64,11 +70,11 @@ def _job(task: Row, now: float) -> Job | None:
         task["component_id"],
         work,
         time,
-        task["effectiveness"],
-        tuple(named[1].split(", ")) if named else None,
-        task["cause"],
-        task["technique"],
-        task["coverage_pct"],
+        grade=task["effectiveness"],
+        cmls=tuple(named[1].split(", ")) if named else None,
+        why=task["cause"],
+        technique=task["technique"],
+        coverage_pct=task["coverage_pct"],
     )
 
 

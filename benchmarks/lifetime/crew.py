@@ -13,11 +13,14 @@ _SEARCH_EFFORT = {"A": 4.0, "B": 2.0, "C": 1.5}  # a scan includes the reading o
 _PLAIN_EFFORT = 1.0  # of reading the CMLs, or of looking at bare steel
 _LEAST_SEEN_MM = 0.5  # no scan or look finds a shallower place
 _SLIP_MM = 1.5
-_SPOT_CML = "spot"
+_LEAST_RECORDED_MM = 0.1  # of a wall, or of a loss
+_SPOT_CML = "spot"  # the CML that is added where a scan finds local attack
 
 
 @dataclass
 class Tally:
+    """What a policy has cost: the leaks, the effort of inspection, and the replacements."""
+
     leaks: Counter[str] = field(default_factory=Counter)  # by cause
     leak_cost: float = 0.0
     effort: Counter[str] = field(default_factory=Counter)  # by work and reason
@@ -36,6 +39,7 @@ class Position:
         self._fit(part.loop.built)
 
     def _fit(self, time: float) -> None:
+        """Put in new metal at that time, and open a file for it."""
         self.metal = new_metal(self.part, self._kind, time, self._generation)
         self._generation += 1
         self._leak = self.part.leak(self.metal)
@@ -48,7 +52,8 @@ class Position:
         apart = draw.uniform(*self._kind.past_surveys_apart)
         last = -draw.uniform(0.1, apart)
         has_looks = self._kind.has_past_looks
-        for before in reversed(range(math.ceil((last - loop.built - 1) / apart))):
+        surveys = math.ceil((last - loop.built - 1) / apart)  # none in the first year
+        for before in reversed(range(surveys)):
             time = last - before * apart
             if not loop.is_declared_local:
                 self.do(Job(self.part.name, "survey", time, "B"))
@@ -63,8 +68,8 @@ class Position:
         self.tally = Tally()
 
     def run_until(self, time: float) -> None:
-        """Let it leak if it will. It is then replaced at once."""
-        while self._leak[0] <= time:
+        """Let time pass until then. Metal that leaks is replaced at once."""
+        while self._leak.time <= time:
             leaked, cause = self._leak
             if cause == "local":
                 cause = self._kind_of_spot()
@@ -80,7 +85,7 @@ class Position:
         return "local" if self.part.loop.is_declared_local else "undeclared"
 
     def do(self, job: Job) -> None:
-        """A wall that is found at its minimum is replaced on the spot, under any policy."""
+        """Do the job. Under any policy, a wall that is found at its minimum is replaced at once."""
         self.run_until(job.time)
         if job.time <= self.metal.fitted:
             return
@@ -90,7 +95,7 @@ class Position:
 
     def _inspect(self, job: Job) -> float:
         """Return the thinnest wall that it shows, in mm."""
-        draw = Random(f"{self.part.seed}/{job.work == 'cui'}/{math.floor(2 * job.time)}")
+        draw = Random(f"{self.part.seed}/{job.work == 'cui'}/{_half_year(job.time)}")
         is_search = job.work in ("scan", "cui")
         chance = self._kind.chance_to_find["ABC".index(job.grade)] if is_search else 0.0
         is_awkward = Random(f"{self.part.seed}/access").random() < self._kind.awkward_share
@@ -107,12 +112,15 @@ class Position:
         is_known = any(look.loss_mm for look in self.dossier.files[-1].looks)
         loss_mm = 0.0
         if is_known or (finds and depth_mm > _LEAST_SEEN_MM):
-            loss_mm = round(max(draw.gauss(depth_mm, self._kind.gauge_error_mm), 0.1), 2)
+            loss_mm = round(
+                max(draw.gauss(depth_mm, self._kind.gauge_error_mm), _LEAST_RECORDED_MM), 2
+            )
         self.dossier.files[-1].looks.append(Look(job, loss_mm))
         last_read = [series[-1][1] for series in self.dossier.files[-1].readings.values()]
         return min([*last_read, self.part.furnished_mm]) - loss_mm
 
     def _read(self, job: Job, draw: Random, *, finds_the_spot: bool) -> float:
+        """Record the job's readings, and return the thinnest, in mm."""
         readings = self.dossier.files[-1].readings
         places = {str(number): place for number, place in enumerate(self.metal.cmls, start=1)}
         named = set(job.cmls or (*places, *readings))
@@ -124,7 +132,7 @@ class Position:
                 readings[_SPOT_CML] = []
             if _SPOT_CML in readings:
                 places[_SPOT_CML] = spot
-        survey = Random(f"{self.part.loop.built}/{math.floor(2 * job.time)}")
+        survey = Random(f"{self.part.loop.built}/{_half_year(job.time)}")
         bias_mm = survey.gauss(0, self._kind.survey_bias_mm)
         thinnest_mm = self.part.furnished_mm
         for name, place in places.items():
@@ -132,10 +140,17 @@ class Position:
             if draw.random() < self._kind.slip_share:
                 error_mm += draw.choice([-_SLIP_MM, _SLIP_MM])
             if name in named:
-                read_mm = round(max(self.part.wall_mm(place, job.time) + error_mm, 0.1), 2)
+                read_mm = round(
+                    max(self.part.wall_mm(place, job.time) + error_mm, _LEAST_RECORDED_MM), 2
+                )
                 readings.setdefault(name, []).append((job.time, read_mm))
                 thinnest_mm = min(thinnest_mm, read_mm)
         return thinnest_mm
+
+
+def _half_year(time: float) -> int:
+    """Return the half year that seeds a draw, so that policies which act alike get like luck."""
+    return math.floor(2 * time)
 
 
 def _data_sheet(part: Part, kind: Kind) -> DataSheet:

@@ -7,7 +7,7 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class Kind:
-    """A `spread` is the standard deviation of a logarithm."""
+    """The figures that a plant is drawn from. A spread is the standard deviation of a logarithm."""
 
     # The equipment
     parts_per_loop: tuple[int, int] = (10, 10)

@@ -10,12 +10,15 @@ from rbi_calc import Options, Plan
 
 @dataclass(frozen=True)
 class Entry:
+    """A policy in the trial: its family, and the setting that tells it from the rest of those."""
+
     family: str
     setting: float
     policy: Policy = field(compare=False)
 
     @property
     def name(self) -> str:
+        """Its label in the tables."""
         return f"{self.family}: {self.setting:,g}"
 
 

@@ -8,6 +8,8 @@ Work = Literal["survey", "scan", "cui", "visual", "replace"]
 
 @dataclass(frozen=True)
 class Job:
+    """Work that a policy orders on one part. `time` is in years from the start of the trial."""
+
     part: str
     work: Work
     time: float
@@ -39,6 +41,8 @@ class DataSheet:
 
 @dataclass(frozen=True)
 class Look:
+    """An inspection that was done."""
+
     job: Job
     loss_mm: float | None = None  # the deepest on the outside
 
@@ -55,5 +59,7 @@ class File:
 
 @dataclass
 class Dossier:
+    """All the records of one position in the plant."""
+
     sheet: DataSheet
     files: list[File]  # the last is of the metal that is there now

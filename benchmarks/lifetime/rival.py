@@ -12,19 +12,25 @@ from dataclasses import dataclass
 from benchmarks.lifetime.records import Dossier, File, Job, Work
 
 _SHORTEST_YEARS = 1.0  # with less life than this left, a part is replaced as that runs out
+_LONGEST_YEARS_CLASS_1 = 5
+_LONGEST_YEARS = 10
+_LEAST_YEARS_FOR_A_RATE = 0.5
 
 
 @dataclass(frozen=True)
 class Rival:
+    """The policy of inspecting at half the remaining life."""
+
     stretch: float = 1.0  # multiplies the longest intervals
 
     def jobs(self, dossiers: Sequence[Dossier], now: float, until: float) -> list[Job]:
+        """Return each part's next jobs, where they fall before `until`."""
         return [job for own in dossiers for job in self._next(own, now) if job.time < until]
 
     def _next(self, dossier: Dossier, now: float) -> Iterator[Job]:
         sheet = dossier.sheet
         is_class_1 = sheet.piping_class == "1" and not sheet.is_vessel
-        longest = self.stretch * (5 if is_class_1 else 10)
+        longest = self.stretch * (_LONGEST_YEARS_CLASS_1 if is_class_1 else _LONGEST_YEARS)
         sides: dict[Work, tuple[float, float]] = {
             "scan" if sheet.is_declared_local else "survey": inside_life(dossier)
         }
@@ -39,12 +45,12 @@ class Rival:
 
 
 def _rate(series: list[tuple[float, float]]) -> float:
-    """The higher of the long-term and the short-term rate."""
+    """Return the higher of the long-term and the short-term rate, in mm/y."""
     time, wall_mm = series[-1]
-    earlier = [(then, mm) for then, mm in series if time - then > 0.5]
-    return max(
-        ((mm - wall_mm) / (time - then) for then, mm in earlier[:1] + earlier[-1:]), default=0
-    )
+    earlier = [(then, mm) for then, mm in series if time - then > _LEAST_YEARS_FOR_A_RATE]
+    if not earlier:
+        return 0
+    return max((mm - wall_mm) / (time - then) for then, mm in (earlier[0], earlier[-1]))
 
 
 def _years(spare_mm: float, rate: float) -> float:

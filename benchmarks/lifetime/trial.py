@@ -15,6 +15,8 @@ _STEP_YEARS = 0.5
 
 
 class Policy(Protocol):
+    """A way to decide on inspections and replacements from the records alone."""
+
     def jobs(self, dossiers: Sequence[Dossier], now: float, until: float) -> list[Job]:
         """Return the work to do from `now`, and before `until`."""
 
@@ -40,10 +42,12 @@ def follow(policy: Policy, kind: Kind, parts: int, seed: int, years: int = YEARS
 
 
 def tally_of(policy: Policy, kind: Kind, parts: int, seed: int) -> Tally:
+    """Return what the policy costs on one whole plant, over the years of the trial."""
     return summed(position.tally for position in follow(policy, kind, parts, seed))
 
 
 def summed(tallies: Iterable[Tally]) -> Tally:
+    """Return the sum of the tallies."""
     total = Tally()
     for tally in tallies:
         total.leaks.update(tally.leaks)

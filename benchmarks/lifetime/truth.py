@@ -6,14 +6,31 @@ Each draw has a seed of its own, so every policy meets the same plant and the sa
 import math
 from dataclasses import dataclass
 from random import Random
+from typing import NamedTuple
 
 from benchmarks.lifetime.kinds import Kind
 
 NEVER = math.inf
+_LEAK_TIME_TOLERANCE_YEARS = 1e-4
+_MISJUDGED_BY = 3
+_ASSIGNED_RATE_SPREAD = 0.2
+_RISE_WITHIN_YEARS = 15
+# The cost of a leak, as a power of ten: a loop's usual one, and a part's departure from it
+_LOOP_CONSEQUENCE_EXPONENT = (4.5, 6.5)
+_PART_CONSEQUENCE_EXPONENT = (-0.5, 0.5)
+
+
+class Leak(NamedTuple):
+    """When a piece of metal leaks, and by what: general, local or cui."""
+
+    time: float
+    cause: str
 
 
 @dataclass(frozen=True)
 class Loop:
+    """A corrosion loop, with its true rate and the rate that the register assigns to it."""
+
     name: str
     built: float
     rate: float
@@ -75,26 +92,27 @@ class Part:
     has_cui: bool
 
     def wall_mm(self, place: Place, time: float) -> float:
+        """Return the true wall at that place and time."""
         return place.new_mm - place.rate * self.loop.exposure(place.since, time)
 
-    def leak(self, metal: Metal) -> tuple[float, str]:
-        """Return when that metal leaks if it is left in, and by what: general, local or cui."""
-        times = [(self._worn_through(place), "general") for place in metal.cmls]
+    def leak(self, metal: Metal) -> Leak:
+        """Return the first leak of that metal, if it is left in."""
+        leaks = [Leak(self._worn_through(place), "general") for place in metal.cmls]
         if metal.spot:
-            times.append((self._worn_through(metal.spot), "local"))
+            leaks.append(Leak(self._worn_through(metal.spot), "local"))
         if metal.cui_since < NEVER:
-            times.append((self._rusted_through(metal), "cui"))
-        return min(times)
+            leaks.append(Leak(self._rusted_through(metal), "cui"))
+        return min(leaks)
 
     def _worn_through(self, place: Place) -> float:
         return self.loop.time_of(place.since, (place.new_mm - self.leak_mm) / place.rate)
 
     def _rusted_through(self, metal: Metal) -> float:
-        """The inside goes on thinning behind the CUI, at the mean rate of the CMLs."""
+        """Return when CUI makes a leak, by bisection. The inside thins at the CMLs' mean rate."""
         inside = Place(self.furnished_mm, sum(self.cml_rates) / len(self.cml_rates), metal.fitted)
         early = metal.fitted
         late = metal.cui_since + self.furnished_mm / metal.cui_rate
-        while late - early > 1e-4:
+        while late - early > _LEAK_TIME_TOLERANCE_YEARS:
             time = (early + late) / 2
             if self.wall_mm(inside, time) - cui_depth_mm(metal, time) > self.leak_mm:
                 early = time
@@ -104,10 +122,12 @@ class Part:
 
 
 def cui_depth_mm(metal: Metal, time: float) -> float:
+    """Return the true depth of the CUI at that time."""
     return metal.cui_rate * max(time - metal.cui_since, 0)
 
 
 def new_metal(part: Part, kind: Kind, fitted: float, generation: int) -> Metal:
+    """Return the metal that is fitted at that time. `generation` counts the earlier pieces."""
     draw = Random(f"{part.seed}/metal/{generation}")
     new_mm = part.furnished_mm * draw.gauss(1, kind.wall_scatter)
     spot_since = fitted + draw.uniform(*kind.spot_onset)
@@ -127,25 +147,31 @@ def draw_plant(kind: Kind, parts: int, seed: int) -> list[Part]:
     plant: list[Part] = []
     while len(plant) < parts:
         loop = _loop(kind, draw, f"L{len(plant):05}")
-        usual_consequence = draw.uniform(4.5, 6.5)
+        loop_exponent = draw.uniform(*_LOOP_CONSEQUENCE_EXPONENT)
         for number in range(draw.randint(*kind.parts_per_loop)):
             name = f"{loop.name}-{number:02}"
-            consequence = 10 ** (usual_consequence + draw.uniform(-0.5, 0.5))
+            consequence = 10 ** (loop_exponent + draw.uniform(*_PART_CONSEQUENCE_EXPONENT))
             plant.append(_part(kind, draw, loop, name, f"{seed}/{name}", consequence))
     return plant
 
 
 def _loop(kind: Kind, draw: Random, name: str) -> Loop:
     rate = kind.rate * draw.lognormvariate(0, kind.loop_spread)
-    misjudged = draw.choice([3, 1 / 3]) if draw.random() < kind.misjudged_share else 1
+    misjudged = (
+        draw.choice([_MISJUDGED_BY, 1 / _MISJUDGED_BY])
+        if draw.random() < kind.misjudged_share
+        else 1
+    )
     is_local = draw.random() < kind.local_share
     declared_share = kind.declared_share if is_local else kind.falsely_declared_share
     return Loop(
         name,
         built=-draw.uniform(*kind.age),
         rate=rate,
-        assigned_rate=round(rate * misjudged * draw.lognormvariate(0, 0.2), 3),
-        rises_at=draw.uniform(0, 15) if draw.random() < kind.rising_share else NEVER,
+        assigned_rate=round(rate * misjudged * draw.lognormvariate(0, _ASSIGNED_RATE_SPREAD), 3),
+        rises_at=draw.uniform(0, _RISE_WITHIN_YEARS)
+        if draw.random() < kind.rising_share
+        else NEVER,
         rise=kind.rise,
         is_local=is_local,
         is_declared_local=draw.random() < declared_share,

@@ -1,165 +1,29 @@
 """A synthetic plant of any size, with every mechanism. The same seed gives the same plant."""
 
+import math
 from datetime import date
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from rbi_calc.expressions import either
+from rbi_calc.expressions import DAYS_PER_YEAR, either
 from rbi_calc.inputs.tables import PROCESS
+from rbi_tasks.examples.synthetic_services import SERVICES
 
 LAST_DAY = date(2026, 6, 30)  # nothing is dated later
+# Components in each loop, piece of equipment and unit
 _PER_LOOP = 20
 _PER_EQUIPMENT = 4
 _PER_UNIT = 2000
+# For each component
 _CMLS = 2
 _SURVEYS = 5
 _INSPECTIONS = 5
-
-# A service: its share of the loops, its material, the mechanism that is inspected for besides
-# thinning and external damage, and its columns. A pair is a range to draw from.
-_SERVICES: list[tuple[int, str, str, dict[str, Any]]] = [
-    (30, "carbon_steel", "thinning", {"operating_temperature_c": (10, 200)}),
-    (
-        14,
-        "carbon_steel",
-        "ssc",
-        {
-            "operating_temperature_c": (30, 90),
-            "ph": (5, 6.9),
-            "h2s_ppm": (60, 5000),
-            "h2s_partial_pressure_kpa": (1, 100),
-            "chloride_ppm": (1, 40),
-            "oxygen_ppb": (0, 40),
-        },
-    ),
-    (
-        5,
-        "carbon_steel",
-        "acscc",
-        {
-            "operating_temperature_c": (30, 90),
-            "ph": (7.6, 9),
-            "h2s_ppm": (2000, 30000),
-            "h2s_partial_pressure_kpa": (200, 500),
-            "carbonate_ppm": (20, 800),
-            "nh4hs_pct": (2, 8),
-        },
-    ),
-    (
-        7,
-        "carbon_steel",
-        "amine",
-        {
-            "operating_temperature_c": (40, 120),
-            "amine_type": "dea",
-            "amine_solution": "lean",
-            "amine_pct": (20, 30),
-            "hsas_pct": (0.5, 2),
-            "acid_gas_loading_mol_mol": (0.01, 0.09),
-        },
-    ),
-    (3, "carbon_steel", "caustic", {"operating_temperature_c": (25, 75), "caustic_pct": (3, 30)}),
-    (
-        2,
-        "carbon_steel",
-        "hsc_hf",
-        {"operating_temperature_c": (25, 45), "hf_present": True, "hf_pct": (92, 99)},
-    ),
-    (
-        8,
-        "cr5",
-        "thinning",
-        {"operating_temperature_c": (240, 360), "sulfur_pct": (0.3, 2), "tan_mg_koh_g": (0.1, 1)},
-    ),
-    (
-        3,
-        "cr225_mo1",
-        "thinning",
-        {
-            "operating_temperature_c": (345, 420),
-            "h2s_mol_pct": (0.01, 0.1),
-            "h2_partial_pressure_mpa": (3, 12),
-            "hydrocarbon_type": "naphtha",
-        },
-    ),
-    (
-        8,
-        "ss316l",
-        "clscc",
-        {
-            "operating_temperature_c": (20, 110),
-            "ph": (6, 9),
-            "chloride_ppm": (2, 80),
-            "oxygen_ppb": (5, 120),
-        },
-    ),
-    (2, "ss321", "pascc", {"operating_temperature_c": (300, 450), "pta_exposure": "shutdown"}),
-    (1, "ss304h", "thinning", {"operating_temperature_c": (600, 750), "oxygen_present": True}),
-    (1, "cr12", "thinning", {"operating_temperature_c": (375, 450)}),
-    (
-        3,
-        "carbon_steel",
-        "thinning",
-        {"operating_temperature_c": (-30, 10), "critical_exposure_temperature_c": (-45, -30)},
-    ),
-    (
-        5,
-        "carbon_steel",
-        "thinning",
-        {
-            "operating_temperature_c": (20, 45),
-            "cooling_water": "open",
-            "cooling_water_treated": True,
-        },
-    ),
-    (
-        2,
-        "carbon_steel",
-        "thinning",
-        {
-            "operating_temperature_c": (30, 70),
-            "co2_mol_pct": (0.2, 2),
-            "water_present": True,
-            "operating_pressure_mpa": (1, 4),
-            "ph": (5, 6),
-            "shear_stress_pa": (5, 40),
-            "inhibitor_efficiency_pct": (90, 97),
-        },
-    ),
-    (1, "carbon_steel", "thinning", {"operating_temperature_c": (15, 35), "h2so4_pct": (93, 98)}),
-    (
-        1,
-        "carbon_steel",
-        "thinning",
-        {"operating_temperature_c": (35, 60), "hcl_present": True, "ph": (5.5, 6.8)},
-    ),
-    (
-        2,
-        "carbon_steel",
-        "thinning",
-        {
-            "operating_temperature_c": (10, 40),
-            "soil_type": "silt",
-            "soil_cp": "on_potential",
-            "soil_resistivity_ohm_m": (10, 200),
-        },
-    ),
-    (
-        2,
-        "carbon_steel",
-        "thinning",
-        {
-            "operating_temperature_c": (15, 60),
-            "tank_pad": "oil_sand",
-            "tank_drainage": "drains",
-            "tank_product": "dry",
-            "settlement": "meets",
-            "api653_maintained": True,
-        },
-    ),
-]
+_SECOND_CML_SLOWER_BY = 0.3
+_GAUGE_ERROR_MM = 0.03
+_TANK_DIAMETER_MM = 30_000
+_WALL_STRESS_MPA = 100  # a wall is what the pressure needs at this stress, plus a margin
 _FLUIDS = ("c1_c2", "c3_c4", "c6_c8", "c9_c12", "c17_c25")
 SETTINGS = """
 [consequence]
@@ -173,7 +37,7 @@ spill_leaves_dike_pct = 0
 tank_soil = "clay"
 groundwater_depth_m = 10
 """
-_TYPES = {
+_BORE_MM_OF_TYPE = {
     "PIPE-2": 50,
     "PIPE-4": 100,
     "PIPE-6": 150,
@@ -193,26 +57,30 @@ class _Draw:
         self._size = size
 
     def between(self, low: float, high: float, decimals: int = 2) -> pl.Series:
+        """Return numbers that are spread evenly from `low` to `high`."""
         return pl.Series(self._generator.uniform(low, high, self._size).round(decimals))
 
     def chance(self, share: float) -> pl.Series:
+        """Return booleans, of which that share is true on average."""
         return pl.Series(self._generator.random(self._size) < share)
 
     def among(self, *values: Any) -> pl.Series:
+        """Return picks from the values. One that is repeated is picked more often."""
         return pl.Series(values).gather(self._generator.integers(len(values), size=self._size))
 
 
 def _loops(count: int, generator: np.random.Generator) -> pl.DataFrame:
-    shares = np.array([service[0] for service in _SERVICES], dtype=float)
+    """Return a row for each loop, with its service's material and process conditions."""
+    shares = np.array([service.weight for service in SERVICES], dtype=float)
     # The first loops take one service each, so that a small plant has them all.
     chosen = np.concatenate(
         [
-            np.arange(len(_SERVICES)),
-            generator.choice(len(_SERVICES), count, p=shares / shares.sum()),
+            np.arange(len(SERVICES)),
+            generator.choice(len(SERVICES), count, p=shares / shares.sum()),
         ]
     )[:count]
     parts = []
-    for index, (_, material, mechanism, columns) in enumerate(_SERVICES):
+    for index, (_, material, mechanism, columns) in enumerate(SERVICES):
         loops = np.flatnonzero(chosen == index)
         draw = _Draw(generator, len(loops))
         values = {
@@ -257,15 +125,18 @@ def _tag(prefix: str, number: pl.Expr) -> pl.Expr:
 def _components(
     count: int, loops: pl.DataFrame, per_loop: int, generator: np.random.Generator
 ) -> pl.DataFrame:
+    """Return the register, with helper columns such as `true_rate` for the readings."""
     draw = _Draw(generator, count)
     number = pl.int_range(count)
     kind = pl.col("component_type")
     tank = pl.col("tank_pad").is_not_null()
-    own = loops.drop(set(PROCESS.columns) - {"loop_id", "stored_phase"}, strict=False)[
-        np.arange(count) // per_loop
-    ]
+    of_each_loop = loops.drop(set(PROCESS.columns) - {"loop_id", "stored_phase"}, strict=False)
+    own = of_each_loop[np.arange(count) // per_loop]
     rare = number % 40  # spreads the rarer features evenly, however small the plant
-    wall = pl.col("design_pressure_mpa") * pl.col("inside_diameter_mm") / 200 + draw.between(5, 9)
+    hoop_wall = (
+        pl.col("design_pressure_mpa") * pl.col("inside_diameter_mm") / (2 * _WALL_STRESS_MPA)
+    )
+    wall = hoop_wall + draw.between(5, 9)
     return (
         own.with_columns(
             component_id=_tag("C", number),
@@ -275,7 +146,7 @@ def _components(
             .then(pl.lit("TANKBOTTOM"))
             .when(rare == 1)
             .then(pl.lit("PIPE-2"))
-            .otherwise(draw.among(*_TYPES)),
+            .otherwise(draw.among(*_BORE_MM_OF_TYPE)),
             service_start_date=pl.lit(LAST_DAY)
             - pl.duration(days=pl.lit(draw.between(6 * 365, 35 * 365, 0).cast(pl.Int64))),
             design_pressure_mpa=draw.between(0.5, 4),
@@ -285,7 +156,9 @@ def _components(
             insulated=number % 2 == 0,
         )
         .with_columns(
-            inside_diameter_mm=kind.replace_strict(_TYPES, default=30_000, return_dtype=pl.Float64)
+            inside_diameter_mm=kind.replace_strict(
+                _BORE_MM_OF_TYPE, default=_TANK_DIAMETER_MM, return_dtype=pl.Float64
+            )
         )
         .with_columns(
             geometry=pl.when(tank).then(pl.lit("PLT")).otherwise(pl.lit("CYL")),
@@ -328,7 +201,7 @@ def _components(
 
 
 def _surveys(components: pl.DataFrame, each: int, share: pl.Expr) -> pl.DataFrame:
-    """`each` rows for every component, dated at `share` of its time in service."""
+    """Return `each` rows per component, numbered by `turn`, at `share` of its time in service."""
     rows = components[np.repeat(np.arange(components.height), each)].with_columns(
         turn=pl.int_range(pl.len()) % each
     )
@@ -338,27 +211,27 @@ def _surveys(components: pl.DataFrame, each: int, share: pl.Expr) -> pl.DataFram
     )
 
 
-def synthetic_plant(count: int, seed: int) -> dict[str, pl.DataFrame]:
-    generator = np.random.default_rng(seed)
-    per_loop = min(_PER_LOOP, max(1, count // len(_SERVICES)))
-    loops = _loops(-(-count // per_loop), generator)
-    components = _components(count, loops, per_loop, generator)
-    turn = pl.col("turn")
-
-    draw = _Draw(generator, count * _CMLS * _SURVEYS)
-    wear = pl.col("true_rate") * (1 - 0.3 * (turn // _SURVEYS)) * pl.col("days") / 365.25
-    readings = _surveys(
-        components[["component_id", "service_start_date", "thickness_mm", "true_rate"]],
-        _CMLS * _SURVEYS,
-        (turn % _SURVEYS + 0.5) / _SURVEYS,
-    ).select(
+def _readings(components: pl.DataFrame, generator: np.random.Generator) -> pl.DataFrame:
+    """Return evenly spaced readings of each CML, which thins at a steady rate."""
+    draw = _Draw(generator, components.height * _CMLS * _SURVEYS)
+    cml = pl.col("turn") // _SURVEYS
+    survey = pl.col("turn") % _SURVEYS
+    rate = pl.col("true_rate") * (1 - _SECOND_CML_SLOWER_BY * cml)
+    loss = rate * pl.col("days") / DAYS_PER_YEAR
+    error = draw.between(-_GAUGE_ERROR_MM, _GAUGE_ERROR_MM)
+    walls = components[["component_id", "service_start_date", "thickness_mm", "true_rate"]]
+    return _surveys(walls, _CMLS * _SURVEYS, (survey + 0.5) / _SURVEYS).select(
         "component_id",
-        cml_id="CML-" + (turn // _SURVEYS + 1).cast(pl.String),
+        cml_id="CML-" + (cml + 1).cast(pl.String),
         date="date",
-        thickness_mm=(pl.col("thickness_mm") - wear + draw.between(-0.03, 0.03)).round(2),
+        thickness_mm=(pl.col("thickness_mm") - loss + error).round(2),
     )
 
-    draw = _Draw(generator, count * _INSPECTIONS)
+
+def _inspections(components: pl.DataFrame, generator: np.random.Generator) -> pl.DataFrame:
+    """Return inspections for thinning and the service's own mechanism, and one of the outside."""
+    draw = _Draw(generator, components.height * _INSPECTIONS)
+    turn = pl.col("turn")
     stainless = pl.col("material").str.starts_with("ss")
     outside = (
         pl.when("insulated")
@@ -367,13 +240,8 @@ def synthetic_plant(count: int, seed: int) -> dict[str, pl.DataFrame]:
         .then(pl.lit("external_clscc"))
         .otherwise(pl.lit("external_corrosion"))
     )
-    inspections = _surveys(
-        components[
-            ["component_id", "service_start_date", "material", "insulated", "inspected_for"]
-        ],
-        _INSPECTIONS,
-        (turn + 0.5) / _INSPECTIONS,
-    ).select(
+    needed = ["component_id", "service_start_date", "material", "insulated", "inspected_for"]
+    return _surveys(components[needed], _INSPECTIONS, (turn + 0.5) / _INSPECTIONS).select(
         "component_id",
         "date",
         mechanism=pl.when(turn == 2)
@@ -383,6 +251,17 @@ def synthetic_plant(count: int, seed: int) -> dict[str, pl.DataFrame]:
         .otherwise(pl.lit("thinning")),
         effectiveness=draw.among("A", "B", "B", "C", "C", "D"),
     )
+
+
+def synthetic_plant(count: int, seed: int) -> dict[str, pl.DataFrame]:
+    """Return the four main input tables of a plant with `count` components, by name."""
+    generator = np.random.default_rng(seed)
+    per_loop = min(_PER_LOOP, max(1, count // len(SERVICES)))
+    # One generator serves all four, so a change in their order would change the plant.
+    loops = _loops(math.ceil(count / per_loop), generator)
+    components = _components(count, loops, per_loop, generator)
+    readings = _readings(components, generator)
+    inspections = _inspections(components, generator)
     return {
         "components": components.select(
             "component_id",
