@@ -10,43 +10,63 @@ DAYS_PER_YEAR = 365.25
 MM_Y_PER_MPY = 0.0254
 M_S_PER_FT_S = 0.3048
 KPA_PER_PSI = 6.894757
+PPM_PER_PCT = 10_000
 ATMOSPHERE_MPA = 0.101325
 # A value that has been through two unit conversions must still land on its band edge.
 _CONVERTED_DECIMALS = 6
+_SETTLED_FIGURES = 12
+# DF 10 x 3.06e-5 lands a rounding error above 3.06e-4, and belongs below it.
+_EDGE_TOLERANCE = 1e-9
+
+Step = list[pl.Expr]  # columns that are worked out together, so none may need another
+
+
+def step(*flags: pl.Expr, **columns: pl.Expr) -> Step:
+    """Return the arguments of a `with_columns` as one value, which can be named and used again."""
+    return [*flags, *(value.alias(name) for name, value in columns.items())]
+
+
+def with_steps(frame: pl.DataFrame, *steps: Step) -> pl.DataFrame:
+    """Add the columns of each step in turn. A step may use the columns of those before it."""
+    for columns in steps:
+        frame = frame.with_columns(columns)
+    return frame
 
 
 def given(name: str) -> pl.Expr:
+    """Return whether the column has a value."""
     return pl.col(name).is_not_null()
 
 
 def blank(name: str) -> pl.Expr:
+    """Return whether the column has no value."""
     return pl.col(name).is_null()
 
 
 @cache
 def yes(name: str) -> pl.Expr:
-    """A presence flag, where blank means no."""
+    """Return a yes-or-no column, with a blank read as no."""
     return pl.col(name).fill_null(False)
 
 
 @cache
 def positive(name: str) -> pl.Expr:
-    """A presence quantity, where blank and zero both mean absent."""
+    """Return whether a quantity is present: above zero, and not blank."""
     return surely(pl.col(name) > 0)
 
 
 def surely(condition: pl.Expr) -> pl.Expr:
-    """The condition, false where a blank leaves it open."""
+    """Return the condition, false where a blank leaves it open."""
     return condition.fill_null(False)
 
 
 def possibly(condition: pl.Expr) -> pl.Expr:
-    """The condition, true where a blank leaves it open."""
+    """Return the condition, true where a blank leaves it open."""
     return condition.fill_null(True)
 
 
 def factor(name: str, values: Mapping[str, float | None]) -> pl.Expr:
-    """The number for each word of a column. A blank stays blank; an unlisted word raises."""
+    """Return the number for each word of a column. A blank stays blank; an unlisted word raises."""
     return _factor(name, tuple(values.items()))
 
 
@@ -62,34 +82,38 @@ def without(frame: pl.DataFrame, *names: str) -> pl.DataFrame:
 
 
 def either(condition: pl.Expr, then: float | str, otherwise: float | str) -> pl.Expr:
+    """Return `then` where the condition holds, and `otherwise` where it is false or blank."""
     return pl.when(condition).then(pl.lit(then)).otherwise(pl.lit(otherwise))
 
 
 def day_number(date: pl.Expr) -> pl.Expr:
+    """Return the days since 1 January 1970, as a float."""
     return date.cast(pl.Int32).cast(pl.Float64)
 
 
 def years_between(start: pl.Expr, end: pl.Expr) -> pl.Expr:
+    """Return the years from one date to another, at 365.25 days to the year."""
     # polars divides a single row exactly and longer columns by the reciprocal. Multiplying keeps
     # even the last bit of a result independent of the batch that it is in.
     return (day_number(end) - day_number(start)) * (1 / DAYS_PER_YEAR)
 
 
 def fahrenheit(name: str) -> pl.Expr:
+    """Return a column of degrees Celsius in degrees Fahrenheit."""
     return (pl.col(name) * 1.8 + 32).round(_CONVERTED_DECIMALS)
 
 
 def feet_per_second(name: str) -> pl.Expr:
+    """Return a column of m/s in ft/s."""
     return (pl.col(name) / M_S_PER_FT_S).round(_CONVERTED_DECIMALS)
 
 
 def settled(value: pl.Expr) -> pl.Expr:
-    """Without the last bits, which polars rounds differently for one row than for many."""
-    return value.round_sig_figs(12)
+    """Return the value without its last bits, which polars rounds one way for a single row."""
+    return value.round_sig_figs(_SETTLED_FIGURES)
 
 
 def category(value: pl.Expr, upper_limits: tuple[float, ...]) -> pl.Expr:
-    """1 for a value up to the first limit, 2 up to the second, and so on. Blank stays blank."""
-    # DF 10 x 3.06e-5 lands a rounding error above 3.06e-4, and belongs below it.
-    passed = [(value > limit * (1 + 1e-9)).cast(pl.Int32) for limit in upper_limits]
+    """Return 1 up to the first limit, 2 up to the second, and so on. A blank stays blank."""
+    passed = [(value > limit * (1 + _EDGE_TOLERANCE)).cast(pl.Int32) for limit in upper_limits]
     return sum(passed, start=pl.lit(1, pl.Int32))

@@ -6,7 +6,7 @@ import polars as pl
 
 
 class Rank(StrEnum):
-    """From the strongest evidence to the weakest."""
+    """The kinds of evidence, from the strongest to the weakest."""
 
     MEASURED = "measured"  # readings, a loss, a test, an earlier life, cracks found
     GIVEN = "given"  # an engineer's or a data sheet's value
@@ -15,6 +15,7 @@ class Rank(StrEnum):
 
     @property
     def literal(self) -> pl.Expr:
+        """The rank as a polars literal."""
         return pl.lit(self.value, pl.String)
 
 

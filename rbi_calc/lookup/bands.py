@@ -15,59 +15,61 @@ from numpy.typing import NDArray
 from rbi_calc.lookup.tables import LEVELS, table
 
 _Indices = NDArray[np.intp]
-# A quantity, a (lowest, highest) pair of them, or a word that names a heading.
-Position = pl.Expr | tuple[pl.Expr, pl.Expr]
+# Where each row lies on one axis: a quantity, a (lowest, highest) pair, or a heading's word
+Position = pl.Series | tuple[pl.Series, pl.Series]
+_BEYOND_EVERY_EDGE = 1e300  # a blank may be anything from minus this to plus this
+_EDGE = re.compile(r"([<>=]+)(-?[\d.]+)")
 
 
 @dataclass(frozen=True)
 class _Axis:
+    """The row headings or the column headings of a table."""
+
     headings: list[str]
 
-    def span(self, frame: pl.DataFrame, position: Position) -> tuple[_Indices, _Indices]:
-        """The first and last band that each row may lie in."""
-        low, high = position if isinstance(position, tuple) else (position, position)
-        lows = _values(frame, low)
-        if not lows.dtype.is_numeric():
-            index = lows.cast(pl.String).cast(pl.Enum(self.headings)).to_physical()
-            at = index.to_numpy().astype(np.intp)
-            return at, at
-        highs = lows if high is low else _values(frame, high)
-        first, _ = self._neighbours(np.nan_to_num(lows.cast(pl.Float64).to_numpy(), nan=-1e300))
-        _, last = self._neighbours(np.nan_to_num(highs.cast(pl.Float64).to_numpy(), nan=1e300))
+    def span(self, position: Position) -> tuple[_Indices, _Indices]:
+        """Return the first and the last band that each row may lie in."""
+        if isinstance(position, tuple):
+            lowest, highest = position
+        elif position.dtype.is_numeric():
+            lowest = highest = position
+        else:
+            heading = position.cast(pl.String).cast(pl.Enum(self.headings))
+            index = heading.to_physical().to_numpy().astype(np.intp)
+            return index, index
+        first, _ = self._neighbours(lowest, if_blank=-_BEYOND_EVERY_EDGE)
+        _, last = self._neighbours(highest, if_blank=_BEYOND_EVERY_EDGE)
         return first, last
 
-    def _neighbours(self, values: NDArray[np.float64]) -> tuple[_Indices, _Indices]:
+    def _neighbours(self, quantity: pl.Series, if_blank: float) -> tuple[_Indices, _Indices]:
+        """Return the bands on either side of each value. Inside a band, both are that band."""
+        values = np.nan_to_num(quantity.cast(pl.Float64).to_numpy(), nan=if_blank)
         lows, highs = zip(*map(_closed_edges, self.headings), strict=True)
         last_begun = np.searchsorted(lows, values, side="right") - 1
         first_unended = np.searchsorted(highs, values, side="left")
         return np.minimum(last_begun, first_unended), np.maximum(last_begun, first_unended)
 
 
-def _values(frame: pl.DataFrame, value: pl.Expr) -> pl.Series:
-    return frame.with_columns(_value=value)["_value"]
-
-
 @cache
 def _closed_edges(heading: str) -> tuple[float, float]:
+    """Return the lowest and the highest number that belong to a band."""
     low = -np.inf
     high = np.inf
-    for sign, text in re.findall(r"([<>=]+)(-?[\d.]+)", heading):
+    for sign, text in _EDGE.findall(heading):
         edge = float(text)
-        if sign[0] != "<":
-            low = edge if "=" in sign else float(np.nextafter(edge, np.inf))
-        if sign[0] != ">":
-            high = edge if "=" in sign else float(np.nextafter(edge, -np.inf))
+        is_included = "=" in sign
+        if sign[0] in ">=":
+            low = edge if is_included else float(np.nextafter(edge, np.inf))
+        if sign[0] in "<=":
+            high = edge if is_included else float(np.nextafter(edge, -np.inf))
     return low, high
 
 
 @cache
 def _load(name: str) -> tuple[_Axis, _Axis, NDArray[np.int8]]:
-    """The axes, and the worst cell of every rectangle [row, row, column, column]."""
+    """Return the two axes, and the worst cell of every rectangle as [top, bottom, left, right]."""
     rows = table(name)
-    cells = np.array(
-        [[LEVELS.index(c) if c in LEVELS else c for c in row[1:]] for row in rows.iter_rows()],
-        dtype=np.int8,
-    )
+    cells = np.array([list(map(_as_number, row[1:])) for row in rows.iter_rows()], dtype=np.int8)
     height, width = cells.shape
     worst = np.zeros((height, height, width, width), dtype=np.int8)
     for top in range(height):
@@ -77,7 +79,13 @@ def _load(name: str) -> tuple[_Axis, _Axis, NDArray[np.int8]]:
     return _Axis(rows.to_series(0).to_list()), _Axis(rows.columns[1:]), worst
 
 
-def worst_cell(frame: pl.DataFrame, name: str, row: Position, column: Position) -> pl.Series:
-    """The most severe cell that each row of `frame` may lie in; levels are 0 none to 3 high."""
+def _as_number(cell: str | int) -> int:
+    return LEVELS.index(cell) if isinstance(cell, str) else cell
+
+
+def worst_cell(name: str, row: Position, column: Position) -> pl.Series:
+    """Return the most severe cell that each position may lie in. Levels are 0 none to 3 high."""
     rows, columns, worst = _load(name)
-    return pl.Series(worst[(*rows.span(frame, row), *columns.span(frame, column))])
+    top, bottom = rows.span(row)
+    left, right = columns.span(column)
+    return pl.Series(worst[top, bottom, left, right])

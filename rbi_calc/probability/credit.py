@@ -4,7 +4,7 @@ from functools import cache
 
 import polars as pl
 
-from rbi_calc.plant.inspections import count_by_grade
+from rbi_calc.plant.inspections import COUNTS, count_by_grade
 
 VERDICTS = {
     "counted": "counted",
@@ -22,25 +22,28 @@ VERDICTS = {
 
 @cache
 def verdict(name: str) -> pl.Expr:
+    """Return the words of one of the `VERDICTS`, as a literal."""
     return pl.lit(VERDICTS[name], pl.Enum(VERDICTS.values()))
 
 
-def _unless(name: str, condition: pl.Expr) -> pl.Expr:
-    useless = pl.col("effectiveness") == "E"
+def _counted_unless(name: str, condition: pl.Expr) -> pl.Expr:
+    """Return the verdict `name` where the condition holds. Elsewhere, grades A to D count."""
     return (
         pl.when(condition)
         .then(verdict(name))
-        .when(useless)
+        .when(pl.col("effectiveness") == "E")
         .then(verdict("grade_e"))
         .otherwise(verdict("counted"))
     )
 
 
-# Each is of an inspection beside its component's steps.
-WALL_LOSS = _unless("too_early", pl.col("date") < pl.col("counted_from"))  # 4.5.5
-CRACKING = _unless("unrepaired", pl.col("cracks") == "unrepaired")
+# The verdict on each inspection, in a frame that also has its component's steps
+WALL_LOSS = _counted_unless("too_early", pl.col("date") < pl.col("counted_from"))  # 4.5.5
+CRACKING = _counted_unless("unrepaired", pl.col("cracks") == "unrepaired")
+
+ZERO_IF_NONE = pl.col(COUNTS).fill_null(0)  # the counts of a component with no inspection
 
 
-def counts(of: pl.Expr) -> list[pl.Expr]:
-    """Aggregations of the counted inspections by grade."""
-    return count_by_grade(of == verdict("counted"))
+def counts(verdicts: pl.Expr) -> list[pl.Expr]:
+    """Return aggregations that count, by grade, the inspections whose verdict is "counted"."""
+    return count_by_grade(verdicts == verdict("counted"))

@@ -12,44 +12,44 @@ from rbi_calc.probability.model import ASSIGNED
 
 
 def screened_out(mechanism: Mechanism, left_out: pl.DataFrame) -> pl.DataFrame:
+    """Return `KEY`, `mechanism` and, in words, `why` it does not apply to these components."""
     unmet = (
         pl.when(~surely(holds)).then(pl.lit(words)) for words, holds in mechanism.screen.items()
     )
-    conditions = pl.concat_str(
-        pl.lit(None, pl.String), *unmet, separator=" and ", ignore_nulls=True
-    )
+    nothing = pl.lit(None, pl.String)  # for a mechanism whose screen is empty
+    conditions = pl.concat_str(nothing, *unmet, separator=" and ", ignore_nulls=True)
     why = (
         pl.when(mechanism.suits_material)
         .then("applies only where " + conditions)
         .otherwise(pl.format("does not apply to {}", "material"))
     )
-    return left_out.with_columns(mechanism=pl.lit(mechanism.name), why=why)[
-        [KEY, "mechanism", "why"]
-    ]
+    rows = left_out.with_columns(mechanism=pl.lit(mechanism.name), why=why)
+    return rows[[KEY, "mechanism", "why"]]
 
 
 def inspection_credit(
     mechanism: Mechanism, prepared: pl.DataFrame | None, plant: Plant
 ) -> pl.DataFrame:
-    rows = plant.inspections_of(mechanism.name)
+    """Return `KEY`, `origin`, `effectiveness` and the `credit` of each inspection for a mechanism.
+
+    `prepared` holds the components that the mechanism applies to, or is None if there are none.
+    """
+    inspections = plant.inspections_of(mechanism.name)
     earned = credit.verdict("screened_out")
     if prepared is not None:
-        own = mechanism.inspection_verdict
-        own = credit.verdict("no_effect") if own is None else own
-        steps = [
-            name
-            for name in {ASSIGNED, *own.meta.root_names()} - set(rows.columns)
-            if name in prepared
-        ]
-        rows = attach(rows, prepared.select(KEY, *steps, applies=True))
-        assigned = given(ASSIGNED) if ASSIGNED in prepared else pl.lit(False)
+        verdict = mechanism.inspection_verdict
+        if verdict is None:
+            verdict = credit.verdict("no_effect")
+        lacking = {ASSIGNED, *verdict.meta.root_names()} - set(inspections.columns)
+        of_component = [name for name in lacking if name in prepared]
+        inspections = attach(inspections, prepared.select(KEY, *of_component, applies=True))
+        is_assigned = given(ASSIGNED) if ASSIGNED in prepared else pl.lit(False)
         earned = (
-            pl.when(assigned)
+            pl.when(is_assigned)
             .then(credit.verdict("assigned"))
             .when("applies")
-            .then(own)
+            .then(verdict)
             .otherwise(earned)
         )
-    return rows.with_columns(credit=earned, origin=row_of())[
-        [KEY, "origin", "effectiveness", "credit"]
-    ]
+    rows = inspections.with_columns(credit=earned, origin=row_of())
+    return rows[[KEY, "origin", "effectiveness", "credit"]]

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtr
 
-from rbi_calc.expressions import KEY, blank, factor
-from rbi_calc.findings import flag
+from rbi_calc.expressions import KEY, Step, blank, factor, step
+from rbi_calc.findings.catalogue.damage_factors import NO_STRENGTH_DATA
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import table
 from rbi_calc.options.study import Factors
@@ -19,10 +19,11 @@ from rbi_calc.probability import credit, protection
 from rbi_calc.probability.mechanism import Arrays, Curve
 from rbi_calc.wall.tolerances import CAMPAIGN_DAYS
 
-_STATES = (1, 2, 3)
-_RATE_MULTIPLES = (1.0, 2.0, 4.0)  # D_S of each damage state
-_COUNTED = credit.counts(credit.WALL_LOSS)
+_STATES = (1, 2, 3)  # the damage states of 4.5.3
+_RATE_MULTIPLES = (1.0, 2.0, 4.0)  # D_S of each state, Eq. 2.18
 _REFERENCE_POF = 1.56e-4  # Eq. 2.19
+_COUNTED = credit.counts(credit.WALL_LOSS)
+_IS_IN_TIME = credit.verdict("too_early") != credit.WALL_LOSS
 
 STEPS = {
     "t_required_mm": "4.5.7 step 4",
@@ -40,121 +41,132 @@ STEPS = {
     "base_df": "Eq. 2.19",
 }
 
+_START_MM = pl.col("start_thickness_mm")
+_STRENGTH_RATIO = step(
+    NO_STRENGTH_DATA.where(
+        blank("loaded_thickness_mm") & ~pl.col("is_tank_bottom"), "design_pressure_mpa"
+    ),
+    strength_ratio=pl.when(_START_MM > 0).then(pl.col("loaded_thickness_mm") / _START_MM),
+)
+
 
 def prepare(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFrame:
-    """Add the strength ratio, priors and inspection counts.
+    """Add the strength ratio, the inspection counts and the priors (4.5.7, steps 7 to 9).
 
-    Needs `start_thickness_mm`, `start_date` and `confidence`.
+    Needs `start_thickness_mm`, `start_date`, `confidence`, and what `strength.strength` adds.
     """
-    priors = {
-        row[0]: row[1:] for row in table("part2/table_4_5").rows()
-    } | plant.options.factors.priors
-    start = pl.col("start_thickness_mm")
-    # An inspection's readings are often dated days or weeks after it.
-    campaign = timedelta(days=CAMPAIGN_DAYS if mechanism == "thinning" else 0)
-    measured_on = pl.col("start_date")
-    if mechanism == "thinning":
-        # A floor's credit is so large that it may not hang on which location is the thinnest.
-        measured_on = pl.max_horizontal(measured_on, pl.when("is_tank_bottom").then("last_survey"))
-    first = pl.max_horizontal(measured_on - campaign, "service_start_date")
-    in_service = plant.options.credit_inspections == "in_service"
-    components = components.with_columns(
-        counted_from=pl.col("service_start_date") if in_service else first
-    )
+    components = components.with_columns(_counted_from(mechanism, plant.options.credit_inspections))
     counts = counted(components, plant, mechanism).group_by(KEY).agg(_COUNTED)
     return attach(components, counts).with_columns(
-        pl.col(COUNTS).fill_null(0),
-        flag(
-            "error",
-            "no_strength_data",
-            blank("loaded_thickness_mm") & ~pl.col("is_tank_bottom"),
-            "The strength ratio cannot be worked out. Give allowable_stress_mpa with t_min_mm; "
-            "or, for a round pressure part, a positive design_pressure_mpa and a diameter; or, "
-            "for a tank course, liquid_height_m and a diameter.",
-            "design_pressure_mpa",
-        ),
-        strength_ratio=pl.when(start > 0).then(pl.col("loaded_thickness_mm") / start),
-        **{
-            f"prior_{state}": factor(
-                "confidence", {name: p[state - 1] for name, p in priors.items()}
-            )
-            for state in _STATES
-        },
-    )
-
-
-def counted(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFrame:
-    """4.5.5: the inspections from `counted_from` on."""
-    rows = plant.inspections_of(mechanism)[[KEY, "date", "effectiveness"]]
-    return rows.join(components[[KEY, "counted_from"]], on=KEY).filter(
-        credit.verdict("too_early") != credit.WALL_LOSS
+        credit.ZERO_IF_NONE, *_STRENGTH_RATIO, *_priors(plant.options.factors)
     )
 
 
 @cache
+def _counted_from(mechanism: str, credit_inspections: str) -> Step:
+    """Return `counted_from`, the date of the earliest inspection that earns credit (4.5.5)."""
+    if credit_inspections == "in_service":
+        return step(counted_from=pl.col("service_start_date"))
+    measured_on = pl.col("start_date")
+    if mechanism == "thinning":
+        # A floor's credit is so large that it may not hang on which location is the thinnest.
+        measured_on = pl.max_horizontal(measured_on, pl.when("is_tank_bottom").then("last_survey"))
+        # An inspection's readings are often dated days or weeks after it.
+        measured_on -= timedelta(days=CAMPAIGN_DAYS)
+    return step(counted_from=pl.max_horizontal(measured_on, "service_start_date"))
+
+
+def _priors(factors: Factors) -> Step:
+    """Return the prior probability of each state, by Table 4.5 or the study's own figures."""
+    by_confidence = {row[0]: row[1:] for row in table("part2/table_4_5").rows()} | factors.priors
+    priors = []
+    for index, state in enumerate(_STATES):
+        of_state = {confidence: row[index] for confidence, row in by_confidence.items()}
+        priors.append(factor("confidence", of_state).alias(f"prior_{state}"))
+    return priors
+
+
+def counted(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFrame:
+    """Return the components' inspections that are dated `counted_from` or later (4.5.5)."""
+    rows = plant.inspections_of(mechanism)[[KEY, "date", "effectiveness"]]
+    return rows.join(components[[KEY, "counted_from"]], on=KEY).filter(_IS_IN_TIME)
+
+
+@cache
 def _log_conditionals() -> Floats:
+    """Return the logarithms of Table 4.6, as [grade, state]."""
     return np.asarray(np.log(table("part2/table_4_6").drop("effectiveness").to_numpy()))
 
 
 def posteriors(values: Arrays) -> Arrays:
-    """Eq. 2.17, in logarithms so that hundreds of inspections do not underflow."""
-    logs = [
-        np.log(values[f"prior_{state}"])
-        + sum(
-            values[count] * _log_conditionals()[grade, state - 1]
-            for grade, count in enumerate(COUNTS)
-        )
-        for state in _STATES
-    ]
+    """Return the posterior probability of each damage state (4.5.7, steps 9 and 10).
+
+    I = prior x the product, over grades A to D, of conditional ^ count
+    posterior = I / (I_1 + I_2 + I_3)    (Eq. 2.17)
+
+    It works in logarithms, so that hundreds of inspections do not underflow.
+    """
+    logs = []
+    for index, state in enumerate(_STATES):
+        conditionals = _log_conditionals()[:, index]
+        evidence = sum(values[count] * conditionals[grade] for grade, count in enumerate(COUNTS))
+        logs.append(np.log(values[f"prior_{state}"]) + evidence)
     weights = np.exp(logs - np.max(logs, axis=0))
     shares = weights / weights.sum(axis=0)
     return {f"posterior_{state}": share for state, share in zip(_STATES, shares, strict=True)}
 
 
 def at(values: Arrays, day: Floats, factors: Factors) -> Arrays:
+    """Return the base DF on each `day`, and the steps behind it (4.5.7, steps 5, 11 and 12).
+
+    A_rt = rate x exposed years / starting thickness        (Eq. 2.13)
+    D_fB = the sum of posterior x Phi(-beta) / 1.56e-4      (Eq. 2.19)
+
+    Where no wall is left, failure is certain.
+    """
     steps = protection.ages(values, day)
-    exposed = np.maximum(
-        steps["age_years"] - steps["protected_years"] - values["cladding_life_years"], 0
-    )
-    wall = values["start_thickness_mm"]
-    gone = wall <= 0
-    a_rt = values["rate_mm_y"] * exposed / np.where(gone, np.nan, wall)
-    ratio = values["strength_ratio"]
-    load_variance = (ratio * factors.cov_pressure) ** 2
-    probability = np.zeros(len(wall))
+    unprotected_years = steps["age_years"] - steps["protected_years"]
+    exposed_years = np.maximum(unprotected_years - values["cladding_life_years"], 0)
+    wall_mm = values["start_thickness_mm"]
+    is_gone = wall_mm <= 0
+    a_rt = values["rate_mm_y"] * exposed_years / np.where(is_gone, np.nan, wall_mm)
+    probability = np.zeros(len(wall_mm))
     for state, multiple in zip(_STATES, _RATE_MULTIPLES, strict=True):
-        lost = multiple * a_rt
-        left = 1 - lost
-        spread = np.sqrt(
-            (lost * factors.cov_thinning) ** 2
-            + (left * factors.cov_flow_stress) ** 2
-            + load_variance
-        )
-        steps[f"beta_{state}"] = beta = (left - ratio) / spread
+        beta = _reliability_index(multiple * a_rt, values["strength_ratio"], factors)
+        steps[f"beta_{state}"] = beta
         probability += values[f"posterior_{state}"] * ndtr(-beta)
-    base_df = np.where(gone, 1, probability) / _REFERENCE_POF
-    return steps | {"exposed_years": exposed, "a_rt": a_rt, "base_df": base_df, "df": base_df}
+    base_df = np.where(is_gone, 1, probability) / _REFERENCE_POF
+    return steps | {"exposed_years": exposed_years, "a_rt": a_rt, "base_df": base_df, "df": base_df}
+
+
+def _reliability_index(lost: Floats, strength_ratio: Floats, factors: Factors) -> Floats:
+    """Return beta of Eq. 2.18, where `lost` is D_S x A_rt."""
+    left = 1 - lost
+    variance = (
+        (lost * factors.cov_thinning) ** 2
+        + (left * factors.cov_flow_stress) ** 2
+        + (strength_ratio * factors.cov_pressure) ** 2
+    )
+    return (left - strength_ratio) / np.sqrt(variance)
 
 
 def from_wall(values: Arrays, day: Floats, wall_mm: Floats) -> Arrays:
     """Return the parameters after a reading of `wall_mm`, which forgets earlier inspections."""
-    used = protection.ages(values, day)
-    bare_years = np.maximum(used["age_years"] - used["protected_years"], 0)
+    ages = protection.ages(values, day)
+    unprotected_years = np.maximum(ages["age_years"] - ages["protected_years"], 0)
     loaded_mm = values["strength_ratio"] * values["start_thickness_mm"]
-    return (
-        values
-        | dict.fromkeys(COUNTS, np.zeros(len(day)))
-        | {
-            "start_date": np.maximum(day, values["start_date"]),
-            "start_thickness_mm": wall_mm,
-            "strength_ratio": np.nan_to_num(loaded_mm) / np.where(wall_mm > 0, wall_mm, np.nan),
-            "cladding_life_years": np.maximum(values["cladding_life_years"] - bare_years, 0),
-        }
-    )
+    no_inspections = dict.fromkeys(COUNTS, np.zeros(len(day)))
+    new_start = {
+        "start_date": np.maximum(day, values["start_date"]),
+        "start_thickness_mm": wall_mm,
+        "strength_ratio": np.nan_to_num(loaded_mm) / np.where(wall_mm > 0, wall_mm, np.nan),
+        "cladding_life_years": np.maximum(values["cladding_life_years"] - unprotected_years, 0),
+    }
+    return values | no_inspections | new_start
 
 
 def largest_fall(factors: Factors) -> float:
-    """The most by which any DF can fall as time passes, as a share of itself.
+    """Return the most by which any DF can fall as time passes, as a share of itself.
 
     In a highly stressed part that is nearly gone, beta turns and climbs back toward a limit
     that the two COVs set.
@@ -163,14 +175,18 @@ def largest_fall(factors: Factors) -> float:
 
 
 CURVE = Curve(
-    (
-        *("rate_mm_y", "start_thickness_mm", "start_date", "cladding_life_years", "strength_ratio"),
+    parameters=(
+        "rate_mm_y",
+        "start_thickness_mm",
+        "start_date",
+        "cladding_life_years",
+        "strength_ratio",
         "thickness_mm",
         *protection.WINDOW,
         *COUNTS,
         *(f"prior_{state}" for state in _STATES),
     ),
-    at,
-    posteriors,
+    at=at,
+    credit=posteriors,
     from_wall=from_wall,
 )

@@ -6,21 +6,28 @@ from rbi_calc.expressions import category
 from rbi_calc.inputs.vocabulary import CONSEQUENCE_CATEGORIES
 from rbi_calc.options.study import Risk
 
+_CATEGORIES = 5  # on each side of the matrix
+
 
 def in_matrix(
     matrix: tuple[tuple[str | float, ...], ...], pof_category: pl.Expr, cof_number: pl.Expr
 ) -> pl.Expr:
-    """The cell of a 5 x 5 matrix whose top row is POF category 5."""
+    """Return the cell of a 5 x 5 matrix whose top row is POF category 5. Both count from 1."""
     cells = pl.Series([level for row in reversed(matrix) for level in row], strict=False)
-    return pl.lit(cells).gather((pof_category - 1) * 5 + cof_number - 1)
+    return pl.lit(cells).gather((pof_category - 1) * _CATEGORIES + cof_number - 1)
 
 
 def consequence_letter(number: pl.Expr) -> pl.Expr:
+    """Return the letter of each consequence category, from A for 1 to E for 5."""
     return pl.lit(pl.Series(CONSEQUENCE_CATEGORIES)).gather(number - 1)
 
 
 def with_risk(pof: pl.DataFrame, risk: Risk) -> pl.DataFrame:
-    """Where several consequences are given, the worst sets the category."""
+    """Add the risks per year (POF x consequence), `cof_category` and `risk_level`.
+
+    Needs `pof`, `pof_category` and the `cof_` columns. Of several consequences, the worst sets the
+    category.
+    """
     worst = pl.max_horizontal(
         pl.col("cof_category").to_physical().cast(pl.Int32) + 1,
         category(pl.col("cof_area_m2"), risk.area_limits),

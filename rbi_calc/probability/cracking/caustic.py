@@ -1,51 +1,56 @@
 """Caustic cracking, 2.C.4."""
 
+from functools import cache
+
 import polars as pl
 
-from rbi_calc.expressions import positive, yes
-from rbi_calc.findings import warning
+from rbi_calc.expressions import Step, positive, step, with_steps, yes
+from rbi_calc.findings.catalogue.cracking import CAUSTIC_IN_AREA_C
 from rbi_calc.inputs.vocabulary import FERRITIC
-from rbi_calc.lookup.grid import interpolate
+from rbi_calc.lookup.grid import Axis, Interpolation
+from rbi_calc.lookup.tables import LOW, MEDIUM, NONE
 from rbi_calc.probability.cracking.damage_factor import cracking_mechanism
 
-_BOUNDARY_PAST_FIGURE_C = 46.0
-_AREA_B_SPAN_C = 28.0  # ours: the figure's upper curve was not available
+_STRONG_FROM_PCT = 5  # Figure 2.C.4.2: this adds a level
+_FIGURE_ENDS_AT_PCT = 50  # Figure 2.C.4.1M
+_LIMIT_PAST_FIGURE_C = 46.0  # ours
+# Ours, since the figure's upper curve was not available
+_AREA_B_SPAN_C = 28.0
+_AREA_B_TOP_C = 99
+_LIMIT_DECIMALS = 8  # so that a temperature on the curve is not below it by a rounding error
+
+_STRENGTH_PCT = pl.col("caustic_pct")
+_TOP_OF_AREA_A = Interpolation(
+    "annex_2c/figure_2_c_4_1m", "limit_temperature_c", along={"caustic_pct": Axis(_STRENGTH_PCT)}
+)
 
 
 def _susceptibility(components: pl.DataFrame) -> pl.DataFrame:
-    strength = pl.col("caustic_pct")
-    strong = (strength >= 5).cast(pl.Int8)
-    outside_area_a = pl.col("max_temperature_c") >= pl.col("limit_temperature_c").round(8)
-    return (
-        interpolate(
-            components, "annex_2c/figure_2_c_4_1m", "limit_temperature_c", {"caustic_pct": strength}
-        )
-        .with_columns(
-            limit_temperature_c=pl.when(strength > 50)
-            .then(_BOUNDARY_PAST_FIGURE_C)
-            .otherwise("limit_temperature_c")
-        )
-        .with_columns(
-            warning(
-                "outside_table",
-                yes("pwht")
-                & (
-                    pl.col("max_temperature_c")
-                    > (pl.col("limit_temperature_c") + _AREA_B_SPAN_C).clip(upper_bound=99)
-                ),
-                "This is in or near Area C of Figure 2.C.4.1, where stress relief is not enough "
-                "and nickel alloys are called for. Have a specialist give caustic_susceptibility.",
-                "caustic_pct",
-            ),
-            level=pl.when(yes("pwht"))
-            .then(0)
-            .when(outside_area_a | yes("heat_traced"))
-            .then(2 + strong)
-            .when(yes("steamed_out"))
-            .then(1 + strong)
-            .otherwise(0),
-        )
+    return with_steps(_TOP_OF_AREA_A.add_to(components), *_steps())
+
+
+@cache
+def _steps() -> list[Step]:
+    temperature_c = pl.col("max_temperature_c")
+    limit_c = pl.col("limit_temperature_c")
+    is_past_figure = _STRENGTH_PCT > _FIGURE_ENDS_AT_PCT
+    is_above_area_a = temperature_c >= limit_c.round(_LIMIT_DECIMALS)
+    is_in_area_c = temperature_c > (limit_c + _AREA_B_SPAN_C).clip(upper_bound=_AREA_B_TOP_C)
+    one_if_strong = (_STRENGTH_PCT >= _STRONG_FROM_PCT).cast(pl.Int8)
+    level = (
+        pl.when(yes("pwht"))
+        .then(NONE)
+        .when(is_above_area_a | yes("heat_traced"))
+        .then(MEDIUM + one_if_strong)
+        .when(yes("steamed_out"))
+        .then(LOW + one_if_strong)
+        .otherwise(NONE)
     )
+    extended_limit_c = pl.when(is_past_figure).then(_LIMIT_PAST_FIGURE_C).otherwise(limit_c)
+    return [
+        step(limit_temperature_c=extended_limit_c),
+        step(CAUSTIC_IN_AREA_C.where(yes("pwht") & is_in_area_c, "caustic_pct"), level=level),
+    ]
 
 
 CAUSTIC = cracking_mechanism(

@@ -1,7 +1,10 @@
 """Cracking in hydrofluoric acid: HIC and SOHIC (2.C.6), and hydrogen stress cracking (2.C.7)."""
 
+from functools import cache
+
 import polars as pl
 
+from rbi_calc.expressions import Step, step
 from rbi_calc.inputs.defaults import worst_case
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.lookup.tables import level_in
@@ -13,13 +16,23 @@ _SCREEN = {"HF is present": HAS_HF}
 
 
 def _hsc(components: pl.DataFrame) -> pl.DataFrame:
+    return components.with_columns(_hsc_level())
+
+
+@cache
+def _hsc_level() -> Step:
     level = level_in("annex_2c/table_2_c_7_2", fabrication.WELD, fabrication.HARDNESS)
-    return components.with_columns(*worst_case("hardness_hb"), level=level)
+    return step(*worst_case("hardness_hb"), level=level)
 
 
 def _hic(components: pl.DataFrame) -> pl.DataFrame:
+    return components.with_columns(_hic_level())
+
+
+@cache
+def _hic_level() -> Step:
     level = level_in("annex_2c/table_2_c_6_2", fabrication.WELD, fabrication.CLEANLINESS)
-    return components.with_columns(*fabrication.cleanliness_guesses(pl.lit(True)), level=level)
+    return step(*fabrication.cleanliness_guesses(matters=pl.lit(True)), level=level)
 
 
 HSC_HF = cracking_mechanism(

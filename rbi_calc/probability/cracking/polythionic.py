@@ -1,13 +1,18 @@
 """Polythionic acid cracking (PASCC), 2.C.8."""
 
+from functools import cache
+
 import polars as pl
 
-from rbi_calc.expressions import either, positive, yes
-from rbi_calc.findings import assumed, warning
+from rbi_calc.expressions import Step, either, positive, step, with_steps, yes
+from rbi_calc.findings import assumed
+from rbi_calc.findings.catalogue.cracking import PASCC_OF_CLADDING_NOT_EVALUATED
 from rbi_calc.inputs.defaults import defaults
 from rbi_calc.lookup.tables import level_in
 from rbi_calc.probability.cracking.damage_factor import cracking_mechanism
 
+# Table 2.C.8.2: its two halves, and the materials of each of its rows
+_HOT_FROM_C = 427
 _GRADES = {
     "regular": ("ss304", "ss309", "ss310", "ss316", "ss317", "alloy_600", "alloy_800"),
     "high_carbon": ("ss304h", "ss316h", "cast_hk", "cast_hp"),
@@ -16,20 +21,32 @@ _GRADES = {
     "type_347": ("ss347", "alloy_20", "alloy_625"),
 }
 _GRADE_OF = {material: grade for grade, materials in _GRADES.items() for material in materials}
-_SULFUR = positive("sulfur_pct") | positive("h2s_mol_pct")
-_EXPOSURE = pl.coalesce(pl.col("pta_exposure").cast(pl.String), either(_SULFUR, "shutdown", "none"))
+_HAS_SULFUR = positive("sulfur_pct") | positive("h2s_mol_pct")
+_EXPOSURE = pl.coalesce(
+    pl.col("pta_exposure").cast(pl.String), either(_HAS_SULFUR, "shutdown", "none")
+)
+_CLADDING_IS_EXPOSED = (_EXPOSURE != "none") & pl.col("cladding_material").is_in(list(_GRADE_OF))
 
 
 def _susceptibility(components: pl.DataFrame) -> pl.DataFrame:
+    return with_steps(components, *_steps())
+
+
+@cache
+def _steps() -> list[Step]:
+    """Return the steps to `level`: the table's, less one with protection (Figure 2.C.8.1)."""
     grade = pl.col("material").replace_strict(_GRADE_OF, return_dtype=pl.String)
-    band = either(pl.col("max_temperature_c") >= 427, "from_427", "under_427")
-    protected = yes("downtime_protection") & (_EXPOSURE == "shutdown")
-    level = level_in("annex_2c/table_2_c_8_2", band, grade, pl.col("heat_treatment"))
-    return components.with_columns(
-        *defaults("heat_treatment", when=grade.is_in(["type_321", "type_347"])),
-        assumed("pta_exposure", "shutdown, since the stream has sulfur (2.C.8.3)"),
-        level_change=either(protected, -1.0, 0.0),
-    ).with_columns(level=level + pl.col("level_change"))
+    band = either(pl.col("max_temperature_c") >= _HOT_FROM_C, "from_427", "under_427")
+    is_protected = yes("downtime_protection") & (_EXPOSURE == "shutdown")
+    table_level = level_in("annex_2c/table_2_c_8_2", band, grade, pl.col("heat_treatment"))
+    return [
+        step(
+            *defaults("heat_treatment", when=grade.is_in(["type_321", "type_347"])),
+            assumed("pta_exposure", "shutdown, since the stream has sulfur (2.C.8.3)"),
+            level_change=either(is_protected, -1.0, 0.0),
+        ),
+        step(level=table_level + pl.col("level_change")),
+    ]
 
 
 PASCC = cracking_mechanism(
@@ -50,13 +67,5 @@ PASCC = cracking_mechanism(
     susceptibility=_susceptibility,
     steps={"level_change": "Figure 2.C.8.1", "susceptibility": "Table 2.C.8.2"},
     escalates=False,
-    remarks=(
-        warning(
-            "not_evaluated",
-            (_EXPOSURE != "none") & pl.col("cladding_material").is_in(list(_GRADE_OF)),
-            "Polythionic acid cracking is screened on the base metal, not on its cladding. To "
-            "count the cladding, give pascc_susceptibility.",
-            "cladding_material",
-        ),
-    ),
+    remarks=(PASCC_OF_CLADDING_NOT_EVALUATED.where(_CLADDING_IS_EXPOSED, "cladding_material"),),
 )

@@ -2,32 +2,38 @@
 
 import polars as pl
 
-from rbi_calc.expressions import either, possibly, yes
+from rbi_calc.expressions import either, possibly, step, yes
 from rbi_calc.findings import assumed
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.plant.state import Plant
 from rbi_calc.probability.mechanism import CONSTANT, Mechanism
 from rbi_calc.probability.other import toughness
 
+# F_SE, the factor for service experience, which a thin wall earns too
+_F_SE_IF_PROVEN = 0.01
+_THIN_UP_TO_MM = 12.7
+
 _COLDEST = pl.coalesce("min_pressurization_temperature_c", "critical_exposure_temperature_c")
-_THIN_MM = 12.7
+_IS_PROVEN = (pl.col("thickness_mm") <= _THIN_UP_TO_MM) | yes("brittle_service_proven")
+_MARGIN = step(
+    assumed("mdmt_c", "that the metal can be colder than its design minimum"),
+    cold_temperature_c=_COLDEST,
+    delta_t_c=_COLDEST - pl.col("reference_temperature_c"),
+    f_se=either(_IS_PROVEN, _F_SE_IF_PROVEN, 1.0),
+    pwht=yes("pwht"),
+)
+_DF = step(fixed_df=pl.col("base_df") * pl.col("f_se"))
 
 
 def _prepare(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    components = toughness.reference_temperature(components).with_columns(
-        assumed("mdmt_c", "that the metal can be colder than its design minimum"),
-        cold_temperature_c=_COLDEST,
-        delta_t_c=_COLDEST - pl.col("reference_temperature_c"),
-        f_se=either(
-            (pl.col("thickness_mm") <= _THIN_MM) | yes("brittle_service_proven"), 0.01, 1.0
-        ),
-    )
+    """Add the DF: the base DF at the margin over T_ref, x F_SE."""
+    components = toughness.with_reference_temperature(components).with_columns(_MARGIN)
     base_df = toughness.base_df(
-        *components.select("delta_t_c", "thickness_mm", yes("pwht")).to_numpy().T
+        components["delta_t_c"].to_numpy(),
+        components["thickness_mm"].to_numpy(),
+        components["pwht"].to_numpy(),
     )
-    return components.with_columns(base_df=base_df).with_columns(
-        fixed_df=pl.col("base_df") * pl.col("f_se")
-    )
+    return components.hstack([pl.Series("base_df", base_df)]).with_columns(_DF)
 
 
 BRITTLE = Mechanism(
