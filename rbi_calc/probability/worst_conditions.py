@@ -40,7 +40,7 @@ def at_worst(
         return components, []
     is_external = mechanism.group == "external"
     finding = LASTING_TEMPERATURE_IS_WORST if is_external else EARLIER_SAMPLE_IS_WORST
-    found = worst.findings(finding.severity, finding.code, finding.message(), mechanism.name)
+    found = worst.on_samples(finding, mechanism.name)
     return worst.applied_to(components, plant.options), found
 
 

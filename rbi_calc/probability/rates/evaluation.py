@@ -94,12 +94,7 @@ def calculate_rates(plant: Plant) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.D
         largest = _larger_of(largest, typical)
         raised = largest.filter(proposal=number)[[KEY, "mechanism"]]
         found.append(findings.gather(about_typical).join(raised, on=[KEY, "mechanism"], how="semi"))
-        found += states.only(raised[KEY]).findings(
-            MEDIAN_CONDITIONS.severity,
-            MEDIAN_CONDITIONS.code,
-            MEDIAN_CONDITIONS.message(),
-            "thinning",
-        )
+        found += states.only(raised[KEY]).on_samples(MEDIAN_CONDITIONS, "thinning")
     return _listed(largest), _with_growth(_governing(largest), latest, plant), found
 
 
