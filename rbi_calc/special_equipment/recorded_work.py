@@ -1,62 +1,78 @@
 """The work on relief devices and bundles in this budget year, which counts as spent."""
 
+from dataclasses import dataclass
 from datetime import date
 
-import polars as pl
-
 from rbi_calc.options.study import Options
-from rbi_calc.planning.tasks import ID, Action
+from rbi_calc.planning.tasks import Action
 from rbi_calc.special_equipment.bundles import Bundles
-from rbi_calc.special_equipment.records import Row, by_owner
-from rbi_calc.special_equipment.relief import Relief, repair_cost
-from rbi_calc.special_equipment.tube_walls import NEW_TUBES, is_graded
+from rbi_calc.special_equipment.inputs import BundleInspectionRow, BundleRow
+from rbi_calc.special_equipment.relief import Relief
+from rbi_calc.special_equipment.relief_costs import overhaul_cost
+from rbi_calc.special_equipment.rows import Tables
 
 
-def recorded_overhauls(relief: Relief, since: date, options: Options) -> list[Row]:
-    """Return a row of `plant_stages.OTHER_RECORDED` for each device's days in the shop."""
-    currency = options.consequence.currency_per_usd
+@dataclass(frozen=True, kw_only=True)
+class RecordedWork:
+    """A row of `plant_stages.OTHER_RECORDED`."""
+
+    component_id: str
+    equipment_id: str | None
+    planned_date: date  # the day on which it was done
+    action: Action
+    own_cost: float | None
+    mechanism: str | None = None
+    effectiveness: str | None = None
+    access: str | None = None
+
+
+def recorded_overhauls(relief: Relief, since: date, options: Options) -> list[RecordedWork]:
+    """Return one overhaul for each day from `since` on which a device was worked on."""
     return [
-        {
-            ID: device.row["device_id"],
-            "equipment_id": device.equipment_id,
-            "planned_date": day,
-            "action": Action.OVERHAUL,
-            "own_cost": options.costs.actions.get("overhaul", repair_cost(device.row, currency)),
-        }
+        RecordedWork(
+            component_id=device.row.device_id,
+            equipment_id=device.equipment_id,
+            planned_date=day,
+            action=Action.OVERHAUL,
+            own_cost=overhaul_cost(device.row, options),
+        )
         for device in relief.assessed
-        for day in sorted({test["date"] for test in device.curves.updates if test["work_done"]})
+        for day in sorted({visit.date for visit in device.curves.visits if visit.work_done})
         if day >= since
     ]
 
 
 def recorded_on_bundles(
-    bundles: Bundles, tables: dict[str, pl.DataFrame], since: date, as_of: date
-) -> list[Row]:
-    """Return the same for each graded inspection, and each new or retubed bundle."""
-    inspections = by_owner(tables, "bundle_inspections")
-    rows = []
+    bundles: Bundles, tables: Tables, since: date, as_of: date
+) -> list[RecordedWork]:
+    """Return each graded inspection, and each new or retubed bundle, between the two dates."""
+    inspections = BundleInspectionRow.read_by_tag(tables)
+    work = []
     for bundle, result in bundles.assessed:
-        own = bundle.row
-        records = inspections[own["bundle_id"]]
-        work = [
-            (row["date"], Action.INSPECT, row["effectiveness"], own["inspection_cost"])
-            for row in records
-            if is_graded(row)
-        ]
-        renewed = [row["date"] for row in records if row["life_extension"] in NEW_TUBES]
-        work += [(day, Action.REPLACE, None, result["replacement_cost"]) for day in renewed]
-        rows += [
-            {
-                ID: own["bundle_id"],
-                "equipment_id": own["equipment_id"],
-                "planned_date": day,
-                "action": action,
-                "mechanism": "bundle",
-                "effectiveness": "C" if grade == "D" else grade,
-                "access": "intrusive",
-                "own_cost": None if price is None else price + (own["maintenance_cost"] or 0),
-            }
-            for day, action, grade, price in work
-            if since <= day <= as_of
-        ]
-    return rows
+        row = bundle.row
+        records = [record for record in inspections[row.tag] if since <= record.date <= as_of]
+        for record in records:
+            if record.is_graded:
+                grade = "C" if record.grade == "D" else record.grade  # D has no price of its own
+                work.append(
+                    _on_bundle(row, record.date, Action.INSPECT, row.inspection_cost, grade)
+                )
+        for record in records:
+            if record.renews_tubes:
+                work.append(_on_bundle(row, record.date, Action.REPLACE, result.replacement_cost))
+    return work
+
+
+def _on_bundle(
+    row: BundleRow, day: date, action: Action, price: float | None, grade: str | None = None
+) -> RecordedWork:
+    return RecordedWork(
+        component_id=row.bundle_id,
+        equipment_id=row.equipment_id,
+        planned_date=day,
+        action=action,
+        mechanism="bundle",
+        effectiveness=grade,
+        access="intrusive",
+        own_cost=row.with_maintenance(price),
+    )

@@ -1,173 +1,279 @@
-"""A relief device's two curves, and what its tests do to them (Part 5, 6.3 and 6.4)."""
+"""A relief device's two curves, and what its tests do to them (Part 5, 6.3 and 6.4).
 
+The `open` curve is that of failing to open on a demand. The `leak` curve is that of leaking.
+"""
+
+import datetime
 import math
 from dataclasses import dataclass, field, replace
-from datetime import date
 from functools import cache
 from itertools import groupby
 
+from rbi_calc.findings import Record
+from rbi_calc.findings.catalogue import special_equipment as catalogue
 from rbi_calc.lookup.tables import mapping, table
-from rbi_calc.special_equipment.records import Notes, Row, weibull, years
+from rbi_calc.special_equipment.ageing import ROUNDING, age_ratio_at, weibull, years
+from rbi_calc.special_equipment.checks import given_or_default
+from rbi_calc.special_equipment.inputs import DeviceRow, DeviceTestRow
 
 CURVES = ("open", "leak")
-STUCK_RATIO = 1.3  # a pop above this share of the set pressure is a failure to open
-_WARM_C = 93.33
-_HOT_C = 260
-_LEAST_DAYS_BETWEEN = 365
+STUCK_RATIO = 1.3  # a pop above this multiple of the set pressure is a failure to open
+
+# The initial curves (6.3.4, 6.4)
+_WARM_ABOVE_C = 93.33
+HOT_ABOVE_C = 260
+_NEAR_SET_RATIO = 0.90  # operating pressure over set pressure
+_NEAR_SET_RATIO_PILOT = 0.95
+_PIPED_DISCHARGE_FACTOR = 0.75  # on eta for opening, of a conventional valve
+_SOFT_SEAT_FACTOR = 1.25  # on eta for leaking
+
+# The update by a test (6.3.4 h, 6.3.6)
+_LEAST_DAYS_BETWEEN_TESTS = 365
+_PASS_WEIGHT_PER_ETA = 0.2
+_LARGEST_PASS_WEIGHT = 0.5  # rbi's own
+_POP_TEST_GRADES = ("A", "B")
 _LONGEST_IN_THE_SHOP_DAYS = 7  # a failure so soon after an overhaul says nothing of an interval
-_POPPED = ("A", "B")  # the grades of a real test
-_NO_UPDATE = (
-    "This failure does not shorten the device's life by the method: its grade is D or E, it came "
-    "within a year of the test before, or it was expected. Review the interval."
-)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Visit:
+    """A test or a shop visit as it was counted, and the characteristic lives after it."""
+
+    device_id: str
+    date: datetime.date
+    effectiveness: str
+    age_years: float
+    open_result: str | None
+    leak_result: str | None
+    eta_open_years: float
+    eta_leak_years: float
+    work_done: str | None
 
 
 @dataclass
 class Curves:
+    """A device's Weibull curves, each under its name in `CURVES`, and its state."""
+
     beta: dict[str, float]
-    initial: dict[str, float]
-    eta: dict[str, float]
-    f_set: float
-    age_from: date
+    initial_eta: dict[str, float]  # years, before its tests
+    eta: dict[str, float]  # years, after them
+    f_set: float  # the factor on leakage for operating near the set pressure
+    age_from: datetime.date  # its last overhaul, or its start of service
     is_stuck: bool = False  # it failed to open, and nothing has been done
-    failed_on: date | None = None  # when it did
+    failed_on: datetime.date | None = None  # when it did
     proven_days: int | None = None  # after a failure to open, the longest interval that it may run
     overhauls: int = 0
-    updates: list[Row] = field(default_factory=list)
-
-    def at(self, curve: str, age_years: float) -> float:
-        return weibull(age_years, self.beta[curve], self.eta[curve])
+    visits: list[Visit] = field(default_factory=list)
 
 
 @cache
-def _weibull_table() -> dict[tuple[str, ...], tuple[float, float]]:
-    return {row[:3]: row[3:] for row in table("part5/prd_weibull").rows()}
+def _weibull_parameters() -> dict[tuple[str, str, str], tuple[float, float]]:
+    """Return beta and eta in years, by curve, type of device and severity."""
+    rows = table("part5/prd_weibull").rows()
+    return {(curve, kind, severity): (beta, eta) for curve, kind, severity, beta, eta in rows}
 
 
-@cache
-def _by_first(name: str) -> dict[str, tuple[float, ...]]:
-    return {row[0]: row[1:] for row in table(f"part5/{name}").rows()}
-
-
-def initial_curves(device: Row, pressure: float, temperature: float, notes: Notes) -> Curves:
-    kind = notes.or_default(device, "device_type")
-    is_disk = kind == "rupture_disk"
-    limit = 0.95 if kind == "pilot_operated" else 0.90
-    ratio = max(pressure, 0) / device["set_pressure_mpa"]
-    guarded = bool(device["disk_upstream"])
-    severities = {
-        "open": "mild" if guarded else notes.or_default(device, "service_severity"),
-        "leak": (device["leak_severity"] or "moderate")
-        if guarded
-        else notes.or_default(device, "leak_severity"),
+def _severities(device: DeviceRow, found: list[Record]) -> dict[str, str]:
+    """Return the severity of service for each curve (Tables 6.4 and 6.13)."""
+    if device.disk_upstream:  # the valve does not touch the fluid, so a blank changes no risk
+        return {"open": "mild", "leak": device.leak_severity or "moderate"}
+    return {
+        "open": given_or_default(device, "service_severity", found),
+        "leak": given_or_default(device, "leak_severity", found),
     }
-    conditions = set((device["service_conditions"] or "").split("+")) - {""}
-    conditions |= {"hot"} if temperature > _HOT_C else {"warm"} if temperature > _WARM_C else set()
-    conditions |= {"near_set"} if ratio > limit + 1e-9 and not is_disk else set()
+
+
+def _conditions(device: DeviceRow, temperature_c: float, is_near_set: bool) -> set[str]:
+    """Return the conditions of service that shorten the device's life."""
+    conditions = set(device.service_conditions.split("+")) if device.service_conditions else set()
+    if temperature_c > HOT_ABOVE_C:
+        conditions.add("hot")
+    elif temperature_c > _WARM_ABOVE_C:
+        conditions.add("warm")
+    if is_near_set:
+        conditions.add("near_set")
+    return conditions
+
+
+def _environment_factor(curve: str, conditions: set[str]) -> float:
+    """Return the product of the conditions' factors on eta."""
+    if curve == "leak" and "near_set" in conditions:
+        conditions = conditions - {"frequent_lifts"}
+    factors = mapping("part5/prd_environment", f"{curve}_factor")
+    return float(math.prod(factors[condition] for condition in sorted(conditions)))
+
+
+def initial_curves(
+    device: DeviceRow, pressure_mpa: float, temperature_c: float, found: list[Record]
+) -> Curves:
+    """Return the curves before any test, at this operating state (6.3.4 and 6.4).
+
+    eta = the table's eta x the factors for its conditions, its discharge and its seat
+    F_set = min(operating pressure / set pressure, limit) / limit, or 1 for a disk
+    """
+    kind = given_or_default(device, "device_type", found)
+    is_disk = kind == "rupture_disk"
+    limit = _NEAR_SET_RATIO_PILOT if kind == "pilot_operated" else _NEAR_SET_RATIO
+    ratio = max(pressure_mpa, 0) / device.set_pressure_mpa
+    is_near_set = ratio > limit + ROUNDING and not is_disk
+    severities = _severities(device, found)
+    conditions = _conditions(device, temperature_c, is_near_set)
+
     beta = {}
     eta = {}
-    for index, curve in enumerate(CURVES):
-        beta[curve], eta[curve] = _weibull_table()[curve, kind, severities[curve]]
-        skipped = {"frequent_lifts"} if curve == "leak" and "near_set" in conditions else set()
-        eta[curve] *= math.prod(
-            _by_first("prd_environment")[c][index] for c in sorted(conditions - skipped)
-        )
-    if kind == "conventional" and notes.or_default(device, "discharge") != "atmosphere":
-        eta["open"] *= 0.75
-    if device["soft_seat"] and kind in ("conventional", "balanced_bellows"):
-        eta["leak"] *= 1.25
+    for curve in CURVES:
+        beta[curve], eta[curve] = _weibull_parameters()[curve, kind, severities[curve]]
+        eta[curve] *= _environment_factor(curve, conditions)
+    if kind == "conventional" and given_or_default(device, "discharge", found) != "atmosphere":
+        eta["open"] *= _PIPED_DISCHARGE_FACTOR
+    if device.soft_seat and kind in ("conventional", "balanced_bellows"):
+        eta["leak"] *= _SOFT_SEAT_FACTOR
+
     f_set = 1.0 if is_disk else min(ratio, limit) / limit
-    return Curves(beta, eta, dict(eta), f_set, device["service_start_date"])
+    return Curves(beta, eta, dict(eta), f_set, age_from=device.service_start_date)
 
 
-def _results(test: Row, set_pressure: float, notes: Notes) -> dict[str, str | None]:
-    """By curve: pass, fail, or None where it was not tested. The pop outranks the shop's word."""
-    opened = test["open_result"]
-    pop = test["pop_pressure_mpa"]
-    if pop is not None and pop > STUCK_RATIO * set_pressure * (1 + 1e-9):
-        if opened == "pass":
-            message = (
-                "It opened at over 1.3 times its set pressure, which is a failure to open, yet it "
-                "is marked as a pass. It is taken as failed. Correct one of the two."
-            )
-            notes.add(test, "warning", "inconsistent", "pop_pressure_mpa", message)
+@dataclass(frozen=True)
+class _Outcome:
+    """A test, and what it showed for each curve: pass, fail, or None if that was not tested."""
+
+    test: DeviceTestRow
+    results: dict[str, str | None]
+
+    def turn(self) -> tuple[datetime.date, bool, bool]:
+        """Return a sort key: on one day, tests come before work, and failures before passes."""
+        has_work = self.test.work_done is not None
+        has_no_failure = "fail" not in self.results.values()
+        return self.test.date, has_work, has_no_failure
+
+
+def _outcome(test: DeviceTestRow, set_pressure_mpa: float, found: list[Record]) -> _Outcome:
+    """Return what a test showed. The pop pressure outranks the shop's word."""
+    opened = test.open_result
+    if test.pop_pressure_mpa is not None:
+        if test.pop_pressure_mpa > STUCK_RATIO * set_pressure_mpa * (1 + ROUNDING):
+            if opened == "pass":
+                cell = test.cell("pop_pressure_mpa")
+                found.append(catalogue.HIGH_POP_MARKED_AS_PASS.record(**cell))
+            opened = "fail"
+        elif opened is None:
+            opened = "pass"
+    if test.piping_plugged:
         opened = "fail"
-    elif pop is not None:
-        opened = opened or "pass"
-    return {"open": "fail" if test["piping_plugged"] else opened, "leak": test["leak_result"]}
+    return _Outcome(test, {"open": opened, "leak": test.leak_result})
 
 
-def _updated(age: float, beta: float, eta: float, grade: str, result: str) -> float:
-    cf_pass, cf_fail, fail_weight = _by_first("prd_test_confidence")[grade]
-    prior = weibull(age, beta, eta)
-    conditional = (1 - cf_pass) * (1 - prior) + (cf_fail * prior if result == "fail" else 0)
-    weight = fail_weight if result == "fail" else min(0.2 * age / eta, 0.5)
-    new = float(age / (-math.log1p(-(prior + weight * (conditional - prior)))) ** (1 / beta))
-    return min(eta, new) if result == "fail" else max(eta, new)
+def _confidence(column: str) -> dict[str, float]:
+    """Return a column of Tables 6.7 and 6.9, by grade. Only the grades A to C are listed."""
+    return mapping("part5/prd_test_confidence", column)
 
 
-def _note_opening(curves: Curves, day: date, result: str, grade: str) -> None:
-    """A failure caps the interval at the one that it came in, until a longer one is proved."""
+def _updated_eta(age_years: float, beta: float, eta: float, grade: str, result: str) -> float:
+    """Return eta in years after one test (6.3.6). A pass cannot lower it, nor a failure raise it.
+
+    prior = F(age)
+    conditional = (1 - CF_pass) (1 - prior), plus CF_fail x prior for a failure
+    weighted = prior + weight x (conditional - prior)
+    eta = age / (-ln(1 - weighted))^(1 / beta)
+    """
+    prior = weibull(age_years, beta, eta)
+    conditional = (1 - _confidence("cf_pass")[grade]) * (1 - prior)
+    if result == "fail":
+        conditional += _confidence("cf_fail")[grade] * prior
+        weight = _confidence("fail_weight")[grade]
+    else:
+        weight = min(_PASS_WEIGHT_PER_ETA * age_years / eta, _LARGEST_PASS_WEIGHT)
+    weighted = prior + weight * (conditional - prior)
+    updated = age_years / age_ratio_at(weighted, beta)
+    return min(eta, updated) if result == "fail" else max(eta, updated)
+
+
+def _note_opening(curves: Curves, day: datetime.date, result: str, grade: str) -> None:
+    """Cap the interval at the run that ended in a failure, until a longer run is proved.
+
+    This rule is rbi's own.
+    """
     ran_days = (day - curves.age_from).days
     if result == "fail":
-        curves.failed_on = curves.failed_on if curves.is_stuck else day
+        if not curves.is_stuck:
+            curves.failed_on = day
         if ran_days > _LONGEST_IN_THE_SHOP_DAYS:
             curves.proven_days = min(curves.proven_days or ran_days, ran_days)
-    elif curves.proven_days and grade == "A" and not curves.is_stuck:
-        curves.proven_days = max(curves.proven_days, ran_days)
-    curves.is_stuck = result == "fail" or (curves.is_stuck and grade not in _POPPED)
-
-
-def apply_tests(curves: Curves, device: Row, tests: list[Row], notes: Notes) -> None:
-    """Update the curves by each test, and restart their age at each overhaul (6.3.6)."""
-    graded = mapping("part5/prd_test_confidence", "cf_pass")
-    # Of one day's rows, the test as received comes before the work, and a failure before a pass.
-    ordered = sorted(
-        ((test, _results(test, device["set_pressure_mpa"], notes)) for test in tests),
-        key=lambda t: (t[0]["date"], t[0]["work_done"] is not None, "fail" not in t[1].values()),
-    )
-    last_tested = device["service_start_date"]
-    for day, rows in groupby(ordered, key=lambda pair: pair[0]["date"]):
-        is_spaced = (day - last_tested).days >= _LEAST_DAYS_BETWEEN
-        tested: set[str] = set()
-        for test, results in rows:
-            grade = test["effectiveness"]
-            grade = "B" if (grade, device["device_type"]) == ("A", "rupture_disk") else grade
-            age = years(curves.age_from, day)
-            for curve, result in results.items():
-                old = curves.eta[curve]
-                if result and grade in graded and is_spaced and age and curve not in tested:
-                    curves.eta[curve] = _updated(age, curves.beta[curve], old, grade, result)
-                if result == "fail" and curves.eta[curve] == old:
-                    notes.add(test, "warning", "fail_without_update", f"{curve}_result", _NO_UPDATE)
-            if (opened := results["open"]) and (opened == "fail" or "open" not in tested):
-                _note_opening(curves, day, opened, grade)
-            tested |= {curve for curve, result in results.items() if result}
-            # A visit with no test does not start the year within which a test is passed over.
-            last_tested = day if grade in graded and tested else last_tested
-            _note_work(curves, day, test["work_done"])
-            curves.updates.append(
-                {"device_id": device["device_id"], "date": day, "effectiveness": grade}
-                | {"age_years": age}
-                | {f"{curve}_result": results[curve] for curve in CURVES}
-                | {f"eta_{curve}_years": curves.eta[curve] for curve in CURVES}
-                | {"work_done": test["work_done"]}
-            )
-
-
-def inherit_failures(curves: Curves, device: Row, earlier: list[Row]) -> None:
-    """Cap the interval by the failures of the valve that stood here before, from its tests."""
-    if not earlier:
+        curves.is_stuck = True
         return
-    old = replace(curves, eta=dict(curves.eta), age_from=earlier[0]["date"], updates=[])
-    apply_tests(old, device | {"service_start_date": old.age_from}, earlier, Notes())
-    curves.proven_days = old.proven_days
+    if curves.proven_days and grade == "A" and not curves.is_stuck:
+        curves.proven_days = max(curves.proven_days, ran_days)
+    if grade in _POP_TEST_GRADES:
+        curves.is_stuck = False
 
 
-def _note_work(curves: Curves, day: date, work: str | None) -> None:
+def _note_work(curves: Curves, day: datetime.date, work: str | None) -> None:
+    """Restart the age at any work. A new device also returns to the initial curves."""
     if work:
         curves.age_from = day
         curves.is_stuck = False
         curves.overhauls += 1
     if work == "replaced":
-        curves.eta = dict(curves.initial)
+        curves.eta = dict(curves.initial_eta)
+
+
+def apply_tests(
+    curves: Curves, device: DeviceRow, tests: list[DeviceTestRow], found: list[Record]
+) -> None:
+    """Update the curves by each test, and restart their age at each overhaul (6.3.6).
+
+    A test within a year of the one before updates nothing (6.3.4 h).
+    """
+    outcomes = [_outcome(test, device.set_pressure_mpa, found) for test in tests]
+    outcomes.sort(key=_Outcome.turn)
+    last_tested = curves.age_from
+    for day, of_the_day in groupby(outcomes, key=lambda outcome: outcome.test.date):
+        is_spaced = (day - last_tested).days >= _LEAST_DAYS_BETWEEN_TESTS
+        tested_today: set[str] = set()  # only a day's first result updates a curve
+        for outcome in of_the_day:
+            test = outcome.test
+            grade = test.effectiveness
+            if grade == "A" and device.device_type == "rupture_disk":
+                grade = "B"  # a disk cannot be popped and put back
+            is_effective = grade in _confidence("cf_pass")
+            age_years = years(curves.age_from, day)
+            can_update = is_effective and is_spaced and age_years != 0
+
+            for curve, result in outcome.results.items():
+                before = curves.eta[curve]
+                if result and can_update and curve not in tested_today:
+                    beta = curves.beta[curve]
+                    curves.eta[curve] = _updated_eta(age_years, beta, before, grade, result)
+                if result == "fail" and curves.eta[curve] == before:
+                    cell = test.cell(f"{curve}_result")
+                    found.append(catalogue.FAILURE_WITHOUT_UPDATE.record(**cell))
+
+            opened = outcome.results["open"]
+            if opened and (opened == "fail" or "open" not in tested_today):
+                _note_opening(curves, day, opened, grade)
+            tested_today |= {curve for curve, result in outcome.results.items() if result}
+            # A visit with no test does not start the year within which a test is passed over.
+            if is_effective and tested_today:
+                last_tested = day
+            _note_work(curves, day, test.work_done)
+            visit = Visit(
+                device_id=device.device_id,
+                date=day,
+                effectiveness=grade,
+                age_years=age_years,
+                open_result=opened,
+                leak_result=outcome.results["leak"],
+                eta_open_years=curves.eta["open"],
+                eta_leak_years=curves.eta["leak"],
+                work_done=test.work_done,
+            )
+            curves.visits.append(visit)
+
+
+def inherit_failures(curves: Curves, device: DeviceRow, earlier: list[DeviceTestRow]) -> None:
+    """Cap the interval by the failures of the valve that stood here before, from its tests."""
+    if not earlier:
+        return
+    old_valve = replace(curves, eta=dict(curves.eta), age_from=earlier[0].date, visits=[])
+    apply_tests(old_valve, device, earlier, found=[])
+    curves.proven_days = old_valve.proven_days
