@@ -3,7 +3,7 @@
 from rbi_calc.inputs.column import Table, boolean, choice, day, number, text
 
 _COMPONENT = text("component_id", "The component", required=True)
-_AREA = text("area_id", "The thin area, by a name of its own on that component", required=True)
+_AREA = text("area_id", "Name of the thin area, unique on its component", required=True)
 _WALL = {"above": 0, "high": 1000}
 _FARTHEST_MM = 1_000_000
 _EXTENT = {"above": 0, "high": _FARTHEST_MM}
@@ -19,7 +19,7 @@ FITNESS_COLUMNS = (
     ),
     number(
         "future_loss_mm",
-        "The loss to allow for in a fitness-for-service assessment. It asks for one",
+        "Future wall loss for a fitness-for-service assessment. Giving it asks for an assessment",
         "mm",
         high=100,
         if_blank="the rate times the years to the end of ffs_period_years",
@@ -33,54 +33,63 @@ THIN_AREAS = Table(
         "Area": (
             _COMPONENT,
             _AREA,
-            day("date", "When it was measured", required=True),
+            day("date", "Date on which the area was measured", required=True),
             number(
                 "min_thickness_mm",
-                "Its thinnest wall",
+                "Thinnest wall in the area",
                 "mm",
                 if_blank="that of its grid; required with none",
                 **_WALL,
             ),
             number(
                 "length_mm",
-                "Along the axis; on a head or a sphere, the longest way",
+                "Length of the area along the axis. On a head or a sphere, its longest dimension",
                 "mm",
                 if_blank="that of its grid; required with none",
                 **_EXTENT,
             ),
             number(
                 "width_mm",
-                "Around the part",
+                "Width of the area around the circumference",
                 "mm",
                 if_blank="that of its grid; required with none",
                 **_EXTENT,
             ),
             number(
                 "surrounding_thickness_mm",
-                "The wall around it",
+                "Wall thickness around the area",
                 "mm",
                 if_blank="the thinnest point on its grid's border; required with none",
                 **_WALL,
             ),
             number(
                 "discontinuity_distance_mm",
-                "From its edge to the nearest nozzle, support, ring, head or cone",
+                "Distance from the area's edge to the nearest nozzle, support, ring, head or cone",
                 "mm",
                 high=_FARTHEST_MM,
                 if_blank="far enough, and the verdict is provisional",
             ),
             number(
-                "groove_radius_mm", "At the root of a groove", "mm", high=1000, if_blank="no groove"
+                "groove_radius_mm",
+                "Radius at the root of a groove",
+                "mm",
+                high=1000,
+                if_blank="no groove",
             ),
-            choice("loss_side", "Where the metal is lost", "internal external", default="internal"),
+            choice(
+                "loss_side",
+                "Side of the wall on which the metal is lost",
+                "internal external",
+                default="internal",
+            ),
             number(
                 "corrosion_rate_mm_y",
-                "Of this area",
+                "Corrosion rate of this area",
                 "mm/y",
                 high=100,
                 if_blank="the component's highest",
             ),
-            text("cml_id", "The CML that lies in it", if_blank="none"),
+            text("cml_id", "The CML that lies in the area", if_blank="none"),
         )
     },
     known_by=("area_id",),
@@ -93,10 +102,16 @@ THIN_AREA_READINGS = Table(
         "Point": (
             _COMPONENT,
             _AREA,
-            number("axial_mm", "Its position along the axis", "mm", **_POSITION),
-            number("around_mm", "Its position around the part", "mm", **_POSITION),
-            number("thickness_mm", "Measured wall", "mm", required=True, **_WALL),
-            day("date", "Of the grid. The latest counts", if_blank="that of its area"),
+            number("axial_mm", "Position of the point along the axis", "mm", **_POSITION),
+            number(
+                "around_mm", "Position of the point around the circumference", "mm", **_POSITION
+            ),
+            number("thickness_mm", "Measured wall thickness", "mm", required=True, **_WALL),
+            day(
+                "date",
+                "Date on which the grid was measured. Only the latest grid counts",
+                if_blank="that of its area",
+            ),
         )
     },
     known_by=("axial_mm", "around_mm"),

@@ -14,38 +14,67 @@ FLUID = (
         presence=True,
         forgiving=True,
     ),
-    text("stream_id", "Its stream in `streams`, or a pure chemical; gives a blank fluid"),
+    text(
+        "stream_id",
+        "The component's stream in `streams`, or a pure chemical. It fills in a blank fluid",
+    ),
     choice(
         "stored_phase",
-        "Phase inside the component",
+        "Phase of the fluid inside the component",
         "gas liquid two_phase",
         if_blank="the fluid's usual one",
         favourable=("gas", "liquid"),
         forgiving=True,
     ),
-    number("liquid_density_kg_m3", "Of the liquid", "kg/m3", low=20, high=20_000, if_blank=_TABLE),
+    number(
+        "liquid_density_kg_m3",
+        "Density of the liquid",
+        "kg/m3",
+        low=20,
+        high=20_000,
+        if_blank=_TABLE,
+    ),
     number("molar_mass_kg_kmol", "Molar mass", "kg/kmol", low=1, high=5000, if_blank=_TABLE),
     number("autoignition_temperature_c", "Autoignition temperature", "C", if_blank=_TABLE),
     choice(
         "toxic_fluid",
-        "A toxic in the stream, besides the representative fluid itself",
+        "A toxic substance in the stream, other than the representative fluid itself",
         words.words_in("part3/toxic", "toxic"),
         presence=True,
     ),
-    number("toxic_pct", "Its share of the stream, by mass", "%", default=100.0, favourable=(0.0,)),
-    present("h2s_present", "The stream is sour; a fluid whose name says so sets it"),
+    number(
+        "toxic_pct",
+        "Share of the toxic substance in the stream, by mass",
+        "%",
+        default=100.0,
+        favourable=(0.0,),
+    ),
+    present(
+        "h2s_present", "The stream is sour. A fluid whose name says that it is sour also sets this"
+    ),
 )
 
 RELEASE = (
-    number("toxic_reduction_pct", "The owner's credit for sprays", "%", presence=True),
+    number(
+        "toxic_reduction_pct",
+        "The owner's credit for sprays against a toxic release",
+        "%",
+        presence=True,
+    ),
     number(
         "component_mass_kg",
-        "Fluid in the component",
+        "Mass of fluid in the component",
         "kg",
         if_blank="from its volume, else the inventory, else 10,000",
         favourable=(0.0,),
     ),
-    number("volume_m3", "Its volume", "m3", if_blank="from its shape and size", forgiving=True),
+    number(
+        "volume_m3",
+        "Volume of the component",
+        "m3",
+        if_blank="from its shape and size",
+        forgiving=True,
+    ),
     number(
         "length_m",
         "Length of a pipe, shell, nozzle or cone",
@@ -56,29 +85,32 @@ RELEASE = (
     ),
     number(
         "liquid_volume_pct",
-        "Share of the volume that is liquid",
+        "Share of the component's volume that holds liquid",
         "%",
         if_blank="the usual one for its type (Annex 3.A)",
         favourable=(0.0,),
     ),
     number(
         "inventory_mass_kg",
-        "All the fluid between valves that close quickly",
+        "Mass of all the fluid between isolation valves that close quickly",
         "kg",
         if_blank="that of its inventory_group, else no limit",
         favourable=(0.0,),
     ),
-    text("inventory_group", "The components that lie between those valves"),
+    text(
+        "inventory_group",
+        "Name shared by the components that lie between the same isolation valves",
+    ),
     choice(
         "detection_class",
-        "A: process instruments. B: well-placed detectors. C: sight",
+        "Leak detection. A: process instruments. B: well-placed detectors. C: by sight",
         "A B C",
         default="C",
         favourable=("A",),
     ),
     choice(
         "isolation_class",
-        "A: automatic. B: worked remotely. C: hand valves",
+        "Leak isolation. A: automatic. B: remotely operated. C: hand valves",
         "A B C",
         default="C",
         favourable=("A",),
@@ -93,20 +125,43 @@ RELEASE = (
 )
 
 COSTS = (
-    number("equipment_cost_per_m2", "Value of the plant around it", if_blank=_NOT_COMPUTED),
-    number("production_cost_per_day", "Loss for a day of outage", if_blank=_NOT_COMPUTED),
-    number("population_per_m2", "People present, over the year", high=10, if_blank=_NOT_COMPUTED),
-    number("injury_cost", "For each person seriously injured", if_blank=_NOT_COMPUTED),
-    number("cleanup_cost_per_m3", "For spilt liquid", if_blank=_NOT_COMPUTED),
-    number("material_cost_factor", "Cost over that of carbon steel", if_blank="by material"),
-    number("cost_factor", "Prices now over those of 2001", if_blank="the study's, else 1"),
-    number("outage_factor", "Multiplies the days of repair", if_blank="the study's, else 1"),
+    number(
+        "equipment_cost_per_m2",
+        "Value of the plant around the component, in the study's currency per m2",
+        if_blank=_NOT_COMPUTED,
+    ),
+    number(
+        "production_cost_per_day",
+        "Value of the production that is lost in one day of outage",
+        if_blank=_NOT_COMPUTED,
+    ),
+    number(
+        "population_per_m2",
+        "People present per m2, as a mean over the year",
+        high=10,
+        if_blank=_NOT_COMPUTED,
+    ),
+    number("injury_cost", "Cost of one serious injury", if_blank=_NOT_COMPUTED),
+    number(
+        "cleanup_cost_per_m3", "Cost of cleaning up one m3 of spilt liquid", if_blank=_NOT_COMPUTED
+    ),
+    number(
+        "material_cost_factor",
+        "Cost of the component, divided by its cost in carbon steel",
+        if_blank="by material",
+    ),
+    number("cost_factor", "Prices now, divided by those of 2001", if_blank="the study's, else 1"),
+    number(
+        "outage_factor",
+        "Multiplier for the days that a repair takes",
+        if_blank="the study's, else 1",
+    ),
 )
 
 TANKS = (
     choice(
         "environmental_sensitivity",
-        "Of the tank's surroundings",
+        "Environmental sensitivity of the tank's surroundings",
         "low medium high",
         default="high",
         favourable=("low",),
@@ -120,14 +175,14 @@ TANKS = (
     ),
     number(
         "spill_onsite_pct",
-        "Share of that which stays on site",
+        "Of the liquid that leaves the dike, the share that stays on site",
         "%",
         default=0.0,
         favourable=(100.0,),
     ),
     number(
         "spill_offsite_pct",
-        "Share of the rest that stays on land; what is left reaches water",
+        "Of the liquid that leaves the site, the share that stays on land. The rest reaches water",
         "%",
         default=0.0,
         favourable=(100.0,),
@@ -139,10 +194,17 @@ TANKS = (
         default="gravel",
         favourable=("concrete_asphalt",),
     ),
-    number("groundwater_depth_m", "Below the bottom", "m", default=0.0, favourable=(100.0,)),
+    number(
+        "groundwater_depth_m",
+        "Depth of the groundwater below the tank bottom",
+        "m",
+        default=0.0,
+        favourable=(100.0,),
+    ),
     number(
         "dike_area_m2",
-        "Not used: a dike limits the pool, but not the areas of its fire",
+        "Area inside the dike. It is not used: a dike limits the pool, but not the areas of its "
+        "fire",
         "m2",
         presence=True,
     ),

@@ -4,11 +4,16 @@ from rbi_calc.inputs.column import boolean, choice, number, present
 from rbi_calc.inputs.equipment_columns import WORST
 
 CONDITIONS = (
-    number("operating_temperature_c", "Operating temperature; every component needs one", "C"),
+    number("operating_temperature_c", "Operating temperature. Every component needs one", "C"),
     number(
         "max_temperature_c", "Highest metal temperature", "C", if_blank="the operating temperature"
     ),
-    number("intermittent_temperature_c", "Reached when idle or cycling", "C", presence=True),
+    number(
+        "intermittent_temperature_c",
+        "Temperature that is reached when the component is idle or cycling",
+        "C",
+        presence=True,
+    ),
     number(
         "operating_pressure_mpa",
         "Operating pressure",
@@ -20,7 +25,7 @@ CONDITIONS = (
     ),
     number(
         "velocity_m_s",
-        "Highest velocity, nozzles included",
+        "Highest flow velocity, including in nozzles",
         "m/s",
         high=1000,
         if_blank=WORST,
@@ -31,15 +36,15 @@ CONDITIONS = (
 WATER = (
     boolean(
         "water_present",
-        "Free water, first condensate included",
+        "Free water is present, even if only as the first condensate",
         if_blank="inferred from the other columns",
         favourable=(False,),
     ),
-    number("ph", "Of the water", high=14, if_blank=WORST, favourable=(7.0, 12.0)),
+    number("ph", "pH of the water", high=14, if_blank=WORST, favourable=(7.0, 12.0)),
     number("h2s_ppm", "H2S in the water", "ppm", presence=True, favourable=(0.0,)),
     number(
         "h2s_partial_pressure_kpa",
-        "H2S in the gas",
+        "Partial pressure of H2S in the gas",
         "kPa",
         pressure="absolute",
         if_blank="above the cracking limit",
@@ -49,39 +54,47 @@ WATER = (
     number("carbonate_ppm", "Carbonate in the water", "ppm", presence=True),
     number("chloride_ppm", "Chloride in the water", "ppm", if_blank=WORST, favourable=(0.0,)),
     number("oxygen_ppb", "Oxygen in the water", "ppb", if_blank="no credit", favourable=(0.0,)),
-    present("deposits", "Deposits, under which chlorides concentrate"),
+    present("deposits", "There are deposits, under which chlorides concentrate"),
     number("nh4hs_pct", "Ammonium bisulfide in the water", "%", if_blank="from H2S and NH3"),
     number("nh3_ppm", "Ammonia in the water", "ppm", favourable=(0.0,)),
 )
 
 CHEMICALS = (
-    number("caustic_pct", "NaOH by weight", "%", presence=True),
-    choice("amine_type", "Treating amine", "mea dea dipa mdea dga sulfinol", presence=True),
+    number("caustic_pct", "Concentration of NaOH, by weight", "%", presence=True),
+    choice("amine_type", "Type of treating amine", "mea dea dipa mdea dga sulfinol", presence=True),
     choice(
         "amine_solution",
-        "Lean, if it sees both lean and rich",
+        "State of the amine solution. Give lean if the component sees both lean and rich",
         "fresh lean rich",
         default="lean",
         favourable=("fresh",),
     ),
-    number("amine_pct", "Amine by weight", "%", if_blank=WORST, favourable=(15.0,)),
+    number(
+        "amine_pct", "Concentration of amine, by weight", "%", if_blank=WORST, favourable=(15.0,)
+    ),
     number(
         "acid_gas_loading_mol_mol",
-        "H2S and CO2 per mole of amine",
+        "Moles of H2S and CO2 per mole of amine",
         "mol/mol",
         high=3,
         if_blank="lean; 0.7 for rich amine",
         favourable=(0.05,),
     ),
-    number("hsas_pct", "Heat-stable amine salts", "%", if_blank=WORST, favourable=(0.0,)),
-    present("hf_present", "Hydrofluoric acid"),
+    number(
+        "hsas_pct",
+        "Concentration of heat-stable amine salts",
+        "%",
+        if_blank=WORST,
+        favourable=(0.0,),
+    ),
+    present("hf_present", "Hydrofluoric acid is present"),
     number("hf_pct", "HF as a share of HF and water", "%", if_blank=WORST, favourable=(99.0,)),
-    present("hcl_present", "Hydrochloric acid"),
-    number("h2so4_pct", "Sulfuric acid by weight", "%", presence=True),
-    present("oxygen_present", "Air, oxygen or another oxidant"),
+    present("hcl_present", "Hydrochloric acid is present"),
+    number("h2so4_pct", "Concentration of sulfuric acid, by weight", "%", presence=True),
+    present("oxygen_present", "Air, oxygen or another oxidant is present"),
     choice(
         "pta_exposure",
-        "When sulfides, moisture and oxygen meet",
+        "When sulfides, moisture and oxygen meet, and can form polythionic acid",
         "shutdown operation none",
         if_blank="shutdown where the stream has sulfur, else none",
         favourable=("none",),
@@ -92,13 +105,13 @@ HOT_SERVICE = (
     number("sulfur_pct", "Sulfur in the oil", "%", presence=True),
     number(
         "tan_mg_koh_g",
-        "Acid number of the liquid here",
+        "Total acid number of the liquid in this component",
         "mg KOH/g",
         if_blank=WORST,
         favourable=(0.0,),
     ),
     number("h2s_mol_pct", "H2S in the vapour", "mol %", presence=True),
-    present("hydrogen_present", "Hydrogen"),
+    present("hydrogen_present", "Hydrogen is present"),
     number(
         "h2_partial_pressure_mpa",
         "Hydrogen partial pressure",
@@ -109,7 +122,7 @@ HOT_SERVICE = (
     ),
     choice(
         "hydrocarbon_type",
-        "Naphtha boils below about 221 C",
+        "Type of hydrocarbon. Naphtha boils below about 221 C",
         "naphtha gas_oil",
         default="gas_oil",
         favourable=("naphtha",),
@@ -117,13 +130,26 @@ HOT_SERVICE = (
 )
 
 COOLING_WATER = (
-    choice("cooling_water", "Kind of system", "open closed once_through seawater", presence=True),
-    present("cooling_water_treated", "The water is treated"),
-    number("tds_ppm", "Dissolved solids", "ppm", if_blank=WORST, favourable=(100.0,)),
-    number("calcium_hardness_ppm", "As CaCO3", "ppm", if_blank=WORST, favourable=(940.0,)),
+    choice(
+        "cooling_water",
+        "Type of cooling water system",
+        "open closed once_through seawater",
+        presence=True,
+    ),
+    present("cooling_water_treated", "The cooling water is treated"),
+    number(
+        "tds_ppm", "Total dissolved solids in the water", "ppm", if_blank=WORST, favourable=(100.0,)
+    ),
+    number(
+        "calcium_hardness_ppm",
+        "Calcium hardness of the water, as CaCO3",
+        "ppm",
+        if_blank=WORST,
+        favourable=(940.0,),
+    ),
     number(
         "alkalinity_ppm",
-        "Methyl orange alkalinity as CaCO3",
+        "Methyl orange alkalinity of the water, as CaCO3",
         "ppm",
         if_blank=WORST,
         favourable=(945.0,),
@@ -134,7 +160,7 @@ CARBON_DIOXIDE = (
     number("co2_mol_pct", "CO2 in the gas", "mol %", presence=True),
     choice(
         "co2_water_type",
-        "Sets the pH where none is given",
+        "Type of water in CO2 service, which sets the pH if none is given",
         "condensate iron_saturated saline",
         default="condensate",
         favourable=("iron_saturated",),
@@ -148,7 +174,7 @@ CARBON_DIOXIDE = (
     ),
     number(
         "density_kg_m3",
-        "Of the flowing mixture",
+        "Density of the flowing mixture",
         "kg/m3",
         above=0,
         high=5000,
@@ -156,12 +182,24 @@ CARBON_DIOXIDE = (
         favourable=(50.0,),
     ),
     number(
-        "viscosity_cp", "Of the flowing mixture", "cP", above=0, default=1.0, favourable=(0.02,)
+        "viscosity_cp",
+        "Viscosity of the flowing mixture",
+        "cP",
+        above=0,
+        default=1.0,
+        favourable=(0.02,),
     ),
-    number("roughness_mm", "Of the wall", "mm", high=10, default=0.045, favourable=(0.0,)),
+    number(
+        "roughness_mm",
+        "Roughness of the inside of the wall",
+        "mm",
+        high=10,
+        default=0.045,
+        favourable=(0.0,),
+    ),
     present("liquid_hydrocarbon_present", "Oil or condensate flows with the water"),
-    number("water_cut_pct", "Water in the liquid", "%", default=30.0, favourable=(5.0,)),
-    number("gas_water_pct", "Water in the gas, for its dew point", "%", above=0),
+    number("water_cut_pct", "Share of water in the liquid", "%", default=30.0, favourable=(5.0,)),
+    number("gas_water_pct", "Share of water in the gas, which sets its dew point", "%", above=0),
     number("glycol_pct", "Glycol in the water phase", "%", presence=True),
-    number("inhibitor_efficiency_pct", "Inhibitor efficiency", "%", presence=True),
+    number("inhibitor_efficiency_pct", "Efficiency of the corrosion inhibitor", "%", presence=True),
 )

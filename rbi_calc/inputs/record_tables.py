@@ -5,7 +5,7 @@ from rbi_calc.inputs.column import Table, choice, day, number, text
 
 RETURNED_FOLDER = "returned"  # of a study, for the field packs that have come back
 _ITEM = "The component, relief device or bundle"
-_REFERENCE = text("reference", "Such as a work order or a report")
+_REFERENCE = text("reference", "Reference to a document, such as a work order or a report")
 
 REPAIRS = Table(
     "repairs",
@@ -13,7 +13,7 @@ REPAIRS = Table(
     {
         "Repair": (
             text("component_id", _ITEM, required=True),
-            day("date", "When it was done, or found", required=True),
+            day("date", "Date on which the work was done, or the leak was found", required=True),
             choice(
                 "kind",
                 "What happened",
@@ -22,23 +22,31 @@ REPAIRS = Table(
             ),
             choice(
                 "mechanism",
-                "The damage that it concerns",
+                "Damage mechanism that the repair or leak concerns",
                 (*words.MECHANISM_NAMES, "relief", "bundle"),
                 if_blank="that of the leak that it answers; thinning with a cml_id",
             ),
-            text("cml_id", "The one location that it concerns", if_blank="the whole item"),
+            text(
+                "cml_id",
+                "The CML, if the repair concerns only one location",
+                if_blank="the whole item",
+            ),
             number(
                 "thickness_mm",
-                "Wall of the new metal",
+                "Wall thickness of the new metal",
                 "mm",
                 above=0,
                 high=1000,
                 if_blank="as before",
             ),
-            text("material_spec", "Of a whole new component", if_blank="as before"),
+            text(
+                "material_spec",
+                "Material specification, if the whole component is new",
+                if_blank="as before",
+            ),
             day(
                 "expires",
-                "By when a temporary repair must be made permanent",
+                "Date by which a temporary repair must be made permanent",
                 required_for=("temporary_repair",),
             ),
             _REFERENCE,
@@ -64,26 +72,31 @@ DECISIONS = Table(
         "Decision": (
             text(
                 "component_id",
-                f"{_ITEM}. An accepted finding with none holds for all",
+                f"{_ITEM}. If it is blank, an accepted finding applies to all",
                 required_for=("fit_for_service", "review_closed", "deferral"),
             ),
-            day("date", "When it was taken", required=True),
+            day("date", "Date on which the decision was taken", required=True),
             choice(
                 "kind",
                 "What was decided",
                 "fit_for_service review_closed deferral accepted_finding",
                 required=True,
             ),
-            day("until", "The day on which it lapses", required=True),
-            text("approved_by", "Who answers for it", required=True),
-            text("reason", "Why", required=True),
+            day("until", "Date on which the decision ends", required=True),
+            text("approved_by", "Person who is responsible for the decision", required=True),
+            text("reason", "Reason for the decision", required=True),
             choice(
-                "mechanism", "As the schedule names it", tuple(_TASK_MECHANISMS), if_blank="all"
+                "mechanism",
+                "Damage mechanism that the decision concerns, as the schedule names it",
+                tuple(_TASK_MECHANISMS),
+                if_blank="all",
             ),
-            text("code", "Of the warning that is accepted", required_for=("accepted_finding",)),
+            text(
+                "code", "Code of the warning that is accepted", required_for=("accepted_finding",)
+            ),
             number(
                 "t_min_mm",
-                "The least wall that the assessment allows",
+                "Minimum wall thickness that the assessment allows",
                 "mm",
                 above=0,
                 high=1000,
@@ -91,7 +104,7 @@ DECISIONS = Table(
             ),
             number(
                 "monitor_years",
-                "Between the inspections that the assessment asks for",
+                "Time between the inspections that the assessment asks for",
                 "years",
                 low=0.05,
                 high=50,

@@ -17,7 +17,7 @@ from rbi_calc.inputs.shared_columns import LEGAL, SERVICE_STATUS
 _DEVICE = text("device_id", "The relief device", required=True)
 _BUNDLE = text("bundle_id", "The bundle", required=True)
 _UNIT = text("unit", "Process unit")
-_DESCRIPTION = text("description", "Free text")
+_DESCRIPTION = text("description", "Description of the item, as free text")
 _SEVERITIES = "mild moderate severe"
 _PROTECTED = "the highest among its protected components"
 
@@ -34,63 +34,89 @@ RELIEF_DEVICES = Table(
             _DEVICE,
             _UNIT,
             _DESCRIPTION,
-            day("service_start_date", "When it went into service", required=True),
+            day("service_start_date", "Date on which the device went into service", required=True),
             _pressure("set_pressure_mpa", "Set pressure", above=0, required=True),
             choice(
                 "device_type",
-                "Its design",
+                "Design of the device",
                 words.words_in("part5/prd_weibull", "device_type"),
                 default="conventional",
             ),
-            present("soft_seat", "It has a soft seat"),
-            present("disk_upstream", "A disk protects it, with a vented and monitored interspace"),
+            present("soft_seat", "The valve has a soft seat"),
+            present(
+                "disk_upstream",
+                "A rupture disk protects the valve, and the space between them is vented and "
+                "monitored",
+            ),
             choice(
                 "service_severity",
-                "For failure to open (Table 6.4)",
+                "Severity of the service, for failure to open (Table 6.4)",
                 _SEVERITIES,
                 default="moderate",
             ),
-            choice("leak_severity", "For leakage (Table 6.13)", _SEVERITIES, default="moderate"),
+            choice(
+                "leak_severity",
+                "Severity of the service, for leakage (Table 6.13)",
+                _SEVERITIES,
+                default="moderate",
+            ),
             choice(
                 "discharge",
-                "Where it discharges",
+                "Where the device discharges",
                 "atmosphere flare flare_recovery closed",
                 default="flare",
             ),
             choice(
                 "service_conditions",
-                "Frequent is over five lifts a year",
+                "Harmful service conditions. Frequent lifts means more than five a year",
                 any_of("vibration", "pulsation", "frequent_lifts", "chatter"),
                 presence=True,
             ),
             _pressure(
                 "operating_pressure_mpa",
-                "At its inlet",
+                "Operating pressure at the device's inlet",
                 low=-0.2,
                 if_blank=f"{_PROTECTED}, else the set pressure",
             ),
             number(
                 "operating_temperature_c",
-                "At its inlet",
+                "Operating temperature at the device's inlet",
                 "C",
                 if_blank=f"{_PROTECTED}, else over 260",
             ),
-            number("orifice_area_mm2", "Its own orifice", "mm2", above=0),
+            number("orifice_area_mm2", "Orifice area of this device", "mm2", above=0),
             number(
                 "total_orifice_area_mm2",
-                "Of all the devices on that duty",
+                "Total orifice area of all the devices that share its duty",
                 "mm2",
                 above=0,
                 presence=True,
             ),
             number("inlet_nps", "Inlet size in inches", above=0, high=120, if_blank="no leak cost"),
             number("capacity_kg_s", "Rated capacity", "kg/s", if_blank="no leak cost"),
-            number("fluid_cost_per_kg", "Value of what leaks", if_blank="no leak cost"),
-            number("repair_cost", "Of the device", if_blank="USD 1,000; 2,000 from NPS 6"),
-            number("environmental_cost", "Of one leak", presence=True),
-            number("production_loss_per_day", "While the unit is down to repair it", presence=True),
-            number("shutdown_days", "For that repair", "days", presence=True),
-            present("leak_tolerated", "A mild leak needs no shutdown"),
+            number(
+                "fluid_cost_per_kg",
+                "Value of one kg of the fluid that leaks",
+                if_blank="no leak cost",
+            ),
+            number(
+                "repair_cost",
+                "Cost of repairing the device",
+                if_blank="USD 1,000; 2,000 from NPS 6",
+            ),
+            number("environmental_cost", "Environmental cost of one leak", presence=True),
+            number(
+                "production_loss_per_day",
+                "Daily loss of production while the unit is shut down to repair the device",
+                presence=True,
+            ),
+            number(
+                "shutdown_days",
+                "Length of the shutdown to repair the device",
+                "days",
+                presence=True,
+            ),
+            present("leak_tolerated", "A mild leak can be tolerated without a shutdown"),
             *LEGAL,
             *SERVICE_STATUS,
         )
@@ -106,24 +132,34 @@ RELIEF_TESTS = Table(
     {
         "Test": (
             _DEVICE,
-            day("date", "When it was tested", required=True),
+            day("date", "Date of the test", required=True),
             choice(
                 "effectiveness",
-                "A: popped as received. B: after cleaning, or in place. C: examined only. D, E: no "
-                "test",
+                "Grade of the test. A: pop test as received. B: pop test after cleaning, or in "
+                "place. C: examined only. D, E: no test",
                 words.GRADES,
                 required=True,
             ),
-            _pressure("pop_pressure_mpa", "At which it opened, as received"),
+            _pressure("pop_pressure_mpa", "Pressure at which the device opened, as received"),
             choice(
                 "open_result",
-                "Whether it opened",
+                "Result of the test of whether the device opens",
                 "pass fail",
                 if_blank="fail if the pop is over 1.3 x set",
             ),
-            choice("leak_result", "Whether it was tight", "pass fail", if_blank="not tested"),
-            present("piping_plugged", "Its piping was over 25 % plugged"),
-            choice("work_done", "What was done afterwards", "overhauled replaced", presence=True),
+            choice(
+                "leak_result",
+                "Result of the test of whether the device is tight",
+                "pass fail",
+                if_blank="not tested",
+            ),
+            present("piping_plugged", "The device's piping was more than 25 % plugged"),
+            choice(
+                "work_done",
+                "Work that was done on the device after the test",
+                "overhauled replaced",
+                presence=True,
+            ),
         )
     },
     owner="device_id",
@@ -146,38 +182,48 @@ RELIEF_DEMANDS = Table(
             text("component_id", "The protected component"),
             _pressure(
                 "overpressure_mpa",
-                "Reached if the device stays shut",
+                "Pressure that is reached if the device stays shut",
                 above=0,
                 if_blank="the burst pressure",
             ),
-            number("frequency_per_year", "Of the cause", high=1000, if_blank="that of its case"),
+            number(
+                "frequency_per_year",
+                "How often the cause of overpressure occurs, per year",
+                high=1000,
+                if_blank="that of its case",
+            ),
             number(
                 "reduction_factor",
-                "Credit for other protection",
+                "Multiplier for that cause's frequency, as credit for other protection",
                 high=1,
                 if_blank="that of its case",
             ),
             _pressure(
                 "mawp_mpa",
-                "Of the protected item",
+                "Maximum allowable working pressure (MAWP) of the protected item",
                 above=0,
                 if_blank="its design pressure, else the set pressure",
             ),
             number(
                 "design_margin",
-                "Burst over MAWP. ASME VIII-1: 5 before 1950, 4 to 1998, then 3.5. B31.3: 3",
+                "Burst pressure divided by MAWP. ASME VIII-1: 5 before 1950, 4 to 1998, then 3.5. "
+                "B31.3: 3",
                 above=1,
                 high=20,
                 if_blank="by the component's code; 3 with none",
             ),
             choice(
                 "damage_class",
-                "Stands in for a component's DF",
+                "Damage class of the protected item, in place of a component's DF",
                 words.words_in("part5/prd_damage_classes", "damage_class"),
                 default="severe",
             ),
-            present("non_boiling", "Thermal expansion of a liquid that does not boil"),
-            number("cof_financial", "Used where it cannot be computed", if_blank="the component's"),
+            present("non_boiling", "The cause is thermal expansion of a liquid that does not boil"),
+            number(
+                "cof_financial",
+                "Financial consequence of the overpressure, used if it cannot be computed",
+                if_blank="the component's",
+            ),
         )
     },
     owner="device_id",
@@ -191,38 +237,70 @@ BUNDLES = Table(
     {
         "Bundle": (
             _BUNDLE,
-            text("equipment_id", "Its exchanger"),
+            text("equipment_id", "The heat exchanger that holds the bundle"),
             _UNIT,
             _DESCRIPTION,
-            day("service_start_date", "When this bundle went into service", required=True),
-            text("bundle_group", "Bundles of like design, service and damage share their lives"),
-            number("weibull_eta_years", "Characteristic life", "years", above=0, high=1000),
+            day("service_start_date", "Date on which this bundle went into service", required=True),
+            text(
+                "bundle_group",
+                "Name shared by bundles of similar design, service and damage, whose lives are "
+                "pooled",
+            ),
+            number(
+                "weibull_eta_years",
+                "Characteristic life (eta) of the Weibull curve",
+                "years",
+                above=0,
+                high=1000,
+            ),
             number("mttf_years", "Mean time to failure", "years", above=0, high=1000),
             number(
-                "weibull_beta", "Shape of the curve", low=0.2, high=30, if_blank="fitted, else 3"
+                "weibull_beta",
+                "Shape parameter (beta) of the Weibull curve",
+                low=0.2,
+                high=30,
+                if_blank="fitted, else 3",
             ),
-            number("thickness_mm", "Wall of a new tube", "mm", above=0, high=100),
+            number("thickness_mm", "Wall thickness of a new tube", "mm", above=0, high=100),
             number(
                 "t_min_mm",
-                "Wall at which a tube fails",
+                "Wall thickness at which a tube fails",
                 "mm",
                 high=100,
                 if_blank="half the new wall",
             ),
-            number("production_loss_per_day", "At a full stop; may be 0"),
-            number("rate_reduction_pct", "Share of production that is lost", "%", default=100.0),
-            number("outage_factor", "Multiplies the loss", default=1.0),
-            number("unplanned_days", "To repair a failure", "days"),
-            number("environmental_cost", "Of one leak", presence=True),
-            number("maintenance_cost", "Of pulling and refitting it", presence=True),
+            number(
+                "production_loss_per_day", "Daily loss of production at a full stop. It may be 0"
+            ),
+            number(
+                "rate_reduction_pct",
+                "Share of the production that is lost when the bundle fails",
+                "%",
+                default=100.0,
+            ),
+            number("outage_factor", "Multiplier for the loss of production", default=1.0),
+            number("unplanned_days", "Time needed to repair an unplanned failure", "days"),
+            number("environmental_cost", "Environmental cost of one leak", presence=True),
+            number(
+                "maintenance_cost", "Cost of pulling the bundle and fitting it again", presence=True
+            ),
             number(
                 "replacement_cost",
-                "Of a new bundle",
+                "Cost of a new bundle",
                 if_blank="carbon_steel_cost x a factor for its material",
             ),
-            number("carbon_steel_cost", "Of one in carbon steel", if_blank="from its size"),
-            number("planned_days", "Lost in a planned change", "days", presence=True),
-            number("inspection_cost", "Of one inspection"),
+            number(
+                "carbon_steel_cost",
+                "Cost of a new bundle in carbon steel",
+                if_blank="from its size",
+            ),
+            number(
+                "planned_days",
+                "Production time that is lost in a planned replacement",
+                "days",
+                presence=True,
+            ),
+            number("inspection_cost", "Cost of one inspection"),
             number("shell_diameter_mm", "Inside diameter of the shell", "mm", above=0, high=20_000),
             number("tube_length_m", "Length of the tubes", "m", above=0, high=100),
             choice(
@@ -245,9 +323,20 @@ BUNDLE_LIVES = Table(
     {
         "Life": (
             _BUNDLE,
-            number("life_years", "How long it served", "years", above=0, high=200, required=True),
-            boolean("failed", "No if it was taken out without a leak", required=True),
-            present("degraded", "It had not failed, but was unfit for another run"),
+            number(
+                "life_years",
+                "Time for which the earlier bundle was in service",
+                "years",
+                above=0,
+                high=200,
+                required=True,
+            ),
+            boolean(
+                "failed",
+                "The earlier bundle leaked. Give no if it was taken out without a leak",
+                required=True,
+            ),
+            present("degraded", "The earlier bundle had not failed, but was unfit for another run"),
         )
     },
     owner="bundle_id",
@@ -261,19 +350,35 @@ BUNDLE_INSPECTIONS = Table(
     {
         "Inspection": (
             _BUNDLE,
-            day("date", "When it was done", required=True),
-            choice("effectiveness", "The owner's grade", words.GRADES, default="E"),
-            number("thickness_mm", "Average wall, for general thinning", "mm", above=0, high=100),
+            day("date", "Date of the inspection or repair", required=True),
+            choice(
+                "effectiveness",
+                "Effectiveness grade that the owner gives the inspection",
+                words.GRADES,
+                default="E",
+            ),
+            number(
+                "thickness_mm",
+                "Average measured wall of the tubes, for general thinning",
+                "mm",
+                above=0,
+                high=100,
+            ),
             choice(
                 "rate_confidence",
-                "Confidence in the rate that it gives",
+                "Confidence in the corrosion rate that the measured wall gives",
                 words.CONFIDENCES,
                 default="low",
             ),
-            number("remaining_life_years", "As the inspector judged it", "years", high=200),
+            number(
+                "remaining_life_years",
+                "Remaining life, as the inspector judged it",
+                "years",
+                high=200,
+            ),
             choice(
                 "life_extension",
-                "Repair that was made",
+                "Repair that was made to extend the bundle's life",
                 words.words_in("part5/bundle_life_extension", "life_extension"),
                 presence=True,
             ),

@@ -10,16 +10,31 @@ STREAMS = Table(
     {
         "Constituent": (
             text("stream_id", "The stream", required=True),
-            text("chemical", "A built-in name or CAS number, or your own name", required=True),
-            number("mol_pct", "Its share by mole", "%", required=True, unless=("mass_pct",)),
-            number("mass_pct", "Its share by mass", "%"),
+            text(
+                "chemical",
+                "Name or CAS number of a built-in chemical, or a name of your own",
+                required=True,
+            ),
+            number(
+                "mol_pct",
+                "Share of the chemical in the stream, by mole",
+                "%",
+                required=True,
+                unless=("mass_pct",),
+            ),
+            number("mass_pct", "Share of the chemical in the stream, by mass", "%"),
             number(
                 "molar_mass_kg_kmol", "Molar mass", "kg/kmol", low=1, high=5000, if_blank=_BUILT_IN
             ),
-            number("boiling_point_c", "Of a cut, its 50 % point", "C", if_blank=_BUILT_IN),
+            number(
+                "boiling_point_c",
+                "Boiling point. For a cut, give its 50 % point",
+                "C",
+                if_blank=_BUILT_IN,
+            ),
             number(
                 "liquid_density_kg_m3",
-                "Of the liquid",
+                "Density of the liquid",
                 "kg/m3",
                 low=20,
                 high=20_000,
@@ -31,7 +46,7 @@ STREAMS = Table(
                 "C",
                 if_blank=f"{_BUILT_IN}, else of a like fluid",
             ),
-            boolean("burns", "It is flammable", if_blank=f"{_BUILT_IN}, else yes"),
+            boolean("burns", "The chemical is flammable", if_blank=f"{_BUILT_IN}, else yes"),
         )
     },
     owner="stream_id",

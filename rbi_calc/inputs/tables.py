@@ -65,8 +65,10 @@ PROCESS = Table(
     {
         "Identity": (
             text("component_id", "The component", required=True, unless=("loop_id",)),
-            text("loop_id", "The loop, on a row that names no component"),
-            Column("date", "time", "When it was sampled", if_blank="older than any dated row"),
+            text("loop_id", "The corrosion loop, on a row that names no component"),
+            Column(
+                "date", "time", "Date or time of the sample", if_blank="older than any dated row"
+            ),
         ),
         **_FLUID,
     },
@@ -78,37 +80,60 @@ INSPECTIONS = Table(
     {
         "Inspection": (
             _OWNER,
-            day("date", "When it was done", required=True),
-            choice("mechanism", "What it looked for", words.MECHANISM_NAMES, required=True),
+            day("date", "Date of the inspection", required=True),
+            choice(
+                "mechanism",
+                "Damage mechanism that the inspection looked for",
+                words.MECHANISM_NAMES,
+                required=True,
+            ),
             choice(
                 "effectiveness",
-                "A (highly effective) to E (ineffective)",
+                "Effectiveness grade, from A (highly effective) to E (ineffective)",
                 words.GRADES,
                 required=True,
                 unless=("coverage_pct",),
             ),
             choice(
                 "cracks",
-                "What it found",
+                "Cracks that the inspection found",
                 "none repaired unrepaired",
                 if_blank="none, but it clears no earlier cracks",
             ),
-            number("external_loss_mm", "Deepest loss from the outside", "mm", high=1000),
-            present("repaired", "External loss that was recorded before this date is made good"),
+            number(
+                "external_loss_mm",
+                "Deepest wall loss that was found on the outside",
+                "mm",
+                high=1000,
+            ),
+            present(
+                "repaired", "All external loss that was recorded before this date has been repaired"
+            ),
             present("coating_failed", "The external coating had failed"),
-            number("coverage_pct", "Share examined; with `technique` it gives a blank grade", "%"),
-            present("insulation_removed", "Stripped, not radiographed"),
-            text("technique", "Such as UT_SPOT, UT_SCAN, VT, WFMT or RT_PROFILE"),
+            number(
+                "coverage_pct",
+                "Share that was examined. With `technique`, it fills in a blank grade",
+                "%",
+            ),
+            present(
+                "insulation_removed", "The insulation was removed, and not radiographed through"
+            ),
+            text(
+                "technique",
+                "Inspection technique, such as UT_SPOT, UT_SCAN, VT, WFMT or RT_PROFILE",
+            ),
             choice(
                 "access",
-                "Intrusive is from inside, or with the insulation off",
+                "Access for the inspection. Intrusive means from inside, or with the insulation "
+                "off",
                 words.ACCESSES,
                 if_blank="from outside, if the technique allows",
                 forgiving=True,
             ),
             choice(
                 "coverage_of",
-                "For CUI: the whole surface, or its suspect areas",
+                "For CUI, what `coverage_pct` is a share of: the whole surface, or its suspect "
+                "areas",
                 "surface suspect",
                 if_blank="suspect with a technique, else surface",
             ),
@@ -122,18 +147,19 @@ READINGS = Table(
     {
         "Reading": (
             _OWNER,
-            text("cml_id", "Condition monitoring location", if_blank="one CML"),
-            day("date", "When it was taken", required=True),
-            number("thickness_mm", "Measured wall", "mm", above=0, required=True),
+            text("cml_id", "Condition monitoring location (CML)", if_blank="one CML"),
+            day("date", "Date of the reading", required=True),
+            number("thickness_mm", "Measured wall thickness", "mm", above=0, required=True),
             choice(
                 "reading_status",
-                "An inactive reading is not used",
+                "Status of the reading. An inactive reading is not used",
                 "active inactive",
                 default="active",
             ),
             choice(
                 "reading_kind",
-                "A nominal thickness is not used; a baseline is the first reading of new metal",
+                "Kind of reading. A nominal thickness is not used. A baseline is the first "
+                "reading of new metal",
                 "actual nominal baseline",
                 default="actual",
             ),
