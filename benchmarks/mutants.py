@@ -37,16 +37,20 @@ _NOT_CALCULATION = {"tfpdef", "fstring", "decorator"}  # a typed parameter, a me
 
 @dataclass(frozen=True)
 class Mutant:
+    """One change at one place in a module."""
+
     path: Path
     line: int
     operator: str
     occurrence: int  # among the places in the module where the operator applies
 
     def applied_to(self, source: str) -> str:
+        """Return the module's source with the change made."""
         operator = _operators[self.operator]()
         return str(_mutating.mutate_code(source, operator, self.occurrence))
 
     def diff(self, source: str) -> str:
+        """Return the changed lines as a unified diff, without the names of the files."""
         before = source.splitlines()
         after = self.applied_to(source).splitlines()
         lines = list(difflib.unified_diff(before, after, n=1, lineterm=""))
