@@ -127,6 +127,8 @@ RATES_MPY = {
         (ONCE_THROUGH | {"chloride_ppm": 1000.0}, seawater_mpy(5)),
         ({"chloride_ppm": 1000.0}, 17 * 1.1),
         (TREATED, 3),
+        (TREATED | {"chloride_ppm": None}, 3),
+        (TREATED | ONCE_THROUGH | {"chloride_ppm": None}, seawater_mpy(5)),  # it may be salt
         (TREATED | {"thinning_type": "local"}, 15),
         ({"material": "ss316"}, 0.5),
     ],
@@ -207,7 +209,14 @@ RATES_MPY = {
 }
 BLANK_CHEMISTRY = dict.fromkeys(("ph", "tds_ppm", "calcium_hardness_ppm", "alkalinity_ppm"))
 GAS = {"ph": None, "gas_water_pct": 0.1}
+OIL = BASES["co2"] | {"liquid_hydrocarbon_present": True, "velocity_m_s": 1.1}
 OTHERS = {
+    "little water": OIL | {"water_cut_pct": 19.9},
+    "more water": OIL | {"water_cut_pct": 20.0},
+    "slow oil": OIL | {"water_cut_pct": 19.9, "velocity_m_s": 1.0},
+    "unknown cut": OIL,
+    "slow, unknown cut": OIL | {"velocity_m_s": 1.0},
+    "no oil": OIL | {"liquid_hydrocarbon_present": None},
     "fresh": BASES["cooling_water"] | BLANK_CHEMISTRY,
     "treated": BASES["cooling_water"] | BLANK_CHEMISTRY | TREATED,
     "salt": BASES["cooling_water"] | BLANK_CHEMISTRY | {"cooling_water": "seawater"},
@@ -252,3 +261,15 @@ def test_a_gas_is_wet_up_to_ten_degrees_over_its_dew_point(result):
 def test_only_steel_in_untreated_fresh_water_needs_its_chemistry(result, name, is_needed):
     named = result.findings.filter(component_id=name)["column"]
     assert ("alkalinity_ppm" in named) is is_needed
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("little water", 0), ("more water", 1), ("slow oil", 1), ("unknown cut", 1)]
+)
+def test_fast_oil_with_little_water_keeps_co2_off_the_wall(result, name, count):
+    assert len(rates_mpy(result, name, "co2")) == count
+
+
+def test_a_blank_water_cut_is_named_only_where_it_decides(result):
+    named = result.findings.filter(column="water_cut_pct")
+    assert named["component_id"].to_list() == ["unknown cut"]
