@@ -14,6 +14,7 @@ class _Follower(logging.Handler):
         self._done = 0.0
 
     def emit(self, record: logging.LogRecord) -> None:
+        """Pass on the line, with the largest share that any line has reported."""
         self._done = max(self._done, getattr(record, "done", 0.0))
         self._progress(record.getMessage(), self._done)
 

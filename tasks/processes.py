@@ -65,6 +65,7 @@ class _Pool:
         self._lock = threading.Lock()
 
     def workers(self, wanted: int, components: int, halt: Halt) -> WorkerProcesses | None:
+        """Return the processes, started if need be. Return None if the plant is too small."""
         count = min(wanted, os.cpu_count() or 1)
         fewest = _FEWEST_COMPONENTS_WHEN_WARM if self._stays else _FEWEST_COMPONENTS
         if count < 2 or components < fewest:
@@ -77,6 +78,7 @@ class _Pool:
             return WorkerProcesses(self._executor, count, halt)
 
     def close(self) -> None:
+        """End the processes."""
         if self._executor:
             self._executor.shutdown(cancel_futures=True)
 

@@ -168,7 +168,7 @@ def _attempt(request: Request, settling: Settling, halt: Halt) -> Outcome:
 
 
 def _outlast_outage() -> None:
-    """In a deployment's run, wait until the server is back. No other run can start."""
+    """Wait until the server is back, if this is a deployment's run. No other run can start."""
     while deployment.id:
         with without_retries(), get_client(sync_client=True) as client:
             if client.api_healthcheck() is None:

@@ -165,23 +165,14 @@ def _judge(
     unreadable = earlier.filter(table=table.name, severity="error")
     broken = broken_rules(table, rows) if rows.height else []
     # A comparison with an impossible value says nothing new about its row.
-    impossible = pl.concat(
-        [pl.Series(dtype=pl.UInt32), *(at for rule, at in broken if rule.code == "out_of_range")]
-    ).implode()
+    out_of_range = [failing for rule, failing in broken if rule.code == "out_of_range"]
+    impossible = pl.concat([pl.Series(dtype=pl.UInt32), *out_of_range]).implode()
     for rule, failing in broken:
-        positions = (
-            failing.filter(~failing.is_in(impossible)) if rule.code == "inconsistent" else failing
-        )
-        raised = findings.shape(
-            rows[list(dict.fromkeys([SOURCE, ROW, table.owner, rule.column]))][positions],
-            component_id=pl.col(table.owner),
-            severity="error",
-            code=rule.code,
-            table=table.name,
-            column=rule.column,
-            value=pl.col(rule.column),
-            message=rule.cure,
-        )
+        positions = failing
+        if rule.code == "inconsistent":
+            positions = failing.filter(~failing.is_in(impossible))
+        needed = list(dict.fromkeys([SOURCE, ROW, table.owner, rule.column]))
+        raised = rule.findings_on(rows[needed][positions], table)
         if ORIGINS in rows:
             raised = findings.at_origin(raised, rows[ORIGINS].gather(positions))
         # A cell that could not be read is blank by now, and one finding about it is enough.

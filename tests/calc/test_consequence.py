@@ -152,10 +152,12 @@ def checks():
 def test_pressure_parts(checks, number):
     row = checks.consequence.row(number, named=True)
     holes = checks.releases.filter(component_id=row["component_id"])
-    figures = (holes["rate_kg_s"][1], holes["mass_kg"][3], row["damage_area_m2"])
-    assert (*figures, row["injury_area_m2"], row["cof_financial"]) == pytest.approx(
-        PARTS[number][2], rel=5e-4
-    )
+    medium_rate, rupture_mass, damage_area, injury_area, cost = PARTS[number][2]
+    assert holes["rate_kg_s"][1] == pytest.approx(medium_rate, rel=5e-4)
+    assert holes["mass_kg"][3] == pytest.approx(rupture_mass, rel=5e-4)
+    assert row["damage_area_m2"] == pytest.approx(damage_area, rel=5e-4)
+    assert row["injury_area_m2"] == pytest.approx(injury_area, rel=5e-4)
+    assert row["cof_financial"] == pytest.approx(cost, rel=5e-4)
 
 
 @pytest.mark.parametrize("number", range(len(TANKS)))
@@ -236,7 +238,8 @@ def test_a_guess_is_priced():
 def test_better_detection_never_releases_more(fluid, phase, temperature, pressure):
     state = GAS_LINE | {"representative_fluid": fluid, "stored_phase": phase}
     state |= {"operating_temperature_c": temperature, "operating_pressure_mpa": pressure}
-    best, worst = (one(**state | {"detection_class": c, "isolation_class": c}) for c in "AC")
+    best = one(**state | {"detection_class": "A", "isolation_class": "A"})
+    worst = one(**state | {"detection_class": "C", "isolation_class": "C"})
     assert (best.releases["mass_kg"] <= worst.releases["mass_kg"]).all()
     assert total(best)["cof_area_m2"] > 0
 

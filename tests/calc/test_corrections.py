@@ -102,9 +102,8 @@ def test_a_trace_of_a_second_toxic_keeps_the_first(areas):
 
 @pytest.mark.parametrize("fluid", ["aromatics", "styrene"])
 def test_a_liquid_with_a_doubtful_exponent_burns_as_much_as_a_paraffin(released, fluid):
-    own, paraffin = (
-        released.releases.filter(component_id=tag)["damage_area_m2"] for tag in (fluid, "c6_c8")
-    )
+    own = released.releases.filter(component_id=fluid)["damage_area_m2"]
+    paraffin = released.releases.filter(component_id="c6_c8")["damage_area_m2"]
     assert (own > 0.999 * paraffin).all()  # their densities differ a little
 
 

@@ -175,10 +175,8 @@ def test_closed_forms_agree_with_monte_carlo(mechanism, columns, draw, margin, y
 def test_the_pof_at_the_reported_time_is_the_limit(mechanism, columns):
     columns = {"service_start_date": ago(4), "cof_category": "C"} | columns
     now = row(mechanism, **columns)
-    before, after = (
-        row(mechanism, **columns, as_of=now["due_date"] + timedelta(days=days))["pof"]
-        for days in (0, 1)
-    )
+    before = row(mechanism, **columns, as_of=now["due_date"] + timedelta(days=0))["pof"]
+    after = row(mechanism, **columns, as_of=now["due_date"] + timedelta(days=1))["pof"]
     assert now["due_date"] > AS_OF
     assert before <= now["pof_limit"] * (1 + 1e-9) <= after
     assert before + (after - before) * (now["years_to_limit"] * 365.25 % 1) == approx(
@@ -419,7 +417,9 @@ def test_corrections_for_reusing_a_qra():
 )
 def test_limits_from_categories(columns, expected):
     result = row("external_corrosion", **columns)
-    assert (result["cof_category"], result["pof_limit"]) == expected
+    category, limit = expected
+    assert result["cof_category"] == category
+    assert result["pof_limit"] == limit
 
 
 def test_only_a_rate_is_planned_for_inspection():

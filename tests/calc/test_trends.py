@@ -68,9 +68,8 @@ def test_a_biased_survey_and_a_slip_are_findings():
 
 def test_only_the_option_lets_them_move_a_df():
     world = World(loops=3, rate=0.1, wall_sd=0.01)
-    by_code, by_trend = (
-        assessed(world, 5, options=options)[0] for options in (Options(), STATISTICAL)
-    )
+    by_code = assessed(world, 5, options=Options())[0]
+    by_trend = assessed(world, 5, options=STATISTICAL)[0]
     for result, name in ((by_code, "long_term_rate_mm_y"), (by_trend, "rate_p50_mm_y")):
         largest = (
             result.cmls.drop_nulls("long_term_rate_mm_y")

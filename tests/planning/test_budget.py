@@ -95,7 +95,8 @@ def test_the_forecast_shows_the_funded_work_beside_all_of_it():
     assert rows["df_with_funded"][:3].to_list() == pytest.approx(
         [10 * age**1.1 for age in (20, 21, 22)], rel=1e-3
     )
-    assert (rows["df_with_plan"].max(), rows["df_with_funded"][3:].max()) < (100, 100)
+    assert rows["df_with_plan"].max() < 100
+    assert rows["df_with_funded"][3:].max() < 100
 
 
 @pytest.fixture(scope="module")

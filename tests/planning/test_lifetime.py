@@ -70,9 +70,7 @@ def test_the_truth_and_the_rival_share_nothing_with_rbi():
 
 def test_rbi_prevents_leaks_that_the_rival_does_not():
     kind = Kind(local_share=0.6, declared_share=0.3, rate=0.08)
-    by_rbi, by_rival = (
-        summed(one.tally for one in follow(policy, kind, parts=300, seed=7, years=5))
-        for policy in (ByRbi(), Rival())
-    )
+    by_rbi = summed(one.tally for one in follow(ByRbi(), kind, parts=300, seed=7, years=5))
+    by_rival = summed(one.tally for one in follow(Rival(), kind, parts=300, seed=7, years=5))
     assert by_rival.leaks.total() > 20
     assert by_rbi.leaks.total() < 0.7 * by_rival.leaks.total()

@@ -160,7 +160,9 @@ def test_the_forecast_is_what_a_later_assessment_gives():
 )
 def test_place_in_the_matrix(columns, expected):
     result = total(one(thinning_df=50.0, **columns))
-    assert (result["cof_category"], result["risk_level"]) == expected
+    category, level = expected
+    assert result["cof_category"] == category
+    assert result["risk_level"] == level
 
 
 def test_risk_and_the_owners_matrix():

@@ -197,10 +197,8 @@ def test_one_mechanism_never_hides_another(other):
         "readings": [("1", 4, 8.4), ("1", 0, 8.0)],
         "ssc_susceptibility": "low",
     }
-    alone, beside = (
-        schedule(**wall | more).filter(pl.col("mechanism").is_in(["thinning", "ssc"]))
-        for more in ({}, other)
-    )
+    alone = schedule(**wall | {}).filter(pl.col("mechanism").is_in(["thinning", "ssc"]))
+    beside = schedule(**wall | other).filter(pl.col("mechanism").is_in(["thinning", "ssc"]))
     assert {"thinning"} < set(alone["mechanism"]) | {"ssc"}
     assert tasks(beside, "effectiveness", "planned_date") == tasks(
         alone, "effectiveness", "planned_date"

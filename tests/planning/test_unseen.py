@@ -261,7 +261,8 @@ def test_a_rate_that_has_risen_calls_for_a_survey_of_the_rest(last_mm, is_called
     latest = [row for cml in "123" for row in read("P-0", cml, {0: last_mm})]
     tasks = precautions(planned(OLD_LOOP, steady(2) + latest), component_id="P-1")
     # Half of 5.2 mm at the risen 0.3 mm/y, from its last reading
-    expected = [("risen_rate", ago(4) + timedelta(int(2.6 / 0.3 * 365.25)))] * is_called
+    due = ago(4) + timedelta(int(2.6 / 0.3 * 365.25))
+    expected = [("risen_rate", due)] if is_called else []
     assert tasks.select("cause", "due_date").rows() == expected
 
 

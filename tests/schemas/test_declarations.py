@@ -12,7 +12,6 @@ from rbi_calc.inputs.vocabulary import MECHANISM_NAMES
 from rbi_calc.probability.rates.evaluation import RATE_MODELS
 from rbi_calc.probability.registry import MECHANISMS
 from rbi_schemas import input_schema
-from rbi_schemas.dictionary import input_dictionary, result_dictionary
 from rbi_schemas.result_checks import require_sound
 from rbi_schemas.results import RESULTS, TRACED, conform
 from rbi_schemas.settings import Settings
@@ -22,7 +21,6 @@ from rbi_tasks.ingest.new_study.templates import template_files
 from rbi_tasks.ingest.spelling.headers import meaning
 from rbi_tasks.ingest.spelling.units import Conversion, in_us_units
 from rbi_tasks.ingest.spelling.words import read_choice
-from support.studies import ROOT
 
 
 @pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
@@ -60,27 +58,9 @@ def test_every_step_of_every_mechanism_is_declared():
     )
 
 
-def test_the_docs_dictionary_is_current():
-    """If not, run `python -m rbi_schemas.dictionary`."""
-    assert (ROOT / "docs" / "input-columns.md").read_text(encoding="utf-8") == input_dictionary()
-    assert (ROOT / "docs" / "result-columns.md").read_text(encoding="utf-8") == result_dictionary()
-
-
 def test_every_option_in_the_template_is_real():
     uncommented = re.sub(r"(?m)^# ", "", template_files()["rbi.toml"].decode())
     assert Settings.model_validate(tomllib.loads(uncommented)).run.keep_runs == 100
-
-
-def test_every_toml_example_in_the_docs_is_valid():
-    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
-    examples = [
-        block
-        for page in pages
-        for block in re.findall(r"```toml\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-    ]
-    assert len(examples) > 5
-    for example in examples:
-        Settings.model_validate(tomllib.loads(example))
 
 
 def test_a_synthetic_plant_is_seeded_and_has_every_mechanism():

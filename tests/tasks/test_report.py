@@ -5,9 +5,10 @@ import pytest
 
 from rbi_tasks.examples.synthetic import SETTINGS, synthetic_plant
 from rbi_tasks.ingest.new_study.folder import write_tables
+from rbi_tasks.report.overview import register_of
 from rbi_tasks.review.explain import explain
 from support.browser import page
-from support.studies import copy_example, edit, run, write
+from support.studies import copy_example, edit, register, run, table, write
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>bold</b>"
 
@@ -25,6 +26,12 @@ def test_the_report_works_offline_and_shows_markup_as_text(tmp_path):
         assert "20-D-201-SHELL\tFitness-for-service" in tab.inner_text("#urgent tbody tr")
         assert tab.locator("#work table").first.locator("tr").count() == 11  # empty years too
         assert not re.search(r"\b(hic_h2s|external_corrosion)\b", tab.inner_text("body"))
+        assert "Risk, cost per year" in tab.inner_text("#register thead")
+        for pof in tab.locator("#register [data-title='API POF']").all_inner_texts():
+            assert re.fullmatch(r"\d\.\d\de-\d\d", pof)
+        colour = "element => getComputedStyle(element).backgroundColor"
+        in_the_list = tab.locator("#register .level.high").first.evaluate(colour)
+        assert in_the_list == tab.locator(".matrix .high").first.evaluate(colour)
 
         tab.select_option("#unit", "Amine")
         cell = tab.locator(".matrix").first.locator(".choice").last
@@ -79,6 +86,29 @@ def test_us_units_and_a_narrow_screen(tmp_path):
         tab.click("#register .component")
         assert re.search(r"0.394 in.*725 psi.*122 °F", tab.inner_text(".detail"), re.DOTALL)
         assert tab.evaluate("document.documentElement.scrollWidth") == 380
+
+
+def test_one_of_a_thing_is_singular(tmp_path):
+    run(write(tmp_path, components=register(1)))
+    edit(tmp_path / "components.csv", ",0.1,", ",0.2,")
+    with page() as tab:
+        tab.goto((run(tmp_path).folder / "report.html").as_uri())
+        text = tab.inner_text("main")
+    assert "1 item of the plant moved" in text
+    assert "1 of 1 item." in text
+    assert not re.search(r"\b1\s(more )?(items|tasks|components|points)\b", text)
+
+
+def test_the_example_plans_its_high_risks_away(refinery):
+    pof = table(refinery[1], "pof")
+    high = pof.filter(risk_level="high")["component_id"].to_list()
+    tasks = table(refinery[1], "schedule").filter("funded", basis="area_risk")
+    assert high
+    assert set(high) <= set(tasks["component_id"])
+    components, _ = register_of(refinery[1])
+    matrix = refinery[1].options.risk.matrix
+    places = components.select("funded", "cof_category").drop_nulls().rows()
+    assert "high" not in {matrix[5 - row]["ABCDE".index(column)] for row, column in places}
 
 
 def test_a_large_plant_keeps_the_report_small_and_says_what_is_left_out(tmp_path):

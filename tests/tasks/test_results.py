@@ -28,7 +28,8 @@ from support.studies import (
 
 
 def test_doing_the_schedule_gives_the_planned_df(tmp_path, refinery):
-    plan, schedule = (table(refinery[1], name) for name in ("plan", "schedule"))
+    plan = table(refinery[1], "plan")
+    schedule = table(refinery[1], "schedule")
     work = schedule.filter("funded", pl.col("component_id").is_in(plan["component_id"].implode()))
     done = work.filter(action="inspect").select(
         "component_id", "mechanism", "effectiveness", date="planned_date"
@@ -70,13 +71,12 @@ def test_new_process_samples_move_the_rate_the_pof_and_the_due_date(tmp_path):
     append(tmp_path / "process.csv", "L,2026-11-01,350,2.5,,\n")
     after = run(tmp_path)
     for name, column in (("corrosion_rates", "rate_mm_y"), ("pof", "pof")):
-        (a, b), (a_then, b_then) = (table(published, name)[column] for published in (after, before))
+        a, b = table(after, name)[column]
+        a_then, b_then = table(before, name)[column]
         assert a > a_then
         assert b == b_then
-    now, then = (
-        table(published, "schedule").filter(component_id="A", basis="df")["due_date"].min()
-        for published in (after, before)
-    )
+    now = table(after, "schedule").filter(component_id="A", basis="df")["due_date"].min()
+    then = table(before, "schedule").filter(component_id="A", basis="df")["due_date"].min()
     assert now < then
     ((tag, cause),) = table(after, "changes").select("component_id", "cause").rows()
     assert tag == "A"
