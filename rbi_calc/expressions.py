@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import cache, lru_cache
 
+import numpy as np
 import polars as pl
 
 KEY = "_key"  # a component's position in the frame that is being assessed
@@ -17,6 +18,8 @@ _CONVERTED_DECIMALS = 6
 _SETTLED_FIGURES = 12
 # DF 10 x 3.06e-5 lands a rounding error above 3.06e-4, and belongs below it.
 _EDGE_TOLERANCE = 1e-9
+# As for an eager `with_columns`. On a small frame, more optimising takes longer than the work.
+_AS_WRITTEN = pl.QueryOptFlags.none(simplify_expression=True)
 
 Step = list[pl.Expr]  # columns that are worked out together, so none may need another
 
@@ -27,17 +30,35 @@ def step(*flags: pl.Expr, **columns: pl.Expr) -> Step:
 
 
 def with_steps(frame: pl.DataFrame, *steps: Step) -> pl.DataFrame:
-    """Add the columns of each step in turn. A step may use the columns of those before it."""
+    """Add the columns of each step in turn. A step may use the columns of those before it.
+
+    They run as one query. Within it, polars takes an Enum whose blanks are filled with a plain word
+    for a String, and skips a later cast to String. So cast first, and then fill.
+    """
+    query = frame.lazy()
     for columns in steps:
-        frame = frame.with_columns(columns)
-    return frame
+        query = query.with_columns(columns)
+    return query.collect(engine="in-memory", optimizations=_AS_WRITTEN)
 
 
+def rows_where(frame: pl.DataFrame, mask: pl.Series) -> pl.DataFrame:
+    """Return the rows where the mask is true. Unlike `filter`, this plans no query."""
+    rows = np.flatnonzero(mask.to_numpy())
+    return frame if len(rows) == frame.height else frame[rows]
+
+
+def repeated(name: str, value: str | bool, height: int) -> pl.Series:
+    """Return a column with the same value in every row."""
+    return pl.Series(name, [value]).new_from_index(0, height)
+
+
+@cache
 def given(name: str) -> pl.Expr:
     """Return whether the column has a value."""
     return pl.col(name).is_not_null()
 
 
+@cache
 def blank(name: str) -> pl.Expr:
     """Return whether the column has no value."""
     return pl.col(name).is_null()

@@ -1,6 +1,7 @@
 """How well a rate, wall or life is known. What was measured outranks what was assumed."""
 
 from enum import StrEnum
+from functools import cached_property
 
 import polars as pl
 
@@ -13,7 +14,7 @@ class Rank(StrEnum):
     MODELLED = "modelled"  # a table or a formula, from given inputs
     ASSUMED = "assumed"  # the same, where a blank cell decides it
 
-    @property
+    @cached_property
     def literal(self) -> pl.Expr:
         """The rank as a polars literal."""
         return pl.lit(self.value, pl.String)

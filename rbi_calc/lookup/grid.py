@@ -83,7 +83,7 @@ class Interpolation:
     """How to read one packaged table. `along` and `by` are keyed by the table's own columns."""
 
     table: str
-    into: str  # the column to add
+    into: str  # the column to add, which the frame may not have yet
     along: Mapping[str, Axis]  # the numbers, between which it interpolates
     by: Mapping[str, pl.Expr] = field(default_factory=dict)  # the words, which choose a grid
 
@@ -94,7 +94,7 @@ class Interpolation:
         """
         if frame.is_empty():
             return frame.with_columns(pl.lit(None, pl.Float64).alias(self.into))
-        inputs = frame.with_columns(self._inputs)
+        inputs = frame.select(self._inputs)
         coordinates = np.array([inputs[name].to_numpy() for name in self.along])
         result = np.full(frame.height, np.nan)
         is_below = np.zeros(coordinates.shape, dtype=bool)
@@ -109,8 +109,9 @@ class Interpolation:
             for axis, points in enumerate(grid.points):
                 is_below[axis, rows] = own[axis] < points[0]
                 is_above[axis, rows] = own[axis] > points[-1]
-        values = pl.Series(self.into, result, nan_to_null=True)
-        return frame.with_columns(values, *self._warnings(is_below, is_above))
+        frame = frame.hstack([pl.Series(self.into, result, nan_to_null=True)])
+        warnings = self._warnings(is_below, is_above)
+        return frame.with_columns(warnings) if warnings else frame
 
     @cached_property
     def _inputs(self) -> list[pl.Expr]:

@@ -1,4 +1,4 @@
-"""What an inspection earns. The counts and the audit trail both come from these verdicts."""
+"""What an inspection earns. The counts and the audit trail share these conditions."""
 
 from functools import cache
 
@@ -37,13 +37,15 @@ def _counted_unless(name: str, condition: pl.Expr) -> pl.Expr:
     )
 
 
-# The verdict on each inspection, in a frame that also has its component's steps
-WALL_LOSS = _counted_unless("too_early", pl.col("date") < pl.col("counted_from"))  # 4.5.5
-CRACKING = _counted_unless("unrepaired", pl.col("cracks") == "unrepaired")
+# Each is of an inspection, in a frame that also has its component's steps.
+IS_TOO_EARLY = pl.col("date") < pl.col("counted_from")  # 4.5.5
+_IS_UNREPAIRED = pl.col("cracks") == "unrepaired"
+
+# The verdict on each inspection
+WALL_LOSS = _counted_unless("too_early", IS_TOO_EARLY)
+CRACKING = _counted_unless("unrepaired", _IS_UNREPAIRED)
+# Aggregations that count, by grade, those whose verdict is "counted"
+WALL_LOSS_COUNTS = count_by_grade(~IS_TOO_EARLY)
+CRACKING_COUNTS = count_by_grade(~_IS_UNREPAIRED)
 
 ZERO_IF_NONE = pl.col(COUNTS).fill_null(0)  # the counts of a component with no inspection
-
-
-def counts(verdicts: pl.Expr) -> list[pl.Expr]:
-    """Return aggregations that count, by grade, the inspections whose verdict is "counted"."""
-    return count_by_grade(verdicts == verdict("counted"))

@@ -8,7 +8,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.dates import day_of
-from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, given, surely
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, given, repeated, rows_where, surely
 from rbi_calc.findings import assumed
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.lookup.grid import Floats
@@ -57,6 +57,7 @@ def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
     rates, governing_rates, about_rates = calculate_rates(plant)
     components = screening.with_screened_columns(plant, governing_rates)
     in_latest_state = screening.screen(list(MECHANISMS.values()), components, plant)
+    remarked = screening.remarks(list(MECHANISMS.values()), components) if remarks else {}
     prepared: dict[str, pl.DataFrame] = {}
     screened_out = []
     found = []
@@ -71,7 +72,7 @@ def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
         assigned_df = components[f"{name}_df"]
         has_df = applies | assigned_df.is_not_null() if assigned_df.count() else applies
         if remarks:
-            found += screening.about_components_left_out(mechanism, components, has_df)
+            found += screening.about_components_left_out(name, components, remarked[name], has_df)
             found += screening.about_inspections_left_out(mechanism, plant, has_df)
         if plant.traced:
             screened_out.append(trace.screened_out(mechanism, in_worst_state.filter(~has_df)))
@@ -81,7 +82,7 @@ def evaluate(plant: Plant, *, remarks: bool = True) -> Evaluation:
         about_rows = findings.collect(rows, mechanism=name)
         if assigned_df.count():
             assigned = pl.DataFrame([components[KEY], assigned_df.alias(ASSIGNED)])
-            rows = attach(assigned.filter(has_df), rows)
+            rows = attach(rows_where(assigned, has_df), rows)
             # An assigned DF depends on no guess and lacks no data.
             about_rows = [own.filter(assigned_df.gather(own[KEY]).is_null()) for own in about_rows]
         prepared[name] = rows
@@ -110,7 +111,7 @@ def _prepared(
     mechanism: Mechanism, components: pl.DataFrame, applies: pl.Series, plant: Plant
 ) -> pl.DataFrame:
     """Return the mechanism's fixed steps, for the components that it `applies` to."""
-    return mechanism.prepare(components[mechanism.columns].filter(applies), plant)
+    return mechanism.prepare(rows_where(components[mechanism.columns], applies), plant)
 
 
 def _with_inside_start(components: pl.DataFrame, thinning: pl.DataFrame) -> pl.DataFrame:
@@ -142,7 +143,7 @@ def _part(mechanism: Mechanism, prepared: pl.DataFrame) -> Part:
     names = list(mechanism.curve.parameters)
     if ASSIGNED in prepared:
         names.append(ASSIGNED)
-    values = {name: prepared[name].to_physical().cast(pl.Float64).to_numpy() for name in names}
+    values = {name: prepared[name].cast(pl.Float64).to_numpy() for name in names}
     return Part(mechanism, prepared[KEY].to_numpy().astype(np.intp), values).credited()
 
 
@@ -159,7 +160,8 @@ def _steps_table(part: Part, prepared: pl.DataFrame, steps_today: Arrays) -> pl.
             columns.append(prepared[name])
         else:
             columns.append(pl.Series(name, arrays[name], nan_to_null=True))
-    return pl.DataFrame(columns).with_columns(mechanism=pl.lit(part.mechanism.name))
+    columns.append(repeated("mechanism", part.mechanism.name, prepared.height))
+    return pl.DataFrame(columns)
 
 
 def _wall_rates(prepared: dict[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from operator import and_
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -27,7 +26,7 @@ IS_OF_ANOTHER_FAMILY = ~pl.col("material").is_in(FERRITIC + AUSTENITIC)
 
 def all_hold(screen: Screen) -> pl.Expr:
     """Return whether every condition of a screen holds. One that a blank leaves open does not."""
-    return reduce(and_, map(surely, screen.values()), pl.lit(True))
+    return surely(pl.all_horizontal(screen.values())) if screen else pl.lit(True)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, step, surely
+from rbi_calc.expressions import KEY, rows_where, step, surely
 from rbi_calc.findings.catalogue.damage_factors import (
     DAMAGE_OF_SCREENED_OUT_MECHANISM,
     INSPECTION_EARNS_NO_CREDIT,
@@ -43,17 +43,26 @@ def _applies(mechanism: Mechanism, plant: Plant) -> pl.Expr:
     return mechanism.applies
 
 
+def remarks(mechanisms: list[Mechanism], components: pl.DataFrame) -> dict[str, list[pl.Series]]:
+    """Return, by mechanism, the flags that it raises on a component if it leaves that one out."""
+    has_other_metals = components.select(IS_OF_ANOTHER_FAMILY.any()).item()
+    flags = {}
+    for mechanism in mechanisms:
+        flags[mechanism.name] = list(mechanism.remarks)
+        if has_other_metals and mechanism.materials:
+            flags[mechanism.name].insert(0, mechanism.not_covered)
+    columns = components.select(flag for own in flags.values() for flag in own)
+    return {name: [columns[flag.meta.output_name()] for flag in own] for name, own in flags.items()}
+
+
 def about_components_left_out(
-    mechanism: Mechanism, components: pl.DataFrame, has_df: pl.Series
+    mechanism: str, components: pl.DataFrame, remarks: list[pl.Series], has_df: pl.Series
 ) -> list[pl.DataFrame]:
-    """Return the mechanism's findings on the components that have no DF for it."""
-    flags = list(mechanism.remarks)
-    if components.select(IS_OF_ANOTHER_FAMILY.any()).item():
-        flags.insert(0, mechanism.not_covered)
-    if not flags:
+    """Return the findings of a mechanism's `remarks`, on the components that have no DF for it."""
+    raised = [flag & ~has_df for flag in remarks]
+    if not any(flag.any() for flag in raised):
         return []
-    raised = components.select(flags).with_columns(pl.all() & ~has_df)
-    return findings.collect(components.hstack(raised), mechanism=mechanism.name)
+    return findings.collect(components.hstack(raised), mechanism=mechanism)
 
 
 def about_inspections_left_out(
@@ -61,8 +70,10 @@ def about_inspections_left_out(
 ) -> list[pl.DataFrame]:
     """Return a finding for each inspection of a component that has no DF for its mechanism."""
     inspections = plant.inspections_of(mechanism.name)
-    is_unused = ~has_df.to_numpy()[inspections[KEY].to_numpy()]
+    if inspections.is_empty():
+        return []
+    is_unused = ~has_df[inspections[KEY]]
     if not is_unused.any():
         return []
-    flagged = inspections.filter(is_unused).with_columns(_ABOUT_UNUSED_INSPECTIONS)
+    flagged = rows_where(inspections, is_unused).with_columns(_ABOUT_UNUSED_INSPECTIONS)
     return findings.collect(flagged, "inspections")

@@ -8,7 +8,9 @@ import polars as pl
 from scipy.special import ndtr
 
 from rbi_calc.expressions import KEY, Step, blank, factor, step
+from rbi_calc.findings import assumed
 from rbi_calc.findings.catalogue.damage_factors import NO_STRENGTH_DATA
+from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import table
 from rbi_calc.options.study import Factors
@@ -22,8 +24,6 @@ from rbi_calc.wall.tolerances import CAMPAIGN_DAYS
 _STATES = (1, 2, 3)  # the damage states of 4.5.3
 _RATE_MULTIPLES = (1.0, 2.0, 4.0)  # D_S of each state, Eq. 2.18
 _REFERENCE_POF = 1.56e-4  # Eq. 2.19
-_COUNTED = credit.counts(credit.WALL_LOSS)
-_IS_IN_TIME = credit.verdict("too_early") != credit.WALL_LOSS
 
 STEPS = {
     "t_required_mm": "4.5.7 step 4",
@@ -56,10 +56,18 @@ def prepare(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFr
     Needs `start_thickness_mm`, `start_date`, `confidence`, and what `strength.strength` adds.
     """
     components = components.with_columns(_counted_from(mechanism, plant.options.credit_inspections))
-    counts = counted(components, plant, mechanism).group_by(KEY).agg(_COUNTED)
+    inspections = inspections_of(components, plant, mechanism)
+    counts = inspections.group_by(KEY).agg(credit.WALL_LOSS_COUNTS)
     return attach(components, counts).with_columns(
         credit.ZERO_IF_NONE, *_STRENGTH_RATIO, *_priors(plant.options.factors)
     )
+
+
+def confidence_step(column: str, matters: pl.Expr) -> Step:
+    """Return `confidence`: the word in `column`, or its default, with a flag where it `matters`."""
+    default = str(COMPONENTS.columns[column].default)
+    confidence = pl.col(column).cast(pl.String).fill_null(default)
+    return step(assumed(column, default, matters), confidence=confidence)
 
 
 @cache
@@ -76,9 +84,14 @@ def _counted_from(mechanism: str, credit_inspections: str) -> Step:
     return step(counted_from=pl.max_horizontal(measured_on, "service_start_date"))
 
 
+@cache
+def _table_priors() -> dict[str, tuple[float, ...]]:
+    return {row[0]: row[1:] for row in table("part2/table_4_5").rows()}
+
+
 def _priors(factors: Factors) -> Step:
     """Return the prior probability of each state, by Table 4.5 or the study's own figures."""
-    by_confidence = {row[0]: row[1:] for row in table("part2/table_4_5").rows()} | factors.priors
+    by_confidence = _table_priors() | factors.priors
     priors = []
     for index, state in enumerate(_STATES):
         of_state = {confidence: row[index] for confidence, row in by_confidence.items()}
@@ -86,10 +99,10 @@ def _priors(factors: Factors) -> Step:
     return priors
 
 
-def counted(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFrame:
-    """Return the components' inspections that are dated `counted_from` or later (4.5.5)."""
+def inspections_of(components: pl.DataFrame, plant: Plant, mechanism: str) -> pl.DataFrame:
+    """Return the mechanism's inspections, with `counted_from` on those of these components."""
     rows = plant.inspections_of(mechanism)[[KEY, "date", "effectiveness"]]
-    return rows.join(components[[KEY, "counted_from"]], on=KEY).filter(_IS_IN_TIME)
+    return attach(rows, components[[KEY, "counted_from"]])
 
 
 @cache

@@ -24,7 +24,7 @@ _LAST_DATES = {
     "found_none": last_date(_LEFT_NO_CRACKS & (pl.col("cracks") == "none")),
     "found_cracks": last_date(pl.col("cracks") != "none"),
 }
-_HISTORY = step(*credit.counts(credit.CRACKING), **_LAST_DATES)
+_HISTORY = step(*credit.CRACKING_COUNTS, **_LAST_DATES)
 _NO_HISTORY = pl.DataFrame(
     schema={
         KEY: pl.UInt32,

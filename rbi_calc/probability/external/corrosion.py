@@ -147,15 +147,14 @@ def _rate_steps() -> list[Step]:
     expected_source = either(IS_BY_TABLE, "table", "assigned")
     expected_rank = pl.when(IS_BY_TABLE).then("table_rank").otherwise(Rank.GIVEN.literal)
     return [
+        wall_loss.confidence_step("external_rate_confidence", matters=~IS_BY_TABLE),
         step(
-            *defaults("external_rate_confidence", when=~IS_BY_TABLE),
             faster_than_expected(expected),
             rate_mm_y=pl.when(is_measured).then("loss_rate_mm_y").otherwise(expected),
             rate_source=pl.when(is_measured).then(pl.lit("measured")).otherwise(expected_source),
             rate_rank=pl.when(is_measured).then(Rank.MEASURED.literal).otherwise(expected_rank),
             cladding_life_years=pl.lit(0.0),
         ),
-        step(confidence=pl.col("external_rate_confidence").cast(pl.String)),
     ]
 
 

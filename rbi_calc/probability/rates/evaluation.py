@@ -109,7 +109,7 @@ def _rates(components: pl.DataFrame, plant: Plant) -> tuple[pl.DataFrame, list[p
         if screens[model.name].any():
             rated = rate_layers(model, components, screens[model.name], screens["is_clad"])
             found += findings.collect(rated, mechanism=model.name)
-            rates.append(rated[_RATES.names()].cast(_RATES))
+            rates.append(rated[_RATES.names()])
     return pl.concat(rates, rechunk=True).with_columns(settled(pl.col("rate_mm_y"))), found
 
 

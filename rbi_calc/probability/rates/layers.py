@@ -6,7 +6,7 @@ from functools import cache
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import Step, blank, given, step
+from rbi_calc.expressions import Step, blank, given, rows_where, step
 from rbi_calc.findings.catalogue.corrosion_rates import (
     MATERIAL_BORROWS_TABLE,
     MATERIAL_HAS_NO_TABLE,
@@ -40,10 +40,10 @@ def rate_layers(
     """
     coverage = _coverage(model)
     own = components[model.columns]
-    layers = own.filter(applies)
+    layers = rows_where(own, applies)
     has_cladding = applies & is_clad
     if has_cladding.any() and model is not SOIL_SIDE:  # the soil touches only the base metal
-        layers = pl.concat([layers, own.filter(has_cladding).with_columns(_AS_CLADDING)])
+        layers = pl.concat([layers, rows_where(own, has_cladding).with_columns(_AS_CLADDING)])
     if model.immune:
         layers = layers.filter(coverage.is_attacked)
     layers = layers.with_columns(coverage.grouping)

@@ -12,7 +12,6 @@ import polars as pl
 
 from rbi_calc.expressions import KEY, Step, either, given, step, with_steps, yes
 from rbi_calc.findings.catalogue.thinning import LOCAL_WITHOUT_INSPECTION
-from rbi_calc.inputs.defaults import defaults
 from rbi_calc.inputs.vocabulary import CONFIDENCES
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.study import Factors
@@ -68,8 +67,7 @@ def _confidence_steps() -> list[Step]:
     )
     return [
         step(rate_confidence=pl.coalesce("rate_confidence", by_statistics)),
-        defaults("rate_confidence", when=matters),
-        step(confidence=pl.col("rate_confidence").cast(pl.String)),
+        wall_loss.confidence_step("rate_confidence", matters),
     ]
 
 

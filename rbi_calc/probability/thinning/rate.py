@@ -49,6 +49,16 @@ NEEDS = (
 )
 _THICKNESS_DECIMALS = 9  # so that a rounding error is not taken for cladding
 _IS_READ_UNDER_COVER = given("thinnest_reading_mm") & (IS_CLAD | given("liner_type"))
+_STARTING_THICKNESS = step(
+    start_thickness_mm=pl.min_horizontal("start_reading_mm", "thickness_mm"),
+    start_date=pl.coalesce("start_date", "service_start_date"),
+)
+_UNCLAD = step(
+    cladding_rate_mm_y=pl.lit(None, pl.Float64),
+    cladding_life_years=pl.lit(0.0),
+    cladding_measured=pl.lit(False),
+    cladding_calculated=pl.lit(False),
+)
 _START_RANK = step(start_rank=pl.col("start_rank").fill_null(Rank.GIVEN.value))
 
 
@@ -103,23 +113,23 @@ def _thinnest_under_cover(components: pl.DataFrame, plant: Plant) -> pl.DataFram
 
 def _start_steps(components: pl.DataFrame) -> list[Step]:
     """Return the steps from a reading to the starting thickness and the cladding's life."""
-    steps = list(_starting_thickness_steps())
-    if components["cladding_thickness_mm"].count():
+    if not components["cladding_thickness_mm"].count():
+        return [_STARTING_THICKNESS, _UNCLAD]
+    return [
+        _STARTING_THICKNESS,
+        *_cladding_left_steps(),
         # Only now is it known whether the readings lie in the cladding.
-        steps += rate_choice.choice_steps(may_be_clad=True)
-    return steps + _cladding_life_steps()
+        *rate_choice.choice_steps(may_be_clad=True),
+        *_cladding_life_steps(),
+    ]
 
 
 @cache
-def _starting_thickness_steps() -> list[Step]:
+def _cladding_left_steps() -> list[Step]:
     base_metal_mm = pl.col("thickness_mm") - pl.col("cladding_thickness_mm")
     above_base_metal_mm = pl.col("start_thickness_mm") - base_metal_mm
     by_readings = surely(pl.col("basis_rate_source") == "measured")
     return [
-        step(
-            start_thickness_mm=pl.min_horizontal("start_reading_mm", "thickness_mm"),
-            start_date=pl.coalesce("start_date", "service_start_date"),
-        ),
         step(cladding_left_mm=above_base_metal_mm.round(_THICKNESS_DECIMALS).clip(0)),
         step(cladding_measured=positive("cladding_left_mm") & by_readings),
     ]

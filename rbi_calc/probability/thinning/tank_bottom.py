@@ -10,7 +10,17 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from rbi_calc.expressions import KEY, Step, either, factor, step, with_steps, years_between, yes
+from rbi_calc.expressions import (
+    KEY,
+    Step,
+    either,
+    factor,
+    rows_where,
+    step,
+    with_steps,
+    years_between,
+    yes,
+)
 from rbi_calc.findings import assumed
 from rbi_calc.findings.catalogue.thinning import BOTTOM_PREDICTED_HOLED
 from rbi_calc.inputs.defaults import defaults
@@ -19,7 +29,7 @@ from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import table
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
-from rbi_calc.probability import wall_loss
+from rbi_calc.probability import credit, wall_loss
 from rbi_calc.probability.mechanism import Arrays
 
 NEEDS = ("tank_riveted", "api653_maintained", "settlement")
@@ -55,9 +65,10 @@ def prepare(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
 
 def _last_inspections(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Return each bottom's last counted inspection. Of those on one day, the best is the last."""
-    bottoms = components[[KEY, "counted_from"]].filter(components["is_tank_bottom"])
+    bottoms = rows_where(components[[KEY, "counted_from"]], components["is_tank_bottom"])
     return (
-        wall_loss.counted(bottoms, plant, "thinning")
+        wall_loss.inspections_of(bottoms, plant, "thinning")
+        .filter(~credit.IS_TOO_EARLY)  # which is null for other components, so they go too
         .sort("date", pl.col("effectiveness").to_physical(), descending=[False, True])
         .unique(KEY, keep="last")
         .select(KEY, last_effectiveness="effectiveness", last_inspected="date")
