@@ -58,7 +58,7 @@ class _Component:
 
     @property
     def thinnest_mm(self) -> float:
-        """The least of the furnished wall, the thinnest reading, and that less the external loss."""
+        """The least of the furnished wall, the thinnest reading and `outside_wall_mm`."""
         walls = (self.thickness_mm, self.thinnest_reading_mm, self.outside_wall_mm)
         return min(wall for wall in walls if wall is not None)
 
