@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import polars as pl
 
@@ -53,57 +54,74 @@ def with_life(locations: pl.DataFrame, rates: Sequence[Rate] = OWN_RATES) -> pl.
     `life_rank`, `at_minimum`, `surely_faster` and `accelerating`. `measured_retirement_date` is by
     the measured rates alone, since only those can condemn a part.
     """
-    lives = [f"life_{place}" for place in range(len(rates))]
     spare_mm = (pl.col("last_thickness_mm") - pl.col("t_required_mm")).round(WALL_DECIMALS)
-    rows = locations.with_columns(spare_mm=spare_mm).with_columns(
-        rate.life_years().alias(name) for rate, name in zip(rates, lives, strict=True)
-    )
+    of_each_rate = {}
+    for place, rate in enumerate(rates):
+        of_each_rate[f"rate_{place}"] = rate.mm_y
+        of_each_rate[f"rank_{place}"] = rate.rank
+        of_each_rate[f"life_{place}"] = rate.life_years()
+    rows = locations.with_columns(spare_mm=spare_mm).with_columns(**of_each_rate)
+    for step in _choice(len(rates)):
+        rows = rows.with_columns(**step)
+    return locations.hstack(rows.select(**_results(tuple(rate.basis for rate in rates))))
+
+
+@cache
+def _choice(count: int) -> list[dict[str, pl.Expr]]:
+    """Return the steps that find the place of the `governing` rate, and the shortest lives."""
+    places = range(count)
     # With no wall to spare, or no required thickness, the lives tie and the fastest rate is named.
     order = [
-        pl.when(_SPARE_MM > 0).then(name).otherwise(-rate.mm_y)
-        for rate, name in zip(rates, lives, strict=True)
+        pl.when(_SPARE_MM > 0).then(f"life_{n}").otherwise(-pl.col(f"rate_{n}")) for n in places
     ]
-    rows = rows.with_columns(first=pl.min_horizontal(order))
-    governing = pl.coalesce(
-        pl.when(own == pl.col("first")).then(place) for place, own in enumerate(order)
-    )
+    governing = pl.coalesce(pl.when(order[n] == pl.col("least")).then(n) for n in places)
+    lives = [pl.col(f"life_{n}") for n in places]
+    is_measured = [pl.col(f"rank_{n}") == Rank.MEASURED for n in places]
+    measured_lives = [pl.when(is_measured[n]).then(lives[n]) for n in places]
+    return [
+        {
+            "least": pl.min_horizontal(order),
+            "shortest": pl.min_horizontal(lives),
+            "shortest_measured": pl.min_horizontal(measured_lives),
+        },
+        {
+            "governing": governing,
+            "life": _life(pl.col("shortest")),
+            "measured_life": _life(pl.col("shortest_measured")),
+        },
+    ]
+
+
+@cache
+def _results(bases: tuple[str, ...]) -> dict[str, pl.Expr]:
+    """Return the columns that `with_life` adds, from those of `_choice`."""
+    places = range(len(bases))
 
     def of_governing(values: list[pl.Expr]) -> pl.Expr:
-        return pl.coalesce(pl.when(governing=n).then(value) for n, value in enumerate(values))
+        return pl.coalesce(pl.when(governing=n).then(values[n]) for n in places)
 
-    by_measurement = [
-        pl.when(rate.rank == Rank.MEASURED).then(name)
-        for rate, name in zip(rates, lives, strict=True)
-    ]
     at_minimum = _SPARE_MM <= 0
     long_term = pl.col("long_term_rate_mm_y").clip(0)
-    return (
-        rows.with_columns(governing=governing)
-        .with_columns(
-            remaining_life_years=_shortest([pl.col(name) for name in lives]),
-            measured_retirement_date=_date_after(_shortest(by_measurement)),
-            life_rate_mm_y=of_governing([rate.mm_y for rate in rates]).clip(0),
-            life_rate_basis=of_governing([pl.lit(rate.basis) for rate in rates]),
-            life_rank=pl.when(at_minimum)
-            .then("thickness_rank")
-            .when(given("t_required_mm"))
-            .then(of_governing([rate.rank for rate in rates])),
-            at_minimum=at_minimum,
-            surely_faster=surely(SURELY_FASTER),
-            accelerating=surely(
-                (pl.col("short_term_rate_mm_y") > _ACCELERATING * long_term + NO_RATE_MM_Y)
-                & SURELY_FASTER
-            ),
-        )
-        .with_columns(retirement_date=_date_after(pl.col("remaining_life_years")))
-        .drop(*lives, "spare_mm", "first", "governing")
-    )
+    has_doubled = pl.col("short_term_rate_mm_y") > _ACCELERATING * long_term + NO_RATE_MM_Y
+    return {
+        "remaining_life_years": pl.col("life"),
+        "measured_retirement_date": _date_after(pl.col("measured_life")),
+        "life_rate_mm_y": of_governing([pl.col(f"rate_{n}") for n in places]).clip(0),
+        "life_rate_basis": of_governing([pl.lit(basis) for basis in bases]),
+        "life_rank": pl.when(at_minimum)
+        .then("thickness_rank")
+        .when(given("t_required_mm"))
+        .then(of_governing([pl.col(f"rank_{n}") for n in places])),
+        "at_minimum": at_minimum,
+        "surely_faster": surely(SURELY_FASTER),
+        "accelerating": surely(has_doubled & SURELY_FASTER),
+        "retirement_date": _date_after(pl.col("life")),
+    }
 
 
-def _shortest(lives: Sequence[pl.Expr]) -> pl.Expr:
-    """Return the least of the lives: 0 at the minimum, and null if all are infinite."""
-    shortest = pl.min_horizontal(lives)
-    return pl.when(_SPARE_MM <= 0).then(0.0).when(shortest.is_finite()).then(shortest)
+def _life(years: pl.Expr) -> pl.Expr:
+    """Return the years as a remaining life: 0 at the minimum, and null if they are infinite."""
+    return pl.when(_SPARE_MM <= 0).then(0.0).when(years.is_finite()).then(years)
 
 
 def _date_after(years: pl.Expr) -> pl.Expr:

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from rbi_calc.expressions import KEY, surely
 from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.wall.rows import rows_where, run_numbers
 from rbi_calc.wall.tolerances import ROUNDING_MM
 
 # `baseline` marks the first of new metal. `nominal` marks a wall that was stated, not measured.
@@ -14,6 +16,15 @@ MEASUREMENT = (KEY, "cml_id", "date", "thickness_mm", "baseline", "nominal", SOU
 _JUMP_MM = 1.0
 _JUMP_SHARE = 0.15  # of the furnished wall
 _THICKNESS = pl.col("thickness_mm")
+
+
+def _changes(*names: str) -> pl.Expr:
+    """Return whether any of these columns differs from the row before."""
+    return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in names)
+
+
+_STARTS_CML = _changes(KEY, "cml_id").alias("starts_cml")
+_STARTS_DAY = _changes("date", "baseline").alias("starts_day")
 
 
 @dataclass(frozen=True)
@@ -31,16 +42,12 @@ def in_order(measurements: pl.DataFrame) -> pl.DataFrame:
     Needs the columns of `MEASUREMENT`. Adds `cml`, which numbers the locations, and `starts_cml`
     and `starts_stretch`, which mark the first row of a location and of a piece of metal.
     """
-    return (
-        measurements.select(MEASUREMENT)
-        .sort(KEY, "cml_id", "date", "baseline", "thickness_mm", "nominal")
-        .with_columns(starts_cml=_changes(KEY, "cml_id"))
-        .filter(pl.col("starts_cml") | _changes("date", "baseline"))
-        .with_columns(
-            cml=pl.col("starts_cml").cum_sum() - 1,
-            starts_stretch=pl.col("starts_cml") | pl.col("baseline"),
-        )
-    )
+    rows = measurements[list(MEASUREMENT)]
+    rows = rows.sort(KEY, "cml_id", "date", "baseline", "thickness_mm", "nominal")
+    starts_cml, starts_day = rows.select(_STARTS_CML, _STARTS_DAY)
+    cml = pl.Series("cml", run_numbers(starts_cml), pl.UInt32)
+    starts_stretch = (starts_cml | rows["baseline"]).alias("starts_stretch")
+    return rows_where(rows.hstack([starts_cml, cml, starts_stretch]), starts_cml | starts_day)
 
 
 def settle_jumps(series: pl.DataFrame, furnished_mm: pl.Series) -> Jumps:
@@ -63,17 +70,7 @@ def settle_jumps(series: pl.DataFrame, furnished_mm: pl.Series) -> Jumps:
     )
 
 
-def last_of_each(rows: pl.DataFrame, group: str) -> pl.DataFrame:
-    """Return the last row of each run of equal values in the column `group`."""
-    return rows.filter(pl.col(group).ne_missing(pl.col(group).shift(-1)))
-
-
-def _changes(*names: str) -> pl.Expr:
-    """Return whether any of these columns differs from the row before."""
-    return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in names)
-
-
 def _is_jump(series: pl.DataFrame, furnished_mm: pl.Series) -> pl.Series:
-    least_mm = (_JUMP_SHARE * furnished_mm.gather(series[KEY])).clip(_JUMP_MM)
-    rises = _THICKNESS.diff() > least_mm + ROUNDING_MM
-    return series.select(surely(rises & ~pl.col("starts_stretch"))).to_series()
+    least_mm = np.maximum(_JUMP_SHARE * furnished_mm[series[KEY]].to_numpy(), _JUMP_MM)
+    rise_mm = np.diff(series["thickness_mm"].to_numpy(), prepend=np.nan)
+    return pl.Series(rise_mm > least_mm + ROUNDING_MM) & ~series["starts_stretch"]

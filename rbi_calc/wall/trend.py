@@ -1,13 +1,37 @@
 """The thickness and the two corrosion rates of each location (API 510, 7.1)."""
 
+from functools import cache
+
+import numpy as np
 import polars as pl
 
-from rbi_calc.expressions import KEY, blank, day_number, given, years_between
+from rbi_calc.expressions import KEY, blank, either, given, years_between
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.ranks import Rank
-from rbi_calc.wall.series import last_of_each
+from rbi_calc.wall.rows import last_of_each, rows_at, run_numbers
 from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, FIRST_YEAR, hidden_rate, is_beyond_noise
 
+TREND = pl.Schema(
+    {
+        KEY: pl.UInt32(),
+        "cml_id": pl.String(),
+        SOURCE: pl.String(),  # of the last measurement
+        ROW: pl.Int64(),
+        "first_date": pl.Date(),  # on the present metal
+        "first_thickness_mm": pl.Float64(),
+        "last_date": pl.Date(),
+        "last_thickness_mm": pl.Float64(),
+        "thickness_rank": pl.String(),
+        "measurements": pl.Int64(),
+        "long_term_rate_mm_y": pl.Float64(),
+        "short_term_rate_mm_y": pl.Float64(),
+        "short_term_loss_mm": pl.Float64(),
+        "short_term_span_years": pl.Float64(),
+        "trend_span_years": pl.Float64(),  # of the long-term rate
+        "since_service_change": pl.Boolean(),  # that rate is of the present service alone
+        "renewed": pl.Boolean(),  # the present metal is not the first
+    }
+)
 # Optional columns of `owners`: the trend of the metal that was there before the series began
 REPLACED_RATE = "replaced_rate_mm_y"
 REPLACED_SPAN = "replaced_span_years"
@@ -27,7 +51,7 @@ _INHERITED_COLUMNS = (
 
 
 def trends(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
-    """Return one row for each location of `series.in_order`, in the same order.
+    """Return a row of `TREND` for each location of `series.in_order`, in the same order.
 
     long term  = (first - last) / years between, in mm/y
     short term = the same, from the latest measurement that is 180 days older than the last
@@ -38,56 +62,68 @@ def trends(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
     stretches = _stretches(series, owners)
     if REPLACED_RATE in owners or not stretches["starts_cml"].all():
         stretches = last_of_each(_with_earlier_rates(stretches, owners), "cml")
-    return stretches.drop("cml", "starts_cml")
+    return stretches[TREND.names()]
 
 
 def _stretches(series: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
     """Return the rates of each stretch: a location's measurements on one piece of metal."""
-    series = series.with_columns(stretch=pl.col("starts_stretch").cum_sum() - 1)
-    first = series.filter("starts_stretch")
-    last = last_of_each(series, "stretch")
-    last_day = day_number(pl.lit(last["date"].gather(series["stretch"])))
-    old_enough = series.select(KEY, "stretch", "date", "thickness_mm").filter(
-        last_day - day_number(pl.col("date")) >= CAMPAIGN_DAYS
-    )
+    stretch = run_numbers(series["starts_stretch"])
+    firsts = np.flatnonzero(series["starts_stretch"].to_numpy())
+    lasts = np.flatnonzero(np.diff(stretch, append=-1))
 
-    def beside_last(rows: pl.DataFrame) -> pl.DataFrame:
-        return last[["stretch"]].join(rows, on="stretch", how="left", maintain_order="left")
+    # A rate can start from any measurement that is 180 days older than the last of its stretch.
+    day = _days(series["date"])
+    changed_day = _days(owners["service_change_date"][series[KEY]])
+    is_old_enough = day[lasts][stretch] - day >= CAMPAIGN_DAYS
+    old_enough = np.flatnonzero(is_old_enough)
+    in_new_service = np.flatnonzero(is_old_enough & (day >= changed_day))
+    latest = np.full(len(firsts), np.nan)
+    np.fmax.at(latest, stretch[old_enough], old_enough.astype(float))
+    earliest_in_new_service = np.full(len(firsts), np.nan)
+    np.fmin.at(earliest_in_new_service, stretch[in_new_service], in_new_service.astype(float))
 
-    previous = beside_last(last_of_each(old_enough, "stretch"))
-    changed = owners["service_change_date"].gather(old_enough[KEY])
-    in_new_service = beside_last(
-        old_enough.filter(pl.col("date") >= changed).filter(pl.col("stretch").is_first_distinct())
-    )
-    has_rate = previous["date"].is_not_null()
-    first_year_ends = owners["service_start_date"].gather(first[KEY]) + FIRST_YEAR
-    return last.select(
-        KEY,
-        "cml_id",
-        SOURCE,
-        ROW,
-        "cml",
-        starts_cml=first["starts_cml"],
-        first_date=first["date"],
-        first_thickness_mm=first["thickness_mm"],
-        last_date="date",
-        last_thickness_mm="thickness_mm",
-        thickness_rank=pl.when("nominal").then(Rank.GIVEN.literal).otherwise(Rank.MEASURED.literal),
-        measurements=series.group_by("stretch", maintain_order=True)
-        .agg((~pl.col("nominal")).sum())["nominal"]
-        .cast(pl.Int64),
-        long_term_rate_mm_y=pl.coalesce(
-            _rate_since(in_new_service), pl.when(has_rate).then(_rate_since(first))
+    walls = series[["date", "thickness_mm"]]
+    first = series[["date", "thickness_mm", "starts_cml", "baseline"]][firsts]
+    last = series[[KEY, "cml_id", SOURCE, ROW, "cml", "date", "thickness_mm", "nominal"]][lasts]
+    measurements = np.bincount(stretch[~series["nominal"].to_numpy()], minlength=len(firsts))
+    beside_last = [
+        *_prefixed("first", first),
+        *_prefixed("previous", rows_at(walls, latest)),
+        *_prefixed("changed", rows_at(walls, earliest_in_new_service)),
+        owners["service_start_date"][last[KEY]],
+        pl.Series("measurements", measurements, pl.Int64),
+    ]
+    return last.hstack(beside_last).with_columns(_rates())
+
+
+@cache
+def _rates() -> list[pl.Expr]:
+    """Return the columns of a trend, from the last measurement and three earlier ones.
+
+    `first` is the first of the stretch, `previous` the latest that is old enough for a rate, and
+    `changed` the earliest such in a new service.
+    """
+    has_rate = given("previous_date")
+    first_year_ends = pl.col("service_start_date") + FIRST_YEAR
+    is_late_baseline = pl.col("first_baseline") & (pl.col("first_date") > first_year_ends)
+    columns = {
+        "starts_cml": pl.col("first_starts_cml"),
+        "last_date": pl.col("date"),
+        "last_thickness_mm": pl.col("thickness_mm"),
+        "thickness_rank": either(pl.col("nominal"), Rank.GIVEN.value, Rank.MEASURED.value),
+        "long_term_rate_mm_y": pl.coalesce(
+            _rate_since("changed"), pl.when(has_rate).then(_rate_since("first"))
         ),
-        short_term_rate_mm_y=_rate_since(previous),
-        short_term_loss_mm=_loss_since(previous),
-        short_term_span_years=_years_since(previous),
-        trend_span_years=pl.coalesce(
-            _years_since(in_new_service), pl.when(has_rate).then(_years_since(first))
+        "short_term_rate_mm_y": _rate_since("previous"),
+        "short_term_loss_mm": _loss_since("previous"),
+        "short_term_span_years": _years_since("previous"),
+        "trend_span_years": pl.coalesce(
+            _years_since("changed"), pl.when(has_rate).then(_years_since("first"))
         ),
-        since_service_change=in_new_service["date"].is_not_null(),
-        renewed=~first["starts_cml"] | (first["baseline"] & (first["date"] > first_year_ends)),
-    )
+        "since_service_change": given("changed_date"),
+        "renewed": ~pl.col("first_starts_cml") | is_late_baseline,
+    }
+    return [value.alias(name) for name, value in columns.items()]
 
 
 def _with_earlier_rates(stretches: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
@@ -118,13 +154,22 @@ def _with_earlier_rates(stretches: pl.DataFrame, owners: pl.DataFrame) -> pl.Dat
     )
 
 
-def _loss_since(earlier: pl.DataFrame) -> pl.Expr:
-    return pl.lit(earlier["thickness_mm"]) - pl.col("thickness_mm")
+def _days(dates: pl.Series) -> np.ndarray:
+    """Return day numbers. A blank becomes NaN, which passes no comparison."""
+    return dates.cast(pl.Int32).to_numpy()
 
 
-def _years_since(earlier: pl.DataFrame) -> pl.Expr:
-    return years_between(pl.lit(earlier["date"]), pl.col("date"))
+def _prefixed(prefix: str, rows: pl.DataFrame) -> list[pl.Series]:
+    return [column.alias(f"{prefix}_{column.name}") for column in rows]
 
 
-def _rate_since(earlier: pl.DataFrame) -> pl.Expr:
+def _loss_since(earlier: str) -> pl.Expr:
+    return pl.col(f"{earlier}_thickness_mm") - pl.col("thickness_mm")
+
+
+def _years_since(earlier: str) -> pl.Expr:
+    return years_between(pl.col(f"{earlier}_date"), pl.col("date"))
+
+
+def _rate_since(earlier: str) -> pl.Expr:
     return _loss_since(earlier) / _years_since(earlier)
