@@ -30,12 +30,14 @@ class Answers:
 
 def answers(evidence: Evidence, decisions: pl.DataFrame, as_of: date) -> Answers:
     """Return what is answered on the date. `decisions` are linked, and hold all their columns."""
-    decisions = decisions.filter(given(KEY), pl.col("date") <= as_of).with_columns(
-        pl.col("kind", "mechanism").cast(pl.String)
-    )
+    if decisions.height:
+        decisions = decisions.filter(given(KEY), pl.col("date") <= as_of)
+    decisions = decisions.with_columns(pl.col("kind", "mechanism").cast(pl.String))
     decisions = judged(decisions, evidence)
     if evidence.unfit.is_empty():
         return Answers(evidence.unfit, evidence.unfit, decisions)
+    if decisions.is_empty() and evidence.repairs.is_empty():
+        return Answers(evidence.unfit, evidence.unfit.clear(), decisions)
     reasons = evidence.unfit.with_row_index("reason")
     assessments = assessments_in_force(decisions, as_of)
     accepted = reasons.join(assessments, on=KEY, suffix="_answer").filter(_is_accepted())

@@ -39,7 +39,6 @@ WATER_GUESS = assumed(
 )
 
 
-@cache
 def _gas_is_wet() -> pl.Expr:
     """Return whether the gas is below its water dew point (Annex 2.B.13), or may be.
 
@@ -62,29 +61,34 @@ def describe(components: pl.DataFrame, options: Options) -> pl.DataFrame:
     - `liner_by_df`: a liner is credited by its DF, and not by its remaining life
     - `is_insulated`, `is_pipe`, `is_tank_course`, `is_tank_bottom`
     """
+    has_gas_water = bool(components["gas_water_pct"].count())
+    return components.with_columns(**_facts(options.driver, options.liner_method, has_gas_water))
+
+
+@cache
+def _facts(driver: str | None, liner_method: str, has_gas_water: bool) -> dict[str, pl.Expr]:
     analysed = pl.any_horizontal(map(given, _WATER_ANALYSES))
-    may_condense = (
-        given("h2s_partial_pressure_kpa")
-        | yes("hcl_present")
-        | (positive("co2_mol_pct") & _gas_is_wet())
-    )
+    has_wet_co2 = positive("co2_mol_pct")
+    if has_gas_water:  # with no water content, any gas counts as wet
+        has_wet_co2 &= _gas_is_wet()
+    may_condense = given("h2s_partial_pressure_kpa") | yes("hcl_present") | has_wet_co2
     kind = pl.col("component_type")
     wall = pl.col("thickness_mm")
     bore = pl.coalesce(
         "inside_diameter_mm", pl.col("outside_diameter_mm") - 2 * wall, "diameter_mm"
     )
-    return components.with_columns(
-        has_water=pl.coalesce("water_present", analysed | may_condense),
-        water_guessed=blank("water_present") & ~analysed & may_condense,
-        is_insulated=pl.coalesce("insulated", given("insulation_type")),
-        atmosphere=pl.col("driver").fill_null(options.driver or "severe"),
-        driver_guessed=blank("driver") & (options.driver is None),
-        is_pipe=kind.is_in(words.PIPES),
-        is_tank_course=kind.is_in(words.TANK_COURSES),
-        is_tank_bottom=kind.is_in(words.TANK_BOTTOMS),
-        bore_mm=bore,
-        outside_mm=pl.coalesce("outside_diameter_mm", bore + 2 * wall),
+    has_liner = given("liner_type") & blank("soil_type")
+    return {
+        "has_water": pl.coalesce("water_present", analysed | may_condense),
+        "water_guessed": blank("water_present") & ~analysed & may_condense,
+        "is_insulated": pl.coalesce("insulated", given("insulation_type")),
+        "atmosphere": pl.col("driver").fill_null(driver or "severe"),
+        "driver_guessed": blank("driver") & (driver is None),
+        "is_pipe": kind.is_in(words.PIPES),
+        "is_tank_course": kind.is_in(words.TANK_COURSES),
+        "is_tank_bottom": kind.is_in(words.TANK_BOTTOMS),
+        "bore_mm": bore,
+        "outside_mm": pl.coalesce("outside_diameter_mm", bore + 2 * wall),
         # A liner is credited once: by its own DF (Eq. 2.4) or by its remaining life (Eq. 2.12).
-        liner_by_df=given("lining_df")
-        | (given("liner_type") & blank("soil_type") & (options.liner_method == "lining_df")),
-    )
+        "liner_by_df": given("lining_df") | (has_liner & (liner_method == "lining_df")),
+    }

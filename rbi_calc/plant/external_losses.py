@@ -10,11 +10,12 @@ from rbi_calc.expressions import KEY, either, given, positive, possibly, surely,
 from rbi_calc.findings import ROW, SOURCE, row_of
 from rbi_calc.findings.catalogue import external_losses as external_findings
 from rbi_calc.plant.inspections import EFFECTIVE
-from rbi_calc.plant.joins import attach
+from rbi_calc.plant.joins import attach, of_owner, with_owner
 from rbi_calc.plant.repairs.replacements import REPLACED_OUTSIDE_RATE
+from rbi_calc.wall.rows import first_of_each, rows_where
 from rbi_calc.wall.series import MEASUREMENT, in_order
 from rbi_calc.wall.tolerances import GAUGE_ERROR_MM, ROUNDING_MM, SETTLED_YEARS, WALL_DECIMALS
-from rbi_calc.wall.trend import REPLACED_RATE, trends
+from rbi_calc.wall.trend import REPLACED_RATE, TREND, trends
 
 # The names of the outside's locations. The second is a deeper loss that no A, B or C confirms.
 CONFIRMED = "external"
@@ -31,6 +32,19 @@ _OWNER_COLUMNS = (
     "is_tank_bottom",
     "soil_type",
 )
+_NO_LOSSES = pl.DataFrame(
+    schema={
+        KEY: pl.UInt32,
+        "external_loss_mm": pl.Float64,
+        "loss_rate_mm_y": pl.Float64,
+        "loss_date": pl.Date,
+        "loss_source": pl.String,
+        "loss_rank": pl.String,
+        "outside_wall_mm": pl.Float64,
+    }
+)
+_NO_LOCATIONS = TREND.to_frame()
+_NO_FAILED_COATINGS = pl.DataFrame(schema={KEY: pl.UInt32, "coating_failed_date": pl.Date})
 _DATE = pl.col("date")
 _LOSS = pl.col("external_loss_mm")
 
@@ -38,13 +52,15 @@ _LOSS = pl.col("external_loss_mm")
 def losses_of(inspections: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
     """Return the inspections that measured a loss or record a repair, in order of date.
 
-    Adds the owner's columns and:
+    Unless there are none, adds the owner's columns and:
     - `saw_the_outside`: its kind of inspection sees the whole outside of this part
     - `wall`: how many repairs come before it; a loss on the day of one is as found
     - `depth_mm`: the deepest loss of that wall so far
     """
+    if not inspections["external_loss_mm"].count() and not inspections["repaired"].any():
+        return inspections.clear()
     rows = inspections.filter(given("external_loss_mm") | pl.col("repaired"))
-    rows = rows.hstack(components[list(_OWNER_COLUMNS)][rows[KEY]])
+    rows = with_owner(rows, components, _OWNER_COLUMNS)
     is_covered = pl.col("is_insulated") & ~yes("insulation_dry")
     mechanism = pl.col("mechanism")
     saw_the_outside = (
@@ -69,17 +85,27 @@ def losses_of(inspections: pl.DataFrame, components: pl.DataFrame) -> pl.DataFra
 
 def _measurements(losses: pl.DataFrame, name: str) -> pl.DataFrame:
     """Return each depth as the wall that it leaves, and each repair as new metal, at one CML."""
-    rows = losses.with_columns(cml_id=pl.lit(name))
-    found = rows.filter(given("external_loss_mm")).with_columns(
-        pl.col("thickness_mm") - pl.col("depth_mm"), baseline=False, nominal=False
-    )
-    repaired = rows.filter("repaired").with_columns(baseline=True, nominal=True)
-    return pl.concat([found.select(MEASUREMENT), repaired.select(MEASUREMENT)])
+    found = losses.filter(given("external_loss_mm"))
+    wall_left = found["thickness_mm"] - found["depth_mm"]
+    parts = [_as_walls(found, name, thickness_mm=wall_left, baseline=False, nominal=False)]
+    if losses["repaired"].any():
+        parts.append(_as_walls(losses.filter("repaired"), name, baseline=True, nominal=True))
+    return pl.concat(parts)
 
 
-def floor_scans(losses: pl.DataFrame) -> pl.DataFrame:
-    """Return a tank bottom's losses as readings, since its thinning DF covers both sides."""
-    return _measurements(losses.filter("is_tank_bottom"), UNDERSIDE)
+def _as_walls(rows: pl.DataFrame, name: str, **values: pl.Series | str | bool) -> pl.DataFrame:
+    return rows.with_columns(cml_id=pl.lit(name), **values)[list(MEASUREMENT)]
+
+
+def with_floor_scans(readings: pl.DataFrame, losses: pl.DataFrame) -> pl.DataFrame:
+    """Return the measurements of the inside, with each tank bottom's losses among them.
+
+    A bottom's thinning DF covers both its sides.
+    """
+    if losses.is_empty() or not losses["is_tank_bottom"].any():
+        return readings
+    scans = _measurements(losses.filter("is_tank_bottom"), UNDERSIDE)
+    return pl.concat([readings, scans], how="vertical_relaxed")
 
 
 def outside_locations(losses: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
@@ -88,22 +114,20 @@ def outside_locations(losses: pl.DataFrame, components: pl.DataFrame) -> pl.Data
     A loss is a depth below the new surface, so the series begins with the furnished wall. Only an
     A, B or C inspection can show that a loss has not grown; with none, the first poorer one stands.
     """
-    losses = losses.filter(~pl.col("is_tank_bottom"))
+    if losses.is_empty():
+        return _NO_LOCATIONS
+    losses = rows_where(losses, ~losses["is_tank_bottom"])
     measures = pl.col("saw_the_outside") & given("external_loss_mm")
     confirms = EFFECTIVE & measures
     is_first = pl.when(measures).then(_DATE).min().over(KEY, "wall") == _DATE
     counts_as_confirmed = confirms | (measures & is_first & ~confirms.any().over(KEY, "wall"))
     confirmed = losses.with_columns(pl.when(counts_as_confirmed).then(_LOSS))
-    new = losses.unique(KEY, keep="first").with_columns(
-        date="service_start_date", baseline=False, nominal=True
-    )
+    first = first_of_each(losses, KEY)
     measurements = [
         _measurements(confirmed, CONFIRMED),
         _measurements(losses, UNCONFIRMED),
-        *(
-            new.with_columns(cml_id=pl.lit(name)).select(MEASUREMENT)
-            for name in (CONFIRMED, UNCONFIRMED)
-        ),
+        _as_walls(first, CONFIRMED, date="service_start_date", baseline=False, nominal=True),
+        _as_walls(first, UNCONFIRMED, date="service_start_date", baseline=False, nominal=True),
     ]
     # The weather does not change with the service.
     owners = components.select("service_start_date", service_change_date=pl.lit(None, pl.Date))
@@ -146,7 +170,7 @@ def by_component(locations: pl.DataFrame, components: pl.DataFrame) -> pl.DataFr
     """
     is_confirmed = pl.col("cml_id") == CONFIRMED
     is_real = pl.col("short_term_loss_mm") > GAUGE_ERROR_MM + ROUNDING_MM
-    furnished = components["thickness_mm"].gather(locations[KEY])
+    furnished = of_owner(components, locations, "thickness_mm")
     dated_back = years_between(
         pl.when(is_confirmed).then("last_date").max().over(KEY), pl.col("last_date")
     )
@@ -172,25 +196,34 @@ def by_component(locations: pl.DataFrame, components: pl.DataFrame) -> pl.DataFr
 
 def with_outside(components: pl.DataFrame, locations: pl.DataFrame) -> pl.DataFrame:
     """Add the columns of `by_component`, and `outside_wall_mm`: the thinnest wall less the loss."""
+    if locations.is_empty():
+        return attach(components, _NO_LOSSES)
     rows = attach(components, by_component(locations, components))
     inside_mm = pl.min_horizontal("thinnest_reading_mm", "thickness_mm")
     return rows.with_columns(outside_wall_mm=(inside_mm - _LOSS).round(WALL_DECIMALS))
 
 
-def coating_failures(inspections: pl.DataFrame, losses: pl.DataFrame) -> pl.DataFrame:
+def coating_failures(
+    inspections: pl.DataFrame, losses: pl.DataFrame, components: pl.DataFrame
+) -> pl.DataFrame:
     """Return `coating_failed_date`: the first day on which today's coating was found failed.
 
-    A loss that has deepened by over 0.5 mm under the coating shows that too. `inspections` needs
-    `coating_applied`.
+    A loss that has deepened by over 0.5 mm under the coating shows that too.
     """
     applied = pl.col("coating_applied")
-    known_before = pl.when(applied >= _DATE).then(_LOSS).max().over(KEY, "wall").fill_null(0)
-    deepened = losses.filter(known_before + _COATING_BREACHED_MM + ROUNDING_MM < _LOSS)
-    # What a repair found on the day of the coating was the old coating.
-    is_as_found = yes("repaired") & (applied == _DATE)
-    seen = inspections.filter(pl.col("coating_failed") & ~is_as_found)
+    failures = []
+    if losses.height:
+        known_before = pl.when(applied >= _DATE).then(_LOSS).max().over(KEY, "wall").fill_null(0)
+        failures.append(losses.filter(known_before + _COATING_BREACHED_MM + ROUNDING_MM < _LOSS))
+    if inspections["coating_failed"].any():
+        seen = with_owner(inspections.filter("coating_failed"), components, ["coating_applied"])
+        # What a repair found on the day of the coating was the old coating.
+        is_as_found = yes("repaired") & (applied == _DATE)
+        failures.append(seen.filter(~is_as_found))
+    if not failures:
+        return _NO_FAILED_COATINGS
     return (
-        pl.concat(rows[[KEY, "date", "coating_applied"]] for rows in (deepened, seen))
+        pl.concat(rows[[KEY, "date", "coating_applied"]] for rows in failures)
         .filter(applied <= _DATE)
         .group_by(KEY)
         .agg(coating_failed_date=_DATE.min())
@@ -199,6 +232,8 @@ def coating_failures(inspections: pl.DataFrame, losses: pl.DataFrame) -> pl.Data
 
 def loss_findings(losses: pl.DataFrame) -> list[pl.DataFrame]:
     """Return the findings on the losses of today's wall, each at its own row."""
+    if losses.is_empty():
+        return []
     is_standing = pl.col("wall") == (pl.col("wall") + pl.col("repaired")).max().over(KEY)
     confirms = EFFECTIVE & pl.col("saw_the_outside")
     confirmed_mm = pl.when(confirms).then(_LOSS).max().over(KEY, "wall")

@@ -2,9 +2,10 @@
 
 import polars as pl
 
+from rbi_calc import findings
 from rbi_calc.design import minimum_thickness as design
 from rbi_calc.expressions import KEY, blank, either, given, surely
-from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.findings import ROW, SOURCE, Finding
 from rbi_calc.findings.catalogue import unfit_components as reasons
 from rbi_calc.plant.inspections import last_date
 from rbi_calc.plant.joins import attach
@@ -30,6 +31,14 @@ UNFIT = pl.Schema(
 )
 _NONE_UNFIT = UNFIT.to_frame()
 _REQUIRED_MM = pl.col("t_required_mm") + ROUNDING_MM
+_WAS_ALWAYS_THIN = surely(pl.col("thickness_mm") <= _REQUIRED_MM)
+_IS_THIN = {
+    "furnished": _WAS_ALWAYS_THIN,
+    "measured": ~_WAS_ALWAYS_THIN & (pl.col("thinnest_reading_mm") <= _REQUIRED_MM),
+    # With no minimum, only a loss that goes through the wall counts.
+    "outside": (pl.col("external_loss_mm") > 0)
+    & (pl.col("outside_wall_mm") <= _REQUIRED_MM.fill_null(ROUNDING_MM)),
+}
 _QUOTED_FIGURES = 6
 _WALL_COLUMNS = (
     "thickness_mm",
@@ -57,16 +66,18 @@ def as_unfit(rows: pl.DataFrame, **values: pl.Expr | str) -> pl.DataFrame:
 
 def unfit_findings(unfit: pl.DataFrame) -> pl.DataFrame:
     """Return a warning for each row of `UNFIT`."""
+    if unfit.is_empty():
+        return findings.of_records([])
     # Every reason has this entry's code and severity, and each row already holds its own message.
     return reasons.OPEN_CRACKS.on_rows(unfit).with_columns(unfit["message"])
 
 
 def open_cracks(inspections: pl.DataFrame) -> pl.DataFrame:
     """Return each unrepaired crack that no later effective inspection has cleared."""
-    unrepaired = pl.col("cracks") == "unrepaired"
-    cracked = inspections.filter(unrepaired)[KEY]
+    cracked = inspections[KEY].filter(inspections["cracks"] == "unrepaired")
     if cracked.is_empty():
         return _NONE_UNFIT
+    unrepaired = pl.col("cracks") == "unrepaired"
     cleared = last_date(~pl.col("leaves_cracks")).over(KEY, "mechanism")
     rows = inspections.filter(pl.col(KEY).is_in(cracked.implode()))
     return as_unfit(
@@ -87,42 +98,46 @@ def thin_walls(
     `series` holds the readings in use, and `losses` the rows of `external_losses.losses_of`.
     """
     rows = design.minimum_thickness(components[[KEY, *design.NEEDS, *_WALL_COLUMNS]])
-    was_always_thin = surely(pl.col("thickness_mm") <= _REQUIRED_MM)
-    furnished = as_unfit(
-        rows.filter(was_always_thin),
-        mechanism="thinning",
-        since=pl.col("service_start_date"),
+    is_thin = rows.select(**_IS_THIN)
+    parts = [_NONE_UNFIT]
+    if is_thin["furnished"].any():
+        thin = rows.filter(is_thin["furnished"]).with_columns(
+            mechanism=pl.lit("thinning"), since="service_start_date"
+        )
+        parts.append(_as_thin(thin, reasons.THIN_FURNISHED_WALL, "thickness_mm", "thickness_mm"))
+    if is_thin["measured"].any():
+        thin = rows.filter(is_thin["measured"]).with_columns(mechanism=pl.lit("thinning"))
+        thin = thin.join(_first_thin_readings(thin, series), on=KEY)
+        parts.append(
+            _as_thin(thin, reasons.THIN_MEASURED_WALL, "thickness_mm", "thinnest_reading_mm")
+        )
+    if is_thin["outside"].any():
+        thin = rows.filter(is_thin["outside"]).with_columns(
+            mechanism=either(pl.col("is_insulated"), "cui", "external_corrosion")
+        )
+        thin = attach(thin, _first_deep_loss(thin, losses))
+        parts.append(
+            _as_thin(thin, reasons.DEEP_EXTERNAL_LOSS, "external_loss_mm", "external_loss_mm")
+        )
+    return pl.concat(parts)
+
+
+def _as_thin(rows: pl.DataFrame, reason: Finding, column: str, quote: str) -> pl.DataFrame:
+    """Return rows of `UNFIT` about the input `column`, which quote the value in `quote`."""
+    return as_unfit(
+        rows,
+        is_wall=pl.lit(True),
         table="components",
-        column="thickness_mm",
-        value=pl.col("thickness_mm").round_sig_figs(_QUOTED_FIGURES),
-        message=reasons.THIN_FURNISHED_WALL.message(),
+        column=column,
+        value=pl.col(quote).round_sig_figs(_QUOTED_FIGURES),
+        message=reason.message(),
     )
-    thin = rows.filter(~was_always_thin, pl.col("thinnest_reading_mm") <= _REQUIRED_MM)
-    measured = as_unfit(
-        thin.join(_first_thin_readings(thin, series), on=KEY) if thin.height else thin,
-        mechanism="thinning",
-        table="components",
-        column="thickness_mm",
-        value=pl.col("thinnest_reading_mm").round_sig_figs(_QUOTED_FIGURES),
-        message=reasons.THIN_MEASURED_WALL.message(),
-    )
-    thin = rows.filter(
-        pl.col("external_loss_mm") > 0,
-        pl.col("outside_wall_mm") <= _REQUIRED_MM.fill_null(ROUNDING_MM),
-    )
-    outside = as_unfit(
-        attach(thin, _first_deep_loss(thin, losses)) if thin.height else thin,
-        mechanism=either(pl.col("is_insulated"), "cui", "external_corrosion"),
-        table="components",
-        column="external_loss_mm",
-        value=pl.col("external_loss_mm").round_sig_figs(_QUOTED_FIGURES),
-        message=reasons.DEEP_EXTERNAL_LOSS.message(),
-    )
-    return pl.concat([furnished, measured, outside]).with_columns(is_wall=True)
 
 
 def open_leaks(repairs: pl.DataFrame) -> pl.DataFrame:
     """Return each leak among the admitted repairs that no permanent repair has followed."""
+    if repairs.is_empty():
+        return _NONE_UNFIT
     return as_unfit(
         repairs.filter(given(KEY), blank("closed_on"), kind="leak"),
         since=pl.col("date"),

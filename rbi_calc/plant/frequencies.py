@@ -1,5 +1,7 @@
 """Generic failure frequencies (Part 2, Table 3.1), which POF and consequence share."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.expressions import factor
@@ -18,4 +20,9 @@ def gff(hole: str, options: Options) -> pl.Expr:
         kind: sum(holes) if hole == "total" else holes[HOLES.index(hole)]
         for kind, holes in options.factors.gff.items()
     }
-    return factor("component_type", mapping("part2/table_3_1", hole) | of_the_study)
+    return factor("component_type", _of_the_table(hole) | of_the_study)
+
+
+@cache
+def _of_the_table(hole: str) -> dict[str, float]:
+    return mapping("part2/table_3_1", hole)

@@ -1,6 +1,7 @@
 """Which inspections count, and what they have found."""
 
 from datetime import date
+from functools import cache
 
 import polars as pl
 
@@ -16,6 +17,7 @@ from rbi_calc.options.study import Options
 from rbi_calc.plant import scopes
 from rbi_calc.plant.joins import of_owner
 from rbi_calc.plant.repairs.history import OUTSIDE
+from rbi_calc.wall.rows import rows_where
 
 COUNTS = ("inspections_a", "inspections_b", "inspections_c", "inspections_d")
 EFFECTIVE = pl.col("effectiveness").is_in(["A", "B", "C"])
@@ -30,18 +32,18 @@ def in_service(
 
     `table` is the name under which the rows that are left out are reported.
     """
-    rejected = pl.lit(of_owner(components, rows, REJECTED))
-    earlier = pl.col("date") < of_owner(components, rows, "service_start_date")
+    is_rejected = of_owner(components, rows, REJECTED)
+    is_later = rows["date"] > as_of
+    is_earlier = rows["date"] < of_owner(components, rows, "service_start_date")
+    is_left_out = is_rejected | is_later | is_earlier
+    if not is_left_out.any():
+        return rows, []
     flagged = rows.with_columns(
-        inspection_findings.COMPONENT_REJECTED.where(rejected),
-        after_as_of(~rejected & (pl.col("date") > as_of)),
-        inspection_findings.BEFORE_SERVICE.where(~rejected & earlier, "date"),
+        inspection_findings.COMPONENT_REJECTED.where(pl.lit(is_rejected)),
+        after_as_of(pl.lit(~is_rejected & is_later)),
+        inspection_findings.BEFORE_SERVICE.where(pl.lit(~is_rejected & is_earlier), "date"),
     )
-    found = findings.collect(flagged, table)
-    if found:
-        is_left_out = pl.any_horizontal(findings.flag_names(flagged))
-        rows = flagged.filter(~is_left_out)[rows.columns]
-    return rows, found
+    return rows.filter(~is_left_out.fill_null(False)), findings.collect(flagged, table)
 
 
 def admit(
@@ -70,6 +72,7 @@ def admit(
     return _with_open_cracks(rows), found + about_copies + about_field_packs + _misfiled(rows)
 
 
+@cache
 def _grade_by_coverage() -> pl.Expr:
     """Return the grade of a CUI inspection: one lower for each limit that its coverage misses."""
     missed = sum((pl.col("coverage_pct") <= limit).cast(pl.Int8) for limit in _COVERAGE_OVER_PCT)
@@ -78,10 +81,11 @@ def _grade_by_coverage() -> pl.Expr:
 
 def _with_open_cracks(rows: pl.DataFrame) -> pl.DataFrame:
     """Add `leaves_cracks`: after this inspection, cracks of its mechanism stand unrepaired."""
-    unrepaired = pl.col("cracks") == "unrepaired"
-    cracked = rows[KEY].is_in(rows.filter(unrepaired)[KEY].implode())
-    if not cracked.any():
+    cracked_keys = rows[KEY].filter(rows["cracks"] == "unrepaired")
+    if cracked_keys.is_empty():
         return rows.with_columns(leaves_cracks=pl.lit(False))
+    cracked = rows[KEY].is_in(cracked_keys.implode())
+    unrepaired = pl.col("cracks") == "unrepaired"
     state = pl.when(unrepaired).then(True).when(EFFECTIVE & pl.col("cracks_stated")).then(False)
     # Of one day's records, the one that found cracks overrules one that found none.
     history = rows.filter(cracked).sort(
@@ -97,10 +101,12 @@ def _with_open_cracks(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _misfiled(rows: pl.DataFrame) -> list[pl.DataFrame]:
     """Return a warning for repaired cracks that are recorded under a mechanism of wall loss."""
+    repaired = rows_where(rows, rows["cracks"] == "repaired")
+    if repaired.is_empty():
+        return []
     is_of_wall_loss = pl.col("mechanism").is_in(["thinning", *OUTSIDE])
-    is_misfiled = (pl.col("cracks") == "repaired") & is_of_wall_loss
-    flagged = rows.with_columns(inspection_findings.MISFILED_CRACKS.where(is_misfiled, "cracks"))
-    return findings.collect(flagged, "inspections")
+    flag = inspection_findings.MISFILED_CRACKS.where(is_of_wall_loss, "cracks")
+    return findings.collect(repaired.with_columns(flag), "inspections")
 
 
 def _without_copies(
@@ -133,9 +139,10 @@ def _credited_once(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]
     What each row found still counts. The plant's own row earns the credit, else the lowest of the
     grades A to C.
     """
-    is_returned = surely(pl.col(SOURCE).cast(pl.String).str.starts_with(f"{RETURNED_FOLDER}/"))
-    if not rows[[SOURCE]].unique().select(is_returned.any()).item():
+    folder = f"{RETURNED_FOLDER}/"
+    if not any(source and source.startswith(folder) for source in rows[SOURCE].unique()):
         return rows, []
+    is_returned = surely(pl.col(SOURCE).cast(pl.String).str.starts_with(folder))
     lowest_grade_first = -pl.col("effectiveness").to_physical().cast(pl.Int8)
     order = [is_returned, ~EFFECTIVE, lowest_grade_first, ROW]
     place = pl.int_range(pl.len()).over(KEY, "date", "mechanism", order_by=order)

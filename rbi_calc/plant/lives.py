@@ -1,12 +1,23 @@
 """The life of every measured location of a plant, inside and outside: `cmls.parquet`."""
 
 from datetime import date
+from functools import cache
 
 import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.design.limits import with_code_interval
-from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, either, given, years_between
+from rbi_calc.expressions import (
+    DAYS_PER_YEAR,
+    KEY,
+    blank,
+    day_number,
+    either,
+    given,
+    without,
+    years_between,
+)
+from rbi_calc.findings import Finding
 from rbi_calc.findings.catalogue import external_losses as external_findings
 from rbi_calc.findings.catalogue import thickness_readings as reading_findings
 from rbi_calc.plant.joins import attach
@@ -15,6 +26,7 @@ from rbi_calc.plant.trends.lives import with_lives
 from rbi_calc.plant.walls import measured_rates
 from rbi_calc.ranks import Rank
 from rbi_calc.wall.life import OWN_RATES, Rate, with_life
+from rbi_calc.wall.rows import rows_where
 from rbi_calc.wall.tolerances import CAMPAIGN_DAYS
 
 # What a method says of each component's rate. All but the first three may be left out.
@@ -50,20 +62,21 @@ def lives(
     required = plant.limits
     walls = _inside(plant, inside, required)
     has_statistics = "rate_p50_mm_y" in walls
-    parts = [with_lives(walls, plant.as_of, plan_date) if has_statistics else walls]
+    rows = with_lives(walls, plant.as_of, plan_date) if has_statistics else walls
     if plant.outside.height:
-        parts.append(_outside(plant, outside, required))
-    rows = pl.concat(parts, how="diagonal").sort(KEY, maintain_order=True)
-    return with_code_interval(rows).drop(_UNPUBLISHED)
+        rows = pl.concat([rows, _outside(plant, outside, required)], how="diagonal")
+    if not rows[KEY].is_sorted():
+        rows = rows.sort(KEY, maintain_order=True)
+    return without(with_code_interval(rows), *_UNPUBLISHED)
 
 
 def _with_shortest_life(
     locations: pl.DataFrame, owners: pl.DataFrame, required: pl.DataFrame, rates: list[Rate]
 ) -> pl.DataFrame:
     """Add the required thickness and the life. `rates` may use the columns of `owners`."""
-    owners = owners.drop(KEY)
+    owners = without(owners, KEY)
     rows = locations.hstack(required[locations[KEY]]).hstack(owners[locations[KEY]])
-    return with_life(rows, rates).drop(owners.columns)
+    return without(with_life(rows, rates), *owners.columns)
 
 
 def _owners(plant: Plant, in_use: pl.DataFrame) -> pl.DataFrame:
@@ -81,6 +94,12 @@ def _protected_years() -> pl.Expr:
 
 def _inside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.DataFrame:
     """Return each CML's life: by its own rates, its loss from new, or the component's rate."""
+    rows = _with_shortest_life(plant.cmls, _owners(plant, in_use), required, _inside_rates())
+    return rows.with_columns(mechanism=pl.lit("thinning"))
+
+
+@cache
+def _inside_rates() -> list[Rate]:
     wall = pl.col("last_thickness_mm")
     served = years_between(pl.col("service_start_date"), pl.col("last_date"))
     is_read_once = blank("long_term_rate_mm_y") & ~pl.col("renewed")
@@ -92,7 +111,7 @@ def _inside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.Da
         (pl.min_horizontal(wall, "thickness_mm") - base_metal).clip(0)
     )
     cladding_years = (cladding / pl.col("cladding_rate_mm_y")).fill_nan(0).fill_null(0)
-    rates = [
+    return [
         *OWN_RATES,
         Rate("furnished", from_new),
         Rate(
@@ -104,8 +123,6 @@ def _inside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.Da
         ),
         Rate("component", pl.col("soil_rate_mm_y"), pl.col("soil_rank")),
     ]
-    rows = _with_shortest_life(plant.cmls, _owners(plant, in_use), required, rates)
-    return rows.with_columns(mechanism=pl.lit("thinning"))
 
 
 def _outside(plant: Plant, in_use: pl.DataFrame, required: pl.DataFrame) -> pl.DataFrame:
@@ -159,17 +176,26 @@ def life_warnings(cmls: pl.DataFrame, answered: pl.DataFrame) -> list[pl.DataFra
 
     A wall that is `answered` for is known to be at its minimum.
     """
-    walls = answered[[KEY, "mechanism"]].unique().with_columns(is_answered=True)
-    cmls = cmls.join(walls, on=[KEY, "mechanism"], how="left", maintain_order="left")
-    is_unanswered = pl.col("at_minimum") & blank("is_answered")
-    is_accelerating = pl.col("accelerating")
-    wall = "last_thickness_mm"
-    inside = cmls.filter(mechanism="thinning").with_columns(
-        reading_findings.AT_MINIMUM.where(is_unanswered, "thickness_mm", quote=wall),
-        reading_findings.ACCELERATING.where(is_accelerating, "thickness_mm", quote=wall),
-    )
-    outside = cmls.filter(pl.col("mechanism") != "thinning").with_columns(
-        external_findings.AT_MINIMUM.where(is_unanswered, "external_loss_mm", quote=wall),
-        external_findings.ACCELERATING.where(is_accelerating, "external_loss_mm", quote=wall),
-    )
-    return findings.collect(inside, "readings") + findings.collect(outside, "inspections")
+    at_minimum = rows_where(cmls, cmls["at_minimum"])
+    if at_minimum.height and answered.height:
+        at_minimum = at_minimum.join(
+            answered, on=[KEY, "mechanism"], how="anti", maintain_order="left"
+        )
+    accelerating = rows_where(cmls, cmls["accelerating"])
+    found = _by_side(at_minimum, reading_findings.AT_MINIMUM, external_findings.AT_MINIMUM)
+    found += _by_side(accelerating, reading_findings.ACCELERATING, external_findings.ACCELERATING)
+    return found
+
+
+def _by_side(locations: pl.DataFrame, inside: Finding, outside: Finding) -> list[pl.DataFrame]:
+    """Return one of the two findings for each location, at the row that last measured it."""
+    is_inside = locations["mechanism"] == "thinning"
+    found = []
+    for is_of_side, finding, table, column in (
+        (is_inside, inside, "readings", "thickness_mm"),
+        (~is_inside, outside, "inspections", "external_loss_mm"),
+    ):
+        if is_of_side.any():
+            flag = finding.where(pl.lit(is_of_side), column, quote="last_thickness_mm")
+            found += findings.collect(locations.with_columns(flag), table)
+    return found

@@ -43,7 +43,7 @@ def fill_from_specification(components: pl.DataFrame, options: Options) -> pl.Da
     Adds `specification`, `spec_name`, `spec_grade` and `<column>_from_spec`, and flags that
     reject a component whose blanks cannot be filled.
     """
-    if components["material_spec"].is_null().all():
+    if not components["material_spec"].count():
         no_names = {name: pl.lit(None, pl.String) for name in _NAMES}
         none_filled = {f"{name}_from_spec": pl.lit(False) for name in SUPPLIED}
         return components.with_columns(**no_names, **none_filled)

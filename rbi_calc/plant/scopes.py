@@ -99,6 +99,8 @@ def scan_grades(rows: pl.DataFrame, plan: Plan) -> pl.Series:
     It is null where the technique is blank or unknown. A blank coverage sets no limit, and a blank
     access is from outside unless the technique's name says otherwise.
     """
+    if not rows["technique"].count():
+        return pl.Series("grade", dtype=pl.String).clear(rows.height)
     scopes = plan.all_scopes()
     keys = ["technique", "access", "coverage_pct"]
     kinds = rows[keys].drop_nulls("technique").unique()

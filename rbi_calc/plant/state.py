@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import polars as pl
 
@@ -10,11 +10,11 @@ from rbi_calc import findings
 from rbi_calc.design.checks import design_warnings
 from rbi_calc.design.limits import limits
 from rbi_calc.design.strength_at_temperature import at_design_temperature
-from rbi_calc.expressions import KEY, blank, given, surely
+from rbi_calc.expressions import KEY, blank, given, surely, without
 from rbi_calc.findings import SOURCE
 from rbi_calc.findings.catalogue import register_values as register_findings
 from rbi_calc.inputs.linking import REJECTED, records_of
-from rbi_calc.inputs.tables import COMPONENTS, Inputs, complete
+from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, Inputs, complete
 from rbi_calc.options.study import Options
 from rbi_calc.plant import (
     environment,
@@ -39,10 +39,17 @@ from rbi_calc.plant.thin_areas import ThinAreas
 from rbi_calc.plant.trends.pooling import with_trends
 from rbi_calc.ranks import Rank
 from rbi_calc.wall import trend
+from rbi_calc.wall.rows import rows_where
 
 # Noise from a unit conversion must not carry a value across a band edge.
 _INPUT_DECIMALS = 8
 _NOT_ROUNDED = ("_kg_s", "_mm_y")  # units whose values can be very small
+_ROUNDED = [
+    name
+    for name, column in COMPONENTS.columns.items()
+    if name == "ph" or (column.suffix and not name.endswith(_NOT_ROUNDED))
+]
+_SHUTDOWN_COLUMNS = frozenset(SAMPLED.format(name) for name in FLUID_COLUMNS)
 # The process record since the wall was measured says how it may be thinning. Readings are taken
 # in shutdowns, so that period is never shorter than this, or it might hold only a shutdown.
 _SHORTEST_LOOK_BACK = timedelta(days=365)
@@ -72,6 +79,8 @@ class Plant:
     def limits(self) -> pl.DataFrame:
         """`design.limits` of each component, with the minimum of an assessment in force."""
         rows = limits(self.components)
+        if self.decisions.is_empty():
+            return rows
         assessed = assessments_in_force(self.decisions, self.as_of).drop_nulls("t_min_mm")
         if assessed.is_empty():
             return rows
@@ -93,25 +102,28 @@ class Plant:
         return pl.concat([self.unfit, self.answered])
 
     @cached_property
-    def _by_mechanism(self) -> dict[tuple[str], pl.DataFrame]:
-        return self.inspections.partition_by("mechanism", as_dict=True)
+    def _by_mechanism(self) -> dict[str, pl.DataFrame]:
+        parts = self.inspections.partition_by("mechanism")
+        return {rows["mechanism"][0]: rows for rows in parts}
 
     @cached_property
     def cracked(self) -> dict[str, pl.Series]:
         """The keys of the components that have had cracks, by each mechanism that has any."""
-        rows = self.inspections[[KEY, "mechanism", "cracks"]].filter(pl.col("cracks") != "none")
-        return {name: own[KEY] for (name,), own in rows.group_by("mechanism")}
+        rows = rows_where(self.inspections, self.inspections["cracks"] != "none")
+        if rows.is_empty():
+            return {}
+        return {own["mechanism"][0]: own[KEY] for own in rows.partition_by("mechanism")}
 
     def inspections_of(self, mechanism: str) -> pl.DataFrame:
         """Return the inspections that are recorded under one mechanism."""
-        return self._by_mechanism.get((mechanism,), self.inspections.clear())
+        if mechanism in self._by_mechanism:
+            return self._by_mechanism[mechanism]
+        return self.inspections.clear()
 
     @cached_property
     def has_history(self) -> bool:
         """Whether any component has been in another state than its own."""
-        prefix = SAMPLED.format("")
-        is_in_a_shutdown = any(name.startswith(prefix) for name in self.components.columns)
-        return bool(self.record.views) or is_in_a_shutdown
+        return bool(self.record.views) or not _SHUTDOWN_COLUMNS.isdisjoint(self.components.columns)
 
     def in_states(self, states: States) -> "Plant":
         """Return the plant with some of its components in other conditions."""
@@ -127,13 +139,14 @@ class Plant:
         def rows_of(frame: pl.DataFrame) -> pl.DataFrame:
             if frame.is_empty():
                 return frame
-            return renumbered.join(
-                frame.rename({KEY: "old"}), on="old", maintain_order="left_right"
-            ).drop("old")
+            rows = renumbered.join(frame, left_on="old", right_on=KEY, maintain_order="left_right")
+            return without(rows, "old")
 
-        leaks_of_others = self.repairs.filter(
-            ~surely(pl.col(KEY).is_in(keys.implode())), kind="leak"
-        ).drop(KEY)
+        repairs = rows_of(self.repairs)
+        if self.repairs.height:
+            is_taken = surely(pl.col(KEY).is_in(keys.implode()))
+            leaks_of_others = self.repairs.filter(~is_taken, kind="leak").drop(KEY)
+            repairs = pl.concat([repairs, leaks_of_others], how="diagonal")
         areas = None
         if with_areas and self.thin_areas:
             areas = ThinAreas(rows_of(self.thin_areas.areas), rows_of(self.thin_areas.grids))
@@ -148,7 +161,7 @@ class Plant:
             unfit=rows_of(self.unfit),
             answered=rows_of(self.answered),
             decisions=rows_of(self.decisions),
-            repairs=pl.concat([rows_of(self.repairs), leaks_of_others], how="diagonal"),
+            repairs=repairs,
         )
 
 
@@ -167,14 +180,11 @@ def build(
     inspected, about_inspections = inspections.admit(inputs.inspections, components, as_of, options)
     losses = external_losses.losses_of(inspected, components)
     outside = external_losses.outside_locations(losses, components)
-    coated = inspected.with_columns(of_owner(components, inspected, "coating_applied"))
-    components = attach(components, external_losses.coating_failures(coated, losses))
+    components = attach(components, external_losses.coating_failures(inspected, losses, components))
     found += about_inspections + external_losses.loss_findings(losses)
 
     measurements, about_readings = readings.admit(inputs.readings, components, as_of)
-    scans = external_losses.floor_scans(losses)
-    if scans.height:
-        measurements = pl.concat([measurements, scans], how="vertical_relaxed")
+    measurements = external_losses.with_floor_scans(measurements, losses)
     measured = readings.as_series(measurements, components)
     cmls = trend.trends(measured.daily, components)
     found += about_readings + measured.findings + readings.sudden_losses(cmls)
@@ -189,7 +199,7 @@ def build(
     components = components.with_columns(
         wall_known_since=measured_on.clip(upper_bound=as_of - _SHORTEST_LOOK_BACK)
     )
-    sound = components.filter(~pl.col(REJECTED)) if components[REJECTED].any() else components
+    sound = rows_where(components, ~components[REJECTED])
     found += findings.collect(sound.with_columns(*screening_warnings(), *fluid_findings(sound)))
     found += design_warnings(sound)
     cracks = without_echoes(fitness.open_cracks(inspected), repairs, SOURCE)
@@ -222,52 +232,57 @@ def build(
 def _in_service_conditions(
     inputs: Inputs, as_of: date, options: Options, *, trace: bool
 ) -> tuple[pl.DataFrame, Record, list[pl.DataFrame]]:
-    """Return the register with its materials and conditions, the process record, and findings."""
+    """Return the register with its materials and conditions, the process record, and findings.
+
+    A component on which an error is found becomes `REJECTED`.
+    """
     register = complete(COMPONENTS, inputs.components)
     operation = operation_of(register, inputs.process, as_of, options, trace=trace)
-    components = operation.components.with_columns(
-        overruled_register(register, inputs.process, as_of)
-    )
+    components = operation.components
+    overruled = overruled_register(register, inputs.process, as_of)
+    if overruled:
+        components = components.with_columns(overruled)
     components, record = build_record(components, operation.samples, as_of, options)
-    components = _settle(materials.fill_from_specification(components, options), as_of)
+    components = _rounded(materials.fill_from_specification(components, options))
+    components = components.with_columns(*_register_flags(as_of), **_settled(as_of))
     components = with_fluids(components, inputs.streams)
-    found = [
-        rows.filter(~components[REJECTED].gather(rows[KEY]))
-        for rows in (*findings.collect(components), *operation.findings)
-    ]
-    failed = findings.gather(found).filter(severity="error")[KEY].implode()
-    components = components.drop(findings.flag_names(components)).with_columns(
-        pl.col(REJECTED) | pl.col(KEY).is_in(failed)
-    )
+
+    found = findings.collect(components) + operation.findings
+    found = [rows_where(rows, ~of_owner(components, rows, REJECTED)) for rows in found]
+    components = without(components, *findings.flag_names(components))
+    every = findings.gather(found)
+    failed = every[KEY].filter(every["severity"] == "error")
+    if len(failed):
+        components = components.with_columns(pl.col(REJECTED) | pl.col(KEY).is_in(failed.implode()))
     return components, record, found
 
 
-def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:
-    """Round away conversion noise, and settle the dates and temperatures that depend on others."""
-    started = pl.col("service_start_date")
-    coldest = pl.col("critical_exposure_temperature_c")
-    stated = [
-        name
-        for name, column in COMPONENTS.columns.items()
-        if column.suffix and components[name].null_count() < components.height
-    ]
-    noisy = [name for name in [*stated, "ph"] if not name.endswith(_NOT_ROUNDED)]
-    return components.with_columns(pl.col(noisy).round(_INPUT_DECIMALS)).with_columns(
+def _rounded(components: pl.DataFrame) -> pl.DataFrame:
+    """Round away the noise of unit conversions."""
+    stated = [column.name for column in components[_ROUNDED] if column.count()]
+    return components.with_columns(pl.col(stated).round(_INPUT_DECIMALS))
+
+
+@lru_cache(maxsize=4)
+def _register_flags(as_of: date) -> list[pl.Expr]:
+    """Return the flags for values that are missing, in the future, or at odds with another."""
+    operating = pl.col("operating_temperature_c")
+    return [
         register_findings.NO_OPERATING_TEMPERATURE.where(
-            blank("operating_temperature_c"), "operating_temperature_c"
+            operating.is_null(), "operating_temperature_c"
         ),
-        register_findings.NOT_IN_SERVICE.where(started > as_of, "service_start_date"),
+        register_findings.NOT_IN_SERVICE.where(
+            pl.col("service_start_date") > as_of, "service_start_date"
+        ),
         register_findings.MAXIMUM_BELOW_OPERATING.where(
-            pl.col("max_temperature_c") < pl.col("operating_temperature_c"),
-            "max_temperature_c",
-            quote="stated_maximum_c",
+            pl.col("max_temperature_c") < operating, "max_temperature_c", quote="stated_maximum_c"
         ),
         *(
             register_findings.DATE_AFTER_AS_OF.where(pl.col(name) > as_of, name)
             for name in ("coating_date", "liner_date", "service_change_date")
         ),
         register_findings.COLDEST_ABOVE_OPERATING.where(
-            coldest > pl.col("operating_temperature_c"),
+            pl.col("critical_exposure_temperature_c") > operating,
             "critical_exposure_temperature_c",
             quote="stated_coldest_c",
         ),
@@ -277,13 +292,23 @@ def _settle(components: pl.DataFrame, as_of: date) -> pl.DataFrame:
         register_findings.LINING_DF_ON_BURIED_PART.where(
             given("lining_df") & given("liner_type") & given("soil_type"), "soil_type"
         ),
-        lining_df=pl.when(given("liner_type") & blank("soil_type")).then("lining_df"),
-        stated_coldest_c=coldest,
-        critical_exposure_temperature_c=coldest.clip(upper_bound="operating_temperature_c"),
-        stated_maximum_c="max_temperature_c",
-        max_temperature_c=pl.max_horizontal("max_temperature_c", "operating_temperature_c"),
-        coating_applied=pl.when(pl.col("coating_date") <= as_of)
-        .then("coating_date")
-        .otherwise(started),
-        liner_fitted=pl.when(pl.col("liner_date") <= as_of).then("liner_date").otherwise(started),
-    )
+    ]
+
+
+@lru_cache(maxsize=4)
+def _settled(as_of: date) -> dict[str, pl.Expr]:
+    """Return the dates and temperatures that depend on other columns, as they are used."""
+    coldest = pl.col("critical_exposure_temperature_c")
+
+    def or_service_start(name: str) -> pl.Expr:
+        return pl.when(pl.col(name) <= as_of).then(name).otherwise("service_start_date")
+
+    return {
+        "lining_df": pl.when(given("liner_type") & blank("soil_type")).then("lining_df"),
+        "stated_coldest_c": coldest,
+        "critical_exposure_temperature_c": coldest.clip(upper_bound="operating_temperature_c"),
+        "stated_maximum_c": pl.col("max_temperature_c"),
+        "max_temperature_c": pl.max_horizontal("max_temperature_c", "operating_temperature_c"),
+        "coating_applied": or_service_start("coating_date"),
+        "liner_fitted": or_service_start("liner_date"),
+    }

@@ -12,6 +12,7 @@ from rbi_calc.expressions import KEY, blank, given, possibly
 from rbi_calc.findings.catalogue import process_samples as process_findings
 from rbi_calc.inputs.tables import FLUID_COLUMNS
 from rbi_calc.options.study import Options, Statistic
+from rbi_calc.wall.rows import rows_where
 
 TEMPERATURE = "operating_temperature_c"
 LONG_AGO = datetime(1900, 1, 1)  # the date of an undated sample, so that any dated one is later
@@ -29,6 +30,15 @@ SMALLER_IS_WORSE = (
     "alkalinity_ppm",
     "cooling_water_treated",
 )
+_NO_SERIES = pl.lit(None, pl.String).alias("temperature_series")
+_NO_TEMPERATURES = pl.DataFrame(
+    schema={
+        "temperature_series": pl.String,
+        "date": pl.Datetime("us"),
+        TEMPERATURE: pl.Float64,
+        "share": pl.Float64,
+    }
+)
 
 
 def end_of(day: date) -> datetime:
@@ -38,6 +48,8 @@ def end_of(day: date) -> datetime:
 
 def usable_samples(process: pl.DataFrame, as_of: date) -> pl.DataFrame:
     """Return the samples that are undated, or dated up to the end of the assessment date."""
+    if not process["date"].count():
+        return process
     return process.filter(possibly(pl.col("date") < end_of(as_of)))
 
 
@@ -67,9 +79,13 @@ def apply_process(
     """
     samples = usable_samples(process, as_of)
     samples = samples.with_columns(origin=findings.row_of() if trace else pl.lit(None))
-    for owner, is_its_sample in (("loop_id", blank(KEY)), (KEY, given(KEY))):
-        rows = samples.filter(is_its_sample)
-        names = [name for name in FLUID_COLUMNS if name in rows and rows[name].count()]
+    is_of_a_loop = samples[KEY].is_null()
+    for owner, is_its_sample in (("loop_id", is_of_a_loop), (KEY, ~is_of_a_loop)):
+        rows = rows_where(samples, is_its_sample)
+        if rows.is_empty():
+            continue
+        filled = {column.name for column in rows if column.count()}
+        names = [name for name in FLUID_COLUMNS if name in filled]
         if names and not trace:
             components, names = _apply_single_samples(components, rows, owner, names, options)
         for name in names:
@@ -122,9 +138,7 @@ def _apply_single_samples(
         return components, names
     values = rows.group_by(owner).agg(pl.col(single).drop_nulls().first())
     own = for_each_component(components, values, owner)
-    components = components.with_columns(
-        pl.coalesce(pl.lit(own[name]), pl.col(name)).alias(name) for name in single
-    )
+    components = components.with_columns(pl.coalesce(own[name], name) for name in single)
     return components, [name for name in names if name not in single]
 
 
@@ -174,7 +188,7 @@ def temperature_history(
     study weights external damage by time.
     """
     if not options.weight_external_by_time or TEMPERATURE not in process:
-        process = process.clear().with_columns(pl.lit(None, pl.Float64).alias(TEMPERATURE))
+        return components.with_columns(_NO_SERIES), _NO_TEMPERATURES
     window = _in_window(options.statistics.get(TEMPERATURE, Statistic()), as_of)
     samples = usable_samples(process, as_of).filter(given(TEMPERATURE))
     until = pl.col("date").shift(-1).over("temperature_series").fill_null(end_of(as_of))
@@ -187,7 +201,7 @@ def temperature_history(
         .with_columns(pl.col("share") / pl.col("share").sum().over("temperature_series"))
     )
     if history.is_empty():
-        return components.with_columns(temperature_series=pl.lit(None, pl.String)), history
+        return components.with_columns(_NO_SERIES), history
     has_own = pl.col(KEY).is_in(samples[KEY].drop_nulls().implode())
     series = pl.when(has_own).then(OWN_SERIES).otherwise(LOOP_SERIES)
     return components.with_columns(temperature_series=series), history

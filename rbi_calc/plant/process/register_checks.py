@@ -28,6 +28,8 @@ def overruled_register(
 
     The flags are for the components of `shutdowns.operation_of`.
     """
+    if not process["date"].count():
+        return []
     samples = usable_samples(process, as_of).filter(given("date"))
     flags = []
     for name in (TEMPERATURE, *_MORE_IS_WORSE):

@@ -12,6 +12,7 @@ from rbi_calc.findings.catalogue import repair_records as repair_findings
 from rbi_calc.inputs.linking import ENTRY
 from rbi_calc.inputs.specifications import find_specification
 from rbi_calc.options.study import Options
+from rbi_calc.wall.rows import rows_where
 
 ID = "component_id"
 KIND = pl.col("kind")
@@ -131,4 +132,4 @@ def temporary_repairs(repairs: pl.DataFrame, as_of: date) -> pl.DataFrame:
         .then(pl.lit("expired"))
         .otherwise(pl.lit("in_force"))
     )
-    return repairs.filter(kind="temporary_repair").with_columns(state=state)
+    return rows_where(repairs, repairs["kind"] == "temporary_repair").with_columns(state=state)

@@ -6,17 +6,19 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, given, surely
+from rbi_calc.expressions import surely
 from rbi_calc.findings import SOURCE
 from rbi_calc.findings.catalogue import repair_records as repair_findings
 from rbi_calc.inputs.linking import REJECTED, records_of
 from rbi_calc.inputs.tables import COMPONENTS, INSPECTIONS, READINGS, Inputs, complete
 from rbi_calc.options.study import Options
+from rbi_calc.plant.joins import of_owner
 from rbi_calc.plant.repairs.admission import admitted
 from rbi_calc.plant.repairs.history import STATED, History
 from rbi_calc.plant.repairs.leaks import with_leaks
 from rbi_calc.plant.repairs.mending import with_mendings, with_walls_as_left
 from rbi_calc.plant.repairs.replacements import with_replacements
+from rbi_calc.wall.rows import rows_where
 
 _THICKEST_BELIEVABLE = 3  # times the old wall
 
@@ -29,8 +31,8 @@ def with_repairs(
     With those come the `admitted` repairs, and the findings that need the components.
     """
     repairs, _ = admitted(records_of(inputs.records, "repairs"), as_of, options)
-    own = repairs.filter(given(KEY))
-    own = own.filter(~inputs.components[REJECTED].gather(own[KEY]))
+    # A leak nearby in a loop has no key, and so no owner here.
+    own = rows_where(repairs, ~of_owner(inputs.components, repairs, REJECTED))
     found: list[pl.DataFrame] = []
     if own.height:
         history, found = _as_repaired(inputs, own, options)
@@ -79,5 +81,7 @@ def without_echoes(
 
     The user wrote no such rows. `source` names the column that says where each row came from.
     """
+    if repairs.is_empty():
+        return rows
     is_of_a_repair = pl.col(source).is_in(repairs[SOURCE].unique().implode())
     return rows.filter(~surely(is_of_a_repair & pl.col("table").is_in(["readings", "inspections"])))

@@ -6,6 +6,7 @@ import polars as pl
 
 from rbi_calc.expressions import KEY
 from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.plant.joins import of_owner
 
 OUTSIDE = ("external_corrosion", "cui")  # the mechanisms that take wall from the outside
 STATED = "_stated"  # an optional column of readings: a repair gave this wall; nobody measured it
@@ -24,7 +25,7 @@ class History:
 
     def of_owner(self, rows: pl.DataFrame, name: str) -> pl.Expr:
         """Return a column of the register, for each of these rows."""
-        return pl.lit(self.components[name].gather(rows[KEY]))
+        return pl.lit(of_owner(self.components, rows, name))
 
     def with_inspections(self, repairs: pl.DataFrame, **found: pl.Expr) -> "History":
         """Return the history with an inspection of grade E for each repair, and what it `found`."""

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, given, possibly, surely
-from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.expressions import KEY, given, possibly, surely, without
+from rbi_calc.findings import ROW, SOURCE, Finding
 from rbi_calc.findings.catalogue import thickness_statistics as statistics_findings
 from rbi_calc.inputs.linking import PLACE
 from rbi_calc.lookup.grid import Floats
@@ -84,7 +84,7 @@ def points_of(daily: pl.DataFrame, components: pl.DataFrame) -> pl.DataFrame:
             .filter(possibly(since) | ~is_new_service)
             .with_columns(starts_cml=starts, starts_stretch=starts | pl.col("starts_stretch"))
         )
-    return points.drop("service_change_date", "baseline", "nominal", "cml")
+    return without(points, "service_change_date", "baseline", "nominal", "cml")
 
 
 def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
@@ -126,31 +126,31 @@ def trends_of(points: pl.DataFrame, as_of: date) -> Trends:
     is_fast = median > _HOT_FACTOR * loops.mean[series.loop]
     is_hot = (rates.hot > _LIKELY) & (pooled >= _LEAST_FOR_A_HOT_SPOT) & is_fast
     unlike = ((loops.spread > _UNLIKE_SPREAD) | (loops.hot_share > _UNLIKE_SHARE))[series.loop]
-    latest = points[[KEY, "cml_id", SOURCE, ROW, "thickness_mm"]].filter(
-        points["starts_cml"].shift(-1, fill_value=True)
-    )
-    cmls = (
-        latest.hstack(pl.DataFrame(figures))
-        .with_columns(
-            pl.col(*figures).round(_RESULT_DECIMALS),
-            hot_spot=is_hot,
-            suspect_reading=np.logical_or.reduceat(suspect, series.cml_starts),
-            last_in_doubt=in_doubt,
-            trend_in_doubt=in_doubt | unsteady | (last == series.cml_starts),
-            pooled_cmls=pooled.astype(np.int64),
-            is_unsteady=unsteady,
-            is_quicker=(quickening > 0) & _firsts(series.loop),
-            is_unlike=unlike & _firsts(series.loop),
-        )
-        .filter(given(KEY))
-    )
-    found = _about_cmls(cmls)
+    marks = {
+        "hot_spot": is_hot,
+        "suspect_reading": np.logical_or.reduceat(suspect, series.cml_starts),
+        "last_in_doubt": in_doubt,
+        "trend_in_doubt": in_doubt | unsteady | (last == series.cml_starts),
+        "pooled_cmls": pooled.astype(np.int64),
+    }
+    ends_cml = np.roll(points["starts_cml"].to_numpy(), -1)
+    latest = points[[KEY, SOURCE, ROW, "thickness_mm"]][np.flatnonzero(ends_cml)]
+    rounded = pl.DataFrame(figures).select(pl.all().round(_RESULT_DECIMALS))
+    cmls = latest[[KEY]].hstack(rounded).hstack(pl.DataFrame(marks))
+    if cmls[KEY].has_nulls():
+        cmls = cmls.drop_nulls(KEY)
+
+    opens_loop = _firsts(series.loop)  # a finding on a whole loop is raised at its first CML
+    is_quicker = (quickening > 0) & opens_loop
+    found = _on_readings(latest, is_hot, statistics_findings.HOT_SPOT, "thickness_mm")
+    found += _on_readings(latest, unsteady, statistics_findings.UNSTEADY_RATE, "thickness_mm")
+    found += _on_readings(latest, is_quicker, statistics_findings.QUICKENING_LOOP)
+    found += _on_readings(latest, unlike & opens_loop, statistics_findings.UNLIKE_RATES)
     found += _biased_surveys(points, series, gauges, loops)
-    found += _suspect_readings(points, suspect[is_read])
-    return Trends(
-        cmls.drop("cml_id", SOURCE, ROW, "thickness_mm", "is_unsteady", "is_unlike", "is_quicker"),
-        found,
+    found += _on_readings(
+        points, suspect[is_read], statistics_findings.SUSPECT_READING, "thickness_mm"
     )
+    return Trends(cmls, found)
 
 
 def _firsts(groups: np.ndarray) -> np.ndarray:
@@ -233,14 +233,14 @@ def _level(
     return total(weight * series.years) / whole, total(weight * loss) / whole, sd
 
 
-def _about_cmls(cmls: pl.DataFrame) -> list[pl.DataFrame]:
-    flagged = cmls.with_columns(
-        statistics_findings.HOT_SPOT.where(pl.col("hot_spot"), "thickness_mm"),
-        statistics_findings.UNSTEADY_RATE.where(pl.col("is_unsteady"), "thickness_mm"),
-        statistics_findings.QUICKENING_LOOP.where(pl.col("is_quicker")),
-        statistics_findings.UNLIKE_RATES.where(pl.col("is_unlike")),
-    )
-    return findings.collect(flagged, "readings")
+def _on_readings(
+    points: pl.DataFrame, is_raised: np.ndarray, finding: Finding, column: str | None = None
+) -> list[pl.DataFrame]:
+    """Return the finding on each of this batch's points for which `is_raised` holds."""
+    if not is_raised.any():
+        return []
+    flag = finding.where(given(KEY), column)
+    return findings.collect(points[np.flatnonzero(is_raised)].with_columns(flag), "readings")
 
 
 def _biased_surveys(
@@ -251,6 +251,8 @@ def _biased_surveys(
     bias = gauges.bias + loops.bias  # as a loss, so a survey that reads high has a negative one
     is_biased = (np.abs(bias) > _BIASED_MM) & (gauges.count >= _LEAST_FOR_A_BIAS)
     places = np.flatnonzero(is_biased[survey])
+    if not len(places):
+        return []
     places = places[_firsts(survey[places])]
     surveys = points[places].with_columns(
         bias=bias[survey[places]], count=gauges.count[survey[places]].astype(int)
@@ -269,9 +271,3 @@ def _biased_surveys(
         statistics_findings.SURVEY_READS_HIGH.on_rows(too_high, **words),
         statistics_findings.SURVEY_READS_LOW.on_rows(too_low, **words),
     ]
-
-
-def _suspect_readings(points: pl.DataFrame, is_suspect: np.ndarray) -> list[pl.DataFrame]:
-    suspects = points.filter(pl.Series(is_suspect) & given(KEY))
-    flag = statistics_findings.SUSPECT_READING.where(pl.lit(True), "thickness_mm")
-    return findings.collect(suspects.with_columns(flag), "readings")

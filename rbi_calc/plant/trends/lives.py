@@ -7,7 +7,7 @@ import polars as pl
 from scipy.special import ndtr
 
 from rbi_calc.dates import as_dates, day_of
-from rbi_calc.expressions import DAYS_PER_YEAR
+from rbi_calc.expressions import DAYS_PER_YEAR, without
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.plant.trends.estimate import Z_95
 
@@ -46,7 +46,7 @@ def with_lives(cmls: pl.DataFrame, as_of: date, plan_date: date) -> pl.DataFrame
     # Times are in years from the assessment date.
     today = day_of(as_of)
     trend_years = numbers("trend_years")
-    last_read = (cmls["last_date"].to_physical().to_numpy() - today) / DAYS_PER_YEAR
+    last_read = (cmls["last_date"].cast(pl.Int32).to_numpy() - today) / DAYS_PER_YEAR
     likely = trend_years + spare_mm / median
     early = trend_years + _early_life(spare_mm, sd_mm, median, high)
     by_last_reading = last_read + np.maximum(numbers("last_thickness_mm") - required_mm, 0) / high
@@ -65,12 +65,13 @@ def with_lives(cmls: pl.DataFrame, as_of: date, plan_date: date) -> pl.DataFrame
         days = np.clip(years, _EARLIEST_YEARS, _LATEST_YEARS) * DAYS_PER_YEAR
         return as_dates(np.floor(today + days))
 
-    return cmls.with_columns(
-        retirement_date_p05=dates(early),
-        retirement_date_p50=dates(likely),
-        probability_at_minimum=pl.Series(chance, nan_to_null=True),
-        trend_date=dates(trend_years),
-    ).drop("trend_years", "last_in_doubt")
+    added = [
+        dates(early).alias("retirement_date_p05"),
+        dates(likely).alias("retirement_date_p50"),
+        pl.Series("probability_at_minimum", chance, nan_to_null=True),
+        dates(trend_years).alias("trend_date"),
+    ]
+    return without(cmls, "trend_years", "last_in_doubt").hstack(added)
 
 
 def _rate_sd(low: Floats, median: Floats, high: Floats, needed: Floats) -> Floats:

@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from rbi_calc.expressions import KEY
+from rbi_calc.expressions import KEY, without
 from rbi_calc.inputs.linking import PLACE, REJECTED
 from rbi_calc.inputs.tables import COMPONENTS, Inputs
 from rbi_calc.plant import readings
@@ -49,8 +49,8 @@ def with_trends(
     """Return the CMLs with the statistics of `estimate.trends_of`, and the findings on them."""
     if cmls.is_empty():
         return cmls.with_columns(pl.lit(None, dtype).alias(n) for n, dtype in _COLUMNS.items()), []
-    place = pl.col(PLACE if PLACE in components else KEY).alias(PLACE)
-    parts = [points_of(measured.daily, components.with_columns(place))]
+    place = components[PLACE if PLACE in components else KEY].alias(PLACE)
+    parts = [points_of(measured.daily, components[list(NEEDS)].hstack([place]))]
     # Another batch cannot know that these were rejected here, so their readings count in all.
     just_rejected = components[REJECTED] & ~inputs.components[REJECTED]
     if just_rejected.any():
@@ -64,12 +64,14 @@ def with_trends(
     if len(parts) > 1:
         points = pl.concat(parts, how="vertical_relaxed").sort(PLACE, maintain_order=True)
     trends = trends_of(points, as_of)
+    cmls = cmls.hstack(without(trends.cmls, KEY))
+    if measured.slips.is_empty():
+        return cmls, trends.findings
     had_slip = cmls[[KEY, "cml_id"]].join(
-        measured.slips.with_columns(slip=True),
+        measured.slips.unique().with_columns(slip=True),
         on=[KEY, "cml_id"],
         how="left",
         nulls_equal=True,
         maintain_order="left",
     )["slip"]
-    cmls = cmls.hstack(trends.cmls.drop(KEY))
     return cmls.with_columns(pl.col("suspect_reading") | had_slip.fill_null(False)), trends.findings

@@ -64,17 +64,17 @@ class Series:
 
 def series_of(points: pl.DataFrame, as_of: date) -> Series:
     """Return the rows of `estimate.points_of`, which are in order of CML and date, as arrays."""
-    firsts = points["starts_cml"].arg_true().to_numpy().astype(np.intp)
+    firsts = np.flatnonzero(points["starts_cml"].to_numpy())
     heads = points[["loop", "furnished_mm", "service_start_date", "from_new"]][firsts]
     from_new = heads["from_new"].to_numpy()
     at = firsts[from_new]
 
     def with_furnished(name: str, values: np.ndarray | bool) -> np.ndarray:
-        return np.insert(points[name].to_physical().to_numpy(), at, values)
+        return np.insert(points[name].to_numpy(), at, values)
 
     wall = heads["furnished_mm"].to_numpy()
     loop = heads["loop"].to_numpy().astype(np.intp)
-    day = with_furnished("date", heads["service_start_date"].to_physical().to_numpy()[from_new])
+    day = with_furnished("date", heads["service_start_date"].to_numpy()[from_new]).astype(np.int64)
     is_furnished = np.insert(np.zeros(points.height, dtype=bool), at, True)
     follows_furnished = np.r_[False, is_furnished[:-1]]
     starts_cml = with_furnished("starts_cml", True) & ~follows_furnished
