@@ -59,6 +59,13 @@ class _Events:
         )
         return damage.renewed(row[renews], self.mechanism[repairs], self.day[repairs])
 
+    def touched(self, damage: Damage, row: Indices) -> Flags:
+        """Return the DFs of `damage` that the events change, if each is done to its `row`."""
+        flags = np.zeros((len(damage.mechanisms), len(damage)), dtype=bool)
+        does_work = self.mechanism != _NO_MECHANISM
+        flags[self.mechanism[does_work], row[does_work]] = True
+        return flags
+
     def each_with(self, damage: Damage, counts: Callable[[Indices, Indices], Flags]) -> Damage:
         """Return a component for each event, with those of its events done that `counts` picks.
 
@@ -97,12 +104,15 @@ def with_effects(
 
     each = np.arange(tasks.height)
     before = events.each_with(damage, is_done_by_then)
-    after = events.applied(before, each, each)
+    touched = events.touched(before, each)
+    after = events.applied(before.take(each, only=touched), each, each)
+    dfs_before = before.by_mechanism(due)
+    dfs_after = np.where(touched, after.by_mechanism(due), dfs_before)
     yearly = _falls(events, damage, period) * risk_per_df[events.row, None]
     does_work = IS_INSPECTION | RENEWS_THE_WALL
     return tasks.with_columns(
-        df_before=before.model.total(due),
-        df_after=pl.when(does_work).then(pl.Series(after.model.total(due))),
+        df_before=before.total_of(dfs_before),
+        df_after=pl.when(does_work).then(pl.Series(before.total_of(dfs_after))),
         risk_removed_per_year=pl.when(does_work).then(
             pl.Series(np.ascontiguousarray(yearly)).cast(pl.List(pl.Float64))
         ),
@@ -121,15 +131,21 @@ def _falls(events: _Events, damage: Damage, period: Period) -> Floats:
     event, other = pairs(events.row, events.row[first])
     is_earlier = events.day[other] < events.day[first][event]
     before = events.applied(damage.take(events.row[first]), event[is_earlier], other[is_earlier])
-    after = events.applied(before, visit, np.arange(len(visit)))
+    touched = events.touched(before, visit)
+    after = events.applied(
+        before.take(np.arange(len(first)), only=touched), visit, np.arange(len(visit))
+    )
+    cell = events.mechanism, visit
     falls = []
     for day in period.year_days:
-        without, with_it = (one.by_mechanism(np.full(len(first), day)) for one in (before, after))
-        own = np.maximum(without - with_it, 0)[events.mechanism, visit]
+        days = np.full(len(first), day)
+        without = before.by_mechanism(days)
+        with_it = np.where(touched, after.by_mechanism(days), without)
+        own = np.maximum(without[cell] - with_it[cell], 0)
         own[events.mechanism == _NO_MECHANISM] = 0
         together = np.bincount(visit, own, len(first))[visit]
         share = np.divide(own, together, out=np.zeros(len(own)), where=together > 0)
-        fall = before.total_of(without) - after.total_of(with_it)
+        fall = before.total_of(without) - before.total_of(with_it)
         falls.append(np.maximum(fall, 0)[visit] * share)
     return np.asarray((np.array(falls[:-1]) + np.array(falls[1:])).T / 2)
 

@@ -37,23 +37,36 @@ def first_reached(
     """Return the first day from `start` to `end` on which each DF is at its target; else NaN.
 
     A DF can fall with time, but only by a known sliver. So bisect for the day on which it comes
-    within that sliver of the target, then walk forward day by day.
+    within that sliver of the target, then go forward day by day.
     """
     found = np.full(len(model), np.nan)
+    if not len(model):
+        return found
     end = np.full(len(model), end)
-    rows = np.flatnonzero(measure(model, end) >= _near(model, target))
+    df_at_end = measure(model, end)
+    rows = np.flatnonzero(df_at_end >= _near(model, target))
     if not len(rows):
         return found
     model = model.take(rows)
-    start = start[rows]
     end = end[rows]
     target = target[rows]
     near = _near(model, target)
-    begin = start.copy()
-    later = np.flatnonzero(measure(model, start) < near)
+
+    day = start[rows]
+    df = measure(model, day).copy()
+    later = np.flatnonzero(df < near)
     if len(later):
-        begin[later] = _bisect(model.take(later), start[later], end[later], near[later], measure)
-    found[rows] = _day_by_day(model, begin, end, target * (1 - _ROUNDING), measure)
+        day[later], df[later] = _bisect(
+            model.take(later), day[later], end[later], df_at_end[rows[later]], near[later], measure
+        )
+
+    is_reached = _has_reached(df, target)
+    found[rows[is_reached]] = day[is_reached]
+    # A DF that does not move at all, such as an assigned one, need not be followed.
+    rising = np.flatnonzero(~is_reached & (day < end) & (df != df_at_end[rows]))
+    found[rows[rising]] = _day_by_day(
+        model.take(rising), day[rising] + 1, end[rising], target[rising], measure
+    )
     return found
 
 
@@ -62,12 +75,22 @@ def is_under(df: Floats, target: Floats) -> np.ndarray:
     return df < target * (1 - _ROUNDING)
 
 
-def _bisect(
-    model: DamageModel, below: Floats, above: Floats, level: Floats, measure: Measure
-) -> Floats:
-    """Return the day on which each DF passes `level`, between a day `below` it and one `above`.
+def _has_reached(df: Floats, target: Floats) -> np.ndarray:
+    return df >= target * (1 - _ROUNDING)
 
-    A call costs as much for one row as for hundreds, so a few rows try many days at once.
+
+def _bisect(
+    model: DamageModel,
+    below: Floats,
+    above: Floats,
+    df_above: Floats,
+    level: Floats,
+    measure: Measure,
+) -> tuple[Floats, Floats]:
+    """Return the day on which each DF passes `level`, and the DF on that day.
+
+    It is under that level on the day `below`, and is `df_above` on the day `above`. A call costs as
+    much for one row as for hundreds, so a few rows try many days at once.
     """
     size = len(model)
     cuts = int(np.clip(_CHEAP_SAMPLES // size, 1, _MOST_CUTS))
@@ -76,30 +99,29 @@ def _bisect(
     each = np.arange(size)
     while (above - below > 1).any():
         days = below[:, None] + np.floor((above - below)[:, None] * shares)
-        df = measure(copies, days[:, 1:-1].ravel()).reshape(size, cuts)
-        passed = (df < level[:, None]).sum(axis=1)
+        dfs = measure(copies, days[:, 1:-1].ravel()).reshape(size, cuts)
+        passed = (dfs < level[:, None]).sum(axis=1)
         below = days[each, passed]
         above = days[each, passed + 1]
-    return above
+        df_above = np.column_stack([dfs, df_above])[each, passed]
+    return above, df_above
 
 
 def _day_by_day(
     model: DamageModel, day: Floats, end: Floats, target: Floats, measure: Measure
 ) -> Floats:
     """Return the first day from `day` to `end` on which each DF is at its target; else NaN."""
-    found = np.where(measure(model, day) >= target, day, np.nan)
-    rows = np.flatnonzero(np.isnan(found) & (day < end))
-    if len(rows):
-        # A DF that does not move at all, such as an assigned one, needs no walk.
-        some = model.take(rows)
-        rows = rows[measure(some, day[rows]) != measure(some, end[rows])]
-    day = day + 1
+    found = np.full(len(model), np.nan)
+    rows = np.arange(len(model))
+    day = day.copy()
     stride = _FIRST_STRIDE_DAYS
     while len(rows):
         width = max(1, min(stride, _MOST_SAMPLES // len(rows)))
         days = np.minimum(day[rows, None] + np.arange(width), end[rows, None])
         copies = model.take(np.repeat(rows, width))
-        reached = measure(copies, days.ravel()).reshape(days.shape) >= target[rows, None]
+        reached = _has_reached(
+            measure(copies, days.ravel()).reshape(days.shape), target[rows, None]
+        )
         hit = reached.any(axis=1)
         found[rows[hit]] = days[hit, reached[hit].argmax(axis=1)]
         day[rows] += width

@@ -1,5 +1,7 @@
 """The deadlines of some components, as the walk meets them one after another."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import polars as pl
 
@@ -29,6 +31,47 @@ def search_steps(search: Indices, grade: Indices) -> Floats:
     return np.where(search == NO_DEADLINE, 0.0, steps)
 
 
+@dataclass(frozen=True)
+class _Kinds:
+    """What each deadline is for, and how it is treated. None of this changes in the walk."""
+
+    row: Indices
+    mechanism: Indices
+    wants_best: Flags
+    searches: Flags
+    is_legal: Flags
+    is_by_thickness: Flags
+    is_follow_up: Flags
+    ignores_gap: Flags
+    outlasts_a_repair: Flags
+    is_fixed: Flags  # a budget must respect it
+
+    @staticmethod
+    def of(deadlines: pl.DataFrame, mechanisms: list[str]) -> "_Kinds":
+        """Return those of a table of `DEADLINES`."""
+        cause = pl.col("cause")
+        is_legal = pl.col("basis") == Basis.LEGAL
+        columns = deadlines.select(
+            "wants_best",
+            "searches",
+            row=pl.col(KEY).cast(pl.Int64),
+            mechanism=pl.col("mechanism").cast(pl.Enum(mechanisms)).to_physical().cast(pl.Int64),
+            is_legal=is_legal,
+            is_by_thickness=pl.col("basis") == Basis.THICKNESS,
+            is_follow_up=cause == Cause.FOLLOW_UP,
+            ignores_gap=is_legal | cause.is_in([Cause.MONITORING, Cause.LEAK_IN_LOOP]),
+            outlasts_a_repair=is_legal | (cause == Cause.TANK_FLOOR),
+            # These only keep a DF in hand, or are precautions.
+            is_fixed=~cause.is_in([Cause.FOLLOW_UP, Cause.NEW_READINGS, *PRECAUTIONS]),
+        )
+        return _Kinds(**{column.name: column.to_numpy() for column in columns})
+
+    def followed_by(self, other: "_Kinds") -> "_Kinds":
+        """Return these, and then the other's."""
+        joined = {name: np.append(own, getattr(other, name)) for name, own in vars(self).items()}
+        return _Kinds(**joined)
+
+
 class Agenda:
     """The `deadlines.DEADLINES` of a group, whose `days` move on as visits meet them.
 
@@ -41,29 +84,14 @@ class Agenda:
         self._rules = rules
         self._repair_days = repair_days
         self._resumed = np.zeros(0, dtype=np.intp)
-        self._set(
-            deadlines[DEADLINES.names()],
-            {name: deadlines[name].to_numpy().copy() for name in _DAYS},
-        )
+        self.rows = deadlines[DEADLINES.names()]
+        self.days = {name: deadlines[name].to_numpy().copy() for name in _DAYS}
+        self.kinds = _Kinds.of(deadlines, rules.mechanisms)
+        self._index_by_component()
 
-    def _set(self, rows: pl.DataFrame, days: dict[str, Floats]) -> None:
-        self.rows = rows
-        self.days = days
-        self._row = rows[KEY].to_numpy().astype(np.intp)
-        names = pl.Enum(self._rules.mechanisms)
-        self._mechanism = rows["mechanism"].cast(names).to_physical().to_numpy().astype(np.intp)
-        self._order = np.argsort(self._row, kind="stable")
-        self.is_legal: Flags = (rows["basis"] == Basis.LEGAL).to_numpy()
-        self._ignores_gap = (
-            self.is_legal | rows["cause"].is_in([Cause.MONITORING, Cause.LEAK_IN_LOOP]).to_numpy()
-        )
-        self._outlasts_a_repair = self.is_legal | (rows["cause"] == Cause.TANK_FLOOR).to_numpy()
-        self.wants_best: Flags = rows["wants_best"].to_numpy()
-        self._is_follow_up: Flags = (rows["cause"] == Cause.FOLLOW_UP).to_numpy()
-        self._searches: Flags = rows["searches"].to_numpy()
-        # What only keeps a DF in hand, or is a precaution, is no date that a budget must respect.
-        may_wait = [Cause.FOLLOW_UP, Cause.NEW_READINGS, *PRECAUTIONS]
-        self._is_fixed = ~rows["cause"].is_in(may_wait).to_numpy()
+    def _index_by_component(self) -> None:
+        self._order = np.argsort(self.kinds.row, kind="stable")
+        self._rows_in_order = self.kinds.row[self._order]
 
     def add(self, row: Indices, mechanism: Indices, day: Floats, cause: Cause) -> None:
         """Add deadlines that come once."""
@@ -73,32 +101,34 @@ class Agenda:
         rows = pl.DataFrame({KEY: row, "mechanism": names, "day": day})
         rows = rows.with_columns(wants_best=cause == Cause.FOLLOW_UP)
         new = as_deadlines(rows, Basis.THICKNESS, cause)
-        days = {name: np.r_[self.days[name], new[name].to_numpy()] for name in _DAYS}
-        self._set(pl.concat([self.rows, new], rechunk=True), days)
+        self.rows = self.rows.vstack(new)
+        self.days = {name: np.append(self.days[name], new[name].to_numpy()) for name in _DAYS}
+        self.kinds = self.kinds.followed_by(_Kinds.of(new, self._rules.mechanisms))
+        self._index_by_component()
 
     def _of_components(self, rows: Indices) -> tuple[Indices, Indices]:
         """Return every deadline of these components, as `asked` and `own`."""
-        asked, places = pairs(self._row[self._order], rows)
+        asked, places = pairs(self._rows_in_order, rows)
         return asked, self._order[places]
 
     def _of(self, row: Indices, mechanism: Indices) -> tuple[Indices, Indices]:
         """Return every deadline of these mechanisms of these components, as `asked` and `own`."""
         asked, own = self._of_components(row)
-        same = self._mechanism[own] == mechanism[asked]
+        same = self.kinds.mechanism[own] == mechanism[asked]
         return asked[same], own[same]
 
     def _standing(self, own: Indices, day: Floats) -> Floats:
         """Return each day, or infinity where the deadline has lapsed or a repair makes it moot."""
-        repair = self._repair_days[self._mechanism[own], self._row[own]]
-        is_moot = (day >= repair - MOOT_DAYS) & ~self._outlasts_a_repair[own]
+        repair = self._repair_days[self.kinds.mechanism[own], self.kinds.row[own]]
+        is_moot = (day >= repair - MOOT_DAYS) & ~self.kinds.outlasts_a_repair[own]
         return np.where(is_moot | (day >= self.days["lapses"][own]), np.inf, day)
 
     def is_under_the_law(self, rows: Indices) -> Flags:
         """Return whether a visit counts as a statutory one, as [mechanism, row]."""
         asked, own = self._of_components(rows)
-        applies = self.is_legal[own] & np.isfinite(self.days["day"][own])
+        applies = self.kinds.is_legal[own] & np.isfinite(self.days["day"][own])
         flags = np.zeros((len(self._rules.mechanisms), len(rows)), dtype=bool)
-        flags[self._mechanism[own][applies], asked[applies]] = True
+        flags[self.kinds.mechanism[own][applies], asked[applies]] = True
         return flags
 
     def next_days(self, rows: Indices, free_from: Floats) -> tuple[Floats, Indices]:
@@ -108,14 +138,14 @@ class Agenda:
         which has that shape.
         """
         asked, own = self._of_components(rows)
-        cell = self._mechanism[own], asked
+        cell = self.kinds.mechanism[own], asked
         stated = np.maximum(self.days["day"][own], self.days["known_from"][own])
         after_the_gap = np.maximum(stated, free_from[cell])
-        day = self._standing(own, np.where(self._ignores_gap[own], stated, after_the_gap))
+        day = self._standing(own, np.where(self.kinds.ignores_gap[own], stated, after_the_gap))
         days = np.full(free_from.shape, np.inf)
         which = np.full(free_from.shape, NO_DEADLINE)
         # Written last, the soonest stands; of those that are due today, a legal one.
-        is_legal_now = self.is_legal[own] & (day <= self._rules.today)
+        is_legal_now = self.kinds.is_legal[own] & (day <= self._rules.today)
         order = np.lexsort((own, day, ~is_legal_now))[::-1]
         which[cell[0][order], cell[1][order]] = own[order]
         np.minimum.at(days, cell, day)
@@ -129,16 +159,18 @@ class Agenda:
         """
         asked, own = self._of_components(rows)
         due = self._standing(own, self.days["day"][own])
-        serves = self._searches[own] & np.isfinite(due) & (self.days["met_from"][own] <= day[asked])
+        serves = (
+            self.kinds.searches[own] & np.isfinite(due) & (self.days["met_from"][own] <= day[asked])
+        )
         order = np.flatnonzero(serves)[np.lexsort((own[serves], due[serves]))[::-1]]
         asked = asked[order]
         own = own[order]
         which = np.full((len(self._rules.mechanisms), len(rows)), NO_DEADLINE)
-        which[self._mechanism[own], asked] = own
+        which[self.kinds.mechanism[own], asked] = own
         second_step = due[order] + self.days["step_days"][own]
         is_double = second_step <= np.minimum(day[asked], self.days["last_step"][own])
         grade = np.where(which == NO_DEADLINE, GRADE_C, GRADE_B)
-        grade[self._mechanism[own][is_double], asked[is_double]] = GRADE_A
+        grade[self.kinds.mechanism[own][is_double], asked[is_double]] = GRADE_A
         return which, grade
 
     def met_by(
@@ -150,7 +182,7 @@ class Agenda:
         """
         asked, own = self._of(row, mechanism)
         due = self._standing(own, self.days["day"][own])
-        meets = (self.days["met_from"][own] <= day[asked]) & self._is_fixed[own]
+        meets = (self.days["met_from"][own] <= day[asked]) & self.kinds.is_fixed[own]
         meets &= due <= day[asked] + self._rules.look_ahead_days
         fixed = np.full(len(row), np.inf)
         np.minimum.at(fixed, asked[meets], due[meets])
@@ -158,7 +190,7 @@ class Agenda:
         # In reverse, so that of those on one day the first is written last, and stands.
         soonest = np.flatnonzero(meets & (due == fixed[asked]))[::-1]
         which[asked[soonest]] = own[soonest]
-        meets &= self.is_legal[own]
+        meets &= self.kinds.is_legal[own]
         legal = np.full(len(row), np.inf)
         np.minimum.at(legal, asked[meets], due[meets])
         return fixed, which, legal
@@ -173,7 +205,7 @@ class Agenda:
 
     def _is_met(self, own: Indices, day: Floats, steps: Floats) -> Flags:
         """Return whether a visit on each day meets the deadline. `steps` is by `search_steps`."""
-        return np.where(self._searches[own], steps > 0, self.days["met_from"][own] <= day)
+        return np.where(self.kinds.searches[own], steps > 0, self.days["met_from"][own] <= day)
 
     def _after(self, own: Indices, day: Floats, steps: Floats) -> Floats:
         """Return the day of each deadline, once a visit is made on `day`."""
@@ -210,7 +242,7 @@ class Agenda:
     def meet(self, row: Indices, mechanism: Indices, day: Floats, steps: Floats) -> Flags:
         """Move on each deadline that these visits meet. Return which of them met a follow-up."""
         asked, own = self._of(row, mechanism)
-        follows_up = self._is_follow_up[own] & np.isfinite(self.days["day"][own])
+        follows_up = self.kinds.is_follow_up[own] & np.isfinite(self.days["day"][own])
         self.days["day"][own] = self._after(own, day[asked], steps[asked])
         met = own[self._is_met(own, day[asked], steps[asked])]
         self.days["met_from"][met] = -np.inf
@@ -222,13 +254,13 @@ class Agenda:
 
     def resume(self, deadlines: Indices) -> Flags:
         """Return which of these are follow-ups that come up for the first time."""
-        is_first = self._is_follow_up[deadlines] & ~np.isin(deadlines, self._resumed)
+        is_first = self.kinds.is_follow_up[deadlines] & ~np.isin(deadlines, self._resumed)
         self._resumed = np.r_[self._resumed, deadlines[is_first]]
         return is_first
 
     def forget_surveys(self, row: Indices, mechanism: Indices) -> None:
         """Drop the deadlines that rest on the thickness of these walls."""
         _, own = self._of(row, mechanism)
-        by_thickness = (self.rows["basis"].gather(own) == Basis.THICKNESS).to_numpy()
-        by_thickness |= self._searches[own] & np.isfinite(self.days["life_ends"][own])
+        by_thickness = self.kinds.is_by_thickness[own]
+        by_thickness |= self.kinds.searches[own] & np.isfinite(self.days["life_ends"][own])
         self.days["lapses"][own[by_thickness]] = -np.inf

@@ -73,6 +73,11 @@ class Work:
         mechanism, row = np.nonzero(self.chosen)
         return damage.inspected(row, mechanism, self.grade[self.chosen], self.day[self.chosen])
 
+    def dfs_after(self, damage: Damage, day: Floats, dfs_before: Floats) -> Floats:
+        """Return the DFs on each day after these inspections, from those on that day without."""
+        inspected = self.done_to(damage.take(np.arange(len(damage)), only=self.chosen))
+        return np.where(self.chosen, inspected.by_mechanism(day), dfs_before)
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -94,7 +99,7 @@ def choose(occasion: Occasion) -> Choice:
     is_worthwhile = (before > rules.least_df[:, None]) & occasion.damage.is_calculated()
     is_worthwhile &= rules.can_be_inspected(occasion.rows)
     candidates = occasion.by_deadline | (is_over & occasion.is_free & is_worthwhile)
-    work, after = _best_work(occasion, candidates, is_over)
+    work, after = _best_work(occasion, candidates, before, is_over)
     is_stuck = is_over & ~occasion.holds(after)
     needed = _needed(occasion, work, before, after, is_over & ~is_stuck)
     work = replace(work, chosen=needed | occasion.by_deadline)
@@ -118,7 +123,9 @@ def needs_entry(access_options: NDArray[np.int8]) -> Flags:
     return np.asarray((access_options > 0) & ((access_options & FROM_OUTSIDE) == 0))
 
 
-def _best_work(occasion: Occasion, chosen: Flags, is_over: Flags) -> tuple[Work, Floats]:
+def _best_work(
+    occasion: Occasion, chosen: Flags, before: Floats, is_over: Flags
+) -> tuple[Work, Floats]:
     """Return the chosen inspections at their best grades, and the DFs after them.
 
     That is the best grade from outside, unless it would not last for the gap. Work by entry leaves
@@ -129,19 +136,30 @@ def _best_work(occasion: Occasion, chosen: Flags, is_over: Flags) -> tuple[Work,
     work = _at_grade(occasion, chosen, occasion.rules.usual_grades(occasion.rows))
     entry_is_better = chosen & is_over & (best_grade < work.grade)
     if entry_is_better.any():
-        later = work.done_to(damage).by_mechanism(occasion.due + occasion.rules.plan.gap_days)
-        matters = later > SMALL_SHARE * occasion.target
-        by_entry = entry_is_better & matters & ~occasion.holds(later)
+        by_entry = _would_not_last(occasion, work, entry_is_better)
         work = work.where(by_entry, _at_grade(occasion, chosen, best_grade))
-    after = work.done_to(damage).by_mechanism(occasion.due)
+    after = work.dfs_after(damage, occasion.due, before)
     too_early = chosen & (work.day < occasion.due) & ~occasion.holds(after)
     if too_early.any():
-        on_the_day = replace(work, day=np.where(too_early, occasion.due, work.day))
-        lowered = on_the_day.done_to(damage).by_mechanism(occasion.due)
+        due = np.broadcast_to(occasion.due, chosen.shape)
+        on_the_day = replace(work, chosen=too_early, day=due)
+        lowered = on_the_day.dfs_after(damage, occasion.due, after)
         helps = too_early & (lowered < after) & occasion.holds(lowered)
         work = work.where(helps, on_the_day)
         after = np.where(helps, lowered, after)
     return work, after
+
+
+def _would_not_last(occasion: Occasion, work: Work, asked: Flags) -> Flags:
+    """Return which of the `asked` inspections leave a DF that helps pass the target in the gap."""
+    places = np.flatnonzero(asked.any(axis=0))
+    target = occasion.target[places]
+    done = work.of(places).done_to(occasion.damage.take(places))
+    later = done.by_mechanism(occasion.due[places] + occasion.rules.plan.gap_days)
+    matters = later > SMALL_SHARE * target
+    falls_short = asked.copy()
+    falls_short[:, places] &= matters & ~search.is_under(done.total_of(later), target)
+    return falls_short
 
 
 def _needed(occasion: Occasion, work: Work, before: Floats, after: Floats, is_over: Flags) -> Flags:
@@ -151,16 +169,23 @@ def _needed(occasion: Occasion, work: Work, before: Floats, after: Floats, is_ov
     calls for is made anyway, so it is asked about last, and stays in the total.
     """
     needed = work.chosen & is_over
-    if not needed.any():
+    # A component that is over its target cannot do without its only inspection.
+    places = np.flatnonzero(needed.sum(axis=0) > 1)
+    if not len(places):
         return needed
-    gain = gains(occasion.damage, occasion.rules, occasion.rows, occasion.reached)
-    order = np.lexsort((gain, occasion.by_deadline, ~needed), axis=0)
-    made = work.chosen.copy()
-    each = np.arange(len(occasion.rows))
-    for mechanism in order[: needed.sum(axis=0).max()]:
+    damage = occasion.damage.take(places)
+    by_deadline = occasion.by_deadline[:, places]
+    before = before[:, places]
+    after = after[:, places]
+    made = needed[:, places]
+    gain = gains(damage, occasion.rules, occasion.rows[places], occasion.reached[places], made)
+    order = np.lexsort((gain, by_deadline, ~made), axis=0)
+    each = np.arange(len(places))
+    for mechanism in order[: made.sum(axis=0).max()]:
         without = made.copy()
         without[mechanism, each] = False
-        is_needless = occasion.holds(np.where(without, after, before))
-        needed[mechanism, each] &= ~is_needless
-        made[mechanism, each] &= ~is_needless | occasion.by_deadline[mechanism, each]
+        total = damage.total_of(np.where(without, after, before))
+        is_needless = search.is_under(total, occasion.target[places])
+        needed[mechanism, places] &= ~is_needless
+        made[mechanism, each] &= ~is_needless | by_deadline[mechanism, each]
     return needed

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from rbi_calc.planning.inspections.visits import Flags
 from rbi_calc.probability.mechanism import Indices
 from rbi_calc.probability.model import ASSIGNED, DamageModel, Part
 
+_ABSENT = -1  # the place of a component that a part does not apply to
 _OWN_ASSIGNED = "own_assigned_df"  # what `ASSIGNED` was before the mechanism was set aside
 
 
@@ -25,12 +27,12 @@ class Damage:
 
     @staticmethod
     def of(model: DamageModel, mechanisms: list[str]) -> "Damage":
-        """Return one with arrays of its own, which `absorb` may change."""
+        """Return one with arrays of its own, which `record` and `set_aside` may change."""
         parts = tuple(
             replace(
                 part,
                 values={name: array.copy() for name, array in part.values.items()}
-                | {_OWN_ASSIGNED: part.values[ASSIGNED]},
+                | {_OWN_ASSIGNED: part.values[ASSIGNED].copy()},
             )
             for part in model.parts
         )
@@ -39,29 +41,36 @@ class Damage:
     def __len__(self) -> int:
         return len(self.model)
 
-    def take(self, rows: Indices) -> "Damage":
-        """Return a copy of these components, numbered afresh. Repeats are allowed."""
-        return Damage(self.model.take(rows), self.mechanisms)
+    def take(self, rows: Indices, only: Flags | None = None) -> "Damage":
+        """Return a copy of these components, numbered afresh. Repeats are allowed.
+
+        `only`, as [mechanism, place in `rows`], leaves out the mechanisms where it is false.
+        """
+        parts = []
+        for number, part in self._parts.items():
+            places = self._place_in_part[number][rows]
+            is_kept = places != _ABSENT
+            if only is not None:
+                is_kept &= only[number]
+            (kept,) = is_kept.nonzero()
+            if len(kept):
+                parts.append(Part(part.mechanism, kept, part.take(places[kept]).values))
+        model = DamageModel(tuple(parts), self.model.both_local[rows], self.model.factors)
+        return Damage(model, self.mechanisms)
+
+    def without(self, mechanism: int) -> "Damage":
+        """Return it with every mechanism but this one."""
+        return self._of(part for number, part in self._parts.items() if number != mechanism)
 
     def only(self, mechanism: int) -> "Damage":
         """Return it with no other mechanism."""
-        parts = tuple(part for part in self.model.parts if self._number(part) == mechanism)
-        return Damage(replace(self.model, parts=parts), self.mechanisms)
-
-    def absorb(self, rows: Indices, changed: "Damage") -> None:
-        """Write back what `take(rows)` gave, after it has changed. No row may repeat."""
-        for new in changed.model.parts:
-            own = next(part for part in self.model.parts if part.mechanism is new.mechanism)
-            places = np.searchsorted(own.rows, rows[new.rows])
-            for name, array in new.values.items():
-                if name != _OWN_ASSIGNED:
-                    own.values[name][places] = array
+        return self._of(part for number, part in self._parts.items() if number == mechanism)
 
     def by_mechanism(self, day: Floats) -> Floats:
         """Return each DF on each component's day; 0 where the mechanism does not apply."""
         dfs = np.zeros((len(self.mechanisms), len(self)))
-        for part, df in zip(self.model.parts, self.model.damage_factors(day), strict=True):
-            dfs[self._number(part), part.rows] = df
+        for number, part in self._parts.items():
+            dfs[number][part.rows] = part.steps(day, self.model.factors)["df"]
         return dfs
 
     def total_of(self, dfs: Floats) -> Floats:
@@ -71,7 +80,7 @@ class Damage:
     def largest_of(self, dfs: Floats) -> Indices:
         """Return the mechanism that adds the most to each total."""
         counted = self.model.contributions(self._of_parts(dfs))
-        numbers = np.array([self._number(part) for part in self.model.parts], dtype=np.intp)
+        numbers = np.array(list(self._parts), dtype=np.intp)
         return np.asarray(numbers[counted.argmax(axis=0)]) if len(self) else numbers[:0]
 
     def value_of(self, name: str, row: Indices, mechanism: Indices) -> Floats:
@@ -85,8 +94,8 @@ class Damage:
     def is_calculated(self) -> Flags:
         """Return whether each mechanism applies, and is neither assigned nor set aside."""
         flags = np.zeros((len(self.mechanisms), len(self)), dtype=bool)
-        for part in self.model.parts:
-            flags[self._number(part), part.rows] = np.isnan(part.values[ASSIGNED])
+        for number, part in self._parts.items():
+            flags[number, part.rows] = np.isnan(part.values[ASSIGNED])
         return flags
 
     def inspected(self, row: Indices, mechanism: Indices, grade: Indices, day: Floats) -> "Damage":
@@ -104,14 +113,18 @@ class Damage:
             if part.mechanism.curve.from_wall
         )
 
-    def set_aside(self, row: Indices, mechanism: Indices, *, undo: bool = False) -> "Damage":
-        """Return it as if these mechanisms were absent; or, with `undo`, present again."""
-        parts = []
+    def record(self, row: Indices, mechanism: Indices, grade: Indices, day: Floats) -> None:
+        """Change it in place, as `inspected` would. No row may repeat with the same mechanism."""
+        for part, asked, places in self._places(row, mechanism):
+            before = part.take(places)
+            after = before.inspected(before.rows, grade[asked], day[asked])
+            for name, array in after.values.items():
+                part.values[name][places] = array
+
+    def set_aside(self, row: Indices, mechanism: Indices, *, undo: bool = False) -> None:
+        """Give these mechanisms a DF of 0, in place; or, with `undo`, their own DF again."""
         for part, _, places in self._places(row, mechanism):
-            assigned = part.values[ASSIGNED].copy()
-            assigned[places] = part.values[_OWN_ASSIGNED][places] if undo else 0
-            parts.append(replace(part, values=part.values | {ASSIGNED: assigned}))
-        return self._with(parts)
+            part.values[ASSIGNED][places] = part.values[_OWN_ASSIGNED][places] if undo else 0
 
     def when_read(
         self, row: Indices, mechanism: Indices, grade: Indices, day: Floats
@@ -127,27 +140,38 @@ class Damage:
                 wall = wall.remeasured(day[asked], self.model.factors)
                 yield asked, self.model.alone(wall.inspected(wall.rows, grade[asked], day[asked]))
 
-    def _number(self, part: Part) -> int:
-        return self.mechanisms.index(part.mechanism.name)
+    @cached_property
+    def _parts(self) -> dict[int, Part]:
+        """The model's parts, in its order, by the number of their mechanism."""
+        return {self.mechanisms.index(part.mechanism.name): part for part in self.model.parts}
+
+    @cached_property
+    def _place_in_part(self) -> dict[int, Indices]:
+        """For each part: every component's place among its rows, or `_ABSENT`."""
+        places = {}
+        for number, part in self._parts.items():
+            places[number] = np.full(len(self), _ABSENT)
+            places[number][part.rows] = np.arange(len(part.rows))
+        return places
 
     def _of_parts(self, dfs: Floats) -> list[Floats]:
-        return [dfs[self._number(part), part.rows] for part in self.model.parts]
+        return [dfs[number][part.rows] for number, part in self._parts.items()]
 
     def _places(self, row: Indices, mechanism: Indices) -> Iterator[tuple[Part, Indices, Indices]]:
         """Yield each part that is asked of, the entries that ask, and their places in it."""
-        present = set(np.flatnonzero(np.bincount(mechanism[mechanism >= 0])).tolist())
-        for part in self.model.parts:
-            number = self._number(part)
-            if number not in present:
+        for number, part in self._parts.items():
+            (asked,) = (mechanism == number).nonzero()
+            if not len(asked):
                 continue
-            asked = np.flatnonzero(mechanism == number)
-            places = np.minimum(np.searchsorted(part.rows, row[asked]), len(part.rows) - 1)
-            applies = part.rows[places] == row[asked]
+            places = self._place_in_part[number][row[asked]]
+            applies = places != _ABSENT
             if applies.any():
                 yield part, asked[applies], places[applies]
 
     def _with(self, changed: Iterable[Part]) -> "Damage":
         """Return it with these parts in place of its own of the same mechanisms."""
         by_name = {part.mechanism.name: part for part in changed}
-        parts = tuple(by_name.get(part.mechanism.name, part) for part in self.model.parts)
-        return Damage(replace(self.model, parts=parts), self.mechanisms)
+        return self._of(by_name.get(part.mechanism.name, part) for part in self.model.parts)
+
+    def _of(self, parts: Iterable[Part]) -> "Damage":
+        return Damage(replace(self.model, parts=tuple(parts)), self.mechanisms)

@@ -93,18 +93,30 @@ def costing_no_survey(moved: Visits, agenda: Agenda) -> Visits:
 
 def still_holding(moved: Visits, damage: Damage, target: Floats) -> Visits:
     """Return those whose component, with them done early, is under its target when they are due."""
-    rows, first, place = np.unique(moved.row, return_index=True, return_inverse=True)
-    done = damage.take(rows).inspected(place, moved.mechanism, moved.grade, moved.day)
-    holds = search.is_under(done.model.total(moved.due[first]), target[rows])
-    return whole_components(moved, holds[place] | ~moved.by_risk)
+    asked = moved[np.isin(moved.row, moved.row[moved.by_risk])]
+    rows, first, place = np.unique(asked.row, return_index=True, return_inverse=True)
+    done = damage.take(rows).inspected(place, asked.mechanism, asked.grade, asked.day)
+    holds = search.is_under(done.model.total(asked.due[first]), target[rows])
+    return moved[~np.isin(moved.row, rows[~holds])]
 
 
-def spoiling_nothing(moved: Visits, made: Visits, unplanned: Damage, target: Floats) -> Visits:
+def spoiling_nothing(
+    moved: Visits, rounds: list[Visits], unplanned: Damage, target: Floats
+) -> Visits:
     """Return those that, by coming early, make no earlier inspection for the target needless.
 
-    `made` holds the visits so far, and `unplanned` the DFs without them.
+    `rounds` holds the visits so far, and `unplanned` the DFs without them.
     """
     rows, first = np.unique(moved.row, return_index=True)
+    moved_to = np.full(len(unplanned), np.inf)
+    moved_to[rows] = moved.day[first]
+    overtakes = np.zeros(len(unplanned), dtype=bool)
+    for visits in rounds:
+        overtakes[visits.row[visits.by_risk & (visits.due >= moved_to[visits.row])]] = True
+    if not overtakes.any():
+        return moved
+
+    made = Visits.joined([visits[overtakes[visits.row]] for visits in rounds])
     asked, overtaken = pairs(made.row, rows)
     in_doubt = made.by_risk[overtaken] & (made.due[overtaken] >= moved.day[first][asked])
     asked = asked[in_doubt]

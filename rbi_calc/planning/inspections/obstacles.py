@@ -37,8 +37,8 @@ def obstacles(
     gains = (choice.dfs_at_best[own] < choice.dfs_before[own]) | rules.takes_metal[mechanism]
     is_small = choice.dfs_before[own] <= rules.least_df[mechanism]
     is_tight = TARGET_HEADROOM * df_as_new > occasion.target
-    later = occasion.damage.by_mechanism(occasion.due + rules.look_ahead_days)
-    stays_small = (later <= rules.least_df[:, None]).all(axis=0)
+    is_stuck_on_little = is_small & choice.is_stuck
+    stays_small = _stays_small(occasion, is_stuck_on_little & is_tight)
     # Chasing a target so near the DF of a new part would take a visit every year.
     is_in_the_way = choice.is_stuck | is_tight & ~occasion.holds(choice.dfs_before)
 
@@ -50,7 +50,7 @@ def obstacles(
         unexplained[is_first] = False
         return is_first
 
-    is_slight = explained_by(is_small & choice.is_stuck & (stays_small | ~is_tight))
+    is_slight = explained_by(is_stuck_on_little & (stays_small | ~is_tight))
     is_not_inspectable = explained_by(~choice.is_worthwhile[own] & choice.is_stuck & ~is_small)
     is_over_when_new = explained_by(is_tight)
     needs_a_look = explained_by(was_tried & gains)
@@ -66,6 +66,16 @@ def obstacles(
         must_wait=must_wait,
         is_spent=unexplained,
     )
+
+
+def _stays_small(occasion: Occasion, asked: Flags) -> Flags:
+    """Return which of the `asked` components have no DF over `min_df` a plan period later."""
+    rules = occasion.rules
+    places = np.flatnonzero(asked)
+    later = occasion.damage.take(places).by_mechanism(occasion.due[places] + rules.look_ahead_days)
+    stays_small = asked.copy()
+    stays_small[places] = (later <= rules.least_df[:, None]).all(axis=0)
+    return stays_small
 
 
 def _mechanism_to_blame(occasion: Occasion, choice: Choice, df_as_new: Floats) -> Indices:

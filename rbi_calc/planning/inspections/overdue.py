@@ -27,12 +27,16 @@ class Overdue:
     beyond_inspection: Floats  # it would have with all of them made
 
 
-def gains(damage: Damage, rules: Rules, rows: Indices, day: Floats) -> Floats:
-    """Return how far a look on that day lowers each DF some years on, as [mechanism, row]."""
+def gains(damage: Damage, rules: Rules, rows: Indices, day: Floats, asked: Flags) -> Floats:
+    """Return how far a look on that day lowers each DF some years on, as [mechanism, row].
+
+    It is 0 where `asked`, which has that shape, is false.
+    """
     later = day + rules.look_ahead_days // _GAIN_PARTS
-    mechanism, place = np.nonzero(rules.can_be_inspected(rows))
-    grade = rules.usual_grades(rows)[mechanism, place]
-    inspected = damage.inspected(place, mechanism, grade, day[place])
+    looks = asked & rules.can_be_inspected(rows)
+    damage = damage.take(np.arange(len(rows)), only=looks)
+    mechanism, place = np.nonzero(looks)
+    inspected = damage.inspected(place, mechanism, rules.usual_grades(rows)[looks], day[place])
     return damage.by_mechanism(later) - inspected.by_mechanism(later)
 
 
@@ -49,8 +53,8 @@ def overdue(
     rows = np.flatnonzero(~search.is_under(damage.total_of(dfs), target))
     if not len(rows):
         return found
-    damage = damage.take(rows)
-    worthwhile_from = _worthwhile_from(damage, rules, started[rows])
+    as_recorded = damage.take(rows)
+    damage = damage.take(rows)  # a second copy, which is changed
     can_help = damage.is_calculated() & rules.can_be_inspected(rows)
 
     def first_day(state: Damage, places: Indices) -> Floats:
@@ -68,12 +72,12 @@ def overdue(
 
     # The other mechanisms are planned as if one that is hopeless by itself were absent.
     hopeless, place = np.nonzero(~can_help & (dfs[:, rows] >= target[rows]))
-    damage = damage.set_aside(place, hopeless)
+    damage.set_aside(place, hopeless)
     found.reached[rows] = first_day(damage, each)
 
     # Each inspection is needed from when the more useful ones no longer hold the target.
     can_help &= is_free[:, rows]
-    gain = np.where(can_help, gains(damage, rules, rows, found.reached[rows]), -np.inf)
+    gain = np.where(can_help, gains(damage, rules, rows, found.reached[rows], can_help), -np.inf)
     found.by_mechanism[:, rows] = found.reached[rows]
     # Of equal gains the last goes first, as `choice` drops the first.
     most_useful_first = np.argsort(gain, axis=0, kind="stable")[::-1]
@@ -82,17 +86,24 @@ def overdue(
         if rank:
             found.by_mechanism[mechanism[places], rows[places]] = first_day(damage, places)
         damage = with_best(damage, mechanism[places], places)
-    found.by_mechanism[:, rows] = np.fmax(found.by_mechanism[:, rows], worthwhile_from)
+    found.by_mechanism[:, rows] = _once_worthwhile(
+        found.by_mechanism[:, rows], as_recorded, rules, started[rows]
+    )
     return found
 
 
-def _worthwhile_from(damage: Damage, rules: Rules, started: Floats) -> Floats:
-    """Return the day on which each DF came up to `min_df`, as [mechanism, component], or NaN."""
-    days = np.full((len(rules.mechanisms), len(damage)), np.nan)
+def _once_worthwhile(days: Floats, damage: Damage, rules: Rules, started: Floats) -> Floats:
+    """Return the days, as [mechanism, component], each put off until its DF came up to `min_df`."""
+    days = days.copy()
     for part in damage.model.parts:
         mechanism = rules.mechanisms.index(part.mechanism.name)
-        least = np.full(len(part.rows), rules.least_df[mechanism])
-        days[mechanism, part.rows] = search.first_reached(
-            damage.model.alone(part), started[part.rows], rules.today, least, search.single
+        least_df = np.full(len(part.rows), rules.least_df[mechanism])
+        model = damage.model.alone(part)
+        df = search.single(model, days[mechanism, part.rows])
+        places = np.flatnonzero(search.is_under(df, least_df))
+        rows = part.rows[places]
+        came_up = search.first_reached(
+            model.take(places), started[rows], rules.today, least_df[places], search.single
         )
+        days[mechanism, rows] = np.fmax(days[mechanism, rows], came_up)
     return days

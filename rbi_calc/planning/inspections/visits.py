@@ -41,8 +41,9 @@ class Visits:
     def __len__(self) -> int:
         return len(self.row)
 
-    def __getitem__(self, which: Any) -> "Visits":
-        return Visits(*(getattr(self, field.name)[which] for field in fields(self)))
+    def __getitem__(self, which: Flags | Indices) -> "Visits":
+        places = np.arange(len(self))[which]
+        return Visits(**{name: column[places] for name, column in vars(self).items()})
 
     @staticmethod
     def joined(parts: Sequence["Visits"]) -> "Visits":

@@ -46,7 +46,7 @@ class Walk:
         self._repair_ahead = start.repair_days.copy()
         self._turns = np.zeros(start.last_inspected.shape, dtype=np.intp)  # of `max_inspections`
         self._walked_to = np.full(len(start.target), rules.today)
-        self._made = Visits.joined([])
+        self._made: list[Visits] = []  # in each round of `run`
         # The row, mechanism and day of the visits that did not hold the target
         self._fell_short: list[tuple[Indices, Indices, Floats]] = []
         self._reviews = [pl.DataFrame(schema=REVIEWS)]
@@ -73,7 +73,8 @@ class Walk:
             self._make(made)
             others = waiting[~np.isin(waiting.row, made.row)]
             waiting = Visits.joined([others, self._next_visits(np.unique(made.row))])
-        return Walked(self._made, self._falls_short(), self._agenda.rows, pl.concat(self._reviews))
+        every = Visits.joined(self._made)
+        return Walked(every, self._falls_short(every), self._agenda.rows, pl.concat(self._reviews))
 
     def _next_visits(self, rows: Indices) -> Visits:
         """Return the next day's work of each of these components, past any repair or obstacle."""
@@ -126,7 +127,7 @@ class Walk:
         earliest = np.maximum(free_from, self._rules.today)
         wants_best = np.zeros_like(by_deadline)
         called = deadlines[by_deadline]
-        wants_best[by_deadline] = agenda.wants_best[called]
+        wants_best[by_deadline] = agenda.kinds.wants_best[called]
         wants_best |= agenda.is_under_the_law(rows)
         earliest[by_deadline] = np.maximum(earliest[by_deadline], agenda.days["met_from"][called])
         has_turns = self._turns[:, rows] < self._rules.plan.max_inspections
@@ -260,7 +261,8 @@ class Walk:
         # A stuck component holds nothing, so only what it is stuck on keeps the best grade.
         is_look = choice.by_risk & choice.is_stuck
         occasion = replace(occasion, wants_best=occasion.wants_best | is_look)
-        return least_grades(occasion, work, until)
+        dfs = np.where(work.chosen, choice.dfs_at_best, choice.dfs_before)
+        return least_grades(occasion, work, dfs, until)
 
     def _as_visits(
         self, occasion: Occasion, choice: Choice, deadline_days: Floats, deadlines: Indices
@@ -306,14 +308,12 @@ class Walk:
             row, mechanism, visits.day, search_steps(visits.search, visits.grade)
         )
         self._set_aside(row[follows_up], mechanism[follows_up], undo=True)
-        rows, place = np.unique(row, return_inverse=True)
-        done = self._damage.take(rows).inspected(place, mechanism, visits.grade, visits.day)
-        self._damage.absorb(rows, done)
+        self._damage.record(row, mechanism, visits.grade, visits.day)
         self._last_inspected[mechanism, row] = visits.day
         self._turns[mechanism, row] += visits.by_risk | follows_up
         np.maximum.at(self._walked_to, row, visits.day)
         self._packages.note(self._packages.equipment[row], visits.day, visits.enters)
-        self._made = Visits.joined([self._made, visits])
+        self._made.append(visits)
         self._expect_new_readings(visits[~self._start.is_set_aside[mechanism, row]])
 
     def _expect_new_readings(self, visits: Visits) -> None:
@@ -323,14 +323,12 @@ class Walk:
         sooner.
         """
         visits = visits[self._rules.takes_metal[visits.mechanism]]
-        damage = self._damage.take(visits.row)
-        target = self._target[visits.row]
-        allowance = wall_allowance(
-            damage, damage.by_mechanism(visits.day), visits.mechanism, target
-        )
+        is_another = np.arange(len(self._rules.mechanisms))[:, None] != visits.mechanism
+        others = self._damage.take(visits.row, only=is_another)
+        allowance = wall_allowance(others.model.total(visits.day), self._target[visits.row])
+        walls = self._damage.when_read(visits.row, visits.mechanism, visits.grade, visits.day)
         due = np.full(len(visits), np.nan)
-        each = np.arange(len(visits))
-        for asked, wall in damage.when_read(each, visits.mechanism, visits.grade, visits.day):
+        for asked, wall in walls:
             day = visits.day[asked]
             least = np.maximum(allowance[asked], self._rules.least_df[visits.mechanism[asked]])
             found = search.first_reached(wall, day, self._rules.last_day, least, search.single)
@@ -343,13 +341,11 @@ class Walk:
     def _set_aside(self, row: Indices, mechanism: Indices, *, undo: bool = False) -> None:
         """Plan on as if these mechanisms were absent; or, with `undo`, present again."""
         if len(row):
-            rows, place = np.unique(row, return_inverse=True)
-            for damage in (self._damage, self._unplanned):
-                damage.absorb(rows, damage.take(rows).set_aside(place, mechanism, undo=undo))
+            self._damage.set_aside(row, mechanism, undo=undo)
+            self._unplanned.set_aside(row, mechanism, undo=undo)
 
-    def _falls_short(self) -> Flags:
+    def _falls_short(self, made: Visits) -> Flags:
         """Return `Walked.falls_short`."""
-        made = self._made
         flags = np.zeros(len(made), dtype=bool)
         for row, mechanism, day in self._fell_short:
             asked, own = pairs(made.row, row)
