@@ -50,14 +50,22 @@ class _Events:
         )
 
     def applied(self, damage: Damage, row: Indices, event: Indices) -> Damage:
-        """Return `damage` with each event done to its `row`."""
-        renews = self.renews[event]
-        looks = event[~renews]
-        repairs = event[renews]
-        damage = damage.inspected(
-            row[~renews], self.mechanism[looks], self.grade[looks], self.day[looks]
+        """Return `damage` with each event done to its `row`: the inspections, then the repairs."""
+        return self.repaired(self.inspected(damage, row, event), row, event)
+
+    def inspected(self, damage: Damage, row: Indices, event: Indices) -> Damage:
+        """Return `damage` with the inspections among the events done, each to its `row`."""
+        is_look = ~self.renews[event]
+        looks = event[is_look]
+        return damage.inspected(
+            row[is_look], self.mechanism[looks], self.grade[looks], self.day[looks]
         )
-        return damage.renewed(row[renews], self.mechanism[repairs], self.day[repairs])
+
+    def repaired(self, damage: Damage, row: Indices, event: Indices) -> Damage:
+        """Return `damage` with the repairs among the events done, each to its `row`."""
+        is_repair = self.renews[event]
+        repairs = event[is_repair]
+        return damage.renewed(row[is_repair], self.mechanism[repairs], self.day[repairs])
 
     def touched(self, damage: Damage, row: Indices) -> Flags:
         """Return the DFs of `damage` that the events change, if each is done to its `row`."""
@@ -154,9 +162,14 @@ def totals_with(tasks: pl.DataFrame, damage: Damage, days: list[float]) -> Float
     """Return each component's total DF on each day, with the tasks up to it done, as [day, row]."""
     events = _Events.of(tasks, damage.mechanisms)
     totals = []
+    inspected = damage
+    since = -np.inf
     for day in days:
+        new = np.flatnonzero((events.day > since) & (events.day <= day))
+        inspected = events.inspected(inspected, events.row[new], new)
+        since = day
         done = np.flatnonzero(events.day <= day)
-        then = events.applied(damage, events.row[done], done)
+        then = events.repaired(inspected, events.row[done], done)
         totals.append(then.model.total(np.full(len(damage), day)))
     return np.array(totals)
 

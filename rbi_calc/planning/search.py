@@ -11,7 +11,7 @@ from rbi_calc.probability.wall_loss import largest_fall
 Measure = Callable[[DamageModel, Floats], Floats]
 _ROUNDING = 1e-12  # a DF that equals its target on paper has reached it
 _MOST_SAMPLES = 1_000_000  # DFs in one call, to limit the memory that they take
-_CHEAP_SAMPLES = 1000  # a call for this many DFs takes hardly longer than a call for one
+_CHEAP_SAMPLES = 3000  # a call for this many DFs takes hardly longer than a call for one
 _MOST_CUTS = 63  # days that one component tries at once, while bisecting
 _FIRST_STRIDE_DAYS = 4  # tried at once, while going day by day
 _STRIDE_GROWTH = 8

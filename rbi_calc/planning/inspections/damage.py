@@ -46,25 +46,23 @@ class Damage:
 
         `only`, as [mechanism, place in `rows`], leaves out the mechanisms where it is false.
         """
+        place_in_part = self._place_in_part.take(rows, axis=1)
+        is_kept = place_in_part != _ABSENT
+        if only is not None:
+            is_kept &= only
         parts = []
         for number, part in self._parts.items():
-            places = self._place_in_part[number][rows]
-            is_kept = places != _ABSENT
-            if only is not None:
-                is_kept &= only[number]
-            (kept,) = is_kept.nonzero()
+            (kept,) = is_kept[number].nonzero()
             if len(kept):
-                parts.append(Part(part.mechanism, kept, part.take(places[kept]).values))
+                places = place_in_part[number][kept]
+                values = {name: array[places] for name, array in part.values.items()}
+                parts.append(Part(part.mechanism, kept, values))
         model = DamageModel(tuple(parts), self.model.both_local[rows], self.model.factors)
         return Damage(model, self.mechanisms)
 
-    def without(self, mechanism: int) -> "Damage":
-        """Return it with every mechanism but this one."""
-        return self._of(part for number, part in self._parts.items() if number != mechanism)
-
-    def only(self, mechanism: int) -> "Damage":
-        """Return it with no other mechanism."""
-        return self._of(part for number, part in self._parts.items() if number == mechanism)
+    def marking(self, mechanism: Indices) -> Flags:
+        """Return flags as [mechanism, place], which are true at the one mechanism of each place."""
+        return np.asarray(np.arange(len(self.mechanisms))[:, None] == mechanism)
 
     def by_mechanism(self, day: Floats) -> Floats:
         """Return each DF on each component's day; 0 where the mechanism does not apply."""
@@ -146,11 +144,10 @@ class Damage:
         return {self.mechanisms.index(part.mechanism.name): part for part in self.model.parts}
 
     @cached_property
-    def _place_in_part(self) -> dict[int, Indices]:
-        """For each part: every component's place among its rows, or `_ABSENT`."""
-        places = {}
+    def _place_in_part(self) -> Indices:
+        """Each component's place among a part's rows, as [mechanism, component]; or `_ABSENT`."""
+        places = np.full((len(self.mechanisms), len(self)), _ABSENT)
         for number, part in self._parts.items():
-            places[number] = np.full(len(self), _ABSENT)
             places[number][part.rows] = np.arange(len(part.rows))
         return places
 
@@ -159,10 +156,11 @@ class Damage:
 
     def _places(self, row: Indices, mechanism: Indices) -> Iterator[tuple[Part, Indices, Indices]]:
         """Yield each part that is asked of, the entries that ask, and their places in it."""
+        counts = np.bincount(mechanism[mechanism >= 0], minlength=len(self.mechanisms))
         for number, part in self._parts.items():
-            (asked,) = (mechanism == number).nonzero()
-            if not len(asked):
+            if not counts[number]:
                 continue
+            (asked,) = (mechanism == number).nonzero()
             places = self._place_in_part[number][row[asked]]
             applies = places != _ABSENT
             if applies.any():
@@ -171,7 +169,7 @@ class Damage:
     def _with(self, changed: Iterable[Part]) -> "Damage":
         """Return it with these parts in place of its own of the same mechanisms."""
         by_name = {part.mechanism.name: part for part in changed}
-        return self._of(by_name.get(part.mechanism.name, part) for part in self.model.parts)
-
-    def _of(self, parts: Iterable[Part]) -> "Damage":
-        return Damage(replace(self.model, parts=tuple(parts)), self.mechanisms)
+        if not by_name:
+            return self
+        parts = tuple(by_name.get(part.mechanism.name, part) for part in self.model.parts)
+        return Damage(replace(self.model, parts=parts), self.mechanisms)

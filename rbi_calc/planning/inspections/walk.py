@@ -323,8 +323,7 @@ class Walk:
         sooner.
         """
         visits = visits[self._rules.takes_metal[visits.mechanism]]
-        is_another = np.arange(len(self._rules.mechanisms))[:, None] != visits.mechanism
-        others = self._damage.take(visits.row, only=is_another)
+        others = self._damage.take(visits.row, only=~self._damage.marking(visits.mechanism))
         allowance = wall_allowance(others.model.total(visits.day), self._target[visits.row])
         walls = self._damage.when_read(visits.row, visits.mechanism, visits.grade, visits.day)
         due = np.full(len(visits), np.nan)
