@@ -8,11 +8,12 @@ from rbi_calc.assessment.fitness import Walls, assess_walls
 from rbi_calc.assessment.outlook import outlook_findings
 from rbi_calc.consequence.evaluation import by_component, consequences
 from rbi_calc.consequence.normal_state import at_release
-from rbi_calc.expressions import KEY, given
+from rbi_calc.expressions import KEY, given, surely, without
 from rbi_calc.findings.catalogue.whole_results import NOT_COMPUTABLE
 from rbi_calc.planning.assumption_costs import cost_of_guesses
 from rbi_calc.planning.batch_stages import plan_batch
-from rbi_calc.planning.facts import Facts
+from rbi_calc.planning.facts import STEPS, Facts
+from rbi_calc.planning.keys import is_among
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.targets import with_target
 from rbi_calc.plant.lives import RATES_IN_USE
@@ -33,7 +34,7 @@ def api581_results(plant: Plant, *, outlook: bool) -> tuple[Results, pl.DataFram
     evaluation = evaluate(plant)
     found = findings.gather(evaluation.findings)
     found = findings.gather([found, *_not_computable(evaluation, found)])
-    failed = found.filter(severity="error", table="components")[KEY].unique()
+    failed = found.filter(severity="error", table="components")[KEY]
     options = plant.options
     model = evaluation.model
     period = Period.of(plant.as_of, options.plan)
@@ -46,11 +47,11 @@ def api581_results(plant: Plant, *, outlook: bool) -> tuple[Results, pl.DataFram
     found = findings.gather([found, *about_release, *cof.findings, *walls.findings])
     pof = pof.hstack(by_component(plant.components, cof.table)).hstack(plant.components[["unit"]])
     pof = with_target(with_risk(pof, options.risk), options.plan).with_columns(
-        ffs_required=pl.col(KEY).is_in(walls.unfit.implode())
+        ffs_required=is_among(walls.unfit)
     )
     steps = _damage_factors(evaluation.steps, pof, plant)
     results = {
-        "pof": pof.drop("unit", "target_basis", "basis"),
+        "pof": without(pof, "unit", "target_basis", "basis"),
         "damage_factors": steps,
         "corrosion_rates": _rates(evaluation),
         "consequence": cof.table,
@@ -59,14 +60,21 @@ def api581_results(plant: Plant, *, outlook: bool) -> tuple[Results, pl.DataFram
         **walls.tables,
     }
     if outlook:
-        rates = evaluation.wall_rates
-        facts = Facts(plant, model, pof, walls.cmls, steps, rates, period, walls.reviews)
+        facts = Facts(
+            plant=plant,
+            model=model,
+            pof=pof,
+            cmls=walls.cmls,
+            steps=steps[STEPS.names()],
+            wall_rates=evaluation.wall_rates,
+            period=period,
+            reviews=walls.reviews,
+        )
         planned = plan_batch(facts)
-        guessed = found.filter(~pl.col(KEY).is_in(failed.implode()))
+        guessed = found.filter(~is_among(failed)) if len(failed) else found
+        due_dates = pl.concat(planned.forecast.mechanism_dates)
         results |= planned.handed_over | {
-            "damage_factors": steps.with_columns(
-                due_date=pl.concat(planned.forecast.mechanism_dates)
-            ),
+            "damage_factors": steps.hstack([due_dates.alias("due_date")]),
             "forecast": planned.forecast.by_year,
             "cmls": facts.cmls,
             "assumptions": cost_of_guesses(plant, guessed, pof),
@@ -96,7 +104,7 @@ def _without_failed(
     results: Results, found: pl.DataFrame, failed: pl.Series
 ) -> tuple[Results, pl.DataFrame]:
     """Return the results and findings, less the rows and the guesses of the `failed` keys."""
-    is_sound = ~pl.col(KEY).is_in(failed.implode())
+    is_sound = ~is_among(failed)
     # Readings and calculated rates still help to mend a rejected component.
     kept_whole = ("cmls", "corrosion_rates")
     results = {
@@ -134,14 +142,14 @@ def _damage_factors(steps: list[pl.DataFrame], pof: pl.DataFrame, plant: Plant) 
 
 def _rates(evaluation: Evaluation) -> pl.DataFrame:
     """Return the calculated rates, with `in_use` on each that the thinning DF rests on."""
-    thinning = evaluation.steps[0]
     rates = evaluation.rates
-    calculated = (thinning["rate_source"] == "calculated") | (thinning["soil_side_governs"] == 1)
-    used = thinning.select(
-        pl.when(soil_side_governs=1).then("rate_mm_y").otherwise("calculated_rate_mm_y")
-    ).to_series()
-    in_use = calculated.gather(rates[KEY]) & (used.gather(rates[KEY]) == rates["rate_mm_y"])
-    return rates.with_columns(in_use=in_use.fill_null(False))
+    columns = ["rate_source", "soil_side_governs", "rate_mm_y", "calculated_rate_mm_y"]
+    thinning = evaluation.steps[0][columns][rates[KEY]]
+    by_soil = pl.col("soil_side_governs") == 1
+    is_calculated = (pl.col("rate_source") == "calculated") | by_soil
+    used_mm_y = pl.when(by_soil).then("rate_mm_y").otherwise("calculated_rate_mm_y")
+    in_use = surely(is_calculated & (used_mm_y == rates["rate_mm_y"]))
+    return rates.hstack(thinning.select(in_use=in_use))
 
 
 def _walls(plant: Plant, evaluation: Evaluation, period: Period, *, outlook: bool) -> Walls:
@@ -149,7 +157,7 @@ def _walls(plant: Plant, evaluation: Evaluation, period: Period, *, outlook: boo
     rates = evaluation.wall_rates
     outside = [rows for name, rows in rates.items() if name != "thinning"]
     outside_rates = pl.concat([RATES_IN_USE.to_frame(), *outside], how="diagonal_relaxed")
-    local = evaluation.rates.filter(thinning_type="local")[KEY]
+    local = evaluation.rates[KEY].filter(evaluation.rates["thinning_type"] == "local")
     return assess_walls(
         plant, rates["thinning"], outside_rates, local, period.plan_date, outlook=outlook
     )

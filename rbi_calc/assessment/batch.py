@@ -36,6 +36,7 @@ from rbi_calc.plant.lives import life_warnings
 from rbi_calc.plant.repairs.applying import without_echoes
 from rbi_calc.plant.state import Plant, build
 
+_INTERNAL = (KEY, SOURCE, ROW)
 _TRACE_ONLY = ("start_source", "total_equation")
 _LOCAL_BY_DNV = ["co2_local", "mic"]  # its mechanisms that thin a wall locally
 _OF_DNV = pl.col("mechanism").str.starts_with(FINDING_PREFIX).fill_null(False)
@@ -50,12 +51,12 @@ def assess_batch(
     """
     everything, about_records = build(inputs, as_of, options, trace=trace, trends=outlook)
     components = everything.components
-    sound = components.filter(~pl.col(REJECTED))[KEY]
+    sound = components[KEY].filter(~components[REJECTED])
     results, about_results = _run_methods(everything, sound, outlook=outlook)
     if outlook and options.plan.unseen_damage:
         results[handover.SIGNS] = signs_of(inputs, as_of)
     found = without_echoes(findings.gather(about_records + about_results), everything.repairs)
-    found = _located(found.filter(~components[RETIRED].gather(found[KEY])), components)
+    found = _located(found.filter(~components[RETIRED][found[KEY]]), components)
     ids = components["component_id"]
     results["pof"] = _register(everything, results.get("pof"), found)
     if trace:
@@ -63,17 +64,19 @@ def assess_batch(
             "component_id"
         )
         results["readings"] = everything.cmls.with_columns(origin=findings.row_of())
-    else:
-        results = {name: without(rows, *_TRACE_ONLY) for name, rows in results.items()}
-    tables = {name: _named(rows, ids) for name, rows in results.items()}
-    return tables | {"findings": found.drop(KEY)}
+    hidden = _INTERNAL if trace else _INTERNAL + _TRACE_ONLY
+    tables = {name: _named(rows, ids, hidden) for name, rows in results.items()}
+    return tables | {"findings": without(found, KEY)}
 
 
-def _named(rows: pl.DataFrame, ids: pl.Series) -> pl.DataFrame:
-    """Return the rows in order of component, with `component_id` in place of `KEY`."""
+def _named(rows: pl.DataFrame, ids: pl.Series, hidden: tuple[str, ...]) -> pl.DataFrame:
+    """Return the rows in order of component, with `component_id` and no `hidden` column."""
     if not rows[KEY].is_sorted():
         rows = rows.sort(KEY, maintain_order=True)
-    return ids.to_frame()[rows[KEY]].hstack(without(rows, KEY, SOURCE, ROW))
+    named = ids[rows[KEY]].to_frame().hstack(rows)
+    for name in set(hidden).intersection(rows.columns):
+        named.drop_in_place(name)
+    return named
 
 
 def _run_methods(

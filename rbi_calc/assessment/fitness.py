@@ -9,6 +9,7 @@ from rbi_calc.expressions import KEY
 from rbi_calc.fitness.evaluation import assess_fitness
 from rbi_calc.fitness.reviews import NO_REVIEWS, Reviews, reviews_of
 from rbi_calc.fitness.subjects import Thinning
+from rbi_calc.planning.keys import is_among
 from rbi_calc.plant.lives import lives
 from rbi_calc.plant.state import Plant
 
@@ -47,8 +48,7 @@ def assess_walls(
     cmls = lives(plant, inside, outside, plan_date)
     kinds = plant.components[[KEY, "thinning_type"]]
     is_local = pl.col("thinning_type") == "local"
-    is_calculated_local = pl.col(KEY).is_in(calculated_local.implode())
-    local = kinds.filter(is_local.fill_null(is_calculated_local))[KEY]
+    local = kinds.filter(is_local.fill_null(is_among(calculated_local)))[KEY]
     fitness = assess_fitness(plant, Thinning(cmls, inside, outside, local), plan_date)
     if fitness is None:
         return Walls(plant, cmls, NO_REVIEWS, {}, [])

@@ -8,7 +8,8 @@ from rbi_calc.assessment.fitness import Walls
 from rbi_calc.dates import day_of
 from rbi_calc.expressions import KEY, blank
 from rbi_calc.findings.catalogue.schedule import TARGET_NOT_APPLIED, UNMEASURED_WALL
-from rbi_calc.planning.facts import Facts
+from rbi_calc.planning.facts import STEPS, Facts
+from rbi_calc.planning.keys import is_among
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.targets import with_target
 from rbi_calc.plant.lives import life_warnings
@@ -27,18 +28,6 @@ _FIGURES = (
 )
 # The figures of `pof` where API RP 581 gives no result
 BLANK_FIGURES = dict.fromkeys(_FIGURES, pl.lit(None, pl.Float64))
-_NO_STEPS = pl.Schema(
-    {
-        KEY: pl.UInt32(),
-        "mechanism": pl.String(),
-        "start_rank": pl.String(),
-        "rate_rank": pl.String(),
-        "soil_rank": pl.String(),
-        "df": pl.Float64(),
-        "rate_mm_y": pl.Float64(),
-        "df_assigned": pl.Boolean(),
-    }
-)
 
 
 def facts_with_no_dfs(walls: Walls, period: Period) -> Facts:
@@ -48,7 +37,7 @@ def facts_with_no_dfs(walls: Walls, period: Period) -> Facts:
     pof = plant.components[[KEY]].with_columns(**BLANK_FIGURES)
     model = DamageModel((), np.zeros(size, dtype=bool), plant.options.factors)
     pof = with_target(pof, plant.options.plan)
-    return Facts(plant, model, pof, walls.cmls, _NO_STEPS.to_frame(), {}, period, walls.reviews)
+    return Facts(plant, model, pof, walls.cmls, STEPS.to_frame(), {}, period, walls.reviews)
 
 
 def outlook_findings(facts: Facts) -> list[pl.DataFrame]:
@@ -67,6 +56,6 @@ def outlook_findings(facts: Facts) -> list[pl.DataFrame]:
     wears_out = facts.predicted.filter(
         pl.col("life_ends") <= day_of(facts.period.plan_date), mechanism="thinning"
     )
-    unmeasured = UNMEASURED_WALL.where(pl.col(KEY).is_in(wears_out[KEY].implode()), "thickness_mm")
+    unmeasured = UNMEASURED_WALL.where(is_among(wears_out[KEY]), "thickness_mm")
     flagged = facts.pof.with_columns(*not_applied, unmeasured)
     return findings.collect(flagged) + life_warnings(facts.cmls, facts.plant.answered)

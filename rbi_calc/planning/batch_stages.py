@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from rbi_calc.expressions import KEY
+from rbi_calc.expressions import KEY, given
 from rbi_calc.inputs.linking import has_status
 from rbi_calc.planning import handover
-from rbi_calc.planning.budget.recorded import recorded_inspections, recorded_repairs
+from rbi_calc.planning.budget.recorded import recorded_work
 from rbi_calc.planning.deadlines import deadlines, falls_due, visual_days
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.forecast import Forecast, forecast
+from rbi_calc.planning.keys import is_among, keys_of
+from rbi_calc.planning.period import date_of
 from rbi_calc.planning.remedial import calls_for_work, remedial_actions
 from rbi_calc.planning.unseen.stage import evidence_of
 from rbi_calc.planning.wall_ends import WALL
@@ -32,53 +34,54 @@ def plan_batch(facts: Facts) -> BatchPlan:
     remedial = remedial_actions(facts)
     due = deadlines(facts)
     called_for = pl.concat([falls_due(due, facts), calls_for_work(remedial, facts)])
-    has_work = pl.col(KEY).is_in(called_for.implode())
-    answered = pl.concat([facts.plant.answered[KEY], facts.reviews.answered])
-    items = pl.concat(
-        [
-            ahead.by_component,
-            facts.pof[["df_target", "target_basis", "basis"]],
-            facts.plant.components[
-                [*SCOPE_NEEDS, "is_pipe", "is_tank_bottom", "service_start_date"]
-            ],
-        ],
-        how="horizontal",
-    ).with_columns(
-        pl.col("needs_work") | has_work,
-        is_idle=facts.plant.components.select(
-            has_status(facts.plant.components, "idle", facts.period.as_of)
-        ).to_series(),
-        has_soil_side=pl.col("is_tank_bottom") | facts.plant.components["soil_type"].is_not_null(),
-        is_answered=pl.col(KEY).is_in(answered.implode()),
-        both_local=facts.model.both_local,
-        code_due_date=facts.code["code_day"].cast(pl.Int32).cast(pl.Date),
-        code_visual_date=_code_visual_dates(facts),
-    )
-    # Any component may yet get work for unseen damage, by what the rest of its loop shows.
-    working = items.filter(pl.col("needs_work") | facts.plan.unseen_damage)[KEY]
-    is_working = pl.col(KEY).is_in(working.implode())
+    items = _items(facts, ahead, called_for)
     tables = {
-        handover.ITEMS: items,
-        handover.MECHANISM_RECORDS: _mechanism_records(facts).filter(is_working),
-        handover.DEADLINES: due.filter(is_working),
-        handover.REMEDIAL: remedial.filter(is_working),
-        handover.RECORDED: pl.concat(
-            [recorded_inspections(facts), recorded_repairs(facts)], how="diagonal"
-        ),
+        handover.MECHANISM_RECORDS: _mechanism_records(facts),
+        handover.DEADLINES: due,
+        handover.REMEDIAL: remedial,
     }
     if facts.plan.unseen_damage:
+        # Any component may yet get work, by what the rest of its loop shows.
+        working = items[KEY]
         tables |= evidence_of(facts)
+    else:
+        working = items[KEY].filter(items["needs_work"])
+        tables = {name: rows.filter(is_among(working)) for name, rows in tables.items()}
+    tables[handover.ITEMS] = items
+    tables[handover.RECORDED] = recorded_work(facts)
     return BatchPlan(ahead, tables | handover.curves_of(facts.model, working))
 
 
-def _code_visual_dates(facts: Facts) -> pl.Series:
-    """Return each component's next external visual examination by its code.
+def _items(facts: Facts, ahead: Forecast, called_for: pl.Series) -> pl.DataFrame:
+    """Return the `handover.ITEMS`. `called_for` are the keys with a deadline or remedial work."""
+    components = facts.plant.components
+    answered = pl.concat([facts.plant.answered[KEY], facts.reviews.answered])
+    is_idle = components.select(has_status(components, "idle", facts.period.as_of)).to_series()
+    return (
+        ahead.by_component.hstack(facts.pof[["df_target", "target_basis", "basis"]])
+        .hstack(components[[*SCOPE_NEEDS, "is_pipe", "is_tank_bottom", "service_start_date"]])
+        .with_columns(
+            pl.col("needs_work") | is_among(called_for),
+            is_idle=is_idle,
+            has_soil_side=pl.col("is_tank_bottom") | given("soil_type"),
+            is_answered=is_among(answered),
+            both_local=facts.model.both_local,
+            code_due_date=date_of(pl.lit(facts.code["code_day"])),
+            code_visual_date=date_of(_code_visual_days(facts)),
+        )
+    )
+
+
+def _code_visual_days(facts: Facts) -> pl.Expr:
+    """Return the day of each component's next external visual examination by its code.
 
     It is null with no such examination on record, since a plant may keep those elsewhere.
     """
-    rows = visual_days(facts).join(facts.recorded, on=WALL, how="semi")
-    days = attach(facts.plant.components[[KEY]], rows[[KEY, "day"]].sort(KEY))["day"]
-    return days.cast(pl.Int32).cast(pl.Date)
+    examined = keys_of(facts.recorded, "external_corrosion")
+    if examined.is_empty():
+        return pl.lit(None, pl.Float64)
+    days = attach(facts.plant.components[[KEY]], visual_days(facts)[[KEY, "day"]])["day"]
+    return pl.when(is_among(examined)).then(days)
 
 
 def _mechanism_records(facts: Facts) -> pl.DataFrame:
@@ -87,9 +90,12 @@ def _mechanism_records(facts: Facts) -> pl.DataFrame:
     `is_set_aside` marks a mechanism whose DF is a specialist's to answer for.
     """
     measured = facts.measured.select(*WALL, "cmls", is_measured=True)
-    unfit = facts.plant.at_its_limit[WALL].unique().with_columns(is_set_aside=True)
+    unfit = facts.plant.at_its_limit.select(*WALL, is_set_aside=True)
     return (
-        facts.recorded.join(measured, on=WALL, how="full", coalesce=True)
-        .join(unfit, on=WALL, how="full", coalesce=True)
-        .with_columns(pl.col("is_measured", "is_set_aside").fill_null(False))
+        pl.concat([facts.recorded, measured, unfit], how="diagonal")
+        .group_by(WALL)
+        .agg(
+            pl.col("inspections", "last_day", "cmls").max(),
+            pl.col("is_measured", "is_set_aside").any(),
+        )
     )

@@ -13,13 +13,14 @@ from rbi_calc.dates import day_of
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, either, factor, given
 from rbi_calc.planning.facts import Facts
 from rbi_calc.planning.forecast import INSPECTABLE
+from rbi_calc.planning.keys import is_among
 from rbi_calc.planning.legal import LEGAL_WINDOW_DAYS
 from rbi_calc.planning.period import whole_days
 from rbi_calc.planning.tasks import Basis, Cause
 from rbi_calc.planning.wall_ends import WALL, closest_surveys_days
 from rbi_calc.plant.answers import assessments_in_force
+from rbi_calc.plant.joins import attach
 from rbi_calc.probability.registry import MECHANISMS
-from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
 
 NEVER = float("inf")
 DEADLINES = pl.Schema(
@@ -66,6 +67,9 @@ _IF_ABSENT = {
 # Between external visual examinations; docs/method/planning.md gives the evidence
 _VISUAL_YEARS = 5.0  # API 510 and 653
 _PIPING_VISUAL_YEARS = {"1": 5.0, "2": 5.0, "3": 10.0, "4": None}  # API 570, by class
+_VISUAL_INTERVAL_YEARS = (
+    pl.when("is_pipe").then(factor("piping_class", _PIPING_VISUAL_YEARS)).otherwise(_VISUAL_YEARS)
+)
 _TANK_VISUAL_SHARE = 0.25  # of the shell's remaining life
 _VESSEL_VISUAL_SHARE = 0.5  # as for its internal inspection
 _MONITORING_PARTS = 3  # only a visit in the last such part of its interval counts as monitoring
@@ -93,8 +97,8 @@ def _deadline_columns(stated: frozenset[str], basis: Basis, cause: Cause) -> lis
 def repeating(rows: pl.DataFrame, years: pl.Expr, facts: Facts) -> pl.DataFrame:
     """Add `every_days`, and the first `day`, which is that long after it was last seen."""
     every = (years * DAYS_PER_YEAR).floor()
-    rows = rows.with_columns(every_days=every).drop_nulls("every_days")
-    return facts.last_seen(rows).with_columns(day=_SEEN + pl.col("every_days"))
+    rows = facts.last_seen(rows).with_columns(every_days=every, day=_SEEN + every)
+    return rows.drop_nulls("every_days") if rows["every_days"].has_nulls() else rows
 
 
 def _share_of_life(facts: Facts, share: pl.Expr | None = None) -> pl.Expr:
@@ -107,19 +111,6 @@ def _share_of_life(facts: Facts, share: pl.Expr | None = None) -> pl.Expr:
     return _SEEN + days.clip(closest_surveys_days(facts.plan))
 
 
-def _is_left_to_the_cui_rule(facts: Facts) -> pl.Expr:
-    """Return whether an outside has shown no loss, so that its life is only the CUI table's.
-
-    Its DF already answers for that rate, and `unseen.cui` for a faster one.
-    """
-    if not facts.plan.unseen_damage or "cui" not in facts.wall_rates:
-        return pl.lit(False)
-    by_table = facts.steps.filter(~pl.col("df_assigned"), mechanism="cui", rate_source="table")
-    loss_mm = facts.plant.components["external_loss_mm"].gather(by_table[KEY])
-    clean = by_table.filter(loss_mm <= GAUGE_ERROR_MM, pl.col("rate_mm_y") > 0)[KEY]
-    return (pl.col("mechanism") == "cui") & pl.col(KEY).is_in(clean.implode())
-
-
 def thickness_surveys(facts: Facts) -> pl.DataFrame:
     """Return a survey of each measured wall by `life_fraction` of its remaining life."""
     walls = facts.last_seen(facts.measured.drop_nulls("life_ends"))
@@ -127,7 +118,7 @@ def thickness_surveys(facts: Facts) -> pl.DataFrame:
     day = (
         pl.when(mechanism="thinning")
         .then("survey_day")
-        .when(~_is_left_to_the_cui_rule(facts))
+        .when(~facts.is_left_to_the_cui_rule)
         .then(_share_of_life(facts))
     )
     return as_deadlines(walls.with_columns(day=day), Basis.THICKNESS, Cause.LIFE_FRACTION)
@@ -141,23 +132,26 @@ def first_surveys(facts: Facts) -> pl.DataFrame:
     """
     walls = facts.last_seen(facts.predicted)
     is_watched = pl.col("is_measured") & (pl.col("life_ends") > _SEEN)
-    is_watched &= ~_is_left_to_the_cui_rule(facts)
+    is_watched &= ~facts.is_left_to_the_cui_rule
     day = pl.when((pl.col("mechanism") == "thinning") | is_watched).then(_share_of_life(facts))
     return as_deadlines(walls.with_columns(day=day), Basis.THICKNESS, Cause.LIFE_FRACTION)
 
 
 def thickness_margins(facts: Facts) -> pl.DataFrame:
     """Return a survey by the day that a wall nears its required thickness (Part 4, 3.1.1 f)."""
-    walls = facts.measured.select(KEY, "mechanism", day="margin_day", met_from="margin_day")
-    if (margin_mm := facts.plan.thickness_margin_mm) is not None:
-        unread = facts.last_seen(facts.predicted.filter(mechanism="thinning"))
-        own = facts.plant.components[unread[KEY]]
-        started = day_number(pl.lit(own["service_start_date"]))
-        spare_mm = own["thickness_mm"] - facts.code["t_required_mm"].gather(unread[KEY])
-        share = (1 - margin_mm / pl.lit(spare_mm)).clip(0)
-        day = (started + share * (pl.col("life_ends") - started)).floor()
-        unread = unread.with_columns(day=day, met_from=day).filter((day >= _SEEN) & (share > 0))
-        walls = pl.concat([walls, unread[walls.columns]])
+    margin_mm = facts.plan.thickness_margin_mm
+    if margin_mm is None:
+        return _NO_DEADLINES
+    measured = facts.measured.select(KEY, "mechanism", day="margin_day", met_from="margin_day")
+    # A wall with no readings is taken to thin evenly from new until its life ends.
+    unread = facts.last_seen(facts.predicted.filter(mechanism="thinning"))
+    own = facts.plant.components[["service_start_date", "thickness_mm"]][unread[KEY]]
+    started = day_number(pl.lit(own["service_start_date"]))
+    spare_mm = own["thickness_mm"] - facts.code["t_required_mm"][unread[KEY]]
+    share = (1 - margin_mm / pl.lit(spare_mm)).clip(0)
+    day = (started + share * (pl.col("life_ends") - started)).floor()
+    unread = unread.with_columns(day=day, met_from=day).filter((day >= _SEEN) & (share > 0))
+    walls = pl.concat([measured, unread[measured.columns]])
     return as_deadlines(walls.drop_nulls("day"), Basis.THICKNESS, Cause.THICKNESS_MARGIN)
 
 
@@ -179,7 +173,7 @@ def longest_intervals(facts: Facts) -> pl.DataFrame:
         rows = repeating(rows, pl.lit(interval), facts)
         return as_deadlines(rows, Basis.INTERVAL, Cause.LONGEST_INTERVAL)
     # A first reading gives no rate yet, and so the shorter interval.
-    has_rate = pl.col(KEY).is_in(facts.cmls.drop_nulls("long_term_rate_mm_y")[KEY].implode())
+    has_rate = is_among(facts.cmls.drop_nulls("long_term_rate_mm_y")[KEY])
     years = pl.coalesce(pl.when(~has_rate).then("longest_with_no_rate"), "longest")
     rows = repeating(
         rows.hstack(code[["longest", "longest_with_no_rate", "code_day"]]), years, facts
@@ -198,24 +192,25 @@ def external_visuals(facts: Facts) -> pl.DataFrame:
 def visual_days(facts: Facts) -> pl.DataFrame:
     """Return each component's next external visual examination by its code, as `repeating` does."""
     lives = facts.cmls.group_by(KEY).agg(life_ends=day_number(pl.col("retirement_date").min()))
+    kinds = [KEY, "is_pipe", "is_tank_course", "is_tank_bottom", "soil_type", "piping_class"]
     rows = (
-        facts.plant.components.filter(~pl.col("is_tank_bottom"), blank("soil_type"))
-        .select(KEY, "is_pipe", "is_tank_course", pl.col("piping_class").fill_null("1"))
-        .join(lives, on=KEY, how="left", maintain_order="left")
-        .with_columns(mechanism=pl.lit("external_corrosion"), wants_best=True)
+        attach(facts.plant.components[kinds], lives)
+        .filter(~pl.col("is_tank_bottom"), blank("soil_type"))
+        .with_columns(
+            pl.col("piping_class").fill_null("1"),
+            mechanism=pl.lit("external_corrosion"),
+            wants_best=True,
+        )
     )
-    years = (
-        pl.when("is_pipe")
-        .then(factor("piping_class", _PIPING_VISUAL_YEARS))
-        .otherwise(_VISUAL_YEARS)
-    )
+    rows = repeating(rows, _VISUAL_INTERVAL_YEARS, facts)
     share = either(pl.col("is_tank_course"), _TANK_VISUAL_SHARE, _VESSEL_VISUAL_SHARE)
     has_life_left = ~pl.col("is_pipe") & (pl.col("life_ends") > _SEEN)
-    rows = repeating(rows, years, facts).with_columns(
-        life_ends=pl.when(has_life_left).then("life_ends"), life_share=share
+    by_life = pl.when(has_life_left).then(_share_of_life(facts, share))
+    return rows.with_columns(
+        life_ends=pl.when(has_life_left).then("life_ends"),
+        life_share=share,
+        day=pl.min_horizontal("day", by_life),
     )
-    by_life = _share_of_life(facts, share)
-    return rows.with_columns(day=pl.min_horizontal("day", by_life))
 
 
 def tank_floors(facts: Facts) -> pl.DataFrame:
@@ -223,8 +218,8 @@ def tank_floors(facts: Facts) -> pl.DataFrame:
     is_floor = facts.plant.components["is_tank_bottom"]
     if not is_floor.any():
         return _NO_DEADLINES
-    floors = facts.code.filter(is_floor)
-    rows = repeating(floors[[KEY, "mechanism", "longest"]], pl.col("longest"), facts)
+    floors = facts.code[[KEY, "mechanism", "longest"]].filter(is_floor)
+    rows = repeating(floors, pl.col("longest"), facts)
     return as_deadlines(rows.with_columns(wants_best=True), Basis.INTERVAL, Cause.TANK_FLOOR)
 
 
@@ -233,9 +228,12 @@ def legal_dates(facts: Facts) -> pl.DataFrame:
 
     One in the year before `legal_due_date`, or later, meets that date; the interval then runs.
     """
-    rows = facts.plant.components.filter(given("legal_due_date") | given("legal_interval_years"))
-    if rows.is_empty():
+    rows = facts.plant.components[
+        [KEY, "service_start_date", "legal_due_date", "legal_interval_years"]
+    ]
+    if not rows["legal_due_date"].count() and not rows["legal_interval_years"].count():
         return _NO_DEADLINES
+    rows = rows.filter(given("legal_due_date") | given("legal_interval_years"))
     inspected = (
         facts.plant.inspections.filter(
             pl.col("effectiveness").is_in(["A", "B"]), mechanism="thinning"
@@ -264,11 +262,11 @@ def monitoring(facts: Facts) -> pl.DataFrame:
     One that names no mechanism is for the damage that it accepted, or else for the wall.
     """
     rows = assessments_in_force(facts.plant.decisions, facts.period.as_of)
+    if not rows["monitor_years"].count():
+        return _NO_DEADLINES
     rows = rows.drop_nulls("monitor_years").select(
         KEY, "date", "until", "monitor_years", named="mechanism"
     )
-    if rows.is_empty():
-        return _NO_DEADLINES
     known = pl.when(pl.col("named").is_in(list(MECHANISMS))).then("named")
     rows = (
         rows.join(facts.plant.answered[WALL].unique(), on=KEY, how="left")
@@ -289,9 +287,9 @@ def monitoring(facts: Facts) -> pl.DataFrame:
 def accepted_walls(facts: Facts) -> pl.DataFrame:
     """Return a yearly survey of each thin wall accepted with no minimum and no monitoring."""
     rows = assessments_in_force(facts.plant.decisions, facts.period.as_of)
-    rows = rows.filter(blank("t_min_mm"), blank("monitor_years"))
     if rows.is_empty():
         return _NO_DEADLINES
+    rows = rows.filter(blank("t_min_mm"), blank("monitor_years"))
     ends = rows.group_by(KEY).agg(lapses=day_number(pl.col("until").max()))
     walls = facts.plant.answered.filter("is_wall")[WALL].unique().join(ends, on=KEY).sort(WALL)
     return as_deadlines(repeating(walls, pl.lit(1), facts), Basis.THICKNESS, Cause.NO_LOSS_ALLOWED)
@@ -299,11 +297,12 @@ def accepted_walls(facts: Facts) -> pl.DataFrame:
 
 def leaks_in_the_loop(facts: Facts) -> pl.DataFrame:
     """Return a look at each part that has the mechanism by which another of its loop has leaked."""
-    leaks = facts.plant.repairs.filter(kind="leak").select(
+    is_leak = facts.plant.repairs["kind"] == "leak"
+    if not is_leak.any():
+        return _NO_DEADLINES
+    leaks = facts.plant.repairs.filter(is_leak).select(
         "loop_id", "mechanism", leaked=KEY, leak_day=day_number(pl.col("date"))
     )
-    if leaks.is_empty():
-        return _NO_DEADLINES
     active = pl.concat([facts.code[WALL], facts.steps[WALL]]).unique(maintain_order=True)
     active = active.with_columns(facts.plant.components["loop_id"].gather(active[KEY]))
     rows = (
@@ -338,4 +337,4 @@ def deadlines(facts: Facts) -> pl.DataFrame:
 
 def falls_due(rows: pl.DataFrame, facts: Facts) -> pl.Series:
     """Return the keys of the components that have one of these deadlines in the period."""
-    return rows.filter(pl.col("day") <= day_of(facts.period.last_day))[KEY]
+    return rows[KEY].filter(rows["day"] <= day_of(facts.period.last_day))

@@ -10,12 +10,29 @@ from rbi_calc.expressions import DAYS_PER_YEAR, KEY, day_number
 from rbi_calc.fitness.reviews import Reviews
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.plan import Plan
+from rbi_calc.planning.keys import is_among
 from rbi_calc.planning.period import Period
 from rbi_calc.planning.wall_ends import WALL, measured_walls, predicted_walls
 from rbi_calc.plant.inspections import EFFECTIVE
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
 from rbi_calc.probability.model import DamageModel
+from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
+
+# What planning reads of `damage_factors.parquet`
+STEPS = pl.Schema(
+    {
+        KEY: pl.UInt32(),
+        "mechanism": pl.String(),
+        "df": pl.Float64(),
+        "df_assigned": pl.Boolean(),
+        "rate_mm_y": pl.Float64(),
+        "rate_source": pl.String(),
+        "start_rank": pl.String(),
+        "rate_rank": pl.String(),
+        "soil_rank": pl.String(),
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -29,7 +46,7 @@ class Facts:
     model: DamageModel
     pof: pl.DataFrame  # a row for each component, with its consequences and `df_target`
     cmls: pl.DataFrame
-    steps: pl.DataFrame  # of each mechanism that applies, as in `damage_factors.parquet`
+    steps: pl.DataFrame  # `STEPS`, of each mechanism that applies
     wall_rates: dict[str, pl.DataFrame]  # as in `Evaluation`
     period: Period
     reviews: Reviews  # of fitness for service
@@ -60,13 +77,32 @@ class Facts:
 
     @cached_property
     def code(self) -> pl.DataFrame:
-        """Each component's `design.limits`, with the `code_day` of its next thickness survey."""
-        rows = self.plant.components[[KEY]].hstack(self.plant.limits)
-        inside = self.measured.filter(mechanism="thinning")[[KEY, "code_day"]]
-        rows = self.last_seen(attach(rows, inside).with_columns(mechanism=pl.lit("thinning")))
+        """Each component's `design.limits`, and its thinning's `seen_day` and next `code_day`."""
+        keys = self.plant.components[KEY]
+        rows = self.plant.limits.with_columns(keys, mechanism=pl.lit("thinning"))
+        inside = self.measured[[*WALL, "code_day"]].filter(mechanism="thinning")
+        rows = self.last_seen(attach(rows, inside[[KEY, "code_day"]]))
         longest_days = pl.coalesce("longest_with_no_rate", "longest") * DAYS_PER_YEAR
         unread = (pl.col("seen_day") + longest_days).floor()
         return rows.with_columns(pl.col("code_day").fill_null(unread))
+
+    @cached_property
+    def is_left_to_the_cui_rule(self) -> pl.Expr:
+        """Whether a wall is an outside that has shown no loss, so its life is the CUI table's.
+
+        Its DF already answers for that rate, and `unseen.cui` for a faster one.
+        """
+        if not self.plan.unseen_damage or "cui" not in self.wall_rates:
+            return pl.lit(False)
+        loss_mm = self.plant.components["external_loss_mm"][self.steps[KEY]]
+        clean = self.steps.filter(
+            ~pl.col("df_assigned"),
+            pl.col("rate_mm_y") > 0,
+            loss_mm <= GAUGE_ERROR_MM,
+            mechanism="cui",
+            rate_source="table",
+        )
+        return (pl.col("mechanism") == "cui") & is_among(clean[KEY])
 
     def last_seen(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Add `seen_day` to rows of a component and mechanism.
@@ -88,4 +124,6 @@ class Facts:
 
     @cached_property
     def _started(self) -> Floats:
-        return self.plant.components["service_start_date"].to_physical().cast(pl.Float64).to_numpy()
+        return (
+            self.plant.components["service_start_date"].cast(pl.Int32).cast(pl.Float64).to_numpy()
+        )

@@ -43,10 +43,9 @@ def curves_of(model: DamageModel, keys: pl.Series) -> dict[str, pl.DataFrame]:
     for part in model.parts:
         places = np.flatnonzero(wanted[part.rows])
         values = {ASSIGNED: np.full(len(places), np.nan)} | part.take(places).values
-        rows = pl.DataFrame({name: values[name] for name in sorted(values)})
-        tables[_CURVE.format(part.mechanism.name)] = rows.with_columns(
-            pl.Series(KEY, part.rows[places], pl.UInt32)
-        )
+        columns = {name: values[name] for name in sorted(values)}
+        key = {KEY: part.rows[places].astype(np.uint32)}
+        tables[_CURVE.format(part.mechanism.name)] = pl.DataFrame(columns | key)
     return tables
 
 

@@ -27,6 +27,26 @@ from rbi_calc.ranks import Rank
 from rbi_calc.wall.tolerances import MILL_TOLERANCE
 
 _SETTLED_BEFORE_DAYS = 365  # a provisional repair is confirmed this long before it is due
+# Every column that a source may give
+_REMEDIAL = pl.Schema(
+    {
+        KEY: pl.UInt32(),
+        "mechanism": pl.String(),
+        "action": pl.Enum(Action),
+        "scope": pl.String(),
+        "needed_on": pl.Date(),
+        "basis": pl.Enum(Basis),
+        "cause": pl.Enum(Cause),
+        "number": pl.Int64(),
+        "df_before": pl.Float64(),
+        "provisional": pl.Boolean(),
+        # Of a repair: why it is provisional, and the day of the reading that it rests on
+        "has_one_reading": pl.Boolean(),
+        "has_assumed_minimum": pl.Boolean(),
+        "read_on": pl.Date(),
+    }
+)
+_NO_WORK = _REMEDIAL.to_frame()
 
 
 def what_and_why(action: Action, cause: Cause) -> list[pl.Expr]:
@@ -43,6 +63,8 @@ def fitness_reviews(facts: Facts) -> pl.DataFrame:
 
     That of a wall says what Level 1 has found.
     """
+    if facts.plant.unfit.is_empty() and facts.reviews.called_for.is_empty():
+        return _NO_WORK
     of_areas = facts.reviews.called_for.with_columns(is_leak=False, is_area=True)
     reasons = pl.concat([facts.plant.unfit, of_areas], how="diagonal")
     rows = reasons.group_by(WALL).agg(
@@ -66,7 +88,7 @@ def fitness_reviews(facts: Facts) -> pl.DataFrame:
         cause=cause,
         scope=pl.concat_str(_scope_of(cause), advice, separator=" ", ignore_nulls=True),
         basis=Basis.FFS.literal,
-        df_before=facts.pof["df_total"].gather(rows[KEY]),
+        df_before=facts.pof["df_total"][rows[KEY]],
     )
 
 
@@ -76,6 +98,8 @@ def _scope_of(cause: pl.Expr) -> pl.Expr:
 
 def expiring_repairs(facts: Facts) -> pl.DataFrame:
     """Return the permanent repair that must take the place of each clamp or wrap."""
+    if facts.plant.repairs.is_empty():
+        return _NO_WORK
     clamps = temporary_repairs(facts.plant.repairs, facts.period.as_of)
     clamps = clamps.with_columns(number=pl.int_range(1, pl.len() + 1).over(KEY))
     return (
@@ -97,6 +121,8 @@ def repairs(facts: Facts) -> pl.DataFrame:
     by_target = surely(pl.col("too_thin") < pl.col("retires").fill_null(np.inf))
     day = pl.min_horizontal("retires", "too_thin")
     walls = walls.filter(day <= _last_day_in_sight(facts))
+    if walls.is_empty():
+        return _NO_WORK
     cause = (
         pl.when(by_target)
         .then(Cause.TOO_THIN_FOR_TARGET.literal)
@@ -112,7 +138,7 @@ def repairs(facts: Facts) -> pl.DataFrame:
         action=Action.REPAIR_OR_REPLACE.literal,
         needed_on=date_of(day),
         basis=pl.when(by_target)
-        .then(facts.pof["basis"].gather(walls[KEY]))
+        .then(facts.pof["basis"][walls[KEY]])
         .otherwise(Basis.THICKNESS.literal),
         cause=cause,
         provisional=provisional,
@@ -141,28 +167,37 @@ def _too_thin(facts: Facts) -> pl.DataFrame:
     """
     model = facts.model
     lining = model.part("lining")
-    wanted = facts.steps.filter(pl.col("start_rank") == Rank.MEASURED).join(
-        facts.plant.at_its_limit, on=WALL, how="anti"
-    )
-    rows = [pl.DataFrame(schema={KEY: pl.UInt32, "mechanism": pl.String, "too_thin": pl.Float64})]
-    for part in (part for part in model.parts if part.mechanism.curve.from_wall):
-        own = wanted.filter(mechanism=part.mechanism.name).sort(KEY)
+    walls = facts.steps.filter(pl.col("start_rank") == Rank.MEASURED)
+    if facts.plant.at_its_limit.height:
+        walls = walls.join(facts.plant.at_its_limit, on=WALL, how="anti")
+    keys = walls[KEY].to_numpy()
+    is_rate_measured = {
+        rate: walls[rank].eq_missing(Rank.MEASURED.value).to_numpy()
+        for rate, rank in (("rate_mm_y", "rate_rank"), ("soil_rate_mm_y", "soil_rank"))
+    }
+    days = np.full(walls.height, np.nan)
+    for part in model.parts:
+        if not part.mechanism.curve.from_wall:
+            continue
+        is_own = (walls["mechanism"] == part.mechanism.name).to_numpy()
         if lining and part.mechanism.group == "thinning":
-            own = own.filter(~pl.col(KEY).is_in(lining.rows.tolist()))
-        some = part.take(np.searchsorted(part.rows, own[KEY].to_numpy()))
-        by_measurement = {
-            name: some.values[name] * (own[rank] == Rank.MEASURED).fill_null(False).to_numpy()
-            for name, rank in (("rate_mm_y", "rate_rank"), ("soil_rate_mm_y", "soil_rank"))
-            if name in some.values
+            is_own = is_own & ~np.isin(keys, lining.rows)
+        if not is_own.any():
+            continue
+        some = part.take(np.searchsorted(part.rows, keys[is_own]))
+        measured_rates = {
+            rate: np.multiply(some.values[rate], is_measured[is_own])  # a blank rate stays NaN
+            for rate, is_measured in is_rate_measured.items()
+            if rate in some.values
         }
-        some = replace(some, values=some.values | by_measurement)
-        day = _first_day_too_thin(model.alone(some), some, facts, own[KEY])
-        rows.append(own.select(*WALL, too_thin=pl.Series(day, nan_to_null=True)))
-    return pl.concat(rows)
+        some = replace(some, values=some.values | measured_rates)
+        target = facts.pof["df_target"].to_numpy()[keys[is_own]]
+        days[is_own] = _first_day_too_thin(some, target, facts)
+    return walls[WALL].hstack([pl.Series("too_thin", days, nan_to_null=True)])
 
 
-def _first_day_too_thin(model: DamageModel, part: Part, facts: Facts, keys: pl.Series) -> Floats:
-    """Return that day for each wall of `part`, whose components are `keys`; NaN for none."""
+def _first_day_too_thin(part: Part, target: Floats, facts: Facts) -> Floats:
+    """Return that day for each wall of `part`, with its `target`; NaN for none."""
     gap_days = facts.plan.gap_days
 
     def when_watched(watched: DamageModel, day: Floats) -> Floats:
@@ -177,10 +212,8 @@ def _first_day_too_thin(model: DamageModel, part: Part, facts: Facts, keys: pl.S
         has_lost_metal = wall.values["start_thickness_mm"] < (1 - MILL_TOLERANCE) * new_mm
         return wall.steps(day, watched.factors)["df"] * has_lost_metal
 
-    target = facts.pof["df_target"].gather(keys).to_numpy()
+    model = facts.model.alone(part)
     start = part.values["start_date"]
-    if not len(start):
-        return start
     day = search.first_reached(model, start, _last_day_in_sight(facts), target, when_watched)
     places = np.arange(len(start))
     new_wall = at_best(part, start).inspected(places, np.full_like(places, GRADE_A), start)
@@ -197,6 +230,8 @@ def consequence_targets(facts: Facts) -> pl.DataFrame:
         Basis.FINANCIAL_RISK: ("cof_financial", plan.cof_financial_target),
         Basis.SAFETY_RISK: ("cof_injuries", plan.cof_injuries_target),
     }
+    if all(limit is None for _, limit in limits.values()):
+        return _NO_WORK
     basis = pl.coalesce(
         pl.when(pl.col(name) >= pl.lit(limit, pl.Float64)).then(basis.literal)
         for basis, (name, limit) in limits.items()
@@ -219,13 +254,14 @@ SOURCES: tuple[Callable[[Facts], pl.DataFrame], ...] = (
 
 def remedial_actions(facts: Facts) -> pl.DataFrame:
     """Return the rows of every source."""
-    return pl.concat([source(facts) for source in SOURCES], how="diagonal_relaxed")
+    parts = [source(facts) for source in SOURCES]
+    return pl.concat([_NO_WORK, *(rows for rows in parts if rows.height)], how="diagonal_relaxed")
 
 
 def calls_for_work(rows: pl.DataFrame, facts: Facts) -> pl.Series:
     """Return the keys of the components for which these rows may give a task in the period."""
     last_day = facts.period.last_day + timedelta(_SETTLED_BEFORE_DAYS)
-    return rows.filter(pl.col("needed_on") <= last_day)[KEY]
+    return rows[KEY].filter(rows["needed_on"] <= last_day)
 
 
 def with_repairs_brought_forward(

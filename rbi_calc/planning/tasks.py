@@ -1,6 +1,7 @@
 """The one frame of tasks, for components, relief devices, bundles and DNV-RP-G101 alike."""
 
 from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -14,7 +15,7 @@ ID = "component_id"  # also names a relief device or a bundle
 class Word(StrEnum):
     """A word from a fixed list, which a frame holds as a polars Enum."""
 
-    @property
+    @cached_property
     def literal(self) -> pl.Expr:
         """The word as a polars literal."""
         return pl.lit(self.value, pl.Enum(type(self)))

@@ -7,6 +7,7 @@ import polars as pl
 from rbi_calc.dates import day_of
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, given, surely
 from rbi_calc.options.plan import Plan
+from rbi_calc.planning.keys import is_among, keys_of
 from rbi_calc.planning.period import whole_days
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.state import Plant
@@ -21,6 +22,25 @@ _SURELY_LOST_MM = 1.0  # a loss from new that gauge error cannot explain
 _MINOR_YEARS = 100  # an outside loss that would take this long to retire the wall is minor
 _IS_INSIDE = pl.col("mechanism") == "thinning"
 _READ = day_number(pl.col("last_date"))
+_SPARE_MM = pl.col("last_thickness_mm") - pl.col("t_required_mm")
+_RETIRES_BY_LONG_TERM = _READ + _SPARE_MM / pl.col("long_term_rate_mm_y").clip(0) * DAYS_PER_YEAR
+# Only a short-term rate that may be gauge error retires the wall so soon.
+_MAY_BE_NOISE = surely(
+    (pl.col("life_rate_basis") == "short_term")
+    & ~pl.col("surely_faster")
+    & (pl.col("retires") + DAYS_PER_YEAR < _RETIRES_BY_LONG_TERM)
+)
+_HAS_ASSUMED_MINIMUM = (pl.col("t_required_rank") == Rank.ASSUMED) | (
+    pl.col("t_required_basis") == "api574"
+)
+_NO_PREDICTED_WALLS = pl.DataFrame(
+    schema={
+        KEY: pl.UInt32,
+        "mechanism": pl.String,
+        "life_ends": pl.Float64,
+        "is_measured": pl.Boolean,
+    }
+)
 
 
 def closest_surveys_days(plan: Plan) -> int:
@@ -44,51 +64,17 @@ def measured_walls(
     A location that is known to be at its minimum sets no date but the code's.
     """
     plan = plant.options.plan
-    life_ends = day_number(pl.col("retirement_date"))
-    retires = day_number(pl.col("measured_retirement_date"))
-    furnished_mm = plant.components["thickness_mm"].gather(cmls[KEY])
-    has_lost_metal = furnished_mm - pl.col("last_thickness_mm") > _SURELY_LOST_MM
-    by_a_given_rate = surely(
-        has_lost_metal & (pl.col("life_rank") == Rank.GIVEN) & ~pl.col("at_minimum")
+    awaited = plant.at_its_limit
+    is_unfit = pl.lit(False)
+    for mechanism in set(awaited["mechanism"]) - {None}:
+        is_unfit |= (pl.col("mechanism") == mechanism) & is_among(keys_of(awaited, mechanism))
+    rows = cmls.with_columns(
+        furnished_mm=plant.components["thickness_mm"][cmls[KEY]], is_unfit=is_unfit
     )
-    retires = pl.when("by_a_given_rate").then(life_ends).otherwise(retires)
-    if plant.options.rate_estimator == "statistical":
-        life_ends = _by_the_statistics(life_ends)
-        retires = _by_the_statistics(retires)
-    awaited = plant.at_its_limit[WALL].unique().with_columns(is_unfit=True)
-    counts = ~surely(pl.col("at_minimum") & pl.col("is_unfit"))
-    life_days = pl.col("life_ends") - _READ
-    spare_mm = pl.col("last_thickness_mm") - pl.col("t_required_mm")
-    above_margin_mm = spare_mm - pl.lit(plan.thickness_margin_mm, pl.Float64)
-    is_assumed = (pl.col("t_required_rank") == Rank.ASSUMED) | (
-        pl.col("t_required_basis") == "api574"
-    )
-    survey_day = _READ + whole_days(plan.life_fraction * life_days).clip(closest_surveys_days(plan))
+    rows = rows.with_columns(_ends_of_life(plant.options.rate_estimator))
+    rows = rows.select(_days_of_a_cml(plan, day_of(plant.as_of)))
     walls = (
-        cmls.with_columns(by_a_given_rate=by_a_given_rate)
-        .join(awaited, on=WALL, how="left", maintain_order="left")
-        .with_columns(
-            life_ends=pl.when(counts).then(life_ends), retires=pl.when(counts).then(retires)
-        )
-        .with_columns(survey_day=survey_day)
-        .pipe(_doubting_noise, day_of(plant.as_of))
-        .select(
-            *WALL,
-            "cml_id",
-            "life_ends",
-            "retires",
-            "survey_day",
-            read_day=_READ,
-            code_day=day_number(pl.col("interval_due_date")),
-            margin_day=pl.when(above_margin_mm > _READ_TO_MM).then(
-                _READ + (above_margin_mm / spare_mm * life_days).ceil()
-            ),
-            has_one_reading=(pl.col("measurements") <= 1)
-            | pl.col("by_a_given_rate")
-            | pl.col("by_noise"),
-            has_assumed_minimum=is_assumed,
-        )
-        .sort(KEY, "retires", "life_ends", nulls_last=True, maintain_order=True)
+        rows.sort(KEY, "retires", "life_ends", nulls_last=True, maintain_order=True)
         .group_by(WALL, maintain_order=True)
         .agg(
             pl.col(
@@ -102,20 +88,53 @@ def measured_walls(
     return _with_minor_outsides_merged(walls, _minor_outsides(plant, cmls, wall_rates))
 
 
-def _doubting_noise(cmls: pl.DataFrame, today: float) -> pl.DataFrame:
-    """Add `by_noise`: only a short-term rate that may be gauge error retires the wall so soon.
-
-    That repair is provisional. While its survey is overdue, it waits for that survey.
-    """
-    spare_mm = pl.col("last_thickness_mm") - pl.col("t_required_mm")
-    by_long_term = _READ + spare_mm / pl.col("long_term_rate_mm_y").clip(0) * DAYS_PER_YEAR
-    by_noise = (pl.col("life_rate_basis") == "short_term") & ~pl.col("surely_faster")
-    by_noise &= by_long_term > pl.col("retires") + DAYS_PER_YEAR
-    after_the_survey = pl.min_horizontal(by_long_term.floor(), today + 2 * MOOT_DAYS)
-    waits = pl.col("by_noise") & (pl.col("survey_day") <= today)
-    return cmls.with_columns(by_noise=surely(by_noise)).with_columns(
-        retires=pl.max_horizontal("retires", pl.when(waits).then(after_the_survey))
+@cache
+def _ends_of_life(rate_estimator: str) -> list[pl.Expr]:
+    """Return each CML's `life_ends` and `retires`, and whether that is `by_a_given_rate`."""
+    has_lost_metal = pl.col("furnished_mm") - pl.col("last_thickness_mm") > _SURELY_LOST_MM
+    by_a_given_rate = surely(
+        has_lost_metal & (pl.col("life_rank") == Rank.GIVEN) & ~pl.col("at_minimum")
     )
+    life_ends = day_number(pl.col("retirement_date"))
+    by_measured_rates = day_number(pl.col("measured_retirement_date"))
+    retires = pl.when(by_a_given_rate).then(life_ends).otherwise(by_measured_rates)
+    if rate_estimator == "statistical":
+        life_ends = _by_the_statistics(life_ends)
+        retires = _by_the_statistics(retires)
+    counts = ~surely(pl.col("at_minimum") & pl.col("is_unfit"))
+    return [
+        by_a_given_rate.alias("by_a_given_rate"),
+        pl.when(counts).then(life_ends).alias("life_ends"),
+        pl.when(counts).then(retires).alias("retires"),
+    ]
+
+
+def _days_of_a_cml(plan: Plan, today: float) -> list[pl.Expr]:
+    """Return the columns of `measured_walls` for each CML, from its `_ends_of_life`.
+
+    A repair that may rest on gauge error is provisional. While its survey is overdue, it waits for
+    that survey.
+    """
+    life_days = pl.col("life_ends") - _READ
+    survey_days = whole_days(plan.life_fraction * life_days).clip(closest_surveys_days(plan))
+    survey_day = _READ + survey_days
+    above_margin_mm = _SPARE_MM - pl.lit(plan.thickness_margin_mm, pl.Float64)
+    margin_day = pl.when(above_margin_mm > _READ_TO_MM).then(
+        _READ + (above_margin_mm / _SPARE_MM * life_days).ceil()
+    )
+    after_the_survey = pl.min_horizontal(_RETIRES_BY_LONG_TERM.floor(), today + 2 * MOOT_DAYS)
+    waits = _MAY_BE_NOISE & (survey_day <= today)
+    has_one_reading = (pl.col("measurements") <= 1) | pl.col("by_a_given_rate") | _MAY_BE_NOISE
+    return [
+        pl.col(*WALL, "cml_id", "life_ends"),
+        pl.max_horizontal("retires", pl.when(waits).then(after_the_survey)).alias("retires"),
+        survey_day.alias("survey_day"),
+        margin_day.alias("margin_day"),
+        _READ.alias("read_day"),
+        day_number(pl.col("interval_due_date")).alias("code_day"),
+        has_one_reading.alias("has_one_reading"),
+        _HAS_ASSUMED_MINIMUM.alias("has_assumed_minimum"),
+    ]
 
 
 def _is_minor(outer_mm_y: pl.Expr) -> pl.Expr:
@@ -127,8 +146,11 @@ def _minor_outsides(
     plant: Plant, cmls: pl.DataFrame, wall_rates: dict[str, pl.DataFrame]
 ) -> pl.Series:
     """Return the keys of the components whose outside was measured, and loses next to nothing."""
-    rows = cmls.filter(~_IS_INSIDE)
-    furnished_mm = plant.components["thickness_mm"].gather(rows[KEY])
+    columns = [*WALL, "t_required_mm", "long_term_rate_mm_y", "short_term_rate_mm_y"]
+    rows = cmls[columns].filter(~_IS_INSIDE)
+    if rows.is_empty():
+        return rows[KEY]
+    furnished_mm = plant.components["thickness_mm"][rows[KEY]]
     rows = rows.with_columns(spare_mm=furnished_mm - pl.col("t_required_mm"))
     rates = [
         rows.select(
@@ -137,7 +159,7 @@ def _minor_outsides(
         *(own[[KEY, "rate_mm_y"]] for name, own in wall_rates.items() if name != "thinning"),
     ]
     fastest = pl.concat(rates).group_by(KEY).agg(pl.col("rate_mm_y").max())
-    return rows.join(fastest, on=KEY).filter(_is_minor(pl.col("rate_mm_y").fill_null(0)))[KEY]
+    return attach(rows, fastest).filter(_is_minor(pl.col("rate_mm_y").fill_null(0)))[KEY]
 
 
 def _with_minor_outsides_merged(walls: pl.DataFrame, keys: pl.Series) -> pl.DataFrame:
@@ -146,7 +168,9 @@ def _with_minor_outsides_merged(walls: pl.DataFrame, keys: pl.Series) -> pl.Data
     The outside's life counts the inside's loss, and here that is nearly all of it. So the inside
     takes the sooner repair, and the outside sets no date of its own.
     """
-    is_minor = ~_IS_INSIDE & pl.col(KEY).is_in(keys.implode()) & _IS_INSIDE.any().over(KEY)
+    if keys.is_empty():
+        return walls
+    is_minor = ~_IS_INSIDE & is_among(keys) & _IS_INSIDE.any().over(KEY)
     minor_retires = pl.when("is_minor").then("retires").min().over(KEY)
     return (
         walls.with_columns(is_minor=is_minor)
@@ -178,10 +202,8 @@ def predicted_walls(
     `life_ends` is from new, at the rates in use. The outside has a row with what the inside loses
     too, unless its own part in that is minor; and one without, while neither is measured.
     """
-    rows = pl.DataFrame(schema={KEY: pl.UInt32, "mechanism": pl.String, "life_ends": pl.Float64})
     if not wall_rates:
-        return rows.with_columns(is_measured=False)
-    inside = wall_rates["thinning"]
+        return _NO_PREDICTED_WALLS
     own = plant.components.select(
         KEY,
         "thickness_mm",
@@ -191,27 +213,34 @@ def predicted_walls(
         outside_mm=pl.col("external_loss_mm").fill_null(0),
         read_day=day_number(pl.col("thinnest_date")),
         spare_mm=(pl.col("thickness_mm") - plant.limits["t_required_mm"]).clip(0),
-        inner_mm_y=inside["rate_mm_y"].fill_null(0),
+        inner_mm_y=pl.lit(wall_rates["thinning"]["rate_mm_y"]).fill_null(0),
     )
+    parts = []
+    for mechanism, rates in wall_rates.items():
+        walls = attach(rates, own).with_columns(
+            mechanism=pl.lit(mechanism), is_measured=is_among(keys_of(measured, mechanism))
+        )
+        for life_ends in _predicted_ends(is_inside=mechanism == "thinning"):
+            parts.append(walls.select(*WALL, life_ends, "is_measured"))
+    return pl.concat(parts).filter(pl.col("life_ends").is_finite())
+
+
+@cache
+def _predicted_ends(*, is_inside: bool) -> list[pl.Expr]:
+    """Return the `life_ends` of each row that a side has in `predicted_walls`; null for no row."""
     is_unread = blank("read_day")
     is_unmeasured = ~pl.col("is_measured")
-    both = _outside_days(pl.col("inner_mm_y"), pl.col("rate_mm_y"))
-    is_material = ~_is_minor(pl.col("rate_mm_y"))
-    lives_outside = [
-        pl.when(is_unread | is_unmeasured, is_material).then(both),
-        pl.when(is_unread, is_unmeasured).then(_outside_days(pl.lit(0.0), pl.col("rate_mm_y"))),
-    ]
-    parts = [rows.with_columns(is_measured=False)]
-    for mechanism, rates in wall_rates.items():
-        known = measured.filter(mechanism=mechanism)[KEY].implode()
-        walls = attach(rates, own).with_columns(
-            mechanism=pl.lit(mechanism), is_measured=pl.col(KEY).is_in(known)
-        )
-        lives = [pl.when(is_unmeasured).then(_inside_days())] if rates is inside else lives_outside
-        for life_days in lives:
-            ends = whole_days(pl.col("start") + life_days)
-            parts.append(walls.select(*WALL, ends.alias("life_ends"), "is_measured"))
-    return pl.concat(parts).filter(pl.col("life_ends").is_finite())
+    outer_mm_y = pl.col("rate_mm_y")
+    if is_inside:
+        lives = [pl.when(is_unmeasured).then(_inside_days())]
+    else:
+        with_the_inside = _outside_days(pl.col("inner_mm_y"), outer_mm_y)
+        by_itself = _outside_days(pl.lit(0.0), outer_mm_y)
+        lives = [
+            pl.when(is_unread | is_unmeasured, ~_is_minor(outer_mm_y)).then(with_the_inside),
+            pl.when(is_unread, is_unmeasured).then(by_itself),
+        ]
+    return [whole_days(pl.col("start") + days).alias("life_ends") for days in lives]
 
 
 def _protected_days(since: str = "start") -> pl.Expr:
@@ -220,7 +249,6 @@ def _protected_days(since: str = "start") -> pl.Expr:
     return days.clip(0).fill_null(0)
 
 
-@cache
 def _inside_days() -> pl.Expr:
     """Return the days from new that the inside takes to lose `spare_mm`, or the soil if sooner."""
     covered_days = _protected_days() + pl.col("cladding_life_years").fill_null(0) * DAYS_PER_YEAR

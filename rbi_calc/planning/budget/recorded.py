@@ -20,15 +20,25 @@ RECORDED = pl.Schema(
 )
 
 
-def recorded_inspections(facts: Facts) -> pl.DataFrame:
-    """Return a `KEY` and `RECORDED` for each A to D inspection. A D is priced as a C.
+_NOTHING = pl.Schema({KEY: pl.UInt32(), **RECORDED}).to_frame()
+
+
+def recorded_work(facts: Facts) -> pl.DataFrame:
+    """Return a `KEY` and `RECORDED` for this budget year's work; none if there is no budget."""
+    if facts.plan.budget_per_year is None:
+        return _NOTHING
+    return pl.concat([_inspections(facts), _repairs(facts)], how="diagonal")
+
+
+def _inspections(facts: Facts) -> pl.DataFrame:
+    """Return each A to D inspection. A D is priced as a C.
 
     With no `access` on record, it was done as the schedule would have asked.
     """
     plan = facts.plan
     began = plan.budget_year_began(facts.period.as_of)
     rows = facts.plant.inspections.filter(
-        pl.col("date") >= began, pl.col("effectiveness") != "E", plan.budget_per_year is not None
+        pl.col("date") >= began, pl.col("effectiveness") != "E"
     ).with_columns(pl.col("mechanism", "effectiveness", "access").cast(pl.String))
     by_grade = scope_rows(plan.all_scopes()).group_by(scope="mechanism", effectiveness="grade")
     access_options = by_grade.agg(
@@ -55,13 +65,11 @@ def recorded_inspections(facts: Facts) -> pl.DataFrame:
     )
 
 
-def recorded_repairs(facts: Facts) -> pl.DataFrame:
-    """Return the same for each component's permanent repairs of one mechanism on one day."""
+def _repairs(facts: Facts) -> pl.DataFrame:
+    """Return a row for each component's permanent repairs of one mechanism on one day."""
     plan = facts.plan
     began = plan.budget_year_began(facts.period.as_of)
-    rows = facts.plant.repairs.filter(
-        given(KEY), MENDS, pl.col("date") >= began, plan.budget_per_year is not None
-    )
+    rows = facts.plant.repairs.filter(given(KEY), MENDS, pl.col("date") >= began)
     return (
         rows.select(KEY, "mechanism", planned_date="date")
         .unique(maintain_order=True)

@@ -2,9 +2,10 @@
 
 import polars as pl
 
-from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, given, surely
+from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, given, surely, without
 from rbi_calc.planning.deadlines import as_deadlines
 from rbi_calc.planning.facts import Facts
+from rbi_calc.planning.keys import is_among
 from rbi_calc.planning.tasks import ID, Basis, Cause
 from rbi_calc.planning.unseen import searches
 from rbi_calc.planning.unseen.searches import LOOP
@@ -26,27 +27,27 @@ def evidence(facts: Facts, owners: pl.DataFrame) -> pl.DataFrame:
 
     `is_found` where it has shown a loss that the table or the assigned rate does not account for.
     """
-    assigned = facts.steps.filter("df_assigned", mechanism="cui")[[KEY]]
-    rates = facts.wall_rates["cui"].filter(pl.col("rate_mm_y") > 0)
-    rates = rates.join(assigned, on=KEY, how="anti", maintain_order="left")
+    assigned = facts.steps.filter("df_assigned", mechanism="cui")[KEY]
+    rates = facts.wall_rates["cui"].filter(pl.col("rate_mm_y") > 0, ~is_among(assigned))
     walls = facts.plant.components.select(
         KEY,
         "external_loss_mm",
         inside_mm=pl.min_horizontal("thinnest_reading_mm", "thickness_mm"),
         inside_day=day_number(pl.coalesce("thinnest_date", "service_start_date")),
         renewed_day=day_number(pl.when(loss_rank=Rank.GIVEN.value).then("loss_date")),
-        inner_mm_y=facts.wall_rates["thinning"]["rate_mm_y"].fill_null(0),
+        inner_mm_y=pl.lit(facts.wall_rates["thinning"]["rate_mm_y"]).fill_null(0),
     )
     rows = rates.select(KEY, "protected_until", "rate_rank", outer_mm_y="rate_mm_y")
     rows = attach(attach(rows, owners), walls)
     has_loss = surely(pl.col("external_loss_mm") > CUI_FOUND_MM)
     is_measured = pl.col("rate_rank") == Rank.MEASURED
-    return rows.with_columns(
+    rows = rows.with_columns(
         pl.col("external_loss_mm").fill_null(0),
         has_loss=has_loss,
         is_found=has_loss & is_measured,
         exposed_from=pl.max_horizontal("started", "protected_until", "renewed_day"),
-    ).drop("protected_until", "rate_rank", "renewed_day")
+    )
+    return without(rows, "protected_until", "rate_rank", "renewed_day")
 
 
 def deadlines(rows: pl.DataFrame, signs: pl.DataFrame, inspections: pl.DataFrame) -> pl.DataFrame:

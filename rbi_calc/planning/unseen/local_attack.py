@@ -10,6 +10,7 @@ from rbi_calc.expressions import (
     given,
     positive,
     surely,
+    without,
     years_between,
 )
 from rbi_calc.findings.catalogue.schedule import SCAN_NOT_RECOGNISED, SCANS_PRESUMED
@@ -79,10 +80,11 @@ def evidence(facts: Facts, owners: pl.DataFrame) -> pl.DataFrame:
     )
     rows = attach(attach(owners.hstack(own), in_use), _measured_rates(facts.plant))
     is_overruled = given("own_mm_y") & (pl.col("rate_rank") != Rank.MEASURED) | given("changed")
-    return rows.with_columns(
+    rows = rows.with_columns(
         started=pl.max_horizontal("started", "changed"),
         least_mm_y=pl.when(is_overruled).then("rate_mm_y"),
-    ).drop("changed", "rate_rank")
+    )
+    return without(rows, "changed", "rate_rank")
 
 
 def _measured_rates(plant: Plant) -> pl.DataFrame:

@@ -16,6 +16,16 @@ _CLEARLY_SD = 2.0  # standard deviations by which the loss must pass the predict
 _RISEN_MULTIPLE = 1.5  # of the predicted loss
 _LEAST_CMLS = 3  # fewer could be one hot spot
 _LIFE_SHARE = 0.25  # of the remaining life at the old rate, by which a part is surveyed
+_OF_A_CML = [
+    KEY,
+    "measurements",
+    "last_date",
+    "last_thickness_mm",
+    "short_term_loss_mm",
+    "short_term_span_years",
+    "hot_spot",
+    "renewed",
+]
 
 
 def evidence(facts: Facts) -> pl.DataFrame:
@@ -25,15 +35,16 @@ def evidence(facts: Facts) -> pl.DataFrame:
     last two readings, and the `extra_mm` in that, beyond the rate from new until then.
     """
     components = facts.plant.components
-    cmls = facts.plant.cmls
+    cmls = facts.plant.cmls[_OF_A_CML]
     lost_mm = pl.col("short_term_loss_mm")
     span_years = pl.col("short_term_span_years")
     years_before = years_between(pl.col("service_start_date"), pl.col("last_date")) - span_years
     lost_before_mm = pl.col("thickness_mm") - pl.col("last_thickness_mm") - lost_mm
+    has_a_past_rate = (pl.col("measurements") > 1) & (years_before >= SETTLED_YEARS)
+    is_ordinary = ~pl.col("hot_spot") & ~pl.col("renewed")
     losses = (
         cmls.hstack(components[["thickness_mm", "service_start_date"]][cmls[KEY]])
-        .filter(given("short_term_loss_mm"), ~pl.col("hot_spot"), ~pl.col("renewed"))
-        .filter(pl.col("measurements") > 1, years_before >= SETTLED_YEARS)
+        .filter(given("short_term_loss_mm"), is_ordinary, has_a_past_rate)
         .filter(pl.col("last_date") == pl.col("last_date").max().over(KEY))
         .with_columns(extra_mm=lost_mm - (lost_before_mm / years_before * span_years).clip(0))
         .group_by(KEY)
@@ -45,18 +56,18 @@ def evidence(facts: Facts) -> pl.DataFrame:
             lost_by=day_number(pl.col("last_date").max()),
         )
     )
-    lives = pl.concat(
-        rows.filter(mechanism="thinning")[[KEY, "life_ends"]]
-        for rows in (facts.measured, facts.predicted)
-    )
+    columns = [KEY, "mechanism", "life_ends"]
+    lives = pl.concat([facts.measured[columns], facts.predicted[columns]])
+    lives = lives.filter(mechanism="thinning")[[KEY, "life_ends"]]
     wall_mm = pl.min_horizontal("thinnest_reading_mm", "thickness_mm")
     rows = components.select(
         KEY,
         "loop_id",
         mechanism=pl.lit("thinning"),
         spare_mm=wall_mm - facts.plant.limits["t_required_mm"],
+        seen_day=facts.code["seen_day"],
     )
-    return attach(attach(facts.last_seen(rows), lives.sort(KEY)), losses).filter(given("loop_id"))
+    return attach(attach(rows, lives), losses).filter(given("loop_id"))
 
 
 def risen_loops(rows: pl.DataFrame) -> pl.DataFrame:

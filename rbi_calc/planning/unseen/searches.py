@@ -30,9 +30,9 @@ def owners(facts: Facts) -> pl.DataFrame:
     That is its `loop_id`, the day on which it `started`, the `leak_mm` at which its wall gives way,
     and the `weight` of its consequence: 1 for category C, or for none.
     """
-    components = facts.plant.components
+    components = facts.plant.components[[KEY, "loop_id", "service_start_date"]]
     category = facts.pof.get_column("cof_category", default=None)
-    required_mm = facts.plant.limits["t_required_mm"].fill_null(0)
+    required_mm = pl.lit(facts.plant.limits["t_required_mm"]).fill_null(0)
     return components.with_columns(category=pl.lit(category, pl.String)).select(
         KEY,
         "loop_id",

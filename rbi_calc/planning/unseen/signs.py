@@ -11,6 +11,7 @@ import polars as pl
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, blank, day_number, given, surely, yes
 from rbi_calc.inputs.linking import records_of
 from rbi_calc.inputs.tables import INSPECTIONS, READINGS, Inputs, complete
+from rbi_calc.planning.keys import is_among
 from rbi_calc.plant.readings import IS_IN_USE
 from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, GAUGE_ERROR_MM, MILL_TOLERANCE, SETTLED_YEARS
 
@@ -23,6 +24,7 @@ SIGNS = pl.Schema(
         "spot_mm_y": pl.Float64(),  # from new, where a spot was measured
     }
 )
+_NO_SIGNS = SIGNS.to_frame()
 SAME_SURVEY_DAYS = 45  # records this close together are one survey
 CUI_FOUND_MM = 0.5  # a shallower loss may be gauge error
 # A deep CML, against the middle CML of its part
@@ -38,19 +40,20 @@ _CML = (KEY, "cml_id")
 def signs_of(inputs: Inputs, as_of: date) -> pl.DataFrame:
     """Return the first of the `SIGNS` of each component and mechanism."""
     repairs = records_of(inputs.records, "repairs").filter(given(KEY), pl.col("date") <= as_of)
-    inspections = complete(INSPECTIONS, inputs.inspections).filter(pl.col("date") <= as_of)
     parts = [
         _by_repairs(repairs),
-        _of_earlier_cui(inspections, repairs),
-        _spots(inputs, repairs, as_of).with_columns(mechanism=pl.lit("thinning")),
+        _of_earlier_cui(inputs.inspections, repairs, as_of),
+        _spots(inputs, repairs, as_of),
     ]
+    if all(rows.is_empty() for rows in parts):
+        return _NO_SIGNS
     rows = (
-        pl.concat([SIGNS.to_frame(), *parts], how="diagonal_relaxed")
+        pl.concat([_NO_SIGNS, *parts], how="diagonal_relaxed")
         .group_by(KEY, "mechanism")
         .agg(pl.col("sign_day").min(), pl.col("spot_mm_y").max())
         .sort(KEY, "mechanism")
     )
-    return rows.with_columns(inputs.components["loop_id"].gather(rows[KEY])).select(SIGNS.names())
+    return rows.hstack([inputs.components["loop_id"][rows[KEY]]])[SIGNS.names()]
 
 
 def _by_repairs(repairs: pl.DataFrame) -> pl.DataFrame:
@@ -58,6 +61,8 @@ def _by_repairs(repairs: pl.DataFrame) -> pl.DataFrame:
 
     The replacement of a whole part is none, since it may be for general thinning.
     """
+    if repairs.is_empty():
+        return _NO_SIGNS
     at_a_cml = pl.when(given("cml_id")).then(pl.lit("thinning"))
     mechanism = pl.coalesce(pl.col("mechanism").cast(pl.String), at_a_cml)
     is_whole = (pl.col("kind") == "replaced") & blank("cml_id") & (mechanism == "thinning")
@@ -66,13 +71,14 @@ def _by_repairs(repairs: pl.DataFrame) -> pl.DataFrame:
     ).select(KEY, mechanism=mechanism, sign_day=day_number(pl.col("date")))
 
 
-def _of_earlier_cui(inspections: pl.DataFrame, repairs: pl.DataFrame) -> pl.DataFrame:
+def _of_earlier_cui(inspections: pl.DataFrame, repairs: pl.DataFrame, as_of: date) -> pl.DataFrame:
     """Return the signs of CUI that was measured, and then made good."""
-    rows = inspections.filter(mechanism="cui")
+    rows = complete(INSPECTIONS, inspections)
+    if repairs.is_empty() and not rows["repaired"].any():
+        return _NO_SIGNS
+    rows = rows.filter(pl.col("date") <= as_of, mechanism="cui")
     made_good = pl.concat([repairs.filter(kind="replaced")[KEY], rows.filter(yes("repaired"))[KEY]])
-    rows = rows.filter(
-        pl.col("external_loss_mm") > CUI_FOUND_MM, pl.col(KEY).is_in(made_good.implode())
-    )
+    rows = rows.filter(pl.col("external_loss_mm") > CUI_FOUND_MM, is_among(made_good))
     return rows.select(KEY, mechanism=pl.lit("cui"), sign_day=day_number(pl.col("date")))
 
 
@@ -82,7 +88,10 @@ def _spots(inputs: Inputs, repairs: pl.DataFrame, as_of: date) -> pl.DataFrame:
     One that was added later is where somebody found something, unless it then thins like the rest.
     Any other must have been seen to thin faster: twice, or by more than a slip can be.
     """
-    rows = _beside_the_rest(_uneven_walls(inputs, as_of))
+    rows = _uneven_walls(inputs, as_of)
+    if rows.is_empty():
+        return _NO_SIGNS
+    rows = _beside_the_rest(rows)
     extra_mm = pl.col("lost_mm") - pl.col("usual_mm")
     least_mm = (MILL_TOLERANCE * pl.col("furnished_mm") + GAUGE_ERROR_MM).clip(_DEEPER_MM)
     multiple = pl.when("was_added").then(_MULTIPLE_IF_ADDED).otherwise(_MULTIPLE)
@@ -91,13 +100,16 @@ def _spots(inputs: Inputs, repairs: pl.DataFrame, as_of: date) -> pl.DataFrame:
         gained_mm=extra_mm - extra_mm.first().over("stretch"),
         years=(_DAY - _DAY.first().over("stretch")) / DAYS_PER_YEAR,
     )
+    if not rows["is_deep"].any():
+        return _NO_SIGNS
     gained_mm = pl.col("gained_mm")
     is_faster = gained_mm > 2 * GAUGE_ERROR_MM
     is_steady = (pl.col("years") >= SETTLED_YEARS) & (gained_mm < GAUGE_ERROR_MM)
     was_found = pl.col("was_added") & ~is_steady.last().over("stretch")
     is_confirmed = surely(pl.col("is_deep").shift().over("stretch")) & is_faster
     is_spot = pl.col("is_deep") & (was_found | is_confirmed | (gained_mm > _BEYOND_A_SLIP_MM))
-    return _with_rates(rows.filter(is_spot), inputs.components, repairs)
+    spots = rows.filter(is_spot)
+    return _with_rates(spots, inputs.components, repairs) if spots.height else _NO_SIGNS
 
 
 def _uneven_walls(inputs: Inputs, as_of: date) -> pl.DataFrame:
@@ -107,16 +119,17 @@ def _uneven_walls(inputs: Inputs, as_of: date) -> pl.DataFrame:
     """
     rows = inputs.readings
     spans = rows.group_by(KEY).agg(span=pl.col("thickness_mm").max() - pl.col("thickness_mm").min())
-    uneven = spans.filter(pl.col("span") > _DEEPER_MM)[KEY]
-    rows = complete(READINGS, rows.filter(pl.col(KEY).is_in(uneven.implode())))
-    rows = rows.with_columns(furnished_mm=inputs.components["thickness_mm"].gather(rows[KEY]))
+    uneven = spans[KEY].filter(spans["span"] > _DEEPER_MM)
+    rows = complete(READINGS, rows.filter(is_among(uneven)))
+    rows = rows.hstack([inputs.components["thickness_mm"][rows[KEY]].alias("furnished_mm")])
     lost_mm = pl.col("furnished_mm") - pl.col("thickness_mm")
     is_thinner_piece = pl.col("reading_kind").is_in(["baseline", "nominal"]) & (
         lost_mm > _DEEPER_MM
     )
+    if rows["reading_kind"].count():
+        rows = rows.join(rows.filter(is_thinner_piece), on=_CML, how="anti", nulls_equal=True)
     return (
-        rows.join(rows.filter(is_thinner_piece), on=_CML, how="anti", nulls_equal=True)
-        .filter(IS_IN_USE, pl.col("date") <= as_of, lost_mm > -pl.col("furnished_mm"))
+        rows.filter(IS_IN_USE, pl.col("date") <= as_of, lost_mm > -pl.col("furnished_mm"))
         .group_by(*_CML, day=day_number(pl.col("date")))
         .agg(pl.col("furnished_mm").first(), lost_mm=lost_mm.max())
     )
@@ -163,6 +176,5 @@ def _with_rates(spots: pl.DataFrame, register: pl.DataFrame, repairs: pl.DataFra
         check_sortedness=False,
     )
     years = ((_DAY - pl.col("fitted")) / DAYS_PER_YEAR).clip(SETTLED_YEARS)
-    return rows.select(
-        KEY, sign_day="day", spot_mm_y=(pl.col("lost_mm") / years).round(_RATE_DECIMALS)
-    )
+    spot_mm_y = (pl.col("lost_mm") / years).round(_RATE_DECIMALS)
+    return rows.select(KEY, mechanism=pl.lit("thinning"), sign_day="day", spot_mm_y=spot_mm_y)
