@@ -76,6 +76,7 @@ def is_under(df: Floats, target: Floats) -> np.ndarray:
 
 
 def _has_reached(df: Floats, target: Floats) -> np.ndarray:
+    """Return whether each DF is at or over its target. A DF that is NaN is not."""
     return df >= target * (1 - _ROUNDING)
 
 

@@ -50,7 +50,7 @@ class Visits:
         """Return them all, in order of component and day."""
         columns = {}
         for field in fields(Visits):
-            empty = np.zeros(0, _DTYPES[field.type])
+            empty: np.ndarray = np.zeros(0, _DTYPES[field.type])
             columns[field.name] = np.concatenate(
                 [empty, *(getattr(part, field.name) for part in parts)]
             )
