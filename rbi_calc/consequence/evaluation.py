@@ -1,7 +1,6 @@
 """The consequence of each component: its holes, weighted by their frequencies (Part 3, 4.11)."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -12,10 +11,16 @@ from rbi_calc import findings
 from rbi_calc.consequence import contents, exposure, flammable, remarks, tanks
 from rbi_calc.consequence.contents import FLUID, OTHERS_IN_GROUP, of_fluid
 from rbi_calc.consequence.costs import COSTS, with_costs
-from rbi_calc.consequence.release import Release, heat_capacity_ratio, numbers, release_of
+from rbi_calc.consequence.exposure import Slots
+from rbi_calc.consequence.release import (
+    Release,
+    heat_capacity_ratio,
+    numbers,
+    release_of,
+    systems_row,
+)
 from rbi_calc.expressions import KEY, either, given, settled
 from rbi_calc.inputs import consequence_columns as declared
-from rbi_calc.inputs.defaults import or_default
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.inputs.vocabulary import TANK_BOTTOMS
 from rbi_calc.lookup.grid import Floats
@@ -27,109 +32,202 @@ NEEDS = (
     KEY,
     *contents.NEEDS,
     *(
-        c.name
-        for c in (*declared.RELEASE, *declared.COSTS, *declared.TANKS)
-        if c.name not in contents.NEEDS
+        column.name
+        for column in (*declared.RELEASE, *declared.COSTS, *declared.TANKS)
+        if column.name not in contents.NEEDS
     ),
-    *("material", "liquid_height_m", "viscosity_cp", "hf_present", "hf_pct"),
-    *("h2s_mol_pct", "h2s_partial_pressure_kpa", "h2s_ppm"),
-    *("release_barrier", "tank_bottom_type", "tank_pad", "cof_area_m2", "cof_financial"),
-    *("stream_toxics", "fluid_by_stream"),
+    "material",
+    "liquid_height_m",
+    "viscosity_cp",
+    "hf_present",
+    "hf_pct",
+    "h2s_mol_pct",
+    "h2s_partial_pressure_kpa",
+    "h2s_ppm",
+    "release_barrier",
+    "tank_bottom_type",
+    "tank_pad",
+    "cof_area_m2",
+    "cof_financial",
+    "stream_toxics",
+    "fluid_by_stream",
     OTHERS_IN_GROUP,
 )
-_AREAS = ("damage_area_m2", "flammable_injury_area_m2", "toxic_area_m2", "nonflammable_area_m2")
+_INJURY_AREAS = ("flammable_injury_area_m2", "toxic_area_m2", "nonflammable_area_m2")
+_AREAS = ("damage_area_m2", *_INJURY_AREAS)
 _SEEPAGE = ("conductivity_m_day", "flow_m3_day", "leak_m3", "groundwater_share")
-_WEIGHED = (*_AREAS, *_SEEPAGE, "repair_usd", "repair_days", "spilt_m3", "tank_cleanup_usd")
-_FIGURES = (
-    *(*_AREAS, "injury_area_m2", "cof_area_m2", "cof_injuries", "outage_days"),
-    *(*COSTS, "cof_financial", *_SEEPAGE),
+# What the holes give, as one value for each component
+_OF_THE_HOLES = (
+    *_AREAS,
+    *_SEEPAGE,
+    "repair_usd",
+    "repair_days",
+    "spilt_m3",
+    "tank_cleanup_usd",
+    "is_doubtful",
+    "worst_toxic",
 )
+# The figures of the result table that no input replaces
+_STEPS = (*_AREAS, "injury_area_m2", "cof_injuries", "outage_days", *COSTS, *_SEEPAGE)
+_BOTTOM_HOLES = ("small", "rupture")
+
+# By their column's name. Each is [hole, component], or has one value for each component.
 Figures = dict[str, Floats]
 
 
 @dataclass(frozen=True)
 class Consequences:
+    """The consequences of some components."""
+
     table: pl.DataFrame  # a row for each component with a fluid
-    releases: pl.DataFrame
+    releases: pl.DataFrame  # a row for each of its holes
     findings: list[pl.DataFrame]
 
 
-def _prepared(components: pl.DataFrame, options: Options) -> pl.DataFrame:
+def consequences(
+    components: pl.DataFrame, options: Options, *, detail: bool = True, small_only: bool = False
+) -> Consequences:
+    """Return the consequence of each component that has a fluid. Takes the columns `NEEDS`.
+
+    Without `detail` there are no releases or findings. With `small_only`, the small hole has all
+    the weight, as for a leak at a flange.
+    """
+    rows = _with_a_fluid(components, options)
+    slots = exposure.toxic_slots(rows)
+    rows = contents.with_contents(rows).with_columns(*exposure.toxics(slots), **_release_inputs())
+
+    is_computed = rows["is_computed"].to_numpy()
+    is_tank = rows["is_tank"].to_numpy()
+    is_bottom = rows["is_bottom"].to_numpy()
+    kinds = (
+        (~is_tank, _of_pressure_parts),
+        (is_tank & ~is_bottom, _of_courses),
+        (is_bottom, _of_bottoms),
+    )
+    weighted = {name: np.full(rows.height, np.nan) for name in _OF_THE_HOLES}
+    releases = [pl.DataFrame(schema={KEY: pl.UInt32})]
+    for is_of_the_kind, work_out in kinds:
+        at = np.flatnonzero(is_of_the_kind & is_computed)
+        if not len(at):
+            continue
+        alike = rows if len(at) == rows.height else rows[at]
+        release, figures = work_out(alike, slots)
+        weights = _weights(alike, options, small_only)
+        for name, values in figures.items():
+            is_by_hole = values.ndim == 2
+            weighted[name][at] = sum(weights * values) if is_by_hole else values
+        if detail:
+            listed = _release_rows(alike[KEY], release, figures)
+            if work_out is _of_bottoms:
+                listed = listed.filter(pl.col("hole").is_in(_BOTTOM_HOLES))
+            releases.append(listed)
+
+    rows = rows.hstack(pl.DataFrame(weighted, nan_to_null=True)).with_columns(**_final_areas(slots))
+    rows = with_costs(rows, options.consequence.currency_per_usd)
+    found = []
+    if detail:
+        flagged = rows.with_columns(remarks.flags(slots))
+        found = findings.collect(flagged, mechanism=remarks.MECHANISM)
+    results = rows.select(**_result_columns(slots))
+    return Consequences(results, pl.concat(releases, how="diagonal"), found)
+
+
+def _with_a_fluid(components: pl.DataFrame, options: Options) -> pl.DataFrame:
+    """Return the components that have a fluid, with the study's values in their blanks."""
     if OTHERS_IN_GROUP not in components:
         components = components.with_columns(pl.lit(None, pl.Float64).alias(OTHERS_IN_GROUP))
-    rows = (
+    for_blanks = options.consequence.for_blanks()
+    return (
         components[list(NEEDS)]
         .filter(given(FLUID))
         .rename({"cof_area_m2": "given_area_m2", "cof_financial": "given_financial"})
-        .with_columns(pl.col(n).fill_null(v) for n, v in options.consequence.for_blanks().items())
-    )
-    own = pl.col("own_mass_kg")
-    held = pl.coalesce(own, "inventory_mass_kg", "assumed_mass_kg")
-    inventory = pl.coalesce("inventory_mass_kg", own + pl.col(OTHERS_IN_GROUP), math.inf)
-    return (
-        contents.with_contents(rows)
-        .with_columns(
-            is_bottom=pl.col("component_type").is_in(TANK_BOTTOMS),
-            held_kg=held,
-            inventory_kg=settled(pl.max_horizontal(inventory, held)),
-            detection=or_default("detection_class"),
-            isolation=or_default("isolation_class"),
-            heat_capacity_ratio=settled(heat_capacity_ratio()),
-            autoignition_share=flammable.autoignition_share(),
-        )
-        .with_columns(*exposure.toxics(rows), mitigation_share=flammable.mitigation())
+        .with_columns(pl.col(name).fill_null(value) for name, value in for_blanks.items())
     )
 
 
-def _areas(rows: pl.DataFrame, release: Release) -> Figures:
-    fire = flammable.fire_of(rows, release)
-    toxic_areas = exposure.toxic_areas(rows, release)
+def _release_inputs() -> dict[str, pl.Expr]:
+    """Return what a release needs besides the columns of `with_contents`."""
+    held_kg = pl.coalesce(
+        "own_mass_kg", "inventory_mass_kg", "mass_by_assumed_length_kg", contents.ASSUMED_MASS_KG
+    )
+    in_group_kg = pl.col("own_mass_kg") + pl.col(OTHERS_IN_GROUP)
+    inventory_kg = pl.coalesce("inventory_mass_kg", in_group_kg, math.inf)
     return {
-        "damage_area_m2": fire.damage,
-        "flammable_injury_area_m2": fire.injury,
+        "is_computed": remarks.IS_COMPUTABLE,
+        "is_bottom": pl.col("component_type").is_in(TANK_BOTTOMS),
+        "held_kg": held_kg,
+        "inventory_kg": settled(pl.max_horizontal(inventory_kg, held_kg)),  # infinite: no limit
+        "systems_row": systems_row(),
+        "heat_capacity_ratio": settled(heat_capacity_ratio()),
+        "autoignition_share": flammable.autoignition_share(),
+        "mitigation_share": flammable.mitigation(),
+    }
+
+
+def _areas(rows: pl.DataFrame, release: Release, slots: Slots) -> Figures:
+    """Return the areas of each hole (4.8 to 4.10), and the slot of the worst toxic."""
+    fire = flammable.fire_of(rows, release)
+    toxic_areas = exposure.toxic_areas(rows, release, slots)
+    return {
+        "damage_area_m2": fire.damage_m2,
+        "flammable_injury_area_m2": fire.injury_m2,
         "toxic_area_m2": toxic_areas.max(axis=0),
         "worst_toxic": toxic_areas.sum(axis=1).argmax(axis=0).astype(float),
-        "nonflammable_area_m2": exposure.scalding_area(rows, release),
+        "nonflammable_area_m2": exposure.nonflammable_area(rows, release),
         "is_doubtful": fire.is_doubtful.astype(float),
     }
 
 
-def _of_pressure_parts(rows: pl.DataFrame) -> tuple[Release, Figures]:
+def _of_pressure_parts(rows: pl.DataFrame, slots: Slots) -> tuple[Release, Figures]:
+    """Return the release and its effects. What neither ignites nor evaporates is spilt (4.12)."""
     release = release_of(rows)
-    pools = (pl.col("release_phase") == "liquid") & (pl.col("autoignition_share") < 1)
-    left = pools * (1 - of_fluid("evaporated_fraction")) / pl.col("liquid_density_kg_m3")
-    return release, _areas(rows, release) | {"spilt_m3": release.mass * numbers(rows, left)}
+    forms_a_pool = (pl.col("release_phase") == "liquid") & (pl.col("autoignition_share") < 1)
+    m3_per_kg = (
+        forms_a_pool * (1 - of_fluid("evaporated_fraction")) / pl.col("liquid_density_kg_m3")
+    )
+    spill = {"spilt_m3": release.mass_kg * numbers(rows, m3_per_kg)}
+    return release, _repair(rows) | _areas(rows, release, slots) | spill
 
 
-def _of_courses(rows: pl.DataFrame) -> tuple[Release, Figures]:
+def _of_courses(rows: pl.DataFrame, slots: Slots) -> tuple[Release, Figures]:
+    """Return the release from a tank's shell and its effects. All of it is cleaned up."""
     release = tanks.course_release(rows)
-    spilt = release.mass / numbers(rows, "liquid_density_kg_m3")
-    cleanup = spilt * tanks.surface_price(rows)
-    return release, _areas(rows, release) | {"spilt_m3": spilt, "tank_cleanup_usd": cleanup}
+    spilt_m3 = release.mass_kg / numbers(rows, "liquid_density_kg_m3")
+    spill = {"spilt_m3": spilt_m3, "tank_cleanup_usd": spilt_m3 * tanks.surface_price_usd_m3(rows)}
+    return release, _repair(rows) | _areas(rows, release, slots) | spill
 
 
-def _of_bottoms(rows: pl.DataFrame) -> tuple[Release, Figures]:
+def _of_bottoms(rows: pl.DataFrame, slots: Slots) -> tuple[Release, Figures]:
+    """Return the release from a tank's bottom and its costs. It has no areas, so no toxics."""
     release, seepage = tanks.bottom_leak(rows)
-    spilt = release.mass / numbers(rows, "liquid_density_kg_m3")
-    prices = np.array([*[tanks.ground_price(rows, seepage)] * 3, tanks.surface_price(rows)])
-    repair = _of_type(rows, "cost_usd")
-    repair[-1] *= (numbers(rows, "bore_mm") / 1000 / tanks.REFERENCE_DIAMETER_M) ** 2
-    figures = {"spilt_m3": spilt, "tank_cleanup_usd": spilt * prices, "repair_usd": repair}
-    return release, figures | {name: getattr(seepage, name) for name in _SEEPAGE}
+    spilt_m3 = release.mass_kg / numbers(rows, "liquid_density_kg_m3")
+    prices = tanks.by_hole(
+        leak=tanks.ground_price_usd_m3(rows, seepage), rupture=tanks.surface_price_usd_m3(rows)
+    )
+    spill = {"spilt_m3": spilt_m3, "tank_cleanup_usd": spilt_m3 * prices}
+    repair = _repair(rows)
+    repair["repair_usd"][HOLES.index("rupture")] *= tanks.floor_area_ratio(rows)
+    return release, repair | spill | vars(seepage)
 
 
 @cache
-def _by_type(figure: str) -> Floats:
+def _by_hole_and_type(figure: str) -> Floats:
     known = table("part3/components").rows_by_key("component_type", named=True, unique=True)
     kinds = COMPONENTS.columns["component_type"].choices
     return np.array([[known[kind][f"{hole}_{figure}"] for kind in kinds] for hole in HOLES], float)
 
 
-def _of_type(rows: pl.DataFrame, figure: str) -> Floats:
-    return _by_type(figure)[:, rows["component_type"].to_physical().to_numpy()]
+def _repair(rows: pl.DataFrame) -> Figures:
+    """Return the cost and the outage of repairing each hole, by the type of component (4.12)."""
+    type_number = rows["component_type"].to_physical().to_numpy()
+    return {
+        "repair_usd": _by_hole_and_type("cost_usd")[:, type_number],
+        "repair_days": _by_hole_and_type("outage_days")[:, type_number],
+    }
 
 
 def _weights(rows: pl.DataFrame, options: Options, small_only: bool) -> Floats:
+    """Return each hole's share of the generic failure frequency, as [hole, component]."""
     if small_only:
         return np.repeat([[1.0], [0], [0], [0]], rows.height, axis=1)
     frequencies = np.array([numbers(rows, gff(hole, options)) for hole in HOLES])
@@ -137,117 +235,94 @@ def _weights(rows: pl.DataFrame, options: Options, small_only: bool) -> Floats:
 
 
 def _release_rows(keys: pl.Series, release: Release, figures: Figures) -> pl.DataFrame:
-    columns = {
+    """Return a row for each component and hole."""
+    by_hole = {
         "diameter_mm": release.diameter_mm,
-        "rate_kg_s": release.discharge,
-        "reduced_rate_kg_s": release.rate,
-        "available_mass_kg": release.available,
-        "mass_kg": release.mass,
+        "rate_kg_s": release.discharge_kg_s,
+        "reduced_rate_kg_s": release.rate_kg_s,
+        "available_mass_kg": release.available_kg,
+        "mass_kg": release.mass_kg,
         "duration_s": release.duration_s,
-    } | {name: figures[name] for name in _AREAS if name in figures}
-    sudden = pl.Series(release.instantaneous.T.ravel())
-    return pl.DataFrame(
-        {name: values.T.ravel() for name, values in columns.items()}, nan_to_null=True
-    ).with_columns(
+    }
+    by_hole |= {name: figures[name] for name in _AREAS if name in figures}
+    columns = {name: values.T.ravel() for name, values in by_hole.items()}
+    is_instantaneous = pl.Series(release.is_instantaneous.T.ravel())
+    return pl.DataFrame(columns, nan_to_null=True).with_columns(
         pl.Series(KEY, np.repeat(keys.to_numpy(), len(HOLES))),
         hole=pl.Series(HOLES).gather(np.tile(np.arange(len(HOLES)), len(keys))),
-        release_type=either(pl.lit(sudden), "instantaneous", "continuous"),
+        release_type=either(pl.lit(is_instantaneous), "instantaneous", "continuous"),
     )
 
 
-def consequences(
-    components: pl.DataFrame, options: Options, *, detail: bool = True, small_only: bool = False
-) -> Consequences:
-    """Without `detail` there are no releases or findings. `small_only` is a leak at a flange."""
-    rows = _prepared(components, options)
-    computable = rows.select(remarks.IS_COMPUTABLE).to_series()
-    kinds: list[tuple[pl.Series, Callable[[pl.DataFrame], tuple[Release, Figures]]]] = [
-        (~rows["is_tank"], _of_pressure_parts),
-        (rows["is_tank"] & ~rows["is_bottom"], _of_courses),
-        (rows["is_bottom"], _of_bottoms),
-    ]
-    weighed = {
-        name: np.full(rows.height, np.nan) for name in (*_WEIGHED, "is_doubtful", "worst_toxic")
+def _final_areas(slots: Slots) -> dict[str, pl.Expr]:
+    """Return the largest of the weighted areas (4.11)."""
+    injury_m2 = pl.max_horizontal(_INJURY_AREAS)
+    return {
+        "toxic_area_m2": pl.when(~exposure.has_only_unmodelled_toxics(slots)).then("toxic_area_m2"),
+        "injury_area_m2": injury_m2,
+        "cof_area_m2": pl.max_horizontal(injury_m2, "damage_area_m2"),
+        "is_doubtful": pl.col("is_doubtful") > 0,
     }
-    releases = []
-    for is_kind, work_out in kinds:
-        if not len(at := (is_kind & computable).arg_true().to_numpy()):
-            continue
-        some = rows if len(at) == rows.height else rows[at]
-        release, figures = work_out(some)
-        repair = {
-            "repair_usd": _of_type(some, "cost_usd"),
-            "repair_days": _of_type(some, "outage_days"),
-        }
-        weights = _weights(some, options, small_only)
-        for name, values in (repair | figures).items():
-            weighed[name][at] = sum(weights * values) if values.ndim == 2 else values
-        if detail:
-            listed = _release_rows(some[KEY], release, figures)
-            is_real = pl.col("hole").is_in(["small", "rupture"]) | (work_out is not _of_bottoms)
-            releases.append(listed.filter(is_real))
-    injury = pl.max_horizontal(_AREAS[1:])
-    rows = rows.hstack(pl.DataFrame(weighed, nan_to_null=True)).with_columns(
-        pl.when(~exposure.has_only_unmodelled_toxics(rows)).then("toxic_area_m2"),
-        injury_area_m2=injury,
-        cof_area_m2=pl.max_horizontal(injury, "damage_area_m2"),
-        is_doubtful=pl.col("is_doubtful") > 0,
-        is_computed=computable,
-    )
-    rows = with_costs(rows, options.consequence.currency_per_usd)
-    found = []
-    if detail:
-        flags = [
-            (flag & computable).alias(flag.meta.output_name()) for flag in remarks.on_results(rows)
-        ]
-        flagged = rows.with_columns(*remarks.missing(), *flags)
-        found = findings.collect(flagged, mechanism=remarks.MECHANISM)
-    nothing = pl.DataFrame(schema={KEY: pl.UInt32})
-    return Consequences(_table(rows), pl.concat([nothing, *releases], how="diagonal"), found)
 
 
-def _table(rows: pl.DataFrame) -> pl.DataFrame:
-    computed = pl.col("is_computed")
-    pressurised = pl.col("is_computed") & ~pl.col("is_tank")
-    fluid = pl.col(FLUID).cast(pl.String)
-    return rows.with_columns(pl.when(computed).then(settled(pl.col(_FIGURES))).name.keep()).select(
-        KEY,
-        fluid,
-        "release_phase",
-        *(name for name in _FIGURES if name not in ("cof_area_m2", "cof_financial")),
-        cof_area_m2=pl.coalesce("given_area_m2", "cof_area_m2"),
-        cof_financial=pl.coalesce("given_financial", "cof_financial"),
-        cof_area_source=source_of("given_area_m2", "cof_area_m2"),
-        cof_financial_source=source_of("given_financial", "cof_financial"),
-        stored_phase=either(pl.col("is_stored_gas"), "gas", "liquid"),
-        toxic_fluid=exposure.of_the_worst_toxic(rows),
-        toxic_pct=settled(exposure.of_the_worst_toxic(rows, "_pct")),
-        pressure_mpa=pl.when(pressurised).then("pressure_mpa"),
-        heat_capacity_ratio=pl.when("is_stored_gas").then("heat_capacity_ratio"),
-        component_mass_kg=pl.when(pressurised).then("held_kg"),
-        inventory_mass_kg=pl.when(pressurised & pl.col("inventory_kg").is_finite()).then(
-            "inventory_kg"
-        ),
-        autoignition_share=pl.when(computed & ~pl.col("is_bottom")).then("autoignition_share"),
-        mitigation_share=pl.when(computed & ~pl.col("is_bottom")).then("mitigation_share"),
-        spilt_m3=settled(pl.col("spilt_m3")),
-    )
+def _result_columns(slots: Slots) -> dict[str, pl.Expr]:
+    """Return the columns of the result table. Each is null where it plays no part."""
+    is_computed = pl.col("is_computed")
+    is_pressurised = is_computed & ~pl.col("is_tank")
+    has_areas = is_computed & ~pl.col("is_bottom")
+    has_inventory = is_pressurised & pl.col("inventory_kg").is_finite()
+
+    def if_computed(name: str) -> pl.Expr:
+        return pl.when(is_computed).then(settled(pl.col(name)))
+
+    area_m2 = if_computed("cof_area_m2")
+    cost = if_computed("cof_financial")
+    return {
+        KEY: pl.col(KEY),
+        FLUID: pl.col(FLUID).cast(pl.String),
+        "release_phase": pl.col("release_phase"),
+        **{name: if_computed(name) for name in _STEPS},
+        "cof_area_m2": pl.coalesce("given_area_m2", area_m2),
+        "cof_financial": pl.coalesce("given_financial", cost),
+        "cof_area_source": _source_of("given_area_m2", area_m2),
+        "cof_financial_source": _source_of("given_financial", cost),
+        "stored_phase": either(pl.col("is_stored_gas"), "gas", "liquid"),
+        "toxic_fluid": exposure.of_the_worst_toxic(slots),
+        "toxic_pct": settled(exposure.of_the_worst_toxic(slots, "_pct")),
+        "pressure_mpa": pl.when(is_pressurised).then("pressure_mpa"),
+        "heat_capacity_ratio": pl.when("is_stored_gas").then("heat_capacity_ratio"),
+        "component_mass_kg": pl.when(is_pressurised).then("held_kg"),
+        "inventory_mass_kg": pl.when(has_inventory).then("inventory_kg"),
+        "autoignition_share": pl.when(has_areas).then("autoignition_share"),
+        "mitigation_share": pl.when(has_areas).then("mitigation_share"),
+        "spilt_m3": settled(pl.col("spilt_m3")),
+    }
 
 
-def source_of(own: str, calculated: str) -> pl.Expr:
+def _source_of(own: str, calculated: pl.Expr) -> pl.Expr:
+    """Return "given" where the column `own` has a value, else "calculated" where that has one."""
     return (
-        pl.when(given(own)).then(pl.lit("given")).when(given(calculated)).then(pl.lit("calculated"))
+        pl.when(given(own))
+        .then(pl.lit("given"))
+        .when(calculated.is_not_null())
+        .then(pl.lit("calculated"))
     )
 
 
 def by_component(components: pl.DataFrame, computed: pl.DataFrame) -> pl.DataFrame:
-    """The consequences that feed risk, for every component in order, with or without a fluid."""
-    names = ["cof_area_m2", "cof_financial", "cof_injuries"]
-    own = components[[KEY, "cof_category", *names[:2]]].rename({n: f"own_{n}" for n in names[:2]})
-    return own.join(computed[[KEY, *names]], on=KEY, how="left", maintain_order="left").select(
+    """Return the consequences that feed risk, for every component in order, with a fluid or not.
+
+    `computed` is the `table` of `consequences`.
+    """
+    own = components[[KEY, "cof_category", "cof_area_m2", "cof_financial"]].rename(
+        {"cof_area_m2": "given_area_m2", "cof_financial": "given_financial"}
+    )
+    results = computed[[KEY, "cof_area_m2", "cof_financial", "cof_injuries"]]
+    return own.join(results, on=KEY, how="left", maintain_order="left").select(
         "cof_category",
         "cof_injuries",
-        *(pl.coalesce(f"own_{name}", name).alias(name) for name in names[:2]),
-        cof_area_source=source_of("own_cof_area_m2", "cof_area_m2"),
-        cof_financial_source=source_of("own_cof_financial", "cof_financial"),
+        cof_area_m2=pl.coalesce("given_area_m2", "cof_area_m2"),
+        cof_financial=pl.coalesce("given_financial", "cof_financial"),
+        cof_area_source=_source_of("given_area_m2", pl.col("cof_area_m2")),
+        cof_financial_source=_source_of("given_financial", pl.col("cof_financial")),
     )

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from rbi_calc.consequence.contents import FLUID, of_fluid
 from rbi_calc.consequence.release import INSTANTANEOUS_KG_S, Release, numbers
-from rbi_calc.inputs.defaults import includes
+from rbi_calc.inputs.defaults import includes, or_default
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import mapping, table
 
+# The words that pick a row of the table of constants
 _AXES = {
     "effect": ("damage", "injury"),
     "release_type": ("continuous", "instantaneous"),
@@ -24,21 +25,29 @@ _AXES = {
 }
 _PARAFFINS = ("c5", "c6_c8", "c9_c12", "c13_c16", "c17_c25", "c25_plus")
 _BLEND_K = 55.6  # either side of the autoignition temperature
+_BLENDED_FLUID_TYPE = 0  # only its continuous releases are blended with instantaneous ones
 _FULL_EFFICIENCY_KG = 4536
+_LB_PER_KG = 2.205
+_LEAST_MASS_KG = 1e-300  # keeps a logarithm finite
+# The share of the area that each system takes off
+_MITIGATION_CREDITS = {"blowdown": 0.25, "deluge": 0.20, "foam": 0.15, "monitors": 0.05}
 
 
 @dataclass(frozen=True)
 class Fire:
-    damage: Floats  # [hole, component]
-    injury: Floats
-    is_doubtful: NDArray[
-        np.bool_
-    ]  # [hole, component]: it used a constant that is not the standard's
+    """The flammable areas. Each array is [hole, component]."""
+
+    damage_m2: Floats
+    injury_m2: Floats
+    is_doubtful: NDArray[np.bool_]  # it used a constant that is not the standard's
 
 
 @cache
 def _constants() -> Floats:
-    """[a, b or doubtful; then each of _AXES]. A fluid that does not burn has zeros."""
+    """Return a, b and whether they are in doubt, each as an array over `_AXES`.
+
+    A fluid that does not burn has zeros.
+    """
     constants = np.zeros((3, *map(len, _AXES.values())))
     for row in table("part3/flammable").iter_rows(named=True):
         place: list[Any] = [words.index(row[axis]) for axis, words in _AXES.items()]
@@ -47,75 +56,94 @@ def _constants() -> Floats:
 
 
 def autoignition_share() -> pl.Expr:
-    excess = pl.col("operating_temperature_c") - pl.col("autoignition_temperature_c")
+    """Return the weight of the areas for which autoignition is likely (4.8).
+
+    f_AIT = (T - AIT + 55.6) / 111.2, held within 0 to 1; and 0 for a fluid that does not burn
+    """
+    excess_k = pl.col("operating_temperature_c") - pl.col("autoignition_temperature_c")
+    share = ((excess_k + _BLEND_K) * (0.5 / _BLEND_K)).clip(0, 1)
     burns = of_fluid("autoignition_temperature_c").is_not_null()
-    return pl.when(burns).then(((excess + _BLEND_K) * (0.5 / _BLEND_K)).clip(0, 1)).otherwise(0.0)
+    return pl.when(burns).then(share).otherwise(0.0)
 
 
 @cache
 def mitigation() -> pl.Expr:
-    credits = (
-        (includes("mitigation", "blowdown") & (pl.col("isolation") != "C"), 0.25),
-        (includes("mitigation", "deluge"), 0.20),
-        (includes("mitigation", "foam"), 0.15),
-        (includes("mitigation", "monitors"), 0.05),
-    )
-    return pl.max_horizontal(has * credit for has, credit in credits)
+    """Return the share by which mitigation cuts the areas (4.8). rbi takes the best system."""
+    credits = []
+    for system, credit in _MITIGATION_CREDITS.items():
+        counts = includes("mitigation", system)
+        if system == "blowdown":  # it needs an isolation of class A or B
+            counts &= or_default("isolation_class") != "C"
+        credits.append(pl.when(counts).then(credit).otherwise(0.0))
+    return pl.max_horizontal(credits)
 
 
 def fire_of(rows: pl.DataFrame, release: Release) -> Fire:
-    """Return the areas in m2. Where the standard is in doubt, the larger reading stands (ours)."""
+    """Return the areas (4.8). Where the standard is in doubt, rbi takes the larger reading."""
     fire = _by_constants(rows, release, rows[FLUID])
-    damage = fire.damage
-    injury = fire.injury
-    if (is_pyrophoric := rows[FLUID] == "pyrophoric").any():
-        # Table 4.1 makes it type 0, and Tables 4.8 and 4.9 type 1.
+    damage_m2 = fire.damage_m2
+    injury_m2 = fire.injury_m2
+
+    # Table 4.1 makes a pyrophoric fluid type 0, and Tables 4.8 and 4.9 type 1.
+    is_pyrophoric = rows[FLUID] == "pyrophoric"
+    if is_pyrophoric.any():
         unblended = _by_constants(rows, release, rows[FLUID], may_blend=False)
-        damage = np.where(is_pyrophoric, np.maximum(damage, unblended.damage), damage)
-        injury = np.where(is_pyrophoric, np.maximum(injury, unblended.injury), injury)
-    paraffin = rows[FLUID].replace_strict(
-        _paraffins(), default=None, return_dtype=rows[FLUID].dtype
-    )
-    if (is_flat := paraffin.is_not_null() & (rows["release_phase"] == "liquid")).any():
+        damage_m2 = np.where(is_pyrophoric, np.maximum(damage_m2, unblended.damage_m2), damage_m2)
+        injury_m2 = np.where(is_pyrophoric, np.maximum(injury_m2, unblended.injury_m2), injury_m2)
+
+    # Some liquids have a printed damage exponent of 0, so that no release does more damage.
+    dtype = rows[FLUID].dtype
+    paraffin = rows[FLUID].replace_strict(_paraffins(), default=None, return_dtype=dtype)
+    is_in_doubt = paraffin.is_not_null() & (rows["release_phase"] == "liquid")
+    if is_in_doubt.any():
         like = _by_constants(rows, release, paraffin.fill_null(rows[FLUID]))
-        damage = np.where(is_flat, np.maximum(damage, like.damage), damage)
-    return Fire(damage, injury, fire.is_doubtful)
+        damage_m2 = np.where(is_in_doubt, np.maximum(damage_m2, like.damage_m2), damage_m2)
+    return Fire(damage_m2, injury_m2, fire.is_doubtful)
 
 
 @cache
 def _paraffins() -> dict[str, str]:
-    """For each liquid whose damage exponent is in doubt, the paraffin that boils nearest below."""
+    """Return, for each liquid whose exponent is in doubt, the paraffin that boils nearest below."""
     boils_c = mapping("part3/fluids", "boiling_point_c")
-    doubted = table("part3/flammable").filter(basis="doubtful")["fluid"].unique()
-    return {
-        fluid: max((p for p in _PARAFFINS if boils_c[p] <= boils_c[fluid]), key=boils_c.__getitem__)
-        for fluid in doubted
-    }
+    nearest = {}
+    for fluid in table("part3/flammable").filter(basis="doubtful")["fluid"].unique():
+        lighter = [paraffin for paraffin in _PARAFFINS if boils_c[paraffin] <= boils_c[fluid]]
+        nearest[fluid] = max(lighter, key=lambda paraffin: boils_c[paraffin])
+    return nearest
 
 
 def _by_constants(
     rows: pl.DataFrame, release: Release, fluid: pl.Series, *, may_blend: bool = True
 ) -> Fire:
-    """The areas of these releases by the constants and the type of `fluid`."""
-    liquid = (rows["release_phase"] == "liquid").cast(pl.Int8).to_numpy()
-    place = fluid.to_physical().to_numpy()
-    a, b, doubtful = _constants()[..., liquid, place]
-    blends = may_blend & (table("part3/fluids")["fluid_type"].to_numpy()[place] == 0)
-    sudden = np.where(
-        release.instantaneous, 1, blends * np.minimum(release.rate / INSTANTANEOUS_KG_S, 1)
-    )
-    mass = np.maximum(release.mass, 1e-300)
-    efficiency = np.where(mass > _FULL_EFFICIENCY_KG, 4 * np.log10(2.205 * mass) - 15, 1)
-    hot = numbers(rows, "autoignition_share")
-    areas = np.zeros((2, *mass.shape))
-    is_doubtful = np.zeros(mass.shape, dtype=bool)
-    kinds = ((np.log(release.rate), 1 - sudden), (np.log(mass), sudden / efficiency))
-    for kind, (log_amount, of_kind) in enumerate(kinds):
-        for likely, of_ignition in enumerate((1 - hot, hot)):
-            share = of_kind * of_ignition
-            for effect in (0, 1):
-                at = effect, kind, likely
-                areas[effect] += share * a[at] * np.exp(b[at] * log_amount)
+    """Return the areas of these releases by the constants and the type of `fluid`.
+
+    continuous area = a x rate^b; instantaneous area = a x mass^b / energy efficiency
+    These are blended by f_IC = min(rate / 25.2, 1), and then by `autoignition_share`.
+    """
+    phase_number = (rows["release_phase"] == "liquid").cast(pl.Int8).to_numpy()
+    fluid_number = fluid.to_physical().to_numpy()
+    a, b, doubtful = _constants()[..., phase_number, fluid_number]
+
+    fluid_type = table("part3/fluids")["fluid_type"].to_numpy()[fluid_number]
+    is_blended = may_blend & (fluid_type == _BLENDED_FLUID_TYPE)
+    blend = np.where(is_blended, np.minimum(release.rate_kg_s / INSTANTANEOUS_KG_S, 1), 0)
+    f_ic = np.where(release.is_instantaneous, 1, blend)
+    mass_kg = np.maximum(release.mass_kg, _LEAST_MASS_KG)
+    efficiency = np.where(mass_kg > _FULL_EFFICIENCY_KG, 4 * np.log10(_LB_PER_KG * mass_kg) - 15, 1)
+    f_ait = numbers(rows, "autoignition_share")
+
+    # Each list is in the order of its axis in `_AXES`.
+    log_amounts = [np.log(release.rate_kg_s), np.log(mass_kg)]
+    type_shares = [1 - f_ic, f_ic / efficiency]
+    ignition_shares = [1 - f_ait, f_ait]
+    areas = np.zeros((len(_AXES["effect"]), *mass_kg.shape))
+    is_doubtful = np.zeros(mass_kg.shape, dtype=bool)
+    for release_type, type_share in enumerate(type_shares):
+        for autoignition, ignition_share in enumerate(ignition_shares):
+            share = type_share * ignition_share
+            for effect in range(len(areas)):
+                at = effect, release_type, autoignition
+                areas[effect] += share * a[at] * np.exp(b[at] * log_amounts[release_type])
                 is_doubtful |= (share > 0) & (doubtful[at] > 0)
-    areas *= 1 - numbers(rows, "mitigation_share")
-    return Fire(areas[0], areas[1], is_doubtful)
+    damage_m2, injury_m2 = areas * (1 - numbers(rows, "mitigation_share"))
+    return Fire(damage_m2, injury_m2, is_doubtful)

@@ -6,13 +6,9 @@ from rbi_calc.consequence.contents import FLUID
 from rbi_calc.consequence.evaluation import NEEDS, consequences
 from rbi_calc.consequence.remarks import MECHANISM
 from rbi_calc.expressions import KEY, given, surely
+from rbi_calc.findings.catalogue.consequence import MEDIAN_STATE_USED
 from rbi_calc.plant.process import history
 from rbi_calc.plant.state import Plant
-
-_MEDIAN = (
-    "This sample is of the median operating state, which gives a higher consequence than the "
-    "latest, so it is used for the release."
-)
 
 
 def at_release(plant: Plant) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
@@ -24,19 +20,19 @@ def at_release(plant: Plant) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     if not plant.record.operating:
         return components, []
     since = pl.max_horizontal("service_start_date", "service_change_date")
-    holding = components.filter(given(FLUID))
+    with_a_fluid = components.filter(given(FLUID))
     found = []
-    for states in history.median_state(holding, plant.record, plant.record.operating, since):
+    for states in history.median_state(with_a_fluid, plant.record, plant.record.operating, since):
         states = states.of_columns(NEEDS)
-        some = components[states.keys]
-        latest, median = (
-            consequences(rows, plant.options, detail=False).table
-            for rows in (some, states.applied_to(some, plant.options))
-        )
-        larger = pl.col("cof_area_m2") > latest["cof_area_m2"]
-        dearer = pl.col("cof_financial") > latest["cof_financial"]
-        smaller = pl.col("cof_area_m2") < latest["cof_area_m2"]
-        worse = states.only(median.filter(surely(larger) | (dearer & ~surely(smaller)))[KEY])
+        as_latest = components[states.keys]
+        as_median = states.applied_to(as_latest, plant.options)
+        latest = consequences(as_latest, plant.options, detail=False).table
+        median = consequences(as_median, plant.options, detail=False).table
+        is_larger = surely(pl.col("cof_area_m2") > latest["cof_area_m2"])
+        is_smaller = surely(pl.col("cof_area_m2") < latest["cof_area_m2"])
+        costs_more = pl.col("cof_financial") > latest["cof_financial"]
+        worse = states.only(median.filter(is_larger | (costs_more & ~is_smaller))[KEY])
         components = worse.applied_to(components, plant.options)
-        found += worse.findings("info", "median_conditions", _MEDIAN, MECHANISM)
+        used = MEDIAN_STATE_USED
+        found += worse.findings(used.severity, used.code, used.message(), MECHANISM)
     return components, found

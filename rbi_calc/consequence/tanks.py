@@ -11,7 +11,7 @@ from rbi_calc.consequence.release import (
     LIQUID_DISCHARGE,
     LONGEST_EXPOSURE_S,
     Release,
-    hole_area,
+    circle_area_m2,
     numbers,
 )
 from rbi_calc.expressions import surely, yes
@@ -19,11 +19,25 @@ from rbi_calc.inputs.defaults import or_default
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import mapping
 
-BARRELS_PER_M3 = 6.29
-REFERENCE_DIAMETER_M = 30.5
-_GRAVITY = 9.81
+_REFERENCE_DIAMETER_M = 30.5
+_BARRELS_PER_M3 = 6.29
+_GRAVITY_M_S2 = 9.81
+_SECONDS_PER_DAY = 86_400
+_WATER_KG_M3 = 1000
+_WATER_CP = 1.0
+_M_DAY_PER_CM_S = 864
+
+# A shell course. Its rupture is a quarter of the tank's diameter across, and empties it.
 _COURSE_HOLES_MM = (3.175, 6.35, 50.8)
 _DAYS_TO_FIND = np.array([[7], [1], [1], [np.inf]])
+
+# A bottom, without and with a release barrier
+_BARE_HOLE_MM = 12.7
+_BARRIER_HOLE_MM = 3.175
+_BARRIER_HEAD_M = 0.0762
+_DAYS_TO_FIND_BARE = 360
+_DAYS_TO_FIND_BARRIER = 30
+_DAYS_TO_FIND_HARD_PAD = 7
 # Both editions print 1.408e-8, which gives the limit in m/s. With this one, in m/day, the two
 # formulas meet there.
 _C37 = 1.2165e-3
@@ -31,99 +45,146 @@ _C37 = 1.2165e-3
 
 @dataclass(frozen=True)
 class Seepage:
-    conductivity_m_day: Floats
+    """What leaks through a tank's bottom. Each array has one value for each tank."""
+
+    conductivity_m_day: Floats  # of the soil, for this fluid
     flow_m3_day: Floats
-    leak_m3: Floats
-    groundwater_share: Floats
+    leak_m3: Floats  # until it is found
+    groundwater_share: Floats  # of the leak; the rest stays in the subsoil
 
 
-def volume_of(rows: pl.DataFrame) -> Floats:
-    return hole_area(numbers(rows, "bore_mm")) * numbers(rows, "liquid_height_m")
+def _volume_m3(rows: pl.DataFrame) -> Floats:
+    return circle_area_m2(numbers(rows, "bore_mm")) * numbers(rows, "liquid_height_m")
 
 
 def course_release(rows: pl.DataFrame) -> Release:
-    bore = numbers(rows, "bore_mm")
+    """Return the release from each hole of a shell course. Each is continuous.
+
+    rate = density x 0.61 sqrt(2 g x liquid height) x the hole's area
+    """
     density = numbers(rows, "liquid_density_kg_m3")
-    diameter = np.array([*(np.full(rows.height, mm) for mm in _COURSE_HOLES_MM), bore / 4])
-    speed = LIQUID_DISCHARGE * np.sqrt(2 * _GRAVITY * numbers(rows, "liquid_height_m"))
-    rate = density * speed * hole_area(diameter)
-    held = np.broadcast_to(density * volume_of(rows), rate.shape)
-    mass = np.minimum(rate * _DAYS_TO_FIND * 86_400, held)
-    duration = np.minimum(held / rate, LONGEST_EXPOSURE_S)
-    return Release(diameter, rate, rate, held, mass, duration, np.zeros(rate.shape, dtype=bool))
+    leaks_mm = [np.full(rows.height, mm) for mm in _COURSE_HOLES_MM]
+    diameter_mm = np.array([*leaks_mm, numbers(rows, "bore_mm") / 4])
+    speed_m_s = LIQUID_DISCHARGE * np.sqrt(2 * _GRAVITY_M_S2 * numbers(rows, "liquid_height_m"))
+    rate_kg_s = density * speed_m_s * circle_area_m2(diameter_mm)
+    held_kg = np.broadcast_to(density * _volume_m3(rows), rate_kg_s.shape)
+    return Release(
+        diameter_mm=diameter_mm,
+        discharge_kg_s=rate_kg_s,
+        rate_kg_s=rate_kg_s,
+        available_kg=held_kg,
+        mass_kg=np.minimum(rate_kg_s * _DAYS_TO_FIND * _SECONDS_PER_DAY, held_kg),
+        duration_s=np.minimum(held_kg / rate_kg_s, LONGEST_EXPOSURE_S),
+        is_instantaneous=np.zeros(rate_kg_s.shape, dtype=bool),
+    )
 
 
 @cache
-def _price(place: str) -> pl.Expr:
-    """Of cleaning up one m3, in US dollars."""
+def _price_usd_m3(place: str) -> pl.Expr:
+    """Return the price of cleaning up a spill in that place. rbi takes none for water."""
     prices = mapping("part3/tank_cleanup", f"{place}_usd_bbl")
     price = or_default("environmental_sensitivity").replace_strict(prices, return_dtype=pl.Float64)
-    return price * BARRELS_PER_M3 * (pl.col(FLUID) != "water")
+    return pl.when(pl.col(FLUID) == "water").then(0.0).otherwise(price * _BARRELS_PER_M3)
 
 
-def surface_price(rows: pl.DataFrame) -> Floats:
-    leaves, onsite, offsite = (
-        or_default(f"spill_{name}_pct") * 0.01 for name in ("leaves_dike", "onsite", "offsite")
-    )
-    beyond = offsite * _price("offsite") + (1 - offsite) * _price("water")
-    outside = onsite * _price("onsite") + (1 - onsite) * beyond
-    return numbers(rows, (1 - leaves) * _price("dike") + leaves * outside)
+def surface_price_usd_m3(rows: pl.DataFrame) -> Floats:
+    """Return the mean price of a spill on the surface. Each share is of what the last one left."""
+    leaves_dike = or_default("spill_leaves_dike_pct") * 0.01
+    onsite = or_default("spill_onsite_pct") * 0.01
+    offsite = or_default("spill_offsite_pct") * 0.01
+    off_the_site = offsite * _price_usd_m3("offsite") + (1 - offsite) * _price_usd_m3("water")
+    outside_dike = onsite * _price_usd_m3("onsite") + (1 - onsite) * off_the_site
+    return numbers(rows, (1 - leaves_dike) * _price_usd_m3("dike") + leaves_dike * outside_dike)
 
 
-def ground_price(rows: pl.DataFrame, seepage: Seepage) -> Floats:
-    wet, dry = (numbers(rows, _price(place)) for place in ("groundwater", "subsoil"))
-    return seepage.groundwater_share * wet + (1 - seepage.groundwater_share) * dry
+def ground_price_usd_m3(rows: pl.DataFrame, seepage: Seepage) -> Floats:
+    """Return the mean price of a leak into the subsoil and the groundwater."""
+    in_groundwater = numbers(rows, _price_usd_m3("groundwater"))
+    in_subsoil = numbers(rows, _price_usd_m3("subsoil"))
+    return seepage.groundwater_share * in_groundwater + (1 - seepage.groundwater_share) * in_subsoil
 
 
-def _soil(rows: pl.DataFrame, name: str) -> Floats:
-    return numbers(rows, or_default("tank_soil").replace_strict(mapping("part3/tank_soil", name)))
+def _of_soil(name: str) -> pl.Expr:
+    return or_default("tank_soil").replace_strict(mapping("part3/tank_soil", name))
+
+
+def _ground() -> dict[str, pl.Expr]:
+    """Return what decides how fast a bottom leaks, and how soon that is found."""
+    is_water = pl.col(FLUID) == "water"
+    is_double = surely(pl.col("tank_bottom_type").is_in(["rpb_api650", "rpb_not_api650"]))
+    return {
+        "density_kg_m3": pl.when(is_water).then(_WATER_KG_M3).otherwise("liquid_density_kg_m3"),
+        "viscosity_cp": pl.coalesce("viscosity_cp", of_fluid("viscosity_cp"), _WATER_CP),
+        "low_cm_s": _of_soil("water_conductivity_low_cm_s"),
+        "high_cm_s": _of_soil("water_conductivity_high_cm_s"),
+        "porosity": _of_soil("porosity"),
+        "groundwater_depth_m": or_default("groundwater_depth_m"),
+        "has_barrier": yes("release_barrier") | is_double,
+        "has_hard_pad": surely(pl.col("tank_pad").is_in(["concrete", "asphalt"])),
+    }
 
 
 def _barrels_a_day(d: Floats, head: Floats, k: Floats) -> Floats:
-    """Through one hole of d mm, into soil of conductivity k."""
-    free = 0.0815 * np.pi * d**2 * np.sqrt(2 * _GRAVITY * head)
+    """Return the flow through a hole of d mm, under a head in m, into soil of k m/day.
+
+    The standard has three fits: for soil that does not hold the flow back, for tight soil, and
+    for that between. The constants are theirs.
+    """
+    is_free = k > 86.4 * d**2
+    free = 0.0815 * np.pi * d**2 * np.sqrt(2 * _GRAVITY_M_S2 * head)
+
+    is_tight = k <= _C37 * (d**1.8 / (0.21 * head**0.4)) ** (1 / 0.74)
     tight = 29.6195 * 0.21 * d**0.2 * head**0.9 * k**0.74
+
     m = 5.9352 - 0.4324 * np.log10(d) + 0.5405 * np.log10(head)
     z = np.maximum(3.9365 + np.log10(d**2 / k), 0) / m
     between = 1.1341 * d**2 * np.sqrt(head) * 10 ** (-0.74 * z**m)
-    is_tight = k <= _C37 * (d**1.8 / (0.21 * head**0.4)) ** (1 / 0.74)
-    return np.select([k > 86.4 * d**2, is_tight], [free, tight], between)
+    return np.select([is_free, is_tight], [free, tight], between)
+
+
+def by_hole(leak: Floats, rupture: Floats) -> Floats:
+    """Return a bottom's two cases as [hole, component]. Any hole but a rupture is its one leak."""
+    return np.array([leak, leak, leak, rupture])
 
 
 def bottom_leak(rows: pl.DataFrame) -> tuple[Release, Seepage]:
-    """All the holes under the tank count as its small one."""
-    is_water = pl.col(FLUID) == "water"
-    density = numbers(rows, pl.when(is_water).then(1000).otherwise("liquid_density_kg_m3"))
-    viscosity = numbers(rows, pl.coalesce("viscosity_cp", of_fluid("viscosity_cp"), 1.0))
-    of_water = sum(_soil(rows, f"water_conductivity_{end}_cm_s") for end in ("low", "high")) / 2
-    conductivity = 864 * of_water * (density / 1000) / viscosity
-    double = surely(pl.col("tank_bottom_type").is_in(["rpb_api650", "rpb_not_api650"]))
-    barrier = numbers(rows, yes("release_barrier") | double) > 0
-    hard_pad = numbers(rows, surely(pl.col("tank_pad").is_in(["concrete", "asphalt"]))) > 0
-    hole = np.where(barrier, 3.175, 12.7)
-    head = np.where(barrier, 0.0762, numbers(rows, "liquid_height_m"))
-    bore = numbers(rows, "bore_mm")
-    volume = volume_of(rows)
-    holes = np.maximum(1, np.floor((bore / 1000 / REFERENCE_DIAMETER_M) ** 2 + 0.5))
-    flow = holes * _barrels_a_day(hole, head, conductivity) / BARRELS_PER_M3
-    days = np.select([hard_pad, barrier], [7, 30], 360)
-    leak = np.minimum(flow * days, volume)
-    pores = numbers(rows, or_default("groundwater_depth_m")) * _soil(rows, "porosity")
-    seepage = Seepage(conductivity, flow, leak, np.maximum(0, 1 - pores / (conductivity * days)))
+    """Return the release through a tank's bottom, and how it seeps into the ground."""
+    ground = rows.select(**_ground())
+    of_water_cm_s = (numbers(ground, "low_cm_s") + numbers(ground, "high_cm_s")) / 2
+    gravity = numbers(ground, "density_kg_m3") / _WATER_KG_M3
+    conductivity = _M_DAY_PER_CM_S * of_water_cm_s * gravity / numbers(ground, "viscosity_cp")
 
-    def by_hole(leaking: Floats, rupture: Floats) -> Floats:
-        return np.array([leaking, leaking, leaking, rupture])
+    has_barrier = ground["has_barrier"].to_numpy()
+    hole_mm = np.where(has_barrier, _BARRIER_HOLE_MM, _BARE_HOLE_MM)
+    head_m = np.where(has_barrier, _BARRIER_HEAD_M, numbers(rows, "liquid_height_m"))
+    holes = np.maximum(1, np.floor(floor_area_ratio(rows) + 0.5))
+    flow_m3_day = holes * _barrels_a_day(hole_mm, head_m, conductivity) / _BARRELS_PER_M3
 
-    none = np.full(rows.height, np.nan)
-    per_m3 = numbers(rows, "liquid_density_kg_m3")
-    rate = by_hole(flow * per_m3 / 86_400, none)
-    release = Release(
-        by_hole(hole, none),
-        rate,
-        rate,
-        by_hole(volume, volume) * per_m3,
-        by_hole(leak, volume) * per_m3,
-        by_hole(none, none),
-        np.zeros(rate.shape, dtype=bool),
+    days = np.select(
+        [ground["has_hard_pad"].to_numpy(), has_barrier],
+        [_DAYS_TO_FIND_HARD_PAD, _DAYS_TO_FIND_BARRIER],
+        _DAYS_TO_FIND_BARE,
     )
-    return release, seepage
+    volume_m3 = _volume_m3(rows)
+    leak_m3 = np.minimum(flow_m3_day * days, volume_m3)
+    pores_m = numbers(ground, "groundwater_depth_m") * numbers(ground, "porosity")
+    groundwater_share = np.maximum(0, 1 - pores_m / (conductivity * days))
+
+    unknown = np.full(rows.height, np.nan)
+    density = numbers(rows, "liquid_density_kg_m3")
+    rate_kg_s = by_hole(flow_m3_day * density / _SECONDS_PER_DAY, unknown)
+    release = Release(
+        diameter_mm=by_hole(hole_mm, unknown),
+        discharge_kg_s=rate_kg_s,
+        rate_kg_s=rate_kg_s,
+        available_kg=by_hole(volume_m3, volume_m3) * density,
+        mass_kg=by_hole(leak_m3, volume_m3) * density,
+        duration_s=by_hole(unknown, unknown),
+        is_instantaneous=np.zeros(rate_kg_s.shape, dtype=bool),
+    )
+    return release, Seepage(conductivity, flow_m3_day, leak_m3, groundwater_share)
+
+
+def floor_area_ratio(rows: pl.DataFrame) -> Floats:
+    """Return (D / 30.5 m)^2, by which a bottom's leaks and the cost of its rupture grow."""
+    return (numbers(rows, "bore_mm") / 1000 / _REFERENCE_DIAMETER_M) ** 2

@@ -1,1 +1,4 @@
-"""Design-code formulas: minimum thickness, remaining life and inspection intervals."""
+"""Design-code formulas: minimum thickness, strength at temperature and inspection intervals.
+
+docs/method/design.md gives the evidence for each.
+"""

@@ -6,9 +6,10 @@ from rbi_calc import findings
 from rbi_calc.design import minimum_thickness as design
 from rbi_calc.design.strength_at_temperature import ROOM_STRENGTH_UP_TO_C
 from rbi_calc.expressions import KEY, blank, given
-from rbi_calc.findings import guess, warning
+from rbi_calc.findings.catalogue import design as catalogue
 
-_RE_RATED = 1.1
+_FORMULA_TOLERANCE = 1.1  # a formula that needs this much more than t_min_mm suggests a re-rating
+_ROUNDING_MM = 1e-9
 _NEEDS = (
     KEY,
     "thickness_mm",
@@ -24,85 +25,51 @@ _NEEDS = (
 def design_warnings(components: pl.DataFrame) -> list[pl.DataFrame]:
     """Return the warnings on walls, pressures and temperatures that do not fit the design."""
     rows = design.estimated_minimum(design.minimum_thickness(components[[*design.NEEDS, *_NEEDS]]))
-    # At its most lenient, so that no assumption raises the alarm
+    rows = rows.with_columns(t_formula_mm=design.code_formula(rows, _lenient_joint_stress()))
+    return findings.collect(rows.with_columns(*_on_walls(), *_on_temperatures()))
+
+
+def _lenient_joint_stress() -> pl.Expr:
+    """Return the S x E that checks a given t_min: its highest, so that no guess raises an alarm."""
     stress = pl.coalesce("stress_mpa", pl.when(given("spec_name")).then("estimated_stress_mpa"))
-    lenient = stress * pl.col("joint_efficiency").fill_null(1)
-    by_formula = design.code_formula(
-        rows, pl.when(given("t_min_mm") & pl.col("geometry").ne_missing("NOZ")).then(lenient)
-    )
-    furnished = pl.col("thickness_mm")
-    hottest = pl.col("max_temperature_c")
-    lowest = pl.max_horizontal("t_required_mm", "t_estimated_mm", 0) + 1e-9
-    others = rows.with_columns(t_formula_mm=by_formula).with_columns(
-        warning(
-            "at_minimum",
-            furnished <= pl.col("t_estimated_mm"),
-            "The furnished wall is under the minimum that rbi works out from its strengths. Give "
-            "t_min_mm, or allowable_stress_mpa and joint_efficiency.",
-            "t_min_mm",
-            "t_estimated_mm",
+    is_checked = given("t_min_mm") & pl.col("geometry").ne_missing("NOZ")
+    return pl.when(is_checked).then(stress * pl.col("joint_efficiency").fill_null(1))
+
+
+def _on_walls() -> list[pl.Expr]:
+    furnished_mm = pl.col("thickness_mm")
+    loss_mm = pl.col("external_loss_mm")
+    minimum_mm = pl.max_horizontal("t_required_mm", "t_estimated_mm", 0) + _ROUNDING_MM
+    is_born_thin = furnished_mm <= pl.col("t_estimated_mm")
+    is_thin_by_both_losses = (loss_mm > 0) & (pl.col("outside_wall_mm") <= minimum_mm)
+    is_sound_by_the_outside_alone = furnished_mm - loss_mm > minimum_mm
+    needs_more = pl.col("t_formula_mm") > _FORMULA_TOLERANCE * pl.col("t_min_mm")
+    is_under_vacuum = pl.col("operating_pressure_mpa") < 0
+    return [
+        catalogue.UNDER_ESTIMATED_MINIMUM.where(is_born_thin, "t_min_mm", quote="t_estimated_mm"),
+        catalogue.LOSS_ON_BOTH_SIDES.where(
+            is_thin_by_both_losses & is_sound_by_the_outside_alone, "external_loss_mm"
         ),
-        warning(
-            "both_sides",
-            (pl.col("external_loss_mm") > 0)
-            & (pl.col("outside_wall_mm") <= lowest)
-            & (furnished - pl.col("external_loss_mm") > lowest),
-            "Where this external loss lies over the internal loss, the wall is at or under its "
-            "minimum. Measure the wall at that spot.",
-            "external_loss_mm",
+        catalogue.T_MIN_TOO_LOW.where(needs_more, "t_min_mm", quote="t_formula_mm"),
+        catalogue.UNDER_VACUUM.where(is_under_vacuum & blank("t_min_mm"), "operating_pressure_mpa"),
+    ]
+
+
+def _on_temperatures() -> list[pl.Expr]:
+    hottest_c = pl.col("max_temperature_c")
+    design_c = pl.col("design_temperature_c")
+    creep_c = pl.col("creep_limit_c")
+    only_design_creeps = (hottest_c <= creep_c) & (design_c > creep_c)
+    has_no_minimum = blank("stress_mpa") & blank("t_min_mm")
+    is_by_api_653 = pl.col("is_tank_course") & blank("allowable_stress_mpa")
+    return [
+        catalogue.ABOVE_DESIGN_TEMPERATURE.where(hottest_c > design_c, "max_temperature_c"),
+        catalogue.RUNS_IN_CREEP_RANGE.where(hottest_c > creep_c, "max_temperature_c"),
+        catalogue.DESIGNED_IN_CREEP_RANGE.where(
+            only_design_creeps & has_no_minimum, "design_temperature_c"
         ),
-        warning(
-            "t_min_too_low",
-            pl.col("t_formula_mm") > _RE_RATED * pl.col("t_min_mm"),
-            "At the design pressure, the code formula needs over 10 % more than t_min_mm, which is "
-            "used. If the part was re-rated, update t_min_mm.",
-            "t_min_mm",
-            "t_formula_mm",
+        catalogue.TANK_TOO_HOT.where(
+            is_by_api_653 & (hottest_c > ROOM_STRENGTH_UP_TO_C), "max_temperature_c"
         ),
-        warning(
-            "external_pressure",
-            (pl.col("operating_pressure_mpa") < 0) & blank("t_min_mm"),
-            "It runs under vacuum, where it would buckle before it bursts (Part 2, 4.5.7 note 5). "
-            "Give t_min_mm for external pressure, with allowable_stress_mpa.",
-            "operating_pressure_mpa",
-        ),
-        warning(
-            "above_design_temperature",
-            hottest > pl.col("design_temperature_c"),
-            "The metal runs above its design temperature, so it is weaker than the DF takes it to "
-            "be. Check both temperatures.",
-            "max_temperature_c",
-        ),
-        warning(
-            "creep_range",
-            hottest > pl.col("creep_limit_c"),
-            "The metal runs in its creep range, for which there is no damage factor. Have its "
-            "creep life assessed.",
-            "max_temperature_c",
-        ),
-        warning(
-            "creep_range",
-            (hottest <= pl.col("creep_limit_c"))
-            & (pl.col("design_temperature_c") > pl.col("creep_limit_c"))
-            & blank("stress_mpa")
-            & blank("t_min_mm"),
-            "The design temperature is in the creep range, so no allowable stress or minimum "
-            "thickness is worked out. Give allowable_stress_mpa or t_min_mm.",
-            "design_temperature_c",
-        ),
-        warning(
-            "outside_table",
-            pl.col("is_tank_course")
-            & blank("allowable_stress_mpa")
-            & (hottest > ROOM_STRENGTH_UP_TO_C),
-            "The stresses of API 653 hold up to 93 C. Give allowable_stress_mpa.",
-            "max_temperature_c",
-        ),
-        guess(
-            pl.col("strength_past_table"),
-            "rbi has no strength for this material at its design temperature; assumed the nearest "
-            "that it has, which may be too high. Give yield_strength_mpa and tensile_strength_mpa.",
-            "yield_strength_mpa",
-        ),
-    )
-    return findings.collect(others)
+        catalogue.STRENGTH_PAST_TABLE.where(pl.col("strength_past_table"), "yield_strength_mpa"),
+    ]

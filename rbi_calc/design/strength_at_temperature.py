@@ -2,6 +2,9 @@
 
 rbi ships no code's stress table. It works the stress out by the codes' own criteria:
 ASME: S = min(kT T / M, 2/3 Y, c kY Y); EN: S = min(proof strength / 1.5, T / 2.4).
+
+Y and T are the yield and tensile strengths at room temperature, kY and kT their ratios at the
+design temperature, and M the design margin.
 """
 
 from functools import cache
@@ -21,16 +24,40 @@ _NAME = pl.col("spec_name")
 _GRADE = pl.col("spec_grade")
 _YIELD = pl.col("yield_strength_mpa")
 _TENSILE = pl.col("tensile_strength_mpa")
-_IS_EN, _IS_JIS = (surely(_NAME.str.contains(form)) for form in ("^(EN|DIN) ", "^JIS "))
+_IS_EN = surely(_NAME.str.contains("^(EN|DIN) "))
+_IS_JIS = surely(_NAME.str.contains("^JIS "))
 _IS_AUSTENITIC = _MATERIAL.is_in(AUSTENITIC)
+_IS_FERRITIC = _MATERIAL.is_in(FERRITIC + FERRITIC_STAINLESS)
+
+# Design margins on tensile strength
+_PIPING_MARGIN = 3.0  # B31.3
+_VESSEL_MARGIN = 3.5  # VIII-1
+_OLD_VESSEL_MARGIN = 4.0  # also that of JIS
+_NEW_MARGIN_FROM_YEAR = 1999
+_AUSTENITIC_YIELD_SHARE = 0.9  # c; it is 2/3 for other metals
+_EN_PROOF_MARGIN = 1.5
+_EN_TENSILE_MARGIN = 2.4
+
+# Where the creep range begins (API 579, Table 4.1), for the steels that depend on their grade
+_SOFT_CARBON_STEEL_UP_TO_MPA = 415
+_SOFT_CARBON_STEEL_CREEP_C = 343.0
+_CARBON_STEEL_CREEP_C = 371.0
+_GRADE_91_CREEP_C = 454.0
+# A steel that the table lacks takes the lowest limit of its family.
+_AUSTENITIC_CREEP_C = 510.0
+_FERRITIC_CREEP_C = 427.0
+
+# Past these, no stress is worked out.
 _DUPLEX_UP_TO_C = 316
 _JIS_UP_TO_C = 350
 _THICKEST_EN_PLATE_MM = 60
 
+Curves = dict[str, tuple[Floats, Floats]]  # by name: the temperatures in C, and the values
+
 
 @cache
-def _curves(name: str, *keys: str) -> dict[str, tuple[Floats, Floats]]:
-    """Each row's values against the temperatures that head its columns."""
+def _curves(name: str, *keys: str) -> Curves:
+    """Return each row of a table as a curve. Its name is its `keys`, joined by a slash."""
     rows = table(name)
     degrees = [column for column in rows.columns if column.isdecimal()]
     curves = {}
@@ -40,10 +67,8 @@ def _curves(name: str, *keys: str) -> dict[str, tuple[Floats, Floats]]:
     return curves
 
 
-def _read(
-    curves: dict[str, tuple[Floats, Floats]], names: pl.Series, celsius: pl.Series
-) -> tuple[pl.Series, pl.Series]:
-    """The value of each row's curve, held at its ends, and whether it is past the hot end."""
+def _read(curves: Curves, names: pl.Series, celsius: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Return each row's value on its curve, held at its ends, and whether it is too hot for it."""
     values = np.full(len(names), np.nan)
     past = np.zeros(len(names), dtype=bool)
     temperatures = celsius.to_numpy()
@@ -56,12 +81,15 @@ def _read(
 
 @cache
 def _ratio_row(strength: str) -> pl.Expr:
-    """An ASME grade has its material's row. Any other takes the lowest of its family."""
+    """Return the name of the curve of kY or kT.
+
+    An ASME grade has its material's. Any other takes the lowest of its family.
+    """
     own = {name.partition("/")[0]: name for name in _ratios() if name.endswith(strength)}
     steel = (
         pl.when(_IS_AUSTENITIC)
         .then(pl.lit(f"any_austenitic/{strength}"))
-        .when(_MATERIAL.is_in(FERRITIC + FERRITIC_STAINLESS))
+        .when(_IS_FERRITIC)
         .then(pl.lit(f"any_ferritic/{strength}"))
     )
     is_asme = _NAME.str.contains("^(SA|API)") & (_NAME != "SA-537")
@@ -69,56 +97,66 @@ def _ratio_row(strength: str) -> pl.Expr:
     return pl.coalesce(pl.when(is_asme).then(row), steel, row)
 
 
-def _ratios() -> dict[str, tuple[Floats, Floats]]:
+def _ratios() -> Curves:
     return _curves("design/strength_ratios", "material", "property")
+
+
+def _proof_strengths() -> Curves:
+    return _curves("design/en_proof_strength", "specification", "grade")
 
 
 @cache
 def _creep_limit() -> pl.Expr:
+    """Return the temperature in C at which the creep range begins; null if it is not known."""
     rows = table("design/creep_limits").filter(pl.col("condition").is_null())
     limits = dict(rows.select("material", "creep_from_c").iter_rows())
-    return (
+    is_soft = _TENSILE <= _SOFT_CARBON_STEEL_UP_TO_MPA
+    listed = (
         pl.when(_MATERIAL == "carbon_steel")
-        .then(either(_TENSILE <= 415, 343.0, 371.0))
+        .then(either(is_soft, _SOFT_CARBON_STEEL_CREEP_C, _CARBON_STEEL_CREEP_C))
         .when((_MATERIAL == "cr9") & _GRADE.str.contains("91"))
-        .then(454.0)
+        .then(_GRADE_91_CREEP_C)
         .otherwise(_MATERIAL.replace_strict(limits, default=None, return_dtype=pl.Float64))
-        # A steel that the table lacks takes the lowest limit of its family.
-        .fill_null(
-            pl.when(_IS_AUSTENITIC)
-            .then(510.0)
-            .when(_MATERIAL.is_in(FERRITIC + FERRITIC_STAINLESS))
-            .then(427.0)
-        )
     )
+    of_family = (
+        pl.when(_IS_AUSTENITIC).then(_AUSTENITIC_CREEP_C).when(_IS_FERRITIC).then(_FERRITIC_CREEP_C)
+    )
+    return listed.fill_null(of_family)
 
 
-def _en_row(curves: dict[str, tuple[Floats, Floats]]) -> pl.Expr:
-    """Tube is weaker than plate of the same name."""
-    tubes = {name.partition("/")[2]: name for name in curves if name.startswith("EN 10216")}
-    plates = {name.partition("/")[2]: name for name in curves if not name.startswith("EN 10216")}
-    tube, plate = (
-        _GRADE.replace_strict(rows, default=None, return_dtype=pl.String)
-        for rows in (tubes, plates)
-    )
+def _proof_row() -> pl.Expr:
+    """Return the name of an EN grade's curve. Tube is weaker than plate of the same grade."""
+    tubes = {}
+    plates = {}
+    for name in _proof_strengths():
+        specification, _, grade = name.partition("/")
+        if specification.startswith("EN 10216"):
+            tubes[grade] = name
+        else:
+            plates[grade] = name
+    tube = _GRADE.replace_strict(tubes, default=None, return_dtype=pl.String)
+    plate = _GRADE.replace_strict(plates, default=None, return_dtype=pl.String)
     is_tube = pl.col("is_pipe") | pl.col("specification").str.contains("10216")
-    return pl.when(_IS_EN & pl.col("yield_strength_mpa_from_spec")).then(
-        pl.coalesce(pl.when(is_tube).then(tube), plate)
-    )
+    own = pl.coalesce(pl.when(is_tube).then(tube), plate)
+    return pl.when(_IS_EN & pl.col("yield_strength_mpa_from_spec")).then(own)
 
 
 def design_margin() -> pl.Expr:
     """Return the code's margin on tensile strength: 3 for B31.3, 3.5 from 1999, else 4."""
     built = pl.coalesce("fabrication_year", pl.col("service_start_date").dt.year())
-    return pl.when("is_pipe").then(3.0).when((built < 1999) | _IS_JIS).then(4.0).otherwise(3.5)
+    has_old_margin = (built < _NEW_MARGIN_FROM_YEAR) | _IS_JIS
+    of_a_vessel = either(has_old_margin, _OLD_VESSEL_MARGIN, _VESSEL_MARGIN)
+    return pl.when("is_pipe").then(_PIPING_MARGIN).otherwise(of_a_vessel)
 
 
 @cache
 def _overestimate() -> pl.Expr:
-    """The factor by which the criteria exceed the codes' own tables, for the few where they do."""
+    """Return the factor by which the criteria exceed the codes' own tables, which is mostly 1."""
     factors = []
     for row in table("design/stress_corrections").iter_rows(named=True):
-        applies = (row["specification"] == _NAME) & (pl.col("is_pipe") | (not row["piping_only"]))
+        applies = row["specification"] == _NAME
+        if row["piping_only"]:
+            applies &= pl.col("is_pipe")
         if row["grade"]:
             applies &= row["grade"] == _GRADE
         if row["written_with"]:
@@ -131,55 +169,85 @@ def _overestimate() -> pl.Expr:
     return pl.coalesce(*factors, 1.0)
 
 
-def at_design_temperature(components: pl.DataFrame) -> pl.DataFrame:
-    """Add `design_yield_mpa`, `design_tensile_mpa`, `estimated_stress_mpa` and `creep_limit_c`."""
-    proofs = _curves("design/en_proof_strength", "specification", "grade")
-    rows = components.select(
+def _read_curves(components: pl.DataFrame) -> pl.DataFrame:
+    """Return each component's `k_y`, `k_t` and EN `proof_mpa`, and what limits their use."""
+    names = components.select(
         celsius=DESIGN_TEMPERATURE,
-        y=_ratio_row("yield"),
-        t=_ratio_row("tensile"),
-        en=_en_row(proofs),
+        of_yield=_ratio_row("yield"),
+        of_tensile=_ratio_row("tensile"),
+        of_proof=_proof_row(),
     )
-    (k_y, y_past), (k_t, t_past) = (_read(_ratios(), rows[name], rows["celsius"]) for name in "yt")
-    proof, en_past = _read(proofs, rows["en"], rows["celsius"])
-    wall = pl.col("thickness_mm")
-    is_plate = pl.lit(rows["en"].str.starts_with("EN 10028").fill_null(False)) & ~_IS_AUSTENITIC
+    k_y, is_past_yield = _read(_ratios(), names["of_yield"], names["celsius"])
+    k_t, is_past_tensile = _read(_ratios(), names["of_tensile"], names["celsius"])
+    proof_mpa, is_past_proof = _read(_proof_strengths(), names["of_proof"], names["celsius"])
+    return pl.DataFrame(
+        {
+            "k_y": k_y,
+            "k_t": k_t,
+            "is_past_ratios": is_past_yield | is_past_tensile,
+            "proof_curve": names["of_proof"],
+            "proof_mpa": proof_mpa,
+            "is_past_proof": is_past_proof,
+        }
+    )
+
+
+def _strengths() -> dict[str, pl.Expr]:
+    """Return the strengths and the allowable stress. Needs the columns of `_read_curves`."""
+    # The proof strength of an EN plate falls with its thickness.
+    wall_mm = pl.col("thickness_mm")
+    is_en_plate = surely(pl.col("proof_curve").str.starts_with("EN 10028")) & ~_IS_AUSTENITIC
     f_thickness = (
-        pl.when(is_plate & (wall >= 40))
+        pl.when(is_en_plate & (wall_mm >= 40))
         .then(0.91)
-        .when(is_plate & (wall > 16))
+        .when(is_en_plate & (wall_mm > 16))
         .then(0.95)
         .otherwise(1.0)
     )
-    hot_yield = pl.coalesce(f_thickness * proof, _YIELD * k_y)
-    hot_tensile = _TENSILE * k_t
-    past_table = pl.when(proof.is_null()).then(y_past | t_past).otherwise(en_past)
-    margin = design_margin()
-    stress = (
-        pl.when(_IS_EN)
-        .then(pl.min_horizontal(hot_yield / 1.5, pl.when(~_IS_AUSTENITIC).then(_TENSILE / 2.4)))
-        .otherwise(
-            pl.min_horizontal(
-                hot_tensile / margin, _YIELD * 2 / 3, hot_yield * either(_IS_AUSTENITIC, 0.9, 2 / 3)
-            )
-        )
+    hot_yield = pl.coalesce(f_thickness * pl.col("proof_mpa"), _YIELD * pl.col("k_y"))
+    hot_tensile = _TENSILE * pl.col("k_t")
+    is_past_table = pl.when(given("proof_mpa")).then("is_past_proof").otherwise("is_past_ratios")
+
+    by_en = pl.min_horizontal(
+        hot_yield / _EN_PROOF_MARGIN, pl.when(~_IS_AUSTENITIC).then(_TENSILE / _EN_TENSILE_MARGIN)
     )
-    hottest = pl.min_horizontal(
+    by_asme = pl.min_horizontal(
+        hot_tensile / design_margin(),
+        _YIELD * 2 / 3,
+        hot_yield * either(_IS_AUSTENITIC, _AUSTENITIC_YIELD_SHARE, 2 / 3),
+    )
+    stress = pl.when(_IS_EN).then(by_en).otherwise(by_asme) / _overestimate()
+
+    hottest_c = pl.min_horizontal(
         pl.col("creep_limit_c").fill_null(_DUPLEX_UP_TO_C), pl.when(_IS_JIS).then(_JIS_UP_TO_C)
     )
-    quenched = surely((_NAME == "SA-537") & (_GRADE != "1"))
-    holds = hot_yield.is_not_null() & (hottest >= DESIGN_TEMPERATURE) & ~past_table & ~quenched
-    holds &= ~(is_plate & (wall > _THICKEST_EN_PLATE_MM))
-    derated = given("design_temperature_c") | (pl.col("max_temperature_c") > ROOM_STRENGTH_UP_TO_C)
-    from_spec = {
-        name: pl.col(f"{name}_strength_mpa_from_spec") & derated for name in ("yield", "tensile")
-    }
-    return components.with_columns(creep_limit_c=_creep_limit()).with_columns(
-        design_yield_mpa=pl.coalesce(pl.when(from_spec["yield"]).then(settled(hot_yield)), _YIELD),
-        design_tensile_mpa=pl.coalesce(
-            pl.when(from_spec["tensile"]).then(settled(hot_tensile)), _TENSILE
-        ),
-        estimated_stress_mpa=pl.when(holds).then(settled(stress / _overestimate())),
-        strength_past_table=from_spec["yield"]
-        & (past_table | (hot_yield.is_null() & (DESIGN_TEMPERATURE > ROOM_STRENGTH_UP_TO_C))),
+    is_quenched = surely((_NAME == "SA-537") & (_GRADE != "1"))
+    is_too_thick = is_en_plate & (wall_mm > _THICKEST_EN_PLATE_MM)
+    has_strength = hot_yield.is_not_null() & ~is_past_table
+    has_stress = has_strength & (hottest_c >= DESIGN_TEMPERATURE) & ~is_quenched & ~is_too_thick
+
+    # Strengths that the user gave stay as they are.
+    is_derated = given("design_temperature_c") | (
+        pl.col("max_temperature_c") > ROOM_STRENGTH_UP_TO_C
     )
+    derates_yield = pl.col("yield_strength_mpa_from_spec") & is_derated
+    derates_tensile = pl.col("tensile_strength_mpa_from_spec") & is_derated
+    is_hot_with_no_curve = hot_yield.is_null() & (DESIGN_TEMPERATURE > ROOM_STRENGTH_UP_TO_C)
+    return {
+        "design_yield_mpa": pl.coalesce(pl.when(derates_yield).then(settled(hot_yield)), _YIELD),
+        "design_tensile_mpa": pl.coalesce(
+            pl.when(derates_tensile).then(settled(hot_tensile)), _TENSILE
+        ),
+        "estimated_stress_mpa": pl.when(has_stress).then(settled(stress)),
+        "strength_past_table": derates_yield & (is_past_table | is_hot_with_no_curve),
+    }
+
+
+def at_design_temperature(components: pl.DataFrame) -> pl.DataFrame:
+    """Add `design_yield_mpa`, `design_tensile_mpa`, `estimated_stress_mpa` and `creep_limit_c`.
+
+    `strength_past_table` marks the rows whose strength is that of a cooler metal.
+    """
+    components = components.with_columns(creep_limit_c=_creep_limit())
+    strengths = components.hstack(_read_curves(components)).select(**_strengths())
+    return components.with_columns(strengths)

@@ -3,6 +3,7 @@
 import polars as pl
 
 from rbi_calc.design.limits import structural_minimum
+from rbi_calc.design.minimum_thickness import THIN_CYLINDER_LIMIT, is_size_up_to
 from rbi_calc.design.strength_at_temperature import DESIGN_TEMPERATURE
 from rbi_calc.expressions import blank, given, positive, surely
 from rbi_calc.fitness.shells import STRESS_MPA
@@ -11,8 +12,7 @@ from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
 
 _MACHINES = ["COMPC", "COMPR", "PUMP2S", "PUMPR", "PUMP1S"]
-_THIN_WALL_SHARE = 0.385  # of S x E: above this pressure, the thin-wall formulas do not hold
-_NOT_BY_PRESSURE = 1.1  # times t_min
+_OTHER_LOADS_RATIO = 1.1  # a minimum of this many times t_min is taken to be for other loads
 # Type A pipe: the largest NPS, its outside diameter in mm, and the design temperatures in C
 _TYPE_A_FERRITIC = ((4, 114.3, -46, 204), (8, 219.1, -46, 149), (16, 406.4, -46, 93))
 _TYPE_A_OTHER = ((4, 114.3, -101, 93), (10, 273.1, -46, 93))
@@ -31,7 +31,7 @@ def reason_against() -> pl.Expr:
         | positive("cladding_thickness_mm")
         | ((_SHAPE == "CON") & given("area_id"))
     )
-    thin_wall_limit = _THIN_WALL_SHARE * STRESS_MPA * or_default("joint_efficiency")
+    thin_wall_limit = THIN_CYLINDER_LIMIT * STRESS_MPA * or_default("joint_efficiency")
     reasons = {
         "conditions": ~pl.col("ffs_conditions_met") | is_cycled | (pl.col("material") == "frp"),
         "cracks": pl.col("has_cracks") | (pl.col("htha_damage") == "observed"),
@@ -54,17 +54,16 @@ def first_lacking() -> pl.Expr:
 
 
 def _is_type_a(limits: tuple[tuple[int, float, int, int], ...]) -> pl.Expr:
+    """Return whether a pipe is small and mild enough for pressure alone to set its wall."""
     coldest = pl.min_horizontal(DESIGN_TEMPERATURE, "operating_temperature_c")
     return pl.any_horizontal(
-        pl.coalesce(pl.col("nps") <= nps, pl.col("outside_mm") <= outside_mm + 0.5)
-        & (coldest >= low_c)
-        & DESIGN_TEMPERATURE.le(high_c)
+        is_size_up_to(nps, outside_mm) & (coldest >= low_c) & DESIGN_TEMPERATURE.le(high_c)
         for nps, outside_mm, low_c, high_c in limits
     )
 
 
-def doubts() -> dict[str, tuple[pl.Expr, str]]:
-    """Return what makes a verdict provisional: by the column to look at, where it holds and why.
+def doubts() -> dict[str, pl.Expr]:
+    """Return where each doubt makes a verdict provisional, by the column to look at.
 
     The rows need `pressure_wall_mm`, which is t_min.
     """
@@ -75,35 +74,13 @@ def doubts() -> dict[str, tuple[pl.Expr, str]]:
     )
     other_minimum = pl.max_horizontal("given_t_min_mm", "t_structural_mm", structural_minimum())
     leaves_out_the_outside = blank("area_id") & ~pl.col("has_external_area")
+    has_external_loss = surely(pl.col("external_loss_mm") > GAUGE_ERROR_MM)
     return {
-        "ffs_conditions_met": (
-            blank("ffs_conditions_met"),
-            "no engineer has confirmed the conditions of Level 1. Fill in ffs_conditions_met",
-        ),
-        "design_temperature_c": (
-            pl.col("is_pipe") & ~surely(is_type_a),
-            "a pipe of this size and temperature may carry loads besides pressure. Check them",
-        ),
-        "allowable_stress_mpa": (
-            blank("allowable_stress_mpa"),
-            "the allowable stress is rbi's estimate. Give allowable_stress_mpa",
-        ),
-        "discontinuity_distance_mm": (
-            given("area_id") & blank("discontinuity_distance_mm"),
-            "the area may be too near a nozzle or a support. Give discontinuity_distance_mm",
-        ),
-        "t_min_mm": (
-            surely(other_minimum > _NOT_BY_PRESSURE * pl.col("pressure_wall_mm")),
-            "a given or structural minimum is well above what the pressure needs, and Level 1 "
-            "looks at pressure alone. Check the other loads",
-        ),
-        "thickness_mm": (
-            surely(pl.col("has_gaps")),
-            "points of its grid may be missing, and one may be the thinnest. Complete the grid, "
-            "and correct any rows that were set aside",
-        ),
-        "external_loss_mm": (
-            leaves_out_the_outside & surely(pl.col("external_loss_mm") > GAUGE_ERROR_MM),
-            "it leaves out the external loss on record. Enter that loss as a thin area",
-        ),
+        "ffs_conditions_met": blank("ffs_conditions_met"),
+        "design_temperature_c": pl.col("is_pipe") & ~surely(is_type_a),
+        "allowable_stress_mpa": blank("allowable_stress_mpa"),
+        "discontinuity_distance_mm": given("area_id") & blank("discontinuity_distance_mm"),
+        "t_min_mm": surely(other_minimum > _OTHER_LOADS_RATIO * pl.col("pressure_wall_mm")),
+        "thickness_mm": surely(pl.col("has_gaps")),
+        "external_loss_mm": leaves_out_the_outside & has_external_loss,
     }

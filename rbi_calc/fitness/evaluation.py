@@ -48,13 +48,13 @@ _NO_RESULTS = pl.DataFrame(
 )
 # With no verdict, a wall stands beside one to which Level 1 does not apply.
 _BADNESS = pl.col("verdict").fill_null("not_applicable").cast(pl.Enum(VERDICTS)).to_physical()
-_LIFE = pl.col("remaining_life_years").fill_null(float("inf"))
-_HELD = pl.col("mawp_reduced_mpa").fill_null(0)
+_LIFE_YEARS = pl.col("remaining_life_years").fill_null(float("inf"))  # it lasts for ever
+_HELD_MPA = pl.col("mawp_reduced_mpa").fill_null(0)
 
 
 @dataclass(frozen=True)
 class Fitness:
-    """`rows` has one for each wall and method, with all that went into it."""
+    """The assessed walls: `rows` has one for each wall and method, with all that went into it."""
 
     rows: pl.DataFrame
     findings: list[pl.DataFrame]
@@ -96,15 +96,14 @@ def assess_fitness(plant: Plant, thinning: Thinning, plan_date: date) -> Fitness
     )
     is_assessed = blank("against") & blank("lacking")
     parts = [_NO_RESULTS, rows.filter(~is_assessed)]
-    for some in rows.filter(is_assessed).partition_by("method"):
-        shells = Shells.of(some)
-        loss_mm = some["future_loss_mm"].to_numpy()
-        results = judged(
-            _method(some, shells, plant), shells, loss_mm, some["rate_mm_y"].to_numpy()
-        )
-        parts.append(some.hstack(results))
+    for alike in rows.filter(is_assessed).partition_by("method"):
+        shells = Shells.of(alike)
+        method = _method(alike, shells, plant)
+        loss_mm = alike["future_loss_mm"].to_numpy()
+        rate_mm_y = alike["rate_mm_y"].to_numpy()
+        parts.append(alike.hstack(judged(method, shells, loss_mm, rate_mm_y)))
     static_head = pl.col("pressure_with_head_mpa") - pl.col("design_pressure_mpa")
-    is_in_doubt = pl.any_horizontal(holds for holds, _ in applicability.doubts().values())
+    is_in_doubt = pl.any_horizontal(applicability.doubts().values())
     rows = pl.concat(parts, how="diagonal").with_columns(
         (pl.col("mawp_mpa", "mawp_reduced_mpa") - static_head).clip(0),
         verdict=pl.when(given("against")).then(pl.lit("not_applicable")).otherwise("verdict"),
@@ -116,7 +115,7 @@ def assess_fitness(plant: Plant, thinning: Thinning, plan_date: date) -> Fitness
 
 
 def _method(rows: pl.DataFrame, shells: Shells, plant: Plant) -> Method:
-    """The one method of these rows, as a function of the future loss."""
+    """Return the one method of these rows, as a function of the future loss."""
     name = rows["method"][0]
     if name == "local":
         return partial(local_loss, shells, Areas.of(rows))
@@ -136,8 +135,9 @@ def _with_choices(rows: pl.DataFrame) -> pl.DataFrame:
     Better is by verdict, and then by life. Of re-ratings, the pressure that is held comes first.
     """
     order = pl.col("method").cast(pl.Enum(_METHODS))
-    rerated_to = pl.when(verdict="rerate").then(_HELD).otherwise(0)
-    from_the_best = [_BADNESS, -rerated_to, -_LIFE, -_HELD, pl.col("area_id"), order]
+    rerated_to = pl.when(verdict="rerate").then(_HELD_MPA).otherwise(0)
+    from_the_best = [_BADNESS, -rerated_to, -_LIFE_YEARS, -_HELD_MPA, pl.col("area_id"), order]
+    # From the best down, the first row of each wall counts, and the last of those governs.
     rows = rows.sort(from_the_best).with_columns(counts=pl.struct(AREA).is_first_distinct())
     is_worst = pl.col("counts") & pl.struct(KEY, "counts").is_last_distinct()
     return rows.with_columns(governs=is_worst).sort(KEY, "area_id", order)

@@ -9,11 +9,16 @@ from rbi_calc.fitness.verdicts import ALLOWABLE_RSF, Outcome, at_least
 from rbi_calc.lookup.grid import Floats
 
 _LARGEST_Q = 50.0
+_Q_FACTOR = 1.123
+_LEAST_SHARE_OF_T_MIN = 0.5
+_LEAST_SHARE_OF_NOMINAL = 0.2
 
 
 def _least_point(shells: Shells, t_min_mm: Floats) -> Floats:
-    """t_limit: no point may be thinner."""
-    return np.asarray(np.maximum.reduce([0.5 * t_min_mm, 0.2 * shells.nominal_mm, shells.floor_mm]))
+    """Return t_limit = max(0.5 t_min, 0.2 t_nom, floor) in mm. No point may be thinner."""
+    by_pressure_mm = _LEAST_SHARE_OF_T_MIN * t_min_mm
+    by_nominal_mm = _LEAST_SHARE_OF_NOMINAL * shells.nominal_mm
+    return np.maximum(np.maximum(by_pressure_mm, by_nominal_mm), shells.floor_mm)
 
 
 def uniform_loss(shells: Shells, wall_mm: Floats, thinnest_mm: Floats, loss_mm: Floats) -> Outcome:
@@ -35,7 +40,7 @@ def uniform_loss(shells: Shells, wall_mm: Floats, thinnest_mm: Floats, loss_mm: 
 
 def averaging_factor(ratio: Floats) -> Floats:
     """Return Q = 1.123 sqrt(((1 - Rt) / (1 - Rt / 0.9))^2 - 1), at most 50."""
-    factor = 1.123 * np.sqrt(((1 - ratio) / (1 - ratio / ALLOWABLE_RSF)) ** 2 - 1)
+    factor = _Q_FACTOR * np.sqrt(((1 - ratio) / (1 - ratio / ALLOWABLE_RSF)) ** 2 - 1)
     return np.where(ratio >= ALLOWABLE_RSF, _LARGEST_Q, np.minimum(factor, _LARGEST_Q))
 
 
@@ -83,6 +88,7 @@ def profile_loss(
 
 
 def _thinnest_stretches(profiles: list[Profile], lengths_mm: Floats) -> tuple[Floats, Floats]:
+    """Return the lowest mean wall of each profile, and where its stretch begins, in mm."""
     stretches = [
         profile.thinnest_stretch(length)
         for profile, length in zip(profiles, lengths_mm, strict=True)

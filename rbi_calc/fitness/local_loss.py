@@ -10,8 +10,11 @@ from rbi_calc.fitness.shells import Flags, Shells
 from rbi_calc.fitness.verdicts import ALLOWABLE_RSF, Outcome, at_least
 from rbi_calc.lookup.grid import Floats
 
-_LEAST_RATIO = 0.20
+_LEAST_RATIO = 0.20  # of Rt
+_LENGTH_FACTOR = 1.285  # the length parameter is this x s / sqrt(D t_c)
 _LONGEST_PARAMETER = 20
+_DISTANCE_FACTOR = 1.8
+_GROOVE_FACTOR = 0.5  # a groove's radius must be this share of its depth
 # The coefficients of the Folias factor, from the power 0 of the length parameter upward
 _OF_A_CYLINDER = (
     1.0010,
@@ -26,8 +29,8 @@ _OF_A_CYLINDER = (
     -1.5631e-8,
     1.4656e-10,
 )
-_OF_A_SPHERE_ABOVE = (1.0005, 0.49001, 0.32409)
-_OF_A_SPHERE_BELOW = (1, 0.50144, -0.011067)
+_SPHERE_NUMERATOR = (1.0005, 0.49001, 0.32409)
+_SPHERE_DENOMINATOR = (1, 0.50144, -0.011067)
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Areas:
 
     @staticmethod
     def of(rows: pl.DataFrame) -> "Areas":
-        """Takes the columns of `thin_areas`."""
+        """Return the areas in rows that have the columns of `thin_areas`."""
         return Areas(
             rows["min_thickness_mm"].to_numpy(),
             rows["surrounding_thickness_mm"].to_numpy(),
@@ -60,13 +63,13 @@ class Areas:
 
 def distance_needed(bore_mm: Floats, around_mm: Floats) -> Floats:
     """Return 1.8 sqrt(D t_c) in mm: how far an area must lie from a discontinuity."""
-    return np.asarray(1.8 * np.sqrt(bore_mm * around_mm))
+    return np.asarray(_DISTANCE_FACTOR * np.sqrt(bore_mm * around_mm))
 
 
 def folias_factor(length_parameter: Floats, is_rounded: Flags) -> Floats:
     """Return Mt, by which the bulging of a thin area raises its stress."""
     capped = np.minimum(length_parameter, _LONGEST_PARAMETER)
-    of_a_sphere = polyval(capped, _OF_A_SPHERE_ABOVE) / polyval(capped, _OF_A_SPHERE_BELOW)
+    of_a_sphere = polyval(capped, _SPHERE_NUMERATOR) / polyval(capped, _SPHERE_DENOMINATOR)
     return np.where(is_rounded, of_a_sphere, polyval(capped, _OF_A_CYLINDER))
 
 
@@ -80,7 +83,7 @@ def local_loss(shells: Shells, areas: Areas, loss_mm: Floats) -> Outcome:
     around_mm = np.where(areas.surrounding > loss_mm, areas.surrounding - loss_mm, np.nan)  # t_c
     bore_mm = shells.bore_at(around_mm)
     ratio = np.clip(left_mm / around_mm, 0, 1)
-    length_parameter = 1.285 * areas.length / np.sqrt(bore_mm * around_mm)
+    length_parameter = _LENGTH_FACTOR * areas.length / np.sqrt(bore_mm * around_mm)
     folias = folias_factor(length_parameter, shells.is_rounded)
     rsf = ratio / (1 - (1 - ratio) / folias)
     mawp_mpa = shells.mawp(around_mm, bore_mm)
@@ -88,7 +91,7 @@ def local_loss(shells: Shells, areas: Areas, loss_mm: Floats) -> Outcome:
     is_wide = ~shells.is_rounded & (areas.width > 2 * areas.length)
     axial_share = np.minimum(1, left_mm / shells.axial_wall(reduced_mpa, bore_mm))
     needed_mm = distance_needed(bore_mm, around_mm)
-    least_radius_mm = 0.5 * (1 - ratio) * around_mm
+    least_radius_mm = _GROOVE_FACTOR * (1 - ratio) * around_mm
     has_no_groove = np.isnan(areas.groove_radius)
     steps = {
         "future_bore_mm": bore_mm,

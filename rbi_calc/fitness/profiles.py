@@ -47,7 +47,7 @@ class Profile:
         return np.interp(positions, self.positions, self.walls)
 
     def _area_to(self, positions: Floats) -> Floats:
-        """The area under the profile, from its first point."""
+        """Return the area in mm2 under the profile, from its first point to each position."""
         strips = np.diff(self.positions) * (self.walls[:-1] + self.walls[1:]) / 2
         up_to_points = np.concatenate([[0], np.cumsum(strips)])
         before = np.maximum(np.searchsorted(self.positions, positions, "right") - 1, 0)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from rbi_calc.expressions import DAYS_PER_YEAR, KEY, either, given, surely
+from rbi_calc.findings.catalogue.fitness_for_service import AREA_NOT_ACCEPTABLE
 from rbi_calc.fitness.evaluation import Fitness
-from rbi_calc.fitness.wording import verdict_in_words
+from rbi_calc.fitness.wording import result_in_words, verdict_in_words
 from rbi_calc.plant.answers import JUDGED, Evidence, answers
 from rbi_calc.plant.fitness import as_unfit, unfit_findings
 from rbi_calc.plant.joins import attach
@@ -15,11 +16,13 @@ from rbi_calc.plant.state import Plant
 
 _TABLE = "thin_areas"
 _IS_OF_AN_AREA = pl.col("table") == _TABLE
-_AN_ENGINEER_DECIDES = " An engineer must decide; a row of decisions closes this."
+_LONGEST_YEARS = 1000  # keeps a date within the calendar
 
 
 @dataclass(frozen=True)
 class Reviews:
+    """What Level 1 means for the engineering reviews of a plant."""
+
     called_for: pl.DataFrame  # `KEY`, `mechanism` and `since`: areas that nothing answers for
     answered: pl.Series  # the keys of those that a clamp or a decision does answer for
     advice: pl.DataFrame  # `KEY`, `mechanism` and `advice`, for a review of that wall
@@ -43,19 +46,20 @@ def reviews_of(fitness: Fitness, plant: Plant) -> tuple[Reviews, Plant, list[pl.
     )
     if areas.is_empty():
         return reviews, plant, []
-    outside = either(
-        pl.lit(plant.components["is_insulated"].gather(areas[KEY])), "cui", "external_corrosion"
-    )
-    flags = as_unfit(
+    is_insulated = pl.lit(plant.components["is_insulated"].gather(areas[KEY]))
+    outside = either(is_insulated, "cui", "external_corrosion")
+    unfit = as_unfit(
         areas,
         mechanism=pl.when("is_external").then(outside).otherwise(pl.lit("thinning")),
         is_wall=pl.lit(True),
         table=_TABLE,
         column="area_id",
         value=pl.col("area_id"),
-        message=verdict_in_words() + _AN_ENGINEER_DECIDES,
+        message=AREA_NOT_ACCEPTABLE.message_of_rows(
+            area_id=pl.col("area_id"), verdict=result_in_words()
+        ),
     )
-    judged = answers(_evidence(plant, areas, flags), plant.decisions.drop(JUDGED), plant.as_of)
+    judged = answers(_evidence(plant, areas, unfit), plant.decisions.drop(JUDGED), plant.as_of)
     standing = judged.unfit.filter(_IS_OF_AN_AREA)
     due = areas.select(KEY, value="area_id", since=_unfit_since(plant))
     reviews = replace(
@@ -74,8 +78,11 @@ def reviews_of(fitness: Fitness, plant: Plant) -> tuple[Reviews, Plant, list[pl.
     return reviews, plant, [unfit_findings(raised)]
 
 
-def _evidence(plant: Plant, areas: pl.DataFrame, flags: pl.DataFrame) -> Evidence:
-    """The least wall that a decision allows bears on these areas as it does on a CML."""
+def _evidence(plant: Plant, areas: pl.DataFrame, unfit: pl.DataFrame) -> Evidence:
+    """Return the plant's evidence with the areas added.
+
+    The least wall that a decision allows then bears on an area as it does on a CML.
+    """
     thinnest = areas.group_by(KEY).agg(area_mm=pl.col("min_thickness_mm").min())
     components = attach(plant.components, thinnest).with_columns(
         thinnest_reading_mm=pl.min_horizontal("thinnest_reading_mm", "area_mm")
@@ -85,22 +92,25 @@ def _evidence(plant: Plant, areas: pl.DataFrame, flags: pl.DataFrame) -> Evidenc
         plant.inspections,
         plant.series,
         plant.repairs,
-        pl.concat([plant.at_its_limit, flags]),
+        pl.concat([plant.at_its_limit, unfit]),
         plant.cmls,
         plant.outside,
     )
 
 
 def _unfit_since(plant: Plant) -> pl.Expr:
-    """The day from which an area's life no longer covered `ffs_period_years`."""
+    """Return the day from which an area's life no longer covered `ffs_period_years`."""
     covered_years = pl.col("remaining_life_years") - plant.options.plan.ffs_period_years
-    days = (covered_years.clip(0, 1000) * DAYS_PER_YEAR).floor().cast(pl.Int64)
+    days = (covered_years.clip(0, _LONGEST_YEARS) * DAYS_PER_YEAR).floor().cast(pl.Int64)
     later = (pl.col("date") + pl.duration(days=days)).clip(upper_bound=plant.as_of)
     return pl.when(~pl.col("is_loss_given") & surely(days > 0)).then(later).otherwise("since")
 
 
 def _advice(worst: pl.DataFrame) -> pl.DataFrame:
-    """A verdict on the inside alone says nothing of a loss from the outside."""
+    """Return each component's worst verdict in words, for each mechanism that it bears on.
+
+    A verdict on the inside alone says nothing of a loss from the outside.
+    """
     rows = worst.select(KEY, "has_external_area", advice=verdict_in_words())
     parts = [rows.with_columns(mechanism=pl.lit("thinning"))]
     parts += [rows.filter("has_external_area").with_columns(mechanism=pl.lit(m)) for m in OUTSIDE]

@@ -6,15 +6,18 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from rbi_calc.design.minimum_thickness import intrados_factor
+from rbi_calc.design.minimum_thickness import (
+    USUAL_KNUCKLE_SHARE,
+    elliptical_factor,
+    intrados_factor,
+)
 from rbi_calc.expressions import either
 from rbi_calc.inputs.defaults import or_default
 from rbi_calc.lookup.grid import Floats
 
 Flags = NDArray[np.bool_]
-_FLOOR_MM = 2.5
+_FLOOR_MM = 2.5  # no wall may be thinner, whatever the pressure
 _PIPE_FLOOR_MM = 1.3
-_USUAL_KNUCKLE = 0.06  # of the crown radius
 _SHAPE = or_default("geometry")
 STRESS_MPA = pl.coalesce("allowable_stress_mpa", "estimated_stress_mpa")
 
@@ -41,7 +44,10 @@ class Shells:
 
     @staticmethod
     def of(rows: pl.DataFrame) -> "Shells":
-        """Takes the columns of `design.minimum_thickness`, `thickness_mm` and `is_external`."""
+        """Return the shells in rows that have the columns of `design.minimum_thickness`.
+
+        They need `thickness_mm` and `is_external` too.
+        """
         values = rows.select(
             pressure_mpa="pressure_with_head_mpa",
             joint_stress_mpa=STRESS_MPA * or_default("joint_efficiency"),
@@ -57,9 +63,7 @@ class Shells:
             cone_cosine=pl.when(_SHAPE == "CON")
             .then(or_default("cone_half_angle_deg").radians().cos())
             .otherwise(1.0),
-            head_factor=pl.when(_SHAPE == "ELL")
-            .then((2 + or_default("head_axis_ratio") ** 2) / 6)
-            .otherwise(0.5),
+            head_factor=pl.when(_SHAPE == "ELL").then(elliptical_factor()).otherwise(0.5),
             crown_radius_mm="crown_radius_mm",
             knuckle_radius_mm="knuckle_radius_mm",
         )
@@ -71,7 +75,12 @@ class Shells:
         return np.asarray(self.furnished_bore_mm + 2 * lost_inside_mm)
 
     def hoop_mawp(self, wall_mm: Floats, bore_mm: Floats) -> Floats:
-        """Return P_C in MPa: the pressure at which the hoop stress is S x E."""
+        """Return P_C in MPa: the pressure at which the hoop stress is S x E.
+
+        pipe: 2 (S E / I) t / (Do - 0.8 t)
+        sphere or head: 2 S E t / (span + 0.2 t)
+        cylinder, or a cone with t cos(half angle) for t: S E t / (D/2 + 0.6 t)
+        """
         stress = self.joint_stress_mpa
         normal_mm = wall_mm * self.cone_cosine
         return self._by_shape(
@@ -81,7 +90,12 @@ class Shells:
         )
 
     def axial_mawp(self, wall_mm: Floats, bore_mm: Floats) -> Floats:
-        """Return P_L in MPa: the pressure at which the axial stress is S x E."""
+        """Return P_L in MPa: the pressure at which the axial stress is S x E.
+
+        pipe: 4 S E t / (Do - 1.6 t)
+        sphere or head: P_C
+        cylinder or cone: 2 S E t / (D/2 - 0.4 t)
+        """
         stress = self.joint_stress_mpa
         normal_mm = wall_mm * self.cone_cosine
         return self._by_shape(
@@ -114,9 +128,9 @@ class Shells:
         return np.where(self.is_pipe, of_a_pipe, of_a_cylinder)
 
     def _head_span(self, bore_mm: Floats) -> Floats:
-        """D/2 of a sphere, K D of an elliptical head, and M L of a torispherical one."""
+        """Return D/2 of a sphere, K D of an elliptical head, and M L of a torispherical one."""
         crown = np.where(np.isnan(self.crown_radius_mm), bore_mm, self.crown_radius_mm)
-        usual = _USUAL_KNUCKLE * crown
+        usual = USUAL_KNUCKLE_SHARE * crown
         knuckle = np.where(np.isnan(self.knuckle_radius_mm), usual, self.knuckle_radius_mm)
         torispherical = crown * (3 + np.sqrt(crown / knuckle)) / 4
         return np.where(self.is_torispherical, torispherical, self.head_factor * bore_mm)

@@ -10,11 +10,14 @@ from rbi_calc.expressions import KEY, given, surely, years_between
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.area_tables import FROM_A_GRID
 from rbi_calc.plant.joins import attach
+from rbi_calc.plant.repairs.history import OUTSIDE
 from rbi_calc.plant.state import Plant
 from rbi_calc.wall.tolerances import CAMPAIGN_DAYS, GAUGE_ERROR_MM
 
+# Part 4 lets point readings be averaged only if there are enough, and they are even.
 _FEWEST_POINTS = 15
 _LARGEST_COV = 0.10
+_NOT_CRACKING = ("thinning", *OUTSIDE, "lining")
 _OF_THE_OWNER = (
     KEY,
     *design.NEEDS,
@@ -90,7 +93,7 @@ def subjects(plant: Plant, thinning: Thinning, plan_date: date) -> pl.DataFrame:
 
 
 def _keys_to_assess(plant: Plant, cmls: pl.DataFrame, plan_date: date) -> pl.Series:
-    """The components whose CMLs are assessed."""
+    """Return the components that have a future loss, or a CML that wears out by the plan date."""
     is_asked = plant.components["future_loss_mm"].is_not_null().gather(cmls[KEY])
     wears_out = pl.col("retirement_date") <= plan_date
     own = cmls[[KEY, "mechanism", "retirement_date"]].filter(_IS_INSIDE, wears_out | is_asked)
@@ -98,15 +101,16 @@ def _keys_to_assess(plant: Plant, cmls: pl.DataFrame, plan_date: date) -> pl.Ser
 
 
 def _cracked(plant: Plant) -> pl.Series:
-    """Cracks that an assessment has accepted are still there."""
-    leaks_by_a_crack = pl.col("is_leak") & ~pl.col("mechanism").is_in(
-        ["thinning", "external_corrosion", "cui", "lining"]
-    )
+    """Return the components with cracks. Those that an assessment has accepted are still there."""
+    leaks_by_a_crack = pl.col("is_leak") & ~pl.col("mechanism").is_in(_NOT_CRACKING)
     return plant.at_its_limit.filter((pl.col("column") == "cracks") | leaks_by_a_crack)[KEY]
 
 
 def _surveys(thinning: Thinning, keys: pl.Series, areas: pl.DataFrame) -> pl.DataFrame:
-    """Each component's last readings, all brought to the latest of their dates."""
+    """Return a row for each component's last readings, all brought to the latest of their dates.
+
+    A CML that lies in a thin area is left out, unless it is thinner than that area.
+    """
     cmls = thinning.cmls.filter(_IS_INSIDE, pl.col(KEY).is_in(keys.implode()))
     named = cmls.join(areas[[KEY, "cml_id", "date", "min_thickness_mm"]], on=[KEY, "cml_id"])
     has_outgrown_its_area = (pl.col("last_date") > pl.col("date")) & (
@@ -148,7 +152,7 @@ def _surveys(thinning: Thinning, keys: pl.Series, areas: pl.DataFrame) -> pl.Dat
 
 
 def _with_rates(rows: pl.DataFrame, thinning: Thinning) -> pl.DataFrame:
-    """An area's own rate; else its component's largest of any life; else the rate in use.
+    """Add `rate_mm_y`: an area's own, else the largest of its component's CMLs, else that in use.
 
     CMLs can miss an area, so it takes at least the rate between its own surveys. If it is external,
     it takes at least the outside's rate too.

@@ -9,7 +9,7 @@ import polars as pl
 from rbi_calc.fitness.shells import Flags, Shells
 from rbi_calc.lookup.grid import Floats
 
-ALLOWABLE_RSF = 0.9
+ALLOWABLE_RSF = 0.9  # the remaining strength factor down to which the full MAWP stands
 VERDICTS = ("acceptable", "rerate", "not_applicable", "fails")  # from the best to the worst
 _ROUNDING = 1e-9  # a figure that meets its limit on paper meets it
 _BISECTIONS = 40
@@ -44,7 +44,10 @@ def judged(method: Method, shells: Shells, loss_mm: Floats, rate_mm_y: Floats) -
         found = method(loss_mm)
         spare_mm = _allowable_loss(method, shells)
         life_years = np.where(spare_mm > 0, spare_mm / rate_mm_y, 0)
-    figures = found.steps | {"mawp_reduced_mpa": found.reduced_mpa, "life": life_years}
+    figures = found.steps | {
+        "mawp_reduced_mpa": found.reduced_mpa,
+        "remaining_life_years": life_years,
+    }
     finite = {name: np.where(np.isfinite(array), array, np.nan) for name, array in figures.items()}
     reason = pl.coalesce(
         pl.when(~pl.lit(pl.Series(is_kept))).then(pl.lit(name))
@@ -57,17 +60,13 @@ def judged(method: Method, shells: Shells, loss_mm: Floats, rate_mm_y: Floats) -
         .then(pl.lit("acceptable"))
         .otherwise(pl.lit("rerate"))
     )
-    return (
-        pl.DataFrame(finite, nan_to_null=True)
-        .with_columns(
-            pl.when(reason.is_null()).then("mawp_reduced_mpa"), reason=reason, verdict=verdict
-        )
-        .rename({"life": "remaining_life_years"})
+    return pl.DataFrame(finite, nan_to_null=True).with_columns(
+        pl.when(reason.is_null()).then("mawp_reduced_mpa"), reason=reason, verdict=verdict
     )
 
 
 def _allowable_loss(method: Method, shells: Shells) -> Floats:
-    """The largest future loss in mm that leaves each wall acceptable (4.5.2); 0 if none does."""
+    """Return the largest future loss in mm that leaves each wall acceptable (4.5.2), or 0."""
     passes = np.zeros(len(shells.nominal_mm))
     is_fit_now = method(passes).is_acceptable(shells)
     fails = 2 * shells.nominal_mm  # no reading in use is thicker

@@ -18,7 +18,7 @@ REASONS = {
 
 
 def _rounded_down(name: str, figures: int) -> pl.Expr:
-    """A pressure or a life in a sentence must never be more than the one worked out."""
+    """Return a column to that many figures. A stated pressure or life must never be too high."""
     value = pl.col(name)
     scale = 10 ** (figures - 1 - value.log10().floor())
     return (
@@ -29,8 +29,13 @@ def _rounded_down(name: str, figures: int) -> pl.Expr:
 
 
 def verdict_in_words() -> pl.Expr:
-    """Return a row's verdict, with its reduced MAWP or its broken limit, and its life."""
+    """Return `result_in_words`, after the name of the wall that it is for."""
     wall = pl.when(blank("area_id")).then(pl.lit("its CMLs")).otherwise("area " + pl.col("area_id"))
+    return pl.format("API 579 Level 1, on {}: {}", wall, result_in_words())
+
+
+def result_in_words() -> pl.Expr:
+    """Return a row's verdict, with its reduced MAWP or its broken limit, and its life."""
     reason = pl.col("reason").replace_strict(REASONS, default=None, return_dtype=pl.String)
     pressures = (
         _rounded_down("mawp_reduced_mpa", 3),
@@ -55,7 +60,7 @@ def verdict_in_words() -> pl.Expr:
         "date",
     )
     return pl.concat_str(
-        pl.format("API 579 Level 1, on {}: {}", wall, verdict),
+        verdict,
         pl.when(given("remaining_life_years")).then(life),
         pl.when("provisional").then(pl.lit("That verdict is provisional; the findings say why.")),
         separator=" ",
