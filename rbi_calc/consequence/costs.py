@@ -23,7 +23,7 @@ PRICES = {
     "injury_cost": "cof_injuries",
     "cleanup_cost_per_m3": "spilt_m3",
 }
-# Damage to the surroundings adds an outage (4.12) of 10^a x (its cost in million US dollars)^b days.
+# Damage to the surroundings adds an outage (4.12) of 10^a x (its cost in million USD)^b days.
 _OUTAGE_A = 1.242
 _OUTAGE_B = 0.585
 

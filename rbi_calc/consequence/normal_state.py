@@ -33,6 +33,5 @@ def at_release(plant: Plant) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
         costs_more = pl.col("cof_financial") > latest["cof_financial"]
         worse = states.only(median.filter(is_larger | (costs_more & ~is_smaller))[KEY])
         components = worse.applied_to(components, plant.options)
-        used = MEDIAN_STATE_USED
-        found += worse.findings(used.severity, used.code, used.message(), MECHANISM)
+        found += worse.on_samples(MEDIAN_STATE_USED, MECHANISM)
     return components, found
