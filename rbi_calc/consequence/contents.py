@@ -1,6 +1,7 @@
 """What a component holds: its fluid, phase and mass (Part 3, 4.1 and 4.4)."""
 
 import math
+from functools import cache
 
 import polars as pl
 
@@ -16,6 +17,7 @@ GAS_CONSTANT = 8314.46  # J/kmol K
 LEAST_PRESSURE_MPA = 0.01  # the equations release nothing at zero or in a vacuum
 OTHERS_IN_GROUP = "_others_in_group_kg"  # infinite where a member's mass is not known
 FLUID = "representative_fluid"
+FLUID_NAMES = COMPONENTS.columns[FLUID].choices  # `fluid_number` is the place among these
 NEEDS = (
     *(column.name for column in declared.FLUID),
     "component_type",
@@ -46,6 +48,7 @@ ASSUMED_DIAMETERS = 4
 ASSUMED_MASS_KG = 10_000
 
 
+@cache
 def of_fluid(name: str) -> pl.Expr:
     """Return the fluid's value in this column of the table of fluids (4.1)."""
     # The table's rows are in the order of the words of `FLUID`.
@@ -80,6 +83,7 @@ def _mean_density_kg_m3() -> pl.Expr:
     return liquid_share * pl.col("liquid_density_kg_m3") + (1 - liquid_share) * vapour
 
 
+@cache
 def _stored_state() -> dict[str, pl.Expr]:
     """Return the phase, temperature, gauge pressure and bore that a release starts from."""
     fluid = pl.col(FLUID)
@@ -100,6 +104,7 @@ def _stored_state() -> dict[str, pl.Expr]:
     }
 
 
+@cache
 def _properties() -> dict[str, pl.Expr]:
     """Return the fluid's properties, its phase in the open (4.1), and the part's volume."""
     stays_liquid = ~pl.col("is_stored_gas") & (of_fluid("ambient_phase") == "liquid")
@@ -111,6 +116,7 @@ def _properties() -> dict[str, pl.Expr]:
     }
 
 
+@cache
 def _masses() -> dict[str, pl.Expr]:
     """Return the mass in the part (4.4), and what it would be at an assumed length."""
     density = _mean_density_kg_m3()

@@ -28,7 +28,6 @@ _OUTAGE_A = 1.242
 _OUTAGE_B = 0.585
 
 
-@cache
 def _priced(price: str) -> pl.Expr:
     """Return the amount times its price. A blank matters only if the other is not 0."""
     amount = pl.col(PRICES[price])
@@ -36,6 +35,7 @@ def _priced(price: str) -> pl.Expr:
     return pl.when(is_free).then(0.0).otherwise(amount * pl.col(price))
 
 
+@cache
 def _cost_steps(currency_per_usd: float) -> list[dict[str, pl.Expr]]:
     """Return the columns of `with_costs`, in steps that each need the one before."""
     listed = mapping("part3/material_cost", "material_cost_factor")

@@ -69,7 +69,9 @@ _OF_THE_HOLES = (
 )
 # The figures of the result table that no input replaces
 _STEPS = (*_AREAS, "injury_area_m2", "cof_injuries", "outage_days", *COSTS, *_SEEPAGE)
+_GIVEN = {"cof_area_m2": "given_area_m2", "cof_financial": "given_financial"}
 _BOTTOM_HOLES = ("small", "rupture")
+_RELEASE_TYPES = pl.DataFrame({"release_type": ["continuous", "instantaneous"]})
 
 # By their column's name. Each is [hole, component], or has one value for each component.
 Figures = dict[str, Floats]
@@ -117,10 +119,8 @@ def consequences(
             is_by_hole = values.ndim == 2
             weighted[name][at] = sum(weights * values) if is_by_hole else values
         if detail:
-            listed = _release_rows(alike[KEY], release, figures)
-            if work_out is _of_bottoms:
-                listed = listed.filter(pl.col("hole").is_in(_BOTTOM_HOLES))
-            releases.append(listed)
+            holes = _BOTTOM_HOLES if work_out is _of_bottoms else HOLES
+            releases.append(_release_rows(alike[KEY], holes, release, figures))
 
     rows = rows.hstack(pl.DataFrame(weighted, nan_to_null=True)).with_columns(**_final_areas(slots))
     rows = with_costs(rows, options.consequence.currency_per_usd)
@@ -136,15 +136,16 @@ def _with_a_fluid(components: pl.DataFrame, options: Options) -> pl.DataFrame:
     """Return the components that have a fluid, with the study's values in their blanks."""
     if OTHERS_IN_GROUP not in components:
         components = components.with_columns(pl.lit(None, pl.Float64).alias(OTHERS_IN_GROUP))
+    rows = components[list(NEEDS)]
+    rows.columns = [_GIVEN.get(name, name) for name in NEEDS]
+    if rows[FLUID].has_nulls():
+        rows = rows.filter(given(FLUID))
     for_blanks = options.consequence.for_blanks()
-    return (
-        components[list(NEEDS)]
-        .filter(given(FLUID))
-        .rename({"cof_area_m2": "given_area_m2", "cof_financial": "given_financial"})
-        .with_columns(pl.col(name).fill_null(value) for name, value in for_blanks.items())
-    )
+    filled = [pl.col(name).fill_null(value) for name, value in for_blanks.items()]
+    return rows.with_columns(filled) if filled else rows
 
 
+@cache
 def _release_inputs() -> dict[str, pl.Expr]:
     """Return what a release needs besides the columns of `with_contents`."""
     held_kg = pl.coalesce(
@@ -152,14 +153,24 @@ def _release_inputs() -> dict[str, pl.Expr]:
     )
     in_group_kg = pl.col("own_mass_kg") + pl.col(OTHERS_IN_GROUP)
     inventory_kg = pl.coalesce("inventory_mass_kg", in_group_kg, math.inf)
+    is_liquid = pl.col("release_phase") == "liquid"
+    autoignition_share = flammable.autoignition_share()
+    # What neither ignites nor evaporates is spilt (4.12).
+    forms_a_pool = is_liquid & (autoignition_share < 1)
+    share_left = forms_a_pool * (1 - of_fluid("evaporated_fraction"))
+    m3_spilt_per_kg = share_left / pl.col("liquid_density_kg_m3")
     return {
         "is_computed": remarks.IS_COMPUTABLE,
         "is_bottom": pl.col("component_type").is_in(TANK_BOTTOMS),
+        "fluid_number": pl.col(FLUID).to_physical(),
+        "type_number": pl.col("component_type").to_physical(),
+        "is_liquid_release": is_liquid,
+        "m3_spilt_per_kg": m3_spilt_per_kg,
         "held_kg": held_kg,
         "inventory_kg": settled(pl.max_horizontal(inventory_kg, held_kg)),  # infinite: no limit
         "systems_row": systems_row(),
         "heat_capacity_ratio": settled(heat_capacity_ratio()),
-        "autoignition_share": flammable.autoignition_share(),
+        "autoignition_share": autoignition_share,
         "mitigation_share": flammable.mitigation(),
     }
 
@@ -179,13 +190,9 @@ def _areas(rows: pl.DataFrame, release: Release, slots: Slots) -> Figures:
 
 
 def _of_pressure_parts(rows: pl.DataFrame, slots: Slots) -> tuple[Release, Figures]:
-    """Return the release and its effects. What neither ignites nor evaporates is spilt (4.12)."""
+    """Return the release from a pipe or a vessel, and its effects."""
     release = release_of(rows)
-    forms_a_pool = (pl.col("release_phase") == "liquid") & (pl.col("autoignition_share") < 1)
-    m3_per_kg = (
-        forms_a_pool * (1 - of_fluid("evaporated_fraction")) / pl.col("liquid_density_kg_m3")
-    )
-    spill = {"spilt_m3": release.mass_kg * numbers(rows, m3_per_kg)}
+    spill = {"spilt_m3": release.mass_kg * numbers(rows, "m3_spilt_per_kg")}
     return release, _repair(rows) | _areas(rows, release, slots) | spill
 
 
@@ -193,7 +200,10 @@ def _of_courses(rows: pl.DataFrame, slots: Slots) -> tuple[Release, Figures]:
     """Return the release from a tank's shell and its effects. All of it is cleaned up."""
     release = tanks.course_release(rows)
     spilt_m3 = release.mass_kg / numbers(rows, "liquid_density_kg_m3")
-    spill = {"spilt_m3": spilt_m3, "tank_cleanup_usd": spilt_m3 * tanks.surface_price_usd_m3(rows)}
+    spill = {
+        "spilt_m3": spilt_m3,
+        "tank_cleanup_usd": spilt_m3 * numbers(rows, tanks.surface_price_usd_m3()),
+    }
     return release, _repair(rows) | _areas(rows, release, slots) | spill
 
 
@@ -202,7 +212,8 @@ def _of_bottoms(rows: pl.DataFrame, slots: Slots) -> tuple[Release, Figures]:
     release, seepage = tanks.bottom_leak(rows)
     spilt_m3 = release.mass_kg / numbers(rows, "liquid_density_kg_m3")
     prices = tanks.by_hole(
-        leak=tanks.ground_price_usd_m3(rows, seepage), rupture=tanks.surface_price_usd_m3(rows)
+        leak=tanks.ground_price_usd_m3(rows, seepage),
+        rupture=numbers(rows, tanks.surface_price_usd_m3()),
     )
     spill = {"spilt_m3": spilt_m3, "tank_cleanup_usd": spilt_m3 * prices}
     repair = _repair(rows)
@@ -219,7 +230,7 @@ def _by_hole_and_type(figure: str) -> Floats:
 
 def _repair(rows: pl.DataFrame) -> Figures:
     """Return the cost and the outage of repairing each hole, by the type of component (4.12)."""
-    type_number = rows["component_type"].to_physical().to_numpy()
+    type_number = rows["type_number"].to_numpy()
     return {
         "repair_usd": _by_hole_and_type("cost_usd")[:, type_number],
         "repair_days": _by_hole_and_type("outage_days")[:, type_number],
@@ -230,12 +241,15 @@ def _weights(rows: pl.DataFrame, options: Options, small_only: bool) -> Floats:
     """Return each hole's share of the generic failure frequency, as [hole, component]."""
     if small_only:
         return np.repeat([[1.0], [0], [0], [0]], rows.height, axis=1)
-    frequencies = np.array([numbers(rows, gff(hole, options)) for hole in HOLES])
+    by_hole = rows.select(gff(hole, options).alias(hole) for hole in HOLES)
+    frequencies = np.array([numbers(by_hole, hole) for hole in HOLES])
     return frequencies / sum(frequencies)
 
 
-def _release_rows(keys: pl.Series, release: Release, figures: Figures) -> pl.DataFrame:
-    """Return a row for each component and hole."""
+def _release_rows(
+    keys: pl.Series, holes: tuple[str, ...], release: Release, figures: Figures
+) -> pl.DataFrame:
+    """Return a row for each component and each of these holes."""
     by_hole = {
         "diameter_mm": release.diameter_mm,
         "rate_kg_s": release.discharge_kg_s,
@@ -245,15 +259,19 @@ def _release_rows(keys: pl.Series, release: Release, figures: Figures) -> pl.Dat
         "duration_s": release.duration_s,
     }
     by_hole |= {name: figures[name] for name in _AREAS if name in figures}
-    columns = {name: values.T.ravel() for name, values in by_hole.items()}
-    is_instantaneous = pl.Series(release.is_instantaneous.T.ravel())
-    return pl.DataFrame(columns, nan_to_null=True).with_columns(
-        pl.Series(KEY, np.repeat(keys.to_numpy(), len(HOLES))),
-        hole=pl.Series(HOLES).gather(np.tile(np.arange(len(HOLES)), len(keys))),
-        release_type=either(pl.lit(is_instantaneous), "instantaneous", "continuous"),
-    )
+    places = [HOLES.index(hole) for hole in holes]
+    columns = {name: values[places].T.ravel() for name, values in by_hole.items()}
+    hole_of_row = np.tile(np.arange(len(holes)), len(keys))
+    type_of_row = release.is_instantaneous[places].T.ravel().astype(int)
+    labels = [
+        pl.Series(KEY, np.repeat(keys.to_numpy(), len(holes))),
+        pl.DataFrame({"hole": holes})[hole_of_row].to_series(),
+        _RELEASE_TYPES[type_of_row].to_series(),
+    ]
+    return pl.DataFrame(columns, nan_to_null=True).hstack(labels)
 
 
+@cache
 def _final_areas(slots: Slots) -> dict[str, pl.Expr]:
     """Return the largest of the weighted areas (4.11)."""
     injury_m2 = pl.max_horizontal(_INJURY_AREAS)
@@ -265,6 +283,7 @@ def _final_areas(slots: Slots) -> dict[str, pl.Expr]:
     }
 
 
+@cache
 def _result_columns(slots: Slots) -> dict[str, pl.Expr]:
     """Return the columns of the result table. Each is null where it plays no part."""
     is_computed = pl.col("is_computed")
@@ -314,9 +333,7 @@ def by_component(components: pl.DataFrame, computed: pl.DataFrame) -> pl.DataFra
 
     `computed` is the `table` of `consequences`.
     """
-    own = components[[KEY, "cof_category", "cof_area_m2", "cof_financial"]].rename(
-        {"cof_area_m2": "given_area_m2", "cof_financial": "given_financial"}
-    )
+    own = components[[KEY, "cof_category", "cof_area_m2", "cof_financial"]].rename(_GIVEN)
     results = computed[[KEY, "cof_area_m2", "cof_financial", "cof_injuries"]]
     return own.join(results, on=KEY, how="left", maintain_order="left").select(
         "cof_category",

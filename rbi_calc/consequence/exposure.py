@@ -1,11 +1,13 @@
 """Areas of injury from toxics, steam, acid and caustic (Part 3, 4.9 and 4.10)."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import polars as pl
 
-from rbi_calc.consequence.contents import FLUID
+from rbi_calc.consequence.contents import FLUID, FLUID_NAMES
 from rbi_calc.consequence.release import INSTANTANEOUS_KG_S, Release, numbers
 from rbi_calc.expressions import ATMOSPHERE_MPA, blank, possibly, surely
 from rbi_calc.inputs.defaults import or_default
@@ -33,10 +35,13 @@ def toxic_slots(rows: pl.DataFrame) -> Slots:
     They are the toxic that is named, the fluid itself, the H2S that a gas is known to hold, and
     each toxic of the stream (4.9.12).
     """
-    most = rows["stream_toxics"].list.len().fill_null(0).to_numpy().max(initial=0)
+    if rows["stream_toxics"].null_count() == rows.height:
+        return _FIXED_SLOTS
+    most = rows.select(_STREAM.list.len().max()).item()
     return (*_FIXED_SLOTS, *(f"stream_toxic_{n}" for n in range(most)))
 
 
+@cache
 def toxics(slots: Slots) -> list[pl.Expr]:
     """Return the column of each slot, which is null where it has no toxic.
 
@@ -134,6 +139,7 @@ class _ToxicCurves:
         return e * mass_kg**f
 
 
+@cache
 def _toxic_curves(toxic: str, phase: str) -> _ToxicCurves:
     """Return the toxic's curves for that phase, or for the other where it has none."""
     rows = table("part3/toxic").filter(toxic=toxic)
@@ -153,11 +159,14 @@ def toxic_areas(rows: pl.DataFrame, release: Release, slots: Slots) -> Floats:
 def _toxic_area(rows: pl.DataFrame, release: Release, slot: str) -> Floats:
     area = np.zeros(release.mass_kg.shape)
     share = numbers(rows, f"{slot}_share")
-    if not (share > 0).any():
+    harmful = np.flatnonzero(share > 0)
+    if not len(harmful):
         return area
-    harmful = rows[[slot, "release_phase"]].with_row_index().filter(share > 0)
-    for (toxic, phase), alike in harmful.group_by(slot, "release_phase"):
-        at = alike["index"].to_numpy()
+    places = defaultdict(list)
+    for place, case in zip(harmful, rows[[slot, "release_phase"]][harmful].rows(), strict=True):
+        places[case].append(place)
+    for (toxic, phase), alike in places.items():
+        at = np.array(alike)
         curves = _toxic_curves(toxic, phase)
         instantaneous = curves.instantaneous_m2(share[at] * release.mass_kg[:, at])
         rate_kg_s = share[at] * release.discharge_kg_s[:, at]  # with no credit for isolation
@@ -173,15 +182,16 @@ def nonflammable_area(rows: pl.DataFrame, release: Release) -> Floats:
     acid or caustic: 0.2 x a x rate^b, by the first curve at or above its pressure
     """
     area = np.zeros(release.mass_kg.shape)
+    fluid_number = rows["fluid_number"].to_numpy()
     is_pressurised = ~rows["is_tank"].to_numpy()
 
-    at = np.flatnonzero((rows[FLUID] == "steam").to_numpy() & is_pressurised)
+    at = np.flatnonzero((fluid_number == FLUID_NAMES.index("steam")) & is_pressurised)
     rate_kg_s = release.rate_kg_s[:, at]
     f_ic = np.minimum(rate_kg_s / INSTANTANEOUS_KG_S, 1)
     instantaneous = f_ic * _STEAM_INSTANTANEOUS_A * release.mass_kg[:, at] ** _STEAM_INSTANTANEOUS_B
     area[:, at] = instantaneous + (1 - f_ic) * _STEAM_CONTINUOUS_A * rate_kg_s
 
-    at = np.flatnonzero((rows[FLUID] == "acid_caustic").to_numpy() & is_pressurised)
+    at = np.flatnonzero((fluid_number == FLUID_NAMES.index("acid_caustic")) & is_pressurised)
     pressures_mpa, a, b = table("part3/acid").to_numpy().T
     curve = np.searchsorted(pressures_mpa[:-1], numbers(rows, "pressure_mpa")[at])
     area[:, at] = _ACID_AREA_SHARE * a[curve] * release.rate_kg_s[:, at] ** b[curve]

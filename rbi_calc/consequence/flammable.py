@@ -8,10 +8,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from rbi_calc.consequence.contents import FLUID, of_fluid
+from rbi_calc.consequence.contents import FLUID_NAMES, of_fluid
 from rbi_calc.consequence.release import INSTANTANEOUS_KG_S, Release, numbers
 from rbi_calc.inputs.defaults import includes, or_default
-from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import mapping, table
 
@@ -21,7 +20,7 @@ _AXES = {
     "release_type": ("continuous", "instantaneous"),
     "autoignition": ("not_likely", "likely"),
     "release_phase": ("gas", "liquid"),
-    "fluid": COMPONENTS.columns[FLUID].choices,
+    "fluid": FLUID_NAMES,
 }
 _PARAFFINS = ("c5", "c6_c8", "c9_c12", "c13_c16", "c17_c25", "c25_plus")
 _BLEND_K = 55.6  # either side of the autoignition temperature
@@ -66,7 +65,6 @@ def autoignition_share() -> pl.Expr:
     return pl.when(burns).then(share).otherwise(0.0)
 
 
-@cache
 def mitigation() -> pl.Expr:
     """Return the share by which mitigation cuts the areas (4.8). rbi takes the best system."""
     credits = []
@@ -80,48 +78,51 @@ def mitigation() -> pl.Expr:
 
 def fire_of(rows: pl.DataFrame, release: Release) -> Fire:
     """Return the areas (4.8). Where the standard is in doubt, rbi takes the larger reading."""
-    fire = _by_constants(rows, release, rows[FLUID])
+    fluid_number = rows["fluid_number"].to_numpy()
+    fire = _by_constants(rows, release, fluid_number)
     damage_m2 = fire.damage_m2
     injury_m2 = fire.injury_m2
 
     # Table 4.1 makes a pyrophoric fluid type 0, and Tables 4.8 and 4.9 type 1.
-    is_pyrophoric = rows[FLUID] == "pyrophoric"
+    is_pyrophoric = fluid_number == FLUID_NAMES.index("pyrophoric")
     if is_pyrophoric.any():
-        unblended = _by_constants(rows, release, rows[FLUID], may_blend=False)
+        unblended = _by_constants(rows, release, fluid_number, may_blend=False)
         damage_m2 = np.where(is_pyrophoric, np.maximum(damage_m2, unblended.damage_m2), damage_m2)
         injury_m2 = np.where(is_pyrophoric, np.maximum(injury_m2, unblended.injury_m2), injury_m2)
 
     # Some liquids have a printed damage exponent of 0, so that no release does more damage.
-    dtype = rows[FLUID].dtype
-    paraffin = rows[FLUID].replace_strict(_paraffins(), default=None, return_dtype=dtype)
-    is_in_doubt = paraffin.is_not_null() & (rows["release_phase"] == "liquid")
+    paraffin_number = _stand_ins()[fluid_number]
+    is_in_doubt = (paraffin_number != fluid_number) & rows["is_liquid_release"].to_numpy()
     if is_in_doubt.any():
-        like = _by_constants(rows, release, paraffin.fill_null(rows[FLUID]))
+        like = _by_constants(rows, release, paraffin_number)
         damage_m2 = np.where(is_in_doubt, np.maximum(damage_m2, like.damage_m2), damage_m2)
     return Fire(damage_m2, injury_m2, fire.is_doubtful)
 
 
 @cache
-def _paraffins() -> dict[str, str]:
-    """Return, for each liquid whose exponent is in doubt, the paraffin that boils nearest below."""
+def _stand_ins() -> NDArray[np.intp]:
+    """Return, by `fluid_number`, the paraffin that boils nearest below a fluid that is in doubt.
+
+    Any other fluid has its own number.
+    """
     boils_c = mapping("part3/fluids", "boiling_point_c")
-    nearest = {}
+    stand_ins = np.arange(len(FLUID_NAMES))
     for fluid in table("part3/flammable").filter(basis="doubtful")["fluid"].unique():
         lighter = [paraffin for paraffin in _PARAFFINS if boils_c[paraffin] <= boils_c[fluid]]
-        nearest[fluid] = max(lighter, key=lambda paraffin: boils_c[paraffin])
-    return nearest
+        nearest = max(lighter, key=lambda paraffin: boils_c[paraffin])
+        stand_ins[FLUID_NAMES.index(fluid)] = FLUID_NAMES.index(nearest)
+    return stand_ins
 
 
 def _by_constants(
-    rows: pl.DataFrame, release: Release, fluid: pl.Series, *, may_blend: bool = True
+    rows: pl.DataFrame, release: Release, fluid_number: NDArray[np.intp], *, may_blend: bool = True
 ) -> Fire:
-    """Return the areas of these releases by the constants and the type of `fluid`.
+    """Return the areas of these releases by the constants and the type of these fluids.
 
     continuous area = a x rate^b; instantaneous area = a x mass^b / energy efficiency
     These are blended by f_IC = min(rate / 25.2, 1), and then by `autoignition_share`.
     """
-    phase_number = (rows["release_phase"] == "liquid").cast(pl.Int8).to_numpy()
-    fluid_number = fluid.to_physical().to_numpy()
+    phase_number = rows["is_liquid_release"].to_numpy().astype(int)
     a, b, doubtful = _constants()[..., phase_number, fluid_number]
 
     fluid_type = table("part3/fluids")["fluid_type"].to_numpy()[fluid_number]

@@ -1,7 +1,6 @@
 """How fast and how much escapes through each hole (Part 3, 4.2 to 4.7)."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 import polars as pl
@@ -44,11 +43,10 @@ class Release:
 
 def numbers(rows: pl.DataFrame, value: str | pl.Expr) -> Floats:
     """Return a column or an expression as an array. A blank is NaN, which spreads to results."""
-    series = rows[value] if isinstance(value, str) else rows.with_columns(value=value)["value"]
-    return series.cast(pl.Float64).to_numpy()
+    series = rows[value] if isinstance(value, str) else rows.select(value).to_series()
+    return np.asarray(series.to_numpy(), dtype=float)
 
 
-@cache
 def heat_capacity_ratio() -> pl.Expr:
     """Return k = Cp / (Cp - R) of the fluid as an ideal gas, at its temperature (4.1)."""
     t = pl.col("temperature_k").clip(*_HEAT_CAPACITY_RANGE_K)

@@ -1,5 +1,7 @@
 """The findings on a consequence: what is missing, what was guessed, and what is in doubt."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.consequence.contents import (
@@ -31,6 +33,7 @@ IS_COMPUTABLE = ~(_LACKS_PRESSURE | _LACKS_DIAMETER | _LACKS_HEIGHT)
 _IS_USED = _IS_COMPUTED & _IS_WANTED
 
 
+@cache
 def flags(slots: Slots) -> list[pl.Expr]:
     """Return the flags of all the findings, for rows that have their results and `is_computed`."""
     return [

@@ -87,14 +87,15 @@ def _price_usd_m3(place: str) -> pl.Expr:
     return pl.when(pl.col(FLUID) == "water").then(0.0).otherwise(price * _BARRELS_PER_M3)
 
 
-def surface_price_usd_m3(rows: pl.DataFrame) -> Floats:
+@cache
+def surface_price_usd_m3() -> pl.Expr:
     """Return the mean price of a spill on the surface. Each share is of what the last one left."""
     leaves_dike = or_default("spill_leaves_dike_pct") * 0.01
     onsite = or_default("spill_onsite_pct") * 0.01
     offsite = or_default("spill_offsite_pct") * 0.01
     off_the_site = offsite * _price_usd_m3("offsite") + (1 - offsite) * _price_usd_m3("water")
     outside_dike = onsite * _price_usd_m3("onsite") + (1 - onsite) * off_the_site
-    return numbers(rows, (1 - leaves_dike) * _price_usd_m3("dike") + leaves_dike * outside_dike)
+    return (1 - leaves_dike) * _price_usd_m3("dike") + leaves_dike * outside_dike
 
 
 def ground_price_usd_m3(rows: pl.DataFrame, seepage: Seepage) -> Floats:
@@ -108,6 +109,7 @@ def _of_soil(name: str) -> pl.Expr:
     return or_default("tank_soil").replace_strict(mapping("part3/tank_soil", name))
 
 
+@cache
 def _ground() -> dict[str, pl.Expr]:
     """Return what decides how fast a bottom leaks, and how soon that is found."""
     is_water = pl.col(FLUID) == "water"

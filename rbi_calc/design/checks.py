@@ -1,5 +1,7 @@
 """Whether a component stands within its design, whichever method then assesses it."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc import findings
@@ -25,10 +27,11 @@ _NEEDS = (
 def design_warnings(components: pl.DataFrame) -> list[pl.DataFrame]:
     """Return the warnings on walls, pressures and temperatures that do not fit the design."""
     rows = design.estimated_minimum(design.minimum_thickness(components[[*design.NEEDS, *_NEEDS]]))
-    rows = rows.with_columns(t_formula_mm=design.code_formula(rows, _lenient_joint_stress()))
+    rows = rows.hstack([design.code_formula(rows, _lenient_joint_stress()).alias("t_formula_mm")])
     return findings.collect(rows.with_columns(*_on_walls(), *_on_temperatures()))
 
 
+@cache
 def _lenient_joint_stress() -> pl.Expr:
     """Return the S x E that checks a given t_min: its highest, so that no guess raises an alarm."""
     stress = pl.coalesce("stress_mpa", pl.when(given("spec_name")).then("estimated_stress_mpa"))
@@ -36,6 +39,7 @@ def _lenient_joint_stress() -> pl.Expr:
     return pl.when(is_checked).then(stress * pl.col("joint_efficiency").fill_null(1))
 
 
+@cache
 def _on_walls() -> list[pl.Expr]:
     furnished_mm = pl.col("thickness_mm")
     loss_mm = pl.col("external_loss_mm")
@@ -55,6 +59,7 @@ def _on_walls() -> list[pl.Expr]:
     ]
 
 
+@cache
 def _on_temperatures() -> list[pl.Expr]:
     hottest_c = pl.col("max_temperature_c")
     design_c = pl.col("design_temperature_c")

@@ -55,6 +55,7 @@ def structural_minimum() -> pl.Expr:
     )
 
 
+@cache
 def _required_thickness() -> dict[str, pl.Expr]:
     """Return the largest minimum that is known, else the wall less its allowance; and its basis."""
     is_by_formula = blank("t_min_mm") & (given("t_code_mm") | given("t_estimated_mm"))
@@ -77,6 +78,7 @@ def _required_thickness() -> dict[str, pl.Expr]:
     return {"t_required_mm": required_mm, "t_required_basis": basis}
 
 
+@cache
 def _required_rank() -> pl.Expr:
     """Return the rank of `t_required_basis`. A formula with a blank joint efficiency is a guess."""
     basis = pl.col("t_required_basis")
@@ -85,6 +87,7 @@ def _required_rank() -> pl.Expr:
     return pl.when(is_guess).then(Rank.ASSUMED.literal).otherwise(by_basis)
 
 
+@cache
 def _code_limits() -> dict[str, pl.Expr]:
     """Return the inspection code of each part, and what it allows."""
     is_pipe = pl.col("is_pipe")

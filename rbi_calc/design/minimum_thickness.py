@@ -5,10 +5,11 @@ Units are mm and MPa. P is the design pressure, S the allowable stress, E the jo
 
 from functools import cache
 
+import numpy as np
 import polars as pl
 
 from rbi_calc.design.strength_at_temperature import DESIGN_TEMPERATURE
-from rbi_calc.expressions import blank, either, given, settled, yes
+from rbi_calc.expressions import blank, either, given, settled, without, yes
 from rbi_calc.findings import assumed
 from rbi_calc.inputs.defaults import defaults, or_default
 from rbi_calc.inputs.tables import COMPONENTS
@@ -47,6 +48,27 @@ NEEDS = (
     "design_tensile_mpa",
     "estimated_stress_mpa",
 )
+_OF_A_FORMULA = (
+    "geometry",
+    "material",
+    "is_pipe",
+    "is_tank_course",
+    "is_tank_bottom",
+    "bore_mm",
+    "outside_mm",
+    "nps",
+    "pressure_with_head_mpa",
+    "design_temperature_c",
+    "max_temperature_c",
+    "corrosion_allowance_mm",
+    "head_axis_ratio",
+    "crown_radius_mm",
+    "knuckle_radius_mm",
+    "cone_half_angle_deg",
+    "bend_radius_mm",
+    "liquid_height_m",
+    "specific_gravity",
+)
 
 # ASME VIII-1
 _VESSEL_FLOOR_MM = 1.5  # UG-16
@@ -73,7 +95,8 @@ _IS_VESSEL = ~pl.col("is_pipe") & ~_IS_TANK
 _P = pl.col("pressure_with_head_mpa")
 _SE = pl.col("joint_stress_mpa")
 _SHAPE = or_default("geometry")
-_DEFAULT_SHAPE = COMPONENTS.columns["geometry"].default
+_GEOMETRY = COMPONENTS.columns["geometry"]
+_SHAPE_NUMBER = _SHAPE.cast(_GEOMETRY.dtype).to_physical()
 IS_BY_FORMULA = blank("t_min_mm") & given("t_code_mm")
 _TUBES = ["CYL", "ELB", "NOZ"]
 _NO_THICKNESS = pl.lit(None, pl.Float64)
@@ -138,6 +161,7 @@ def _pipe() -> pl.Expr:
     return _P * pl.col("outside_mm") / (2 * (_SE / intrados_factor() + _P * y))
 
 
+@cache
 def intrados_factor() -> pl.Expr:
     """Return I = (4 R / D - 1) / (4 R / D - 2) of a bend (B31.3, 304.2.1); 1 for straight pipe."""
     diameter = pl.col("outside_mm")
@@ -194,24 +218,26 @@ def code_formula(components: pl.DataFrame, joint_stress: pl.Expr) -> pl.Series:
     It is null where that is blank, or the part has no formula.
     Needs `NEEDS` and `pressure_with_head_mpa`.
     """
-    frame = components.with_columns(joint_stress_mpa=joint_stress)
-    if frame["joint_stress_mpa"].is_null().all():
-        return frame["joint_stress_mpa"]
+    rows = components[list(_OF_A_FORMULA)]
+    rows = rows.hstack(components.select(joint_stress_mpa=joint_stress, shape_number=_SHAPE_NUMBER))
+    stressed = np.flatnonzero(~np.isnan(rows["joint_stress_mpa"].to_numpy()))
+    if not len(stressed):
+        return rows["joint_stress_mpa"]
     # Each formula is long, so only those of the parts at hand are worked out.
-    stressed = frame.filter(frame["joint_stress_mpa"].is_not_null())
-    shapes = frozenset(stressed["geometry"].unique().cast(pl.String).fill_null(_DEFAULT_SHAPE))
+    shape_numbers = np.unique(rows["shape_number"].to_numpy()[stressed])
+    shapes = frozenset(_GEOMETRY.choices[number] for number in shape_numbers)
+    is_pipe = rows["is_pipe"].to_numpy()[stressed]
     formula = _by_formula(
         shapes,
-        has_courses=stressed["is_tank_course"].any(),
-        has_pipes=stressed["is_pipe"].any(),
-        has_others=not stressed["is_pipe"].all() or not shapes <= set(_TUBES),
+        has_courses=bool(rows["is_tank_course"].to_numpy()[stressed].any()),
+        has_pipes=bool(is_pipe.any()),
+        has_others=not is_pipe.all() or not shapes <= set(_TUBES),
     )
-    frame = frame.with_columns(t=formula)
-    if "NOZ" not in shapes:
-        return frame["t"]
-    return frame.select(
-        pl.when(given("t")).then(pl.max_horizontal("t", _nozzle_neck()))
-    ).to_series()
+    thickness = rows.select(t=formula)
+    if "NOZ" in shapes:
+        with_neck = pl.when(given("t")).then(pl.max_horizontal("t", _nozzle_neck()))
+        thickness = rows.hstack(thickness).select(with_neck)
+    return thickness.to_series()
 
 
 @cache
@@ -231,40 +257,48 @@ def _by_formula(
     )
 
 
+@cache
+def _loads(*, has_courses: bool) -> dict[str, pl.Expr]:
+    """Return S, P with any static head, and S x E."""
+    head_mpa = _MPA_PER_M_OF_WATER * pl.col("liquid_height_m") * or_default("specific_gravity")
+    static_mpa = pl.when(_IS_VESSEL).then(head_mpa).fill_null(0)
+    stress = pl.col("allowable_stress_mpa")
+    if has_courses:
+        stress = pl.coalesce(stress, pl.when("is_tank_course").then(_tank_stress()))
+    return {
+        "stress_mpa": stress,
+        "pressure_with_head_mpa": pl.col("design_pressure_mpa") + static_mpa,
+        "joint_stress_mpa": stress * or_default("joint_efficiency"),
+    }
+
+
 def minimum_thickness(components: pl.DataFrame) -> pl.DataFrame:
     """Add `t_code_mm`, the given t_min or else the code's, and `t_required_mm`.
 
     Both are null where nothing settles them. A worked-out stress plays no part in them.
     Takes `NEEDS`. Also adds `stress_mpa`, `joint_stress_mpa` and `pressure_with_head_mpa`.
     """
-    head = _MPA_PER_M_OF_WATER * pl.col("liquid_height_m") * or_default("specific_gravity")
-    stress = pl.col("allowable_stress_mpa")
-    if components["is_tank_course"].any():
-        stress = pl.coalesce(stress, pl.when("is_tank_course").then(_tank_stress()))
-    bottom = _bottom() if components["is_tank_bottom"].any() else _NO_THICKNESS
-    components = components.with_columns(
-        stress_mpa=stress,
-        pressure_with_head_mpa=pl.col("design_pressure_mpa")
-        + pl.when(_IS_VESSEL).then(head).fill_null(0),
-        joint_stress_mpa=stress * or_default("joint_efficiency"),
+    rows = components[list(NEEDS)]
+    loads = rows.select(**_loads(has_courses=bool(rows["is_tank_course"].sum())))
+    by_formula = code_formula(rows.hstack(loads), pl.when(blank("t_min_mm")).then(_SE))
+    bottom = _bottom() if rows["is_tank_bottom"].sum() else _NO_THICKNESS
+    t_code_mm = pl.coalesce("t_min_mm", bottom, by_formula)
+    minimums = rows.select(
+        t_code_mm=t_code_mm, t_required_mm=pl.max_horizontal(t_code_mm, "t_structural_mm")
     )
-    by_formula = code_formula(components, pl.when(blank("t_min_mm")).then(_SE))
-    return components.with_columns(
-        t_code_mm=pl.coalesce("t_min_mm", bottom, by_formula)
-    ).with_columns(t_required_mm=pl.max_horizontal("t_code_mm", "t_structural_mm"))
+    added = loads.hstack(minimums)
+    return without(components, *added.columns).hstack(added)
 
 
 def estimated_minimum(components: pl.DataFrame) -> pl.DataFrame:
     """Add `t_estimated_mm` by the worked-out stress, where `minimum_thickness` gave none."""
     is_unsettled = blank("t_code_mm") & ~_IS_TANK
-    stress = pl.when(is_unsettled).then(
-        pl.col("estimated_stress_mpa") * or_default("joint_efficiency")
-    )
-    has_nozzles = (components["geometry"] == "NOZ").any()
-    neck = pl.when(is_unsettled).then(_nozzle_neck()) if has_nozzles else _NO_THICKNESS
-    return components.with_columns(
-        t_estimated_mm=pl.coalesce(code_formula(components, stress), neck)
-    )
+    stress = pl.col("estimated_stress_mpa") * or_default("joint_efficiency")
+    estimate = code_formula(components, pl.when(is_unsettled).then(stress))
+    if (components["geometry"] == "NOZ").sum():
+        neck = pl.when(is_unsettled).then(_nozzle_neck())
+        estimate = components.select(pl.coalesce(estimate, neck)).to_series()
+    return components.hstack([estimate.alias("t_estimated_mm")])
 
 
 def formula_guesses(used: pl.Expr) -> list[pl.Expr]:

@@ -12,13 +12,29 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from rbi_calc.expressions import either, given, settled, surely
+from rbi_calc.expressions import either, given, settled, surely, without
 from rbi_calc.inputs.vocabulary import AUSTENITIC, FERRITIC, FERRITIC_STAINLESS
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import table
 
 ROOM_STRENGTH_UP_TO_C = 93
 DESIGN_TEMPERATURE = pl.coalesce("design_temperature_c", "max_temperature_c")
+_NEEDS = (
+    "material",
+    "spec_name",
+    "spec_grade",
+    "specification",
+    "is_pipe",
+    "thickness_mm",
+    "yield_strength_mpa",
+    "yield_strength_mpa_from_spec",
+    "tensile_strength_mpa",
+    "tensile_strength_mpa_from_spec",
+    "design_temperature_c",
+    "max_temperature_c",
+    "fabrication_year",
+    "service_start_date",
+)
 _MATERIAL = pl.col("material")
 _NAME = pl.col("spec_name")
 _GRADE = pl.col("spec_grade")
@@ -72,10 +88,13 @@ def _read(curves: Curves, names: pl.Series, celsius: pl.Series) -> tuple[pl.Seri
     values = np.full(len(names), np.nan)
     past = np.zeros(len(names), dtype=bool)
     temperatures = celsius.to_numpy()
-    for name in names.drop_nulls().unique():
-        rows = names.eq_missing(name).to_numpy()
-        values[rows] = np.interp(temperatures[rows], *curves[name])
-        past[rows] = temperatures[rows] > curves[name][0][-1]
+    if names.null_count() < len(names):
+        name_of_row = names.to_numpy()
+        for name in set(name_of_row) - {None}:
+            rows = name_of_row == name
+            degrees, points = curves[name]
+            values[rows] = np.interp(temperatures[rows], degrees, points)
+            past[rows] = temperatures[rows] > degrees[-1]
     return pl.Series(values, nan_to_null=True), pl.Series(past)
 
 
@@ -124,6 +143,7 @@ def _creep_limit() -> pl.Expr:
     return listed.fill_null(of_family)
 
 
+@cache
 def _proof_row() -> pl.Expr:
     """Return the name of an EN grade's curve. Tube is weaker than plate of the same grade."""
     tubes = {}
@@ -176,12 +196,14 @@ def _read_curves(components: pl.DataFrame) -> pl.DataFrame:
         of_yield=_ratio_row("yield"),
         of_tensile=_ratio_row("tensile"),
         of_proof=_proof_row(),
+        creep_limit_c=_creep_limit(),
     )
     k_y, is_past_yield = _read(_ratios(), names["of_yield"], names["celsius"])
     k_t, is_past_tensile = _read(_ratios(), names["of_tensile"], names["celsius"])
     proof_mpa, is_past_proof = _read(_proof_strengths(), names["of_proof"], names["celsius"])
     return pl.DataFrame(
         {
+            "creep_limit_c": names["creep_limit_c"],
             "k_y": k_y,
             "k_t": k_t,
             "is_past_ratios": is_past_yield | is_past_tensile,
@@ -192,6 +214,7 @@ def _read_curves(components: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+@cache
 def _strengths() -> dict[str, pl.Expr]:
     """Return the strengths and the allowable stress. Needs the columns of `_read_curves`."""
     # The proof strength of an EN plate falls with its thickness.
@@ -248,6 +271,7 @@ def at_design_temperature(components: pl.DataFrame) -> pl.DataFrame:
 
     `strength_past_table` marks the rows whose strength is that of a cooler metal.
     """
-    components = components.with_columns(creep_limit_c=_creep_limit())
-    strengths = components.hstack(_read_curves(components)).select(**_strengths())
-    return components.with_columns(strengths)
+    rows = components[list(_NEEDS)]
+    rows = rows.hstack(_read_curves(rows))
+    added = rows.select("creep_limit_c", **_strengths())
+    return without(components, *added.columns).hstack(added)

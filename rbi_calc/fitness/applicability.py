@@ -1,5 +1,7 @@
 """Where Level 1 applies, and what leaves its verdict provisional."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.design.limits import structural_minimum
@@ -11,6 +13,7 @@ from rbi_calc.inputs.defaults import or_default
 from rbi_calc.inputs.vocabulary import FERRITIC
 from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
 
+DOUBT = "doubt_of_{}"  # the column that holds one of `doubts`
 _MACHINES = ["COMPC", "COMPR", "PUMP2S", "PUMPR", "PUMP1S"]
 _OTHER_LOADS_RATIO = 1.1  # a minimum of this many times t_min is taken to be for other loads
 # Type A pipe: the largest NPS, its outside diameter in mm, and the design temperatures in C
@@ -20,6 +23,7 @@ _SHAPE = or_default("geometry")
 _PRESSURE = pl.col("pressure_with_head_mpa")
 
 
+@cache
 def reason_against() -> pl.Expr:
     """Return the first reason why Level 1 does not apply to a row; null where it does."""
     is_cycled = pl.col("is_pipe") & (given("shaking") | positive("fatigue_failures"))
@@ -42,6 +46,7 @@ def reason_against() -> pl.Expr:
     return pl.coalesce(pl.when(holds).then(pl.lit(name)) for name, holds in reasons.items())
 
 
+@cache
 def first_lacking() -> pl.Expr:
     """Return the first column that a row needs and lacks; null where it has them all."""
     needs = {
@@ -62,6 +67,7 @@ def _is_type_a(limits: tuple[tuple[int, float, int, int], ...]) -> pl.Expr:
     )
 
 
+@cache
 def doubts() -> dict[str, pl.Expr]:
     """Return where each doubt makes a verdict provisional, by the column to look at.
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
+from functools import cache, partial
 
 import polars as pl
 
@@ -102,16 +102,25 @@ def assess_fitness(plant: Plant, thinning: Thinning, plan_date: date) -> Fitness
         loss_mm = alike["future_loss_mm"].to_numpy()
         rate_mm_y = alike["rate_mm_y"].to_numpy()
         parts.append(alike.hstack(judged(method, shells, loss_mm, rate_mm_y)))
-    static_head = pl.col("pressure_with_head_mpa") - pl.col("design_pressure_mpa")
-    is_in_doubt = pl.any_horizontal(applicability.doubts().values())
-    rows = pl.concat(parts, how="diagonal").with_columns(
-        (pl.col("mawp_mpa", "mawp_reduced_mpa") - static_head).clip(0),
-        verdict=pl.when(given("against")).then(pl.lit("not_applicable")).otherwise("verdict"),
-        reason=pl.coalesce("against", "reason"),
-        provisional=is_assessed & is_in_doubt,
-    )
+    rows = pl.concat(parts, how="diagonal").with_columns(_conclusions())
+    is_in_doubt = pl.any_horizontal(map(applicability.DOUBT.format, applicability.doubts()))
+    rows = rows.hstack(rows.select(provisional=is_assessed & is_in_doubt))
     rows = _with_choices(rows)
     return Fitness(rows, remarks.findings_of(rows.filter("counts"), plant.as_of))
+
+
+@cache
+def _conclusions() -> list[pl.Expr]:
+    """Return the MAWPs without the static head, the verdict on every row, and each doubt."""
+    static_head_mpa = pl.col("pressure_with_head_mpa") - pl.col("design_pressure_mpa")
+    verdict = pl.when(given("against")).then(pl.lit("not_applicable")).otherwise("verdict")
+    doubts = applicability.doubts()
+    return [
+        (pl.col("mawp_mpa", "mawp_reduced_mpa") - static_head_mpa).clip(0),
+        verdict.alias("verdict"),
+        pl.coalesce("against", "reason").alias("reason"),
+        *(holds.alias(applicability.DOUBT.format(column)) for column, holds in doubts.items()),
+    ]
 
 
 def _method(rows: pl.DataFrame, shells: Shells, plant: Plant) -> Method:

@@ -1,14 +1,16 @@
 """The findings of a Level 1 assessment."""
 
 from datetime import date
+from functools import lru_cache
 
+import numpy as np
 import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.expressions import KEY, blank, given, years_between
-from rbi_calc.findings import Finding
+from rbi_calc.findings import ROW, SOURCE, Finding
 from rbi_calc.findings.catalogue import fitness_for_service as catalogue
-from rbi_calc.fitness import applicability
+from rbi_calc.fitness.applicability import DOUBT
 from rbi_calc.fitness.wording import result_in_words
 
 # By the column that they are about. Somebody asks for an assessment by an area or a future loss.
@@ -49,9 +51,10 @@ _QUOTED_FIGURES = 6
 
 def findings_of(rows: pl.DataFrame, as_of: date) -> list[pl.DataFrame]:
     """Return the findings on the rows that count, which are in the order of their keys."""
-    flagged = rows.with_columns(_flags(as_of))
-    of_cmls = flagged.filter(blank("area_id"))
-    of_areas = flagged.filter(given("area_id"))
+    flagged = rows.hstack(rows.select(_flags(as_of)))
+    is_area = rows["area_id"].is_not_null().to_numpy()
+    of_cmls = flagged[np.flatnonzero(~is_area)]
+    of_areas = flagged[np.flatnonzero(is_area)]
     return [
         _not_acceptable(of_cmls),
         *findings.collect(of_cmls),
@@ -59,6 +62,7 @@ def findings_of(rows: pl.DataFrame, as_of: date) -> list[pl.DataFrame]:
     ]
 
 
+@lru_cache(maxsize=8)
 def _flags(as_of: date) -> list[pl.Expr]:
     was_asked = given("area_id") | pl.col("is_loss_given")
 
@@ -90,7 +94,7 @@ def _shortcomings(
         lacks_it = blank("against") & (pl.col("lacking") == column)
         flags.append(finding.where(where & lacks_it, column, quote="area_id"))
     for column, finding in doubts.items():
-        is_in_doubt = pl.col("provisional") & applicability.doubts()[column]
+        is_in_doubt = pl.col("provisional") & pl.col(DOUBT.format(column))
         flags.append(finding.where(where & is_in_doubt, column, quote="area_id"))
     return flags
 
@@ -98,13 +102,18 @@ def _shortcomings(
 def _not_acceptable(of_cmls: pl.DataFrame) -> pl.DataFrame:
     """Return a warning for each component whose CMLs, as one wall, do not pass."""
     not_passed = of_cmls.filter(pl.col("verdict").is_in(["rerate", "fails"]))
+    if not_passed.is_empty():
+        return findings.of_records([])
+    not_passed = not_passed.select(
+        KEY, SOURCE, ROW, "method", "min_thickness_mm", result=result_in_words()
+    )
     found = [
         finding.on_rows(
             not_passed.filter(method=method),
             table="components",
             column="thickness_mm",
             value=pl.col("min_thickness_mm").round_sig_figs(_QUOTED_FIGURES),
-            verdict=result_in_words(),
+            verdict=pl.col("result"),
         )
         for method, finding in _NOT_ACCEPTABLE_BY_METHOD.items()
     ]

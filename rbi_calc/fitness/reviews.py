@@ -41,6 +41,8 @@ def reviews_of(fitness: Fitness, plant: Plant) -> tuple[Reviews, Plant, list[pl.
     An area sets no DF aside, so the inspections of its component go on.
     """
     reviews = replace(NO_REVIEWS, advice=_advice(fitness.rows.filter("governs")))
+    if not plant.thin_areas:
+        return reviews, plant, []
     areas = fitness.rows.filter(
         "counts", given("area_id"), pl.col("verdict").ne_missing("acceptable")
     )
@@ -113,5 +115,7 @@ def _advice(worst: pl.DataFrame) -> pl.DataFrame:
     """
     rows = worst.select(KEY, "has_external_area", advice=verdict_in_words())
     parts = [rows.with_columns(mechanism=pl.lit("thinning"))]
-    parts += [rows.filter("has_external_area").with_columns(mechanism=pl.lit(m)) for m in OUTSIDE]
+    if rows["has_external_area"].sum():
+        with_outside = rows.filter("has_external_area")
+        parts += [with_outside.with_columns(mechanism=pl.lit(name)) for name in OUTSIDE]
     return pl.concat(parts)[NO_REVIEWS.advice.columns]

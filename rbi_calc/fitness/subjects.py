@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from rbi_calc.design import minimum_thickness as design
-from rbi_calc.expressions import KEY, given, surely, years_between
+from rbi_calc.expressions import KEY, given, surely, without, years_between
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.inputs.area_tables import FROM_A_GRID
 from rbi_calc.plant.joins import attach
@@ -70,25 +70,25 @@ def subjects(plant: Plant, thinning: Thinning, plan_date: date) -> pl.DataFrame:
     if keys.is_empty() and not plant.thin_areas:
         return pl.DataFrame()
     areas = _OF_AN_AREA.to_frame()
+    cmls = thinning.cmls.filter(_IS_INSIDE, pl.col(KEY).is_in(keys.implode()))
+    of_areas = [areas]  # with no areas, their columns are still needed
     if plant.thin_areas:
         areas = plant.thin_areas.areas[_OF_AN_AREA.names()].cast(_OF_AN_AREA)
-    rows = pl.concat(
-        [
-            _surveys(thinning, keys, areas),
+        cmls = _outside_areas(cmls, areas)
+        of_areas = [
             areas.filter("has_profile").with_columns(method=pl.lit("profile")),
             areas.with_columns(method=pl.lit("local")),
-        ],
-        how="diagonal",
-    )
+        ]
+    rows = pl.concat([_surveys(cmls, thinning.local), *of_areas], how="diagonal")
     owners = design.minimum_thickness(plant.components[list(_OF_THE_OWNER)][rows[KEY]])
-    rows = rows.hstack(owners.drop(KEY).rename({"t_min_mm": "given_t_min_mm"}))
+    rows = rows.hstack(without(owners, KEY).rename({"t_min_mm": "given_t_min_mm"}))
     years = years_between(pl.col("date"), pl.lit(plant.as_of)) + plant.options.plan.ffs_period_years
     return _with_rates(rows, thinning).with_columns(
         pl.col("surrounding_thickness_mm").clip(upper_bound="thickness_mm"),
         is_loss_given=given("future_loss_mm"),
         future_loss_mm=pl.coalesce("future_loss_mm", pl.col("rate_mm_y") * years),
         has_cracks=pl.col(KEY).is_in(_cracked(plant).implode()),
-        has_external_area=pl.col(KEY).is_in(areas.filter("is_external")[KEY].implode()),
+        has_external_area=(pl.col("is_external").any().over(KEY)),
     )
 
 
@@ -106,12 +106,8 @@ def _cracked(plant: Plant) -> pl.Series:
     return plant.at_its_limit.filter((pl.col("column") == "cracks") | leaks_by_a_crack)[KEY]
 
 
-def _surveys(thinning: Thinning, keys: pl.Series, areas: pl.DataFrame) -> pl.DataFrame:
-    """Return a row for each component's last readings, all brought to the latest of their dates.
-
-    A CML that lies in a thin area is left out, unless it is thinner than that area.
-    """
-    cmls = thinning.cmls.filter(_IS_INSIDE, pl.col(KEY).is_in(keys.implode()))
+def _outside_areas(cmls: pl.DataFrame, areas: pl.DataFrame) -> pl.DataFrame:
+    """Return the CMLs but for those in a thin area, unless they are thinner than that area."""
     named = cmls.join(areas[[KEY, "cml_id", "date", "min_thickness_mm"]], on=[KEY, "cml_id"])
     has_outgrown_its_area = (pl.col("last_date") > pl.col("date")) & (
         pl.col("last_thickness_mm") < pl.col("min_thickness_mm")
@@ -120,12 +116,19 @@ def _surveys(thinning: Thinning, keys: pl.Series, areas: pl.DataFrame) -> pl.Dat
     contradicts_its_area = is_of_its_survey & (
         pl.col("last_thickness_mm") < pl.col("min_thickness_mm") - GAUGE_ERROR_MM
     )
-    cmls = cmls.join(
+    return cmls.join(
         named.filter(~has_outgrown_its_area, ~contradicts_its_area),
         on=[KEY, "cml_id"],
         how="anti",
         maintain_order="left",
     )
+
+
+def _surveys(cmls: pl.DataFrame, local: pl.Series) -> pl.DataFrame:
+    """Return a row for each component's last readings, all brought to the latest of their dates.
+
+    `local` holds the keys of the components whose thinning is local.
+    """
     years = years_between(pl.col("last_date"), pl.col("last_date").max().over(KEY))
     wall = pl.col("wall_mm")
     rows = (
@@ -144,7 +147,7 @@ def _surveys(thinning: Thinning, keys: pl.Series, areas: pl.DataFrame) -> pl.Dat
         )
     )
     is_even = (pl.col("readings") >= _FEWEST_POINTS) & pl.col("cov").is_between(0, _LARGEST_COV)
-    is_even &= ~pl.col("hot_spot") & ~pl.col(KEY).is_in(thinning.local.implode())
+    is_even &= ~pl.col("hot_spot") & ~pl.col(KEY).is_in(local.implode())
     return rows.with_columns(
         method=pl.when(surely(is_even)).then(pl.lit("points")).otherwise(pl.lit("thinnest")),
         is_external=False,
@@ -163,10 +166,9 @@ def _with_rates(rows: pl.DataFrame, thinning: Thinning) -> pl.DataFrame:
         "outside": (thinning.outside, "rate_mm_y"),
     }
     for name, (own, column) in rates.items():
-        rows = attach(rows, own.group_by(KEY).agg(pl.col(column).max().alias(name)))
+        rows = attach(rows, own[[KEY, column]].group_by(KEY).agg(pl.col(column).max().alias(name)))
     of_the_component = pl.max_horizontal(
         pl.coalesce("of_lives", "inside"), pl.when("is_external").then("outside"), "own_rate_mm_y"
     )
-    return rows.with_columns(rate_mm_y=pl.coalesce("corrosion_rate_mm_y", of_the_component)).drop(
-        rates
-    )
+    rate = rows.select(rate_mm_y=pl.coalesce("corrosion_rate_mm_y", of_the_component))
+    return without(rows, *rates).hstack(rate)

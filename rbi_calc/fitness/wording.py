@@ -1,5 +1,7 @@
 """A Level 1 result in words."""
 
+from functools import cache
+
 import polars as pl
 
 from rbi_calc.expressions import blank, given
@@ -28,12 +30,14 @@ def _rounded_down(name: str, figures: int) -> pl.Expr:
     )
 
 
+@cache
 def verdict_in_words() -> pl.Expr:
     """Return `result_in_words`, after the name of the wall that it is for."""
     wall = pl.when(blank("area_id")).then(pl.lit("its CMLs")).otherwise("area " + pl.col("area_id"))
     return pl.format("API 579 Level 1, on {}: {}", wall, result_in_words())
 
 
+@cache
 def result_in_words() -> pl.Expr:
     """Return a row's verdict, with its reduced MAWP or its broken limit, and its life."""
     reason = pl.col("reason").replace_strict(REASONS, default=None, return_dtype=pl.String)
