@@ -9,17 +9,26 @@ from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import table
 
 _KELVIN = 273.15
+_PSI_PER_BAR = 14.503774
+SALT_G_MOL = 58.44
+_BICARBONATE_MG_MOL = 61_017
+_FUGACITY_CAP_BAR = 250  # above this, the coefficient of fugacity stays as it is
+_REFERENCE_SHEAR_PA = 19
+_LEAST_REYNOLDS = 1e-9  # keeps the friction factor finite in still water
+_BISECTIONS = 40
 
 
 def fugacity(total_bar: Floats, co2_fraction: Floats, temperature_c: Floats) -> Floats:
-    exponent = np.minimum(total_bar, 250) * (0.0031 - 1.4 / (temperature_c + _KELVIN))
+    """Return the fugacity of CO2 in bar: its partial pressure x 10^(P (0.0031 - 1.4 / T in K))."""
+    exponent = np.minimum(total_bar, _FUGACITY_CAP_BAR) * (0.0031 - 1.4 / (temperature_c + _KELVIN))
     return co2_fraction * total_bar * 10**exponent
 
 
 def wall_shear_pa(
     density: Floats, viscosity_pa_s: Floats, velocity: Floats, bore_m: Floats, roughness_m: Floats
 ) -> Floats:
-    reynolds = np.maximum(density * velocity * bore_m / viscosity_pa_s, 1e-9)
+    """Return 0.5 x density x friction factor x velocity^2, by M-506. The inputs are in SI units."""
+    reynolds = np.maximum(density * velocity * bore_m / viscosity_pa_s, _LEAST_REYNOLDS)
     friction = 0.001375 * (1 + (20_000 * roughness_m / bore_m + 1e6 / reynolds) ** 0.33)
     return 0.5 * density * friction * velocity**2
 
@@ -27,24 +36,32 @@ def wall_shear_pa(
 def norsok_m506(
     temperature_c: Floats, fugacity_bar: Floats, shear_pa: Floats, ph: Floats
 ) -> Floats:
-    """The whole rate is worked out at each tabulated temperature, and then interpolated."""
+    """Return Kt x f^0.62 x (S / 19)^(0.146 + 0.0324 log f) x f(pH), in mm/y.
+
+    f is the fugacity and S the shear stress. The cold rows of the table have other powers. The
+    whole rate is worked out at each tabulated temperature, and then interpolated.
+    """
     constants = table("dnv/m506_kt")
     tabulated = constants["temperature_c"].to_numpy()
-    shear_factor = (shear_pa / 19) ** (0.146 + 0.0324 * np.log10(fugacity_bar))
+    shear_factor = (shear_pa / _REFERENCE_SHEAR_PA) ** (0.146 + 0.0324 * np.log10(fugacity_bar))
     rate = np.zeros(len(ph))
-    for index, (at, kt, exponent, sheared) in enumerate(constants.rows()):
+    for index, (at_c, kt, fugacity_power, shear_power) in enumerate(constants.rows()):
         weight = np.interp(temperature_c, tabulated, np.arange(len(tabulated)) == index)
-        rate += weight * kt * fugacity_bar**exponent * shear_factor**sheared * _ph_factor(at, ph)
+        by_fugacity = weight * kt * fugacity_bar**fugacity_power
+        rate += by_fugacity * shear_factor**shear_power * _ph_factor(at_c, ph)
     return rate
 
 
 def _ph_factor(temperature_c: int, ph: Floats) -> Floats:
+    """Return f(pH) at a tabulated temperature. Each piece of it holds from its own pH upward."""
     factor = np.full(len(ph), np.nan)
-    for _, low, _, form, *c in table("dnv/m506_fph").filter(temperature_c=temperature_c).rows():
-        piece = (
-            np.polynomial.polynomial.polyval(ph, c) if form == "poly" else c[0] * np.exp(c[1] * ph)
-        )
-        factor = np.where(ph >= low, piece, factor)
+    pieces = table("dnv/m506_fph").filter(temperature_c=temperature_c)
+    for _, from_ph, _, form, *coefficients in pieces.rows():
+        if form == "poly":
+            piece = np.polynomial.polynomial.polyval(ph, coefficients)
+        else:
+            piece = coefficients[0] * np.exp(coefficients[1] * ph)
+        factor = np.where(ph >= from_ph, piece, factor)
     return factor
 
 
@@ -56,12 +73,16 @@ def water_ph(
     salt_g_l: Floats,
     iron_saturated: Floats,
 ) -> Floats:
-    """M-506: the charge balance of the water, solved by bisection."""
+    """Return the pH by M-506: the root of the charge balance of the water, found by bisection.
+
+    `iron_saturated` is 1 where the water is saturated with iron carbonate, and otherwise 0.
+    """
     t = temperature_c + _KELVIN
-    psi = total_bar * 14.503774
+    psi = total_bar * _PSI_PER_BAR
     t_f = temperature_c * 1.8 + 32
-    ionic = salt_g_l / 58.44
-    bicarbonate = bicarbonate_mg_l / 61_017
+    ionic = salt_g_l / SALT_G_MOL
+    bicarbonate = bicarbonate_mg_l / _BICARBONATE_MG_MOL
+    # The equilibria: of CO2 in water, the two steps of carbonic acid, water and iron carbonate
     henry_exponent = np.where(
         temperature_c <= 80,
         4.8 + 3934.4 / t - 941_290.2 / t**2,
@@ -97,9 +118,10 @@ def water_ph(
     acid = henry * 10**-pk1 * fugacity_bar
     k2 = 10**-pk2
     iron = iron_saturated * 2 * solubility / (acid * k2)
+    # The pH lies from 1 to 10. h is the concentration of hydrogen ions.
     low = np.ones(len(t))
     high = np.full(len(t), 10.0)
-    for _ in range(40):
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         h = 10**-middle
         too_acid = iron * h**4 + h**3 + bicarbonate * h**2 - (acid + water) * h - 2 * acid * k2 > 0
@@ -109,10 +131,14 @@ def water_ph(
 
 
 def de_waard(temperature_c: Floats, fugacity_bar: Floats, ph: Floats) -> Floats:
-    """A pH of NaN takes no pH factor."""
+    """Return the rate in mm/y: log rate = 5.8 - 1710 / T in K + 0.67 log f + the logs of factors.
+
+    The factors are for scale and for pH. A pH of NaN takes none.
+    """
     t = temperature_c + _KELVIN
     log_f = np.log10(fugacity_bar)
     scale = np.minimum(0, 2400 / t - 0.6 * log_f - 6.7)
-    excess = np.nan_to_num(ph - np.minimum(1.36 + 1307 / t - 0.17 * log_f, 5.4 - 0.66 * log_f))
+    saturation_ph = np.minimum(1.36 + 1307 / t - 0.17 * log_f, 5.4 - 0.66 * log_f)
+    excess = np.nan_to_num(ph - saturation_ph)
     by_ph = np.where(excess < 0, -0.32 * excess, -0.13 * np.abs(excess) ** 1.6)
     return 10 ** (5.8 - 1710 / t + 0.67 * log_f + scale + by_ph)

@@ -7,18 +7,22 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from rbi_calc.expressions import surely
+from rbi_calc.expressions import positive, surely
 from rbi_calc.options.dnv import FIGURES, Dnv
 
-NEGLIGIBLE = 1e-5
+NEGLIGIBLE = 1e-5  # the PoF of the Insignificant model (A.5.1), and the floor of any other
 CLASS = pl.col("material_class")
+HAS_H2S = positive("h2s_ppm") | positive("h2s_partial_pressure_kpa") | positive("h2s_mol_pct")
 
 
 @dataclass(frozen=True)
 class Degradation:
+    """One model of one mechanism, and the components that it applies to."""
+
     mechanism: str
     clause: str
     applies: pl.Expr
+    # Adds columns by `rate`, `susceptibility`, `insignificant` or `refer`
     evaluate: Callable[[pl.DataFrame, Dnv], pl.DataFrame]
     external: bool = False
 
@@ -35,6 +39,7 @@ def rate(
     local: bool,
     distribution: str = "normal",
 ) -> list[pl.Expr]:
+    """Return the columns of a Rate model (A.5.3), in mm/y. `holes` names its `hole_table`."""
     return [
         pl.lit("rate").alias("model"),
         _value(mean).alias("mean_rate_mm_y"),
@@ -46,7 +51,10 @@ def rate(
 
 
 def susceptibility(pof: pl.Expr | float, holes: pl.Expr | str) -> list[pl.Expr]:
-    """`pof` is that of the bare metal; an external coating's credit is applied later."""
+    """Return the columns of a Susceptibility model (A.5.4).
+
+    `pof` is that of the bare metal; an external coating's credit is applied later.
+    """
     return [
         pl.lit("susceptibility").alias("model"),
         _value(pof).alias("bare_pof"),
@@ -55,11 +63,12 @@ def susceptibility(pof: pl.Expr | float, holes: pl.Expr | str) -> list[pl.Expr]:
 
 
 def insignificant(when: pl.Expr | None = None) -> pl.Expr:
+    """Return the column that marks the Insignificant model (A.5.1), where `when` holds."""
     return (pl.lit(True) if when is None else surely(when)).alias("is_insignificant")
 
 
 def refer(*cases: tuple[pl.Expr, str | pl.Expr]) -> pl.Expr:
-    """The Unknown model, with the first reason that holds."""
+    """Return the column of the Unknown model (A.5.2): the reason of the first case that holds."""
     return pl.coalesce(
         pl.when(surely(when)).then(pl.lit(reason) if isinstance(reason, str) else reason)
         for when, reason in cases
@@ -67,18 +76,18 @@ def refer(*cases: tuple[pl.Expr, str | pl.Expr]) -> pl.Expr:
 
 
 def curve_file(figure: str) -> str:
+    """Return the name of the file in which the owner supplies a figure, such as "A-3"."""
     return f"dnv_figure_{figure.replace('-', '').lower()}.csv"
 
 
 def from_figure(frame: pl.DataFrame, options: Dnv, figure: str, x: str) -> pl.DataFrame:
     """Add `curve`, the owner's figure at `x`; null with no curve for the row, or off its ends."""
-    keys = FIGURES[figure][0]
+    keys, _, _ = FIGURES[figure]
     curves: dict[tuple[str, ...], list[tuple[float, float]]] = {}
     for point in options.curves:
         if point.figure == figure:
-            curves.setdefault(tuple(getattr(point, key) for key in keys), []).append(
-                (point.x, point.y)
-            )
+            words = tuple(getattr(point, key) for key in keys)
+            curves.setdefault(words, []).append((point.x, point.y))
     values = np.full(frame.height, np.nan)
     for words, points in curves.items():
         rows = np.ones(frame.height, dtype=bool)
@@ -93,6 +102,7 @@ def from_figure(frame: pl.DataFrame, options: Dnv, figure: str, x: str) -> pl.Da
 
 @cache
 def no_curve(figure: str) -> tuple[pl.Expr, pl.Expr]:
+    """Return a case for `refer`: the rows on which `from_figure` found no value, and the reason."""
     keys, axis, _ = FIGURES[figure]
     whose = [pl.format(" for {}", name) for name in keys]
     return pl.col("curve").is_null(), pl.concat_str(

@@ -12,26 +12,61 @@ from rbi_calc.dnv_g101.evaluation import FINDING_PREFIX, evaluate, sides
 from rbi_calc.dnv_g101.hydrocarbon import CRACKS_IN_H2S
 from rbi_calc.dnv_g101.model import NEGLIGIBLE
 from rbi_calc.expressions import KEY, given, surely
+from rbi_calc.findings.catalogue import dnv_g101 as catalogue
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.options.dnv import RISK_TYPES
 from rbi_calc.plant.inspections import last_date
 from rbi_calc.plant.joins import attach
 from rbi_calc.plant.process import history
+from rbi_calc.plant.repairs.history import OUTSIDE
 from rbi_calc.plant.state import Plant
 from rbi_calc.plant.walls import measured_rates
 from rbi_calc.plant.worst_state import worst_states
 
 _REPORTED = [
-    *(KEY, "mechanism", "model", "pof", "pof_category", "pof_limit", "years_to_limit"),
+    KEY,
+    "mechanism",
+    "model",
+    "pof",
+    "pof_category",
+    "pof_limit",
+    "years_to_limit",
     *(f"hole_{hole}" for hole in consequence.HOLES),
-    *("limit_type", "action", "due_date", "inspection_method", "inspection_coverage", "referral"),
-    *("cof_category", "risk_level", "pof_at_plan_date", "clause", "material_class"),
+    "limit_type",
+    "action",
+    "due_date",
+    "inspection_method",
+    "inspection_coverage",
+    "referral",
+    "cof_category",
+    "risk_level",
+    "pof_at_plan_date",
+    "clause",
+    "material_class",
     *(f"{what}_{kind}" for what in ("cof", "risk") for kind in RISK_TYPES),
-    *("service_group", "distribution", "rate_source", "mean_rate_mm_y", "sd_rate_mm_y"),
-    *("start_thickness_mm", "start_date", "release_thickness_mm", "exposed_years"),
-    *("confidence_factor", "bare_pof", "coating_factor", "stress_limit_mpa", "hole_table"),
-    *("hot_spots", "interval_years", "pof_total", "pof_source", "fatigue_damage_per_year"),
-    *("start_source", "conditions", "rate_rank", "start_rank"),
+    "service_group",
+    "distribution",
+    "rate_source",
+    "mean_rate_mm_y",
+    "sd_rate_mm_y",
+    "start_thickness_mm",
+    "start_date",
+    "release_thickness_mm",
+    "exposed_years",
+    "confidence_factor",
+    "bare_pof",
+    "coating_factor",
+    "stress_limit_mpa",
+    "hole_table",
+    "hot_spots",
+    "interval_years",
+    "pof_total",
+    "pof_source",
+    "fatigue_damage_per_year",
+    "start_source",
+    "conditions",
+    "rate_rank",
+    "start_rank",
 ]
 # What the schedule needs besides; no file holds these
 FOR_PLANNING = (
@@ -41,9 +76,8 @@ FOR_PLANNING = (
     "limit_date",
     "service_start_date",
 )
-_OUTSIDE = ("external_corrosion", "cui", "external_clscc", "cui_clscc")
-_SOUR = ("h2s_ppm", "h2s_partial_pressure_kpa", "h2s_mol_pct", "water_present")
-_INSIDE = (*evidence.LOSES_INSIDE, "erosion")
+_ANY_OUTSIDE = (*OUTSIDE, "external_clscc", "cui_clscc")
+_SOUR_COLUMNS = ("h2s_ppm", "h2s_partial_pressure_kpa", "h2s_mol_pct", "water_present")
 
 
 def dnv_results(plant: Plant) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
@@ -53,38 +87,33 @@ def dnv_results(plant: Plant) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
     rows, found = _at_worst(components, plant)
     rows = consequence.pof_limit(consequence.quantitative(rows, options), options)
     found += findings.collect(rows.drop("mechanism"), mechanism=FINDING_PREFIX + "consequence")
-    referrals = findings.shape(
+    referrals = catalogue.REFER_TO_SPECIALIST.on_rows(
         rows.filter(given("referral")),
-        severity="warning",
-        code="refer_to_specialist",
         table="components",
         mechanism=FINDING_PREFIX + pl.col("mechanism"),
-        message=pl.format(
-            "DNV-RP-G101 gives {} a PoF of 1, because {}. Refer to a specialist, and enter the "
-            "answer as a corrosion rate or as dnv_{}_pof.",
-            "mechanism",
-            "referral",
-            "mechanism",
-        ),
+        degradation=pl.col("mechanism"),
+        reason=pl.col("referral"),
     )
     # A.3: the sum over the mechanisms, in which the floor of 1e-5 counts only once
     technical = pl.when(pl.col("pof") > NEGLIGIBLE).then("pof").sum().over(KEY).round_sig_figs(12)
     rows = inspection.planned(probability.time_to_limit(rows, plant.as_of), plant).with_columns(
         pof_total=(technical + options.other_pof).clip(NEGLIGIBLE, 1)
     )
-    tasks = inspection.unmodelled_tasks(sides(components, plant)[0], plant)
-    return {"dnv": rows[[*_REPORTED, *FOR_PLANNING]], "dnv_tasks": tasks}, findings.gather(
-        [*found, referrals]
-    )
+    outside, _ = sides(components, plant)
+    tables = {
+        "dnv": rows[[*_REPORTED, *FOR_PLANNING]],
+        "dnv_tasks": inspection.unmodelled_tasks(outside, plant),
+    }
+    return tables, findings.gather([*found, referrals])
 
 
 def _with_history(plant: Plant) -> pl.DataFrame:
     """Add when and how often each side was examined: at all, and for loss of its wall."""
     mechanism = pl.col("mechanism")
     kinds = {
-        "{}_outside": mechanism.is_in(_OUTSIDE),
-        "{}_inside": ~mechanism.is_in(_OUTSIDE),
-        "wall_{}_outside": mechanism.is_in(["external_corrosion", "cui"]),
+        "{}_outside": mechanism.is_in(_ANY_OUTSIDE),
+        "{}_inside": ~mechanism.is_in(_ANY_OUTSIDE),
+        "wall_{}_outside": mechanism.is_in(OUTSIDE),
         "wall_{}_inside": mechanism == "thinning",
     }
     counts = {
@@ -92,12 +121,12 @@ def _with_history(plant: Plant) -> pl.DataFrame:
         for name, kind in kinds.items()
     }
     dates = {name.format("examined"): last_date(kind) for name, kind in kinds.items()}
-    looks = plant.inspections.filter(pl.col("effectiveness") != "E")
+    effective = plant.inspections.filter(pl.col("effectiveness") != "E")
     components = plant.components
     for known in (
         measured_rates(plant),
         evidence.crack_history(plant),
-        looks.group_by(KEY).agg(**counts, **dates),
+        effective.group_by(KEY).agg(**counts, **dates),
     ):
         components = attach(components, known)
     return components.with_columns(
@@ -113,75 +142,84 @@ def _with_rate_limits(components: pl.DataFrame, plant: Plant) -> pl.DataFrame:
 
     It is null where there is no history, and so that service is today's.
     """
-    blanks = {evidence.SEEN.format(name): pl.lit(None, pl.Float64) for name in _INSIDE}
+    blanks = {
+        evidence.SEEN.format(name): pl.lit(None, pl.Float64) for name in evidence.LOSES_INSIDE
+    }
     measured = components.filter(given("wall_limit_mm_y"))
     if not plant.has_history or measured.is_empty():
         return components.with_columns(**blanks)
     for states in history.state_when_measured(measured, plant.record):
         measured = states.applied_to(measured, plant.options)
-    rows = evaluate(measured.with_columns(**blanks), plant)[0]
+    rows, _ = evaluate(measured.with_columns(**blanks), plant)
     means = rows.group_by(KEY).agg(
         pl.when(mechanism=name).then("model_rate_mm_y").max().fill_null(0).alias(column)
-        for name, column in zip(_INSIDE, blanks, strict=True)
+        for name, column in zip(evidence.LOSES_INSIDE, blanks, strict=True)
     )
     return attach(components, means)
 
 
 def _is_sour(plant: Plant) -> Floats:
-    inside = sides(plant.components, plant)[1]
+    """Return 1 for each component that H2S can crack, and otherwise 0."""
+    _, inside = sides(plant.components, plant)
     return inside.select(surely(CRACKS_IN_H2S).cast(pl.Float64)).to_series().to_numpy()
 
 
 def _alternatives(
     components: pl.DataFrame, plant: Plant
 ) -> Iterator[tuple[str, history.States, pl.Expr]]:
-    """Other states on record, each with the mechanisms that it bears on."""
+    """Yield the other states on record, each with its name and the mechanisms that it bears on."""
     if not plant.has_history:
         return
     mechanism = pl.col("mechanism")
     record = plant.record
     for states in history.typical_states(components, record):
-        yield "median", states, mechanism.is_in([*_INSIDE, "mic"])
-    sour = history.most_damaging(components, record, _SOUR, pl.col("service_start_date"), None)
-    if worst := worst_states(replace(plant, components=components), list(sour), _is_sour):
+        yield "median", states, mechanism.is_in([*evidence.LOSES_INSIDE, "mic"])
+    sour = history.most_damaging(
+        components, record, _SOUR_COLUMNS, pl.col("service_start_date"), None
+    )
+    worst = worst_states(replace(plant, components=components), list(sour), _is_sour)
+    if worst:
         yield "most_damaging", worst, mechanism == "h2s_cracking"
     for states in history.lasting_temperatures(components, record, plant.as_of):
-        yield "lasting_temperature", states, mechanism.is_in(["external_corrosion", "cui", "escc"])
+        yield "lasting_temperature", states, mechanism.is_in([*OUTSIDE, "escc"])
 
 
 def _at_worst(components: pl.DataFrame, plant: Plant) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return each mechanism's PoF in its worst state, named in `conditions`; and the findings."""
     rows, found = _probabilities(components, plant)
     rows = rows.with_columns(conditions=pl.lit("latest"))
     for name, alternative, bears_on in _alternatives(components, plant):
         others, about_others = _probabilities(
             alternative.applied_to(components[alternative.keys], plant.options), plant
         )
-        harm = ["pof_at_plan_date", "mean_rate_mm_y"]
-        rows = (
-            pl.concat([rows, others.filter(bears_on).with_columns(conditions=pl.lit(name))])
-            .with_row_index("order")
-            .with_columns(pl.col("order").min().over(KEY, "mechanism"))
-            .sort(harm, descending=True, nulls_last=True, maintain_order=True)
-            .unique([KEY, "mechanism"], keep="first")
-            .sort("order")
-            .drop("order")
-        )
+        rows = _worse_of(rows, others.filter(bears_on).with_columns(conditions=pl.lit(name)))
         raised = rows.filter(conditions=name).select(
             KEY, mechanism=FINDING_PREFIX + pl.col("mechanism")
         )
         found.append(findings.gather(about_others).join(raised, on=[KEY, "mechanism"], how="semi"))
-        message = (
-            "This sample is not the latest, but it gives DNV-RP-G101 a higher PoF, so it is used."
-        )
-        found += alternative.only(raised[KEY]).findings(
-            "warning", "earlier_conditions", message, FINDING_PREFIX + name
-        )
+        used = alternative.only(raised[KEY])
+        found += used.on_samples(catalogue.EARLIER_SAMPLE_USED, FINDING_PREFIX + name)
     return rows, found
+
+
+def _worse_of(rows: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
+    """Return each mechanism's row with the higher PoF, and then rate. In a tie, `rows` wins."""
+    harm = ["pof_at_plan_date", "mean_rate_mm_y"]
+    return (
+        pl.concat([rows, others])
+        .with_row_index("order")
+        .with_columns(pl.col("order").min().over(KEY, "mechanism"))
+        .sort(harm, descending=True, nulls_last=True, maintain_order=True)
+        .unique([KEY, "mechanism"], keep="first")
+        .sort("order")
+        .drop("order")
+    )
 
 
 def _probabilities(
     components: pl.DataFrame, plant: Plant
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Return the rows of `evaluate` with their PoFs, now and at the plan date; and the findings."""
     rows, found = evaluate(components, plant)
     as_of = plant.as_of
     rows = probability.with_weibull(consequence.hole_shares(rows)).with_columns(
@@ -206,4 +244,4 @@ def rates_in_use(dnv: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
             .select(KEY, "rate_rank", rate_mm_y="mean_rate_mm_y")
         )
 
-    return largest(_INSIDE), largest(_OUTSIDE)
+    return largest(evidence.LOSES_INSIDE), largest(_ANY_OUTSIDE)

@@ -7,7 +7,7 @@ from rbi_calc.expressions import either, possibly
 
 
 def screen(dnv: pl.DataFrame, register: pl.DataFrame) -> pl.DataFrame:
-    """A group is a loop; components with no loop are grouped by their unit."""
+    """Return the risk and the action of each group: a loop, or else the rest of a unit."""
     worst = dnv.group_by("component_id").agg(pl.col("pof_at_plan_date", "cof_category").max())
     likely = pl.col("pof_high")
     severe = pl.col("cof_high")

@@ -8,10 +8,14 @@ from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.lookup.tables import mapping
 from rbi_calc.options.dnv import Dnv
 
-_STRONGEST_STEEL_MPA = 420
+_STRONGEST_STEEL_MPA = 420  # the yield strength from which a steel is not CS (Table A-1)
 
 
 def classify(components: pl.DataFrame, options: Dnv) -> pl.DataFrame:
+    """Add `material_class`, `service_code` and `service_group`, and fill `water_category`.
+
+    Also adds `in_water`, `in_hydrocarbon`, `is_wet` and `water_guessed_from_code`.
+    """
     material = pl.col("material")
     code = pl.col("service_code")
     group = pl.col("service_group")

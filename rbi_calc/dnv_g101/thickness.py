@@ -4,6 +4,7 @@ from functools import cache
 
 import polars as pl
 
+from rbi_calc.design.minimum_thickness import elliptical_factor, torispherical_span
 from rbi_calc.dnv_g101.model import Degradation
 from rbi_calc.expressions import KEY, blank, given
 from rbi_calc.findings import assumed
@@ -16,18 +17,16 @@ from rbi_calc.ranks import Rank
 
 @cache
 def _yield_thickness() -> pl.Expr:
-    """The wall at which the operating pressure makes the part's own shape yield."""
+    """Return the wall in mm at which the operating pressure makes the part yield: P D / (2 Y)."""
     shape = or_default("geometry")
     bore = pl.col("bore_mm")
-    crown = pl.coalesce("crown_radius_mm", bore)
-    knuckle = pl.coalesce("knuckle_radius_mm", 0.06 * crown)
     loaded_diameter = (
         pl.when(shape.is_in(["SPH", "HEM"]))
         .then(bore / 2)
         .when(shape == "ELL")
-        .then(bore * (2 + or_default("head_axis_ratio") ** 2) / 6)
+        .then(elliptical_factor(times=bore))
         .when(shape == "TOR")
-        .then(crown * (3 + (crown / knuckle).sqrt()) / 4)
+        .then(torispherical_span(bore))
         .when(shape == "CON")
         .then(bore / or_default("cone_half_angle_deg").radians().cos())
         .when(~shape.is_in(["PLT", "RECT"]))
@@ -37,6 +36,11 @@ def _yield_thickness() -> pl.Expr:
 
 
 def walls(rows: pl.DataFrame, degradation: Degradation, plant: Plant) -> pl.DataFrame:
+    """Add the wall that a rate starts from, with its date, source and rank; and the release wall.
+
+    `release_thickness_mm` is 0 for local damage, and the wall that yields for uniform loss, unless
+    it is given. It is never under `t_structural_mm`.
+    """
     if degradation.external:
         rows = rows.with_columns(
             start_thickness_mm=pl.col("thickness_mm") - pl.col("external_loss_mm").fill_null(0),
