@@ -12,10 +12,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from rbi_calc.expressions import KEY
-from rbi_calc.findings.table import ROW, SCHEMA, SOURCE, Severity
+from rbi_calc.findings.table import ROW, SCHEMA, SOURCE, Record, Severity, of_records
 
 _PREFIX = "_flag_"
 _QUOTED_FIGURES = 6
+_NO_VALUE = pl.Series("value", [None], pl.String)
 # The columns of a finding that its frame supplies, each with the name that it has there
 _FROM_THE_FRAME = {
     KEY: KEY,
@@ -72,52 +73,41 @@ def collect(
     raised = {name: flag for name, flag in flags_of(frame).items() if frame[name].any()}
     if not raised:
         return []
-    flags = list(raised.values())
     places = [np.flatnonzero(frame[name].to_numpy()) for name in raised]
-    rows = np.concatenate(places)
-    flag_of_row = np.repeat(np.arange(len(flags)), [len(at) for at in places])
-
-    def repeated(name: str, of_each_flag: list[str | None]) -> pl.Series:
-        return pl.DataFrame({name: of_each_flag}, {name: SCHEMA[name]})[flag_of_row].to_series()
+    wordings = pl.concat([_wording(flag, table, mechanism) for flag in raised.values()])
+    found = wordings[np.repeat(np.arange(len(raised)), [len(at) for at in places])]
+    columns = found.to_dict()
 
     present = set(frame.columns)
     own = {name: source for name, source in _FROM_THE_FRAME.items() if source in present}
-    taken = frame[list(own.values())][rows] if own else frame
-    columns = {name: _as_declared(taken[source], name) for name, source in own.items()}
-    columns |= {
-        "severity": repeated("severity", [flag.severity for flag in flags]),
-        "code": repeated("code", [flag.code for flag in flags]),
-        "column": repeated("column", [flag.column for flag in flags]),
-        "message": repeated("message", [flag.message for flag in flags]),
-        "table": _constant("table", table, len(rows)),
-    }
     if mechanism:
-        columns["mechanism"] = _constant("mechanism", mechanism, len(rows))
-    values = [
-        _quoted(frame[flag.quoted], at)
-        if flag.quoted in present
-        else _constant("value", None, len(at))
-        for flag, at in zip(flags, places, strict=True)
+        own.pop("mechanism", None)
+    if own:
+        taken = frame[list(own.values())][np.concatenate(places)]
+        columns |= {name: _as_declared(taken[source], name) for name, source in own.items()}
+    quotes = [
+        _quoted(frame[flag.quoted], at) if flag.quoted in present else _blanks(len(at))
+        for flag, at in zip(raised.values(), places, strict=True)
     ]
-    columns["value"] = pl.concat(values)
-    whole = {
-        name: columns[name] if name in columns else _constant(name, None, len(rows))
-        for name in SCHEMA
-    }
-    return [pl.DataFrame(whole)]
+    columns["value"] = pl.concat(quotes)
+    return [pl.DataFrame(columns)]
+
+
+@lru_cache(maxsize=4096)
+def _wording(flag: Flag, table: str, mechanism: str | None) -> pl.DataFrame:
+    """Return one row of findings, with all that the flag's rows have in common."""
+    record = Record(
+        flag.severity, flag.code, flag.message, table, column=flag.column, mechanism=mechanism
+    )
+    return of_records([record])
 
 
 def _as_declared(column: pl.Series, name: str) -> pl.Series:
     return column if column.dtype == SCHEMA[name] else column.cast(SCHEMA[name])
 
 
-def _constant(name: str, value: str | None, height: int) -> pl.Series:
-    return _single(name, value).new_from_index(0, height)
-
-
-@lru_cache(maxsize=1024)
-def _single(name: str, value: str | None) -> pl.Series:
-    return pl.Series(name, [value], SCHEMA[name])
+def _blanks(height: int) -> pl.Series:
+    return _NO_VALUE.new_from_index(0, height)
 
 
 def _quoted(column: pl.Series, places: NDArray[np.intp]) -> pl.Series:
