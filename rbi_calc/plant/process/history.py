@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from rbi_calc.expressions import KEY, given
-from rbi_calc.findings import Finding, Severity
+from rbi_calc.findings import Finding
 from rbi_calc.inputs.tables import FLUID_COLUMNS
 from rbi_calc.options.study import Options
 from rbi_calc.plant import environment
@@ -83,12 +83,6 @@ class States:
                 )
             )
         return found
-
-    def findings(
-        self, severity: Severity, code: str, message: str, mechanism: str | None
-    ) -> list[pl.DataFrame]:
-        """Return `on_samples` for a finding that is given by its parts."""
-        return self.on_samples(Finding(code, severity, message), mechanism)
 
 
 def _register_column(name: str) -> str:
