@@ -11,8 +11,9 @@ Sources = list[Handoff[list[Ingested]]]
 def ingest(source: SourceName, context: Context) -> Handoff[list[Ingested]]:
     """Return each file, sheet or query of one source, as typed rows."""
     # The wait before a retry is made here, since Prefect's own could not be cut short.
-    if earlier := context.attempts[str(source)]:
-        context.halt.sleep(RETRY_SECONDS[earlier - 1])
+    earlier_attempts = context.attempts[str(source)]
+    if earlier_attempts:
+        context.halt.sleep(RETRY_SECONDS[earlier_attempts - 1])
     context.attempts[str(source)] += 1
     with context.workers:
         ingested = context.halt.wait_for(lambda: ingest_source(context.study, source))

@@ -21,7 +21,7 @@ _TRIGGER_ID = re.compile(r"""(?m)^\s*(?:trigger\.)?id\s*=\s*["']([a-z0-9][a-z0-9
 
 
 def id_of(path: Path) -> str:
-    """The study's id even if its rbi.toml is broken, so that an alert still finds it."""
+    """Return the study's id even if its rbi.toml is broken, so that an alert still finds it."""
     with contextlib.suppress(InputError, OSError):
         return open_study(path).id
     path = path.expanduser().resolve()
@@ -33,15 +33,13 @@ def id_of(path: Path) -> str:
 
 
 def open_study(path: Path) -> Study:
+    """Return the study in a folder or a settings file. With no rbi.toml, the defaults apply."""
     folder = study_folder(path)
-    settings_path = (
-        path.expanduser().resolve() if path.expanduser().is_file() else folder / SETTINGS_FILE
-    )
-    text = (
-        decode(settings_path.read_bytes(), None, settings_path.name)[0]
-        if settings_path.exists()
-        else ""
-    )
+    given = path.expanduser()
+    settings_path = given.resolve() if given.is_file() else folder / SETTINGS_FILE
+    text = ""
+    if settings_path.exists():
+        text, _ = decode(settings_path.read_bytes(), None, settings_path.name)
     try:
         settings = Settings.model_validate(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
@@ -58,30 +56,30 @@ def open_study(path: Path) -> Study:
 
 
 def _in_words(file: str, error: ValidationError) -> str:
+    """Return pydantic's errors as lines that name the file and the option."""
     lines = []
     for problem in error.errors():
         parts = [part for part in problem["loc"] if isinstance(part, str)]
         place = [part for part in parts if not re.search(r"[\[(]", part)]
         if parts[:1] == ["materials"] and len(parts) > 2:
-            # An entry is a name or a table. Only what is wrong with it as the one it is counts.
-            if (
-                (parts[2] == "str") == isinstance(problem["input"], dict)
-                and len(parts) == 3
-                and problem["type"].endswith("_type")
-            ):
+            # pydantic tries an entry as a name and as a table. Only the kind that it is counts.
+            is_tried_as_name = parts[2] == "str"
+            is_a_table = isinstance(problem["input"], dict)
+            is_type_error = len(parts) == 3 and problem["type"].endswith("_type")
+            if is_type_error and is_tried_as_name == is_a_table:
                 continue
             place = ["materials", f'"{parts[1]}"', *parts[3:]]
         message = problem["msg"].removeprefix("Value error, ")
         if problem["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
             known = _options_in(place[:-1])
-            message = "There is no such option." + (
-                did_you_mean(place[-1], known) or f" Here you can set: {', '.join(known)}."
-            )
+            hint = did_you_mean(place[-1], known) or f" Here you can set: {', '.join(known)}."
+            message = f"There is no such option.{hint}"
         lines.append(f"{file}: {'.'.join(place)}: {message}" if place else f"{file}: {message}")
     return "\n".join(dict.fromkeys(lines))
 
 
 def _options_in(place: list[str]) -> list[str]:
+    """Return the names of the options in one section of rbi.toml."""
     section: object = Settings()
     if place[:1] == ["materials"]:
         return [field.name for field in fields(Material)]

@@ -18,7 +18,8 @@ from rbi_tasks.ingest.spelling.helper_columns import readable_columns
 DISCARDS = {"reading_status": "inactive", "reading_kind": "nominal", "sample_quality": "bad"}
 OF_SERVICE = ("service_status", "marked_retired", "marked_idle")
 TAGS = ("equipment_id", "component_id", "part")
-_MOST = 0.6
+_PARTS_SHARE = 0.6  # of a column's texts: with this many names of parts, it is a column of parts
+_FEWEST_PARTS = 2
 _TAG = re.compile(r"(?=.*\d)(?=.*[A-Za-z])\S+( \S+)?")
 _NAMES_AN_ID = re.compile(
     r"\b(id|number|tag|ref|reference|identifier|name|code|location|floc|designation)$"
@@ -32,7 +33,7 @@ _PART_WORDS = (
     r"(?i)\b(shells?|heads?|channels?|bundles?|nozzles?|courses?|boot|tube ?sheet|bonnet|manway|"
     r"cone|floor|roof|strake|dome|tube ?side|cylinder|dished|barrel)\b"
 )
-_WORDS_IN_A_PART = 4
+_WORDS_IN_A_PART = 4  # at most; a longer text is a remark
 AS_RECEIVED = re.compile(r"(?i)received|found|\bpre(?!ss)")
 _NAMES_A_RESULT = re.compile(
     r"((last|pop|bench|test|as|received|found) )*(results?|status|outcome|verdict|pass fail|p f)"
@@ -40,7 +41,7 @@ _NAMES_A_RESULT = re.compile(
 
 
 def check_cells(column: Candidate, table: str) -> None:
-    """A vague header, such as Status or Time, is judged by what stands under it."""
+    """Correct the meaning of a vague header, such as Status or Time, by the cells under it."""
     name = column.name or ""
     declared = readable_columns(table)
     judged = (*DISCARDS, *OF_SERVICE, "date", "insulation_detail", "service")
@@ -58,20 +59,22 @@ def check_cells(column: Candidate, table: str) -> None:
             column.leave_unread(why)
     elif name in DISCARDS:
         read = {words.read_choice(declared[name], text) for text in texts}
-        if (None in read and not read & {DISCARDS[name], "baseline"}) or texts == ["0"]:
+        has_only_foreign_marks = None in read and not read & {DISCARDS[name], "baseline"}
+        if has_only_foreign_marks or texts == ["0"]:
             column.leave_unread(
                 f"Its words are not those of {name}, so no value is left out on their account."
             )
     elif name == "insulation_detail":
         types = [words.read_choice(declared["insulation_type"], text) for text in texts]
         absent = [words.says_absent(declared["insulation_type"], text) for text in texts]
-        if any(types) and all(map(any, zip(types, absent, strict=True))):
+        if any(types) and all(kind or is_bare for kind, is_bare in zip(types, absent, strict=True)):
             column.read_as(table, "insulation_type", VAGUE)
     elif table == "process" and texts:
         _check_time(column, texts)
 
 
 def _check_service(column: Candidate, texts: list[str], table: str) -> None:
+    """Read a Service column of statuses as the status, and leave one of dates unread."""
     status = readable_columns(table)["service_status"]
     if texts and all(words.read_choice(status, text) for text in texts):
         column.read_as(table, "service_status", VAGUE)
@@ -80,6 +83,7 @@ def _check_service(column: Candidate, texts: list[str], table: str) -> None:
 
 
 def _check_time(column: Candidate, texts: list[str]) -> None:
+    """Read a column as `time_of_day`, and not as the date, if most of it is clock times."""
     clock = readable_columns("process")["time_of_day"]
     timed = [
         words.named_number(clock, text) is not None or re.fullmatch(r"0?\.\d+|0\d{0,3}", text)
@@ -90,32 +94,34 @@ def _check_time(column: Candidate, texts: list[str]) -> None:
         column.read_as("process", "time_of_day")
 
 
-def _free(columns: list[Candidate]) -> list[Candidate]:
+def _unclaimed(columns: list[Candidate]) -> list[Candidate]:
+    """Return the columns that have a header, and of which nothing is decided yet."""
     return [c for c in columns if c.meaning is None and not c.note and not c.is_ignored and c.path]
 
 
 def find_tags(columns: list[Candidate], table: str) -> None:
-    """With no known header for it, the first column of tags names the item.
+    """Read the first column of tags as the item's id, where no header is known for that.
 
-    In a register they must all differ, unless the header calls them ids.
+    Its header must call them ids, or else it must lead a register and have no repeats.
     """
     owner = TABLES[table].owner
-    if table in ("process", "decisions") or any(c.name in (owner, *TAGS[:2]) for c in columns):
+    has_an_id = any(c.name in (owner, "equipment_id", "component_id") for c in columns)
+    if has_an_id or table in ("process", "decisions"):
         return
     first = next((c for c in columns if not all(map(str.isdigit, c.values()))), None)
-    for column in _free(columns):
+    for column in _unclaimed(columns):
         texts = column.values()
         are_tags = texts and all(_TAG.fullmatch(t) and not dates.read(t) for t in texts)
-        if not are_tags or _OF_SOMETHING_ELSE.search(column.leaf()):
+        if not are_tags or _OF_SOMETHING_ELSE.search(column.own_words()):
             continue
         differ = TABLES[table].is_register and not column.cells.drop_nulls().is_duplicated().any()
-        if _NAMES_AN_ID.search(column.leaf()) or (differ and column is first):
+        if _NAMES_AN_ID.search(column.own_words()) or (differ and column is first):
             column.read_as(table, owner, VAGUE)
             return
 
 
 def find_parts(columns: list[Candidate], table: str) -> None:
-    """With only a tag to go by, the rows of one vessel may be told apart by a column of words."""
+    """Read as `part` a column of words that tells apart the rows which share a tag."""
     tags = [c for c in columns if c.name in TAGS]
     if len(tags) != 1 or table == "process" or table not in PLANT_TABLES:
         return
@@ -123,8 +129,8 @@ def find_parts(columns: list[Candidate], table: str) -> None:
     for column in columns:
         if column.by_user or column.is_ignored or any(text in codes for text in column.sample()):
             continue
-        by_header = _NAMES_A_PART.fullmatch(column.leaf())
-        if table != "components" and column.leaf() in ("type", "description"):
+        by_header = _NAMES_A_PART.fullmatch(column.own_words())
+        if table != "components" and column.own_words() in ("type", "description"):
             by_header = None
         if not by_header and not (column.meaning is None and _holds_parts(column)):
             continue
@@ -132,7 +138,8 @@ def find_parts(columns: list[Candidate], table: str) -> None:
         pairs = pairs.drop_nulls().unique()
         parts = pairs.filter(pl.col("tag").is_duplicated())["part"]
         # A few repeated tags are a slip, and must not rename every component.
-        if len(parts) > pairs.height / 3 and parts.str.contains(_PART_WORDS).any():
+        tags_often_repeat = len(parts) > pairs.height / 3
+        if tags_often_repeat and parts.str.contains(_PART_WORDS).any():
             column.read_as(table, "part")
             return
 
@@ -140,18 +147,18 @@ def find_parts(columns: list[Candidate], table: str) -> None:
 def _holds_parts(column: Candidate) -> bool:
     texts = column.values()
     named = [t for t in texts if re.search(_PART_WORDS, t) and len(t.split()) <= _WORDS_IN_A_PART]
-    return len(named) >= max(2, _MOST * len(texts))
+    return len(named) >= max(_FEWEST_PARTS, _PARTS_SHARE * len(texts))
 
 
-def find_flags(columns: list[Candidate], table: str) -> None:
-    """A column of Good and Bad is a sample's quality, whatever it is called."""
+def find_sample_quality(columns: list[Candidate], table: str) -> None:
+    """Read a column of Good and Bad as the samples' quality, whatever it is called."""
     if table != "process":
         return
     quality = readable_columns(table)["sample_quality"]
-    for column in _free(columns):
+    for column in _unclaimed(columns):
         texts = column.values()
         says_so = any(re.match(r"(?i)\W*(good|bad|uncertain)", text) for text in texts)
-        is_named = column.leaf() in ("q", "qc", "qf", "dq")
+        is_named = column.own_words() in ("q", "qc", "qf", "dq")
         is_numeric = any(re.fullmatch(r"-?\d*[.,]\d+", text) for text in texts)
         all_fit = all(words.read_choice(quality, text) for text in texts) and not is_numeric
         if texts and all_fit and texts != ["0"] and (says_so or is_named):
@@ -159,28 +166,33 @@ def find_flags(columns: list[Candidate], table: str) -> None:
 
 
 def find_test_results(columns: list[Candidate]) -> None:
-    """A relief test is judged as it was received. Pass and Fail are its result, however headed."""
+    """Prefer the pop pressure as received, and read a column of Pass and Fail as the result."""
     pops = [c for c in columns if c.name == "pop_pressure_mpa" and not c.by_user]
     if any(AS_RECEIVED.search(column.header) for column in pops):
-        for column in (c for c in pops if not AS_RECEIVED.search(c.header)):
-            column.meaning = column.meaning and replace(column.meaning, rank=VAGUE)
+        for column in pops:
+            if column.meaning and not AS_RECEIVED.search(column.header):
+                column.meaning = replace(column.meaning, rank=VAGUE)
     if any(column.name == "open_result" for column in columns):
         return
     declared = readable_columns("relief_tests")["open_result"]
-    for column in _free(columns):
-        is_named = _NAMES_A_RESULT.fullmatch(column.leaf())
+    for column in _unclaimed(columns):
+        is_named = _NAMES_A_RESULT.fullmatch(column.own_words())
         if is_named and any(words.read_choice(declared, text) for text in column.values()):
             column.read_as("relief_tests", "open_result", VAGUE)
             return
 
 
 def find_cml_areas(columns: list[Candidate]) -> None:
-    """Where Point 1 comes again under each Location on one day, the two together name the CML."""
+    """Read the first of two CML columns as `cml_area`, if only both together name a place.
+
+    That is so where Point 1 comes again under each Location on one day.
+    """
     named = [c for c in columns if c.name == "cml_id" and c.meaning and not c.by_user]
     if len(named) != 2 or any(c.name == "cml_area" for c in columns):
         return
     keys = {c.letter: filled_down(c.cells) for c in columns if c.name in (*TAGS, "date")}
-    first, second = (filled_down(c.cells) for c in named)
+    first = filled_down(named[0].cells)
+    second = filled_down(named[1].cells)
     best = min(named, key=lambda c: c.meaning.rank if c.meaning else 0)
     rows = pl.DataFrame(keys | {"first": first, "second": second}).unique()
     if rows.drop("second" if best is named[0] else "first").is_duplicated().any():

@@ -10,7 +10,8 @@ from rbi_tasks.ingest.layout.candidate import Candidate
 from rbi_tasks.ingest.layout.losses import find_loss
 from rbi_tasks.ingest.layout.meanings import stated_units
 from rbi_tasks.ingest.layout.relevance import HARMLESS, why_it_may_matter
-from rbi_tasks.ingest.layout.side_by_side import find_samples, find_surveys, pair_samples
+from rbi_tasks.ingest.layout.samples import find_samples, pair_samples
+from rbi_tasks.ingest.layout.side_by_side import find_surveys
 from rbi_tasks.ingest.layout.styles import names_a_cml
 from rbi_tasks.ingest.reading.fields import IDENTIFIERS
 from rbi_tasks.ingest.spelling.headers import full_words, is_unit, meaning
@@ -18,18 +19,24 @@ from rbi_tasks.ingest.spelling.headers import full_words, is_unit, meaning
 _PIPE_SIZE = re.compile(
     r"((nominal )?((pipe|line) )?size|nb|nominal (bore|diameter))( (?P<unit>mm|in|inch))?"
 )
+_ONLY_LABELS = ("description", "unit", "equipment_id", "service")  # a second of these needs no note
 
 
 def choose_columns(columns: list[Candidate], table: str, source: Source) -> None:
+    """Settle which columns are read, and as what. Note why each other one may matter.
+
+    The rules change the columns in place, and a later rule sees what the earlier ones decided.
+    """
     if table == "process":
         find_samples(columns, source)
     for column in columns:
         if column.meaning and not column.by_user:
             by_cells.check_cells(column, table)
-    if not {"component_id", "equipment_id"} & {*source.constants, *source.title_block.values()}:
+    given_elsewhere = set(source.constants) | set(source.title_block.values())
+    if not given_elsewhere & {"component_id", "equipment_id"}:
         by_cells.find_tags(columns, table)
     by_cells.find_parts(columns, table)
-    by_cells.find_flags(columns, table)
+    by_cells.find_sample_quality(columns, table)
     if table == "readings":
         find_loss(columns)
         find_surveys(columns, source)
@@ -51,22 +58,21 @@ def choose_columns(columns: list[Candidate], table: str, source: Source) -> None
 
 
 def _size_beside_a_schedule(columns: list[Candidate]) -> None:
-    """A line list that needs its size may give it in millimetres, or call it a diameter."""
+    """Read a Size or a nominal diameter as NPS or DN, where a schedule has no other size."""
     names = {column.name for column in columns}
-    if "schedule" not in names or names & {
-        "nps",
-        "dn",
-        "outside_diameter_mm",
-        "inside_diameter_mm",
-    }:
+    has_a_size = names & {"nps", "dn", "outside_diameter_mm", "inside_diameter_mm"}
+    if "schedule" not in names or has_a_size:
         return
     for column in columns:
-        if not column.by_user and (size := _PIPE_SIZE.fullmatch(column.leaf())):
+        if not column.by_user and (size := _PIPE_SIZE.fullmatch(column.own_words())):
             column.read_as("components", "dn" if size["unit"] == "mm" else "nps")
 
 
 def _mark_possible_cmls(columns: list[Candidate]) -> None:
-    """Spots that nothing tells apart are trended as one, which can hide the fastest."""
+    """Note the unread columns that may name the CML, where no column is read as that.
+
+    Spots that nothing tells apart are trended as one, which can hide the fastest.
+    """
     if any(c.name == "cml_id" or "cml_id" in c.constants for c in columns):
         return
     keys = {c.letter: c.cells for c in columns if c.name in (*IDENTIFIERS, "date")}
@@ -74,40 +80,44 @@ def _mark_possible_cmls(columns: list[Candidate]) -> None:
         return
     for column in columns:
         unread = column.meaning is None and not column.note and not column.is_ignored
-        if unread and len(column.sample()) > 1 and not HARMLESS.search(column.leaf()):
+        if unread and len(column.sample()) > 1 and not HARMLESS.search(column.own_words()):
             column.note = "No column is read as cml_id, and this one may tell the spots apart."
 
 
 def _status_beside_a_cml(columns: list[Candidate]) -> None:
-    """A deleted reading must not retire its component."""
+    """Leave a status unread on a sheet of CMLs, so that a deleted reading retires no component."""
     if not any(column.header and names_a_cml(column) for column in columns):
         return
     for column in columns:
-        is_plain = re.search(r"(?i)service|equip|asset|line|component", column.header)
-        if column.name in by_cells.OF_SERVICE and not column.by_user and not is_plain:
+        is_of_the_item = re.search(r"(?i)service|equip|asset|line|component", column.header)
+        if column.name in by_cells.OF_SERVICE and not column.by_user and not is_of_the_item:
             column.leave_unread(
                 "It may be of one reading, so it marks no component as gone or idle."
             )
 
 
 def _minimum_beside_a_reading(columns: list[Candidate]) -> None:
-    """Where the sheet has an actual thickness as well, the minimum is the required one."""
-
-    def says(column: Candidate, *wanted: str) -> bool:
-        found = set(full_words(column.header))
-        return column.name is None and "thickness" in found and bool(found & set(wanted))
-
-    if any(
-        says(column, "actual", "measured") and not says(column, "minimum") for column in columns
-    ):
-        for column in (
-            c for c in columns if says(c, "minimum") and not says(c, "measured", "actual")
-        ):
-            units = [*stated_units(column.path), full_words(column.header)[-1]]
-            column.meaning = meaning("components", f"t_min ({next(filter(is_unit, units), '')})")
+    """Read a minimum thickness as the required one, where the sheet has an actual one as well."""
+    walls = {}
+    for column in columns:
+        words = set(full_words(column.header))
+        if column.name is None and "thickness" in words:
+            walls[column] = words
+    measured = {column for column, words in walls.items() if words & {"actual", "measured"}}
+    minimums = {column for column, words in walls.items() if "minimum" in words}
+    if not measured - minimums:
+        return
+    for column in minimums - measured:
+        units = [*stated_units(column.path), full_words(column.header)[-1]]
+        unit = next(filter(is_unit, units), "")
+        column.meaning = meaning("components", f"t_min ({unit})")
 
 
 def _one_for_each(columns: list[Candidate], table: str) -> None:
+    """Keep the best named of the columns that claim one name, and find the others a place.
+
+    Columns of equal rank all stay, and must then agree cell by cell.
+    """
     claimed = {letter for column in columns for letter in column.beside}
     rivals = [c for c in columns if c.meaning and not c.own_rows and c.letter not in claimed]
     best: dict[str | None, Candidate] = {}
@@ -122,10 +132,7 @@ def _one_for_each(columns: list[Candidate], table: str) -> None:
             column.read_as(table, "equipment_id")
         elif column.name == "component_type" and all(c.name != "equipment_type" for c in columns):
             column.read_as(table, "equipment_type")
-        elif (
-            column.name in ("description", "unit", "equipment_id", "service")
-            or not column.cells.count()
-        ):
+        elif column.name in _ONLY_LABELS or not column.cells.count():
             column.meaning = None
         else:
             column.leave_unread(

@@ -23,23 +23,25 @@ _IS_NO_CONDITION = re.compile(
     r"\b(test|hydro\w*|rating|flange|pwht|preheat|flash|ignition|boiling)\b"
 )
 _THINNEST_SHARE = 0.2  # of the wall; a smaller figure with no unit is more likely something else
+_THICKEST_SHARE = 1.5  # and so is a larger one
+_COMPARED_DECIMALS = 2  # so that one value in two units does not exceed itself
 
 
 def why_its_figures_matter(column: Candidate, table: str, sheet: list[Candidate]) -> str:
-    """Return "" if they say nothing against the columns that are read."""
+    """Return why an unread column's numbers could change a result; "" if they could not."""
     if not column.has_figures():
         return ""
     if table == "components":
         return _in_a_register(column, sheet)
-    if table == "readings" and _may_be_metal(column, sheet):
+    if table == "readings" and _may_be_a_wall_or_loss(column, sheet):
         return "It may hold walls or losses."
-    if table in ("relief_devices", "relief_tests") and _may_be_a_pop(column):
+    if table in ("relief_devices", "relief_tests") and _may_be_a_pop_pressure(column):
         return "It may tell at what pressure a device opened."
     return ""
 
 
 def _in_a_register(column: Candidate, sheet: list[Candidate]) -> str:
-    says = column.says()
+    says = column.header_words()
     if _unit_as(column, "corrosion_rate_mm_y"):
         return "It holds a rate of metal loss."
     if re.search(r"\b(ppm\w*|ppb|mol pct)$", says):
@@ -58,9 +60,9 @@ def _in_a_register(column: Candidate, sheet: list[Candidate]) -> str:
     return ""
 
 
-def _may_be_metal(column: Candidate, sheet: list[Candidate]) -> bool:
-    """Any length or percentage may be, and so may decimals that are thinner than the reading."""
-    says = column.says()
+def _may_be_a_wall_or_loss(column: Candidate, sheet: list[Candidate]) -> bool:
+    """Return whether it holds lengths, percentages, or decimals near the size of the reading."""
+    says = column.header_words()
     if _IS_NO_WALL.search(says):
         return False
     if _unit_as(column, "thickness_mm") or says.endswith("pct"):
@@ -70,11 +72,11 @@ def _may_be_metal(column: Candidate, sheet: list[Candidate]) -> bool:
     if not walls or "(" in column.header or not (figures % 1 > 0).any():
         return False
     shares = (figures / walls[-1]).drop_nulls()
-    return bool((shares < 1).any() and shares.is_between(_THINNEST_SHARE, 1.5).all())
+    return bool((shares < 1).any() and shares.is_between(_THINNEST_SHARE, _THICKEST_SHARE).all())
 
 
-def _may_be_a_pop(column: Candidate) -> bool:
-    says = column.says()
+def _may_be_a_pop_pressure(column: Candidate) -> bool:
+    says = column.header_words()
     has_its_unit = _unit_as(column, "design_pressure_mpa") or says.endswith("pct")
     return bool(has_its_unit or "test pressure" in says) and not _IS_NO_POP.search(says)
 
@@ -93,5 +95,5 @@ def _excess(column: Candidate, sheet: list[Candidate], name: str) -> pl.Series:
         theirs = other.meaning.conversion if other.meaning and other.name == name else None
         if own and theirs:
             mine = column.figures() * own.scale + own.offset
-            return (mine - other.figures() * theirs.scale - theirs.offset).round(2)
+            return (mine - other.figures() * theirs.scale - theirs.offset).round(_COMPARED_DECIMALS)
     return pl.Series([None], dtype=pl.Float64)

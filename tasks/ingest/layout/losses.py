@@ -24,8 +24,9 @@ _IS_A_MEAN = re.compile(r"\b(average|avg|mean)\b")
 _IS_LEFT = re.compile(r"\b(remaining|rem|residual|left|ligament)\b")
 _IS_MEASURED = re.compile(r"\b(actual|act|measured|reading|ut|utm|current|found|lowest|minimum)\b")
 _A_WALL = re.compile(r"\b(wall|thickness|wt|ligament)\b")
-_ROUNDING = 0.02  # of the wall
-_MOST_ROWS = 0.8
+_ROUNDING = 0.02  # of the wall: how far rounded figures may miss their sum
+_MOST_ROWS = 0.8  # the share that must add up, so that a few slips do not decide
+_SUM_DECIMALS = 6  # so that one loss in two units is a tie
 _MAY_BE_OFF = (
     'It may not yet be off "{}". If it is not, read it as loss_mm or loss_pct, which takes it off.'
 )
@@ -48,12 +49,14 @@ def find_loss(columns: list[Candidate]) -> None:
     if chosen:
         return
     is_left_beside = any(map(_is_a_wall_left, columns))
-    is_measured = _IS_MEASURED.search(wall.says()) or wall.header == "thickness_mm" or wall.by_user
+    is_measured = (
+        _IS_MEASURED.search(wall.header_words()) or wall.header == "thickness_mm" or wall.by_user
+    )
     still_on = []
     for loss in losses:
         if is_left_beside or _is_already_off(loss, wall, columns):
             loss.is_ignored = True
-        elif is_measured and not _A_PIT.search(loss.says()):
+        elif is_measured and not _A_PIT.search(loss.header_words()):
             loss.leave_unread(_MAY_BE_OFF.format(wall.header))
         else:
             still_on.append(loss)
@@ -73,20 +76,20 @@ def loss_named(target: str) -> Meaning | None:
 
 def _is_a_loss(column: Candidate) -> bool:
     is_free = column.meaning is None and not column.is_ignored
-    says = column.says()
+    says = column.header_words()
     is_named = bool(_LOSS.search(says)) and not _ANOTHER_DEPTH.search(says)
     return is_free and is_named and column.has_figures()
 
 
 def _is_a_wall_left(column: Candidate) -> bool:
-    says = column.says()
+    says = column.header_words()
     is_named = _IS_LEFT.search(says) and _A_WALL.search(says)
     is_a_share = "pct" in says.split()
     return bool(is_named) and not is_a_share and not column.is_ignored and column.has_figures()
 
 
 def _nominal_walls(columns: list[Candidate]) -> list[Candidate]:
-    """There are none beside a measured wall that is yet to be recognised."""
+    """Return the columns headed as a nominal wall; none if another may be a measured wall."""
     others = [column for column in columns if not column.name and not _is_a_loss(column)]
     if any(_is_a_wall_left(column) or _is_measured(column) for column in others):
         return []
@@ -95,7 +98,7 @@ def _nominal_walls(columns: list[Candidate]) -> list[Candidate]:
 
 
 def _is_measured(column: Candidate) -> bool:
-    says = column.says()
+    says = column.header_words()
     is_named = _IS_MEASURED.search(says.replace("minimum", "")) and _A_WALL.search(says)
     return bool(is_named) and not column.is_ignored
 
@@ -129,6 +132,7 @@ def _are_close(first: pl.Series, second: pl.Series, walls: pl.Series) -> pl.Seri
 
 
 def _is_already_off(loss: Candidate, wall: Candidate, columns: list[Candidate]) -> bool:
+    """Return whether the figures show that the wall is what is left after the loss."""
     return _add_up_to_a_column(loss, wall, columns) or _add_up_to_one_figure(loss, wall, columns)
 
 
@@ -160,21 +164,22 @@ def _add_up_to_one_figure(loss: Candidate, wall: Candidate, columns: list[Candid
 
 
 def _read_the_deepest(losses: list[Candidate], wall: Candidate) -> None:
+    """Read the loss with the largest sum. Ignore its copies and means, and note the others."""
     walls = wall.figures()
     depths = {loss: _depths(loss, wall, walls) for loss in losses}
-    deepest = max(losses, key=lambda loss: round(float(depths[loss].sum()), 6))
+    deepest = max(losses, key=lambda loss: round(float(depths[loss].sum()), _SUM_DECIMALS))
     deepest.meaning = _as_loss(deepest)
     for loss in (loss for loss in losses if loss is not deepest):
         in_another_unit = _as_loss(loss) != deepest.meaning
         is_close = _are_close(depths[loss].fill_null(0), depths[deepest].fill_null(0), walls)
-        if _IS_A_MEAN.search(loss.says()) or (in_another_unit and is_close.all()):
+        if _IS_A_MEAN.search(loss.header_words()) or (in_another_unit and is_close.all()):
             loss.is_ignored = True
         else:
             loss.leave_unread(_ONLY_ONE.format(deepest.header))
 
 
 def _as_loss(column: Candidate) -> Meaning:
-    """With no unit in its header or its cells, a run asks for one."""
+    """Return its meaning as loss_pct or loss_mm. With no unit stated, a run asks for one."""
     declared = readable_columns("readings")
     says = full_words(column.header)
     if {"pct", "percent"} & set(says) or all(text.endswith("%") for text in column.values()):

@@ -77,16 +77,20 @@ _BAD_NEWS = re.compile(
 _TELL_OF_FAILURES = ("components", "readings", "relief_devices", "relief_tests")
 _IN_THE_REGISTER = "It belongs in components, as {}."
 _SUGGESTS = "Its header suggests that it could change a result."
+_QUOTED_CHARACTERS = 40  # of a cell, so that a note fits its line in rbi.toml
 
 
 def why_it_may_matter(column: Candidate, table: str, sheet: list[Candidate]) -> str:
-    """Return "" for a column that cannot change a result. `sheet` has all the columns."""
+    """Return why an unread column could change a result; "" if it could not.
+
+    `sheet` has all the columns. The first rule that applies gives the answer.
+    """
     texts = column.values()
-    says = column.says()
+    says = column.header_words()
     if TABLES[table].is_register and (word := _word_for_gone(texts, table)):
         return f'It holds "{word}", so some of these items may be out of service.'
     if table in _TELL_OF_FAILURES and (word := next(filter(_BAD_NEWS.search, texts), None)):
-        return f'It holds "{word[:40]}", which may tell of a failure.'
+        return f'It holds "{word[:_QUOTED_CHARACTERS]}", which may tell of a failure.'
     if not texts or _says_only_no(texts, table):
         return ""
     by_figures = why_its_figures_matter(column, table, sheet)
@@ -100,7 +104,7 @@ def why_it_may_matter(column: Candidate, table: str, sheet: list[Candidate]) -> 
         return f"This is not a column of {table}.{close}"
     if table == "readings" and re.fullmatch(r"minimum( (wt|wall|thickness))?( \w+)?", says):
         return "It may be the lowest reading, or the required wall."
-    if (elsewhere := _home_of(column, table)) is not None:
+    if (elsewhere := _note_if_of_another_table(column, table)) is not None:
         return elsewhere
     if by_figures:
         return by_figures
@@ -110,7 +114,9 @@ def why_it_may_matter(column: Candidate, table: str, sheet: list[Candidate]) -> 
         return "It holds dates, which may be of tests or inspections."
     read = {other.name for other in sheet}
     subjects = _OF_A_REGISTER if table == "components" else _OF_ANY_OTHER
-    for pattern, answers in (*subjects, *(_OF_A_PROCESS if table == "process" else ())):
+    if table == "process":
+        subjects += _OF_A_PROCESS
+    for pattern, answers in subjects:
         if re.search(rf"\b({pattern})", says):
             return "" if read.intersection(answers) else _SUGGESTS
     return ""
@@ -130,21 +136,27 @@ def _word_for_gone(texts: list[str], table: str) -> str | None:
         for text in texts
         if words.read_choice(status, text) in ("retired", "idle") or re.match(_SAYS_GONE, text)
     )
-    return next((text[:40] for text in is_gone), None)
+    return next((text[:_QUOTED_CHARACTERS] for text in is_gone), None)
 
 
 def _says_only_no(texts: list[str], table: str) -> bool:
-    """A column of No or 0 says what its absence would; but not of a reading's or sample's worth."""
+    """Return whether a register's column holds only No or 0, which adds nothing.
+
+    In another table, No may say that a reading or a sample is not to be used.
+    """
     flag = readable_columns("components")["pwht"]
     return TABLES[table].is_register and all(words.read_flag(flag, t) is False for t in texts)
 
 
-def _home_of(column: Candidate, table: str) -> str | None:
-    """The note for a column of another table; None if it is of none."""
+def _note_if_of_another_table(column: Candidate, table: str) -> str | None:
+    """Return the note for a column of another table, or "" if harmless; None if it is of none."""
     register = TABLES[table].register
     family = [n for n, other in TABLES.items() if register and other.register == register]
-    others = family or (["process", "inspections"] if table in ("components", "process") else [])
-    for other in (name for name in others if name != table):
+    if not family and table in ("components", "process"):
+        family = ["process", "inspections"]
+    for other in family:
+        if other == table:
+            continue
         found = meaning(other, column.path[-1])
         if found and found.column.name in TABLES[other].columns and found.column.kind != "text":
             return "" if found.column.name in DISCARDS else f"It belongs in {other}."

@@ -23,14 +23,18 @@ from rbi_tasks.ingest.sources.raw import RawTable, cell_columns, numbered
 from rbi_tasks.ingest.sources.remote import read_remote
 from rbi_tasks.ingest.sources.retry import in_time
 from rbi_tasks.ingest.sources.secrets import Secrets
-from rbi_tasks.ingest.sources.workbook import XLS_SIGNATURE, XLSX_SIGNATURE, Workbook
+from rbi_tasks.ingest.sources.workbook import Workbook, is_workbook
 from rbi_tasks.study import Study
 
+# The tables that may share a sheet with a register, each with that register
 _BESIDE = {"readings": "components", "relief_tests": "relief_devices"}
+_NEARLY_BEST_FIT = 0.75  # of the best sheet's score: a sister sheet may lack a few columns
 
 
 @dataclass(frozen=True)
 class Fetched:
+    """One file, sheet or query as it stands, with the hash of its contents."""
+
     raw: RawTable
     sha256: str
     path: Path | None = None
@@ -38,6 +42,10 @@ class Fetched:
 
 
 def fetch(study: Study, table: str, number: int) -> Iterator[Fetched]:
+    """Yield each file, sheet or query of a table's source, whose `number` counts from 0.
+
+    Refuse if there is none, and the table is the register or rbi.toml names it.
+    """
     source = study.sources(table)[number]
     if source.query:
         yield _query(study, source, f"sql:{table}" + (f"#{number + 1}" if number else ""))
@@ -64,7 +72,7 @@ def fetch(study: Study, table: str, number: int) -> Iterator[Fetched]:
 
 
 def is_offered(study: Study, table: str) -> bool:
-    """Whether anything stands for an optional table. Its own task says what is wrong with it."""
+    """Return whether the study has an optional table. Its own task says what is wrong with it."""
     if table in study.settings.sources:
         return True
     try:
@@ -78,7 +86,7 @@ def is_offered(study: Study, table: str) -> bool:
 
 
 def _beside_the_register(study: Study, table: str) -> Iterator[Fetched]:
-    """A register may hold its readings too, or a list of devices their last tests."""
+    """Yield the register's sheets that hold this table too, as a line list may its readings."""
     for register in study.sources(_BESIDE[table]):
         if register.query or register.layout:
             continue
@@ -117,10 +125,10 @@ def _files(study: Study, table: str, source: Source) -> Iterator[Fetched]:
 
 
 def _workbook_with_sheet(study: Study, table: str, source: Source) -> list[Path]:
+    """Return the one workbook with a sheet for the table, or none. Refuse if there are several."""
     candidates = files.shared_workbooks(study.folder)
-    if (
-        register := files.named_file(study.folder, "components")
-    ) and register.suffix.lower() in files.WORKBOOKS:
+    register = files.named_file(study.folder, "components")
+    if register and register.suffix.lower() in files.WORKBOOKS:
         candidates.append(register)
     found = []
     for path in candidates:
@@ -144,11 +152,11 @@ def _workbook_with_sheet(study: Study, table: str, source: Source) -> list[Path]
 def _parse(
     data: bytes, name: str, table: str, source: Source, path: Path | None
 ) -> Iterator[Fetched]:
-    """A file is known by its first bytes, since exports often carry the wrong ending."""
+    """Return a file's tables. Its first bytes tell its kind, since its ending is often wrong."""
     if not data.strip():
         raise Refused(f"{name} is empty. Export it again, or remove it.")
     sheets: tuple[str, ...] = ()
-    if data.startswith((XLSX_SIGNATURE, XLS_SIGNATURE)):
+    if is_workbook(data):
         book = Workbook(data, name)
         tables = _sheets(book, name, table, source)
         sheets = () if source.sheet else tuple(f"{name} [{sheet}]" for sheet in book.sheet_names)
@@ -161,7 +169,7 @@ def _parse(
 
 
 def single_table(data: bytes, name: str, source: Source, tables: Sequence[str]) -> RawTable:
-    """A file that is no workbook, and may hold any of `tables`."""
+    """Return the cells of a Parquet or text file, which may hold any of `tables`."""
     if data.startswith(b"PAR1") or name.lower().endswith(".parquet"):
         return _parquet(data, name)
     return read_delimited(
@@ -192,52 +200,70 @@ def _parquet(data: bytes, name: str) -> RawTable:
 
 
 def _sheets(book: Workbook, name: str, table: str, source: Source) -> list[RawTable]:
-    """The sheet that is named; else every visible one whose header fits the table best."""
+    """Return the sheets that are named for the table, or else the visible ones that fit it best.
+
+    The register also takes the sheets that add columns to it.
+    """
     if source.sheet:
-        wanted = [
-            sheet
-            for sheet in book.sheet_names
-            if sheet.strip().lower() == source.sheet.strip().lower()
-        ]
-        if not wanted:
-            raise Refused(
-                f'{name} has no sheet "{source.sheet}". Set sheet to one of: '
-                f"{', '.join(book.sheet_names)}."
-            )
-    else:
-        wanted = [sheet for sheet in book.sheet_names if files.names_table(sheet, table)]
-    named = [book.sheet(sheet)[0] for sheet in wanted]
-    if source.sheet or (named and table != "components"):
+        return _chosen_sheets(book, name, source.sheet)
+    named = [book.sheet(sheet)[0] for sheet in book.sheet_names if files.names_table(sheet, table)]
+    if named and table != "components":
         return named
     others = (
         book.sheet(sheet)
         for sheet in book.sheet_names
         if not named or not any(files.names_table(sheet, other) for other in TABLES)
     )
-    visible = [raw for raw, shown in others if shown and not raw.cells.is_empty()]
+    visible = [raw for raw, is_visible in others if is_visible and not raw.cells.is_empty()]
     if not named and not visible:
         raise Refused(f"{name} has no sheet with anything in it. Export it again, or remove it.")
-    if not named and table == blocks.TABLE:
-        named = [raw for raw in visible if table in tables_held(raw, source)]
-    if not named:
-        fits = [
-            max(
-                row_score(table, source, row)
-                for row in row_texts(raw.cells.head(ROWS_SEARCHED)).values()
-            )
-            for raw in visible
-        ]
-        named = [raw for raw, fit in zip(visible, fits, strict=True) if fit >= 0.75 * max(fits)]
-    rest = [raw for raw in visible if all(raw is not other for other in named)]
-    return named + (_more_of_the_register(named[0], rest, source) if table == "components" else [])
+    taken = named or _best_fitting(visible, table, source)
+    if table != "components":
+        return taken
+    rest = [raw for raw in visible if all(raw is not other for other in taken)]
+    return taken + _more_of_the_register(taken[0], rest, source)
+
+
+def _chosen_sheets(book: Workbook, name: str, chosen: str) -> list[RawTable]:
+    """Return the sheet that rbi.toml names, whatever its case. Refuse if there is none."""
+    wanted = [
+        sheet for sheet in book.sheet_names if sheet.strip().lower() == chosen.strip().lower()
+    ]
+    if not wanted:
+        raise Refused(
+            f'{name} has no sheet "{chosen}". Set sheet to one of: {", ".join(book.sheet_names)}.'
+        )
+    return [book.sheet(sheet)[0] for sheet in wanted]
+
+
+def _best_fitting(sheets: list[RawTable], table: str, source: Source) -> list[RawTable]:
+    """Return the sheets whose header fits the table best, or nearly so."""
+    if table == blocks.TABLE:
+        grids = [raw for raw in sheets if table in tables_held(raw, source)]
+        if grids:
+            return grids
+
+    def fit(raw: RawTable) -> int:
+        lines = row_texts(raw.cells.head(ROWS_SEARCHED)).values()
+        return max(row_score(table, source, line) for line in lines)
+
+    fits = [fit(raw) for raw in sheets]
+    least = _NEARLY_BEST_FIT * max(fits)
+    return [raw for raw, own in zip(sheets, fits, strict=True) if own >= least]
 
 
 def _more_of_the_register(main: RawTable, others: list[RawTable], source: Source) -> list[RawTable]:
-    """Sheets that add columns to the register, and are no second copy of it."""
+    """Return the sheets that add columns to the register, and are no second copy of it."""
 
     def register_columns(raw: RawTable) -> set[str]:
         guess = tables_held(raw, source).get("components")
         return guess.names - {"component_id", "equipment_id", "part"} if guess else set()
 
-    have = register_columns(main) if others else set()
-    return [raw for raw in others if len((own := register_columns(raw)) - have) > len(own & have)]
+    if not others:
+        return []
+    have = register_columns(main)
+
+    def is_mostly_new(columns: set[str]) -> bool:
+        return len(columns - have) > len(columns & have)
+
+    return [raw for raw in others if is_mostly_new(register_columns(raw))]

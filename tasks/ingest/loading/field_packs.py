@@ -10,6 +10,7 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.expressions import blank
 from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.findings.catalogue import returned_packs as pack_findings
 from rbi_calc.inputs.vocabulary import WITH_SUSCEPTIBILITY
 from rbi_calc.plant.repairs.history import OUTSIDE
 from rbi_tasks.ingest.loading.fetch import Fetched
@@ -18,16 +19,12 @@ from rbi_tasks.ingest.reading.table import BAD, TypedRows, read_table
 from rbi_tasks.ingest.sources import files
 from rbi_tasks.ingest.sources.pack_forms import INSPECTIONS, READINGS
 
+# By the setting that would have settled the doubt
 _IN_DOUBT = {
-    "date_format": "This date could be read in two ways. Write it as YYYY-MM-DD.",
-    "decimal": "This number could be read in two ways. Type it again, as a number.",
-    "unit": "Its header has no unit that rbi knows. Give the header back its unit.",
+    "date_format": pack_findings.DATE_IN_DOUBT,
+    "decimal": pack_findings.NUMBER_IN_DOUBT,
+    "unit": pack_findings.UNIT_IN_DOUBT,
 }
-_CREDITED = (
-    "The inspection earns its credit as if it found nothing, and notes are not read. Ask the crew "
-    "what it found, and fill that in."
-)
-_SEEN_BEFORE = "Another returned field pack has this very entry, so it is counted once."
 
 
 def read_packs(study_folder: Path) -> Iterator[tuple[Fetched, FilledSheet, TypedRows]]:
@@ -51,30 +48,31 @@ def read_packs(study_folder: Path) -> Iterator[tuple[Fetched, FilledSheet, Typed
 
 
 def _left_blank(rows: pl.DataFrame, source: str, surveyed: list[str]) -> list[pl.DataFrame]:
-    """A grade earns its credit, so what the crew found must be said too."""
+    """Return a warning for each graded inspection that does not say what it found.
+
+    Its grade earns credit all the same. `surveyed` are the components that have a reading.
+    """
     if rows.is_empty():
         return []
     mechanism = pl.col("mechanism").cast(pl.String)
-    asked = {
-        "cracks": (mechanism.is_in(WITH_SUSCEPTIBILITY) & blank("cracks"), "Cracks found"),
-        "external_loss_mm": (mechanism.is_in(OUTSIDE) & blank("external_loss_mm"), "External loss"),
-        "mechanism": (
-            (mechanism == "thinning") & ~pl.col("component_id").is_in(surveyed),
-            "Every reading of this component",
-        ),
-    }
+    lacks_cracks = mechanism.is_in(WITH_SUSCEPTIBILITY) & blank("cracks")
+    lacks_loss = mechanism.is_in(OUTSIDE) & blank("external_loss_mm")
+    lacks_readings = (mechanism == "thinning") & ~pl.col("component_id").is_in(surveyed)
+    left_blank = pack_findings.LEFT_BLANK
     flagged = rows.filter(~pl.col(BAD), pl.col("effectiveness") != "E").with_columns(
         pl.lit(source).alias(SOURCE),
-        *(
-            findings.warning("left_blank", is_blank, f"{title} is blank. {_CREDITED}", column)
-            for column, (is_blank, title) in asked.items()
-        ),
+        left_blank.where(lacks_cracks, "cracks", entry="Cracks found"),
+        left_blank.where(lacks_loss, "external_loss_mm", entry="External loss"),
+        left_blank.where(lacks_readings, "mechanism", entry="Every reading of this component"),
     )
     return findings.collect(flagged, "inspections")
 
 
 def _typed(sheet: FilledSheet) -> TypedRows:
-    """A pack has no settings that could settle a doubt, so a cell in doubt is its row's error."""
+    """Return the sheet's typed rows. A cell that can be read in two ways is its row's error.
+
+    A pack has no settings that could settle the doubt, so the sheet is read again without the row.
+    """
     table = str(sheet.form.table)
     owner = next(heading.name for heading in sheet.form.headings if sheet.form.column(heading))
     doubts = []
@@ -85,14 +83,12 @@ def _typed(sheet: FilledSheet) -> TypedRows:
         in_doubt = in_doubt.fill_null(False)
         rows = sheet.raw.cells.select(ROW, value=cells, component_id=sheet.cells_of(owner))
         doubts.append(
-            findings.shape(
+            _IN_DOUBT[question.setting].on_rows(
                 rows.filter(in_doubt),
-                severity="error",
-                code="unreadable_value",
                 table=table,
                 source=sheet.raw.source,
                 column=question.field.name,
-                message=f'{_IN_DOUBT[question.setting]} The header is "{question.field.header}".',
+                header=question.field.header,
             )
         )
         sheet = replace(sheet, raw=replace(sheet.raw, cells=sheet.raw.cells.filter(~in_doubt)))
@@ -102,17 +98,13 @@ def _typed(sheet: FilledSheet) -> TypedRows:
 def _without_repeats(
     read: TypedRows, sheet: FilledSheet, seen: set[tuple[object, ...]]
 ) -> TypedRows:
+    """Return the rows without the entries in `seen`, and add this sheet's entries to `seen`."""
     values = read.rows.select(sorted(set(read.rows.columns) - {ROW}))
     entries = [(sheet.form.table, *row) for row in values.rows()]
     is_repeat = pl.Series([entry in seen for entry in entries], dtype=pl.Boolean) & ~read.rows[BAD]
     seen.update(entries)
-    repeats = findings.shape(
-        read.rows.filter(is_repeat),
-        severity="info",
-        code="repeated_row",
-        table=sheet.form.table,
-        source=sheet.raw.source,
-        message=_SEEN_BEFORE,
+    repeats = pack_findings.REPEATED_ENTRY.on_rows(
+        read.rows.filter(is_repeat), table=sheet.form.table, source=sheet.raw.source
     )
     return replace(
         read, rows=read.rows.filter(~is_repeat), findings=findings.gather([read.findings, repeats])

@@ -9,6 +9,7 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.findings.catalogue import source_files as file_findings
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.record_tables import RECORD_TABLES, RETURNED_FOLDER
 from rbi_calc.inputs.rules import missing_columns
@@ -28,15 +29,27 @@ from rbi_tasks.ingest.sources import limits
 from rbi_tasks.ingest.sources.raw import letter_of
 from rbi_tasks.study import Study
 
-_FILLED = (
-    "A blank {} is taken to repeat the one above it. To confirm that, list it under fill_down in "
-    "rbi.toml."
-)
-_NEW = "This column is not in the source's layout."
+_NOT_IN_LAYOUT = "This column is not in the source's layout."
+# The columns from which a required one can be worked out: in any table, and in the register
+_ALTERNATIVES: dict[str, tuple[str, ...]] = {"component_id": ("equipment_id", "part")}
+_REGISTER_ALTERNATIVES = _ALTERNATIVES | {
+    "thickness_mm": ("schedule",),
+    "component_type": (
+        "nps",
+        "dn",
+        "schedule",
+        "part",
+        "equipment_type",
+        "description",
+        "geometry",
+    ),
+}
 
 
 @dataclass(frozen=True)
 class SourceName:
+    """One source of a study, for which a run has one task."""
+
     table: str  # or `RETURNED_FOLDER`, whose files feed several
     number: int  # of the table's sources in rbi.toml, from 0
 
@@ -60,32 +73,40 @@ class Ingested:
 
 
 def source_names(study: Study) -> list[SourceName]:
+    """Return the sources to read: the plant's tables, optional ones that exist, and field packs."""
     names = [
         SourceName(table, number)
         for table in TABLES
         if table in PLANT_TABLES or is_offered(study, table)
         for number in range(len(study.sources(table)))
     ]
-    return [*names, SourceName(RETURNED_FOLDER, 0)] if returned_files(study.folder) else names
+    if returned_files(study.folder):
+        names.append(SourceName(RETURNED_FOLDER, 0))
+    return names
 
 
 def ingest_source(study: Study, name: SourceName) -> list[Ingested]:
     """Return each file, sheet or query that one source stands for."""
     if name.table == RETURNED_FOLDER:
         return [
-            _checked(str(sheet.form.table), fetched, sheet.source, read, pinned=True, idle=[])
+            _checked(
+                str(sheet.form.table), fetched, sheet.source, read, pinned=True, absent_keys=[]
+            )
             for fetched, sheet, read in read_packs(study.folder)
         ]
     fetched = fetch(study, name.table, name.number)
     if name.table not in RECORD_TABLES or name.table in study.settings.sources:
-        return _ingested(study, name, fetched)
+        return _read_files(study, name, fetched)
     judged = [(one, _is_foreign(one, name.table)) for one in fetched]
-    own = _ingested(study, name, (one for one, is_foreign in judged if not is_foreign))
+    own = _read_files(study, name, (one for one, is_foreign in judged if not is_foreign))
     return own + [_set_aside(name.table, one) for one, is_foreign in judged if is_foreign]
 
 
 def _is_foreign(fetched: Fetched, table: str) -> bool:
-    """A plant may well keep a file called repairs that was never meant for rbi."""
+    """Return whether a file of records has no `kind`, and so was not meant for rbi.
+
+    A plant may well keep a file of its own that is called repairs.
+    """
     try:
         return "kind" not in guess_layout(fetched.raw, table, Source()).names
     except Refused:
@@ -93,20 +114,20 @@ def _is_foreign(fetched: Fetched, table: str) -> bool:
 
 
 def _set_aside(table: str, fetched: Fetched) -> Ingested:
+    """Return no rows, and an error that says why, for a file of records that has no `kind`."""
     name = fetched.raw.source
     required = [column.name for column in TABLES[table].columns.values() if column.required]
-    message = (
-        f"No header is read as kind, so none of its {table} is used. It needs the columns "
-        f"{', '.join(required)}. Add them, map them under [sources.{table}], or rename it."
-    )
-    about = {"table": table, "source": name, "column": "kind"}
+
     rows = pl.DataFrame(schema={ROW: pl.Int32, BAD: pl.Boolean, SOURCE: pl.Categorical})
     record = {"source": name, "sha256": fetched.sha256, "rows": 0}
-    found = findings.single("error", "missing_column", message, **about)
+    found = file_findings.NO_KIND_COLUMN.once(
+        table=table, source=name, column="kind", required=", ".join(required)
+    )
     return Ingested(table, name, rows, found, {}, [], record, fetched.path, fetched.sheets)
 
 
-def _ingested(study: Study, name: SourceName, files: Iterable[Fetched]) -> list[Ingested]:
+def _read_files(study: Study, name: SourceName, files: Iterable[Fetched]) -> list[Ingested]:
+    """Return each file read by the layout in rbi.toml, or else by a guessed one."""
     table = name.table
     settings = study.sources(name.table)[name.number]
     ingested = []
@@ -121,9 +142,8 @@ def _ingested(study: Study, name: SourceName, files: Iterable[Fetched]) -> list[
             guess = guess_layout(fetched.raw, table, source)
             source = guess.source
             if source.fill_down != settings.fill_down:
-                fetched.raw.notes.append(
-                    ("filled_down", _FILLED.format(" or ".join(source.fill_down)))
-                )
+                filled = " or ".join(source.fill_down)
+                fetched.raw.notes.append(file_findings.FILLED_DOWN.record(columns=filled))
             matched |= guess.keys_matched
         headers += [column.header for column in source.layout.values()]
         _refuse_if_undecided(source, table)
@@ -131,25 +151,25 @@ def _ingested(study: Study, name: SourceName, files: Iterable[Fetched]) -> list[
     unmatched = {key: to for key, to in settings.columns.items() if key not in matched}
     _refuse_if_unmatched(unmatched, table, list(dict.fromkeys(headers)))
     return [
-        _checked(table, *one, pinned=bool(settings.layout), idle=list(unmatched))
+        _checked(table, *one, pinned=bool(settings.layout), absent_keys=list(unmatched))
         for one in ingested
     ]
 
 
 def _refuse_if_undecided(source: Source, table: str) -> None:
-    open_ = [
+    undecided = [
         f'{letter} "{c.header}"' for letter, c in source.layout.items() if c.read_as == UNDECIDED
     ]
-    open_ += [name for name, value in source.constants.items() if value == UNDECIDED]
-    if open_:
+    undecided += [name for name, value in source.constants.items() if value == UNDECIDED]
+    if undecided:
         raise Refused(
-            f'rbi.toml still has "?" under [sources.{table}], for: {", ".join(open_)}. '
+            f'rbi.toml still has "?" under [sources.{table}], for: {", ".join(undecided)}. '
             "Settle each line that is marked DECIDE."
         )
 
 
 def _refuse_if_unmatched(unmatched: dict[str, str], table: str, headers: list[str]) -> None:
-    """Another column must not stand in, unseen, for the one that the user chose."""
+    """Refuse a key of `columns` that fits no header, so that no other column stands in unseen."""
     if lost := [key for key, target in unmatched.items() if target.lower() not in ("", IGNORE)]:
         raise Refused(
             f"rbi.toml maps {listed(lost)} under [sources.{table}], but no header of that source "
@@ -159,37 +179,42 @@ def _refuse_if_unmatched(unmatched: dict[str, str], table: str, headers: list[st
 
 
 def _checked(
-    table: str, fetched: Fetched, source: Source, read: TypedRows, *, pinned: bool, idle: list[str]
+    table: str,
+    fetched: Fetched,
+    source: Source,
+    read: TypedRows,
+    *,
+    pinned: bool,
+    absent_keys: list[str],
 ) -> Ingested:
+    """Return a file's rows as `Ingested`. Refuse it if a question is open or a column is lacking.
+
+    `pinned` says that rbi.toml holds its layout. `absent_keys` are headers that rbi.toml ignores,
+    and that the source does not have.
+    """
     name = fetched.raw.source
     if read.questions:
         raise ask(read.questions, table, name, pinned=pinned)
     # The register may be split over sources, so it is judged once they are joined.
-    if table != "components" and read.rows.height + len(read.rows.columns[2:]):
+    has_content = read.rows.height > 0 or bool(set(read.rows.columns) - {ROW, BAD})
+    if table != "components" and has_content:
         refuse_if_lacking(table, read.rows.columns, name, list(source.layout.values()))
-    new = {
-        letter_of(int(place)) + "'" * (letter_of(int(place)) in source.layout): ColumnMapping(
-            header=header, read_as=UNREAD, note=_NEW
-        )
-        for place, header in read.new_headers.items()
-    }
-    idle_keys = (
-        findings.single(
-            "warning",
-            "unused_mapping",
-            "rbi.toml ignores this header, but the source does not have it. Remove the key.",
-            table=table,
-            source=name,
-            column=key,
-        )
-        for key in idle
+    new_columns = {}
+    for place, header in read.new_headers.items():
+        letter = letter_of(int(place))
+        if letter in source.layout:  # the layout's column of that letter has moved
+            letter += "'"
+        new_columns[letter] = ColumnMapping(header=header, read_as=UNREAD, note=_NOT_IN_LAYOUT)
+    about_keys = findings.of_records(
+        file_findings.IGNORED_HEADER_ABSENT.record(table=table, source=name, column=key)
+        for key in absent_keys
     )
     return Ingested(
         table,
         name,
         read.rows.with_columns(pl.lit(name, pl.Categorical).alias(SOURCE)),
-        findings.gather([read.findings, *idle_keys]),
-        source.layout | new,
+        findings.gather([read.findings, about_keys]),
+        source.layout | new_columns,
         read.loops_touched,
         {"source": name, "sha256": fetched.sha256, "rows": read.rows.height, **read.counts},
         fetched.path,
@@ -198,31 +223,19 @@ def _checked(
 
 
 def lacking(table: str, present: list[str]) -> list[str]:
-    """The required columns that nothing in `present` gives, or stands in for."""
-    stand_ins: dict[str, tuple[str, ...]] = {"component_id": ("equipment_id", "part")}
-    if table == "components":
-        stand_ins |= {
-            "thickness_mm": ("schedule",),
-            "component_type": (
-                "nps",
-                "dn",
-                "schedule",
-                "part",
-                "equipment_type",
-                "description",
-                "geometry",
-            ),
-        }
+    """Return the required columns that nothing in `present` gives, or stands in for."""
+    alternatives = _REGISTER_ALTERNATIVES if table == "components" else _ALTERNATIVES
     return [
         column.name
         for column in missing_columns(TABLES[table], present)
-        if not any(other in present for other in stand_ins.get(column.name, ()))
+        if not any(other in present for other in alternatives.get(column.name, ()))
     ]
 
 
 def refuse_if_lacking(
     table: str, present: list[str], source: str, layout: list[ColumnMapping]
 ) -> None:
+    """Refuse a source that lacks a required column, and say which header may be meant for it."""
     if not (names := lacking(table, present)):
         return
     headers = list(dict.fromkeys(column.header for column in layout))
@@ -234,8 +247,9 @@ def refuse_if_lacking(
         )
     close = [h for h in headers if suggestion(table, h).endswith(f" {names[0]}?")]
     hint = f' Did you mean "{close[0]}" to be {names[0]}?' if close else ""
+    noun = "columns" if len(names) > 1 else "column"
     raise Refused(
-        f"{source} lacks the required column{'s' * (len(names) > 1)} {', '.join(names)}.{hint} "
+        f"{source} lacks the required {noun} {', '.join(names)}.{hint} "
         f"Its headers are: {listed(headers)}. Add it to the file, or map a header or give a "
         f"constant in rbi.toml:\n[sources.{table}]\n"
         f'columns = {{ "{close[0] if close else "Its header"}" = "{names[0]}" }}   # or: '

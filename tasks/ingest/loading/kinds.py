@@ -6,17 +6,21 @@ from collections.abc import Callable
 import polars as pl
 
 from rbi_calc.expressions import blank, given
-from rbi_calc.findings import flag, guess
+from rbi_calc.findings.catalogue import source_register as register_findings
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.inputs.vocabulary import PIPE_SIZES
 from rbi_tasks.ingest.reading.table import SHAPE_WORDS, TYPE_WORDS
+from rbi_tasks.ingest.spelling.units import MM_PER_INCH
 
 _EXCHANGER = r"exchanger|cooler|condenser|reboiler|heater|chiller|\bhex?\b|\bhx\b|\bs t\b"
 _COLUMN = r"column|tower|stripper|absorber|contactor|fractionator|regenerator|splitter|\bcol\b"
 _PIPE = "pipe"
-_SOME_COURSE = "COURSE-1?"
-_SOME_VESSEL = "DRUM?"
-# The first entry whose patterns are all found
+_ASSUMED = "?"  # ends a type or shape that the words do not settle, so that a finding says so
+_SOME_COURSE = "COURSE-1" + _ASSUMED
+_SOME_VESSEL = "DRUM" + _ASSUMED
+_SIZE_MARGIN_INCHES = 0.01  # lets a diameter that was rounded down keep its size
+_MOST_WORDS_OF_A_SHAPE = 3  # a longer description may name the shape of something else
+# Each type with its patterns. The first entry whose patterns are all found is taken.
 _TYPES: tuple[tuple[str, ...], ...] = (
     (_PIPE, r"\b(pip(e|ing|ework|eline)|line|spool|tubing|circuit)\b"),
     ("FINFAN HEADER", r"fin ?fan|air ?cool", r"header|box"),
@@ -49,7 +53,7 @@ _OTHER_EQUIPMENT = r"(?i)\s(from|to|for|into|feeding|serving|(up|down)stream of|
 _VESSELS = r"drum|separator|receiver|accumulator|\bpot\b|scrubber|filter|strainer|coalescer"
 _KINDS_OF_EQUIPMENT = (_EXCHANGER, _COLUMN, _VESSELS, "reactor", "compressor", r"pump\b", "tank")
 _IS_AIR_COOLED = pl.col("description").str.contains(r"(?i)fin.?fan|air.?cool").fill_null(False)
-_SOME_HEAD = "ELL?"
+_SOME_HEAD = "ELL" + _ASSUMED
 _SHAPES = (
     ("NOZ", r"nozzle|manway|manhole"),
     ("HEM", r"hemi"),
@@ -62,6 +66,7 @@ _SHAPES = (
     ("SPH", r"\bspher"),
     ("CYL", r"shell|cylind|barrel|channel|boot|straight|\btee\b"),
 )
+_COURSE_NUMBER = re.compile(r"(?:course|strake) (?:no )?(10|[1-9])\b|\b([1-9])(?:st|nd|rd|th) ")
 
 
 def _plain(text: str) -> str:
@@ -71,27 +76,30 @@ def _plain(text: str) -> str:
 
 
 def _own_kind(description: str) -> str:
-    """Return it without the equipment that only qualifies its last noun, as in "reactor pump"."""
+    """Return a description without equipment that only qualifies another, as in "reactor pump"."""
     name, *rest = re.split(r"([,;:(]| - )", description.lower(), maxsplit=1)
     ends = {kind: found.end() for kind in _KINDS_OF_EQUIPMENT for found in re.finditer(kind, name)}
-    for kind in sorted(ends, key=ends.__getitem__)[:-1]:
+    for kind in sorted(ends, key=lambda kind: ends[kind])[:-1]:
         name = re.sub(kind, "", name)
     return "".join([name, *rest])
 
 
 def _type_of(text: str) -> str | None:
+    """Return the first of `_TYPES` that the words fit, with its number if it is a tank's course."""
     words = _plain(text)
-    kind = next((k for k, *needs in _TYPES if all(re.search(n, words) for n in needs)), None)
-    number = re.search(r"(?:course|strake) (?:no )?(10|[1-9])\b|\b([1-9])(?:st|nd|rd|th) ", words)
-    return f"COURSE-{number[1] or number[2]}" if kind == _SOME_COURSE and number else kind
+    for kind, *patterns in _TYPES:
+        if all(re.search(pattern, words) for pattern in patterns):
+            number = _COURSE_NUMBER.search(words) if kind == _SOME_COURSE else None
+            return f"COURSE-{number[1] or number[2]}" if number else kind
+    return None
 
 
 def _shape_of(text: str) -> str | None:
     return next((shape for shape, pattern in _SHAPES if re.search(pattern, _plain(text))), None)
 
 
-def _read(rows: pl.DataFrame, names: list[str], read: Callable[[str], str | None]) -> pl.Expr:
-    """What the words of these columns say together."""
+def _from_words(rows: pl.DataFrame, names: list[str], read: Callable[[str], str | None]) -> pl.Expr:
+    """Return what `read` makes of the words of these columns, joined, on each row."""
     present = [pl.col(name).cast(pl.String) for name in names if name in rows]
     joined = pl.concat_str(pl.repeat("", rows.height), *present, separator=" ", ignore_nulls=True)
     texts = rows.select(joined).to_series()
@@ -100,7 +108,10 @@ def _read(rows: pl.DataFrame, names: list[str], read: Callable[[str], str | None
 
 
 def _family(rows: pl.DataFrame) -> pl.Expr:
-    """Equipment with a channel or a bundle is an exchanger, unless it is called something else."""
+    """Return "exchanger" for the parts of equipment that has a channel or a bundle; else null.
+
+    Equipment that is called something else, such as a reactor, is left as that.
+    """
     if not {"part", "equipment_id"} <= set(rows.columns):
         return pl.lit(None, pl.String)
     has_tubes = pl.col("part").str.contains(
@@ -117,6 +128,10 @@ def _family(rows: pl.DataFrame) -> pl.Expr:
 
 
 def fill_kinds(rows: pl.DataFrame) -> pl.DataFrame:
+    """Fill blank `component_type` and `geometry` from a row's words, and a pipe's from its size.
+
+    The rules are rbi's own. Flags mark what had to be assumed, and words that name nothing.
+    """
     typed = "component_type" in rows and not rows["component_type"].has_nulls()
     if typed and not {"part", SHAPE_WORDS} & set(rows.columns):
         return rows
@@ -124,76 +139,71 @@ def fill_kinds(rows: pl.DataFrame) -> pl.DataFrame:
     types |= {TYPE_WORDS: pl.String(), SHAPE_WORDS: pl.String(), "description": pl.String()}
     types |= {"_size": pl.Float64(), "outside_diameter_mm": pl.Float64()}
     rows = rows.with_columns(pl.lit(None, t).alias(n) for n, t in types.items() if n not in rows)
+
+    # `_about` is the description, without its words about other equipment.
     untyped = blank("component_type")
-    kind = pl.col("_kind")
-    shape = pl.col("_shape")
-    stated = [TYPE_WORDS, "equipment_type", "_family", "part", SHAPE_WORDS]
-    # Free text may speak of other things, such as "line to the drum", so it comes last.
     rows = rows.with_columns(
         _about=pl.when(untyped).then(pl.col("description").str.replace(_OTHER_EQUIPMENT, ""))
     )
-    rows = rows.with_columns(_about=_read(rows, ["_about"], lambda text: _own_kind(text.strip())))
-    rows = rows.with_columns(_family=_family(rows))
-    size = pl.coalesce("_size", (pl.col("outside_diameter_mm") / 25.4 + 0.01).floor())
-    by_words = _read(rows, stated, _type_of)
-    by_all = _read(rows, [*stated, "_about"], _type_of)
     rows = rows.with_columns(
-        _kind=pl.when(untyped).then(
-            pl.coalesce(
-                pl.when(~by_words.str.ends_with("?")).then(by_words),
-                pl.when(by_words.is_null() & given("_size") & blank(TYPE_WORDS)).then(
-                    pl.lit(_PIPE)
-                ),
-                by_all,
-            )
-        ),
-        _shape=pl.coalesce(
-            _read(rows, [SHAPE_WORDS], _shape_of),
-            _read(rows, [TYPE_WORDS, "part"], _shape_of),
-            pl.when(pl.col("_about").str.count_matches(" ") < 3).then(
-                _read(rows, ["_about"], _shape_of)
-            ),
-        ),
+        _about=_from_words(rows, ["_about"], lambda text: _own_kind(text.strip()))
     )
-    by_size = pl.coalesce(pl.when(size <= most).then(pl.lit(n)) for n, most in PIPE_SIZES.items())
-    found = pl.when(kind == _PIPE).then(by_size).otherwise(kind.str.strip_suffix("?"))
-    is_flat = pl.coalesce(pl.col("component_type").cast(pl.String), found).str.starts_with("TANK")
-    shaped = blank("geometry") & ~is_flat.fill_null(False)
+    rows = rows.with_columns(_family=_family(rows))
+    rows = rows.with_columns(_kind=pl.when(untyped).then(_kind(rows)), _shape=_shape(rows))
+
+    kind = pl.col("_kind")
+    shape = pl.col("_shape")
+    found = pl.when(kind == _PIPE).then(_pipe_type()).otherwise(kind.str.strip_suffix(_ASSUMED))
+    is_tank_bottom = pl.coalesce(pl.col("component_type").cast(pl.String), found).str.starts_with(
+        "TANK"
+    )
+    takes_shape = blank("geometry") & ~is_tank_bottom.fill_null(False)
+    geometry = pl.when(takes_shape).then(shape.str.strip_suffix(_ASSUMED).cast(types["geometry"]))
+    names_no_type = untyped & found.is_null() & given(TYPE_WORDS)
+    stated_shape = _from_words(rows, [SHAPE_WORDS], _shape_of)
+    names_no_shape = blank("geometry") & given(SHAPE_WORDS) & stated_shape.is_null()
+    geometries = ", ".join(COMPONENTS.columns["geometry"].choices)
     return rows.with_columns(
-        flag(
-            "error",
-            "unreadable_value",
-            untyped & found.is_null() & given(TYPE_WORDS),
-            "This names no type of Table 3.1; a pipe needs its size too. Use a type such as DRUM "
-            "or PIPE-6, or map this word under [sources.components.values].",
-            "component_type",
-            TYPE_WORDS,
+        register_findings.UNKNOWN_TYPE.where(names_no_type, "component_type", TYPE_WORDS),
+        register_findings.UNKNOWN_GEOMETRY.where(
+            names_no_shape, "geometry", SHAPE_WORDS, choices=geometries
         ),
-        flag(
-            "error",
-            "unreadable_value",
-            blank("geometry")
-            & given(SHAPE_WORDS)
-            & _read(rows, [SHAPE_WORDS], _shape_of).is_null(),
-            f"This is not a known geometry. Use one of: "
-            f"{', '.join(COMPONENTS.columns['geometry'].choices)}.",
-            "geometry",
-            SHAPE_WORDS,
-        ),
-        guess(
-            kind.str.ends_with("?"),
-            "Its words do not say what it is part of; assumed a drum, or for a course the lowest. "
-            "Give component_type.",
-            "component_type",
-        ),
-        guess(
-            shaped & (shape == _SOME_HEAD),
-            "Its words do not say what kind of head it is; assumed an elliptical one. Give "
-            "geometry.",
-            "geometry",
-        ),
+        register_findings.ASSUMED_TYPE.where(kind.str.ends_with(_ASSUMED), "component_type"),
+        register_findings.ASSUMED_HEAD.where(takes_shape & (shape == _SOME_HEAD), "geometry"),
         component_type=pl.coalesce("component_type", found.cast(types["component_type"])),
-        geometry=pl.coalesce(
-            "geometry", pl.when(shaped).then(shape.str.strip_suffix("?").cast(types["geometry"]))
-        ),
+        geometry=pl.coalesce("geometry", geometry),
     ).drop("_kind", "_shape", "_about", "_family")
+
+
+def _kind(rows: pl.DataFrame) -> pl.Expr:
+    """Return the type by the stated words, else a pipe if it has a size, else by its description.
+
+    Free text may speak of other things, such as "line to the drum", so it comes last.
+    """
+    stated = [TYPE_WORDS, "equipment_type", "_family", "part", SHAPE_WORDS]
+    by_stated = _from_words(rows, stated, _type_of)
+    has_only_a_size = by_stated.is_null() & given("_size") & blank(TYPE_WORDS)
+    return pl.coalesce(
+        pl.when(~by_stated.str.ends_with(_ASSUMED)).then(by_stated),
+        pl.when(has_only_a_size).then(pl.lit(_PIPE)),
+        _from_words(rows, [*stated, "_about"], _type_of),
+    )
+
+
+def _shape(rows: pl.DataFrame) -> pl.Expr:
+    """Return the shape by its own words, else by its type and part, else by a short description."""
+    is_short = pl.col("_about").str.count_matches(" ") < _MOST_WORDS_OF_A_SHAPE
+    return pl.coalesce(
+        _from_words(rows, [SHAPE_WORDS], _shape_of),
+        _from_words(rows, [TYPE_WORDS, "part"], _shape_of),
+        pl.when(is_short).then(_from_words(rows, ["_about"], _shape_of)),
+    )
+
+
+def _pipe_type() -> pl.Expr:
+    """Return the smallest pipe type of Part 2, Table 3.1 that covers the size or the diameter."""
+    whole_inches = (pl.col("outside_diameter_mm") / MM_PER_INCH + _SIZE_MARGIN_INCHES).floor()
+    size = pl.coalesce("_size", whole_inches)
+    return pl.coalesce(
+        pl.when(size <= largest).then(pl.lit(name)) for name, largest in PIPE_SIZES.items()
+    )

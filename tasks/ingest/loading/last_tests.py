@@ -2,22 +2,20 @@
 
 import polars as pl
 
-from rbi_calc import findings
 from rbi_calc.expressions import blank, surely, yes
+from rbi_calc.findings.catalogue.source_register import ASSUMED_OVERHAUL
 from rbi_calc.inputs.linking import owned_findings
 from rbi_calc.inputs.tables import TABLES
 from rbi_calc.special_equipment.relief_curves import STUCK_RATIO
-
-_ASSUMED = (
-    "The list does not say what was done at this test. It did not fail, so assumed that the device "
-    "was overhauled, and that its interval runs from then. Give work_done to confirm it."
-)
 
 
 def with_overhauls(
     tests: pl.DataFrame, devices: pl.DataFrame | None
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """Fill `work_done` where `overhauled_unless_failed`. A failure stands until work is done."""
+    """Return the tests with `work_done` assumed where `overhauled_unless_failed`, and findings.
+
+    A failed test gets no such overhaul, so the failure stands until work is recorded.
+    """
     if "overhauled_unless_failed" not in tests or devices is None:
         return tests, []
     declared = TABLES["relief_tests"].columns
@@ -30,7 +28,7 @@ def with_overhauls(
     has_failed = surely(pl.col("pop_pressure_mpa") > STUCK_RATIO * set_mpa["set_pressure_mpa"])
     has_failed |= surely(pl.col("open_result") == "fail") | yes("piping_plugged")
     is_assumed = yes("overhauled_unless_failed") & blank("work_done") & ~has_failed
-    flagged = tests.with_columns(findings.guess(is_assumed, _ASSUMED, "work_done"))
+    flagged = tests.with_columns(ASSUMED_OVERHAUL.where(is_assumed, "work_done"))
     overhauled = pl.when(is_assumed).then(pl.lit("overhauled", declared["work_done"].dtype))
     return (
         tests.with_columns(work_done=pl.coalesce("work_done", overhauled)),

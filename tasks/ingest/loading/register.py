@@ -7,26 +7,30 @@ import polars as pl
 from rbi_calc import findings
 from rbi_calc.expressions import blank, given
 from rbi_calc.findings import ORIGINS, ROW, SOURCE
+from rbi_calc.findings.catalogue import source_register as register_findings
 from rbi_tasks.ingest.reading.table import BAD
 
 _ID = "component_id"
 _EQUIPMENT = "equipment_id"
 _MAY_DIFFER = ("description",)
-_TWICE = (
-    "This component_id is on more than one row, and there is no telling which is right. "
-    "Keep one row, or give each its own id."
-)
+_COMPARED_FIGURES = 6  # so that one value in two units counts as the same
 
 
 @dataclass(frozen=True)
 class Register:
+    """The register with one row for each component, and what joining its rows found."""
+
     rows: pl.DataFrame
     findings: list[pl.DataFrame]
     joined: pl.DataFrame  # the source and number of each row whose values went into another
 
 
-def join_register(rows: pl.DataFrame, plain: list[str], with_readings: list[str]) -> Register:
-    """`plain` sources hold nothing but the register, so a repeated id in one is a mistake."""
+def join_register(rows: pl.DataFrame, plain: list[str], shared: list[str]) -> Register:
+    """Return the register with the rows of each component joined into one.
+
+    `plain` sources hold nothing but the register, so a repeated id in one is a mistake. `shared`
+    sources hold another table too, such as readings, so there it is expected.
+    """
     values = [name for name in rows.columns if name not in (_ID, SOURCE, ROW, BAD)]
     equipment = rows.clear()
     if _EQUIPMENT in rows and rows[SOURCE].n_unique() > 1:
@@ -35,7 +39,8 @@ def join_register(rows: pl.DataFrame, plain: list[str], with_readings: list[str]
     if not repeated.any() and equipment.is_empty():
         return Register(rows, [], rows[[SOURCE, ROW]].clear())
     twins = rows.filter(repeated)
-    found = _conflicts(twins, _ID, values, plain) + _repeats(twins, [*plain, *with_readings])
+    found = _conflicts(twins, _ID, values, plain)
+    found.append(_repeats(twins, plain + shared))
     rows = pl.concat([rows.filter(~repeated), _one_each(twins, _ID, values, found)], how="diagonal")
     if equipment.height:
         rows, about_equipment = _inherit(rows, equipment, [n for n in values if n != _EQUIPMENT])
@@ -44,7 +49,10 @@ def join_register(rows: pl.DataFrame, plain: list[str], with_readings: list[str]
 
 
 def _split_off_equipment(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A source with no wall thickness that names no part describes whole pieces of equipment."""
+    """Return the rows of components, and then those of whole pieces of equipment.
+
+    A row is of whole equipment if it names no part, and its source gives no wall thickness.
+    """
     walls = [given(name) for name in ("thickness_mm", "schedule") if name in rows]
     has_walls = pl.any_horizontal(False, *walls).any().over(SOURCE)
     parts = rows.filter(given(_ID), pl.col(_ID) != pl.col(_EQUIPMENT))[_EQUIPMENT].implode()
@@ -57,44 +65,37 @@ def _split_off_equipment(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame
 def _conflicts(
     rows: pl.DataFrame, key: str, values: list[str], plain: list[str]
 ) -> list[pl.DataFrame]:
-    about = {"severity": "error", "code": "duplicate_id", "table": "components"}
-    twice = rows.select(
-        pl.col(SOURCE).is_in(plain) & pl.struct(key, SOURCE).is_duplicated()
-    ).to_series()
+    """Return errors for an id that a plain source repeats, and for rows of one id that differ."""
+    is_twice = pl.col(SOURCE).is_in(plain) & pl.struct(key, SOURCE).is_duplicated()
     found = [
-        findings.shape(rows.filter(twice), column=key, value=pl.col(key), message=_TWICE, **about)
-    ]
-    others = rows.filter(~twice)
-    for name in (name for name in values if name not in _MAY_DIFFER and not name.startswith("_")):
-        value = pl.col(name).round_sig_figs(6) if rows.schema[name].is_float() else pl.col(name)
-        differing = others.filter(given(name) & (value.drop_nulls().n_unique().over(key) > 1))
-        message = (
-            f"This {key} is on more than one row, and they differ in {name}. Make them agree, or "
-            "give each part its own id."
+        register_findings.ID_TWICE.on_rows(
+            rows.filter(is_twice), table="components", column=key, value=pl.col(key)
         )
-        found.append(findings.shape(differing, column=name, value=value, message=message, **about))
+    ]
+    others = rows.filter(~is_twice)
+    for name in values:
+        if name in _MAY_DIFFER or name.startswith("_"):
+            continue
+        value = pl.col(name)
+        if rows.schema[name].is_float():
+            value = value.round_sig_figs(_COMPARED_FIGURES)
+        differing = others.filter(given(name) & (value.drop_nulls().n_unique().over(key) > 1))
+        found.append(
+            register_findings.ROWS_DIFFER.on_rows(
+                differing, table="components", column=name, value=value, id_column=key
+            )
+        )
     return found
 
 
-def _repeats(twins: pl.DataFrame, expected: list[str]) -> list[pl.DataFrame]:
-    again = ~pl.struct(_ID, SOURCE).is_first_distinct() & ~pl.col(SOURCE).is_in(expected)
-    message = (
-        "This component is on an earlier row too, and the two are read as one. If they are "
-        "different parts, give each its own id."
-    )
-    return [
-        findings.shape(
-            twins.filter(again),
-            severity="warning",
-            code="repeated_row",
-            table="components",
-            message=message,
-        )
-    ]
+def _repeats(twins: pl.DataFrame, expected: list[str]) -> pl.DataFrame:
+    """Return a warning for each later row of a component, but in the `expected` sources."""
+    is_again = ~pl.struct(_ID, SOURCE).is_first_distinct() & ~pl.col(SOURCE).is_in(expected)
+    return register_findings.ROWS_READ_AS_ONE.on_rows(twins.filter(is_again), table="components")
 
 
 def _origins(values: list[str], taken: dict[str, pl.Expr], source: str, row: str) -> pl.Expr:
-    """A line for each value that came from another row: its column, row and source."""
+    """Return `ORIGINS`: the column, row and source of each value that another row gave."""
     lines = (
         pl.when(taken[name]).then(pl.format(f"{name}\t{{}}\t{{}}\n", row, source))
         for name in values
@@ -105,6 +106,10 @@ def _origins(values: list[str], taken: dict[str, pl.Expr], source: str, row: str
 def _one_each(
     rows: pl.DataFrame, key: str, values: list[str], found: list[pl.DataFrame]
 ) -> pl.DataFrame:
+    """Return one row for each `key`, with the first value of each column, and `ORIGINS`.
+
+    The row is marked `BAD` if any of the rows that it joins is bad, or has an error in `found`.
+    """
     errors = findings.gather(found).filter(severity="error")
     at_fault = errors.select(
         pl.col("source").cast(pl.Categorical).alias(SOURCE),
@@ -132,14 +137,12 @@ def _one_each(
 def _inherit(
     parts: pl.DataFrame, equipment: pl.DataFrame, values: list[str]
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """A part's own value comes before its equipment's."""
+    """Return the parts with their blanks filled from their equipment's row, and the findings."""
     # A vessel that is a single component may be a Tag on one sheet and Equipment on another.
     own = pl.when(pl.col(_ID).is_in(equipment[_EQUIPMENT].implode())).then(_ID)
     parts = parts.with_columns(pl.coalesce(_EQUIPMENT, own))
     found = _conflicts(equipment, _EQUIPMENT, values, [])
-    message = "No component is part of this equipment, so it is not assessed. Add its parts."
     alone = equipment.filter(~pl.col(_EQUIPMENT).is_in(parts[_EQUIPMENT].implode()))
-    about = {"code": "no_parts", "table": "components", "column": _EQUIPMENT, "message": message}
     shared = _one_each(equipment, _EQUIPMENT, values, found)
     taken = {name: blank(name) & given(f"{name}_right") for name in values}
     rows = parts.join(shared, on=_EQUIPMENT, how="left", maintain_order="left").with_columns(
@@ -152,5 +155,9 @@ def _inherit(
             ignore_nulls=True,
         ),
     )
-    found.append(findings.shape(alone, severity="warning", value=pl.col(_EQUIPMENT), **about))
+    found.append(
+        register_findings.NO_PARTS.on_rows(
+            alone, table="components", column=_EQUIPMENT, value=pl.col(_EQUIPMENT)
+        )
+    )
     return rows[parts.columns], found

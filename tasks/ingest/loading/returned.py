@@ -15,7 +15,7 @@ from rbi_tasks.ingest.reading.grid import ROWS_SEARCHED, row_texts
 from rbi_tasks.ingest.sources import files, pack_forms
 from rbi_tasks.ingest.sources.pack_forms import Form
 from rbi_tasks.ingest.sources.raw import RawTable, cell_columns, letter_of
-from rbi_tasks.ingest.sources.workbook import XLS_SIGNATURE, XLSX_SIGNATURE, Workbook
+from rbi_tasks.ingest.sources.workbook import Workbook, is_workbook
 from rbi_tasks.ingest.spelling.words import EMPTY_TEXT
 
 _TITLE_AND_UNIT = re.compile(r"(.*?)(?: \(([^()]*)\))?")
@@ -25,6 +25,8 @@ _NOT_ITS_OWN = "A field pack has no such column."
 
 @dataclass(frozen=True)
 class FilledSheet:
+    """One sheet of a returned field pack, with the layout that its form gives it."""
+
     form: Form
     raw: RawTable  # the rows with an entry, under their headers
     source: Source
@@ -47,10 +49,10 @@ def returned_files(study_folder: Path) -> list[Path]:
 
 
 def open_pack(data: bytes, name: str, suffix: str) -> Workbook | None:
-    """Return None for a file that is no field pack."""
+    """Return the workbook of a field pack; None for a file that is no field pack."""
     if suffix.lower() not in files.WORKBOOKS:
         return None
-    if not data.startswith((XLSX_SIGNATURE, XLS_SIGNATURE)):
+    if not is_workbook(data):
         raise Refused(f"{name} is empty, or is no workbook. Save it again as .xlsx, or remove it.")
     book = Workbook(data, name)
     has_a_form = any(form.sheet in book.sheet_names for form in pack_forms.FORMS)
@@ -75,13 +77,14 @@ def filled_sheets(book: Workbook) -> list[FilledSheet]:
         if form.table and form.sheet in book.sheet_names
     }
     if pack_forms.INSPECTIONS in sheets and pack_forms.READINGS in sheets:
-        sheets[pack_forms.READINGS] = _dated(
+        sheets[pack_forms.READINGS] = _with_task_dates(
             sheets[pack_forms.READINGS], sheets[pack_forms.INSPECTIONS]
         )
     return [sheet for sheet in sheets.values() if sheet.raw.cells.height]
 
 
 def _mappings(form: Form, headers: list[str]) -> Iterator[ColumnMapping]:
+    """Yield how each header is read, by the form's heading of that title."""
     known = {heading.title.lower(): heading for heading in form.headings}
     for header in headers:
         title, unit = _TITLE_AND_UNIT.fullmatch(header).groups()  # type: ignore[union-attr]
@@ -96,6 +99,7 @@ def _mappings(form: Form, headers: list[str]) -> Iterator[ColumnMapping]:
 
 
 def _filled(form: Form, raw: RawTable) -> FilledSheet:
+    """Return the rows of a sheet that have an entry. Refuse a sheet that has lost a header."""
     lines = row_texts(raw.cells.head(ROWS_SEARCHED))
     titles = {heading.title for heading in form.headings}
     header_row = max(lines, key=lambda number: len(titles & set(lines[number])), default=0)
@@ -126,8 +130,11 @@ def _filled(form: Form, raw: RawTable) -> FilledSheet:
     return FilledSheet(form, filled, Source(layout=layout))
 
 
-def _dated(readings: FilledSheet, tasks: FilledSheet) -> FilledSheet:
-    """Where the component's thinning was inspected on one day only."""
+def _with_task_dates(readings: FilledSheet, tasks: FilledSheet) -> FilledSheet:
+    """Return the readings, with a blank date taken from the component's thinning task.
+
+    That is done only where its thinning was inspected on one day.
+    """
     surveys = (
         pl.DataFrame({name: tasks.cells_of(name) for name in ("component_id", "mechanism", "date")})
         .filter(mechanism="thinning")

@@ -4,8 +4,8 @@ from typing import Any
 
 import polars as pl
 
-from rbi_calc import findings
 from rbi_calc.expressions import given, surely, yes
+from rbi_calc.findings.catalogue.source_register import UNUSED_SERVICE
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.inputs.linking import IDENTITY
 from rbi_calc.inputs.rules import rules_for
@@ -32,7 +32,8 @@ def with_services(
     if not services:
         return rows, []
     values = pl.concat((_entry(name, own) for name, own in services.items()), how="diagonal")
-    names = rows.get_column("service", default=pl.Series([None] * rows.height, dtype=pl.String))
+    no_services = pl.repeat(None, rows.height, dtype=pl.String, eager=True)
+    names = rows.get_column("service", default=no_services)
     used = {name: folded(name) for name in names.drop_nulls().unique()}
     keys = names.replace_strict(used, default=None, return_dtype=pl.String).to_frame("service")
     values = values.group_by("service").agg(pl.all().drop_nulls().first())
@@ -51,14 +52,11 @@ def with_services(
         for name, value in filled.items()
     )
     unused = [
-        findings.single(
-            "warning",
-            "unused_mapping",
-            f"No component has this service.{did_you_mean(name, list(used))} Correct its name "
-            "under [services] in rbi.toml, or remove it.",
+        UNUSED_SERVICE.once(
             table="components",
             column="service",
             value=name,
+            did_you_mean=did_you_mean(name, list(used)),
         )
         for name in services
         if folded(name) not in used.values()
@@ -90,7 +88,7 @@ def _says_otherwise(
 
 
 def _entry(service: str, values: dict[str, Any]) -> pl.DataFrame:
-    """One typed row. A name may end in any unit of its quantity, as a header may."""
+    """Return a service's values as one typed row. A name may end in a unit, as a header may."""
     row = pl.DataFrame({"service": [folded(service)]})
     for name, value in values.items():
         where = f'rbi.toml: services."{service}".{name}'

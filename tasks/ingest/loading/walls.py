@@ -2,17 +2,17 @@
 
 import polars as pl
 
-from rbi_calc import findings
 from rbi_calc.expressions import given, possibly
 from rbi_calc.findings import ROW, SOURCE
+from rbi_calc.findings.catalogue.source_files import NOMINAL_READINGS
 from rbi_tasks.errors import Refused
 from rbi_tasks.ingest.reading.derived import CONFIRMED, SAYS_MEASURED, WALL_HEADER
 
-_FEWEST = 3
-_MOST_READINGS = 200_000  # that are looked at
-_SAME_MM = 0.005
-_IMPOSSIBLE_MULTIPLE = 5
-_NEARLY_ALL = 0.9
+_FEWEST_READINGS = 3  # from which a whole column is judged; fewer may be a slip or a chance
+_MOST_READINGS = 200_000  # that are looked at; an even sample of this size shows the same
+_SAME_MM = 0.005  # half of a gauge's last digit
+_IMPOSSIBLE_MULTIPLE = 5  # of the furnished wall: past any tolerance, and short of 25.4
+_NEARLY_ALL = 0.9  # of a column's readings, so that a few odd cells do not decide
 
 
 def with_one_spelling(readings: pl.DataFrame) -> pl.DataFrame:
@@ -40,12 +40,13 @@ def with_one_spelling(readings: pl.DataFrame) -> pl.DataFrame:
 
 
 def check_against_register(readings: pl.DataFrame, register: pl.DataFrame) -> list[pl.DataFrame]:
-    """Ask about a column whose cells cannot be measured walls. Return the milder doubts."""
-    if WALL_HEADER not in readings or not {"thickness_mm", "service_start_date"} <= {
-        *register.columns
-    }:
+    """Refuse a column whose cells cannot be measured walls, and return warnings of milder doubts.
+
+    Readings of the first year in service are not judged, since they may equal the furnished wall.
+    """
+    if not {WALL_HEADER, "component_id", "date"} <= set(readings.columns):
         return []
-    if not {"component_id", "date"} <= set(readings.columns):
+    if not {"thickness_mm", "service_start_date"} <= set(register.columns):
         return []
     walls = register.select("component_id", "service_start_date", furnished_mm="thickness_mm")
     is_measured = pl.col("date") > pl.col("service_start_date").dt.offset_by("1y")
@@ -70,24 +71,22 @@ def check_against_register(readings: pl.DataFrame, register: pl.DataFrame) -> li
     found = []
     for column in columns.iter_rows(named=True):
         where = f'{column[SOURCE]}, from row {column[ROW]}, column "{column[WALL_HEADER]}"'
-        if column["too_thick"] and (column["count"] >= _FEWEST or not column["says_measured"]):
+        has_enough = column["count"] >= _FEWEST_READINGS
+        if column["too_thick"] and (has_enough or not column["says_measured"]):
             raise Refused(
                 f"{where}: its values are about {column['multiple']:.0f} times the furnished wall, "
                 "so it holds no thickness, or has another unit. Correct its unit or the "
                 'register\'s, or map it to "ignore" in rbi.toml.'
             )
-        if not column["is_nominal"] or column["count"] < _FEWEST:
+        if not column["is_nominal"] or not has_enough:
             continue
-        doubt = "every value equals the furnished wall, so it may be nominal and not measured."
         if not column["says_measured"]:
             raise Refused(
-                f'{where}: {doubt} If it is nominal, map it to "ignore" in rbi.toml. If it was '
+                f"{where}: every value equals the furnished wall, so it may be nominal and not "
+                'measured. If it is nominal, map it to "ignore" in rbi.toml. If it was '
                 "measured, map it under columns, or add confirmed = true to its line of the layout."
             )
         if not column[WALL_HEADER].startswith("thickness_"):
             about = {"source": column[SOURCE], "row": column[ROW], "column": column[WALL_HEADER]}
-            message = f"In this column {doubt} If so, the POFs may be too low; leave it out."
-            found.append(
-                findings.single("warning", "nominal_readings", message, table="readings", **about)
-            )
+            found.append(NOMINAL_READINGS.once(table="readings", **about))
     return found

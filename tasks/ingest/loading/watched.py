@@ -14,7 +14,7 @@ Snapshot = dict[Path, tuple[int, ...]]
 
 
 def snapshot(study: Study) -> Snapshot:
-    """Each file that a run might read, with its size, times and identity."""
+    """Return each file that a run might read, with its size, times and inode."""
     paths = [study.settings_path]
     with contextlib.suppress(InputError, OSError):
         paths += files.data_files(study.folder) + returned_files(study.folder)
@@ -37,4 +37,5 @@ def seconds_since_a_change(files: Snapshot) -> float:
 
 
 def digest(study: Study) -> str:
+    """Return a hash that changes whenever one of the study's local files does."""
     return hashlib.sha256(ascii(sorted(snapshot(study).items())).encode()).hexdigest()

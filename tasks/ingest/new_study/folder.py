@@ -15,11 +15,9 @@ _SYNTHETIC = (
 def _refuse_if_taken(folder: Path, files: dict[str, bytes], *, beside_data: bool) -> None:
     if folder.exists() and not folder.is_dir():
         raise Refused(f"{folder} is a file. Name a new folder.")
-    others = (
-        [path for path in data_files(folder) if path.name not in files]
-        if folder.exists() and not beside_data
-        else []
-    )
+    others = []
+    if folder.exists() and not beside_data:
+        others = [path for path in data_files(folder) if path.name not in files]
     changed = [
         path
         for name, data in files.items()
@@ -33,6 +31,10 @@ def _refuse_if_taken(folder: Path, files: dict[str, bytes], *, beside_data: bool
 
 
 def write_study(folder: Path, files: dict[str, bytes], *, beside_data: bool = False) -> None:
+    """Write the files, or refuse and write nothing if the folder has other ones of the user's.
+
+    With `beside_data`, the folder may hold data files of other names.
+    """
     _refuse_if_taken(folder, files, beside_data=beside_data)
     for name, data in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -40,7 +42,7 @@ def write_study(folder: Path, files: dict[str, bytes], *, beside_data: bool = Fa
 
 
 def write_tables(folder: Path, tables: dict[str, pl.DataFrame], settings: str) -> None:
-    """A synthetic plant may replace an earlier one, which its rbi.toml marks as such."""
+    """Write a synthetic plant. It may replace an earlier one, which its rbi.toml marks as such."""
     marker = folder / "rbi.toml"
     files = {"rbi.toml": (_SYNTHETIC + settings).encode()}
     if marker.is_file() and marker.read_bytes() in (_SYNTHETIC.encode(), files["rbi.toml"]):

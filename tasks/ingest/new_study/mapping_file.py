@@ -15,12 +15,20 @@ from rbi_tasks.ingest.new_study.survey import FoundTable, Survey
 from rbi_tasks.ingest.new_study.templates import commented_options
 from rbi_tasks.ingest.new_study.toml_text import CHECK, DECIDE, comment, key, toml
 
-_SAMPLES = 3
-_MOST_WORDS = 50
+_SAMPLES = 3  # of each column, at the end of its line
+_SAMPLE_CHARACTERS = 30
+_MOST_WORDS = 50  # unknown ones that are listed for a column
 _IN_CELLS = "in each cell"
 _SETTINGS = (
-    *("path", "sheet", "header_rows", "title_block", "title_values", "sections"),
-    *("fill_down", "date_format", "decimal"),
+    "path",
+    "sheet",
+    "header_rows",
+    "title_block",
+    "title_values",
+    "sections",
+    "fill_down",
+    "date_format",
+    "decimal",
 )
 _SEAL = "## No register is read yet, so `rbi init --from` may replace this file until you edit it: "
 _PREAMBLE = f"""\
@@ -34,6 +42,7 @@ _PREAMBLE = f"""\
 
 
 def open_points(text: str) -> list[str]:
+    """Return the lines of a written rbi.toml that are marked DECIDE or CHECK."""
     return re.findall(rf"(?m)^# ((?:{DECIDE}|{CHECK}) .*)", text)
 
 
@@ -48,6 +57,7 @@ def _digest(text: str) -> str:
 
 
 def mapping_file(survey: Survey) -> str:
+    """Return the text of rbi.toml for a survey. One that reads no register ends in a seal."""
     register = {name for one in survey.registers for name in one.guess.names}
     unmarked = {
         (one.name, column.letter)
@@ -57,7 +67,7 @@ def mapping_file(survey: Survey) -> str:
     }
     lines = [_PREAMBLE]
     for one in survey.tables:
-        lines += [*_source(one, unmarked), ""]
+        lines += [*_source_lines(one, unmarked), ""]
         # A sheet may hold two tables, and one mark for each of its columns is enough.
         unmarked |= {(one.name, c.letter) for c in one.guess.columns if c.note}
     for one in survey.left_out:
@@ -68,16 +78,18 @@ def mapping_file(survey: Survey) -> str:
 
 
 def _commented_out(one: FoundTable) -> Iterator[str]:
+    """Yield the section of a table that is not read, as comments, under the reason."""
     cure = "To read it, take the # off its lines"
     if not one.is_recognised:
         cure += ", and say what its table and each column are"
     why = f"{one.name}: not read. {one.left_out} {cure}."
     yield comment(f"{CHECK} {why}") if one.could_matter else f"#{comment(why)}"
-    for line in _source(one, set()):
+    for line in _source_lines(one, set()):
         yield f"# {line}"
 
 
-def _source(one: FoundTable, read: set[tuple[str, str]]) -> Iterator[str]:
+def _source_lines(one: FoundTable, unmarked: set[tuple[str, str]]) -> Iterator[str]:
+    """Yield a table's section. `unmarked` has the sheet and letter of columns that need no mark."""
     source = one.guess.source
     section = f"sources.{one.table}"
     yield f"[[{section}]]"
@@ -99,7 +111,7 @@ def _source(one: FoundTable, read: set[tuple[str, str]]) -> Iterator[str]:
         yield f"{name} = {toml(UNDECIDED)}"
     yield f"[{section}.layout]"
     for column in one.guess.columns:
-        yield from _column(one, column, (one.name, column.letter) in read)
+        yield from _column_lines(one, column, (one.name, column.letter) in unmarked)
     yield from _unknown_words(one, section)
     if one.tags:
         yield f"[{section}.tags]"
@@ -110,7 +122,8 @@ def _source(one: FoundTable, read: set[tuple[str, str]]) -> Iterator[str]:
             yield f'# {toml(tag)} = {{ loop_id = "?", column = "operating_temperature_c" }}'
 
 
-def _column(one: FoundTable, column: Candidate, is_read: bool) -> Iterator[str]:
+def _column_lines(one: FoundTable, column: Candidate, needs_no_mark: bool) -> Iterator[str]:
+    """Yield a column's line of the layout, under a comment for each open point."""
     mapping = one.guess.source.layout[column.letter]
     where = f'{one.name}, column {column.letter} "{column.header}"'
     changes: dict[str, Any] = {"note": ""}
@@ -119,15 +132,13 @@ def _column(one: FoundTable, column: Candidate, is_read: bool) -> Iterator[str]:
     if mapping.decimal == UNDECIDED:
         changes["decimal"] = None
     hints = {"date_format": '"%d/%m/%Y" or "%m/%d/%Y"', "decimal": '"." or ","'}
-    for question in {
-        q.setting: q for q in one.questions if q.field.letter == column.letter
-    }.values():
-        hint = hints.get(
-            question.setting, f'its unit, such as "{question.field.meaning.column.unit}"'
-        )
+    questions = {q.setting: q for q in one.questions if q.field.letter == column.letter}
+    for question in questions.values():
+        unit = question.field.meaning.column.unit
+        hint = hints.get(question.setting, f'its unit, such as "{unit}"')
         yield comment(f"{DECIDE} {where}: {question.problem}. Give {hint}.")
         changes[question.setting] = UNDECIDED
-    if mapping.read_as == UNREAD and is_read:
+    if mapping.read_as == UNREAD and needs_no_mark:
         changes["read_as"] = IGNORE
     elif mapping.read_as == UNREAD:
         yield comment(
@@ -136,11 +147,14 @@ def _column(one: FoundTable, column: Candidate, is_read: bool) -> Iterator[str]:
     elif mapping.read_as == "diameter_mm":
         yield comment(f"{CHECK} {where}: read it as inside_diameter_mm or outside_diameter_mm.")
     entry = ColumnMapping(**dict(mapping) | changes).model_dump(exclude_defaults=True)
-    samples = (text.removesuffix(" 00:00:00")[:30] for text in column.sample()[:_SAMPLES])
+    samples = (
+        text.removesuffix(" 00:00:00")[:_SAMPLE_CHARACTERS] for text in column.sample()[:_SAMPLES]
+    )
     yield f"{column.letter} = {toml(entry)}  {comment(' | '.join(samples) or 'empty')}"
 
 
 def _unknown_words(one: FoundTable, section: str) -> Iterator[str]:
+    """Yield a `values` section for each column that has words which rbi cannot read."""
     for name in one.unknown_words | one.assumed_words:
         set_aside = one.unknown_words.get(name, Counter())
         words = set_aside + one.assumed_words.get(name, Counter())
@@ -159,6 +173,7 @@ def _unknown_words(one: FoundTable, section: str) -> Iterator[str]:
 
 
 def _materials(survey: Survey) -> Iterator[str]:
+    """Yield a `[materials]` section for the specifications that rbi does not know."""
     unknown = sum((one.unknown_specifications for one in survey.tables), Counter[str]())
     if not unknown:
         return

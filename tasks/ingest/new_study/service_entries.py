@@ -49,6 +49,7 @@ def _fluid(service: str) -> Iterator[str]:
 
 
 def _questions(service: str, given: set[str]) -> Iterator[str]:
+    """Yield a line for each input that this service's damage needs, and no column gives."""
     asked = set(given)
     for question in questions_of(service):
         if given & set(question.answered_by):

@@ -13,7 +13,7 @@ from rbi_tasks.errors import Refused
 from rbi_tasks.ingest.loading.fetch import single_table
 from rbi_tasks.ingest.sources import files
 from rbi_tasks.ingest.sources.raw import RawTable
-from rbi_tasks.ingest.sources.workbook import XLS_SIGNATURE, XLSX_SIGNATURE, Workbook
+from rbi_tasks.ingest.sources.workbook import Workbook, is_workbook
 from rbi_tasks.ingest.spelling.units import folded
 
 _NOT_THE_PLANT = re.compile(r"(?i)\b(deleted|demolished|removed|void|example|template)\b")
@@ -21,6 +21,8 @@ _NOT_THE_PLANT = re.compile(r"(?i)\b(deleted|demolished|removed|void|example|tem
 
 @dataclass(frozen=True)
 class Sheet:
+    """One sheet of a workbook, or one plain file."""
+
     raw: RawTable
     source: Source  # with its path from the study's folder
     left_out: str = ""  # why it is not read, whatever it holds
@@ -34,7 +36,7 @@ def sheets_of(paths: list[Path], folder: Path, chosen: list[str]) -> Iterator[Sh
     for path in dict.fromkeys(paths):
         data = _bytes_of(path)
         place = _place_of(path, folder)
-        if not data.startswith((XLSX_SIGNATURE, XLS_SIGNATURE)):
+        if not is_workbook(data):
             yield Sheet(single_table(data, path.name, Source(), list(TABLES)), Source(path=place))
             continue
         book = Workbook(data, path.name)
@@ -68,6 +70,7 @@ def _bytes_of(path: Path) -> bytes:
 
 
 def _place_of(path: Path, folder: Path) -> str:
+    """Return a file's path as rbi.toml holds it: from the study's folder, where that can be."""
     try:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
     except ValueError:  # on another drive

@@ -1,6 +1,5 @@
 """Looking through a plant's own files: what each sheet holds, and what is left to settle."""
 
-import contextlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -10,11 +9,17 @@ import polars as pl
 
 from rbi_calc import findings
 from rbi_calc.findings import ROW
+from rbi_calc.findings.catalogue.source_cells import UNREADABLE
 from rbi_calc.inputs.specifications import built_in_specification
-from rbi_calc.inputs.tables import PLANT_TABLES, TABLES
+from rbi_calc.inputs.tables import TABLES
 from rbi_schemas.settings import UNDECIDED, Tag
 from rbi_tasks.errors import Refused
-from rbi_tasks.ingest.layout.contents import is_a_pick_list, tables_held
+from rbi_tasks.ingest.layout.contents import (
+    ROWS_GUESSED_FROM,
+    is_a_pick_list,
+    plant_guesses,
+    tables_held,
+)
 from rbi_tasks.ingest.layout.guess import Guess, guess_layout
 from rbi_tasks.ingest.loading.ingestion import lacking
 from rbi_tasks.ingest.loading.kinds import fill_kinds
@@ -29,13 +34,14 @@ from rbi_tasks.ingest.reading.table import read_table
 from rbi_tasks.ingest.reading.unpivot import tags_of
 from rbi_tasks.ingest.sources.raw import RawTable
 
-_ROWS_GUESSED_FROM = 2000
 _PICK_LIST = "It looks like the lists of a form's choices, not like a table."
 _UNRECOGNISED = "No table is recognised in it."
 
 
 @dataclass
 class FoundTable:
+    """A table that a sheet holds, and what a trial reading of it showed."""
+
     table: str
     name: str
     guess: Guess
@@ -59,11 +65,14 @@ class FoundTable:
 
 @dataclass(frozen=True)
 class Survey:
+    """The tables in a plant's files: those that will be read, and those that will not."""
+
     tables: list[FoundTable]
     left_out: list[FoundTable]
 
     @property
     def registers(self) -> list[FoundTable]:
+        """Return the tables of components that will be read."""
         return [one for one in self.tables if one.table == "components"]
 
 
@@ -82,8 +91,9 @@ def survey(paths: list[Path], folder: Path, sheets: Iterable[str] = ()) -> Surve
 
 
 def _tables_of(sheet: Sheet) -> Iterator[FoundTable]:
+    """Yield each table that a sheet holds. A sheet with none gives the nearest, left out."""
     raw = sheet.raw
-    top = replace(raw, cells=raw.cells.head(_ROWS_GUESSED_FROM))
+    top = replace(raw, cells=raw.cells.head(ROWS_GUESSED_FROM))
     if without_empty_rows(top).is_empty() and not raw.headers:
         return
     held = tables_held(raw)
@@ -113,11 +123,11 @@ def _tables_of(sheet: Sheet) -> Iterator[FoundTable]:
 
 
 def _nearest_table(top: RawTable, sheet: Sheet) -> tuple[str, Guess]:
-    """The table that has most of its columns; with none, a register under its fullest row."""
-    guesses = {}
-    for table in PLANT_TABLES:
-        with contextlib.suppress(Refused):
-            guesses[table] = guess_layout(top, table, sheet.source)
+    """Return the table that has most of the sheet's columns, and the layout as that table.
+
+    If no table has any, it is taken as a register whose header is the fullest row.
+    """
+    guesses = plant_guesses(top, sheet.source)
     if guesses:
         return max(guesses.items(), key=lambda pair: len(pair[1].names))
     lines = row_texts(without_empty_rows(top).head(ROWS_SEARCHED))
@@ -127,6 +137,7 @@ def _nearest_table(top: RawTable, sheet: Sheet) -> tuple[str, Guess]:
 
 
 def _note_what_is_lacking(found: Survey) -> None:
+    """Set each table's `lacking` to the required columns that nothing gives."""
     for one in found.tables:
         # Sheets of a register make up for each other only where they list the same items.
         mates = [one]
@@ -146,7 +157,7 @@ def _note_what_is_lacking(found: Survey) -> None:
 
 
 def _tried(sheet: Sheet, table: str) -> FoundTable:
-    """Read it as a run would, to see what stands in the way."""
+    """Return the table after reading it as a run would, to see what stands in the way."""
     raw = sheet.raw
     try:
         guess = guess_layout(raw, table, sheet.source)
@@ -176,11 +187,12 @@ def _tried(sheet: Sheet, table: str) -> FoundTable:
         about_kinds = findings.collect(fill_kinds(fill_pipe_sizes(read.rows)))
         about_cells = findings.gather([about_cells, *about_kinds])
         _note_contents(found, read.rows)
-    _note_words(found, about_cells.filter(code="unreadable_value"))
+    _note_words(found, about_cells.filter(code=UNREADABLE.code))
     return found
 
 
 def _note_contents(found: FoundTable, rows: pl.DataFrame) -> None:
+    """Note a register's tags, unknown specifications and services on `found`."""
     tags = [rows[name].drop_nulls() for name in ("component_id", "equipment_id") if name in rows]
     found.items = {tag for column in tags for tag in column}
     found.unknown_specifications = _unknown_specifications(rows)
@@ -198,6 +210,7 @@ def _note_contents(found: FoundTable, rows: pl.DataFrame) -> None:
 
 
 def _note_words(found: FoundTable, unreadable: pl.DataFrame) -> None:
+    """Count the unreadable words of each column on `found`, from the findings about them."""
     stood_in = set(unreadable.filter(severity="assumed")["column"])
     for severity, column, value in unreadable["severity", "column", "value"].rows():
         if severity == "error":
@@ -207,16 +220,16 @@ def _note_words(found: FoundTable, unreadable: pl.DataFrame) -> None:
 
 
 def _unknown_specifications(rows: pl.DataFrame) -> Counter[str]:
+    """Return how many rows have each specification, with its grade, that rbi does not know."""
     if "material_spec" not in rows or {"material", "yield_strength_mpa"} <= set(rows.columns):
         return Counter()
-    grade = rows["material_grade"] if "material_grade" in rows else [None] * rows.height
-    pairs = Counter(zip(rows["material_spec"], grade, strict=True))
-    return Counter(
-        {
-            text: count
-            for (specification, grade), count in pairs.items()
-            if specification
-            and not built_in_specification(text := f"{specification} {grade or ''}".strip())
-            and not built_in_specification(specification)
-        }
-    )
+    grades = rows["material_grade"] if "material_grade" in rows else [None] * rows.height
+    pairs = Counter(zip(rows["material_spec"], grades, strict=True))
+    unknown: Counter[str] = Counter()
+    for (specification, grade), count in pairs.items():
+        if not specification:
+            continue
+        text = f"{specification} {grade or ''}".strip()
+        if not built_in_specification(text) and not built_in_specification(specification):
+            unknown[text] = count
+    return unknown

@@ -34,23 +34,21 @@ def _template() -> str:
 
 
 def commented_options() -> str:
-    """The template without its sources, for a study that has its own."""
+    """Return the template of rbi.toml without its sources, for a study that has its own."""
     blocks = _template().split("\n\n")
     return "\n\n".join(block for block in blocks if "[sources" not in block)
 
 
 def template_files() -> dict[str, bytes]:
-    headers = {
-        f"{'optional/' * (table.name not in PLANT_TABLES)}{table.name}.csv": [
-            column.name
-            for group in _USUAL_GROUPS.get(table.name, table.groups)
-            for column in table.groups[group]
-        ]
-        for table in TABLES.values()
-    }
-    headers |= {curve_file(figure): [*keys, x, y] for figure, (keys, x, y) in FIGURES.items()}
-    return {
-        "rbi.toml": _template().encode(),
-        "columns.md": input_dictionary().encode(),
-        **{name: (",".join(names) + "\n").encode() for name, names in headers.items()},
-    }
+    """Return an empty study's files by path: rbi.toml, columns.md and a header for each table."""
+    headers = {}
+    for table in TABLES.values():
+        folder = "" if table.name in PLANT_TABLES else "optional/"
+        groups = _USUAL_GROUPS.get(table.name, table.groups)
+        names = [column.name for group in groups for column in table.groups[group]]
+        headers[f"{folder}{table.name}.csv"] = names
+    for figure, (keys, x_name, y_name) in FIGURES.items():
+        headers[curve_file(figure)] = [*keys, x_name, y_name]
+    files = {"rbi.toml": _template(), "columns.md": input_dictionary()}
+    files |= {path: ",".join(names) + "\n" for path, names in headers.items()}
+    return {path: text.encode() for path, text in files.items()}

@@ -39,6 +39,7 @@ class Titles:
     notes: list[str]  # each line above the block, whole
 
     def _corner_parts(self) -> list[str]:
+        """Return the corner's titles: that of the side, and then that of the top."""
         parts = re.split(r"[\\/]|(?<=[→↓])\s+(?=[A-Za-z])", self.corner)
         return [part.strip() for part in parts if part.strip()]
 
@@ -56,10 +57,11 @@ class Titles:
         said |= {
             OTHER_WAY[direction] for direction in map(labelled, self.over_the_top) if direction
         }
-        for found in (found for note in self.notes for found in _A_STATEMENT.finditer(note)):
-            direction = "axial" if found["axial"] else "around"
-            is_top = found["which"].lower().startswith(("col", "top"))
-            said.add(OTHER_WAY[direction] if is_top else direction)
+        for note in self.notes:
+            for found in _A_STATEMENT.finditer(note):
+                direction = "axial" if found["axial"] else "around"
+                is_top = found["which"].lower().startswith(("col", "top"))
+                said.add(OTHER_WAY[direction] if is_top else direction)
         return said
 
     def units(self) -> dict[str, str]:
@@ -114,4 +116,6 @@ class Titles:
 def labelled(text: str) -> str | None:
     """Return axial or around, if the text is the label of that direction and nothing more."""
     found = _A_LABEL.fullmatch(text.strip(" →↓"))
-    return None if not found else "axial" if found["axial"] else "around"
+    if not found:
+        return None
+    return "axial" if found["axial"] else "around"

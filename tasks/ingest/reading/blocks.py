@@ -33,13 +33,17 @@ _LIKE_A_READING = re.compile(r"[<>~]?\s*[.,]?\d")
 _SUMMARY = re.compile(r"(min|max|mean|average|avg|ctp|critical)", re.IGNORECASE)
 _NAMES = ("component_id", "equipment_id", "part", "area_id", "date")
 _FEWEST_POSITIONS = 2
-_YEARS = (1950, 2100)
+# Positions in this range are taken for the years of surveys.
+_FIRST_YEAR = 1950
+_LAST_YEAR = 2100
 
 
 @dataclass
 class _Block:
+    """One grid on a sheet: its top row of positions, and the rows of readings under it."""
+
     number: int  # of its top row
-    line: list[str]
+    line: list[str]  # the texts of its top row
     side: int  # the column of the positions down its side
     labels: dict[str, str]  # by the name of a column: the value that stands above the block
     notes: list[list[str]]  # the lines above it
@@ -47,20 +51,21 @@ class _Block:
 
     @property
     def places(self) -> list[int]:
-        """The columns that have a position or readings, but for a summary of each row."""
+        """Return the columns that have a position or readings, but not a summary of each row."""
         return [
             place
             for place, top in enumerate(self.line)
             if place > self.side
             and not _SUMMARY.match(top)
             and (
-                _value(top) is not None
+                _position(top) is not None
                 or any(_LIKE_A_READING.match(line[place]) for line in self.rows.values())
             )
         ]
 
     @property
     def titles(self) -> Titles:
+        """Return the texts in its corner, above it and to its left."""
         above = self.notes[-1] if self.notes else []
         has_names = any(self.line[: self.side])
         before = [] if has_names else [t for line in self.rows.values() for t in line[: self.side]]
@@ -77,8 +82,8 @@ def _name_of(text: str) -> str | None:
     return found.column.name if found else None
 
 
-def _value(text: str) -> float | None:
-    """A position, near enough to tell the order of several. None for any other text."""
+def _position(text: str) -> float | None:
+    """Return a position, near enough to tell the order of several; None for any other text."""
     if not (found := _POSITION.fullmatch(text)):
         return None
     if found["fraction"]:
@@ -88,9 +93,9 @@ def _value(text: str) -> float | None:
     return -size if found["sign"] == "-" else size
 
 
-def _side_of(line: list[str]) -> int | None:
-    """The corner's column, if the line is a top row: a corner, and then numbers in order."""
-    values = {place: _value(text) for place, text in enumerate(line)}
+def _corner_of(line: list[str]) -> int | None:
+    """Return the corner's column if the line is a top row: a corner, then numbers in order."""
+    values = {place: _position(text) for place, text in enumerate(line)}
     numbers = {place: value for place, value in values.items() if value is not None}
     if len(numbers) < _FEWEST_POSITIONS or 0 in numbers or _has_labels(line):
         return None
@@ -104,7 +109,7 @@ def _has_labels(line: list[str]) -> bool:
 
 
 def _labels(line: list[str]) -> dict[str, tuple[str, str]]:
-    """Such as "Area: LTA-1", in one cell or in two. Each name has its label and its value."""
+    """Return the label and value of each name on a line, such as "Area: LTA-1", in 1 or 2 cells."""
     texts = [text for text in line if text]
     labels = {}
     for text, following in pairwise([*texts, ""]):
@@ -115,19 +120,30 @@ def _labels(line: list[str]) -> dict[str, tuple[str, str]]:
 
 
 def _names_in(notes: list[list[str]]) -> dict[str, str]:
-    """A bare "Area" can be a part of the plant, so any other word for the thin area wins."""
-    found = [(name, *said) for line in notes for name, said in _labels(line).items()]
-    found.sort(key=lambda one: one[1] != "area")
-    return {name: value for name, _, value in found}
+    """Return the value of each name that the lines above a block give.
+
+    A bare "Area" can be a part of the plant, so any other label for the thin area wins.
+    """
+    by_bare_area = {}
+    by_other_labels = {}
+    for line in notes:
+        for name, (label, value) in _labels(line).items():
+            if label == "area":
+                by_bare_area[name] = value
+            else:
+                by_other_labels[name] = value
+    return by_bare_area | by_other_labels
 
 
 def _has_a_plain_header(raw: RawTable) -> bool:
+    """Return whether the sheet is an ordinary table, with a row for each point."""
     lines = [raw.headers] if raw.headers else row_texts(raw.cells.head(ROWS_SEARCHED)).values()
     wanted = {"axial_mm", "around_mm", "thickness_mm"}
-    return any(wanted <= set(map(_name_of, line)) and _side_of(line) is None for line in lines)
+    return any(wanted <= set(map(_name_of, line)) and _corner_of(line) is None for line in lines)
 
 
 def _blocks(raw: RawTable) -> list[_Block]:
+    """Return the sheet's blocks from the top down. Labels hold until others replace them."""
     lines = row_texts(raw.cells.with_columns(pl.exclude(ROW).cast(pl.String)))
     if raw.headers:
         lines = {0: raw.headers} | lines
@@ -136,8 +152,8 @@ def _blocks(raw: RawTable) -> list[_Block]:
     for number, line in lines.items():
         block = blocks[-1] if blocks else None
         filled = [text for text in line if text]
-        side = _side_of(line)
-        if block and _value(line[block.side]) is not None and not _has_labels(line):
+        side = _corner_of(line)
+        if block and _position(line[block.side]) is not None and not _has_labels(line):
             block.rows[number] = line
         elif not filled or (block and _SUMMARY.match(filled[0])):
             continue
@@ -148,7 +164,7 @@ def _blocks(raw: RawTable) -> list[_Block]:
         elif block and _has_readings(block, line):
             block.rows[number] = line  # its position cannot be read, which a finding will say
         else:
-            notes = [*notes, line]
+            notes.append(line)
     return [block for block in blocks if block.rows]
 
 
@@ -160,12 +176,15 @@ def _has_readings(block: _Block, line: list[str]) -> bool:
 def is_a_grid(raw: RawTable) -> bool:
     """Return whether a sheet that could be anything is surely a block of a thin area's readings."""
     top = replace(raw, cells=raw.cells.head(ROWS_SEARCHED))
-    if raw.headers or _has_a_plain_header(top) or not (blocks := _blocks(top)):
+    if raw.headers or _has_a_plain_header(top):
+        return False
+    blocks = _blocks(top)
+    if not blocks:
         return False
     first = blocks[0]
     before = [_name_of(text) for text in first.line[: first.side] if text]
-    tops = [_value(first.line[place]) or 0 for place in first.places]
-    is_by_year = all(_YEARS[0] <= position <= _YEARS[1] for position in tops)
+    tops = [_position(first.line[place]) or 0 for place in first.places]
+    is_by_year = all(_FIRST_YEAR <= position <= _LAST_YEAR for position in tops)
     if is_by_year or not set(before) <= set(_NAMES) or (before and "area_id" not in before):
         return False
     names_an_area = "area_id" in first.labels and not first.line[first.side]
@@ -194,30 +213,37 @@ def as_rows(raw: RawTable) -> RawTable:
 
 
 def _refuse_if_misleading(block: _Block, source: str) -> None:
+    """Refuse a block whose numbers are not distances and walls, or whose titles disagree."""
     titles = block.titles
     tops = [block.line[place] for place in block.places]
     sides = [line[block.side] for line in block.rows.values()]
-    steps = {(_value(after) or 0) - (_value(before) or 0) for before, after in pairwise(tops)}
+    steps = {(_position(after) or 0) - (_position(before) or 0) for before, after in pairwise(tops)}
     is_numbered = steps == {1} and (titles.states_a_spacing() or titles.units()["axial"] == "mm")
-    faults = {
-        "the grid's positions are angles or clock positions. Give them as distances around the "
-        "part: radius x degrees x 0.01745": titles.has_angles([*tops, *sides]),
-        "the grid's positions look like the numbers of its rows and columns. Give them as "
-        "distances": is_numbered,
-        "the grid is titled as a loss or a depth. Give the wall that is left, under a title such "
-        "as Thickness (mm)": titles.is_of_losses(),
-        "the grid's corner and titles disagree on which way it lies. Correct one of them": len(
-            titles.side_directions()
+    where = f"{source}, row {block.number}"
+    if titles.has_angles(tops + sides):
+        raise Refused(
+            f"{where}: the grid's positions are angles or clock positions. Give them as distances "
+            "around the part: radius x degrees x 0.01745."
         )
-        > 1,
-    }
-    for fault, applies in faults.items():
-        if applies:
-            raise Refused(f"{source}, row {block.number}: {fault}.")
+    if is_numbered:
+        raise Refused(
+            f"{where}: the grid's positions look like the numbers of its rows and columns. Give "
+            "them as distances."
+        )
+    if titles.is_of_losses():
+        raise Refused(
+            f"{where}: the grid is titled as a loss or a depth. Give the wall that is left, under "
+            "a title such as Thickness (mm)."
+        )
+    if len(titles.side_directions()) > 1:
+        raise Refused(
+            f"{where}: the grid's corner and titles disagree on which way it lies. Correct one of "
+            "them."
+        )
 
 
 def _headers(blocks: list[_Block], source: str) -> list[str]:
-    """For the side, the top and the wall. A block that says nothing is like the others."""
+    """Return the headers of the side, the top and the wall. A silent block is like the others."""
     directions = {direction for block in blocks for direction in block.titles.side_directions()}
     stated = [block.titles.units() for block in blocks]
     units = {name: {own[name] for own in stated} - {""} for name in stated[0]}
@@ -234,7 +260,7 @@ def _headers(blocks: list[_Block], source: str) -> list[str]:
 
 
 def _points_of_all(blocks: list[_Block], source: str) -> list[dict[str, str]]:
-    """A block may go on with an earlier one, but not cover it again under the same names."""
+    """Return the points of all the blocks. Refuse a block that covers an earlier one again."""
     points: list[dict[str, str]] = []
     seen: set[tuple[str | None, ...]] = set()
     for block in blocks:
@@ -251,7 +277,10 @@ def _points_of_all(blocks: list[_Block], source: str) -> list[dict[str, str]]:
 
 
 def _points(block: _Block) -> list[dict[str, str]]:
-    """A blank cell is a point too, so that a finding names it. A name holds until the next."""
+    """Return a point for each cell, even a blank one, so that a finding can name it.
+
+    A name to the left of the block holds down to the next.
+    """
     leading = {_name_of(text): place for place, text in enumerate(block.line[: block.side])}
     columns = {name: leading[name] for name in _NAMES if name in leading}
     names = dict(block.labels)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from rbi_calc.findings import ROW, flag, warning
+from rbi_calc.findings import ROW, Finding
+from rbi_calc.findings.catalogue import source_rows as row_findings
 from rbi_schemas.settings import UNDECIDED, Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.ingest.reading import grid, not_data
@@ -32,19 +33,23 @@ class Rows:
     fields: list[Field]
 
     def take(self, places: pl.Series) -> "Rows":
+        """Return the rows at these places, which count from 0."""
         return Rows(self.origin[places], [field.take(places) for field in self.fields])
 
 
 def data_rows(
     raw: RawTable, table: str, source: Source, places: dict[str, str]
 ) -> tuple[Rows, RowLedger]:
-    """`places` has the raw column of each letter of the layout."""
+    """Return the rows that are data, and a ledger that names all the others.
+
+    `places` has the raw column of each letter of the layout.
+    """
     cells = grid.without_empty_rows(raw)
     in_header = pl.col(ROW).is_in(source.header_rows)
     header = cells.head(max(source.header_rows, default=0)).filter(in_header)
     body = cells.filter(~in_header) if header.height else cells
     ledger = RowLedger(raw.source, table, body[ROW])
-    body = _in_range(_with_title_block(body, table, source, raw), source, raw, ledger)
+    body = _in_range(_with_title_block(body, table, source, raw), source, ledger)
 
     def fields_of(rows: pl.DataFrame) -> dict[str, Field]:
         return {
@@ -58,55 +63,56 @@ def data_rows(
         lines = grid.row_texts(header)
         grid.refuse_second_table(body, lines, table, raw.source)
         notes = not_data.note_rows(body, fields_of(body), list(lines.values()), raw.source)
-        notes |= body["_labelled"] if source.title_block else False
+        if source.title_block:
+            notes |= body["_labelled"]
     if source.sections:
         headings = not_data.section_headings(body)
         notes |= headings.is_not_null()
         body = body.with_columns(_section=headings.forward_fill())
     filler = not_data.filler_rows(list(fields_of(body).values()), table)
     # Before any row goes, as a tag may stand on a row of its own above its readings.
-    filled = [_repeated(f, notes) for f in fields_of(body).values() if f.name in source.fill_down]
-    body = body.with_columns(filled)
-    message = "A repeated header, help text, note or total, so it is not read as data."
-    body = _without(body, notes, ledger, "not_data", message)
-    if filler is not None:
-        message = f"This row holds nothing for {table}, so it is not read."
-        body = _without(body, filler.filter(~notes), ledger, "filler_row", message)
-    fields = [
-        *fields_of(body).values(),
-        *(
-            named_field(table, source, name, label, body[f"_{label}"])
-            for label, name in source.title_block.items()
-        ),
-        *constant_fields(table, source, source.constants, body.height),
+    filled = [
+        _filled_past_notes(f, notes) for f in fields_of(body).values() if f.name in source.fill_down
     ]
+    body = body.with_columns(filled)
+    body = _without(body, notes, ledger, row_findings.NOT_DATA)
+    if filler is not None:
+        body = _without(body, filler.filter(~notes), ledger, row_findings.FILLER_ROW)
+    fields = list(fields_of(body).values())
+    for label, name in source.title_block.items():
+        fields.append(named_field(table, source, name, label, body[f"_{label}"]))
+    fields += constant_fields(table, source, source.constants, body.height)
     if source.sections:
         fields.append(named_field(table, source, "part", "section heading", body["_section"]))
-    origin = body.select(ROW, *_misshapen(raw, body, header))
+    origin = body.select(ROW, *_cell_count_flags(raw, body, header))
     return Rows(origin, [prepared(field, source, body, raw.source) for field in fields]), ledger
 
 
-def _repeated(field: Field, notes: pl.Series) -> pl.Series:
-    """Filled down past notes; but a heading such as `V-2 Reflux drum` ends the group."""
+def _filled_past_notes(field: Field, notes: pl.Series) -> pl.Series:
+    """Return the cells filled down past notes. A heading such as `V-2 Drum` is not passed."""
     heading = field.cells.cast(pl.String).str.contains(_LIKE_A_TAG).fill_null(False)
     passed = notes & ~(heading & (field.name in _TAGS))
     return filled_down(field.cells.clone().set(passed, None)).zip_with(~notes, field.cells)
 
 
 def _without(
-    body: pl.DataFrame, skipped: pl.Series, ledger: RowLedger, code: str, message: str
+    body: pl.DataFrame, skipped: pl.Series, ledger: RowLedger, why: Finding
 ) -> pl.DataFrame:
+    """Return the body without the skipped rows, each of which the ledger now names."""
     if not skipped.any():
         return body
     texts = body.filter(skipped).with_columns(pl.col(cell_columns(body)).cast(pl.String))
-    ledger.leave_out(texts.select(ROW, value=not_data.first_text(body)), "info", code, message)
+    ledger.skip_each(texts.select(ROW, value=not_data.first_text(body)), why)
     return body.filter(~skipped)
 
 
 def _with_title_block(
     body: pl.DataFrame, table: str, source: Source, raw: RawTable
 ) -> pl.DataFrame:
-    """Each labelled value holds down to the next, so that several reports may share a sheet."""
+    """Add a column `_<label>` for each label, and `_labelled` to mark the rows that hold one.
+
+    Each value holds down to the next, so that several reports may share a sheet.
+    """
     if not source.title_block:
         return body
     values = body.select(
@@ -128,7 +134,10 @@ def _with_title_block(
 def _refuse_other_labels(
     body: pl.DataFrame, values: pl.DataFrame, table: str, source: Source, name: str
 ) -> None:
-    """A later report that says `Tag No:` for `Tag:` must not pass to the vessel above it."""
+    """Refuse a sheet whose later title block has another label for the same column.
+
+    If a later report says `Tag No:` for `Tag:`, its rows would pass to the vessel above it.
+    """
     columns = cell_columns(body)
     labels = [pl.col(column).str.extract(r"^\s*(\D{1,40}?)\s*:") for column in columns]
     in_table = pl.coalesce(labels).is_null() & (grid.filled_count(columns) > 1)
@@ -145,7 +154,9 @@ def _refuse_other_labels(
         alike = _TAGS if target in _TAGS else (target,)
         stated = set(blocks["block"].filter(values[f"_{known}"].is_not_null()))
         for row, texts, block in later.rows():
-            for label in texts if block not in stated else ():
+            if block in stated:
+                continue
+            for label in texts:
                 if (found := meaning(table, label)) and found.column.name in alike:
                     raise Refused(
                         f'{name}, row {row}: this title block has "{label}" where the first has '
@@ -153,55 +164,33 @@ def _refuse_other_labels(
                     )
 
 
-def _in_range(body: pl.DataFrame, source: Source, raw: RawTable, ledger: RowLedger) -> pl.DataFrame:
-    if top := max(source.header_rows, default=0):
-        message = "Above the header, so it is not read as data."
-        body = _without(body, body[ROW] < top, ledger, "above_header", message)
+def _in_range(body: pl.DataFrame, source: Source, ledger: RowLedger) -> pl.DataFrame:
+    """Return the rows that are under the header, and from `first_row` to `last_row`."""
+    if last_header_row := max(source.header_rows, default=0):
+        body = _without(body, body[ROW] < last_header_row, ledger, row_findings.ABOVE_HEADER)
     if source.first_row or source.last_row:
-        outside = ~body[ROW].is_between(source.first_row or 0, source.last_row or 2**31 - 1)
-        message = (
-            f"{outside.sum():,} rows, of which this is the first, lie outside first_row and "
-            "last_row in rbi.toml, and are not read. Widen the range if the table has grown."
-        )
-        ledger.leave_out(
-            body.filter(outside)[[ROW]], "warning", "outside_range", message, once=True
-        )
+        outside = ~body[ROW].is_between(*grid.row_range(source))
+        ledger.skip_together(body.filter(outside)[[ROW]], row_findings.OUTSIDE_RANGE)
         body = body.filter(~outside)
     return body
 
 
-def _misshapen(raw: RawTable, body: pl.DataFrame, header: pl.DataFrame) -> tuple[pl.Expr, ...]:
-    """A line with too many or too few cells may have its values under the wrong headers."""
+def _cell_count_flags(raw: RawTable, body: pl.DataFrame, header: pl.DataFrame) -> list[pl.Expr]:
+    """Return flags for the lines of a text file that have too many or too few cells.
+
+    Such a line may have its values under the wrong headers.
+    """
     if WIDTH not in body or header.is_empty():
-        return ()
+        return []
     names = cell_columns(body)
-    extra = names[max(header[WIDTH]) :]
-    named = max((place for place, name in enumerate(names) if header[name].count()), default=0)
-    short = pl.col(WIDTH) <= named
-    cut = (
-        short
-        & raw.cut_short
-        & (pl.col(ROW) == raw.cells[ROW][-1])
-        & (body.select(short.sum()).item() == 1)
-    )
-    return (
-        flag(
-            "error",
-            "too_many_cells",
-            grid.filled_count(extra) > 0,
-            "This line has more cells than the header. Put quotes around any value that holds "
-            "the separator, such as a decimal comma.",
-        ),
-        flag(
-            "error",
-            "too_few_cells",
-            cut,
-            "The file ends in the middle of this line. Export it again.",
-        ),
-        warning(
-            "too_few_cells",
-            short & ~cut,
-            "This line has fewer cells than the header, so the last ones are read as blank. "
-            "Check that none is missing.",
-        ),
-    )
+    beyond_header = names[max(header[WIDTH]) :]
+    last_named = max((place for place, name in enumerate(names) if header[name].count()), default=0)
+    is_short = pl.col(WIDTH) <= last_named
+    is_last_line = pl.col(ROW) == raw.cells[ROW][-1]
+    only_one_is_short = body.select(is_short.sum()).item() == 1
+    is_cut = is_short & raw.cut_short & is_last_line & only_one_is_short
+    return [
+        row_findings.TOO_MANY_CELLS.where(grid.filled_count(beyond_header) > 0),
+        row_findings.LINE_CUT_SHORT.where(is_cut),
+        row_findings.TOO_FEW_CELLS.where(is_short & ~is_cut),
+    ]

@@ -1,157 +1,152 @@
-"""What there is to say about the cells of a column that could not be read."""
+"""The findings on the cells of one column: those that cannot be read, or are read in doubt."""
+
+from dataclasses import dataclass
 
 import polars as pl
 
-from rbi_calc import findings
 from rbi_calc.expressions import blank, given
-from rbi_calc.findings import ROW
+from rbi_calc.findings import ROW, Finding, of_records
+from rbi_calc.findings.catalogue import source_cells as cell_findings
 from rbi_tasks.ingest.reading.cells import Parsed, as_text
 from rbi_tasks.ingest.reading.fields import Field
+from rbi_tasks.ingest.sources.limits import QUOTED_CHARACTERS
 from rbi_tasks.ingest.sources.sheet_cells import UNCALCULATED
 from rbi_tasks.ingest.spelling.words import NO_SAMPLE
 
-OWNERS = ("component_id", "loop_id")
+_OWNERS = ("component_id", "loop_id")
+_TEXT = pl.col("value")  # a cell as it was written
+_QUOTED_TEXT = _TEXT.str.head(QUOTED_CHARACTERS)
 
 
-def about_cells(
-    rows: pl.DataFrame, field: Field, parsed: Parsed, table: str
-) -> tuple[list[pl.DataFrame], pl.Series, list[str]]:
-    """The findings on one column's cells, which rows they make bad, and loops that lost it."""
+@dataclass(frozen=True)
+class CellReport:
+    """What is wrong with the cells of one column."""
+
+    findings: list[pl.DataFrame]
+    is_bad: pl.Series  # the rows that must not be used
+    loops_with_no_sample: list[str]  # all their samples of this column are error text
+
+
+def about_cells(rows: pl.DataFrame, field: Field, parsed: Parsed, table: str) -> CellReport:
+    """Return the findings on one column's cells, and what follows from them for the rows."""
     column = field.meaning.column
-    loops: list[str] = []
     found = []
-    bad = pl.repeat(False, rows.height, eager=True)
-    about = {"table": table, "column": column.name}
+    is_bad = pl.repeat(False, rows.height, eager=True)
+    loops: list[str] = []
     if parsed.vague_dates:
-        message = "Some dates give only a year or a month, and are read as its first day."
-        found.append(findings.single("info", "vague_date", message, **about))
+        found.append(cell_findings.VAGUE_DATE.once(table=table, column=column.name))
     if column.name == "representative_fluid":
-        found += _fluids_recognised(rows, field, parsed, about)
-    guessed = parsed.unknown and (column.presence or column.name == "cracks")
-    if not parsed.unreadable and not guessed:
-        return found, bad, loops
-    owners = [name for name in OWNERS if name in rows]
-    cells = (
-        rows[[ROW, *owners, column.name]].with_columns(value=as_text(field.cells))
-        if column.name not in owners
-        else rows[[ROW, *owners]].with_columns(value=as_text(field.cells))
-    )
-    text = pl.col("value")
-    cures = {t: cure for t, cure in parsed.unreadable.items() if t not in parsed.stand_ins}
+        found.append(_fluids_recognised(rows, field, parsed, table))
+    unknown_is_read_as_none = parsed.unknown and (column.presence or column.name == "cracks")
+    if not parsed.unreadable and not unknown_is_read_as_none:
+        return CellReport(found, is_bad, loops)
+
+    owners = [name for name in _OWNERS if name in rows]
+    kept = list(dict.fromkeys([ROW, *owners, column.name]))
+    cells = rows[kept].with_columns(value=as_text(field.cells))
     if parsed.stand_ins:
-        found += _about_stand_ins(cells, field, parsed, about)
-    if guessed:
-        message = (
-            f"Nobody knows {column.name}; assumed that there is none, which may understate the "
-            "result. Find out, and fill it in."
-        )
+        found += _about_stand_ins(cells, field, parsed, table)
+    if unknown_is_read_as_none:
+        unknown = cells.filter(_TEXT.is_in(parsed.unknown))
+        found.append(cell_findings.NOBODY_KNOWS.on_rows(unknown, table=table, column=column.name))
+
+    reasons = {text: why for text, why in parsed.unreadable.items() if text not in parsed.stand_ins}
+    is_series = table == "process" and column.kind == "number"
+    gaps = [text for text in reasons if is_series and _stands_for_no_sample(text)]
+    if gaps:
+        reasons = {text: why for text, why in reasons.items() if text not in gaps}
+        about_gaps, loops = _about_gaps(cells, _TEXT.is_in(gaps), owners, column.name)
+        found.append(about_gaps)
+    if reasons:
+        is_unreadable = cells["value"].is_in(list(reasons)).fill_null(False)
+        if not column.forgiving:
+            is_bad = is_unreadable
         found.append(
-            findings.shape(
-                cells.filter(text.is_in(parsed.unknown)),
-                severity="assumed",
-                code="assumed",
-                message=message,
-                **about,
+            _unreadable_finding(field).on_rows(
+                cells.filter(is_unreadable),
+                table=table,
+                column=column.name,
+                value=_QUOTED_TEXT,
+                reason=_TEXT.replace_strict(reasons, return_dtype=pl.String),
+                header=field.header,
             )
         )
-    if (
-        table == "process"
-        and column.kind == "number"
-        and (gaps := [t for t in cures if t != UNCALCULATED and NO_SAMPLE.search(t.strip())])
-    ):
-        cures = {t: cure for t, cure in cures.items() if t not in gaps}
-        raised, loops = _about_gaps(cells, text.is_in(gaps), owners, column.name)
-        found += raised
-    if cures:
-        where = "" if field.header == column.name else f' The header is "{field.header}".'
-        unread = cells["value"].is_in(list(cures)).fill_null(False)
-        bad = unread & (not column.forgiving)
-        where += " It is read as blank." * column.forgiving
-        message_of = text.replace_strict(cures, return_dtype=pl.String) + where
-        found.append(
-            findings.shape(
-                cells.filter(unread),
-                severity="warning" if column.forgiving else "error",
-                code="unreadable_value",
-                message=message_of,
-                value=text.str.head(200),
-                **about,
-            )
-        )
-    return found, bad, loops
+    return CellReport(found, is_bad, loops)
+
+
+def _stands_for_no_sample(text: str) -> bool:
+    return text != UNCALCULATED and bool(NO_SAMPLE.search(text.strip()))
+
+
+def _unreadable_finding(field: Field) -> Finding:
+    """Return the entry for an unreadable cell. It names the header if that is not rbi's own."""
+    has_own_name = field.header == field.name
+    if field.meaning.column.forgiving:
+        if has_own_name:
+            return cell_findings.READ_AS_BLANK
+        return cell_findings.READ_AS_BLANK_UNDER_HEADER
+    return cell_findings.UNREADABLE if has_own_name else cell_findings.UNREADABLE_UNDER_HEADER
 
 
 def _about_stand_ins(
-    cells: pl.DataFrame, field: Field, parsed: Parsed, about: dict[str, str]
+    cells: pl.DataFrame, field: Field, parsed: Parsed, table: str
 ) -> list[pl.DataFrame]:
-    """Each row's result is marked as assumed. The column gets one warning besides."""
-    text = pl.col("value")
-    rows = cells.filter(text.is_in(list(parsed.stand_ins)))
-    messages = {
-        word: f"{parsed.unreadable[word]} Meanwhile, assumed {own.words}."
-        for word, own in parsed.stand_ins.items()
+    """Return an `assumed` finding for each row with a stand-in, and a warning for the column."""
+    rows = cells.filter(_TEXT.is_in(list(parsed.stand_ins)))
+    taken = {text: stand_in.words for text, stand_in in parsed.stand_ins.items()}
+    words: dict[str, str | pl.Expr] = {
+        "table": table,
+        "column": field.name,
+        "value": _QUOTED_TEXT,
+        "reason": _TEXT.replace_strict(parsed.unreadable, return_dtype=pl.String),
+        "taken": _TEXT.replace_strict(taken, return_dtype=pl.String),
     }
-    message = text.replace_strict(messages, return_dtype=pl.String)
-    shared: dict[str, str | pl.Expr] = {"code": "unreadable_value", "value": text.str.head(200)}
-    total = pl.format(
-        '{} of the cells under "{}", of which this is the first, cannot be read. {}',
-        pl.lit(f"{rows.height:,}"),
-        pl.lit(field.header),
-        message,
-    )
     return [
-        findings.shape(rows, severity="assumed", message=message, **shared, **about),
-        findings.shape(rows.head(1), severity="warning", message=total, **shared, **about),
+        cell_findings.STAND_IN.on_rows(rows, **words),
+        cell_findings.STAND_INS_OF_COLUMN.on_rows(
+            rows.head(1), count=rows.height, header=field.header, **words
+        ),
     ]
 
 
 def _fluids_recognised(
-    rows: pl.DataFrame, field: Field, parsed: Parsed, about: dict[str, str]
-) -> list[pl.DataFrame]:
-    """One finding for each name that stands for a representative fluid, at its first row."""
+    rows: pl.DataFrame, field: Field, parsed: Parsed, table: str
+) -> pl.DataFrame:
+    """Return one finding for each name that stands for a representative fluid, at its first row."""
     pairs = rows[[ROW]].with_columns(
         value=as_text(field.cells), fluid=parsed.values.cast(pl.String)
     )
-    renamed = pairs.filter(pl.col("value") != pl.col("fluid")).unique("value", maintain_order=True)
-    message = pl.format(
-        '"{}" is modelled as {}, here and in the rows below. Write another representative fluid '
-        "if its boiling point is nearer.",
-        "value",
-        "fluid",
+    renamed = pairs.filter(pl.col("fluid") != _TEXT).unique("value", maintain_order=True)
+    return cell_findings.FLUID_MAPPED.on_rows(
+        renamed, table=table, column=field.name, value=_TEXT, fluid=pl.col("fluid")
     )
-    return [findings.shape(renamed, severity="info", code="fluid_mapped", message=message, **about)]
 
 
 def _about_gaps(
     cells: pl.DataFrame, is_gap: pl.Expr, owners: list[str], name: str
-) -> tuple[list[pl.DataFrame], list[str]]:
-    """One finding for each series with gaps; an error if it has no good sample at all."""
+) -> tuple[pl.DataFrame, list[str]]:
+    """Return one finding for each series with gaps, and the loops that have no good sample."""
     series = (
         cells.group_by(owners or pl.lit(0), maintain_order=True)
         .agg(pl.col(ROW, "value").filter(is_gap).first(), gaps=is_gap.sum(), good=given(name).any())
         .filter(pl.col("gaps") > 0)
     )
-    found = findings.shape(
-        series,
-        severity=pl.when("good").then(pl.lit("info")).otherwise(pl.lit("error")),
-        code="missing_sample",
-        table="process",
-        column=name,
-        message=pl.when("good")
-        .then(
-            pl.format(
-                "{} of the samples from here on are error text or of bad quality, and count as "
-                "missing.",
-                "gaps",
+    records = []
+    for one in series.iter_rows(named=True):
+        finding = cell_findings.MISSING_SAMPLES if one["good"] else cell_findings.NO_GOOD_SAMPLE
+        records.append(
+            finding.record(
+                table="process",
+                column=name,
+                row=one[ROW],
+                value=one["value"],
+                component_id=one.get("component_id"),
+                count=one["gaps"],
             )
         )
-        .otherwise(
-            pl.lit(
-                "Every sample of this series is error text, so it has no value. Export it again."
-            )
-        ),
-    )
-    lost = series.filter(
-        ~pl.col("good"), blank("component_id") if "component_id" in owners else True
-    )
-    return [found], lost["loop_id"].drop_nulls().to_list() if "loop_id" in owners else []
+    if "loop_id" not in owners:
+        return of_records(records), []
+    lost = series.filter(~pl.col("good"))
+    if "component_id" in owners:
+        lost = lost.filter(blank("component_id"))
+    return of_records(records), lost["loop_id"].drop_nulls().to_list()

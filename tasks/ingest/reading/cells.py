@@ -1,4 +1,7 @@
-"""One raw column to one typed column. Polars takes plain cells, Python each distinct odd one."""
+"""One raw column to one typed column.
+
+Polars converts the plain cells. Each distinct text that is left, an odd cell, is read in Python.
+"""
 
 import contextlib
 import re
@@ -8,26 +11,24 @@ from typing import Any
 
 import polars as pl
 
+from rbi_calc.findings.catalogue import source_cells as cell_findings
 from rbi_calc.inputs.column import Column
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_schemas.settings import UNDECIDED
 from rbi_tasks.ingest.reading import dates, numbers, zones
 from rbi_tasks.ingest.reading.stand_ins import StandIn, stand_in
+from rbi_tasks.ingest.sources.limits import SHOWN_CHARACTERS
 from rbi_tasks.ingest.sources.sheet_cells import UNCALCULATED
 from rbi_tasks.ingest.spelling import words
 from rbi_tasks.ingest.spelling.headers import Meaning
 from rbi_tasks.ingest.spelling.units import Conversion, as_written, conversions, unit_key
 
-_ODD_TEXT = r"^ | $|  |[^ -~]"
+_ODD_TEXT = r"^ | $|  |[^ -~]"  # a stray space, or a character outside plain ASCII
 _INVISIBLE = "[\u200b-\u200f\u2060\ufeff\u00ad]"
-_THICKEST_WALL_MM = 1000
+_THICKEST_WALL_MM = 1000  # tells 6.166 mm from 6,166 mm
+_CONVERTED_FIGURES = 12  # drops the noise of a conversion, so that a value keeps to its band
 # In these, "not known" must not be read as bare.
 _MAY_HIDE_CUI = ("insulated", "insulation_detail", "insulation_type")
-_ASK = "Its insulation is not known. Find out, and fill it in."
-_FORMULA = (
-    "This formula has no stored value. Open the workbook in Excel and save it, or map the column "
-    'to "ignore".'
-)
 
 
 class NeedsSetting(Exception):
@@ -50,8 +51,10 @@ class Style:
 
 @dataclass(frozen=True)
 class Parsed:
+    """A column's typed values, and the texts in it that gave none."""
+
     values: pl.Series
-    unreadable: dict[str, str] = field(default_factory=dict)  # each such text, with its cure
+    unreadable: dict[str, str] = field(default_factory=dict)  # each such text, with the reason
     unknown: list[str] = field(default_factory=list)  # texts that say that nobody knows
     vague_dates: int = 0
     stand_ins: dict[str, StandIn] = field(default_factory=dict)  # for some of the unreadable texts
@@ -59,21 +62,20 @@ class Parsed:
 
 def parse(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
     """Return the typed values. A formula with no result is unreadable in a column of any kind."""
-    parsed = _parsed(cells, meaning, style)
+    parsed = _parse_by_kind(cells, meaning, style)
     is_free_text = meaning.column.name == "description"
     may_hold_formulas = style.dotted_texts is not None and cells.dtype == pl.String
     if not may_hold_formulas or is_free_text or not (cells == UNCALCULATED).any():
         return parsed
-    values = (
-        parsed.values.set((cells == UNCALCULATED).fill_null(False), None)
-        if meaning.column.kind == "text"
-        else parsed.values
-    )
-    return replace(parsed, values=values, unreadable=parsed.unreadable | {UNCALCULATED: _FORMULA})
+    values = parsed.values
+    if meaning.column.kind == "text":
+        values = values.set((cells == UNCALCULATED).fill_null(False), None)
+    formula = {UNCALCULATED: cell_findings.UNCALCULATED_FORMULA.message()}
+    return replace(parsed, values=values, unreadable=parsed.unreadable | formula)
 
 
 def with_stand_ins(parsed: Parsed, cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
-    """Return it with a cautious value for each unreadable text that has one."""
+    """Return the parsed column with a cautious value for each unreadable text that has one."""
 
     def read(text: str) -> float | None:
         with contextlib.suppress(NeedsSetting):
@@ -81,7 +83,8 @@ def with_stand_ins(parsed: Parsed, cells: pl.Series, meaning: Meaning, style: St
         return None
 
     if meaning.column.name in _MAY_HIDE_CUI:
-        parsed = replace(parsed, unreadable=parsed.unreadable | dict.fromkeys(parsed.unknown, _ASK))
+        unknown = dict.fromkeys(parsed.unknown, cell_findings.INSULATION_UNKNOWN.message())
+        parsed = replace(parsed, unreadable=parsed.unreadable | unknown)
     taken = {
         text: own
         for text in parsed.unreadable
@@ -94,7 +97,7 @@ def with_stand_ins(parsed: Parsed, cells: pl.Series, meaning: Meaning, style: St
     return replace(parsed, values=parsed.values.fill_null(filled), stand_ins=taken)
 
 
-def _parsed(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
+def _parse_by_kind(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
     column = meaning.column
     if cells.null_count() == len(cells):
         return Parsed(pl.repeat(None, len(cells), dtype=column.dtype, eager=True))
@@ -116,18 +119,19 @@ def _parsed(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
             plain,
             column,
             lambda text: words.read_flag(column, text),
-            lambda _: "Write yes or no.",
+            lambda _: cell_findings.NOT_YES_OR_NO.message(),
         )
     return _with_odd_cells(
         cells,
         cells.cast(column.dtype, strict=False),
         column,
         lambda text: words.read_choice(column, text),
-        lambda text: _choice_cure(column, text),
+        lambda text: _why_no_choice(column, text),
     )
 
 
 def as_text(cells: pl.Series) -> pl.Series:
+    """Return cells of any type as text."""
     if cells.dtype.is_float():  # a tag such as 101 that passed through a column of floats
         return cells.cast(pl.String).str.strip_suffix(".0")
     if cells.dtype.is_nested() or cells.dtype in (pl.Binary, pl.Duration, pl.Object):
@@ -137,15 +141,31 @@ def as_text(cells: pl.Series) -> pl.Series:
     return cells.cast(pl.String)
 
 
-def _choice_cure(column: Column, text: str) -> str:
-    if "+" in column.choices[-1]:
-        return f"Use any of {column.choices[-1].replace('+', ', ')}, joined by +."
-    lower = {choice.lower(): choice for choice in column.choices}
-    close = did_you_mean(text.strip().lower()[:60], list(lower))
-    return f"This is not a known {column.name}.{close} Use one of: {', '.join(column.choices)}."
+def _why_no_choice(column: Column, text: str) -> str:
+    if "+" in column.choices[-1]:  # the last choice lists all the words that may be combined
+        choices = column.choices[-1].replace("+", ", ")
+        return cell_findings.NOT_A_LIST_OF_CHOICES.message(choices=choices)
+    lower = list(dict.fromkeys(choice.lower() for choice in column.choices))
+    close = did_you_mean(text.strip().lower()[:SHOWN_CHARACTERS], lower)
+    return cell_findings.NOT_A_CHOICE.message(
+        column=column.name, did_you_mean=close, choices=", ".join(column.choices)
+    )
+
+
+def _why_no_number(meaning: Meaning) -> str:
+    if meaning.column.kind == "integer":
+        return cell_findings.NOT_A_COUNT.message()
+    is_converted = meaning.conversion not in (None, Conversion())
+    unit = as_written(meaning.unit) if is_converted else meaning.column.unit
+    if not unit:
+        return cell_findings.NOT_A_NUMBER.message()
+    if meaning.conversion is None:
+        return cell_findings.NOT_A_NUMBER_WITH_UNIT.message()
+    return cell_findings.NOT_A_NUMBER_IN_UNIT.message(unit=unit)
 
 
 def _text(cells: pl.Series, column: Column) -> pl.Series:
+    """Return the texts with tidy spaces and hyphens, and null for a word such as N/A."""
     if cells.str.contains(_ODD_TEXT).any():
         if column.name != "description":
             cells = cells.str.replace_all(_INVISIBLE, "").str.replace_all(words.HYPHENS, "-")
@@ -158,6 +178,7 @@ def _text(cells: pl.Series, column: Column) -> pl.Series:
 
 
 def _odd_texts(cells: pl.Series, plain: pl.Series) -> list[str]:
+    """Return the distinct texts that polars could not convert to `plain`."""
     if plain.null_count() == cells.null_count():
         return []
     return cells.filter(plain.is_null()).drop_nulls().unique().sort().to_list()
@@ -168,8 +189,9 @@ def _with_odd_cells(
     plain: pl.Series,
     column: Column,
     read: Callable[[str], Any],
-    cure: Callable[[str], str],
+    why_unreadable: Callable[[str], str],
 ) -> Parsed:
+    """Return `plain`, with its gaps filled by `read` from the cells that polars left."""
     known = {}
     unreadable = {}
     unknown = []
@@ -178,10 +200,10 @@ def _with_odd_cells(
             known[text] = value
         elif words.is_unknown(text):
             unknown.append(text)
-        elif not words.is_missing(text) and not (
-            column.kind == "choice" and words.says_absent(column, text)
-        ):
-            unreadable[text] = cure(text)
+        else:
+            says_absent = column.kind == "choice" and words.says_absent(column, text)
+            if not says_absent and not words.is_missing(text):
+                unreadable[text] = why_unreadable(text)
     if known:
         plain = plain.fill_null(cells.replace_strict(known, default=None, return_dtype=plain.dtype))
     return Parsed(plain, unreadable, unknown)
@@ -196,11 +218,9 @@ def _dates(cells: pl.Series, column: Column, style: Style) -> Parsed:
     cells = as_text(cells)
     time = pl.Datetime("us")
     # A four-digit year first is the one form that no date_format needs to settle.
-    iso = cells.set(
-        ~cells.str.contains(r"^\d{4}-").fill_null(False)
-        | (style.date_format or "").startswith("%Y-%d"),
-        None,
-    )
+    starts_with_year = cells.str.contains(r"^\d{4}-").fill_null(False)
+    day_follows_year = (style.date_format or "").startswith("%Y-%d")
+    iso = cells.set(~starts_with_year | day_follows_year, None)
     plain = iso.str.to_date("%Y-%m-%d", strict=False).cast(time)
     for form in ("%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%dT%H:%M:%S%.f"):
         if plain.null_count() > iso.null_count():
@@ -216,7 +236,7 @@ def _dates(cells: pl.Series, column: Column, style: Style) -> Parsed:
         plain,
         column,
         known.get,
-        lambda _: "This is not a date that exists. Write it as YYYY-MM-DD.",
+        lambda _: cell_findings.NOT_A_DATE.message(),
     )
     return Parsed(parsed.values.cast(column.dtype), parsed.unreadable, parsed.unknown, vague)
 
@@ -232,41 +252,42 @@ def _numbers(cells: pl.Series, meaning: Meaning, style: Style) -> Parsed:
     cells = as_text(cells)
     plain = cells.cast(pl.Float64, strict=False)
     if style.decimal in (",", UNDECIDED) or column.name == "time_of_day":
-        plain = plain.set(cells.str.contains(".", literal=True).fill_null(False), None)
+        # Here a point may not be the decimal mark, so such cells are left to `_odd_number`.
+        has_point = cells.str.contains(".", literal=True).fill_null(False)
+        plain = plain.set(has_point, None)
         if style.decimal == ",":
-            plain = plain.fill_null(
-                cells.set(cells.str.contains(".", literal=True).fill_null(False), None)
-                .str.replace(",", ".", literal=True)
-                .cast(pl.Float64, strict=False)
-            )
-    unit = as_written(meaning.unit) if conversion and conversion != Conversion() else column.unit
-    in_unit = f" in {unit}" if conversion and unit else " with its unit" if unit else ""
-    cure = f"Write one number{in_unit}, or leave the cell blank."
-    if column.kind == "integer":
-        cure = "Write a whole number."
+            with_points = cells.set(has_point, None).str.replace(",", ".", literal=True)
+            plain = plain.fill_null(with_points.cast(pl.Float64, strict=False))
     parsed = _with_odd_cells(
         cells,
         _converted(plain, conversion, cells),
         column,
         lambda text: _odd_number(text, meaning, style),
-        lambda _: f"This is not a number. {cure}",
+        lambda _: _why_no_number(meaning),
     )
     if column.kind == "number":
         return parsed
     whole = parsed.values.cast(pl.Int64, strict=False)
-    broken = cells.filter(parsed.values.ne_missing(whole.cast(pl.Float64))).unique()
-    return Parsed(whole, parsed.unreadable | dict.fromkeys(broken, cure), parsed.unknown)
+    fractions = cells.filter(parsed.values.ne_missing(whole.cast(pl.Float64))).unique()
+    not_whole = dict.fromkeys(fractions, cell_findings.NOT_WHOLE.message())
+    return Parsed(whole, parsed.unreadable | not_whole, parsed.unknown)
 
 
 def _converted(values: pl.Series, conversion: Conversion | None, cells: pl.Series) -> pl.Series:
+    """Return the values in the column's own unit. Ask for a unit if there is no conversion."""
     if conversion is None and values.null_count() < len(values):
         raise NeedsSetting("unit", as_text(cells.filter(values.is_not_null()).head(1))[0])
     if conversion is None or conversion == Conversion():
         return values
-    return (values * conversion.scale + conversion.offset).round_sig_figs(12)
+    return (values * conversion.scale + conversion.offset).round_sig_figs(_CONVERTED_FIGURES)
+
+
+def _converted_one(value: float | None, conversion: Conversion) -> float | None:
+    return None if value is None else value * conversion.scale + conversion.offset
 
 
 def _odd_number(text: str, meaning: Meaning, style: Style) -> float | None:
+    """Return a text such as `1 1/2"` or `6,166` in the column's own unit; None if no number."""
     column = meaning.column
     if (named := words.named_number(column, text)) is not None:
         return named
@@ -277,15 +298,13 @@ def _odd_number(text: str, meaning: Meaning, style: Style) -> float | None:
         if number.unit:
             return None
         raise NeedsSetting("unit", text)
-    point, comma = (
-        None if value is None else value * conversion.scale + conversion.offset
-        for value in (number.with_point, number.with_comma)
-    )
+    point = _converted_one(number.with_point, conversion)
+    comma = _converted_one(number.with_comma, conversion)
     if point is None or comma is None or point == comma:
         return comma if point is None else point
     typed_as_text = style.dotted_texts is not None and text.strip() in style.dotted_texts
     if style.dotted_texts is not None and not typed_as_text and re.fullmatch(r"-?\d+\.\d+", text):
-        return point
+        return point  # a workbook's true number
     # Only one of the two readings of 6,166 is a possible wall.
     highest = _THICKEST_WALL_MM if column.name == "thickness_mm" else column.high
     if highest is not None and max(point, comma) > highest >= min(point, comma):
@@ -296,6 +315,7 @@ def _odd_number(text: str, meaning: Meaning, style: Style) -> float | None:
 
 
 def _unit_of_cell(column: Column, unit: str) -> Conversion | None:
+    """Return the conversion from a unit that is written in the cell; None if it is not known."""
     if column.name == "nps":
         return Conversion() if unit_key(unit) in ("in", "inch", "nps", "nb", "innb") else None
     if column.name == "joint_efficiency" and unit == "%":

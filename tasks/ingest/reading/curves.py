@@ -12,18 +12,19 @@ from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.ingest.sources.delimited import read_delimited
 from rbi_tasks.ingest.sources.files import read_local
+from rbi_tasks.ingest.sources.limits import SHOWN_CHARACTERS
 from rbi_tasks.ingest.sources.raw import cell_columns
 from rbi_tasks.ingest.spelling.units import key
 from rbi_tasks.ingest.spelling.words import read_choice
 
 
 def with_curves(options: Dnv, folder: Path) -> Dnv:
-    points = [
-        point
-        for figure in FIGURES
-        if (path := folder / curve_file(figure)).exists()
-        for point in _points(figure, path)
-    ]
+    """Return the options with the points of each figure whose file is in the study's folder."""
+    points: list[Point] = []
+    for figure in FIGURES:
+        path = folder / curve_file(figure)
+        if path.exists():
+            points += _points(figure, path)
     try:
         return replace(options, curves=(*options.curves, *points))
     except ValueError as error:
@@ -34,7 +35,7 @@ def _number(cell: str) -> float:
     try:
         return float(cell.replace(",", "."))
     except ValueError:
-        raise ValueError(f'"{cell[:60]}" is not a number.') from None
+        raise ValueError(f'"{cell[:SHOWN_CHARACTERS]}" is not a number.') from None
 
 
 def _points(figure: str, path: Path) -> Iterator[Point]:

@@ -1,5 +1,6 @@
 """Dates as people and systems write them. The order of day and month is settled per column."""
 
+import contextlib
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,7 +8,9 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 from rbi_tasks.ingest.spelling.units import key
+from rbi_tasks.ingest.spelling.words import SECONDS_PER_DAY, hour_of_day
 
+# The first letters of each month, in the languages of western Europe
 _MONTHS = {
     1: "jan ene gen",
     2: "feb fev",
@@ -29,9 +32,11 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
-_SERIAL_ZERO = datetime(1899, 12, 30)
+_SHORTEST_DATE = len("1.2.24")  # in fewer characters, what looks like a time is part of the date
+_SERIAL_ZERO = datetime(1899, 12, 30)  # of a spreadsheet's day numbers
 _UNIX_ZERO = datetime(1970, 1, 1)
 _YEARS_AHEAD = 5  # a two-digit year further ahead than this is of the last century
+_YearMonthDay = tuple[str, int, str]
 
 
 @dataclass(frozen=True)
@@ -45,22 +50,27 @@ class Reading:
 
 
 class OrderUnknown(Exception):
+    """A column's dates could have their day or their month first. `example` is one of them."""
+
     def __init__(self, example: str) -> None:
         self.example = example
 
 
 @lru_cache(maxsize=2**16)
 def read(text: str) -> Reading | None:
+    """Return what a text means under each order of day and month; None if it is no date."""
     text = _WEEKDAY.sub("", " ".join(text.lstrip("'").split()))
     clock = timedelta()
-    if time := _TIME.search(text):
-        hour = int(time[1]) % 12 + 12 * time[4].lower().startswith("p") if time[4] else int(time[1])
-        if time.start() >= 6:
-            if hour > 24 or int(time[2]) > 59:
-                return None
-            text = text[: time.start()]
-            clock = timedelta(hours=hour, minutes=int(time[2]), seconds=int(time[3] or 0))
-    if re.fullmatch(r"\d+([.,]\d+)?", text) and not re.fullmatch(r"\d\d?\.\d{4}", text):
+    time = _TIME.search(text)
+    if time and time.start() >= _SHORTEST_DATE:
+        hour = hour_of_day(int(time[1]), time[4])
+        minute = int(time[2])
+        if hour > 24 or minute > 59:
+            return None
+        text = text[: time.start()]
+        clock = timedelta(hours=hour, minutes=minute, seconds=int(time[3] or 0))
+    is_month_and_year = re.fullmatch(r"\d\d?\.\d{4}", text)
+    if re.fullmatch(r"\d+([.,]\d+)?", text) and not is_month_and_year:
         return _from_number(text.replace(",", "."))
     parts = re.findall(
         r"\d+|[^\W\d_]+", re.sub(r"(?i)(?<=\d)(st|nd|rd|th)\b|\b(of|de)\b|[年月日]", " ", text)
@@ -68,14 +78,16 @@ def read(text: str) -> Reading | None:
     orders = _orders(parts)
     if orders is None:
         return None
-    day_first, month_first = (_date(*order, clock) for order in orders)
+    day_first = _date(*orders[0], clock)
+    month_first = _date(*orders[1], clock)
     if day_first is None and month_first is None:
         return None
-    return Reading(day_first, month_first, bool(re.match(r"\d+\.\s?\d+\.", text)), len(parts) == 2)
+    is_dotted = bool(re.match(r"\d+\.\s?\d+\.", text))
+    return Reading(day_first, month_first, dotted=is_dotted, vague=len(parts) == 2)
 
 
-def _orders(parts: list[str]) -> tuple[tuple[str, int, str], tuple[str, int, str]] | None:
-    """Year, month and day under each of the two orders."""
+def _orders(parts: list[str]) -> tuple[_YearMonthDay, _YearMonthDay] | None:
+    """Return the year, month and day if days come first, and if months do; None for no date."""
     numbers = [part for part in parts if part.isdecimal() and len(part) <= 4]
     named = [
         _MONTH_OF.get(key(part)[:4]) or _MONTH_OF.get(key(part)[:3])
@@ -86,15 +98,22 @@ def _orders(parts: list[str]) -> tuple[tuple[str, int, str], tuple[str, int, str
         return None
     if len(parts) == 2:
         year = next((number for number in numbers if len(number) == 4), None)
-        month = named[0] if named else int(numbers[numbers[0] == year])
-        return ((year, month, "1"),) * 2 if year and month else None
+        if year is None:
+            return None
+        numbers.remove(year)
+        month = named[0] if named else int(numbers[0])
+        return _in_either_order(year, month, "1") if month else None
     if named:
         year, day = numbers if len(numbers[0]) == 4 else reversed(numbers)
-        return ((year, named[0], day),) * 2 if named[0] else None
+        return _in_either_order(year, named[0], day) if named[0] else None
     first, second, third = numbers
     if len(first) == 4:
-        return ((first, int(second), third),) * 2
+        return _in_either_order(first, int(second), third)
     return (third, int(second), first), (third, int(first), second)
+
+
+def _in_either_order(year: str, month: int, day: str) -> tuple[_YearMonthDay, _YearMonthDay]:
+    return (year, month, day), (year, month, day)
 
 
 def _date(year: str, month: int, day: str, clock: timedelta) -> datetime | None:
@@ -108,45 +127,50 @@ def _date(year: str, month: int, day: str, clock: timedelta) -> datetime | None:
 
 
 def _from_number(text: str) -> Reading | None:
+    """Return the date that a bare number stands for, which its count of digits tells."""
     digits = text.partition(".")[0]
     number = float(text)
     when = None
-    if len(digits) == 4 and number.is_integer():
+    if len(digits) == 4 and number.is_integer():  # a year
         when = _date(digits, 1, "1", timedelta())
-    elif len(digits) == 5:
-        when = _SERIAL_ZERO + timedelta(seconds=round(number * 86400))
-    elif len(digits) in (8, 14):
+    elif len(digits) == 5:  # a spreadsheet's day number
+        when = _SERIAL_ZERO + timedelta(seconds=round(number * SECONDS_PER_DAY))
+    elif len(digits) in (8, 14):  # YYYYMMDD, perhaps with hhmmss
         clock = timedelta(
             hours=int(digits[8:10] or 0),
             minutes=int(digits[10:12] or 0),
             seconds=int(digits[12:] or 0),
         )
         when = _date(digits[:4], int(digits[4:6]), digits[6:8], clock)
-    elif len(digits) in (9, 10, 12, 13):
-        when = _UNIX_ZERO + timedelta(seconds=number / (1000 if len(digits) > 10 else 1))
+    elif len(digits) in (9, 10):  # Unix seconds
+        when = _UNIX_ZERO + timedelta(seconds=number)
+    elif len(digits) in (12, 13):  # Unix milliseconds
+        when = _UNIX_ZERO + timedelta(seconds=number / 1000)
     return Reading(when, when, vague=len(digits) == 4) if when else None
 
 
 def _stated_order(text: str) -> bool | None:
-    """Whether days come first, from a format such as %d/%m/%Y or a header that says dd/mm/yyyy."""
+    """Return whether days come first in a format or header, as in dd/mm/yyyy; None if unsaid."""
     if re.search(r"(?i)(%d|\bdd?)\W(%m|mm?\b)", text):
         return True
     return False if re.search(r"(?i)(%m|\bmm?)\W(%d|dd?\b)", text) else None
 
 
 def read_all(texts: Iterable[str], date_format: str | None) -> tuple[dict[str, datetime], int]:
-    """The texts that are dates, and how many of those give only a year or a month."""
+    """Return the date of each text that is one, and how many give only a year or a month.
+
+    Raise `OrderUnknown` if a date depends on the order, and `date_format` does not state it.
+    """
     dates = {}
     readings = {}
     day_first = _stated_order(date_format or "")
+    # strptime would put a two-digit year such as 65 in the future.
+    has_short_year = (date_format or "").endswith("%y") and day_first is not None
     for text in texts:
-        try:
-            # strptime would put a two-digit year such as 65 in the future.
-            if date_format and not (date_format.endswith("%y") and day_first is not None):
+        if date_format and not has_short_year:
+            with contextlib.suppress(ValueError, re.error):
                 dates[text] = datetime.strptime(text.strip(), date_format).replace(tzinfo=None)
                 continue
-        except (ValueError, re.error):
-            pass
         if reading := read(text):
             readings[text] = reading
     if day_first is None:
@@ -162,7 +186,7 @@ def read_all(texts: Iterable[str], date_format: str | None) -> tuple[dict[str, d
 
 
 def formats_shown(texts: Iterable[str], header: str) -> set[str]:
-    """The orders that a column's dates, or else its header, leave no doubt of."""
+    """Return the formats that a column's dates, or else its header, leave no doubt of."""
     if short_year := re.search(r"(?i)\byy(\W?)mm\W?dd\b", header):
         return {short_year[1].join(("%y", "%m", "%d"))}
     orders = {

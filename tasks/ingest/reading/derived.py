@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from rbi_calc.expressions import given
-from rbi_calc.findings import flag
+from rbi_calc.findings.catalogue import source_cells as cell_findings
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.inputs.vocabulary import AUSTENITIC
 from rbi_calc.wall.tolerances import GAUGE_ERROR_MM
@@ -20,6 +20,9 @@ CONFIRMED = "_confirmed"  # the user has said that this column holds readings
 SAYS_MEASURED = r"(?i)^thickness_[a-z]+$|actual|\bact\b|meas|reading|\butm?\b|remaining|found"
 _FLUID = "representative_fluid"
 _THROUGH_MM = 0.1  # stands for a wall that is gone
+_WALL_DECIMALS = 9  # drops the noise of the subtraction
+_ROUNDING_MARGIN = 1e-9  # lets a loss equal its wall after a conversion
+_GAUGE_ERRORS_OF_GAIN = 2  # a loss is the difference of two measurements
 
 
 def _or_blank(rows: pl.DataFrame, name: str) -> pl.Expr:
@@ -29,9 +32,10 @@ def _or_blank(rows: pl.DataFrame, name: str) -> pl.Expr:
 def with_named_services(
     rows: pl.DataFrame, fields: list[Field], parsed: list[Parsed]
 ) -> pl.DataFrame:
-    """A Fluid such as Sour water is the line's service, where no other column gives that.
+    """Add `service` from a Fluid such as Sour water, where no other column gives the service.
 
-    A slip in the name of a representative fluid stays unreadable.
+    Such a text is taken out of `parsed`'s unreadable ones. A slip in the name of a representative
+    fluid stays there.
     """
     if "service" in rows and rows["service"].count():
         return rows
@@ -40,8 +44,8 @@ def with_named_services(
             continue
         names = [
             text
-            for text, cure in result.unreadable.items()
-            if "Did you mean" not in cure and text != UNCALCULATED
+            for text, reason in result.unreadable.items()
+            if "Did you mean" not in reason and text != UNCALCULATED
         ]
         for text in names:
             del result.unreadable[text]
@@ -71,7 +75,10 @@ def with_unreadable_marks(
 def with_lower_temperatures(
     rows: pl.DataFrame, fields: list[Field], parsed: list[Parsed]
 ) -> pl.DataFrame:
-    """Of a pair such as 270 / 120, the lower is reached too, and may be the worse for CUI."""
+    """Fill `intermittent_temperature_c` with the lower of a pair such as 270 / 120.
+
+    That temperature is reached too, and may be the worse one for CUI.
+    """
     for field, result in zip(fields, parsed, strict=True):
         lower = {text: own.lower for text, own in result.stand_ins.items() if own.lower is not None}
         if field.name == "operating_temperature_c" and lower:
@@ -82,7 +89,7 @@ def with_lower_temperatures(
 
 
 def with_stainless_grades(rows: pl.DataFrame) -> pl.DataFrame:
-    """A Material such as SS316 is a grade too, and so gives strengths that nothing else does."""
+    """Fill `material_spec` from a Material such as SS316, where no column gives strengths."""
     if "material" not in rows or "yield_strength_mpa" in rows:
         return rows
     grades = [name for name in AUSTENITIC if name.startswith("ss")]
@@ -94,6 +101,7 @@ def with_stainless_grades(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def with_cml_areas(rows: pl.DataFrame) -> pl.DataFrame:
+    """Put `cml_area` in front of `cml_id`, so that the two together name the CML."""
     if "cml_area" not in rows:
         return rows
     names = [name for name in ("cml_area", "cml_id") if name in rows]
@@ -117,42 +125,26 @@ def with_wall_left(rows: pl.DataFrame, fields: list[Field]) -> pl.DataFrame:
         return rows
     may_be_nominal = not re.search(SAYS_MEASURED, wall.header)
     deepest_mm = pl.max_horizontal(losses.values())
-    return rows.with_columns(
-        *(_impossible_loss(name, loss_mm) for name, loss_mm in losses.items()),
-        *([_small_percentages()] if "loss_pct" in losses else []),
-        flag(
-            "warning",
-            "no_loss_given",
-            deepest_mm.is_null() & given("thickness_mm") & may_be_nominal,
-            "No loss stands beside this wall, so the wall is taken as measured. If it is "
-            "nominal, delete the row.",
-            next(iter(losses)),
-        ),
-        thickness_mm=(wall_mm - deepest_mm.fill_null(0)).round(9).clip(_THROUGH_MM),
-    )
+    flags = [_impossible_loss(name, loss_mm) for name, loss_mm in losses.items()]
+    if "loss_pct" in losses:
+        flags.append(_small_percentages())
+    has_no_loss = deepest_mm.is_null() & given("thickness_mm") & may_be_nominal
+    flags.append(cell_findings.NO_LOSS_GIVEN.where(has_no_loss, next(iter(losses))))
+    left_mm = (wall_mm - deepest_mm.fill_null(0)).round(_WALL_DECIMALS)
+    return rows.with_columns(*flags, thickness_mm=left_mm.clip(lower_bound=_THROUGH_MM))
 
 
 def _impossible_loss(name: str, loss_mm: pl.Expr) -> pl.Expr:
     """Return the error for a loss past its wall, or below 0 by more than gauge error."""
     # A column with no loss above 0 may write its losses as negative numbers.
-    least_mm = pl.when(loss_mm.max() > 0).then(-2 * GAUGE_ERROR_MM).otherwise(0)
-    return flag(
-        "error",
-        "out_of_range",
-        ~loss_mm.is_between(least_mm, pl.col("thickness_mm") * (1 + 1e-9)),
-        "A loss must be from 0 to the whole wall beside it. Check the value and its unit.",
-        name,
-    )
+    least_mm = pl.when(loss_mm.max() > 0).then(-_GAUGE_ERRORS_OF_GAIN * GAUGE_ERROR_MM).otherwise(0)
+    most_mm = pl.col("thickness_mm") * (1 + _ROUNDING_MARGIN)
+    return cell_findings.IMPOSSIBLE_LOSS.where(~loss_mm.is_between(least_mm, most_mm), name)
 
 
 def _small_percentages() -> pl.Expr:
     """Return one warning, on the deepest loss, for a column that may hold fractions."""
     loss = pl.col("loss_pct")
-    return flag(
-        "warning",
-        "doubtful_value",
-        (loss == loss.max()) & loss.is_first_distinct() & (loss > 0) & (loss <= 1),
-        "No loss in this column is over 1 %. If these are fractions of the wall, the POFs are far "
-        "too low: multiply them by 100.",
-        "loss_pct",
-    )
+    is_deepest = (loss == loss.max()) & loss.is_first_distinct()
+    may_be_fraction = (loss > 0) & (loss <= 1)
+    return cell_findings.LOSSES_MAY_BE_FRACTIONS.where(is_deepest & may_be_fraction, "loss_pct")

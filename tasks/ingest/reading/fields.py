@@ -18,13 +18,21 @@ from rbi_tasks.ingest.spelling.helper_columns import readable_columns
 from rbi_tasks.ingest.spelling.units import Conversion, conversions, folded, key, unit_key
 
 IDENTIFIERS = (
-    *("component_id", "equipment_id", "part", "loop_id", "cml_id", "historian_tag"),
+    "component_id",
+    "equipment_id",
+    "part",
+    "loop_id",
+    "cml_id",
+    "historian_tag",
     *dict.fromkeys(table.owner for table in SPECIAL_TABLES.values()),
 )
+_COMPARED_CHARACTERS = 80  # of a header; no column's name is longer
 
 
 @dataclass(frozen=True)
 class Field:
+    """One column that is read: its line of the layout, its meaning and its cells."""
+
     letter: str  # empty for a constant or a value from the title block
     mapping: ColumnMapping
     meaning: Meaning
@@ -34,24 +42,32 @@ class Field:
 
     @property
     def name(self) -> str:
+        """Return the name of the declared column that it gives."""
         return self.meaning.column.name
 
     @property
     def header(self) -> str:
+        """Return its header, as the file has it."""
         return self.mapping.header
 
     def take(self, rows: pl.Series) -> "Field":
+        """Return the field with only the cells at these places."""
         written = None if self.written is None else self.written.gather(rows)
         return replace(self, cells=self.cells.gather(rows), written=written)
 
 
 def suggestion(table: str, header: str) -> str:
-    spelt = {key(name): name for name in TABLES[table].columns}
-    close = did_you_mean(key(header)[:80], list(spelt))
-    return close and f" Did you mean {spelt[close.split()[-1].removesuffix('?')]}?"
+    """Return " Did you mean <column>?" if the header is close to a column's name; else ""."""
+    name_of_key = {key(name): name for name in TABLES[table].columns}
+    question = did_you_mean(key(header)[:_COMPARED_CHARACTERS], list(name_of_key))
+    if not question:
+        return ""
+    closest = question.split()[-1].removesuffix("?")
+    return f" Did you mean {name_of_key[closest]}?"
 
 
 def meaning_of(table: str, mapping: ColumnMapping) -> Meaning:
+    """Return the column and conversion that a line of the layout names. Refuse an unknown one."""
     if column := readable_columns(table).get(mapping.read_as):
         found: Meaning | None = Meaning(column, Conversion())
     else:
@@ -68,12 +84,16 @@ def meaning_of(table: str, mapping: ColumnMapping) -> Meaning:
 
 
 def date_format_of(source: Source, name: str) -> str | None:
+    """Return the source's `date_format` for the column of this name, if it has one."""
     formats = source.date_format
     return formats.get(name) if isinstance(formats, dict) else formats
 
 
 def named_field(table: str, source: Source, name: str, header: str, cells: pl.Series) -> Field:
-    """For a value that stands in no column: `name` may end in a unit, or `units` may give it."""
+    """Return a field for a value that stands in no column, such as one from the title block.
+
+    `name` may end in a unit, or the source's `units` may give it.
+    """
     mapping = ColumnMapping(header=header, read_as=name)
     found = meaning_of(table, mapping)
     units = (unit for stem, unit in source.units.items() if key(stem) == key(found.column.stem))
@@ -83,25 +103,21 @@ def named_field(table: str, source: Source, name: str, header: str, cells: pl.Se
 
 
 def constant_fields(table: str, source: Source, values: dict[str, Any], rows: int) -> list[Field]:
-    return [
-        replace(
-            named_field(
-                table,
-                source,
-                name,
-                f"{name} (constant)",
-                pl.repeat(
-                    value if isinstance(value, int | float) else str(value), rows, eager=True
-                ),
-            ),
-            is_constant=True,
-        )
-        for name, value in values.items()
-    ]
+    """Return a field for each constant, with its value repeated for this many rows."""
+    fields = []
+    for name, value in values.items():
+        cell = value if isinstance(value, int | float) else str(value)
+        cells = pl.repeat(cell, rows, eager=True)
+        field = named_field(table, source, name, f"{name} (constant)", cells)
+        fields.append(replace(field, is_constant=True))
+    return fields
 
 
 def prepared(field: Field, source: Source, rows: pl.DataFrame, name: str) -> Field:
-    """The cells after `values`."""
+    """Return the field with its words replaced as the source's `values` say.
+
+    Refuse a cell that is longer than a spreadsheet can hold.
+    """
     cells = field.cells
     if cells.dtype == pl.String and (cells.str.len_bytes() > limits.CELL_CHARACTERS).any():
         lengths = cells.str.len_chars()
@@ -118,11 +134,12 @@ def prepared(field: Field, source: Source, rows: pl.DataFrame, name: str) -> Fie
 
 
 def filled_down(cells: pl.Series) -> pl.Series:
+    """Return the cells with each blank or ditto mark replaced by the value above it."""
     return cells.set(is_blank(cells), None).forward_fill()
 
 
 def is_blank(cells: pl.Series) -> pl.Series:
-    """Empty, a dash or a ditto mark."""
+    """Return which cells are empty, or hold only a dash, a ditto mark or N/A."""
     if cells.dtype != pl.String:
         return cells.is_null()
     marks = r'^[\s\-\u2010-\u2015"\u3003]*$'

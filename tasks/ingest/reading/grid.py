@@ -1,6 +1,7 @@
 """What stands around the data on a sheet: its header, and the labelled values of a title block."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 
 import polars as pl
@@ -13,17 +14,27 @@ from rbi_tasks.ingest.spelling.headers import meaning
 from rbi_tasks.ingest.spelling.units import folded
 
 HeaderPath = tuple[str, ...]  # the titles over a column, from the top down
-ROWS_SEARCHED = 60
-_MOSTLY = 0.6  # a row with this share of column names is a header
+ROWS_SEARCHED = 60  # for a header, from the top of a sheet
+_HEADER_SHARE = 0.6  # a row with this share of column names is a header
+_FEWEST_KNOWN = 2  # column names in a second header; one may be a chance
+_LAST_POSSIBLE_ROW = 2**31 - 1
+_CELLS_TO_VALUE = 5  # a label that is merged across columns has its value some cells further on
+
+
+def row_range(source: Source) -> tuple[int, int]:
+    """Return the first and the last row that the source's settings let be read."""
+    return source.first_row or 0, source.last_row or _LAST_POSSIBLE_ROW
 
 
 def filled_count(names: Sequence[str]) -> pl.Expr:
+    """Return how many of these text columns hold more than spaces, on each row."""
     return pl.sum_horizontal(
         pl.lit(0), *((pl.col(name).str.strip_chars() != "").fill_null(False) for name in names)
     )
 
 
 def without_empty_rows(raw: RawTable) -> pl.DataFrame:
+    """Return the cells without the rows that hold nothing. A query or Parquet file keeps all."""
     names = cell_columns(raw.cells)
     if raw.headers is not None or not names:
         return raw.cells if names else raw.cells.clear()
@@ -33,6 +44,7 @@ def without_empty_rows(raw: RawTable) -> pl.DataFrame:
 
 
 def row_texts(cells: pl.DataFrame) -> dict[int, list[str]]:
+    """Return the texts of each row by its number, with single spaces, and "" for a blank."""
     return {
         number: [" ".join((cell or "").replace("\ufeff", "").split()) for cell in row]
         for number, *row in cells[[ROW, *cell_columns(cells)]].rows()
@@ -40,7 +52,10 @@ def row_texts(cells: pl.DataFrame) -> dict[int, list[str]]:
 
 
 def header_paths(rows: Sequence[Sequence[str]]) -> list[HeaderPath]:
-    """A group title holds for the sub-headers to its right, up to the next title."""
+    """Return the titles over each column, from the rows of a header.
+
+    A group title holds for the sub-headers to its right, up to the next title.
+    """
     paths: list[list[str]] = []
     for titles in zip(*rows, strict=True):
         own = list(titles)
@@ -54,7 +69,7 @@ def header_paths(rows: Sequence[Sequence[str]]) -> list[HeaderPath]:
 
 
 def headers_of(raw: RawTable, header_rows: Collection[int]) -> dict[str, HeaderPath]:
-    """By the name of each raw column."""
+    """Return the titles over each column, by the name of the raw column."""
     names = cell_columns(raw.cells)
     if raw.headers is not None:
         paths: list[HeaderPath] = [(header,) if header else () for header in raw.headers]
@@ -65,21 +80,19 @@ def headers_of(raw: RawTable, header_rows: Collection[int]) -> dict[str, HeaderP
 
 
 def locate(raw: RawTable, source: Source, table: str) -> tuple[dict[str, str], dict[str, str]]:
-    """The raw column of each letter of the layout, and the headers that the layout lacks.
+    """Return the raw column of each letter of the layout, and the headers that it does not list.
 
     A column is known by its header, so one that has only moved is still found.
     """
     free = {n: PATH_JOINER.join(path) for n, path in headers_of(raw, source.header_rows).items()}
     seen = ", ".join(f'"{header}"' for header in free.values() if header)
-    counts = {folded(header): 0 for header in free.values()}
-    for header in free.values():
-        counts[folded(header)] += 1
+    counts = Counter(folded(header) for header in free.values())
     places = {}
     lost = []
     for letter, column in sorted(source.layout.items(), key=lambda pair: (len(pair[0]), pair[0])):
         wanted = folded(column.header)
         alike = [name for name, header in free.items() if folded(header) == wanted]
-        if counts.get(wanted, 0) > 1 or not wanted:  # only its place tells it from its twins
+        if counts[wanted] > 1 or not wanted:  # only its place tells it from its twins
             alike = [name for name in alike if letter_of(int(name)) == letter]
         if alike:
             places[letter] = alike[0]
@@ -87,7 +100,7 @@ def locate(raw: RawTable, source: Source, table: str) -> tuple[dict[str, str], d
         elif column.is_read:
             lost.append(f'{letter} "{column.header}"')
     if lost:
-        where = f" in row {', '.join(map(str, source.header_rows))}" * bool(source.header_rows)
+        where = f" in row {', '.join(map(str, source.header_rows))}" if source.header_rows else ""
         raise Refused(
             f"{raw.source} no longer has these columns of its layout: {', '.join(lost)}. Its "
             f"headers{where} are: {seen or 'none'}. Correct the file, or layout and header_rows "
@@ -97,7 +110,7 @@ def locate(raw: RawTable, source: Source, table: str) -> tuple[dict[str, str], d
 
 
 def labelled_value(names: Sequence[str], label: str, place: str) -> pl.Expr:
-    """On each row that has this label: its value, after a colon or in the next filled cell.
+    """Return the label's value on each row that has it: after a colon, or in the next filled cell.
 
     Where `place` is "below", it is the cell under the label, and is given on that cell's row.
     """
@@ -108,7 +121,7 @@ def labelled_value(names: Sequence[str], label: str, place: str) -> pl.Expr:
         return pl.coalesce(pl.when(t.shift().str.contains(is_label)).then(t) for t in texts)
     values = []
     for index, text in enumerate(texts):
-        following = pl.coalesce(*texts[index + 1 : index + 6], pl.lit(""))
+        following = pl.coalesce(*texts[index + 1 : index + 1 + _CELLS_TO_VALUE], pl.lit(""))
         value = pl.when(~following.str.ends_with(":")).then(following).otherwise(pl.lit(""))
         values += [
             pl.when(text.str.contains(start + r"\s*[:=]?$")).then(value),
@@ -120,7 +133,10 @@ def labelled_value(names: Sequence[str], label: str, place: str) -> pl.Expr:
 def refuse_second_table(
     rows: pl.DataFrame, header: dict[int, list[str]], table: str, name: str
 ) -> None:
-    """Rows under another header would be read in this one's units and order, or not at all."""
+    """Refuse a sheet that has a second, different header.
+
+    The rows under it would be read in the first header's units and order, or not at all.
+    """
     titled = [
         (place, title)
         for line in header.values()
@@ -141,7 +157,8 @@ def refuse_second_table(
             continue
         filled = [text for text in row if text]
         known = sum(not text.endswith(":") and meaning(table, text) is not None for text in filled)
-        if known >= max(2, _MOSTLY * len(filled)) and any(first < n < last for n in data):
+        has_data_between = any(first < n < last for n in data)
+        if known >= max(_FEWEST_KNOWN, _HEADER_SHARE * len(filled)) and has_data_between:
             raise Refused(
                 f"{name} has different headers in rows {first} and {last}, so it holds two tables. "
                 f"Put each in a file of its own, or give each a [[sources.{table}]] in rbi.toml "

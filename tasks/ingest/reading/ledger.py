@@ -1,9 +1,8 @@
-"""Rows in = rows used + rows named in a finding."""
+"""The account of a source's rows: each row is either used, or named in a finding."""
 
 import polars as pl
 
-from rbi_calc import findings
-from rbi_calc.findings import ROW, Severity
+from rbi_calc.findings import ROW, Finding, Severity
 from rbi_tasks.errors import RunFailed
 
 
@@ -17,38 +16,33 @@ class RowLedger:
         self._left_out = [rows_in.clear()]
         self.findings: list[pl.DataFrame] = []
 
-    def note(self, severity: Severity, code: str, message: str, **about: str | int | None) -> None:
-        self.findings.append(findings.single(severity, code, message, table=self._table, **about))
+    def skip_each(self, rows: pl.DataFrame, why: Finding) -> None:
+        """Record that the rows are not read, with a finding on each that quotes its `value`."""
+        self._left_out.append(rows[ROW])
+        self.findings.append(why.on_rows(rows, table=self._table))
 
-    def leave_out(
-        self, rows: pl.DataFrame, severity: Severity, code: str, message: str, *, once: bool = False
-    ) -> None:
-        """Name each row, quoting its `value`; or, with `once`, the first for them all."""
-        if rows.height:
-            self._left_out.append(rows[ROW])
-            self.findings.append(
-                findings.shape(
-                    rows.head(1) if once else rows,
-                    severity=severity,
-                    code=code,
-                    table=self._table,
-                    message=message,
-                )
-            )
+    def skip_together(self, rows: pl.DataFrame, why: Finding) -> None:
+        """Record that the rows are not read, with one finding that gives their `count`."""
+        self._left_out.append(rows[ROW])
+        self.findings.append(why.on_rows(rows.head(1), table=self._table, count=rows.height))
+
+    def leave_out(self, rows: pl.DataFrame, severity: Severity, code: str, message: str) -> None:
+        """Do as `skip_each` does, for a finding that is not in the catalogue."""
+        self.skip_each(rows, Finding(code, severity, message))
 
     def close(self, used: pl.Series) -> dict[str, int]:
-        unused = (
-            self._rows_in.clear()
-            if used.equals(self._rows_in)
-            else self._rows_in.filter(~self._rows_in.is_in(used.implode()))
-        )
-        refuse_if_lost(
-            self._source, unused.filter(~unused.is_in(pl.concat(self._left_out).implode()))
-        )
+        """Return how many rows came in and how many were not read. Fail if any row is lost."""
+        if used.equals(self._rows_in):
+            unused = self._rows_in.clear()
+        else:
+            unused = self._rows_in.filter(~self._rows_in.is_in(used.implode()))
+        is_named = unused.is_in(pl.concat(self._left_out).implode())
+        refuse_if_lost(self._source, unused.filter(~is_named))
         return {"rows_in": len(self._rows_in), "rows_not_read": len(unused)}
 
 
 def refuse_if_lost(source: str, rows: pl.Series) -> None:
+    """Fail the run if `rows`, the numbers of the rows that nothing accounts for, is not empty."""
     if len(rows):
         raise RunFailed(
             f"{source}: {len(rows):,} rows, from row {rows[0]}, were neither used nor named in a "

@@ -24,6 +24,8 @@ _SHOWS_DECIMAL = (
     r"']\d{{3}})+{0}\d+|\d{{1,3}}(?:{1}\d{{3}}){{2,}})(?:[^\d.,]|$)"
 )
 _RARE = 0.1  # a mark on this share of the other's cells is a slip, not a second convention
+_LONGEST_NUMBER = 100  # characters, with its unit
+_DENOMINATORS = (2, 4, 8, 16, 32, 64)  # of an inch; 270/247 is a pair of values
 
 
 @dataclass(frozen=True)
@@ -36,42 +38,47 @@ class Number:
 
 
 def read(text: str) -> Number | None:
-    plain = _CURRENCY.sub(
-        "", " ".join(text.translate(_FRACTIONS | _FULL_WIDTH).lstrip("'").split())
-    )
-    plain = re.sub(r"^(\d+)[._](\d+/\d+)", r"\1 \2", re.sub(HYPHENS, "-", plain))  # 1.1/2
-    plain = re.sub(r"(?i)^nps ?", "", plain.replace("\u2044", "/"))
-    plain = _LEDGER_NEGATIVE.sub(r"-\1\2", plain)
-    if not (found := _NUMBER.fullmatch(plain)) or len(plain) > 100:
+    """Return a text's value under each decimal mark, and its unit; None if it is no number."""
+    plain = _tidied(text)
+    found = _NUMBER.fullmatch(plain)
+    if not found or len(plain) > _LONGEST_NUMBER:
         return None
     sign, digits, exponent, unit = found.groups("")
     if "/" in digits:
         *whole, top, bottom = map(int, re.split(r"[ /-]+", digits))
-        # 270/247 is a pair of values, not a fraction.
-        if bottom not in (2, 4, 8, 16, 32, 64) or top >= bottom or sign:
+        if bottom not in _DENOMINATORS or top >= bottom or sign:
             return None
-        return Number(sum(whole) + top / bottom, sum(whole) + top / bottom, unit)
-    values = (_value(digits, *marks) for marks in ((".", ","), (",", ".")))
-    with_point, with_comma = (
-        None if value is None else float(sign + value + exponent) for value in values
-    )
-    return (
-        None if with_point is None and with_comma is None else Number(with_point, with_comma, unit)
-    )
+        value = sum(whole) + top / bottom
+        return Number(value, value, unit)
+    with_point = _value(sign, digits, exponent, decimal=".", thousands=",")
+    with_comma = _value(sign, digits, exponent, decimal=",", thousands=".")
+    if with_point is None and with_comma is None:
+        return None
+    return Number(with_point, with_comma, unit)
 
 
-def _value(digits: str, decimal: str, thousands: str) -> str | None:
+def _tidied(text: str) -> str:
+    """Return the text with plain digits, fractions and minus signs, and with no currency."""
+    plain = " ".join(text.translate(_FRACTIONS | _FULL_WIDTH).lstrip("'").split())
+    plain = _CURRENCY.sub("", plain)
+    plain = re.sub(HYPHENS, "-", plain)
+    plain = re.sub(r"^(\d+)[._](\d+/\d+)", r"\1 \2", plain)  # 1.1/2
+    plain = re.sub(r"(?i)^nps ?", "", plain.replace("\u2044", "/"))
+    return _LEDGER_NEGATIVE.sub(r"-\1\2", plain)
+
+
+def _value(sign: str, digits: str, exponent: str, *, decimal: str, thousands: str) -> float | None:
+    """Return the number under these two marks; None if they stand where they cannot."""
     whole, _, fraction = digits.partition(decimal)
-    grouped = re.fullmatch(rf"[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+|\d*", whole)
-    return (
-        re.sub(r"\D", "", whole) + "." + fraction
-        if grouped and re.fullmatch(r"\d*", fraction)
-        else None
-    )
+    is_grouped = re.fullmatch(rf"[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+|\d*", whole)
+    if not is_grouped or not re.fullmatch(r"\d*", fraction):
+        return None
+    whole = re.sub(r"\D", "", whole)
+    return float(f"{sign}{whole}.{fraction}{exponent}")
 
 
 def evidence(cells: pl.Series) -> Counter[str]:
-    """How many cells show that the decimal mark is a point, and how many a comma."""
+    """Return how many cells show that the decimal mark is a point, and how many a comma."""
     marks = {".": (r"\.", ","), ",": (",", r"\.")}
     return Counter(
         {
@@ -82,7 +89,7 @@ def evidence(cells: pl.Series) -> Counter[str]:
 
 
 def decimal_mark(own: Counter[str], whole_file: Counter[str]) -> str | None:
-    """By the column's own cells, else by the file's; None where they leave it open."""
+    """Return the mark that the column's cells show, or else the file's; None if it is open."""
     counts = own if own.total() else whole_file
     for mark, other in ((".", ","), (",", ".")):
         if counts[mark] and counts[other] <= _RARE * counts[mark]:

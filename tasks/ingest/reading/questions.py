@@ -9,6 +9,8 @@ from rbi_tasks.ingest.reading.fields import Field
 
 @dataclass(frozen=True)
 class Question:
+    """A setting without which a column cannot be read, and the first cell that shows it."""
+
     field: Field
     setting: str  # unit, date_format or decimal
     example: str | None
@@ -16,6 +18,7 @@ class Question:
 
     @property
     def problem(self) -> str:
+        """Return what is in doubt, in words."""
         if self.setting == "date_format":
             return f'"{self.example}" could have its day or its month first'
         if self.setting == "decimal":
@@ -25,8 +28,7 @@ class Question:
         return f'"{self.example}" has no unit, and its header settles none'
 
     def answer(self, *, pinned: bool) -> str:
-        """The line of rbi.toml that settles it."""
-        field = self.field
+        """Return the line of rbi.toml that settles it. `pinned` says that the layout is there."""
         column = self.field.meaning.column
         if self.setting == "date_format":
             return 'date_format = "%d/%m/%Y"   # or "%m/%d/%Y"'
@@ -34,18 +36,19 @@ class Question:
             return 'decimal = ","   # or "."'
         caution = f"   # ONLY if it is in {column.unit}; else name its own unit"
         if pinned:
-            return f'unit = "{column.unit}" in layout.{field.letter}{caution}'
+            return f'unit = "{column.unit}" in layout.{self.field.letter}{caution}'
         return f'units = {{ {column.stem} = "{column.unit}" }}{caution}'
 
 
 def ask(questions: list[Question], table: str, source: str, *, pinned: bool) -> Refused:
-    problems = {
-        (
-            q.field.header,
-            q.setting,
-        ): f'{source}, row {q.row}, column "{q.field.header}": {q.problem}.'
-        for q in reversed(questions)
-    }
-    answers = dict.fromkeys(question.answer(pinned=pinned) for question in questions)
-    lines = [*reversed(problems.values()), "Correct the file, or add to rbi.toml:"]
-    return Refused("\n".join([*lines, f"[sources.{table}]", *answers]))
+    """Return a refusal that lists each question once, and then the lines that would settle them."""
+    # Going backwards, the first question on a column is the one that stays.
+    problems = {}
+    for question in reversed(questions):
+        header = question.field.header
+        where = f'{source}, row {question.row}, column "{header}"'
+        problems[header, question.setting] = f"{where}: {question.problem}."
+    lines = list(reversed(problems.values()))
+    lines += ["Correct the file, or add to rbi.toml:", f"[sources.{table}]"]
+    lines += dict.fromkeys(question.answer(pinned=pinned) for question in questions)
+    return Refused("\n".join(lines))

@@ -10,6 +10,7 @@ from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.ingest.sources.delimited import read_delimited
 from rbi_tasks.ingest.sources.files import read_local
+from rbi_tasks.ingest.sources.limits import SHOWN_CHARACTERS
 from rbi_tasks.ingest.sources.raw import cell_columns
 from rbi_tasks.ingest.spelling.units import key
 
@@ -18,7 +19,9 @@ _REQUIRED = [field.name for field in fields(Scope) if field.default is MISSING]
 
 
 def with_scopes(plan: Plan, folder: Path) -> Plan:
-    if not isinstance(name := plan.scopes, str):
+    """Return the plan's options with the rows of the file that `scopes` names, if it names one."""
+    name = plan.scopes
+    if not isinstance(name, str):
         return plan
     cells = read_delimited(
         read_local(folder / name, name),
@@ -38,7 +41,7 @@ def with_scopes(plan: Plan, folder: Path) -> Plan:
         try:
             if lacking := [column for column in _REQUIRED if column not in row]:
                 raise ValueError(f"column {lacking[0]} is blank or missing.")
-            row["coverage_pct"] = _share(row["coverage_pct"])
+            row["coverage_pct"] = _percentage(row["coverage_pct"])
             scopes.append(Scope(**row))
         except ValueError as error:
             raise Refused(f"{name}, row {number}: {error} Correct the row.") from None
@@ -47,8 +50,8 @@ def with_scopes(plan: Plan, folder: Path) -> Plan:
     return replace(plan, scopes=tuple(scopes))
 
 
-def _share(cell: str) -> float:
+def _percentage(cell: str) -> float:
     try:
         return float(cell.replace(",", ".").rstrip("% "))
     except ValueError:
-        raise ValueError(f'coverage_pct: "{cell[:60]}" is not a number.') from None
+        raise ValueError(f'coverage_pct: "{cell[:SHOWN_CHARACTERS]}" is not a number.') from None

@@ -5,6 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from rbi_calc.findings import ROW
+from rbi_calc.findings.catalogue.source_rows import IN_NO_SERIES, UNKNOWN_TAG
 from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
 from rbi_tasks.ingest.reading.body import Rows
@@ -16,9 +17,12 @@ from rbi_tasks.ingest.spelling.units import folded
 
 _TAG = "historian_tag"
 _VALUE = "sample_value"
+# For each column that is fed, and the column that names its owners: the pairs of tag and owner
+_Targets = dict[tuple[Meaning, str | None], list[tuple[str, str | None]]]
 
 
 def unpivot(rows: Rows, table: str, source: Source, ledger: RowLedger, name: str) -> list[Rows]:
+    """Return the rows as pieces, one for each survey, series or column that tags feed."""
     pieces = _side_by_side(rows, table, source, ledger)
     if not any(field.name == _VALUE for field in rows.fields):
         return pieces
@@ -34,12 +38,14 @@ def unpivot(rows: Rows, table: str, source: Source, ledger: RowLedger, name: str
 
 
 def tags_of(rows: Rows) -> list[str]:
+    """Return the historian's tags: those that head a column, and those in a column of tags."""
     wide = [f.mapping.constants[_TAG] for f in rows.fields if _TAG in f.mapping.constants]
     long = (as_text(f.cells).str.strip_chars().drop_nulls() for f in rows.fields if f.name == _TAG)
     return wide + [tag for cells in long for tag in cells.unique(maintain_order=True)]
 
 
 def _side_by_side(rows: Rows, table: str, source: Source, ledger: RowLedger) -> list[Rows]:
+    """Return a piece for each column that gives rows of its own, with the columns it shares."""
     series = [field for field in rows.fields if field.mapping.own_rows]
     if not series:
         return [rows]
@@ -54,13 +60,12 @@ def _side_by_side(rows: Rows, table: str, source: Source, ledger: RowLedger) -> 
         filled = ~is_blank(field.cells)
         pieces.append(Rows(rows.origin, others + own).take(filled.arg_true()))
         unused &= ~filled
-    message = "This row has no value in any survey or series, so it is not read."
-    ledger.leave_out(rows.origin.filter(unused)[[ROW]], "info", "filler_row", message)
+    ledger.skip_each(rows.origin.filter(unused)[[ROW]], IN_NO_SERIES)
     return pieces
 
 
 def _by_tag(rows: Rows, source: Source, ledger: RowLedger) -> list[Rows]:
-    """One piece for each column that the tags feed, with a row for each sample and owner."""
+    """Return a piece for each column that the tags feed, with a row for each sample and owner."""
     by_name = {field.name: field for field in rows.fields}
     if _VALUE not in by_name:
         return [rows]
@@ -71,30 +76,12 @@ def _by_tag(rows: Rows, source: Source, ledger: RowLedger) -> list[Rows]:
         value=as_text(by_name[_TAG].cells).str.strip_chars().fill_null("")
     )
     has_owner = any(name in by_name for name in ("loop_id", "component_id", "equipment_id"))
-    mapped = {folded(name): tag for name, tag in source.tags.items()}
-    feeds: dict[tuple[Meaning, str | None], list[tuple[str, str | None]]] = {}
-    for name in samples["value"].unique(maintain_order=True):
-        if tag := mapped.get(folded(name)):
-            if (target := meaning("process", tag.column)) is None:
-                raise Refused(
-                    f'rbi.toml maps the tag "{name}" to "{tag.column}", which is not a column of '
-                    "process. Correct it."
-                )
-            owners = tag.loop_id or tag.component_id or []
-            feeds.setdefault((target, "loop_id" if tag.loop_id else "component_id"), []).extend(
-                (name, one) for one in ([owners] if isinstance(owners, str) else owners)
-            )
-        elif has_owner and (target := meaning("process", name)):
-            feeds.setdefault((target, None), []).append((name, None))
-    known = [name for pairs in feeds.values() for name, _ in pairs]
+    targets = _targets(samples["value"].unique(maintain_order=True), source, has_owner=has_owner)
+    known = [name for pairs in targets.values() for name, _ in pairs]
     for unknown in samples.filter(~pl.col("value").is_in(known)).partition_by("value"):
-        message = (
-            f"This tag is not mapped, so its {unknown.height:,} samples are not used. "
-            "Add it under [sources.process.tags]."
-        )
-        ledger.leave_out(unknown, "warning", "unknown_tag", message, once=True)
+        ledger.skip_together(unknown, UNKNOWN_TAG)
     pieces = []
-    for (target, owner), pairs in feeds.items():
+    for (target, owner), pairs in targets.items():
         tags = pl.DataFrame(pairs, dict.fromkeys(("value", "owner"), pl.String), orient="row")
         matched = samples.join(tags, on="value", maintain_order="left_right")
         piece = rows.take(matched["place"])
@@ -103,6 +90,29 @@ def _by_tag(rows: Rows, source: Source, ledger: RowLedger) -> list[Rows]:
             for field in piece.fields
             if field.name not in (_TAG, owner)
         ]
-        fields += [named_field("process", source, owner, owner, matched["owner"])] if owner else []
+        if owner:
+            fields.append(named_field("process", source, owner, owner, matched["owner"]))
         pieces.append(Rows(piece.origin, fields))
     return pieces
+
+
+def _targets(names: pl.Series, source: Source, *, has_owner: bool) -> _Targets:
+    """Return what the tags feed. Where rows name their owner, a tag may be a column's own name."""
+    mapped = {folded(name): tag for name, tag in source.tags.items()}
+    targets: _Targets = {}
+    for name in names:
+        if tag := mapped.get(folded(name)):
+            target = meaning("process", tag.column)
+            if target is None:
+                raise Refused(
+                    f'rbi.toml maps the tag "{name}" to "{tag.column}", which is not a column of '
+                    "process. Correct it."
+                )
+            owner_column = "loop_id" if tag.loop_id else "component_id"
+            owners = tag.loop_id or tag.component_id or []
+            if isinstance(owners, str):
+                owners = [owners]
+            targets.setdefault((target, owner_column), []).extend((name, one) for one in owners)
+        elif has_owner and (target := meaning("process", name)):
+            targets.setdefault((target, None), []).append((name, None))
+    return targets

@@ -35,36 +35,13 @@ _MAKE_READ_ONLY = {
 
 
 def read_query(source: Source, name: str, folder: Path) -> RawTable:
-    query = source.query or ""
-    bare = _QUOTED_OR_COMMENT.sub(_blanked, query).rstrip("; \t\r\n")
-    query = query[: len(bare)]
-    if ";" in bare or not re.match(r"[\s(]*(select|with)\b", bare, re.IGNORECASE):
-        raise Refused(f"{name}: sources are read-only, so the query must be a single SELECT.")
+    """Return the rows of a source's query. Raise `PassingFault` if another attempt may work."""
+    query = _single_select(source.query or "", name)
     secrets = Secrets()
     address = (
         secrets.from_block(source.url_block) if source.url_block else secrets.expand(source.url)
     )
-    try:
-        url = _beside_study(sqlalchemy.make_url(address), folder, name)
-        timeout = (
-            {"connect_timeout": _CONNECT_SECONDS}
-            if url.get_driver_name().startswith("psycopg")
-            else {}
-        )
-        engine = sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool, connect_args=timeout)
-    except ImportError as error:
-        raise Refused(
-            f"{name} needs the database driver {error.name}. Install it; for PostgreSQL it is the "
-            "`postgres` extra."
-        ) from None
-    except Refused:
-        raise
-    except (exc.ArgumentError, ValueError):
-        raise Refused(
-            f"{name}: the url is not a SQLAlchemy URL of a known database, such as "
-            f"postgresql://user@host/database."
-        ) from None
-
+    engine = _engine(address, folder, name)
     connected = False
     try:
         with engine.connect() as connection:
@@ -78,21 +55,49 @@ def read_query(source: Source, name: str, folder: Path) -> RawTable:
             ) from None
         if "statement timeout" in said:
             raise out_of_time(name, source) from None
-        if (
-            not connected
-            or getattr(error, "connection_invalidated", False)
-            or re.search(r"locked|busy|deadlock|timeout", said)
-        ):
+        is_cut_off = not connected or getattr(error, "connection_invalidated", False)
+        if is_cut_off or re.search(r"locked|busy|deadlock|timeout", said):
             raise PassingFault(name, said, source.retries) from None
         raise Refused(f"{name}: the query failed: {said}. Correct it in rbi.toml.") from None
 
 
+def _single_select(query: str, name: str) -> str:
+    """Return the query without a closing semicolon or comment. Refuse all but one SELECT."""
+    bare = _QUOTED_OR_COMMENT.sub(_blanked, query).rstrip("; \t\r\n")
+    if ";" in bare or not re.match(r"[\s(]*(select|with)\b", bare, re.IGNORECASE):
+        raise Refused(f"{name}: sources are read-only, so the query must be a single SELECT.")
+    return query[: len(bare)]
+
+
+def _engine(address: str, folder: Path, name: str) -> sqlalchemy.Engine:
+    """Return an engine for the URL. No refusal quotes the URL, which may hold a password."""
+    try:
+        url = _beside_study(sqlalchemy.make_url(address), folder, name)
+        is_psycopg = url.get_driver_name().startswith("psycopg")
+        timeout = {"connect_timeout": _CONNECT_SECONDS} if is_psycopg else {}
+        return sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool, connect_args=timeout)
+    except ImportError as error:
+        raise Refused(
+            f"{name} needs the database driver {error.name}. Install it; for PostgreSQL it is the "
+            "`postgres` extra."
+        ) from None
+    except Refused:
+        raise
+    except (exc.ArgumentError, ValueError):
+        raise Refused(
+            f"{name}: the url is not a SQLAlchemy URL of a known database, such as "
+            f"postgresql://user@host/database."
+        ) from None
+
+
 def _blanked(found: re.Match[str]) -> str:
-    """As long as it was, so that the query's end can be found. Only a comment counts as space."""
-    return ("x" if found[0][0] in "'\"" else " ") * len(found[0])
+    """Return letters for a quoted text and spaces for a comment, of the same length."""
+    is_quoted = found[0].startswith(("'", '"'))
+    return ("x" if is_quoted else " ") * len(found[0])
 
 
 def _beside_study(url: URL, folder: Path, name: str) -> URL:
+    """Return the URL with a SQLite file's path taken from the study's folder."""
     if url.get_backend_name() != "sqlite" or not url.database or url.database.startswith("file:"):
         return url
     path = folder / url.database
@@ -104,7 +109,7 @@ def _beside_study(url: URL, folder: Path, name: str) -> URL:
 
 
 def _rows(connection: Connection, query: str, name: str, seconds: float) -> RawTable:
-    """Nothing is ever committed, whether or not the database has a read-only mode."""
+    """Return the query's rows. Nothing is committed, even where there is no read-only mode."""
     if statement := _MAKE_READ_ONLY.get(connection.dialect.name):
         connection.exec_driver_sql(statement)
     if connection.dialect.name == "postgresql":  # so that the server gives up when we do
@@ -128,17 +133,16 @@ def _rows(connection: Connection, query: str, name: str, seconds: float) -> RawT
 
 
 def _series(name: str, cells: Sequence[Any]) -> pl.Series:
-    """A column of mixed types goes on as text, so that its dirty cells become findings."""
+    """Return a column. One of mixed types becomes text, so that its bad cells become findings."""
     kinds = set(map(type, cells)) - {type(None)}
     if kinds in ({int}, {bool}, {str}, {float}, set()):
         return pl.Series(name, cells)
     if kinds <= {int, float}:
         return pl.Series(name, cells, pl.Float64, strict=False)
-    return pl.Series(
-        name,
-        [
-            None if cell is None else f"{cell:f}" if isinstance(cell, Decimal) else str(cell)
-            for cell in cells
-        ],
-        pl.String,
-    )
+    return pl.Series(name, [_as_text(cell) for cell in cells], pl.String)
+
+
+def _as_text(cell: object) -> str | None:
+    if cell is None:
+        return None
+    return f"{cell:f}" if isinstance(cell, Decimal) else str(cell)

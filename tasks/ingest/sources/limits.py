@@ -17,6 +17,8 @@ ROWS_PER_GIB = 2_000_000  # a row takes up to some 500 bytes while it is read an
 GRID_CELLS = 2_000_000  # of a sheet of thin areas' grids, as blocks
 COLUMNS = 5_000
 CELL_CHARACTERS = 32_767  # the most that a spreadsheet cell holds
+QUOTED_CHARACTERS = 200  # of a cell, in a finding's value
+SHOWN_CHARACTERS = 60  # of a cell or a header, inside a message
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -43,12 +45,13 @@ def rows_fit(rows: int, source: str, what: str = "rows") -> None:
 
 
 def within(amount: int, limit: int, source: str, what: str, cure: str) -> None:
+    """Refuse a source whose `amount` of `what`, such as columns, is over the limit."""
     if amount > limit:
         raise Refused(f"{source} has {amount:,} {what}, and the limit is {limit:,}. {cure}")
 
 
 def not_mostly_blank(rows: int, columns: int, filled: int, source: str) -> None:
-    """A frame takes memory for its blank cells too."""
+    """Refuse a table that is nearly all blank, since a frame takes memory for blanks too."""
     if rows * columns > BLANK_CELLS + filled * _CELLS_PER_FILLED:
         raise Refused(
             f"{source} spreads {filled:,} values over {rows:,} rows and {columns:,} columns, and "

@@ -10,6 +10,8 @@ TITLE = "Field pack"  # the first words of its About sheet
 
 @dataclass(frozen=True)
 class Heading:
+    """One column of a field pack's sheet."""
+
     title: str  # a quantity's unit follows it, in brackets
     name: str  # a column of the form's table; or, if that has none so named, only for the reader
     width: int  # in characters
@@ -20,6 +22,8 @@ class Heading:
 
 @dataclass(frozen=True)
 class Form:
+    """One sheet of a field pack."""
+
     sheet: str
     table: str | None  # that its entries are rows of
     headings: tuple[Heading, ...]
@@ -47,10 +51,16 @@ INSPECTIONS = Form(
     "Tasks",
     "inspections",
     (
-        *(_TASK, _COMPONENT, _ABOUT, _MECHANISM, _PLANNED, _NEEDED),
+        _TASK,
+        _COMPONENT,
+        _ABOUT,
+        _MECHANISM,
+        _PLANNED,
+        _NEEDED,
         Heading("What to do", "scope", 36),
         Heading("Technique", "technique", 11, may_be_absent=True),
-        *(_DONE, _GRADE),
+        _DONE,
+        _GRADE,
         _entry("Cracks found", "cracks", 10),
         _entry("External loss", "external_loss_mm", 9, "mm"),
         _entry("Coating failed", "coating_failed", 8),
@@ -76,10 +86,14 @@ RELIEF_TESTS = Form(
     "Relief devices",
     "relief_tests",
     (
-        *(_TASK, Heading("Device", "device_id", 11), _ABOUT, _PLANNED),
+        _TASK,
+        Heading("Device", "device_id", 11),
+        _ABOUT,
+        _PLANNED,
         Heading("What to do", "scope", 28),
         Heading("Set pressure", "set_pressure_mpa", 10, "MPa"),
-        *(_DONE, _GRADE),
+        _DONE,
+        _GRADE,
         _entry("Pop pressure", "pop_pressure_mpa", 10, "MPa"),
         _entry("Pop test", "open_result", 8),
         _entry("Leak test", "leak_result", 8),
@@ -92,9 +106,14 @@ BUNDLE_INSPECTIONS = Form(
     "Tube bundles",
     "bundle_inspections",
     (
-        *(_TASK, Heading("Bundle", "bundle_id", 14), _ABOUT, _PLANNED, _NEEDED),
+        _TASK,
+        Heading("Bundle", "bundle_id", 14),
+        _ABOUT,
+        _PLANNED,
+        _NEEDED,
         Heading("What to do", "scope", 36),
-        *(_DONE, _GRADE),
+        _DONE,
+        _GRADE,
         _entry("Tube wall", "thickness_mm", 10, "mm"),
         _entry("Years of life left", "remaining_life_years", 10),
         _entry("Repair made", "life_extension", 16),
@@ -106,7 +125,9 @@ OTHER_WORK = Form(
     None,
     (
         Heading("Task", "task_id", 26),
-        *(_COMPONENT, _ABOUT, _PLANNED),
+        _COMPONENT,
+        _ABOUT,
+        _PLANNED,
         Heading("What to do", "scope", 60),
         Heading("What closes it", "closed_by", 36),
     ),

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from rbi_calc.findings import ROW
+from rbi_calc.findings import ROW, Record
 
 # For each row of a text file: how many cells its line had
 WIDTH = "_width"
@@ -21,21 +21,22 @@ class RawTable:
     dotted_texts: frozenset[str] | None = None
     merged: frozenset[str] = frozenset()  # the columns in which a cell spans several rows
     cut_short: bool = False  # the last line has no line end
-    notes: list[tuple[str, str]] = field(default_factory=list)  # the code and text of warnings
+    notes: list[Record] = field(default_factory=list)  # findings on the whole file or sheet
 
 
-def numbered(cells: pl.DataFrame, first_row: int = 1) -> pl.DataFrame:
+def numbered(cells: pl.DataFrame) -> pl.DataFrame:
+    """Return the cells in columns named "0", "1", ..., with the rows numbered from 1."""
     renamed = cells.rename({name: str(index) for index, name in enumerate(cells.columns)})
-    return renamed.with_columns(
-        pl.int_range(first_row, first_row + cells.height, dtype=pl.Int32, eager=True).alias(ROW)
-    )
+    numbers = pl.int_range(1, cells.height + 1, dtype=pl.Int32, eager=True)
+    return renamed.with_columns(numbers.alias(ROW))
 
 
 def cell_columns(cells: pl.DataFrame) -> list[str]:
+    """Return the names of the source's own columns, without those that rbi adds."""
     return [name for name in cells.columns if not name.startswith("_")]
 
 
 def letter_of(index: int) -> str:
-    """A for the first column, as a spreadsheet has it."""
+    """Return a column's letters as a spreadsheet has them: A for 0, and AA for 26."""
     above, last = divmod(index, 26)
     return (letter_of(above - 1) if above else "") + chr(ord("A") + last)

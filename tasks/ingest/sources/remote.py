@@ -2,6 +2,7 @@
 
 import posixpath
 from collections.abc import Iterator
+from http import HTTPStatus
 
 from rbi_schemas.settings import Source
 from rbi_tasks.errors import Refused
@@ -9,10 +10,15 @@ from rbi_tasks.ingest.sources import files, limits
 from rbi_tasks.ingest.sources.retry import PassingFault
 from rbi_tasks.ingest.sources.secrets import Secrets
 
-_PASSING_STATUSES = (408, 425, 429)
+# Faults of the client that another attempt may cure
+_PASSING_STATUSES = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_EARLY, HTTPStatus.TOO_MANY_REQUESTS)
 
 
 def read_remote(source: Source) -> list[tuple[str, bytes]]:
+    """Return the public name and the bytes of each file that the source's path matches.
+
+    Raise `PassingFault` if another attempt may work.
+    """
     import fsspec
 
     secrets = Secrets()
@@ -46,13 +52,12 @@ def read_remote(source: Source) -> list[tuple[str, bytes]]:
         status = getattr(cause, "status", None)
         said = f"HTTP status {status}" if status else secrets.scrub(str(cause))
         is_web = pattern.startswith("http")
-        if status == 404 or (
-            isinstance(error, FileNotFoundError) and (cause is error or not is_web)
-        ):
+        is_absent = isinstance(error, FileNotFoundError) and (cause is error or not is_web)
+        if is_absent or status == HTTPStatus.NOT_FOUND:
             return []
-        if isinstance(error, PermissionError | ValueError | TypeError) or (
-            isinstance(status, int) and status < 500 and status not in _PASSING_STATUSES
-        ):
+        is_client_fault = isinstance(status, int) and status < HTTPStatus.INTERNAL_SERVER_ERROR
+        is_wrong_request = is_client_fault and status not in _PASSING_STATUSES
+        if is_wrong_request or isinstance(error, PermissionError | ValueError | TypeError):
             raise Refused(
                 f"{shown} cannot be read: {said}. Check its path, login and storage_options."
             ) from None

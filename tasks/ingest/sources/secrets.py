@@ -11,10 +11,11 @@ from rbi_tasks.errors import Refused
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
 _PASSWORD = re.compile(r"(?i)://[^:/@]*:(.+)@|(?:password|pwd|secret|token|key)(?:=|%3D)([^;&\s]+)")
 _QUERY = re.compile(r"(://[^\s?'\"]*)\?[^\s'\"]*")
-_SHORTEST_SECRET = 3
+_SHORTEST_SECRET = 3  # characters; hiding a shorter one would blot out ordinary words
 
 
 def _bare_url(path: str) -> str:
+    """Return a URL without its login and its query. Any other path is returned as it is."""
     scheme, is_url, rest = path.partition("://")
     return f"{scheme}://{rest.partition('?')[0].rpartition('@')[2]}" if is_url else path
 
@@ -30,16 +31,16 @@ class Secrets:
         """Replace each `${NAME}`, in text or in a table of text."""
         if isinstance(value, dict):
             return {name: self.expand(inner) for name, inner in value.items()}
-        return (
-            self._remember_passwords(_VARIABLE.sub(self._from_environment, value))
-            if isinstance(value, str)
-            else value
-        )
+        if not isinstance(value, str):
+            return value
+        return self._remember_passwords(_VARIABLE.sub(self._from_environment, value))
 
     def remember(self, *values: Any) -> None:
+        """Note these texts as secrets, for `scrub` to hide."""
         self._known |= {value for value in values if isinstance(value, str)}
 
     def from_block(self, name: str) -> str:
+        """Return the secret in the Prefect Secret block of this name."""
         from prefect.blocks.system import Secret
 
         try:
@@ -54,7 +55,7 @@ class Secrets:
         return self._remember_passwords(secret)
 
     def public_name(self, path: str) -> str:
-        """The path as rbi.toml has it, with no login and no query."""
+        """Return the path with each `${NAME}` put back, and with no login and no query."""
         path = _bare_url(path)
         names = {
             form.rstrip("/"): name
@@ -62,9 +63,12 @@ class Secrets:
             for form in (_bare_url(value), PurePath(value).as_posix(), quote(value))
         }
         forms = sorted(filter(None, names), key=len, reverse=True)
-        return re.sub("|".join(map(re.escape, forms)) or "(?!)", lambda m: names[m[0]], path)
+        if not forms:
+            return path
+        return re.sub("|".join(map(re.escape, forms)), lambda found: names[found[0]], path)
 
     def scrub(self, text: str) -> str:
+        """Return an error's text with *** for each known secret, and with no URL's query."""
         text = _QUERY.sub(r"\1", text)  # a library may requote a signature, so none is kept
         for secret in sorted(self._known, key=len, reverse=True):
             if len(secret) >= _SHORTEST_SECRET:

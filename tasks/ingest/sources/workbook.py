@@ -14,13 +14,21 @@ XLSX_SIGNATURE = b"PK\x03\x04"
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
+def is_workbook(data: bytes) -> bool:
+    """Return whether a file starts as an xlsx or xls workbook does, whatever its name."""
+    return data.startswith((XLSX_SIGNATURE, XLS_SIGNATURE))
+
+
 class _Reader(Protocol):
     visible: dict[str, bool]  # for each sheet, in order
 
-    def read(self, sheet: str, cells: SheetCells, /) -> None: ...
+    def read(self, sheet: str, cells: SheetCells, /) -> None:
+        """Put the cells of the named sheet into `cells`."""
 
 
 class Workbook:
+    """An xlsx or xls workbook. A sheet is read only when it is asked for."""
+
     def __init__(self, data: bytes, name: str) -> None:
         self._name = name
         self._reader: _Reader
@@ -48,7 +56,7 @@ class Workbook:
             ) from None
 
     def sheet(self, sheet: str) -> tuple[RawTable, bool]:
-        """The sheet's cells, and whether it is visible."""
+        """Return the sheet's cells, and whether it is visible."""
         source = f"{self._name} [{sheet}]"
         cells = SheetCells(source)
         with self._refusing_damage():
@@ -63,7 +71,7 @@ class Workbook:
         return raw, self._reader.visible[sheet]
 
     def holds_results(self) -> bool:
-        """Written by `rbi export`, and so no input."""
+        """Return whether rbi wrote it, as `rbi export` does, so that it is no input."""
         return self._about().str.contains(", by rbi ", literal=True).any()
 
     def is_titled(self, words: str) -> bool:
@@ -71,5 +79,6 @@ class Workbook:
         return self._about().head(1).str.starts_with(words).any()
 
     def _about(self) -> pl.Series:
+        """Return the first column of its About sheet; an empty one if there is no such sheet."""
         about = self.sheet("About")[0].cells if "About" in self.sheet_names else pl.DataFrame()
         return about.get_column("0", default=pl.Series(dtype=pl.String))

@@ -4,16 +4,14 @@ import io
 
 import xlrd
 
+from rbi_calc.findings.catalogue.source_files import EMPTY_FORMULA
 from rbi_tasks.ingest.sources.raw import letter_of
 from rbi_tasks.ingest.sources.sheet_cells import SheetCells, shows_percent
 
-_EMPTY_RESULTS = (
-    "{:,} of the cells, first {}, hold an empty text, and are read as blank. In an .xls file a "
-    "formula that was never calculated looks the same. Open it in Excel, and save it as .xlsx."
-)
-
 
 class Xls:
+    """The reader of an .xls file, for `Workbook`."""
+
     def __init__(self, data: bytes) -> None:
         self._book = xlrd.open_workbook(
             file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
@@ -21,8 +19,9 @@ class Xls:
         self.visible = {sheet.name: not sheet.visibility for sheet in self._book.sheets()}
 
     def read(self, name: str, cells: SheetCells) -> None:
+        """Put the cells of the named sheet into `cells`, and note any empty formula results."""
         book = self._book
-        sheet = self._book.sheet_by_name(name)
+        sheet = book.sheet_by_name(name)
         percent = {
             number
             for number, style in enumerate(book.xf_list)
@@ -36,8 +35,8 @@ class Xls:
                 if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
                     empty_results.append(f"{letter_of(place)}{row}")
         if empty_results:
-            message = _EMPTY_RESULTS.format(len(empty_results), empty_results[0])
-            cells.notes.append(("empty_formula", message))
+            note = EMPTY_FORMULA.record(count=len(empty_results), first_cell=empty_results[0])
+            cells.notes.append(note)
         last_row = cells.last_row()
         for top, bottom, left, _ in sheet.merged_cells:
             cells.fill_down(top + 1, min(bottom, last_row), left)

@@ -32,9 +32,12 @@ warnings.filterwarnings("ignore", module="openpyxl")  # an impossible date becom
 
 
 class _Parser(WorkSheetParser):  # type: ignore[misc]
+    """openpyxl's parser, made to tell a formula that was never calculated from its result."""
+
     stale: tuple[str, ...] = ()  # what else a formula holds until it is first calculated
 
     def parse_cell(self, element: ElementTree.Element) -> Any:
+        """Return the cell, with `UNCALCULATED` as the value of a formula that has no result."""
         cell = super().parse_cell(element)
         if (formula := element.find(FORMULA_TAG)) is not None and self._is_stale(element, formula):
             cell["value"] = UNCALCULATED
@@ -53,6 +56,8 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
 
 
 class Xlsx:
+    """The reader of an .xlsx file, for `Workbook`."""
+
     def __init__(self, data: bytes, name: str) -> None:
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         self._members = {
@@ -72,6 +77,7 @@ class Xlsx:
         }
 
     def _open(self, member: str) -> IO[bytes]:
+        """Return a file of the archive. One in the Strict dialect is given the usual namespace."""
         stored = self._members[member.lower()]
         with self._archive.open(stored) as start:
             is_strict = _STRICT_NS in start.read(4096)
@@ -81,7 +87,7 @@ class Xlsx:
             )
         return self._archive.open(stored)
 
-    def _says(self, element: str, attribute: str) -> bool:
+    def _is_set(self, element: str, attribute: str) -> bool:
         return any(e.get(attribute) in _TRUE for e in self._book.iterfind(f"{{*}}{element}"))
 
     @cached_property
@@ -91,7 +97,7 @@ class Xlsx:
 
     @cached_property
     def _formats(self) -> list[str]:
-        """The number format of each cell style."""
+        """Return the number format of each cell style."""
         if "xl/styles.xml" not in self._members:
             return []
         styles = ElementTree.parse(self._open("xl/styles.xml"))
@@ -104,20 +110,22 @@ class Xlsx:
         ]
 
     def _member_of(self, sheet: str) -> str:
+        """Return the name of the archive's file that holds this sheet."""
         links = ElementTree.parse(self._open("xl/_rels/workbook.xml.rels")).getroot()
         link = next(v for name, v in self._sheets[sheet].attrib.items() if name.endswith("}id"))
         target = {element.get("Id"): element.attrib["Target"] for element in links}[link]
         return posixpath.normpath(posixpath.join("xl", target)).lstrip("/")
 
     def read(self, sheet: str, cells: SheetCells) -> None:
+        """Put the cells of the named sheet into `cells`."""
         parser = _Parser(
             None,
             self._strings,
             data_only=True,
-            epoch=MAC_EPOCH if self._says("workbookPr", "date1904") else WINDOWS_EPOCH,
+            epoch=MAC_EPOCH if self._is_set("workbookPr", "date1904") else WINDOWS_EPOCH,
             date_formats={i for i, code in enumerate(self._formats) if is_date_format(code)},
         )
-        if self._says("calcPr", "fullCalcOnLoad"):  # its writer left the sums to Excel
+        if self._is_set("calcPr", "fullCalcOnLoad"):  # its writer left the sums to Excel
             parser.stale = ("0",)
         percent = {style for style, code in enumerate(self._formats) if shows_percent(code)}
         last_row = 0

@@ -52,9 +52,28 @@ _ABBREVIATIONS = {
 }
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*(?:\([^()]*\))?)[)\]}]")
 _RANGE = re.compile(r"[\d.]+\s*(-|–|to)\s*[\d.]+")
+# Words in brackets that leave a header's meaning unchanged
 _REMARKS = (
-    *("", "pct", "optional", "mandatory", "text", "number", "fraction", "local", "iso", "serial"),
-    *("ut", "api", "api581", "astm", "asme", "code", "usd", "eur", "gbp", "nok"),
+    "",
+    "pct",
+    "optional",
+    "mandatory",
+    "text",
+    "number",
+    "fraction",
+    "local",
+    "iso",
+    "serial",
+    "ut",
+    "api",
+    "api581",
+    "astm",
+    "asme",
+    "code",
+    "usd",
+    "eur",
+    "gbp",
+    "nok",
 )
 _UNITS_IMPLIED = (
     ("inlet_nps", "in"),
@@ -63,12 +82,14 @@ _UNITS_IMPLIED = (
     ("nps", "inches"),
     ("dn", "mm"),
 )
-_LONGEST_HEADER = 200
+_LONGEST_HEADER = 200  # characters; a longer cell is a note
 _ONLY_BY_ITS_NAME = ("loss_mm", "loss_pct")
 
 
 @dataclass(frozen=True)
 class Meaning:
+    """The declared column that a header names, and how to get its values into that unit."""
+
     column: Column
     conversion: Conversion | None  # None for a quantity whose header has no unit that we know
     rank: int = 0  # 0 for the column's own name, higher for its synonyms
@@ -84,15 +105,18 @@ def _words(text: str) -> list[str]:
 
 
 def full_words(text: str) -> list[str]:
+    """Return a header's words in lower case, with abbreviations such as thk spelt out."""
     return [_ABBREVIATIONS.get(word, word) for word in _words(text)]
 
 
 def _spellings(words: list[str]) -> tuple[str, str]:
+    """Return the words run together: as they are, and with abbreviations spelt out."""
     return "".join(words), "".join(_ABBREVIATIONS.get(word, word) for word in words)
 
 
 @cache
 def _names(table: str) -> dict[str, list[tuple[Column, int]]]:
+    """Return the columns, with their ranks, that each spelling names. Unitless ones come first."""
     names: dict[str, list[tuple[Column, int]]] = {}
     synonyms = _SYNONYMS["every_table"] | _SYNONYMS.get(TABLES[table].register, {})
     synonyms |= _SYNONYMS.get(table, {})
@@ -116,13 +140,14 @@ def _named(table: str, words: list[str]) -> list[tuple[Column, int]]:
 
 @cache
 def meaning(table: str, header: str) -> Meaning | None:
-    """None where the header names no column of the table."""
+    """Return the column of the table that a header names, with its unit; None if it names none."""
     if len(header) > _LONGEST_HEADER:
         return None
-    return _with_unit(table, header) or _without_unit(table, header)
+    return _with_unit(table, header) or _with_brackets(table, header)
 
 
 def _with_unit(table: str, header: str) -> Meaning | None:
+    """Return the meaning of a header that ends in a unit, such as `Wall (mm)` or `wallmm`."""
     words = _words(header)
     # The longest name wins, so that `h2s_mol_pct` is not `h2s` in mol %.
     for cut in range(len(words) - 1, 0, -1):
@@ -140,19 +165,22 @@ def _with_unit(table: str, header: str) -> Meaning | None:
     return None
 
 
-def _without_unit(table: str, header: str) -> Meaning | None:
-    """A column that has no unit; or a quantity, with its unit in any one bracket or in none."""
-    notes = _BRACKETED.findall(header)
+def _with_brackets(table: str, header: str) -> Meaning | None:
+    """Return the meaning of a header that ends in no unit. A unit may stand in any bracket."""
     if whole := _named(table, _words(header)):
         column, rank = whole[0]
         return _bare(column, rank, header)
+    notes = _BRACKETED.findall(header)
     outside = _BRACKETED.sub(" ", header)
     found = _named(table, _words(outside))
+    if not found and notes:  # as in `Temperature (design) C`
+        outside = _BRACKETED.sub(" ", header, count=1)
+        if inner := _with_unit(table, outside):
+            found = [(inner.column, inner.rank)]
+            notes = [notes[0], inner.unit]
     if not found:
-        others = _BRACKETED.sub(" ", header, count=1)
-        inner = _with_unit(table, others) if notes else None
-        found = [(inner.column, inner.rank)] if inner else []
-        notes, outside = ([notes[0], inner.unit], others) if inner else ([], outside)
+        return None
+
     for column, rank in found:
         for note in notes:
             if conversion := conversions(column).get(unit_key(note)):
@@ -160,30 +188,33 @@ def _without_unit(table: str, header: str) -> Meaning | None:
                 if rest:
                     return _qualified(table, column, " ".join(rest), outside, note)
                 return Meaning(column, conversion, rank, note)
-    if not found:
-        return None
+
     column, rank = found[0]
-    if column.unit:
-        # An unknown unit is refused later. Under a mere synonym, one of another kind is a sign of
-        # another quantity: `Ca (ppm)` is no corrosion allowance.
-        stated = [note for note in notes if "/" in note or not _is_remark(table, column, note)]
-        if rank and any(map(is_unit, stated)):
-            return None
-        return _qualified(table, column, " ".join(stated), outside, "") or Meaning(
-            column, None, rank, " ".join(stated)
-        )
-    return _bare(column, rank, header) if all(_is_remark(table, column, n) for n in notes) else None
+    if not column.unit:
+        only_remarks = all(_is_remark(table, column, note) for note in notes)
+        return _bare(column, rank, header) if only_remarks else None
+    # An unknown unit is refused later. Under a mere synonym, one of another kind is a sign of
+    # another quantity: `Ca (ppm)` is no corrosion allowance.
+    stated = [note for note in notes if "/" in note or not _is_remark(table, column, note)]
+    is_synonym = rank > 0
+    if is_synonym and any(map(is_unit, stated)):
+        return None
+    words = " ".join(stated)
+    return _qualified(table, column, words, outside, "") or Meaning(column, None, rank, words)
 
 
 def _bare(column: Column, rank: int, header: str) -> Meaning:
+    """Return the meaning of a header with no unit. A % in it turns a percentage to a fraction."""
     if column.kind == "number" and not column.unit and "%" in header:
         return Meaning(column, Conversion(0.01), rank, "%")
     return Meaning(column, None if column.unit else Conversion(), rank)
 
 
 def _qualified(table: str, column: Column, words: str, name: str, unit: str) -> Meaning | None:
-    """`Temperature (design)` is the design temperature, and `Diameter (OD)` the outside one."""
-    for spelling in (f"{words} {name}", words) if words else ():
+    """Return the column that a word in brackets picks, as in `Temperature (design)`; or None."""
+    if not words:
+        return None
+    for spelling in (f"{words} {name}", words):
         found = meaning(table, f"{spelling} {unit}".strip()) or meaning(table, spelling)
         if found and found.column.unit == column.unit:
             return found
@@ -197,11 +228,12 @@ def _unit_keys() -> frozenset[str]:
 
 
 def is_unit(text: str) -> bool:
+    """Return whether a text is a unit that some column can be given in."""
     return unit_key(text) in _unit_keys()
 
 
 def _is_remark(table: str, column: Column, note: str) -> bool:
-    """Says how to fill the column in, and so leaves what it means unchanged."""
+    """Return whether a note in brackets only says how to fill the column in."""
     word = key(note)
     if word == "required":  # of these it names another quantity
         return column.name not in ("effectiveness", "thickness_mm")

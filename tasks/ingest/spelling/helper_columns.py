@@ -48,4 +48,5 @@ HELPERS = {
 
 @cache
 def readable_columns(table: str) -> dict[str, Column]:
+    """Return every column that a file of this table may give: the declared ones and helpers."""
     return TABLES[table].columns | {column.name: column for column in HELPERS.get(table, ())}

@@ -39,6 +39,15 @@ _MECHANISMS = {
     "sigma": "sigma phase, sigma phase embrittlement",
     "fatigue": "mechanical fatigue, piping mechanical fatigue, vibration induced fatigue",
 }
+_GRADE_FORMS = (
+    "{0}, {0} ss, tp{0}, type {0}, aisi {0}, stainless steel {0}, {0} stainless steel, "
+    "{0} stainless"
+)
+_STAINLESS_GRADES = {
+    name: _GRADE_FORMS.format(name.removeprefix("ss"))
+    for name in vocabulary.AUSTENITIC
+    if name.startswith("ss")
+}
 _MATERIALS = {
     "carbon_steel": "cs, c steel, killed carbon steel, kcs, ltcs, mild steel",
     "c_mo05": "c 0.5mo, c 1/2mo",
@@ -51,23 +60,7 @@ _MATERIALS = {
     "cr9": "9cr, 9cr 1mo, p9, p91",
     "cr12": "12cr, 13cr, 405, 410, 410s, ss405, ss410",
     "cr17": "17cr, 430, 430f, 442, 446, ss430",
-    **{
-        name: ", ".join(
-            form.format(name[2:])
-            for form in (
-                "{}",
-                "{} ss",
-                "tp{}",
-                "type {}",
-                "aisi {}",
-                "stainless steel {}",
-                "{} stainless steel",
-                "{} stainless",
-            )
-        )
-        for name in vocabulary.AUSTENITIC
-        if name.startswith("ss")
-    },
+    **_STAINLESS_GRADES,
     "duplex_22cr": "duplex, 2205, duplex 2205, 22cr, 22cr duplex",
     "duplex_25cr": "super duplex, 2507, super duplex 2507, 25cr",
     "ss_6mo": "6mo, 254 smo",
@@ -81,6 +74,7 @@ _MATERIALS = {
     "cu_ni": "copper nickel, cupronickel, 90/10 cuni",
     "frp": "grp, gre",
 }
+# By column, and then by its word: the other names, with a comma and a space between them
 SYNONYMS: dict[str, dict[str, str]] = {
     "effectiveness": {
         "A": "highly effective, highly, a highly effective",

@@ -7,6 +7,7 @@ from functools import cache
 
 from rbi_calc.inputs.column import Column
 
+MM_PER_INCH = 25.4
 _PSI_MPA = 0.006894757293168361
 _ATMOSPHERE_MPA = 0.101325
 _LENGTH_MM = {
@@ -102,12 +103,14 @@ _US_UNITS = {
 
 @dataclass(frozen=True)
 class Conversion:
+    """From a file's unit to the column's own: own = value * scale + offset."""
+
     scale: float = 1.0
     offset: float = 0.0
 
 
 def key(text: str) -> str:
-    """A header, unit or word with its case, spacing and punctuation taken away."""
+    """Return a header, unit or word with its case, spacing and punctuation taken away."""
     plain = (
         text.replace("º", "")
         .replace("%", "pct")
@@ -119,18 +122,22 @@ def key(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """For the user's own names, where a sign may be all that tells two apart."""
+    """Return a user's own name with only its case and spacing evened out.
+
+    Its signs stay, since they may be all that tells two names apart.
+    """
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def unit_key(text: str) -> str:
+    """Return the key of a unit in `conversions`, such as "mmyr" for `mm per yr`."""
     marks = {'"': "in", "''": "in", "″": "in", "”": "in", "°": "deg"}
     return marks.get(text.strip()) or key(re.sub(r"(?i)[\s_]per[\s_]", "", text))
 
 
 @cache
 def conversions(column: Column) -> dict[str, Conversion]:
-    """Every unit that the column can be given in, by its key."""
+    """Return the conversion from each unit that the column can be given in, by the unit's key."""
     if column.unit == "C":
         return _temperatures(difference=column.name.startswith("delta_"))
     if not column.unit:
@@ -142,21 +149,21 @@ def conversions(column: Column) -> dict[str, Conversion]:
         for spelling in spellings.split()
     }
     if column.pressure:
-        gauge = column.pressure == "gauge"
+        atmosphere = _ATMOSPHERE_MPA / own
+        is_gauge = column.pressure == "gauge"
+        from_gauge = 0 if is_gauge else atmosphere
+        from_absolute = -atmosphere if is_gauge else 0
         for spelling, plain in list(known.items()):
-            known |= {
-                spelling + end: Conversion(plain.scale, 0 if gauge else _ATMOSPHERE_MPA / own)
-                for end in ("g", "gauge")
-            }
-            known |= {
-                spelling + end: Conversion(plain.scale, -_ATMOSPHERE_MPA / own if gauge else 0)
-                for end in ("a", "abs", "absolute")
-            }
+            for end in ("g", "gauge"):
+                known[spelling + end] = Conversion(plain.scale, from_gauge)
+            for end in ("a", "abs", "absolute"):
+                known[spelling + end] = Conversion(plain.scale, from_absolute)
         del known["atm"], known["atmg"]  # says nothing of gauge or absolute
     return known
 
 
 def _temperatures(*, difference: bool) -> dict[str, Conversion]:
+    """Return the conversions to C. A difference of two temperatures takes no offset."""
     scales = {
         "c celsius centigrade": Conversion(),
         "f fahrenheit": Conversion(5 / 9, 0 if difference else -160 / 9),
@@ -171,7 +178,7 @@ def _temperatures(*, difference: bool) -> dict[str, Conversion]:
 
 
 def in_us_units(column: Column) -> tuple[str, Conversion]:
-    """The column's name in US units, and the conversion from those to its own."""
+    """Return the column's name in US units, and the conversion from those to its own."""
     unit = _US_UNITS.get(column.unit)
     if unit is None:
         return column.name, Conversion()
@@ -182,5 +189,7 @@ def as_written(unit: str) -> str:
     """Return a unit as people write it. One that came from a header has lost its capitals."""
     if unit != unit.lower():
         return unit
-    spelt = re.sub(r"^([km]?)pa", lambda found: {"k": "kPa", "m": "MPa", "": "Pa"}[found[1]], unit)
-    return re.sub(r"^(?:deg|o)? ?([cfk])$", lambda found: found[1].upper(), spelt).replace(" ", "/")
+    pascals = {"k": "kPa", "m": "MPa", "": "Pa"}
+    spelt = re.sub(r"^([km]?)pa", lambda found: pascals[found[1]], unit)
+    spelt = re.sub(r"^(?:deg|o)? ?([cfk])$", lambda found: found[1].upper(), spelt)
+    return spelt.replace(" ", "/")

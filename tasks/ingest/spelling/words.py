@@ -7,6 +7,7 @@ from rbi_calc.inputs.column import Column
 from rbi_tasks.ingest.spelling.synonyms import CONFIDENCE, SYNONYMS
 from rbi_tasks.ingest.spelling.units import key
 
+SECONDS_PER_DAY = 86_400
 HYPHENS = "[\u2010-\u2015\u2212\ufe63\uff0d]"
 _EMPTY = (
     "",
@@ -28,8 +29,19 @@ _EMPTY = (
 )
 _NO_VALUE = ("na", "n.a.", "n.a", "n/d", "none", "nil", "nat", "not applicable", "missing", "blank")
 _UNKNOWN = (
-    *("?", "??", "unknown", "unspecified", "unknown/unspecified", "not known", "not provided"),
-    *("(not provided)", "not available", "not specified", "tbd", "tbc", "tba"),
+    "?",
+    "??",
+    "unknown",
+    "unspecified",
+    "unknown/unspecified",
+    "not known",
+    "not provided",
+    "(not provided)",
+    "not available",
+    "not specified",
+    "tbd",
+    "tbc",
+    "tba",
     "#n/a",  # a lookup that failed
 )
 EMPTY_TEXT = tuple({form for word in _EMPTY for form in (word, word.upper(), word.title())})
@@ -106,6 +118,26 @@ _NAMED_NUMBERS = {
     "design_pressure_mpa": {"atm": 0.0, "atmospheric": 0.0},
     "operating_pressure_mpa": {"atm": 0.0, "atmospheric": 0.0},
 }
+# The nominal sizes in inches whose DN is not 25 times as much
+_NPS_OF_SMALL_DN = {
+    6: 0.125,
+    8: 0.25,
+    10: 0.375,
+    15: 0.5,
+    20: 0.75,
+    32: 1.25,
+    40: 1.5,
+    65: 2.5,
+    80: 3,
+    90: 3.5,
+}
+_DN_PER_NPS = 25
+_IMPOSSIBLE_DN = 10_000
+_CLOCK = re.compile(
+    r"(?:1899-12-3[01] |1900-01-0[01] )?"  # a spreadsheet gives a bare time this date
+    r"(?P<hour>\d\d?)[:.h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.\d+)?)? ?"
+    r"(?:(?P<half>[ap])\.?m\.?)?"
+)
 
 
 def _plain(text: str) -> str:
@@ -113,15 +145,17 @@ def _plain(text: str) -> str:
 
 
 def is_unknown(text: str) -> bool:
-    """Says that nobody knows, which is not the same as saying that there is none."""
+    """Return whether a text says that nobody knows, which is not to say that there is none."""
     return _plain(text) in _UNKNOWN
 
 
 def is_missing(text: str) -> bool:
+    """Return whether a text stands for no value, as N/A, nil and TBD do."""
     return _plain(text) in _EMPTY + _NO_VALUE + _UNKNOWN
 
 
 def named_number(column: Column, text: str) -> float | None:
+    """Return the number that words stand for in this column, such as DN 50 or <200; or None."""
     plain = _plain(text)
     if column.name == "time_of_day":
         return _share_of_day(plain)
@@ -135,38 +169,38 @@ def named_number(column: Column, text: str) -> float | None:
 
 
 def nps_of_dn(dn: float) -> float | None:
-    small = {
-        6: 0.125,
-        8: 0.25,
-        10: 0.375,
-        15: 0.5,
-        20: 0.75,
-        32: 1.25,
-        40: 1.5,
-        65: 2.5,
-        80: 3,
-        90: 3.5,
-    }
-    return small.get(int(dn), dn / 25 if dn > 0 and dn % 25 == 0 else None) if dn < 1e4 else None
+    """Return the nominal pipe size in inches for a DN; None for a number that is no DN."""
+    if not dn < _IMPOSSIBLE_DN:  # nor is NaN
+        return None
+    if int(dn) in _NPS_OF_SMALL_DN:
+        return _NPS_OF_SMALL_DN[int(dn)]
+    return dn / _DN_PER_NPS if dn > 0 and dn % _DN_PER_NPS == 0 else None
+
+
+def hour_of_day(hour: int, half: str | None) -> int:
+    """Return the hour on a 24-hour clock. `half` is am or pm, in any spelling, or None."""
+    if not half:
+        return hour
+    is_afternoon = half.lower().startswith("p")
+    return hour % 12 + 12 if is_afternoon else hour % 12
 
 
 def _share_of_day(text: str) -> float | None:
-    """A spreadsheet's time of day comes with a date at the turn of 1900."""
-    clock = re.fullmatch(
-        r"(?:1899-12-3[01] |1900-01-0[01] )?(\d\d?)[:.h](\d\d)(?::(\d\d)(?:\.\d+)?)? "
-        r"?(?:([ap])\.?m\.?)?",
-        text,
-    )
-    if not clock or int(clock[1]) > 24 or int(clock[2]) > 59:
+    """Return a time such as 6:00 pm as a share of the day, 0.75; None for any other text."""
+    clock = _CLOCK.fullmatch(text)
+    if not clock or int(clock["hour"]) > 24 or int(clock["minute"]) > 59:
         return None
-    hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
-    return min(hour * 3600 + int(clock[2]) * 60 + int(clock[3] or 0), 86399) / 86400
+    hour = hour_of_day(int(clock["hour"]), clock["half"])
+    seconds = hour * 3600 + int(clock["minute"]) * 60 + int(clock["second"] or 0)
+    return min(seconds, SECONDS_PER_DAY - 1) / SECONDS_PER_DAY
 
 
 def read_flag(column: Column, text: str) -> bool | None:
+    """Return True for a way to write yes, False for one to write no, and else None."""
     plain = _plain(text)
     if column.name == "insulation_detail" and not is_missing(text):
-        return not (plain in (*_NO, *_BARE) or re.fullmatch(r"[0.,]+\s*(mm|in|\W)?", plain))
+        is_zero = re.fullmatch(r"[0.,]+\s*(mm|in|\W)?", plain)
+        return not (is_zero or plain in _NO + _BARE)
     if plain in _YES + _ALSO_YES.get(column.name, ()):
         return True
     return False if plain in _NO else None
@@ -174,6 +208,7 @@ def read_flag(column: Column, text: str) -> bool | None:
 
 @cache
 def _choices(column: Column) -> dict[str, str]:
+    """Return the column's word for the key of each way to write it."""
     synonyms = SYNONYMS.get(column.name, {})
     if column.name.endswith("_susceptibility"):
         synonyms = CONFIDENCE | {"none": "not susceptible"}
@@ -187,6 +222,7 @@ def _choices(column: Column) -> dict[str, str]:
 
 
 def read_choice(column: Column, text: str) -> str | None:
+    """Return the column's own word for a text, such as "gas" for Vapour; None if it has none."""
     if re.search(r"[<>≤≥≠?]", text):  # "<B" is not B
         return None
     if word := _choices(column).get(key(text.removesuffix(".0"))):
@@ -195,9 +231,12 @@ def read_choice(column: Column, text: str) -> str | None:
         return "good" if "good" in text.lower()[:6] else "bad"
     if column.name == "sample_quality" and NO_SAMPLE.search(text):
         return "bad"
-    if "+" not in column.choices[-1]:
-        return None
-    # Each part of a list must name a method, and none may deny it.
+    takes_a_list = "+" in column.choices[-1]
+    return _read_list(column, text) if takes_a_list else None
+
+
+def _read_list(column: Column, text: str) -> str | None:
+    """Return the methods that a text lists, joined by +. Each part must name one, and not deny."""
     parts = re.split(r"[+,;&|]|\band\b", _plain(text).rpartition(" - ")[2])
     patterns = {
         word: _METHODS.get(word, word.replace("_", ".?").removesuffix("s"))
@@ -210,6 +249,6 @@ def read_choice(column: Column, text: str) -> str | None:
 
 
 def says_absent(column: Column, text: str) -> bool:
-    """Such as `no` under liner_type, or `bare` under insulation_type."""
+    """Return whether a text says that there is none, as `bare` does under insulation_type."""
     optional = column.presence or column.name == "insulation_type"
-    return optional and _plain(text) in (*_NO, *_BARE)
+    return optional and _plain(text) in _NO + _BARE
