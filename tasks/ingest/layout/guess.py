@@ -157,8 +157,8 @@ def _apply_users_columns(columns: list[Candidate], table: str, source: Source) -
             column.meaning = loss
         elif column.meaning is None and not is_ignored(source, column.path):
             if table == "readings" and re.search(r"\d", target):  # a date, or a shot's number
+                column.renamed_from = column.header  # first, since the header follows the path
                 column.path = (target,)
-                column.renamed_from = column.header
                 continue
             hint = suggestion(table, target)
             if table == "relief_devices" and meaning("relief_tests", target):
