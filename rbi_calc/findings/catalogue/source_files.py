@@ -27,10 +27,11 @@ FILLED_DOWN = Finding(
     "A blank {columns} is taken to repeat the one above it.",
     cure="To confirm that, list it under fill_down in rbi.toml.",
 )
-NO_KIND_COLUMN = Finding(
+NOT_A_TABLE_OF_RECORDS = Finding(
     "missing_column",
     "error",
-    "No header is read as kind, so none of its {table} is used. It needs the columns {required}.",
+    "No header is read as {column}, so none of its {table} is used. It needs the columns "
+    "{required}.",
     cure="Add them, map them under [sources.{table}], or rename it.",
 )
 IGNORED_HEADER_ABSENT = Finding(

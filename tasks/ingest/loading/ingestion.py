@@ -97,31 +97,45 @@ def ingest_source(study: Study, name: SourceName) -> list[Ingested]:
     fetched = fetch(study, name.table, name.number)
     if name.table not in RECORD_TABLES or name.table in study.settings.sources:
         return _read_files(study, name, fetched)
-    judged = [(one, _is_foreign(one, name.table)) for one in fetched]
-    own = _read_files(study, name, (one for one, is_foreign in judged if not is_foreign))
-    return own + [_set_aside(name.table, one) for one, is_foreign in judged if is_foreign]
+    return _read_records(study, name, list(fetched))
 
 
-def _is_foreign(fetched: Fetched, table: str) -> bool:
-    """Return whether a file of records has no `kind`, and so was not meant for rbi.
+def _read_records(study: Study, name: SourceName, files: list[Fetched]) -> list[Ingested]:
+    """Return the files or sheets of records that were found by their names alone.
 
-    A plant may well keep a file of its own that is called repairs.
+    A plant may well keep one of its own that is called repairs. So one that has no `kind` is set
+    aside, and so is one that lacks any required column while another has them all.
     """
+    table = name.table
+    absent = [lacking(table, _guessed_names(one, table)) for one in files]
+    one_is_complete = any(not columns for columns in absent)
+    own = []
+    foreign = []
+    for fetched, columns in zip(files, absent, strict=True):
+        if "kind" in columns or (columns and one_is_complete):
+            foreign.append(_set_aside(table, fetched, columns))
+        else:
+            own.append(fetched)
+    return _read_files(study, name, own) + foreign
+
+
+def _guessed_names(fetched: Fetched, table: str) -> list[str]:
     try:
-        return "kind" not in guess_layout(fetched.raw, table, Source()).names
+        return list(guess_layout(fetched.raw, table, Source()).names)
     except Refused:
-        return True
+        return []
 
 
-def _set_aside(table: str, fetched: Fetched) -> Ingested:
-    """Return no rows, and an error that says why, for a file of records that has no `kind`."""
+def _set_aside(table: str, fetched: Fetched, absent: list[str]) -> Ingested:
+    """Return no rows, and an error that names a required column which the file lacks."""
     name = fetched.raw.source
     required = [column.name for column in TABLES[table].columns.values() if column.required]
 
     rows = pl.DataFrame(schema={ROW: pl.Int32, BAD: pl.Boolean, SOURCE: pl.Categorical})
     record = {"source": name, "sha256": fetched.sha256, "rows": 0}
-    found = file_findings.NO_KIND_COLUMN.once(
-        table=table, source=name, column="kind", required=", ".join(required)
+    column = "kind" if "kind" in absent else absent[0]
+    found = file_findings.NOT_A_TABLE_OF_RECORDS.once(
+        table=table, source=name, column=column, required=", ".join(required)
     )
     return Ingested(table, name, rows, found, {}, [], record, fetched.path, fetched.sheets)
 
