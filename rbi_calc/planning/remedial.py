@@ -67,7 +67,7 @@ def fitness_reviews(facts: Facts) -> pl.DataFrame:
         return _NO_WORK
     of_areas = facts.reviews.called_for.with_columns(is_leak=False, is_area=True)
     reasons = pl.concat([facts.plant.unfit, of_areas], how="diagonal")
-    rows = reasons.group_by(WALL).agg(
+    rows = reasons.group_by(WALL, maintain_order=True).agg(
         pl.col("is_leak").any(),
         needed_on=pl.col("since").min(),
         is_area=pl.col("is_area").fill_null(False).all(),

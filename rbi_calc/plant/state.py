@@ -10,7 +10,7 @@ from rbi_calc import findings
 from rbi_calc.design.checks import design_warnings
 from rbi_calc.design.limits import limits
 from rbi_calc.design.strength_at_temperature import at_design_temperature
-from rbi_calc.expressions import KEY, blank, given, surely, without
+from rbi_calc.expressions import KEY, blank, given, possibly, surely, without
 from rbi_calc.findings import SOURCE
 from rbi_calc.findings.catalogue import register_values as register_findings
 from rbi_calc.inputs.linking import REJECTED, records_of
@@ -43,6 +43,10 @@ from rbi_calc.wall.rows import rows_where
 
 # Noise from a unit conversion must not carry a value across a band edge.
 _INPUT_DECIMALS = 8
+# The controls that the limit stands for cannot be in place, unless the part is out of pressure.
+_RUNS_BELOW_ITS_PRESSURIZATION_LIMIT = (
+    pl.col("operating_temperature_c") < pl.col("min_pressurization_temperature_c")
+) & possibly(pl.col("operating_pressure_mpa") > 0)
 _NOT_ROUNDED = ("_kg_s", "_mm_y")  # units whose values can be very small
 _ROUNDED = [
     name
@@ -286,6 +290,11 @@ def _register_flags(as_of: date) -> list[pl.Expr]:
             "critical_exposure_temperature_c",
             quote="stated_coldest_c",
         ),
+        register_findings.PRESSURIZED_COLDER_THAN_STATED.where(
+            _RUNS_BELOW_ITS_PRESSURIZATION_LIMIT,
+            "min_pressurization_temperature_c",
+            quote="stated_pressurization_c",
+        ),
         register_findings.LINING_DF_WITHOUT_LINER.where(
             given("lining_df") & blank("liner_type"), "liner_type"
         ),
@@ -307,6 +316,10 @@ def _settled(as_of: date) -> dict[str, pl.Expr]:
         "lining_df": pl.when(given("liner_type") & blank("soil_type")).then("lining_df"),
         "stated_coldest_c": coldest,
         "critical_exposure_temperature_c": coldest.clip(upper_bound="operating_temperature_c"),
+        "stated_pressurization_c": pl.col("min_pressurization_temperature_c"),
+        "min_pressurization_temperature_c": pl.when(_RUNS_BELOW_ITS_PRESSURIZATION_LIMIT)
+        .then("operating_temperature_c")
+        .otherwise("min_pressurization_temperature_c"),
         "stated_maximum_c": pl.col("max_temperature_c"),
         "max_temperature_c": pl.max_horizontal("max_temperature_c", "operating_temperature_c"),
         "coating_applied": or_service_start("coating_date"),

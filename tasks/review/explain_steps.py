@@ -25,10 +25,11 @@ _KEY_COLUMNS = ("run_id", "as_of", "component_id")
 
 def inputs_section(conditions: Row, changed: list[str]) -> Section:
     """Return each input that has a value, and where it came from. `--set` gave those `changed`."""
-    # The calculation adjusts these two temperatures, so they are shown as they were stated.
+    # The calculation adjusts these temperatures, so they are shown as they were stated.
     used = conditions | {
         "max_temperature_c": conditions["stated_maximum_c"],
         "critical_exposure_temperature_c": conditions["stated_coldest_c"],
+        "min_pressurization_temperature_c": conditions["stated_pressurization_c"],
     }
     joined_from: dict[str, str] = {}  # for a register that was joined from several sources
     for line in (used.get(findings.ORIGINS) or "").splitlines():

@@ -103,7 +103,9 @@ def base_df(item, margin_c):
 def cold_temperature_c(item):
     """Return the coldest temperature under stress in C, or None if it is not known."""
     if "min_pressurization_temperature_c" in item:
-        return item["min_pressurization_temperature_c"]
+        if item.get("operating_pressure_mpa", 1) <= 0:
+            return item["min_pressurization_temperature_c"]
+        return min(item["min_pressurization_temperature_c"], item["operating_temperature_c"])
     if "critical_exposure_temperature_c" in item:
         return min(item["critical_exposure_temperature_c"], item["operating_temperature_c"])
     return None
@@ -112,7 +114,7 @@ def cold_temperature_c(item):
 def embrittled_temperature_c(item):
     """Return the cold temperature of sections 21 to 23 in C, for which the MDMT counts too."""
     if "min_pressurization_temperature_c" in item:
-        return item["min_pressurization_temperature_c"]
+        return cold_temperature_c(item)
     known = [t for t in (cold_temperature_c(item), item.get("mdmt_c")) if t is not None]
     return min(known, default=SHUTDOWN_TEMPERATURE_C)
 

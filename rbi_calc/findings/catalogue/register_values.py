@@ -33,6 +33,13 @@ COLDEST_ABOVE_OPERATING = Finding(
     "place.",
     cure="Update it.",
 )
+PRESSURIZED_COLDER_THAN_STATED = Finding(
+    "inconsistent",
+    "warning",
+    "It operates below its min_pressurization_temperature_c, so the operating temperature is used "
+    "in its place.",
+    cure="Check both values. If both are right, assess the risk of brittle fracture now.",
+)
 LINING_DF_WITHOUT_LINER = Finding(
     "unused_value",
     "warning",
