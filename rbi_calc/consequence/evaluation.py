@@ -96,7 +96,8 @@ def consequences(
     """
     rows = _with_a_fluid(components, options)
     slots = exposure.toxic_slots(rows)
-    rows = contents.with_contents(rows).with_columns(*exposure.toxics(slots), **_release_inputs())
+    rows = exposure.with_toxics(contents.with_contents(rows), slots)
+    rows = rows.hstack(rows.select(**_release_inputs()))
 
     is_computed = rows["is_computed"].to_numpy()
     is_tank = rows["is_tank"].to_numpy()
@@ -126,7 +127,7 @@ def consequences(
     rows = with_costs(rows, options.consequence.currency_per_usd)
     found = []
     if detail:
-        flagged = rows.with_columns(remarks.flags(slots))
+        flagged = rows.hstack(rows.select(remarks.flags(slots)))
         found = findings.collect(flagged, mechanism=remarks.MECHANISM)
     results = rows.select(**_result_columns(slots))
     return Consequences(results, pl.concat(releases, how="diagonal"), found)
@@ -202,7 +203,7 @@ def _of_courses(rows: pl.DataFrame, slots: Slots) -> tuple[Release, Figures]:
     spilt_m3 = release.mass_kg / numbers(rows, "liquid_density_kg_m3")
     spill = {
         "spilt_m3": spilt_m3,
-        "tank_cleanup_usd": spilt_m3 * numbers(rows, tanks.surface_price_usd_m3()),
+        "tank_cleanup_usd": spilt_m3 * tanks.surface_price_usd_m3(rows),
     }
     return release, _repair(rows) | _areas(rows, release, slots) | spill
 
@@ -213,7 +214,7 @@ def _of_bottoms(rows: pl.DataFrame, slots: Slots) -> tuple[Release, Figures]:
     spilt_m3 = release.mass_kg / numbers(rows, "liquid_density_kg_m3")
     prices = tanks.by_hole(
         leak=tanks.ground_price_usd_m3(rows, seepage),
-        rupture=numbers(rows, tanks.surface_price_usd_m3()),
+        rupture=tanks.surface_price_usd_m3(rows),
     )
     spill = {"spilt_m3": spilt_m3, "tank_cleanup_usd": spilt_m3 * prices}
     repair = _repair(rows)
@@ -241,7 +242,7 @@ def _weights(rows: pl.DataFrame, options: Options, small_only: bool) -> Floats:
     """Return each hole's share of the generic failure frequency, as [hole, component]."""
     if small_only:
         return np.repeat([[1.0], [0], [0], [0]], rows.height, axis=1)
-    by_hole = rows.select(gff(hole, options).alias(hole) for hole in HOLES)
+    by_hole = rows[["component_type"]].select(gff(hole, options).alias(hole) for hole in HOLES)
     frequencies = np.array([numbers(by_hole, hole) for hole in HOLES])
     return frequencies / sum(frequencies)
 

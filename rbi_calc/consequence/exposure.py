@@ -9,7 +9,7 @@ import polars as pl
 
 from rbi_calc.consequence.contents import FLUID, FLUID_NAMES
 from rbi_calc.consequence.release import INSTANTANEOUS_KG_S, Release, numbers
-from rbi_calc.expressions import ATMOSPHERE_MPA, blank, possibly, surely
+from rbi_calc.expressions import ATMOSPHERE_MPA, blank, given, possibly, surely, without
 from rbi_calc.inputs.defaults import or_default
 from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.lookup.grid import Floats
@@ -41,12 +41,22 @@ def toxic_slots(rows: pl.DataFrame) -> Slots:
     return (*_FIXED_SLOTS, *(f"stream_toxic_{n}" for n in range(most)))
 
 
-@cache
-def toxics(slots: Slots) -> list[pl.Expr]:
-    """Return the column of each slot, which is null where it has no toxic.
+def with_toxics(rows: pl.DataFrame, slots: Slots) -> pl.DataFrame:
+    """Add the column of each slot, which is null where it has no toxic.
 
-    With each come its `_pct` of the stream by mass, and the `_share` of the release that counts.
+    With each come its `_pct` of the stream by mass and, unless no row has a toxic there, the
+    `_share` of the release that counts.
     """
+    tried = rows.select("toxic_reduction_pct", *_toxics(slots))
+    holding = [slot for slot in slots if tried[slot].count()]
+    if holding:
+        tried = tried.hstack(tried.select(map(_share, holding)))
+    return rows.hstack(without(tried, "toxic_reduction_pct"))
+
+
+@cache
+def _toxics(slots: Slots) -> list[pl.Expr]:
+    """Return each slot's toxic, and its `_pct`, which means nothing where there is no toxic."""
     named = pl.col("toxic_fluid").cast(pl.String)
     fluid = pl.col(FLUID).cast(pl.String)
     stream_slots = slots[len(_FIXED_SLOTS) :]
@@ -86,24 +96,26 @@ def toxics(slots: Slots) -> list[pl.Expr]:
 
 
 def _slot(name: str, toxic: pl.Expr, percent: pl.Expr) -> list[pl.Expr]:
-    """Return a slot's three columns. Its share is 0 at or under the IDLH concentration (4.9)."""
-    idlh_ppm = toxic.replace_strict(
+    return [toxic.alias(name), percent.alias(f"{name}_pct")]
+
+
+@cache
+def _share(slot: str) -> pl.Expr:
+    """Return the share of a release that counts. It is 0 at or under the IDLH (4.9)."""
+    percent = pl.col(f"{slot}_pct")
+    idlh_ppm = pl.col(slot).replace_strict(
         mapping("part3/toxic_idlh", "idlh_ppm"), default=0, return_dtype=pl.Float64
     )
-    is_harmful = toxic.is_not_null() & ((percent * _PPM_PER_PCT).round(6) > idlh_ppm)
+    is_harmful = given(slot) & ((percent * _PPM_PER_PCT).round(6) > idlh_ppm)
     share = percent * 0.01 * (1 - pl.col("toxic_reduction_pct").fill_null(0) * 0.01)
-    return [
-        toxic.alias(name),
-        pl.when(toxic.is_not_null()).then(percent).alias(f"{name}_pct"),
-        pl.when(is_harmful).then(share).otherwise(0.0).alias(f"{name}_share"),
-    ]
+    return pl.when(is_harmful).then(share).otherwise(0.0).alias(f"{slot}_share")
 
 
 def of_the_worst_toxic(slots: Slots, suffix: str = "") -> pl.Expr:
     """Return the name, or with "_pct" the share, of the toxic whose slot is `worst_toxic`."""
-    names = [slot + suffix for slot in slots]
-    chosen = (pl.when(worst_toxic=place).then(name) for place, name in enumerate(names))
-    return pl.coalesce(*chosen, *names)
+    values = [pl.when(given(slot)).then(slot + suffix) for slot in slots]
+    chosen = (pl.when(worst_toxic=place).then(value) for place, value in enumerate(values))
+    return pl.coalesce(*chosen, *values)
 
 
 def has_only_unmodelled_toxics(slots: Slots) -> pl.Expr:
@@ -158,10 +170,10 @@ def toxic_areas(rows: pl.DataFrame, release: Release, slots: Slots) -> Floats:
 
 def _toxic_area(rows: pl.DataFrame, release: Release, slot: str) -> Floats:
     area = np.zeros(release.mass_kg.shape)
+    if not rows[slot].count():
+        return area
     share = numbers(rows, f"{slot}_share")
     harmful = np.flatnonzero(share > 0)
-    if not len(harmful):
-        return area
     places = defaultdict(list)
     for place, case in zip(harmful, rows[[slot, "release_phase"]][harmful].rows(), strict=True):
         places[case].append(place)

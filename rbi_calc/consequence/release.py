@@ -41,10 +41,9 @@ class Release:
     is_instantaneous: NDArray[np.bool_]
 
 
-def numbers(rows: pl.DataFrame, value: str | pl.Expr) -> Floats:
-    """Return a column or an expression as an array. A blank is NaN, which spreads to results."""
-    series = rows[value] if isinstance(value, str) else rows.select(value).to_series()
-    return np.asarray(series.to_numpy(), dtype=float)
+def numbers(rows: pl.DataFrame, column: str) -> Floats:
+    """Return a column as an array. A blank is NaN, which spreads to the results that need it."""
+    return np.asarray(rows[column].to_numpy(), dtype=float)
 
 
 def heat_capacity_ratio() -> pl.Expr:

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from rbi_calc.consequence.contents import FLUID, of_fluid
+from rbi_calc.consequence.contents import FLUID, FLUID_NAMES, of_fluid
 from rbi_calc.consequence.release import (
     LIQUID_DISCHARGE,
     LONGEST_EXPOSURE_S,
@@ -16,6 +17,7 @@ from rbi_calc.consequence.release import (
 )
 from rbi_calc.expressions import surely, yes
 from rbi_calc.inputs.defaults import or_default
+from rbi_calc.inputs.tables import COMPONENTS
 from rbi_calc.lookup.grid import Floats
 from rbi_calc.lookup.tables import mapping
 
@@ -79,34 +81,42 @@ def course_release(rows: pl.DataFrame) -> Release:
     )
 
 
-@cache
-def _price_usd_m3(place: str) -> pl.Expr:
+def _or_default(rows: pl.DataFrame, column: str) -> list[Any]:
+    default = COMPONENTS.columns[column].default
+    return [default if value is None else value for value in rows[column].to_list()]
+
+
+def _price_usd_m3(rows: pl.DataFrame, place: str) -> Floats:
     """Return the price of cleaning up a spill in that place. rbi takes none for water."""
     prices = mapping("part3/tank_cleanup", f"{place}_usd_bbl")
-    price = or_default("environmental_sensitivity").replace_strict(prices, return_dtype=pl.Float64)
-    return pl.when(pl.col(FLUID) == "water").then(0.0).otherwise(price * _BARRELS_PER_M3)
+    usd_bbl = np.array([prices[word] for word in _or_default(rows, "environmental_sensitivity")])
+    is_water = rows["fluid_number"].to_numpy() == FLUID_NAMES.index("water")
+    return np.where(is_water, 0.0, usd_bbl * _BARRELS_PER_M3)
 
 
-@cache
-def surface_price_usd_m3() -> pl.Expr:
+def surface_price_usd_m3(rows: pl.DataFrame) -> Floats:
     """Return the mean price of a spill on the surface. Each share is of what the last one left."""
-    leaves_dike = or_default("spill_leaves_dike_pct") * 0.01
-    onsite = or_default("spill_onsite_pct") * 0.01
-    offsite = or_default("spill_offsite_pct") * 0.01
-    off_the_site = offsite * _price_usd_m3("offsite") + (1 - offsite) * _price_usd_m3("water")
-    outside_dike = onsite * _price_usd_m3("onsite") + (1 - onsite) * off_the_site
-    return (1 - leaves_dike) * _price_usd_m3("dike") + leaves_dike * outside_dike
+
+    def mean(share_pct: str, of_the_share: Floats, of_the_rest: Floats) -> Floats:
+        share = np.array(_or_default(rows, share_pct)) * 0.01
+        return np.asarray(share * of_the_share + (1 - share) * of_the_rest)
+
+    in_water = _price_usd_m3(rows, "water")
+    off_the_site = mean("spill_offsite_pct", _price_usd_m3(rows, "offsite"), in_water)
+    outside_dike = mean("spill_onsite_pct", _price_usd_m3(rows, "onsite"), off_the_site)
+    return mean("spill_leaves_dike_pct", outside_dike, _price_usd_m3(rows, "dike"))
 
 
 def ground_price_usd_m3(rows: pl.DataFrame, seepage: Seepage) -> Floats:
     """Return the mean price of a leak into the subsoil and the groundwater."""
-    in_groundwater = numbers(rows, _price_usd_m3("groundwater"))
-    in_subsoil = numbers(rows, _price_usd_m3("subsoil"))
+    in_groundwater = _price_usd_m3(rows, "groundwater")
+    in_subsoil = _price_usd_m3(rows, "subsoil")
     return seepage.groundwater_share * in_groundwater + (1 - seepage.groundwater_share) * in_subsoil
 
 
-def _of_soil(name: str) -> pl.Expr:
-    return or_default("tank_soil").replace_strict(mapping("part3/tank_soil", name))
+def _of_soil(rows: pl.DataFrame, column: str) -> Floats:
+    by_soil = mapping("part3/tank_soil", column)
+    return np.array([by_soil[soil] for soil in _or_default(rows, "tank_soil")], dtype=float)
 
 
 @cache
@@ -117,9 +127,6 @@ def _ground() -> dict[str, pl.Expr]:
     return {
         "density_kg_m3": pl.when(is_water).then(_WATER_KG_M3).otherwise("liquid_density_kg_m3"),
         "viscosity_cp": pl.coalesce("viscosity_cp", of_fluid("viscosity_cp"), _WATER_CP),
-        "low_cm_s": _of_soil("water_conductivity_low_cm_s"),
-        "high_cm_s": _of_soil("water_conductivity_high_cm_s"),
-        "porosity": _of_soil("porosity"),
         "groundwater_depth_m": or_default("groundwater_depth_m"),
         "has_barrier": yes("release_barrier") | is_double,
         "has_hard_pad": surely(pl.col("tank_pad").is_in(["concrete", "asphalt"])),
@@ -152,7 +159,9 @@ def by_hole(leak: Floats, rupture: Floats) -> Floats:
 def bottom_leak(rows: pl.DataFrame) -> tuple[Release, Seepage]:
     """Return the release through a tank's bottom, and how it seeps into the ground."""
     ground = rows.select(**_ground())
-    of_water_cm_s = (numbers(ground, "low_cm_s") + numbers(ground, "high_cm_s")) / 2
+    low_cm_s = _of_soil(rows, "water_conductivity_low_cm_s")
+    high_cm_s = _of_soil(rows, "water_conductivity_high_cm_s")
+    of_water_cm_s = (low_cm_s + high_cm_s) / 2
     gravity = numbers(ground, "density_kg_m3") / _WATER_KG_M3
     conductivity = _M_DAY_PER_CM_S * of_water_cm_s * gravity / numbers(ground, "viscosity_cp")
 
@@ -169,7 +178,7 @@ def bottom_leak(rows: pl.DataFrame) -> tuple[Release, Seepage]:
     )
     volume_m3 = _volume_m3(rows)
     leak_m3 = np.minimum(flow_m3_day * days, volume_m3)
-    pores_m = numbers(ground, "groundwater_depth_m") * numbers(ground, "porosity")
+    pores_m = numbers(ground, "groundwater_depth_m") * _of_soil(rows, "porosity")
     groundwater_share = np.maximum(0, 1 - pores_m / (conductivity * days))
 
     unknown = np.full(rows.height, np.nan)

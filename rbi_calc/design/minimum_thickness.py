@@ -95,8 +95,7 @@ _IS_VESSEL = ~pl.col("is_pipe") & ~_IS_TANK
 _P = pl.col("pressure_with_head_mpa")
 _SE = pl.col("joint_stress_mpa")
 _SHAPE = or_default("geometry")
-_GEOMETRY = COMPONENTS.columns["geometry"]
-_SHAPE_NUMBER = _SHAPE.cast(_GEOMETRY.dtype).to_physical()
+_DEFAULT_SHAPE = COMPONENTS.columns["geometry"].default
 IS_BY_FORMULA = blank("t_min_mm") & given("t_code_mm")
 _TUBES = ["CYL", "ELB", "NOZ"]
 _NO_THICKNESS = pl.lit(None, pl.Float64)
@@ -148,8 +147,7 @@ def _vessel(shapes: frozenset[str]) -> pl.Expr:
     return pl.coalesce(*own, _NO_THICKNESS).clip(_VESSEL_FLOOR_MM)
 
 
-@cache
-def _pipe() -> pl.Expr:
+def _pipe(*, has_bends: bool) -> pl.Expr:
     """Return P D / (2 (S E / I + P Y)), by B31.3, 304.1.2 and 304.2.1."""
     # Y is 0.4 up to an onset. It rises to 0.5 over a first span, and to 0.7 over 28 C more.
     is_austenitic = pl.col("material").is_in(AUSTENITIC)
@@ -158,7 +156,8 @@ def _pipe() -> pl.Expr:
     first_rise = 0.1 * (above_onset_c / first_span_c).clip(0, 1)
     second_rise = 0.2 * ((above_onset_c - first_span_c) / 28).clip(0, 1)
     y = 0.4 + first_rise + second_rise
-    return _P * pl.col("outside_mm") / (2 * (_SE / intrados_factor() + _P * y))
+    stress = _SE / intrados_factor() if has_bends else _SE
+    return _P * pl.col("outside_mm") / (2 * (stress + _P * y))
 
 
 @cache
@@ -218,14 +217,14 @@ def code_formula(components: pl.DataFrame, joint_stress: pl.Expr) -> pl.Series:
     It is null where that is blank, or the part has no formula.
     Needs `NEEDS` and `pressure_with_head_mpa`.
     """
-    rows = components[list(_OF_A_FORMULA)]
-    rows = rows.hstack(components.select(joint_stress_mpa=joint_stress, shape_number=_SHAPE_NUMBER))
-    stressed = np.flatnonzero(~np.isnan(rows["joint_stress_mpa"].to_numpy()))
-    if not len(stressed):
-        return rows["joint_stress_mpa"]
+    stress = components.select(joint_stress_mpa=joint_stress).to_series()
+    if not stress.count():
+        return stress
+    rows = components[list(_OF_A_FORMULA)].hstack([stress])
     # Each formula is long, so only those of the parts at hand are worked out.
-    shape_numbers = np.unique(rows["shape_number"].to_numpy()[stressed])
-    shapes = frozenset(_GEOMETRY.choices[number] for number in shape_numbers)
+    stressed = np.flatnonzero(~np.isnan(stress.to_numpy()))
+    stated = rows[["geometry"]][stressed].to_series().unique()
+    shapes = frozenset(shape or _DEFAULT_SHAPE for shape in stated)
     is_pipe = rows["is_pipe"].to_numpy()[stressed]
     formula = _by_formula(
         shapes,
@@ -251,7 +250,7 @@ def _by_formula(
         .when("is_tank_course")
         .then(_tank_course() if has_courses else _NO_THICKNESS)
         .when((_P > 0) & pl.col("is_pipe") & _SHAPE.is_in(_TUBES))
-        .then(_pipe() if has_pipes else _NO_THICKNESS)
+        .then(_pipe(has_bends="ELB" in shapes) if has_pipes else _NO_THICKNESS)
         .when(_P > 0)
         .then(_vessel(shapes) if has_others else _NO_THICKNESS)
     )
@@ -280,7 +279,9 @@ def minimum_thickness(components: pl.DataFrame) -> pl.DataFrame:
     """
     rows = components[list(NEEDS)]
     loads = rows.select(**_loads(has_courses=bool(rows["is_tank_course"].sum())))
-    by_formula = code_formula(rows.hstack(loads), pl.when(blank("t_min_mm")).then(_SE))
+    by_formula: pl.Series | pl.Expr = _NO_THICKNESS
+    if loads["joint_stress_mpa"].count():
+        by_formula = code_formula(rows.hstack(loads), pl.when(blank("t_min_mm")).then(_SE))
     bottom = _bottom() if rows["is_tank_bottom"].sum() else _NO_THICKNESS
     t_code_mm = pl.coalesce("t_min_mm", bottom, by_formula)
     minimums = rows.select(

@@ -169,11 +169,16 @@ def design_margin() -> pl.Expr:
     return pl.when("is_pipe").then(_PIPING_MARGIN).otherwise(of_a_vessel)
 
 
-@cache
-def _overestimate() -> pl.Expr:
+def _corrected_specifications() -> list[str]:
+    return table("design/stress_corrections")["specification"].to_list()
+
+
+def _overestimate(corrected: frozenset[str]) -> pl.Expr:
     """Return the factor by which the criteria exceed the codes' own tables, which is mostly 1."""
     factors = []
     for row in table("design/stress_corrections").iter_rows(named=True):
+        if row["specification"] not in corrected:  # no component at hand is made to it
+            continue
         applies = row["specification"] == _NAME
         if row["piping_only"]:
             applies &= pl.col("is_pipe")
@@ -215,8 +220,8 @@ def _read_curves(components: pl.DataFrame) -> pl.DataFrame:
 
 
 @cache
-def _strengths() -> dict[str, pl.Expr]:
-    """Return the strengths and the allowable stress. Needs the columns of `_read_curves`."""
+def _hot_strengths() -> dict[str, pl.Expr]:
+    """Return the strengths at the design temperature. Needs the columns of `_read_curves`."""
     # The proof strength of an EN plate falls with its thickness.
     wall_mm = pl.col("thickness_mm")
     is_en_plate = surely(pl.col("proof_curve").str.starts_with("EN 10028")) & ~_IS_AUSTENITIC
@@ -230,6 +235,20 @@ def _strengths() -> dict[str, pl.Expr]:
     hot_yield = pl.coalesce(f_thickness * pl.col("proof_mpa"), _YIELD * pl.col("k_y"))
     hot_tensile = _TENSILE * pl.col("k_t")
     is_past_table = pl.when(given("proof_mpa")).then("is_past_proof").otherwise("is_past_ratios")
+    return {
+        "hot_yield_mpa": hot_yield,
+        "hot_tensile_mpa": hot_tensile,
+        "is_past_table": is_past_table,
+        "is_too_thick": is_en_plate & (wall_mm > _THICKEST_EN_PLATE_MM),
+    }
+
+
+@cache
+def _strengths(corrected: frozenset[str]) -> dict[str, pl.Expr]:
+    """Return the strengths in use and the allowable stress. Needs those of `_hot_strengths`."""
+    hot_yield = pl.col("hot_yield_mpa")
+    hot_tensile = pl.col("hot_tensile_mpa")
+    is_past_table = pl.col("is_past_table")
 
     by_en = pl.min_horizontal(
         hot_yield / _EN_PROOF_MARGIN, pl.when(~_IS_AUSTENITIC).then(_TENSILE / _EN_TENSILE_MARGIN)
@@ -239,13 +258,15 @@ def _strengths() -> dict[str, pl.Expr]:
         _YIELD * 2 / 3,
         hot_yield * either(_IS_AUSTENITIC, _AUSTENITIC_YIELD_SHARE, 2 / 3),
     )
-    stress = pl.when(_IS_EN).then(by_en).otherwise(by_asme) / _overestimate()
+    stress = pl.when(_IS_EN).then(by_en).otherwise(by_asme)
+    if corrected:
+        stress /= _overestimate(corrected)
 
     hottest_c = pl.min_horizontal(
         pl.col("creep_limit_c").fill_null(_DUPLEX_UP_TO_C), pl.when(_IS_JIS).then(_JIS_UP_TO_C)
     )
     is_quenched = surely((_NAME == "SA-537") & (_GRADE != "1"))
-    is_too_thick = is_en_plate & (wall_mm > _THICKEST_EN_PLATE_MM)
+    is_too_thick = pl.col("is_too_thick")
     has_strength = hot_yield.is_not_null() & ~is_past_table
     has_stress = has_strength & (hottest_c >= DESIGN_TEMPERATURE) & ~is_quenched & ~is_too_thick
 
@@ -273,5 +294,7 @@ def at_design_temperature(components: pl.DataFrame) -> pl.DataFrame:
     """
     rows = components[list(_NEEDS)]
     rows = rows.hstack(_read_curves(rows))
-    added = rows.select("creep_limit_c", **_strengths())
+    rows = rows.hstack(rows.select(**_hot_strengths()))
+    corrected = frozenset(_corrected_specifications()).intersection(rows["spec_name"].unique())
+    added = rows.select("creep_limit_c", **_strengths(corrected))
     return without(components, *added.columns).hstack(added)

@@ -85,7 +85,7 @@ class Shells:
         normal_mm = wall_mm * self.cone_cosine
         return self._by_shape(
             pipe=2 * stress / self.intrados_factor * wall_mm / (self.outside_mm - 0.8 * wall_mm),
-            rounded=2 * stress * wall_mm / (self._head_span(bore_mm) + 0.2 * wall_mm),
+            rounded=self._rounded_mawp(wall_mm, bore_mm),
             cylinder=stress * normal_mm / (bore_mm / 2 + 0.6 * normal_mm),
         )
 
@@ -100,7 +100,7 @@ class Shells:
         normal_mm = wall_mm * self.cone_cosine
         return self._by_shape(
             pipe=4 * stress * wall_mm / (self.outside_mm - 1.6 * wall_mm),
-            rounded=self.hoop_mawp(wall_mm, bore_mm),
+            rounded=self._rounded_mawp(wall_mm, bore_mm),
             cylinder=2 * stress * normal_mm / (bore_mm / 2 - 0.4 * normal_mm),
         )
 
@@ -127,8 +127,13 @@ class Shells:
         of_a_cylinder = pressure_mpa * bore_mm / (4 * stress + 0.8 * pressure_mpa)
         return np.where(self.is_pipe, of_a_pipe, of_a_cylinder)
 
+    def _rounded_mawp(self, wall_mm: Floats, bore_mm: Floats) -> Floats:
+        return 2 * self.joint_stress_mpa * wall_mm / (self._head_span(bore_mm) + 0.2 * wall_mm)
+
     def _head_span(self, bore_mm: Floats) -> Floats:
         """Return D/2 of a sphere, K D of an elliptical head, and M L of a torispherical one."""
+        if not self.is_torispherical.any():
+            return self.head_factor * bore_mm
         crown = np.where(np.isnan(self.crown_radius_mm), bore_mm, self.crown_radius_mm)
         usual = USUAL_KNUCKLE_SHARE * crown
         knuckle = np.where(np.isnan(self.knuckle_radius_mm), usual, self.knuckle_radius_mm)

@@ -69,6 +69,8 @@ def _allowable_loss(method: Method, shells: Shells) -> Floats:
     """Return the largest future loss in mm that leaves each wall acceptable (4.5.2), or 0."""
     passes = np.zeros(len(shells.nominal_mm))
     is_fit_now = method(passes).is_acceptable(shells)
+    if not is_fit_now.any():
+        return passes
     fails = 2 * shells.nominal_mm  # no reading in use is thicker
     for _ in range(_BISECTIONS):
         middle = (passes + fails) / 2
