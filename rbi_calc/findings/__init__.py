@@ -6,7 +6,6 @@ Each is declared once in `catalogue`, as a `Finding`, and raised through that en
 from rbi_calc.findings.blanks import assumed
 from rbi_calc.findings.finding import Finding
 from rbi_calc.findings.flags import collect, flag_names, flags_of, rests_on_a_guess
-from rbi_calc.findings.old import flag, guess, single, warning
 from rbi_calc.findings.table import (
     ORIGINS,
     ROW,
@@ -19,7 +18,6 @@ from rbi_calc.findings.table import (
     gather,
     of_records,
     row_of,
-    shape,
 )
 
 FFS_REQUIRED = "ffs_required"  # the code that several findings share, and a column of `pof`
@@ -37,15 +35,10 @@ __all__ = [
     "assumed",
     "at_origin",
     "collect",
-    "flag",
     "flag_names",
     "flags_of",
     "gather",
-    "guess",
     "of_records",
     "rests_on_a_guess",
     "row_of",
-    "shape",
-    "single",
-    "warning",
 ]

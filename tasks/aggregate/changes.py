@@ -5,7 +5,6 @@ import polars as pl
 from rbi_calc.expressions import blank, surely
 from rbi_calc.inputs.special_tables import SPECIAL_TABLES
 from rbi_tasks.aggregate.causes import as_text, history_causes, input_causes, shared_causes
-from rbi_tasks.aggregate.causes import effective_inputs as effective_inputs
 from rbi_tasks.aggregate.record_changes import record_causes
 from rbi_tasks.aggregate.special_changes import compare_special
 from rbi_tasks.store.runs import Run

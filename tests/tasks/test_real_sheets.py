@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from rbi_calc import InputError
+from rbi_calc.findings.catalogue.source_rows import NOT_DATA
 from rbi_calc.inputs.specifications import built_in_specification
 from rbi_tasks.errors import RunFailed
 from rbi_tasks.ingest.reading.ledger import RowLedger
@@ -102,7 +103,7 @@ def test_a_row_range_leaves_a_finding(tmp_path):
 
 def test_a_row_that_is_neither_used_nor_named_fails_the_run():
     ledger = RowLedger("ut.csv", "readings", pl.Series([2, 3, 4]))
-    ledger.leave_out(pl.DataFrame({"_row": [2]}), "info", "not_data", "A note.")
+    ledger.skip_each(pl.DataFrame({"_row": [2]}), NOT_DATA)
     assert ledger.close(pl.Series([3, 4])) == {"rows_in": 3, "rows_not_read": 1}
     with pytest.raises(RunFailed, match="1 rows, from row 3"):
         ledger.close(pl.Series([4]))

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from rbi_calc.findings import ROW, Finding, Severity
+from rbi_calc.findings import ROW, Finding
 from rbi_tasks.errors import RunFailed
 
 
@@ -25,10 +25,6 @@ class RowLedger:
         """Record that the rows are not read, with one finding that gives their `count`."""
         self._left_out.append(rows[ROW])
         self.findings.append(why.on_rows(rows.head(1), table=self._table, count=rows.height))
-
-    def leave_out(self, rows: pl.DataFrame, severity: Severity, code: str, message: str) -> None:
-        """Do as `skip_each` does, for a finding that is not in the catalogue."""
-        self.skip_each(rows, Finding(code, severity, message))
 
     def close(self, used: pl.Series) -> dict[str, int]:
         """Return how many rows came in and how many were not read. Fail if any row is lost."""

@@ -8,7 +8,7 @@ from rbi_calc.expressions import blank
 from rbi_calc.inputs.frames import did_you_mean
 from rbi_calc.planning.tasks import ID, Action, Basis, Cause
 from rbi_calc.planning.wording import CMLS
-from rbi_tasks.aggregate.changes import effective_inputs
+from rbi_tasks.aggregate.causes import effective_inputs
 from rbi_tasks.errors import Refused
 from rbi_tasks.ingest.sources import pack_forms
 from rbi_tasks.ingest.sources.pack_forms import Form
