@@ -11,7 +11,8 @@ _INTRODUCTION = """# Finding codes
 <!-- Written by `python -m rbi_schemas.dictionary` from the catalogue of findings. -->
 
 A finding is a row of `findings.parquet`. Its `code` names its kind. Its `message` says what rbi
-found, and then what to do. Below, a word in *italics* stands for a value from your study.
+found, and then what to do. Below, a word in *italics* stands for a value from your study. The
+word *reason* stands for one of the other messages with the same code.
 
 | Severity | Meaning |
 | --- | --- |

@@ -83,7 +83,10 @@ def test_a_flag_from_another_process_is_not_lost_in_silence():
 def test_every_error_and_warning_says_what_to_do():
     serious = [entry for entry in ENTRIES if entry.severity in ("error", "warning")]
     assert len(serious) > 100
-    assert [entry.wording for entry in serious if not entry.cure] == []
+    # Such a name stands for another message, which has the cure.
+    quotes_another = re.compile(r"\{(reason|verdict|why_it_cannot_be_opened)\}")
+    without = [entry.wording for entry in serious if not entry.cure]
+    assert [wording for wording in without if not quotes_another.search(wording)] == []
 
 
 def test_every_entry_is_raised_somewhere():
@@ -97,7 +100,7 @@ def test_every_entry_is_raised_somewhere():
 
 def test_no_finding_is_declared_outside_the_catalogue():
     elsewhere = set(sources("rbi_calc", "tasks", "flows")) - set(sources("rbi_calc/findings"))
-    makes_one = re.compile(r"\b(Finding|Flag|findings\.Record)\(|\"severity\":")
+    makes_one = re.compile(r"\b(Finding|Flag|findings\.Record|shape)\(")
     assert [path for path in elsewhere if makes_one.search(path.read_text("utf-8"))] == []
 
 

@@ -7,6 +7,7 @@ CRACKS_OVERRULE_SUSCEPTIBILITY = Finding(
     "warning",
     "Cracks were found, so the susceptibility stays High until a later A, B or C inspection finds "
     "none.",
+    cure="Record that inspection when it is done.",
 )
 CARBONATE_ABOVE_TABLE = Finding(
     "outside_table",

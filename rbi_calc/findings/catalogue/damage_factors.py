@@ -31,6 +31,7 @@ LASTING_TEMPERATURE_IS_WORST = Finding(
     "warning",
     "The part has spent a tenth of its life, or the last 90 days, near this temperature, which "
     "counts as an intermittent one and does more harm outside than the operating one.",
+    cure="Check the samples. If they are right, update operating_temperature_c.",
 )
 STRUCTURAL_MINIMUM_GOVERNS = Finding(
     "assumed",

@@ -13,6 +13,7 @@ EARLIER_SAMPLE_USED = Finding(
     "earlier_conditions",
     "warning",
     "This sample is not the latest, but it gives DNV-RP-G101 a higher PoF, so it is used.",
+    cure="Check the sample, and correct it if it is wrong.",
 )
 
 # Materials and services
@@ -21,6 +22,7 @@ LINER_NOT_MODELLED = Finding(
     "not_covered",
     "warning",
     "DNV-RP-G101 has no model for a liner, so the metal behind it is taken as bare.",
+    cure="If the liner is sound, give a corrosion rate that allows for it.",
 )
 CRACKING_OF_6MO_NOT_MODELLED = Finding(
     "not_covered",

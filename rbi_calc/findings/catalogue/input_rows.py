@@ -4,9 +4,17 @@ from rbi_calc.findings.finding import Finding
 
 _CHECK_BOTH = "Check both values and their units."
 
-REQUIRED_VALUE = Finding("missing_value", "error", "Fill in {column_or_alternatives}.")
+REQUIRED_VALUE = Finding(
+    "missing_value",
+    "error",
+    "A required value is missing.",
+    cure="Fill in {column_or_alternatives}.",
+)
 REQUIRED_FOR_THIS_KIND = Finding(
-    "missing_value", "error", "Fill in {column}: this kind of row needs it."
+    "missing_value",
+    "error",
+    "A required value is missing.",
+    cure="Fill in {column}: this kind of row needs it.",
 )
 CANNOT_BE_GRADED = Finding(
     "missing_value",
@@ -48,7 +56,10 @@ DUPLICATE_ID = Finding(
     cure="Keep one row, or give each its own id.",
 )
 UNKNOWN_COLUMN = Finding(
-    "unknown_column", "warning", "{column} is not a column of {table} and is ignored."
+    "unknown_column",
+    "warning",
+    "{column} is not a column of {table} and is ignored.",
+    cure="Check its spelling, or leave it out.",
 )
 MISSPELT_COLUMN = Finding(
     "unknown_column",

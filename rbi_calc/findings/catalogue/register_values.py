@@ -50,6 +50,7 @@ LINING_DF_ON_BURIED_PART = Finding(
     "unused_value",
     "warning",
     "lining_df is not used, because a liner does nothing for the outside of a buried part.",
+    cure="Leave lining_df blank, or correct soil_type.",
 )
 UNKNOWN_SPECIFICATION = Finding(
     "unknown_specification",

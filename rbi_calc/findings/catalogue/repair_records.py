@@ -19,6 +19,7 @@ UNUSED_MATERIAL = Finding(
     "unused_value",
     "warning",
     "Only the replacement of a whole item changes its material, so this is not used.",
+    cure="Leave it blank, or give the new part a row of its own in the register.",
 )
 UNUSED_WALL = Finding(
     "unused_value",

@@ -24,18 +24,27 @@ NOT_A_NUMBER_WITH_UNIT = Finding(
 NOT_A_COUNT = Finding(
     "unreadable_value", "error", "This is not a number.", cure="Write a whole number."
 )
-NOT_WHOLE = Finding("unreadable_value", "error", "Write a whole number.")
+NOT_WHOLE = Finding(
+    "unreadable_value", "error", "This is not a whole number.", cure="Write a whole number."
+)
 NOT_A_DATE = Finding(
     "unreadable_value", "error", "This is not a date that exists.", cure="Write it as YYYY-MM-DD."
 )
-NOT_YES_OR_NO = Finding("unreadable_value", "error", "Write yes or no.")
+NOT_YES_OR_NO = Finding(
+    "unreadable_value", "error", "This is not a yes or a no.", cure="Write yes or no."
+)
 NOT_A_CHOICE = Finding(
     "unreadable_value",
     "error",
     "This is not a known {column}.{did_you_mean}",
     cure="Use one of: {choices}.",
 )
-NOT_A_LIST_OF_CHOICES = Finding("unreadable_value", "error", "Use any of {choices}, joined by +.")
+NOT_A_LIST_OF_CHOICES = Finding(
+    "unreadable_value",
+    "error",
+    "This is not a list of known words.",
+    cure="Use any of {choices}, joined by +.",
+)
 UNCALCULATED_FORMULA = Finding(
     "unreadable_value",
     "error",

@@ -15,6 +15,7 @@ RECORD_BEFORE_SERVICE = Finding(
     "warning",
     "Dated before service_start_date, so it is taken to be of a replaced one. It does not count "
     "for this one, though a failure to open still caps its interval.",
+    cure="Check both dates.",
 )
 OPEN_LEAK = Finding(
     "ffs_required",
@@ -56,7 +57,9 @@ _NO_LEAK_COST = (
     "{column} is blank, so a leak has no cost, and the risk is that of failing to open alone."
 )
 NO_LEAK_DATA = Finding("not_computed", "info", _NO_LEAK_COST)
-PARTIAL_LEAK_DATA = Finding("not_computed", "warning", _NO_LEAK_COST)
+PARTIAL_LEAK_DATA = Finding(
+    "not_computed", "warning", _NO_LEAK_COST, cure="Fill it in to add the cost of a leak."
+)
 NO_DEMANDS = Finding(
     "not_computed",
     "warning",
@@ -86,6 +89,7 @@ DEMAND_CONSEQUENCE_UNUSED = Finding(
     "warning",
     "This is not used: the consequence is computed from the component's fluid, at the "
     "overpressure.",
+    cure="Leave it blank.",
 )
 NO_DEMAND_CONSEQUENCE = Finding(
     "not_computed",

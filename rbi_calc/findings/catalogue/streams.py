@@ -86,6 +86,7 @@ FIRE_OVERSTATED = Finding(
     "warning",
     "Only {share:.0%} of this stream burns, but all of it is taken to. Its fire areas are "
     "overstated.",
+    cure="If that matters, give the consequence from a Level 2 study.",
 )
 WIDE_BOILING_RANGE = Finding(
     "wide_boiling_range",
@@ -98,6 +99,7 @@ TAKEN_AS_PARAFFIN = Finding(
     "warning",
     "This stream is taken as a paraffin of its boiling point. Expect its fire areas to be out "
     "by a factor of 3 either way, and sometimes more.",
+    cure="If that matters, give the consequence from a Level 2 study.",
 )
 TOXIC_NOT_MODELLED = Finding(
     "toxic_not_modelled",

@@ -40,6 +40,7 @@ SURVEY_READS_HIGH = Finding(
     "The survey of {date} in this component's loop reads about {bias} mm high as a whole, "
     "over {count} readings. This may be its gauge or its crew; the statistical rates allow "
     "for it, but the codes' do not.",
+    cure="Check the calibration of that survey.",
 )
 SURVEY_READS_LOW = Finding(
     "survey_bias",
@@ -48,4 +49,5 @@ SURVEY_READS_LOW = Finding(
     "{count} readings. This may be its gauge or its crew; the statistical rates allow for "
     "it, but the codes' do not. If instead the corrosion has quickened, their intervals do "
     "not hold.",
+    cure="Check the calibration of that survey, and read some of its CMLs again.",
 )

@@ -48,7 +48,8 @@ REPEATED_POINT = Finding(
 MISSING_FIGURE = Finding(
     "missing_value",
     "error",
-    "Fill in {column}, or give the area a grid in thin_area_readings. Until then it is not "
+    "A required value is missing.",
+    cure="Fill in {column}, or give the area a grid in thin_area_readings. Until then it is not "
     "assessed.",
 )
 THINNER_THAN_GRID = Finding(

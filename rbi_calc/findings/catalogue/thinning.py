@@ -73,6 +73,7 @@ HIGHER_SHORT_TERM_RATE = Finding(
     "higher_rate",
     "warning",
     "The short-term rate is over twice the rate in use. Corrosion may be speeding up.",
+    cure="Confirm the last reading, and look for a change in the process.",
 )
 HIGHER_MEASURED_RATE = Finding(
     "higher_rate",
