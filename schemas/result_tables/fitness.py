@@ -6,39 +6,68 @@ from rbi_schemas.result_tables.shared import COMPONENT, result_table
 # In the order in which they are worked out
 STEPS = (
     number("pressure_mpa", "P: the design pressure, with any static head", "MPa"),
-    number("allowable_stress_mpa", "S: as given, or else estimated", "MPa"),
-    number("joint_efficiency", "E, for both seams"),
-    integer("readings", "How many CMLs are assessed"),
-    number("min_thickness_mm", "t_mm: the thinnest wall on that date", "mm"),
-    number("mean_thickness_mm", "The mean of the CMLs on that date", "mm"),
-    number("cov", "Their sample standard deviation over their mean"),
+    number("allowable_stress_mpa", "S: the allowable stress, as given or else estimated", "MPa"),
+    number("joint_efficiency", "E: the joint efficiency, used for both seams"),
+    integer("readings", "Number of CMLs that are assessed"),
+    number("min_thickness_mm", "t_mm: the thinnest wall on the date of measurement", "mm"),
+    number("mean_thickness_mm", "Mean wall of the CMLs on the date of measurement", "mm"),
+    number("cov", "Sample standard deviation of the CMLs' walls, divided by their mean"),
     number(
         "surrounding_thickness_mm", "t_rd: the wall around the area, at most as furnished", "mm"
     ),
     number("length_mm", "s: the area's length", "mm"),
     number("width_mm", "c: the area's width", "mm"),
-    number("rate_mm_y", "The corrosion rate of the future loss and the life", "mm/y"),
-    number("future_loss_mm", "F: as given, or rate x years to the end of ffs_period_years", "mm"),
+    number(
+        "rate_mm_y",
+        "Corrosion rate that is used for the future loss and the remaining life",
+        "mm/y",
+    ),
+    number(
+        "future_loss_mm",
+        "F: the future loss, as given, or rate x years to the end of ffs_period_years",
+        "mm",
+    ),
     number("future_bore_mm", "D: the bore after the future loss", "mm"),
-    number("t_min_mm", "The wall that P needs, with no floor (Annex 2C)", "mm"),
-    number("t_limit_mm", "t_mm - F must reach max(0.5 t_min, 0.2 furnished wall, floor)", "mm"),
-    number("thickness_ratio", "Rt: t_mm - F, over t_rd - F (local) or the furnished wall less F"),
+    number(
+        "t_min_mm", "Wall that the pressure P needs, with no lower limit applied (Annex 2C)", "mm"
+    ),
+    number(
+        "t_limit_mm",
+        "Lowest allowed t_mm - F: max(0.5 t_min, 0.2 furnished wall, a fixed minimum)",
+        "mm",
+    ),
+    number(
+        "thickness_ratio",
+        "Rt: t_mm - F, divided by t_rd - F (local method) or by the furnished wall minus F",
+    ),
     number("averaging_factor", "Q = 1.123 sqrt(((1 - Rt) / (1 - Rt / 0.9))^2 - 1), at most 50"),
     number("averaging_length_mm", "L = Q sqrt(bore x wall), both as furnished and after F", "mm"),
-    number("stretch_start_mm", "Where the axial profile's thinnest stretch of L begins", "mm"),
-    number("assessed_thickness_mm", "The mean, thinnest CML or thinnest stretch, less F", "mm"),
-    number("hoop_thickness_mm", "The thinnest stretch of the hoop profile, less F", "mm"),
-    number("distance_needed_mm", "To a discontinuity: 1.8 sqrt(D (t_rd - F))", "mm"),
-    number("groove_radius_needed_mm", "0.5 (1 - Rt) (t_rd - F)", "mm"),
+    number(
+        "stretch_start_mm", "Start of the thinnest stretch of length L in the axial profile", "mm"
+    ),
+    number(
+        "assessed_thickness_mm",
+        "Wall that is assessed: the mean, the thinnest CML or the thinnest stretch, minus F",
+        "mm",
+    ),
+    number("hoop_thickness_mm", "Wall of the thinnest stretch in the hoop profile, minus F", "mm"),
+    number("distance_needed_mm", "Least distance to a discontinuity: 1.8 sqrt(D (t_rd - F))", "mm"),
+    number("groove_radius_needed_mm", "Least radius of a groove: 0.5 (1 - Rt) (t_rd - F)", "mm"),
     number("length_parameter", "Lambda = 1.285 s / sqrt(D (t_rd - F))"),
-    number("folias_factor", "Mt, from lambda"),
+    number("folias_factor", "Mt: the Folias factor, from lambda"),
     number("rsf", "Remaining strength factor: Rt / (1 - (1 - Rt) / Mt)"),
-    number("mawp_mpa", "What the wall around the area holds, less any static head", "MPa"),
-    number("width_factor", "Where c > 2 s: t_mm - F over the wall for the axial stress, at most 1"),
-    number("mawp_reduced_mpa", "What it holds, less any static head; null if it fails", "MPa"),
+    number("mawp_mpa", "MAWP of the wall around the area, minus any static head", "MPa"),
+    number(
+        "width_factor",
+        "If c > 2 s: t_mm - F, divided by the wall that the axial stress needs; at most 1",
+    ),
+    number(
+        "mawp_reduced_mpa", "MAWP of the thin wall, minus any static head. Null if it fails", "MPa"
+    ),
     number(
         "remaining_life_years",
-        "From its date, while it stays acceptable; null at a rate of 0 (4.5.2)",
+        "Time from the measurement for which the wall stays acceptable. Null at a rate of 0 "
+        "(4.5.2)",
         "years",
     ),
 )
@@ -47,18 +76,24 @@ FITNESS = result_table(
     "fitness",
     "One row for each thin wall and Level 1 method. What a method does not use is null.",
     COMPONENT,
-    text("area_id", "The thin area; null for the component's CMLs"),
-    text("method", "points or thinnest, for CMLs; profile or local, for an area"),
-    day("date", "When the wall was measured"),
-    text("verdict", "acceptable, rerate, fails or not_applicable; null for lack of data"),
+    text("area_id", "The thin area. Null if the row is for the component's CMLs"),
+    text(
+        "method",
+        "Level 1 method: points or thinnest for CMLs, and profile or local for a thin area",
+    ),
+    day("date", "Date on which the wall was measured"),
+    text(
+        "verdict",
+        "The result: acceptable, rerate, fails or not_applicable. Null if data is missing",
+    ),
     text(
         "reason",
-        "Of fails: thickness, ratio, discontinuity or groove. Of not_applicable: conditions, "
-        "cracks, creep, geometry or pressure",
+        "Reason for the verdict. For fails: thickness, ratio, discontinuity or groove. For "
+        "not_applicable: conditions, cracks, creep, geometry or pressure",
     ),
-    boolean("provisional", "The verdict rests on something unconfirmed, which a finding names"),
-    boolean("counts", "It is the better method of its area, or the only one"),
-    boolean("governs", "It is the worst of the component's rows that count"),
+    boolean("provisional", "The verdict depends on something unconfirmed, which a finding names"),
+    boolean("counts", "This row is the better of the methods for its area, or the only one"),
+    boolean("governs", "This row is the worst of the component's rows that count"),
     *STEPS,
 )
 
@@ -67,7 +102,7 @@ FITNESS_GRIDS = result_table(
     "One row for each point of the grids that were assessed.",
     COMPONENT,
     text("area_id", "The thin area"),
-    number("axial_mm", "Its position along the axis", "mm"),
-    number("around_mm", "Its position around the part", "mm"),
-    number("thickness_mm", "The thinnest reading there", "mm"),
+    number("axial_mm", "Position of the point along the axis", "mm"),
+    number("around_mm", "Position of the point around the circumference", "mm"),
+    number("thickness_mm", "Thinnest reading at the point", "mm"),
 )

@@ -27,9 +27,9 @@ POF = result_table(
     "pof",
     "One row for each component in the register. A rejected one has null results, never 0.",
     COMPONENT,
-    text("equipment_id", "As given"),
-    text("unit", "As given"),
-    text("status", "The worst that holds of ok, assumed, incomplete and rejected; or retired"),
+    text("equipment_id", "Vessel, line or tank, as given in the register"),
+    text("unit", "Process unit, as given in the register"),
+    text("status", "The worst that applies of ok, assumed, incomplete and rejected; or retired"),
     number("gff", "Generic failure frequency per year, Table 3.1"),
     number("f_ms", "Management systems factor, Eq. 2.9"),
     *(
@@ -49,16 +49,19 @@ POF = result_table(
         number(f"pof_{hole}", f"POF of the {hole} hole size")
         for hole in ("small", "medium", "large", "rupture")
     ),
-    integer("pof_category", "1 to 5, by POF unless `category_basis` says DF"),
+    integer(
+        "pof_category",
+        "Probability category, 1 to 5. It follows the POF, unless `category_basis` says DF",
+    ),
     text("governing_mechanism", "The mechanism with the largest DF"),
     FFS,
-    integer("warnings", "How many warnings name the component"),
-    text("loop_id", "As given"),
-    text("description", "As given"),
-    text("component_type", "As given"),
+    integer("warnings", "Number of warnings about the component"),
+    text("loop_id", "Corrosion loop, as given in the register"),
+    text("description", "Description, as given in the register"),
+    text("component_type", "Component type, as given in the register"),
     COF_AREA,
     COF_FINANCIAL,
-    text("cof_category", "The worst category of its consequences"),
+    text("cof_category", "Worst category among the component's consequences"),
     AREA_RISK,
     FINANCIAL_RISK,
     RISK_LEVEL,
@@ -69,7 +72,7 @@ POF = result_table(
     COF_INJURIES,
     SAFETY_RISK,
     *COF_SOURCES,
-    text("service_status", "in_service, idle or retired, on the assessment date"),
+    text("service_status", "Status on the assessment date: in_service, idle or retired"),
 )
 
 DAMAGE_FACTORS = result_table(
@@ -84,59 +87,76 @@ DAMAGE_FACTORS = result_table(
     number("rate_mm_y", "Corrosion rate in use", "mm/y"),
     text(
         "rate_source",
-        "measured, short_term, lifetime, assigned, calculated, furnished (the last resort) or "
-        "table",
+        "Source of the rate: measured, short_term, lifetime, assigned, calculated, furnished (the "
+        "last resort) or table",
     ),
     number("measured_rate_mm_y", "Largest long-term rate of the CMLs", "mm/y"),
     number("calculated_rate_mm_y", "Largest rate from process data", "mm/y"),
-    number("base_rate_mm_y", "External rate from the table", "mm/y"),
+    number("base_rate_mm_y", "External corrosion rate from the table, before its factors", "mm/y"),
     number("f_ins", "Factor for the insulation type"),
     number("f_cm", "Factor for complexity"),
     number("f_ic", "Factor for the insulation's condition"),
     number("f_eq_if", "Factor for water traps and interfaces"),
-    text("start_cml", "CML of the starting thickness"),
+    text("start_cml", "CML that gives the starting thickness"),
     number("start_thickness_mm", "Starting thickness", "mm"),
-    day("start_date", "Date from which the age runs"),
-    number("age_years", "Time since that date", "years"),
-    number("cladding_rate_mm_y", "Rate of the cladding that is left", "mm/y"),
-    number("cladding_life_years", "Life of that cladding; infinite at a rate of 0", "years"),
+    day("start_date", "Date from which the age is counted"),
+    number("age_years", "Time since start_date", "years"),
+    number("cladding_rate_mm_y", "Corrosion rate of the remaining cladding", "mm/y"),
+    number(
+        "cladding_life_years", "Life of the remaining cladding. Infinite at a rate of 0", "years"
+    ),
     number("f_lc", "Factor for the liner's condition"),
     number("f_liner_om", "Factor for liner monitoring"),
     number("protection_life_years", "Life of the coating, or remaining life of the liner", "years"),
-    number("protected_years", "Part of the age spent under that protection", "years"),
+    number(
+        "protected_years",
+        "Part of the age during which the coating or liner gave protection",
+        "years",
+    ),
     number("exposed_years", "Time for which the base metal has corroded", "years"),
     number("a_rt", "Wall loss fraction"),
     number("t_required_mm", "Larger of the code and structural minimum", "mm"),
     number("flow_stress_mpa", "Flow stress", "MPa"),
-    text("strength_equation", "Equation of the strength ratio"),
+    text("strength_equation", "Equation that gives the strength ratio"),
     number("strength_ratio", "Strength ratio"),
     *(
         integer(f"inspections_{grade}", f"Grade {grade.upper()} inspections counted")
         for grade in "abcd"
     ),
-    text("confidence", "Confidence in the rate, which sets the priors"),
+    text("confidence", "Confidence in the corrosion rate, which sets the prior probabilities"),
     *(number(f"posterior_{state}", f"Probability of damage state {state}") for state in (1, 2, 3)),
     *(number(f"beta_{state}", f"Reliability index of damage state {state}") for state in (1, 2, 3)),
-    text("environmental_severity", "Severity of the wet H2S"),
-    number("limit_temperature_c", "Caustic area A boundary, or Nelson curve", "C"),
-    number("level_change", "Levels by which modifiers move the susceptibility"),
-    text("susceptibility", "none, low, medium or high"),
-    text("susceptibility_source", "table, assigned or cracks_found"),
+    text("environmental_severity", "Severity of the wet H2S environment"),
+    number(
+        "limit_temperature_c",
+        "Limit temperature: the boundary of caustic area A, or the Nelson curve",
+        "C",
+    ),
+    number("level_change", "Number of levels by which modifiers move the susceptibility"),
+    text("susceptibility", "Susceptibility: none, low, medium or high"),
+    text("susceptibility_source", "Source of the susceptibility: table, assigned or cracks_found"),
     number("severity_index", "Severity index"),
     text("best_effectiveness", "Best grade of inspection performed"),
-    integer("equivalent_inspections", "Number of that grade that the history is worth"),
+    integer(
+        "equivalent_inspections",
+        "Number of inspections of best_effectiveness that the history is worth",
+    ),
     number("base_df", "DF before its adjustments"),
-    number("escalation", "Growth since the last effective inspection"),
+    number("escalation", "Factor for the growth of the DF since the last effective inspection"),
     number("f_ip", "Factor for injection points"),
     number("f_dl", "Factor for deadlegs"),
     number("f_om", "Divisor for on-line monitoring"),
-    number("reference_thickness_mm", "Tank bottom minimum plus corrosion allowance", "mm"),
+    number(
+        "reference_thickness_mm",
+        "Minimum thickness of a tank bottom, plus its corrosion allowance",
+        "mm",
+    ),
     number("f_wd", "Factor for a riveted tank"),
     number("f_am", "Factor for tank maintenance"),
     number("f_sm", "Factor for settlement"),
     number("cold_temperature_c", "Temperature at which toughness is judged", "C"),
     number("reference_temperature_c", "Transition temperature", "C"),
-    number("delta_fatt_c", "Its shift by embrittlement", "C"),
+    number("delta_fatt_c", "Shift of the transition temperature by embrittlement", "C"),
     number("delta_t_c", "Margin above the transition temperature", "C"),
     number("f_se", "Factor for service experience"),
     number("f_ca", "Factor for corrective action"),
@@ -144,16 +164,31 @@ DAMAGE_FACTORS = result_table(
     number("f_cp", "Factor for the pipe's condition"),
     number("f_jb", "Factor for the joint type"),
     number("f_bd", "Factor for branch size"),
-    integer("likelihood_category", "Table N-16, under the CUI model of 2000"),
+    integer(
+        "likelihood_category",
+        "Likelihood category in Table N-16, for the CUI model of the 2000 edition",
+    ),
     number(
         "lifetime_rate_mm_y",
-        "Loss since new, past mill tolerance, over the time in service",
+        "Loss since new, beyond mill tolerance, divided by the time in service",
         "mm/y",
     ),
-    number("soil_rate_mm_y", "Rate of a buried part's outside, which earns no credits", "mm/y"),
-    boolean("soil_side_governs", "The steps are those of the outside"),
-    number("loss_rate_mm_y", "The external losses' long or short-term rate", "mm/y"),
-    day("coating_failed_date", "When the coating was found failed, or loss had deepened under it"),
+    number(
+        "soil_rate_mm_y",
+        "Corrosion rate on the outside of a buried part, which earns no credits",
+        "mm/y",
+    ),
+    boolean(
+        "soil_side_governs",
+        "The outside of a buried part governs, so the steps are those of the outside",
+    ),
+    number(
+        "loss_rate_mm_y", "Long-term or short-term rate of the measured external losses", "mm/y"
+    ),
+    day(
+        "coating_failed_date",
+        "Date on which the coating was found failed, or loss had deepened under it",
+    ),
     day("counted_from", "Inspections count from this date"),
     text("last_effectiveness", "Grade of a tank bottom's last inspection"),
     number("design_yield_mpa", "Yield strength at the design temperature", "MPa"),
@@ -170,11 +205,11 @@ CORROSION_RATES = result_table(
     "One row for each component and Annex 2.B mechanism that applies, in use or not.",
     COMPONENT,
     MECHANISM,
-    number("rate_mm_y", "Rate of the base metal; null where no table covers it", "mm/y"),
-    text("thinning_type", "general or local"),
-    number("cladding_rate_mm_y", "Rate of the cladding_material", "mm/y"),
-    boolean("in_use", "This rate feeds the thinning DF"),
-    text("conditions", "latest, or median where those give the higher rate"),
+    number("rate_mm_y", "Corrosion rate of the base metal. Null if no table covers it", "mm/y"),
+    text("thinning_type", "Form of the loss: general or local"),
+    number("cladding_rate_mm_y", "Corrosion rate of the cladding_material", "mm/y"),
+    boolean("in_use", "The thinning DF uses this rate"),
+    text("conditions", "Process conditions used: latest, or median if those give the higher rate"),
     rank("rate_rank", "the rate"),
 )
 
@@ -182,61 +217,94 @@ CMLS = result_table(
     "cmls",
     "One row for each condition monitoring location, and for each part's measured outside.",
     COMPONENT,
-    text("cml_id", "The location; `external` for an external loss, `underside` on a tank bottom"),
+    text(
+        "cml_id",
+        "The CML. It is `external` for an external loss, and `underside` for that of a tank bottom",
+    ),
     day("last_date", "Date of the latest reading"),
     number(
-        "last_thickness_mm", "The latest reading; for `external`, the thinnest less the loss", "mm"
+        "last_thickness_mm",
+        "Latest reading. For `external`, the thinnest wall minus the loss",
+        "mm",
     ),
-    number("long_term_rate_mm_y", "From the first reading to the latest", "mm/y"),
-    number("short_term_rate_mm_y", "From the last reading that is at least 180 days older", "mm/y"),
+    number("long_term_rate_mm_y", "Corrosion rate from the first reading to the latest", "mm/y"),
+    number(
+        "short_term_rate_mm_y",
+        "Corrosion rate to the latest reading, from the last one that is at least 180 days older",
+        "mm/y",
+    ),
     number("t_required_mm", "Required thickness", "mm"),
     number(
-        "remaining_life_years", "From last_date, at life_rate_mm_y; null at a rate of 0", "years"
+        "remaining_life_years",
+        "Remaining life from last_date, at life_rate_mm_y. Null at a rate of 0",
+        "years",
     ),
     day("first_date", "Date of the first reading"),
     number("first_thickness_mm", "The first reading", "mm"),
     text(
-        "t_required_basis", "given, code_formula, estimated_stress, api574 or corrosion_allowance"
+        "t_required_basis",
+        "Source of the required thickness: given, code_formula, estimated_stress, api574 or "
+        "corrosion_allowance",
     ),
-    text("interval_code", "API 510, API 570 or API 653"),
-    number("interval_years", "Longest interval under that code", "years"),
-    day("interval_due_date", "last_date plus that interval"),
+    text("interval_code", "Inspection code that applies: API 510, API 570 or API 653"),
+    number("interval_years", "Longest inspection interval under interval_code", "years"),
+    day("interval_due_date", "last_date plus interval_years"),
     day("rbi_due_date", "The component's due date in the plan"),
-    boolean("at_minimum", "At or under the required thickness"),
-    boolean("accelerating", "It is `surely_faster`, and over twice the long-term rate"),
-    boolean("surely_faster", "The short-term rate passes the long-term one, beyond gauge error"),
-    number("life_rate_mm_y", "The rate behind the remaining life", "mm/y"),
-    text(
-        "life_rate_basis", "long_term, short_term, furnished (one survey), or component (the DF's)"
+    boolean("at_minimum", "The wall is at or under the required thickness"),
+    boolean(
+        "accelerating", "The short-term rate is `surely_faster`, and over twice the long-term rate"
     ),
-    boolean("renewed", "The metal has been replaced here; the first reading is of the new"),
+    boolean(
+        "surely_faster",
+        "The short-term rate exceeds the long-term rate by more than gauge error explains",
+    ),
+    number("life_rate_mm_y", "Corrosion rate that is used for the remaining life", "mm/y"),
+    text(
+        "life_rate_basis",
+        "Source of life_rate_mm_y: long_term, short_term, furnished (with only one survey), or "
+        "component (the rate of the DF)",
+    ),
+    boolean(
+        "renewed", "The metal has been replaced here, and the first reading is of the new metal"
+    ),
     *(
         number(
             f"rate_p{share}_mm_y",
-            f"Statistical rate: the true one is below it with a chance of {int(share)} %",
+            f"Statistical rate. The true rate is below it with a chance of {int(share)} %",
             "mm/y",
         )
         for share in ("05", "50", "95")
     ),
-    day("retirement_date_p05", "The wall reaches t_required_mm by then with a chance of 5 %"),
-    day("retirement_date_p50", "The same with an even chance"),
-    number("probability_at_minimum", "The chance that it does so by the plan date"),
-    boolean("hot_spot", "It thins many times faster than its loop"),
-    boolean("suspect_reading", "One of its readings is probably a slip"),
+    day("retirement_date_p05", "Date by which the wall reaches t_required_mm with a chance of 5 %"),
+    day(
+        "retirement_date_p50", "Date by which the wall reaches t_required_mm with a chance of 50 %"
+    ),
+    number("probability_at_minimum", "Chance that the wall reaches t_required_mm by the plan date"),
+    boolean("hot_spot", "The CML thins many times faster than its loop"),
+    boolean("suspect_reading", "One of the CML's readings is probably a mistake"),
     boolean(
         "trend_in_doubt",
-        "Its last reading is suspect and low, its rate has changed, or it has one point only",
+        "The trend is doubtful: the last reading is suspect and low, the rate has changed, or "
+        "there is only one point",
     ),
-    day("trend_date", "The middle of its readings, where its wall is known best"),
-    number("trend_thickness_mm", "The wall on that date, with the surveys' biases taken out", "mm"),
-    number("trend_sd_mm", "Its standard deviation", "mm"),
-    number("noise_mm", "Standard deviation of one reading in its loop", "mm"),
-    number("survey_bias_mm", "Standard deviation of a whole survey's bias in its loop", "mm"),
-    integer("pooled_cmls", "How many CMLs its loop has"),
-    text("mechanism", "thinning for readings; cui or external_corrosion for an external loss"),
-    day("retirement_date", "last_date plus the remaining life; null past 1,000 years"),
-    day("measured_retirement_date", "The same by the measured rates alone"),
-    integer("measurements", "On how many days today's metal has been measured"),
+    day("trend_date", "Middle date of the readings, at which the wall is known best"),
+    number(
+        "trend_thickness_mm",
+        "Wall thickness on trend_date, corrected for the bias of each survey",
+        "mm",
+    ),
+    number("trend_sd_mm", "Standard deviation of trend_thickness_mm", "mm"),
+    number("noise_mm", "Standard deviation of one reading in the CML's loop", "mm"),
+    number("survey_bias_mm", "Standard deviation of a whole survey's bias in the CML's loop", "mm"),
+    integer("pooled_cmls", "Number of CMLs in the loop"),
+    text(
+        "mechanism",
+        "Damage mechanism: thinning for readings, and cui or external_corrosion for an external "
+        "loss",
+    ),
+    day("retirement_date", "last_date plus the remaining life. Null beyond 1,000 years"),
+    day("measured_retirement_date", "Retirement date by the measured rates alone"),
+    integer("measurements", "Number of days on which the present metal has been measured"),
     rank("life_rank", "the remaining life"),
     rank("thickness_rank", "the last thickness"),
     rank("t_required_rank", "the required thickness"),
@@ -244,7 +312,7 @@ CMLS = result_table(
 
 REREADS = result_table(
     "rereads",
-    "The CMLs most worth reading again, the most first; at most 200.",
+    "The CMLs most worth reading again, the most useful first. There are at most 200.",
     COMPONENT,
     *(
         CMLS.columns[name]
@@ -258,5 +326,5 @@ REREADS = result_table(
             "probability_at_minimum",
         )
     ),
-    text("why", "What another reading would settle"),
+    text("why", "The question that another reading would answer"),
 )

@@ -4,28 +4,34 @@ from rbi_calc.inputs.column import day, integer, number, text
 from rbi_schemas.result_tables.shared import result_table
 
 _ITEM = text("component_id", "The component, relief device or bundle")
-_NAMES = (text("unit", "Of that item"), text("description", "Of that item"))
-_MECHANISM = text("mechanism", "What it concerns")
-_REFERENCE = text("reference", "As given")
-_ORIGIN = (text("source", "The file, sheet or query"), integer("row", "Its row there"))
+_NAMES = (text("unit", "Process unit of the item"), text("description", "Description of the item"))
+_MECHANISM = text("mechanism", "Damage mechanism that the record concerns")
+_REFERENCE = text("reference", "Reference to a document, as given")
+_ORIGIN = (
+    text("source", "File, sheet or query that the record came from"),
+    integer("row", "Row of the record in its source"),
+)
 
 DECISIONS = result_table(
     "decisions",
     "One row for each decision. Those in force come first, by their end.",
     _ITEM,
     *_NAMES,
-    text("kind", "fit_for_service, review_closed, deferral or accepted_finding"),
-    text("state", "in_force, expired, overtaken (by worse evidence) or unmatched"),
-    day("date", "When it was taken"),
-    day("until", "The day on which it lapses"),
-    text("approved_by", "As given"),
-    text("reason", "As given"),
+    text("kind", "Kind of decision: fit_for_service, review_closed, deferral or accepted_finding"),
+    text(
+        "state",
+        "State of the decision: in_force, expired, overtaken (by worse evidence) or unmatched",
+    ),
+    day("date", "Date on which the decision was taken"),
+    day("until", "Date on which the decision ends"),
+    text("approved_by", "Person who is responsible for the decision, as given"),
+    text("reason", "Reason for the decision, as given"),
     _MECHANISM,
-    text("code", "Of the warning that is accepted"),
-    number("t_min_mm", "The least wall that it allows", "mm"),
-    number("monitor_years", "Between the inspections that it asks for", "years"),
+    text("code", "Code of the warning that is accepted"),
+    number("t_min_mm", "Minimum wall thickness that the decision allows", "mm"),
+    number("monitor_years", "Time between the inspections that the decision asks for", "years"),
     _REFERENCE,
-    text("note", "What overtook it, or why it matches nothing"),
+    text("note", "The evidence that overtook the decision, or why it matches nothing"),
     *_ORIGIN,
 )
 
@@ -34,12 +40,12 @@ TEMPORARY_REPAIRS = result_table(
     "One row for each clamp or wrap. Those in force come first, by their end.",
     _ITEM,
     *_NAMES,
-    text("state", "in_force, expired, or closed by a later repair"),
-    day("date", "When it was fitted"),
-    day("expires", "By when it must be made permanent"),
-    day("closed_on", "The day of the repair that took its place"),
+    text("state", "State of the repair: in_force, expired, or closed by a later repair"),
+    day("date", "Date on which the repair was fitted"),
+    day("expires", "Date by which the repair must be made permanent"),
+    day("closed_on", "Date of the later repair that replaced this one"),
     _MECHANISM,
-    text("cml_id", "As given"),
+    text("cml_id", "The CML that was repaired, as given"),
     _REFERENCE,
     *_ORIGIN,
 )
@@ -48,11 +54,11 @@ ENDINGS = result_table(
     "endings",
     "One row for each decision or temporary repair that has lapsed since the run before.",
     _ITEM,
-    text("kind", "That of the decision, or temporary_repair"),
-    text("state", "expired or overtaken"),
-    day("date", "When it began"),
-    day("until", "Its stated end"),
+    text("kind", "Kind of decision, or temporary_repair"),
+    text("state", "How the record ended: expired or overtaken"),
+    day("date", "Date on which the decision or repair began"),
+    day("until", "End date that the record states"),
     _MECHANISM,
     _REFERENCE,
-    text("note", "What overtook it"),
+    text("note", "The evidence that overtook the decision"),
 )
