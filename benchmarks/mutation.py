@@ -41,7 +41,8 @@ class Scratch:
         self.sound_tests: set[str] = set()
         for name in ("tests", "benchmarks", "docs", "examples"):
             shutil.copytree(ROOT / name, folder / name)
-        shutil.copy(ROOT / "pyproject.toml", folder)
+        for name in ("pyproject.toml", "README.md"):
+            shutil.copy(ROOT / name, folder)
 
     def area(self, path: Path) -> Area:
         return area_of(path.relative_to(self.folder))

@@ -32,7 +32,9 @@ AREAS = {  # by the start of a module's path; the longest match holds
     "rbi_calc/inputs": Area(0.3, "calc/reference_plant schemas/declarations tasks/bad_rows"),
     "rbi_calc/options": Area(0.3, "planning/options schemas/declarations planning/planning"),
     "rbi_calc/planning": Area(
-        1, "planning/targets planning/planning planning/options planning/schedule"
+        1,
+        "planning/targets planning/risk_removed "
+        "planning/planning planning/options planning/schedule",
     ),
     "rbi_calc/planning/budget": Area(1, "planning/budget_limit planning/budget"),
     "rbi_calc/planning/decisions": Area(1, "records/decisions"),
