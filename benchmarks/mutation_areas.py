@@ -17,7 +17,8 @@ class Area:
 AREAS = {  # by the start of a module's path; the longest match holds
     "rbi_calc": Area(0.5, "calc/reference_plant calc/never_silently_low planning/planning"),
     "rbi_calc/consequence": Area(
-        3, "calc/consequence_factors calc/consequence calc/streams calc/evidence"
+        3,
+        "calc/consequence_factors calc/relief_factors calc/consequence calc/streams calc/evidence",
     ),
     "rbi_calc/design": Area(
         3,
@@ -30,7 +31,9 @@ AREAS = {  # by the start of a module's path; the longest match holds
     ),
     "rbi_calc/fitness": Area(2, "fitness/warnings fitness/check_values fitness/advice"),
     "rbi_calc/inputs": Area(0.3, "calc/reference_plant schemas/declarations tasks/bad_rows"),
-    "rbi_calc/options": Area(0.3, "planning/options schemas/declarations planning/planning"),
+    "rbi_calc/options": Area(
+        0.3, "calc/option_limits planning/options schemas/declarations planning/planning"
+    ),
     "rbi_calc/planning": Area(
         1,
         "planning/targets planning/risk_removed "

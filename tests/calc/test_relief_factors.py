@@ -147,3 +147,34 @@ def test_an_overhaul_removes_the_risk_that_its_age_had_added(result):
     task = result.schedule.filter(component_id="overhauled").row(0, named=True)
     assert task["planned_date"] == overhauled
     assert task["risk_removed"] == approx(removed, rel=1e-3)
+
+
+def test_a_fluid_that_cannot_boil_leaks_from_a_flange():
+    """The consequence is that of the small hole alone, at the operating pressure (6.5)."""
+    line = PIPE | {
+        "representative_fluid": "c1_c2",
+        "operating_temperature_c": 40.0,
+        "operating_pressure_mpa": 5.0,
+        "component_mass_kg": 500.0,
+        "equipment_cost_per_m2": 5000.0,
+        "production_cost_per_day": 0.0,
+        "population_per_m2": 0.0,
+        "injury_cost": 0.0,
+    }
+    valve = VALVE | {"device_id": "PSV", "set_pressure_mpa": 6.0, "operating_pressure_mpa": 5.0}
+    demand = {
+        "device_id": "PSV",
+        "component_id": "P-1",
+        "demand_case": "thermal_expansion",
+        "non_boiling": True,
+    }
+    result = assess(
+        frame([line]), as_of=AS_OF, relief_devices=frame([valve]), relief_demands=frame([demand])
+    )
+    rate_kg_s = 4.8609 * (6.4 / 25) ** 2  # the medium hole's, by a separate implementation
+    mass_kg = 500 + 180 * rate_kg_s
+    blend = rate_kg_s / 25.2
+    damage_m2 = (1 - blend) * 8.669 * rate_kg_s**0.98 + blend * 6.469 * mass_kg**0.67
+    assert result.relief_demand_risk["p_loss"].item() == 1
+    cost = result.relief_demand_risk["cof_financial"].item()
+    assert cost == approx(5 + damage_m2 * 5000, rel=5e-4)
