@@ -37,7 +37,7 @@ _NOT_CALCULATION = {"tfpdef", "fstring", "decorator"}  # a typed parameter, a me
 
 @dataclass(frozen=True)
 class Mutant:
-    """One change at one place in a module."""
+    """Describe one change at one place in a module."""
 
     path: Path
     line: int
@@ -89,7 +89,7 @@ def _is_annotation(node: Any) -> bool:
 
 
 def _joins_literals(leaf: Any) -> bool:
-    """Whether this is the + or | of a text, list, dict or type, which any change makes raise."""
+    """Return whether this + or | joins texts, lists, dicts or types. Changing it only raises."""
     if leaf.value not in ("+", "|"):
         return False
     for operand in (leaf.get_previous_sibling(), leaf.get_next_sibling()):

@@ -13,7 +13,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -24,7 +24,7 @@ from benchmarks.mutants import Mutant, mutants_of
 from benchmarks.mutation_areas import Area, area_of
 
 ROOT = Path(__file__).resolve().parents[1]
-PACKAGES = ("rbi_calc", "rbi_tasks/ingest")
+FOLDERS = {"rbi_calc": "rbi_calc", "tasks/ingest": "rbi_tasks/ingest"}  # as named once unpacked
 CPU_LIMIT_SECONDS = 180  # not by the clock, or a busy machine would kill mutants
 TIMEOUT = "timeout"
 _PYTEST = [sys.executable, "-m", "pytest", "-x", "-q", "--tb=no", "-p", "no:cacheprovider"]
@@ -33,7 +33,7 @@ _FAILED_TEST = re.compile(r"^(?:FAILED|ERROR) (\S+?\.py(?:::\w+)?)", re.MULTILIN
 
 
 class Scratch:
-    """A copy of a commit's code, with the working tree's tests beside it."""
+    """Hold a copy of a commit's code, with the working tree's tests beside it."""
 
     def __init__(self, commit: str, folder: Path) -> None:
         self.folder = folder
@@ -45,6 +45,7 @@ class Scratch:
             shutil.copy(ROOT / name, folder)
 
     def area(self, path: Path) -> Area:
+        """Return the area of a module in the scratch folder."""
         return area_of(path.relative_to(self.folder))
 
     def killer(self, mutant: Mutant) -> str | None:
@@ -105,10 +106,10 @@ def _rewrite(path: Path, source: str) -> None:
     Path(importlib.util.cache_from_source(str(path))).unlink(missing_ok=True)
 
 
-def draw(scratch: Scratch, count: int, seed: int) -> list[Mutant]:
+def draw(scratch: Scratch, count: int, seed: int, packages: Sequence[str]) -> list[Mutant]:
     """Return a sample, weighted by area. A longer one of the same seed starts with the shorter."""
     chance = random.Random(seed)
-    paths = sorted(path for name in PACKAGES for path in (scratch.folder / name).rglob("*.py"))
+    paths = sorted(path for name in packages for path in (scratch.folder / name).rglob("*.py"))
     mutants = [mutant for path in paths for mutant in mutants_of(path, chance)]
     # Ordering by exponential waiting times is weighted sampling without replacement.
     mutants.sort(key=lambda mutant: chance.expovariate(scratch.area(mutant.path).weight))
@@ -117,17 +118,22 @@ def draw(scratch: Scratch, count: int, seed: int) -> list[Mutant]:
 
 
 def main() -> None:
+    """Run the sample that the command line asks for, and print what became of each mutant."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=80, help="the size of the sample")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--commit", default="HEAD", help="whose code is mutated")
     parser.add_argument("--only", type=int, nargs="+", metavar="N", help="numbers in the sample")
+    parser.add_argument(
+        "--folder", choices=FOLDERS, help="draw from this folder only, not from both"
+    )
     arguments = parser.parse_args()
     numbers = arguments.only or range(1, arguments.count + 1)
+    packages = [FOLDERS[arguments.folder]] if arguments.folder else list(FOLDERS.values())
     killed = 0
     with tempfile.TemporaryDirectory() as folder:
         scratch = Scratch(arguments.commit, Path(folder))
-        sample = draw(scratch, max(numbers), arguments.seed)
+        sample = draw(scratch, max(numbers), arguments.seed, packages)
         for number in numbers:
             mutant = sample[number - 1]
             place = f"{number}. {mutant.path.relative_to(folder)}:{mutant.line}"

@@ -6,11 +6,14 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Area:
+    """Name the tests of one part of the code, and weight its mutants in the sample."""
+
     weight: float  # of each mutant; highest where the code works out numbers
     tests: str  # files under tests/, without "test_" and ".py", the likeliest to fail first
 
     @property
     def test_files(self) -> list[str]:
+        """Return the paths of the tests, in the order in which they are run."""
         return [f"tests/{name.replace('/', '/test_')}.py" for name in self.tests.split()]
 
 
@@ -22,7 +25,8 @@ AREAS = {  # by the start of a module's path; the longest match holds
     ),
     "rbi_calc/design": Area(
         3,
-        "calc/required_walls calc/code_intervals calc/design calc/corrections calc/published_cases",
+        "calc/estimated_minimum calc/required_walls calc/code_intervals calc/design "
+        "calc/corrections calc/published_cases",
     ),
     "rbi_calc/dnv_g101": Area(
         2,
@@ -48,9 +52,14 @@ AREAS = {  # by the start of a module's path; the longest match holds
     "rbi_calc/plant/answers": Area(1, "records/decisions records/repairs"),
     "rbi_calc/plant/fitness": Area(1, "fitness/advice records/decisions"),
     "rbi_calc/plant/fluids": Area(2, "calc/streams calc/consequence"),
+    "rbi_calc/plant/process": Area(
+        1,
+        "calc/samples_of_one_day calc/history_edges calc/rate_factors calc/plant_history "
+        "calc/evidence calc/thinning",
+    ),
     "rbi_calc/plant/repairs": Area(1, "records/repairs"),
     "rbi_calc/plant/thin_areas": Area(1, "fitness/warnings fitness/advice fitness/grid_files"),
-    "rbi_calc/plant/trends": Area(1, "calc/survey_bias calc/trends"),
+    "rbi_calc/plant/trends": Area(1, "calc/loop_spread calc/survey_bias calc/trends"),
     "rbi_calc/probability": Area(2, "calc/reference_plant calc/thinning calc/plant_history"),
     "rbi_calc/probability/cracking": Area(2, "calc/cracking calc/reference_plant calc/corrections"),
     "rbi_calc/probability/external": Area(2, "calc/external calc/reference_plant calc/evidence"),
@@ -72,8 +81,9 @@ AREAS = {  # by the start of a module's path; the longest match holds
     "rbi_calc/wall": Area(2, "calc/thinning calc/plant_history planning/planning"),
     "rbi_tasks/ingest": Area(
         0.8,
-        "tasks/cell_values tasks/unread_columns tasks/real_sheets tasks/first_day "
-        "tasks/misreadings tasks/file_forms",
+        "tasks/renamed_surveys records/foreign_sheets tasks/cell_values tasks/unread_columns "
+        "tasks/register_sizes tasks/reading_sheets tasks/misreadings tasks/real_sheets "
+        "tasks/first_day columns/settings tasks/file_forms",
     ),
     "rbi_tasks/ingest/loading/field_packs": Area(0.8, "records/field_pack"),
     "rbi_tasks/ingest/loading/returned": Area(0.8, "records/field_pack"),
@@ -88,5 +98,6 @@ AREAS = {  # by the start of a module's path; the longest match holds
 
 
 def area_of(module: Path) -> Area:
+    """Return the area of a module, given its path from the package's name on."""
     starts = [start for start in AREAS if module.as_posix().startswith(start)]
     return AREAS[max(starts, key=len)]
