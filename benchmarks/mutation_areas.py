@@ -88,6 +88,7 @@ AREAS = {  # by the start of a module's path; the longest match holds
     "rbi_tasks/ingest/loading/field_packs": Area(0.8, "records/field_pack"),
     "rbi_tasks/ingest/loading/returned": Area(0.8, "records/field_pack"),
     "rbi_tasks/ingest/new_study": Area(0.3, "tasks/init_from tasks/thin_data"),
+    "rbi_tasks/ingest/reading/block": Area(0.8, "fitness/grid_files"),  # and block_titles
     "rbi_tasks/ingest/sources": Area(0.5, "tasks/odd_files tasks/limits tasks/file_forms"),
     "rbi_tasks/ingest/sources/database": Area(0.3, "tasks/source_systems"),
     "rbi_tasks/ingest/sources/pack_forms": Area(0.5, "records/field_pack"),

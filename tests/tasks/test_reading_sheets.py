@@ -7,8 +7,10 @@ from support.studies import load, write
 
 HEADER = "Tag,CML,Date,Thickness (mm)"
 ODD_HEADERS = {
-    "no unit under the tag": "Tag,CML,Date,Thickness\nN/A,,,mm\nA,1,2020-04-01,9.5\n",
-    "a colon": f"Thickness,,,,\n\n{HEADER},Note: free text\nA,1,2020-04-01,9.5,painted\n",
+    "titles merged over two rows": (
+        "Tag,CML,Date,Thickness,3rd party\nTag,CML,Date,mm,3rd party\nA,1,2020-04-01,9.5,Acme\n"
+    ),
+    "a colon": f"Thickness\nCrude unit\n\n{HEADER},Note: any\nA,1,2020-04-01,9.5,painted\n",
 }
 
 
@@ -65,3 +67,10 @@ def test_a_blank_tag_is_not_filled_where_tags_are_as_often_repeated(tmp_path):
 
     assert walls_mm(study) == [9.5, 9.4, 9.2]
     assert study.findings.filter(table="readings", row=4).height > 0
+
+
+def test_a_list_of_points_with_one_position_is_told_which_column_it_lacks(tmp_path):
+    points = "component_id,area_id,axial_mm,thickness_mm\nA,LTA-1,0,9.5\n"
+
+    with pytest.raises(Refused, match="lacks the required column around_mm"):
+        load(write(tmp_path, thin_area_readings=points))
