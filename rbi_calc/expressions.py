@@ -43,7 +43,9 @@ def with_steps(frame: pl.DataFrame, *steps: Step) -> pl.DataFrame:
 
 def rows_where(frame: pl.DataFrame, mask: pl.Series) -> pl.DataFrame:
     """Return the rows where the mask is true. Unlike `filter`, this plans no query."""
-    rows = np.flatnonzero(mask.to_numpy())
+    if not mask.any():
+        return frame.clear()
+    rows = np.flatnonzero((mask.fill_null(False) if mask.has_nulls() else mask).to_numpy())
     return frame if len(rows) == frame.height else frame[rows]
 
 

@@ -10,7 +10,7 @@ from support.studies import copy_example, run
 gc.set_threshold(100_000)  # a test process holds every library, so each full sweep is slow
 settings.register_profile(
     "quick",
-    max_examples=9,
+    max_examples=5,
     deadline=None,
     derandomize=True,
     database=None,

@@ -97,7 +97,7 @@ def _code_limits() -> dict[str, pl.Expr]:
     by_class = or_default("piping_class").replace_strict(
         _PIPING_CLASS_YEARS, return_dtype=pl.Float64
     )
-    longest = (
+    longest_years = (
         pl.when(is_pipe & yes("injection_point"))
         .then(_INJECTION_POINT_YEARS)
         .when(is_pipe)
@@ -109,8 +109,8 @@ def _code_limits() -> dict[str, pl.Expr]:
     with_no_rate = either(is_bottom, _BOTTOM_WITH_NO_RATE_YEARS, _COURSE_WITH_NO_RATE_YEARS)
     return {
         "interval_code": code,
-        "longest": longest,
-        "longest_with_no_rate": pl.when(is_tank).then(with_no_rate),
+        "longest_years": longest_years,
+        "longest_with_no_rate_years": pl.when(is_tank).then(with_no_rate),
         "share_of_life": either(is_bottom, 1.0, 0.5),
     }
 
@@ -118,7 +118,7 @@ def _code_limits() -> dict[str, pl.Expr]:
 def limits(components: pl.DataFrame) -> pl.DataFrame:
     """Return each component's `t_required_mm`, with its basis and rank, and its code's limits.
 
-    `longest` and `longest_with_no_rate` are intervals in years. `share_of_life` is the part of
+    `longest_years` and `longest_with_no_rate_years` are intervals. `share_of_life` is the part of
     the remaining life that an interval may take.
     """
     names = [*design.NEEDS, "thickness_mm", "piping_class", "injection_point"]
@@ -136,11 +136,13 @@ def with_code_interval(locations: pl.DataFrame) -> pl.DataFrame:
         .then(life.clip(upper_bound=_SHORT_LIFE_INTERVAL_YEARS))
         .otherwise(life * pl.col("share_of_life"))
     )
-    with_no_rate = pl.when(blank("long_term_rate_mm_y")).then("longest_with_no_rate")
+    with_no_rate = pl.when(blank("long_term_rate_mm_y")).then("longest_with_no_rate_years")
     days = pl.col("interval_years").clip(upper_bound=_LAST_DUE_YEARS) * DAYS_PER_YEAR
     due = (day_number(pl.col("last_date")) + days).floor()
     return (
-        locations.with_columns(interval_years=pl.min_horizontal(by_life, "longest", with_no_rate))
+        locations.with_columns(
+            interval_years=pl.min_horizontal(by_life, "longest_years", with_no_rate)
+        )
         .with_columns(interval_due_date=due.cast(pl.Int32).cast(pl.Date))
-        .drop("longest", "longest_with_no_rate", "share_of_life")
+        .drop("longest_years", "longest_with_no_rate_years", "share_of_life")
     )

@@ -174,9 +174,9 @@ def longest_intervals(facts: Facts) -> pl.DataFrame:
         return as_deadlines(rows, Basis.INTERVAL, Cause.LONGEST_INTERVAL)
     # A first reading gives no rate yet, and so the shorter interval.
     has_rate = is_among(facts.cmls.drop_nulls("long_term_rate_mm_y")[KEY])
-    years = pl.coalesce(pl.when(~has_rate).then("longest_with_no_rate"), "longest")
+    years = pl.coalesce(pl.when(~has_rate).then("longest_with_no_rate_years"), "longest_years")
     rows = repeating(
-        rows.hstack(code[["longest", "longest_with_no_rate", "code_day"]]), years, facts
+        rows.hstack(code[["longest_years", "longest_with_no_rate_years", "code_day"]]), years, facts
     )
     rows = rows.with_columns(day=pl.when(mechanism="thinning").then("code_day").otherwise("day"))
     return as_deadlines(rows, Basis.INTERVAL, Cause.LONGEST_INTERVAL)
@@ -218,8 +218,8 @@ def tank_floors(facts: Facts) -> pl.DataFrame:
     is_floor = facts.plant.components["is_tank_bottom"]
     if not is_floor.any():
         return _NO_DEADLINES
-    floors = facts.code[[KEY, "mechanism", "longest"]].filter(is_floor)
-    rows = repeating(floors, pl.col("longest"), facts)
+    floors = facts.code[[KEY, "mechanism", "longest_years"]].filter(is_floor)
+    rows = repeating(floors, pl.col("longest_years"), facts)
     return as_deadlines(rows.with_columns(wants_best=True), Basis.INTERVAL, Cause.TANK_FLOOR)
 
 

@@ -82,7 +82,7 @@ class Facts:
         rows = self.plant.limits.with_columns(keys, mechanism=pl.lit("thinning"))
         inside = self.measured[[*WALL, "code_day"]].filter(mechanism="thinning")
         rows = self.last_seen(attach(rows, inside[[KEY, "code_day"]]))
-        longest_days = pl.coalesce("longest_with_no_rate", "longest") * DAYS_PER_YEAR
+        longest_days = pl.coalesce("longest_with_no_rate_years", "longest_years") * DAYS_PER_YEAR
         unread = (pl.col("seen_day") + longest_days).floor()
         return rows.with_columns(pl.col("code_day").fill_null(unread))
 

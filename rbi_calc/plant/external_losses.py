@@ -6,13 +6,23 @@ The rules are rbi's own: see "Loss from the outside" in docs/method/evidence.md.
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, either, given, positive, possibly, surely, years_between, yes
+from rbi_calc.expressions import (
+    KEY,
+    either,
+    given,
+    positive,
+    possibly,
+    rows_where,
+    surely,
+    years_between,
+    yes,
+)
 from rbi_calc.findings import ROW, SOURCE, row_of
 from rbi_calc.findings.catalogue import external_losses as external_findings
 from rbi_calc.plant.inspections import EFFECTIVE
 from rbi_calc.plant.joins import attach, of_owner, with_owner
 from rbi_calc.plant.repairs.replacements import REPLACED_OUTSIDE_RATE
-from rbi_calc.wall.rows import first_of_each, rows_where
+from rbi_calc.wall.rows import first_of_each
 from rbi_calc.wall.series import MEASUREMENT, in_order
 from rbi_calc.wall.tolerances import GAUGE_ERROR_MM, ROUNDING_MM, SETTLED_YEARS, WALL_DECIMALS
 from rbi_calc.wall.trend import REPLACED_RATE, TREND, trends

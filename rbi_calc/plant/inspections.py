@@ -6,7 +6,7 @@ from functools import cache
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, given, surely
+from rbi_calc.expressions import KEY, given, rows_where, surely
 from rbi_calc.findings import ROW, SOURCE
 from rbi_calc.findings.catalogue import inspection_records as inspection_findings
 from rbi_calc.inputs.linking import REJECTED, after_as_of
@@ -17,7 +17,6 @@ from rbi_calc.options.study import Options
 from rbi_calc.plant import scopes
 from rbi_calc.plant.joins import of_owner
 from rbi_calc.plant.repairs.history import OUTSIDE
-from rbi_calc.wall.rows import rows_where
 
 COUNTS = ("inspections_a", "inspections_b", "inspections_c", "inspections_d")
 EFFECTIVE = pl.col("effectiveness").is_in(["A", "B", "C"])

@@ -14,6 +14,7 @@ from rbi_calc.expressions import (
     day_number,
     either,
     given,
+    rows_where,
     without,
     years_between,
 )
@@ -26,7 +27,6 @@ from rbi_calc.plant.trends.lives import with_lives
 from rbi_calc.plant.walls import measured_rates
 from rbi_calc.ranks import Rank
 from rbi_calc.wall.life import OWN_RATES, Rate, with_life
-from rbi_calc.wall.rows import rows_where
 from rbi_calc.wall.tolerances import CAMPAIGN_DAYS
 
 # What a method says of each component's rate. All but the first three may be left out.

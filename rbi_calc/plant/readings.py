@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, blank, surely
+from rbi_calc.expressions import KEY, blank, rows_where, surely
 from rbi_calc.findings import Finding
 from rbi_calc.findings.catalogue import thickness_readings as reading_findings
 from rbi_calc.inputs.tables import READINGS, complete
 from rbi_calc.plant.inspections import in_service
 from rbi_calc.plant.joins import of_owner
 from rbi_calc.plant.repairs.history import STATED
-from rbi_calc.wall.rows import first_of_each, last_of_each, rows_where
+from rbi_calc.wall.rows import first_of_each, last_of_each
 from rbi_calc.wall.series import MEASUREMENT, in_order, settle_jumps
 from rbi_calc.wall.tolerances import ROUNDING_MM
 from rbi_calc.wall.trend import trends

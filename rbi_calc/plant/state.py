@@ -10,11 +10,12 @@ from rbi_calc import findings
 from rbi_calc.design.checks import design_warnings
 from rbi_calc.design.limits import limits
 from rbi_calc.design.strength_at_temperature import at_design_temperature
-from rbi_calc.expressions import KEY, blank, given, possibly, surely, without
+from rbi_calc.expressions import KEY, blank, given, possibly, rows_where, surely, without
 from rbi_calc.findings import SOURCE
 from rbi_calc.findings.catalogue import register_values as register_findings
 from rbi_calc.inputs.linking import REJECTED, records_of
 from rbi_calc.inputs.tables import COMPONENTS, FLUID_COLUMNS, Inputs, complete
+from rbi_calc.inputs.vocabulary import TANK_BOTTOMS, TANK_COURSES
 from rbi_calc.options.study import Options
 from rbi_calc.plant import (
     environment,
@@ -39,14 +40,19 @@ from rbi_calc.plant.thin_areas import ThinAreas
 from rbi_calc.plant.trends.pooling import with_trends
 from rbi_calc.ranks import Rank
 from rbi_calc.wall import trend
-from rbi_calc.wall.rows import rows_where
 
 # Noise from a unit conversion must not carry a value across a band edge.
 _INPUT_DECIMALS = 8
-# The controls that the limit stands for cannot be in place, unless the part is out of pressure.
+# A vacuum and a head of liquid stress a wall too. A tank's head is not among its pressures.
+_MAY_BE_LOADED = (
+    possibly(pl.col("operating_pressure_mpa") != 0)
+    | surely(pl.col("liquid_height_m") > 0)
+    | pl.col("component_type").is_in(TANK_COURSES + TANK_BOTTOMS)
+)
+# The controls that the limit stands for cannot be in place, unless the part has no load.
 _RUNS_BELOW_ITS_PRESSURIZATION_LIMIT = (
     pl.col("operating_temperature_c") < pl.col("min_pressurization_temperature_c")
-) & possibly(pl.col("operating_pressure_mpa") > 0)
+) & _MAY_BE_LOADED
 _NOT_ROUNDED = ("_kg_s", "_mm_y")  # units whose values can be very small
 _ROUNDED = [
     name

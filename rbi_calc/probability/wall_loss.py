@@ -168,11 +168,13 @@ def from_wall(values: Arrays, day: Floats, wall_mm: Floats) -> Arrays:
     ages = protection.ages(values, day)
     unprotected_years = np.maximum(ages["age_years"] - ages["protected_years"], 0)
     loaded_mm = values["strength_ratio"] * values["start_thickness_mm"]
+    # Where there is no strength ratio, or no wall is left, that is NaN. It must not spread.
+    loaded_mm = np.nan_to_num(loaded_mm)
     no_inspections = dict.fromkeys(COUNTS, np.zeros(len(day)))
     new_start = {
         "start_date": np.maximum(day, values["start_date"]),
         "start_thickness_mm": wall_mm,
-        "strength_ratio": np.nan_to_num(loaded_mm) / np.where(wall_mm > 0, wall_mm, np.nan),
+        "strength_ratio": loaded_mm / np.where(wall_mm > 0, wall_mm, np.nan),
         "cladding_life_years": np.maximum(values["cladding_life_years"] - unprotected_years, 0),
     }
     return values | no_inspections | new_start

@@ -74,20 +74,20 @@ def _choice(count: int) -> list[dict[str, pl.Expr]]:
     order = [
         pl.when(_SPARE_MM > 0).then(f"life_{n}").otherwise(-pl.col(f"rate_{n}")) for n in places
     ]
-    governing = pl.coalesce(pl.when(order[n] == pl.col("least")).then(n) for n in places)
+    governing = pl.coalesce(pl.when(order[n] == pl.col("first_in_order")).then(n) for n in places)
     lives = [pl.col(f"life_{n}") for n in places]
     is_measured = [pl.col(f"rank_{n}") == Rank.MEASURED for n in places]
     measured_lives = [pl.when(is_measured[n]).then(lives[n]) for n in places]
     return [
         {
-            "least": pl.min_horizontal(order),
-            "shortest": pl.min_horizontal(lives),
-            "shortest_measured": pl.min_horizontal(measured_lives),
+            "first_in_order": pl.min_horizontal(order),
+            "shortest_years": pl.min_horizontal(lives),
+            "shortest_measured_years": pl.min_horizontal(measured_lives),
         },
         {
             "governing": governing,
-            "life": _life(pl.col("shortest")),
-            "measured_life": _life(pl.col("shortest_measured")),
+            "life": _life(pl.col("shortest_years")),
+            "measured_life": _life(pl.col("shortest_measured_years")),
         },
     ]
 

@@ -9,15 +9,6 @@ import polars as pl
 from numpy.typing import NDArray
 
 
-def rows_where(rows: pl.DataFrame, mask: pl.Series) -> pl.DataFrame:
-    """Return `rows.filter(mask)`, with no work if the mask keeps every row or none."""
-    if not mask.any():
-        return rows.clear()
-    if mask.all() and not mask.has_nulls():
-        return rows
-    return rows.filter(mask)
-
-
 def rows_at(rows: pl.DataFrame, places: NDArray[np.float64]) -> pl.DataFrame:
     """Return the rows at these places, and a row of blanks for each NaN."""
     return rows[pl.Series(places, nan_to_null=True).cast(pl.UInt32)]

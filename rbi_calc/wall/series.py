@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from rbi_calc.expressions import KEY, surely
+from rbi_calc.expressions import KEY, rows_where, surely
 from rbi_calc.findings import ROW, SOURCE
-from rbi_calc.wall.rows import rows_where, run_numbers
+from rbi_calc.wall.rows import run_numbers
 from rbi_calc.wall.tolerances import ROUNDING_MM
 
 # `baseline` marks the first of new metal. `nominal` marks a wall that was stated, not measured.

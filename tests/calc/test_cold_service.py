@@ -33,6 +33,16 @@ def test_the_operating_temperature_replaces_a_warmer_limit(result, limit):
     assert warning["value"].item() == "20.0"
 
 
+def test_a_head_of_liquid_and_a_vacuum_are_loads_too():
+    at_no_pressure = COLD_DRUM | {LIMITS[1]: 20.0, "operating_pressure_mpa": 0.0}
+    course = {"component_type": "COURSE-1", "allowable_stress_mpa": 160.0, "t_min_mm": 10.0}
+    loads = [course, {"liquid_height_m": 15.0}, {"operating_pressure_mpa": -0.09}]
+    rows = [at_no_pressure | load | {"component_id": str(n)} for n, load in enumerate(loads)]
+    loaded = assess(frame(rows), as_of=AS_OF)
+    assert loaded.pof["df_brittle"].to_list() == pytest.approx([579] * 3, rel=0.01)
+    assert loaded.findings.filter(code="inconsistent", column=LIMITS[1]).height == 3
+
+
 def test_a_part_that_is_cold_only_out_of_pressure_keeps_its_limit(result):
     assert result.pof.filter(component_id="emptied")["df_brittle"].item() == 0
     assert result.findings.filter(component_id="emptied", code="inconsistent").is_empty()

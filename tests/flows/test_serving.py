@@ -36,6 +36,7 @@ from support.studies import (
     run,
     write,
 )
+from support.threads import THOROUGH
 
 UNDER_WAY = ("PENDING", "RUNNING")
 
@@ -62,7 +63,7 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
     assert untended.stderr == ""
     before = pof_of(folder, "10-D-120-SHELL")
     with serving(folder) as (process, api), webhook() as (address, alerts):
-        for _ in range(2):
+        for _ in range(2 if THOROUGH else 1):  # a second call must replace, and not add
             subprocess.run(
                 [sys.executable, ROOT / "deployments" / "alert.py", address],
                 env=os.environ | {"PREFECT_API_URL": api.url},
@@ -137,11 +138,12 @@ def test_a_changed_file_is_published_and_the_ui_tells_the_story(tmp_path):
             assert not (folder / ".rbi" / "server.json").exists()
 
         # A server that lives for one run sends that run's alert before it stops.
-        sent = len(alerts)
-        edit(folder / "components.csv", "notes", "remarks")
-        assert rbi("run", folder).returncode == 1
-        assert len(alerts) == sent + 1
-        assert "published nothing" in json.loads(alerts[-1])["text"]
+        if THOROUGH:
+            sent = len(alerts)
+            edit(folder / "components.csv", "notes", "remarks")
+            assert rbi("run", folder).returncode == 1
+            assert len(alerts) == sent + 1
+            assert "published nothing" in json.loads(alerts[-1])["text"]
 
 
 def look_at_the_run(api, run, screenshots):

@@ -3,12 +3,13 @@
 import random
 from datetime import timedelta
 
-from hypothesis import given, settings
+from hypothesis import given
 from pytest import approx
 
 from support import cases
 from support.calc import AS_OF, ago
 from support.cases import (
+    AS_A_LAW,
     CASES_IN_AN_EXAMPLE,
     SEEDED,
     assert_no_worse,
@@ -68,7 +69,7 @@ def with_and_without_a_shutdown(draw, number):
     return running, changed(stopped, "components", loop_id=loop)
 
 
-@settings(max_examples=30 if THOROUGH else 4)
+@AS_A_LAW
 @given(SEEDED)
 def test_7_a_shutdown_lowers_nothing(draw):
     pairs = [with_and_without_a_shutdown(draw, n) for n in range(CASES_IN_AN_EXAMPLE)]
@@ -106,7 +107,7 @@ def lasting_damage(outcome):
     }
 
 
-@settings(max_examples=30 if THOROUGH else 4)
+@AS_A_LAW
 @given(SEEDED)
 def test_8_damage_is_that_of_the_worst_state_that_occurred(draw):
     drawn = []
@@ -146,6 +147,7 @@ def more_hazard(draw):
     return [relief | {"components": [row | columns]} for columns in (before, after)]
 
 
+@AS_A_LAW
 @given(SEEDED)
 def test_9_more_hazard_is_never_less_consequence(draw):
     pairs = [more_hazard(draw) for _ in range(CASES_IN_AN_EXAMPLE)]
@@ -171,6 +173,7 @@ def contradicted(draw):
     )
 
 
+@AS_A_LAW
 @given(SEEDED)
 def test_10_records_that_contradict_each_other_are_named(draw):
     pairs = [contradicted(draw) for _ in range(CASES_IN_AN_EXAMPLE)]
@@ -179,6 +182,7 @@ def test_10_records_that_contradict_each_other_are_named(draw):
         assert "inconsistent" in odd.warnings("R"), odd.case
 
 
+@AS_A_LAW
 @given(SEEDED)
 def test_10_a_high_pop_is_a_failure_whatever_it_is_marked(draw):
     pairs = []

@@ -19,7 +19,15 @@ from hypothesis import given
 
 from support import cases
 from support.calc import AS_OF
-from support.cases import CASES_IN_AN_EXAMPLE, SEEDED, assert_no_worse, changed, outcomes, paired
+from support.cases import (
+    AS_A_LAW,
+    CASES_IN_AN_EXAMPLE,
+    SEEDED,
+    assert_no_worse,
+    changed,
+    outcomes,
+    paired,
+)
 
 
 def last_of(case, table, column):
@@ -100,18 +108,21 @@ def before_and_after(draw, sign):
     return paired([news(draw, sign) for news in NEWS * (CASES_IN_AN_EXAMPLE // 5)])
 
 
+@AS_A_LAW
 @given(SEEDED)
 def test_2_good_news_never_hurts(draw):
     for before, after in before_and_after(draw, +1):
         assert_no_worse(after, before)
 
 
+@AS_A_LAW
 @given(SEEDED)
 def test_3_bad_news_never_helps(draw):
     for before, after in before_and_after(draw, -1):
         assert_no_worse(before, after)
 
 
+@AS_A_LAW
 @given(SEEDED)
 def test_3_turning_a_bundle_over_or_plugging_it_puts_no_metal_back(draw):
     pairs = []
@@ -137,6 +148,7 @@ def last_failed_interval(case):
     return interval, overhauled
 
 
+@AS_A_LAW
 @given(SEEDED)
 def test_6_a_device_runs_no_longer_than_the_interval_in_which_it_failed(draw):
     drawn = [cases.relief_case(draw) for _ in range(CASES_IN_AN_EXAMPLE)]
@@ -148,6 +160,7 @@ def test_6_a_device_runs_no_longer_than_the_interval_in_which_it_failed(draw):
             assert later - earlier <= max(interval, timedelta(days=31)), outcome.case
 
 
+@AS_A_LAW
 @given(SEEDED)
 def test_6_a_bundle_lives_by_its_own_record(draw):
     drawn = [cases.bundle_case(draw) for _ in range(CASES_IN_AN_EXAMPLE)]

@@ -10,7 +10,7 @@ from pytest import approx
 from rbi_calc import Options, Plan
 from support import cases
 from support.calc import AS_OF
-from support.cases import CASES_IN_AN_EXAMPLE, SEEDED, changed, outcomes, paired
+from support.cases import AS_A_LAW, CASES_IN_AN_EXAMPLE, SEEDED, changed, outcomes, paired
 
 GAUGE_ERROR_MM = 0.25
 
@@ -45,6 +45,7 @@ def one_loss_three_ways(draw):
     return inside | tubes, {"components": [row], "inspections": looks}
 
 
+@AS_A_LAW
 @given(SEEDED)
 def test_1_the_same_metal_retires_on_the_same_day_from_either_side(draw):
     # Under a target, each side's own DF may call for the repair sooner.
@@ -61,6 +62,7 @@ def test_1_the_same_metal_retires_on_the_same_day_from_either_side(draw):
         assert repair_date(outside) == repair_date(inside), inside.case
 
 
+@AS_A_LAW
 @given(SEEDED)
 def test_1_a_floor_scan_is_a_reading_of_the_floor(draw):
     pairs = []
@@ -114,6 +116,7 @@ def share_of_an_error(row):
     return min(row["cladding_rate_mm_y"] / row["corrosion_rate_mm_y"], 1)
 
 
+@AS_A_LAW
 @given(SEEDED)
 def test_4_a_change_within_gauge_error_moves_no_df_across_two_decades(draw):
     pairs = []
@@ -133,6 +136,7 @@ def test_4_a_change_within_gauge_error_moves_no_df_across_two_decades(draw):
             assert not name.startswith("df") or df < 100 * max(then.get(name, 0), 1), after.case
 
 
+@AS_A_LAW
 @given(SEEDED)
 def test_4_no_loss_is_the_limit_of_a_little_loss(draw):
     pairs = []
@@ -151,6 +155,7 @@ def test_4_no_loss_is_the_limit_of_a_little_loss(draw):
 
 
 @pytest.mark.parametrize("service", ["hot oil", "wet co2", "water"])
+@AS_A_LAW
 @given(draw=SEEDED)
 def test_5_no_modelled_rate_takes_more_metal_than_the_wall_allows(service, draw):
     drawn = []

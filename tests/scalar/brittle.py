@@ -103,7 +103,9 @@ def base_df(item, margin_c):
 def cold_temperature_c(item):
     """Return the coldest temperature under stress in C, or None if it is not known."""
     if "min_pressurization_temperature_c" in item:
-        if item.get("operating_pressure_mpa", 1) <= 0:
+        is_tank = item["component_type"].startswith(("COURSE", "TANK"))
+        has_head = is_tank or item.get("liquid_height_m", 0) > 0
+        if item.get("operating_pressure_mpa") == 0 and not has_head:
             return item["min_pressurization_temperature_c"]
         return min(item["min_pressurization_temperature_c"], item["operating_temperature_c"])
     if "critical_exposure_temperature_c" in item:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import polars as pl
+from hypothesis import settings
 from hypothesis import strategies as st
 
 from rbi_calc import Consequence, Options, Plan, assess
@@ -16,7 +17,9 @@ from support.calc import AS_OF, ago, frame
 from support.threads import THOROUGH
 
 SEEDED = st.randoms(use_true_random=True)
-CASES_IN_AN_EXAMPLE = 100 if THOROUGH else 20
+# A call of `assess` has a fixed cost, so the quick profile puts many cases into few examples.
+CASES_IN_AN_EXAMPLE = 100 if THOROUGH else 60
+AS_A_LAW = settings(max_examples=30 if THOROUGH else 2)
 PRICES = Consequence(
     equipment_cost_per_m2=5000,
     production_cost_per_day=1e5,

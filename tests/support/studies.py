@@ -102,5 +102,5 @@ def eventually(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "it did not happen"
-        time.sleep(0.2)
+        time.sleep(0.5)  # most conditions ask a server, which pays for each question
     return result

@@ -15,6 +15,7 @@ from support import layouts
 from support.calc import AS_OF
 from support.commands import rbi_here
 from support.studies import ROOT, edit, latest, load, register, run, table, write
+from support.threads import THOROUGH
 
 
 def init(folder, *files):
@@ -33,7 +34,7 @@ SHAPES = st.builds(
 )
 
 
-@settings(max_examples=25)
+@settings(max_examples=30 if THOROUGH else 12)
 @given(SHAPES)
 def test_any_layout_of_one_plant_gives_that_plant(tmp_path_factory, shape):
     folder = tmp_path_factory.mktemp("layout")

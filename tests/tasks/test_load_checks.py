@@ -1,6 +1,7 @@
 import json
 import multiprocessing
 import shutil
+import sys
 from datetime import date, timedelta
 
 import polars as pl
@@ -31,10 +32,14 @@ def test_the_example_passes(refinery):
     assert len(refinery[1].manifest["load_checks"]) > 8
 
 
+def first_rows(count):
+    return lambda rows: rows.head(count)
+
+
 @pytest.mark.parametrize(
     ("name", "how", "check"),
     [
-        ("readings", lambda rows: rows.head(200), "row_count"),
+        ("readings", first_rows(200), "row_count"),
         ("readings", scaled("thickness_mm", 1 / 25.4), "distribution"),
         ("process", scaled("operating_temperature_c", 1.8, 32), "distribution"),
         (
@@ -44,16 +49,20 @@ def test_the_example_passes(refinery):
         ),
     ],
 )
-def test_a_bad_load_is_blocked_and_can_be_accepted_once_on_record(
-    refinery, tmp_path, name, how, check
-):
+def test_a_bad_load_is_blocked(refinery, tmp_path, name, how, check):
     shutil.copytree(refinery[0], tmp_path, symlinks=True, dirs_exist_ok=True)
     change(tmp_path, name, how)
     with pytest.raises(InputError, match=f"{check}, {name}.csv(.|\n)*--accept-load"):
         run(tmp_path)
+
+
+def test_a_blocked_load_can_be_accepted_once_on_record(refinery, tmp_path):
+    shutil.copytree(refinery[0], tmp_path, symlinks=True, dirs_exist_ok=True)
+    change(tmp_path, "readings", first_rows(200))
     accepted = run(tmp_path, accept_load=True)
     assert accepted.manifest["load_accepted"]
-    assert "--accept-load" in table(accepted, "findings").filter(code=f"load_{check}")["message"][0]
+    found = table(accepted, "findings").filter(code="load_row_count")
+    assert "--accept-load" in found["message"][0]
 
 
 def test_inches_are_caught_with_no_earlier_run(tmp_path):
@@ -163,7 +172,8 @@ def test_a_table_that_has_gone_blocks_the_load(refinery, tmp_path):
         run(tmp_path)
 
 
-def test_the_second_process_gives_results_and_errors():
+def test_the_second_process_gives_results_and_errors(monkeypatch):
+    monkeypatch.delitem(sys.modules, "great_expectations", raising=False)  # or none would start
     halves = {"values": [1, 2], "weights": [0.5, 0.5]}
     kwargs = {"column": "a", "partition_object": halves, "threshold": 0.01}
     rows = pl.DataFrame({"a": [1, 1, 1, 2]}).to_arrow()

@@ -8,11 +8,10 @@ from datetime import date, datetime, time, timedelta
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, blank, given, possibly
+from rbi_calc.expressions import KEY, blank, given, possibly, rows_where
 from rbi_calc.findings.catalogue import process_samples as process_findings
 from rbi_calc.inputs.tables import FLUID_COLUMNS
 from rbi_calc.options.study import Options, Statistic
-from rbi_calc.wall.rows import rows_where
 
 TEMPERATURE = "operating_temperature_c"
 LONG_AGO = datetime(1900, 1, 1)  # the date of an undated sample, so that any dated one is later

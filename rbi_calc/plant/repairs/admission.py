@@ -6,13 +6,12 @@ from functools import cache
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import KEY, blank, given, possibly, surely
+from rbi_calc.expressions import KEY, blank, given, possibly, rows_where, surely
 from rbi_calc.findings import SOURCE
 from rbi_calc.findings.catalogue import repair_records as repair_findings
 from rbi_calc.inputs.linking import ENTRY
 from rbi_calc.inputs.specifications import find_specification
 from rbi_calc.options.study import Options
-from rbi_calc.wall.rows import rows_where
 
 ID = "component_id"
 KIND = pl.col("kind")

@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from rbi_calc import findings
-from rbi_calc.expressions import surely
+from rbi_calc.expressions import rows_where, surely
 from rbi_calc.findings import SOURCE
 from rbi_calc.findings.catalogue import repair_records as repair_findings
 from rbi_calc.inputs.linking import REJECTED, records_of
@@ -18,7 +18,6 @@ from rbi_calc.plant.repairs.history import STATED, History
 from rbi_calc.plant.repairs.leaks import with_leaks
 from rbi_calc.plant.repairs.mending import with_mendings, with_walls_as_left
 from rbi_calc.plant.repairs.replacements import with_replacements
-from rbi_calc.wall.rows import rows_where
 
 _THICKEST_BELIEVABLE = 3  # times the old wall
 

@@ -31,7 +31,10 @@ def _susceptibility(components: pl.DataFrame) -> pl.DataFrame:
 
 @cache
 def _modifier_steps() -> list[Step]:
-    """Return the steps from `base_level` to `level`. None is raised only inside the window."""
+    """Return the steps from `base_level` to `level`.
+
+    A susceptibility of None goes up only inside the screening window.
+    """
     base = pl.col("base_level")
     chloride = pl.col("chloride_ppm")
     is_in_window = (
