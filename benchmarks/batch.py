@@ -40,6 +40,7 @@ def _cost(environment: dict[str, str]) -> tuple[float, int]:
 
 
 def main() -> None:
+    """Time one batch with each version, and print the best of a few rounds."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--against", nargs="+", default=[RELEASED], metavar="COMMIT")
     commits = parser.parse_args().against

@@ -59,6 +59,7 @@ def _seconds_to_result(study: Path) -> float:
 
 
 def main() -> None:
+    """Serve both versions, give them the same loads in turn, and print the waits."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--components", type=int, default=20_000)
     parser.add_argument("--loads", type=int, default=5)

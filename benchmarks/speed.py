@@ -76,7 +76,7 @@ def _one_long_history() -> Iterator[tuple[str, ...]]:
 
 
 def _run(study: Path, *flags: str, repeats: int = _REPEATS) -> Cost:
-    """The median of first runs, which have no earlier run to be compared with."""
+    """Return the median cost of first runs, which have no earlier run to be compared with."""
     costs = []
     for _ in range(repeats):
         shutil.rmtree(study / "results", ignore_errors=True)
@@ -85,7 +85,7 @@ def _run(study: Path, *flags: str, repeats: int = _REPEATS) -> Cost:
 
 
 def _small_plant(study: Path) -> Iterator[tuple[str, ...]]:
-    """Each command is timed in turn with the imports, so that a busy spell slows both."""
+    """Yield each command's time. It alternates with the imports, so a busy spell slows both."""
     imports = [sys.executable, "-c", "import polars, numpy, scipy.special"]
     rbi("synth", study, "--components", 300)
     commands: dict[str, Callable[[], Cost]] = {
@@ -100,12 +100,13 @@ def _small_plant(study: Path) -> Iterator[tuple[str, ...]]:
             (timeit.timeit(lambda: subprocess.check_call(imports), number=1), command().seconds)
             for _ in range(_REPEATS)
         ]
-        floor, seconds = (statistics.median(times) for times in zip(*pairs, strict=True))
+        floor = statistics.median(of_imports for of_imports, _ in pairs)
+        seconds = statistics.median(of_command for _, of_command in pairs)
         yield f"`{name}`", f"{seconds:.1f}", f"{seconds / floor:.1f}x"
 
 
 def _feature_seconds(size: int) -> Iterator[tuple[str, ...]]:
-    """What each feature takes of one `assess` with a schedule."""
+    """Yield the seconds that each feature takes of one `assess` with a schedule."""
     profile = cProfile.Profile()
     tables = synthetic_plant(size, 0)
     profile.runcall(lambda: assess(**tables, as_of=AS_OF, outlook=True))  # type: ignore[arg-type]
@@ -166,6 +167,7 @@ def _whole_runs(
 
 
 def main() -> None:
+    """Measure the library, small plants and large plants, and print a table for each."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="*", default=[100_000, 1_000_000])
     sizes = parser.parse_args().sizes
@@ -193,7 +195,11 @@ def main() -> None:
         (folder / "idle/rbi.toml").write_text('[schedule]\ncron = ""\n[trigger]\nwatch = false\n')
         for size in sizes:
             _table(
-                *("Components", "`rbi run`", "Seconds", "Against the peer", "Peak GiB"),
+                "Components",
+                "`rbi run`",
+                "Seconds",
+                "Against the peer",
+                "Peak GiB",
                 rows=_whole_runs(folder, size, peer_each(), every_way=size == sizes[0]),
             )
 

@@ -5,7 +5,7 @@ from rbi_calc.findings.finding import Finding
 UNDER_ESTIMATED_MINIMUM = Finding(
     "at_minimum",
     "warning",
-    "The furnished wall is under the minimum that rbi works out from its strengths.",
+    "The furnished wall is at or under the minimum that rbi works out from its strengths.",
     cure="Give t_min_mm, or allowable_stress_mpa and joint_efficiency.",
 )
 LOSS_ON_BOTH_SIDES = Finding(
