@@ -6,7 +6,7 @@ use_directory_urls: false # so that the built pages also open from a folder
 
 theme:
   name: material
-  font: false # the site loads nothing from the network
+  font: false # no web fonts
   features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
 
 validation:
@@ -22,6 +22,7 @@ markdown_extensions:
 
 plugins:
   - search
+  - offline # so that the search works from a folder too
   - mkdocstrings:
       handlers:
         python:

@@ -18,7 +18,38 @@ from rbi_calc.options.study import Options
 
 @dataclass(frozen=True)
 class Assessment:
-    """The result tables. Those that the call did not ask for are empty."""
+    """The result tables, each as a polars frame. Those that do not apply to the call are empty.
+
+    The manual's page of result columns describes the columns of each.
+
+    Attributes:
+        pof: Each component's status, total DF, POF per year and risk.
+        findings: Errors, warnings, assumptions and information.
+        damage_factors: The DF of each mechanism, with its steps.
+        corrosion_rates: The rates that the process data predict, in mm/y.
+        forecast: The total DF in each year of the plan, with and without the work.
+        plan: The next action for each component and mechanism.
+        cmls: The rates and the remaining life of each measured location.
+        assumptions: How far each blank input could lower a result.
+        dnv: The PoF of each mechanism by DNV-RP-G101.
+        dnv_screening: The risk screening of each group by DNV-RP-G101.
+        dnv_tasks: The inspections that DNV-RP-G101 calls for.
+        consequence: Each component's consequence areas and costs.
+        releases: The release from each size of hole.
+        schedule: Every task, with its date, scope and cost.
+        packages: The tasks that are done together.
+        budget: The risk that each level of budget would leave.
+        rereads: The CMLs that are most worth reading again.
+        relief_risk: The risk and the overhaul date of each relief device.
+        relief_demand_risk: The risk of each cause of overpressure.
+        bundle_risk: The risk and the due date of each tube bundle.
+        rollups: Totals by equipment, loop and unit.
+        decisions: The state of each decision.
+        temporary_repairs: The state of each temporary repair.
+        streams: The fluid and the properties that each composition gives.
+        fitness: The API 579 Level 1 verdict on each thin wall.
+        fitness_grids: The measured points of each thin area.
+    """
 
     pof: pl.DataFrame
     findings: pl.DataFrame
@@ -69,11 +100,37 @@ def assess(
     thin_areas: pl.DataFrame | None = None,
     thin_area_readings: pl.DataFrame | None = None,
 ) -> Assessment:
-    """Assess components on a date. The frames use the data dictionary's names and SI units.
+    """Return the DFs, POF, consequence and risk of each component on a date.
 
-    `outlook=True` adds the forecast, plan, schedule, CML lives, fitness for service and the cost
-    of each guess. A value that breaks the dictionary's rules raises `InputError`; a component
-    that merely lacks the data to be computed is `rejected`, with null results and a finding.
+    Each frame has the names, SI units and words of the manual's page of input columns.
+
+    Args:
+        components: The register, with a row for each component.
+        process: Process conditions of components or loops.
+        inspections: Inspections, each for one mechanism.
+        readings: Thickness readings.
+        as_of: The assessment date. Later records are not used.
+        options: The choices of the study. The default is `Options()`.
+        outlook: Also return the forecast, the plan, the schedule, the lives of the CMLs, fitness
+            for service, and the effect of each assumption.
+        relief_devices: The register of relief devices.
+        relief_tests: Tests of relief devices.
+        relief_demands: Causes of overpressure.
+        bundles: The register of tube bundles.
+        bundle_lives: The lives of earlier bundles.
+        bundle_inspections: Inspections of bundles.
+        repairs: Replacements, repairs, clamps and leaks.
+        decisions: Assessments, closed reviews, deferrals and accepted warnings.
+        streams: The compositions of streams.
+        thin_areas: Surveys of locally thin areas.
+        thin_area_readings: The points of their grids.
+
+    Returns:
+        The result tables. A component that lacks the data to be computed is `rejected`, with null
+            results and a finding.
+
+    Raises:
+        InputError: A value breaks a rule of its column.
     """
     as_of = as_of.date() if isinstance(as_of, datetime) else as_of
     frames = {

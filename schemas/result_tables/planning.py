@@ -50,7 +50,9 @@ PLAN = result_table(
         "reason",
         "Reason for the action: target_not_reached, target_reached_in_period, "
         "target_already_reached, inspection_cannot_hold_target or ffs_required. It is idle or "
-        "decision_in_force if a record is the reason that there is no task",
+        "decision_in_force if a record is the reason that there is no task. The words "
+        "target_already_reached and target_reached_in_period mean that work is due now or later; "
+        "`basis` says why, and `target_date` is null if the DF stays under its target",
     ),
     DUE_DATE,
     day("mechanism_due_date", "First day on which this mechanism alone reaches the target"),

@@ -33,7 +33,7 @@ function drawOverview(unit, list) {
     );
     tile(
       sum(due, "now"),
-      "due now",
+      `${sum(due, "now") === 1 ? "item has" : "items have"} work due now`,
       true,
       hasTask((task) => task.overdue_since && !task.deferred),
     );

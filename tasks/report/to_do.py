@@ -203,7 +203,7 @@ def _moves(cause: dict[str, Any]) -> str:
     if cause.get("code") == _NO_CONSEQUENCE:
         return "Adds the financial risk"
     share = f"{cause['risk']:.0%}" if cause["risk"] >= _LEAST_SHARE else "under 1%"
-    verb = "Up to" if cause["kind"] == "blank" else "Bears on"
+    verb = "Up to" if cause["kind"] == "blank" else "Affects"
     tasks = round(cause["tasks"])
     if not tasks:
         return f"{verb} {share} of the risk"

@@ -218,9 +218,18 @@ def plan_section(plan: pl.DataFrame) -> Section:
         "Plan",
         plan,
         headers,
-        f"Target DF {shown(first['df_target'])} until {first['plan_date']}: "
-        f"{first['reason'].replace('_', ' ')}.",
+        f"Target DF {shown(first['df_target'])} until {first['plan_date']}: {_outlook(first)}.",
     )
+
+
+def _outlook(plan: Row) -> str:
+    """Return a plan's `reason` in words. Work that is due is not always due for the target."""
+    is_due = plan["reason"] in ("target_already_reached", "target_reached_in_period")
+    if is_due and plan["target_date"] is None:
+        return "target not reached. Its work is due for other reasons"
+    if is_due:
+        return f"target reached on {plan['target_date']}"
+    return str(plan["reason"]).replace("_", " ")
 
 
 def assumptions_section(assumptions: pl.DataFrame) -> Section:

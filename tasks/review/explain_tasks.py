@@ -18,6 +18,11 @@ _HOW_RISK_IS_REMOVED = (
     "total DF is taken on top of earlier work; tasks of one day share it as they lower their own "
     "DFs. The measure is {}."
 )
+_UNITS_OF_RISK = {
+    "financial_risk": "financial risk, so the risk removed is a cost",
+    "area_risk": "area risk, so the risk removed is in m2",
+    "pof": "the POF, so the risk removed is a number of failures",
+}
 _ALONE = (
     "A what-if is planned for this item alone: with no budget, and with no work that the rest of "
     "its equipment or its loop would call for."
@@ -62,9 +67,7 @@ def task_sections(schedule: pl.DataFrame, *, alone: bool = False) -> list[Sectio
         (task["task_id"], _why(task), _why_then(task), _gain(task))
         for task in tasks.drop_nulls("cause").to_dicts()
     ]
-    note = (
-        _HOW_RISK_IS_REMOVED.format(tasks["risk_measure"][0].replace("_", " ")) if reasons else ""
-    )
+    note = _HOW_RISK_IS_REMOVED.format(_UNITS_OF_RISK[tasks["risk_measure"][0]]) if reasons else ""
     return [
         replace(table_section("Schedule", tasks, headers), note=_ALONE if alone else ""),
         Section("Why each task", ("Task", "Why", "Why that day", "Risk removed"), reasons, note),

@@ -56,6 +56,11 @@ def test_a_device_or_bundle_is_explained_from_its_rows(two_runs, tag, source):
     assert any(source in " ".join(map(str, row)) for section in sections for row in section.rows)
 
 
+def test_work_for_unseen_damage_is_not_explained_as_a_target_reached(refinery):
+    (plan,) = (part for part in explain(refinery[1], "30-P-320", []) if part.title == "Plan")
+    assert "target not reached. Its work is due for other reasons" in plan.note
+
+
 def test_a_fluid_is_known_by_its_usual_name(tmp_path):
     fluids = register(2, "representative_fluid", ["LPG", "C3-C4"])
     loaded = load(write(tmp_path, components=fluids))

@@ -36,7 +36,7 @@ DOUBTFUL_CONSTANT = Finding(
     "doubtful_constant",
     "warning",
     "The flammable area uses a constant that the standard leaves blank or prints in two ways, so "
-    "that of a like fluid stands in.",
+    "that of a similar fluid is used.",
     cure="Have a specialist check it, or give cof_area_m2.",
 )
 NO_INVENTORY = Finding(

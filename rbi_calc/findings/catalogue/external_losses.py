@@ -15,7 +15,7 @@ LOSS_SHRANK = Finding(
     "An earlier inspection found a deeper external loss. That depth is used, as if this one "
     "had found it no deeper.",
     cure="If this one missed the place, clear this cell, or the POF is too low. If it was "
-    "made good, record the repair.",
+    "repaired, record the repair.",
 )
 OUTSIDE_NOT_SEEN = Finding(
     "unused_value",

@@ -52,7 +52,7 @@ DIAMETER_TOO_SMALL = Finding(
 DUPLICATE_ID = Finding(
     "duplicate_id",
     "error",
-    "This {column} is on more than one row, and there is no telling which is right.",
+    "This {column} is on more than one row, and rbi cannot tell which is right.",
     cure="Keep one row, or give each its own id.",
 )
 UNKNOWN_COLUMN = Finding(

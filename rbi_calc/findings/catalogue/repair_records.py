@@ -11,7 +11,7 @@ UNKNOWN_SPECIFICATION = Finding(
 LEAK_WITHOUT_MECHANISM = Finding(
     "unknown_cause",
     "warning",
-    "This leak names no mechanism, so it raises no DF, and calls for no look at the rest of "
+    "This leak names no mechanism, so it raises no DF, and plans no inspection of the rest of "
     "its loop.",
     cure="Name the mechanism.",
 )
@@ -55,14 +55,14 @@ REPAIR_WITHOUT_MECHANISM = Finding(
 UNKNOWN_CML = Finding(
     "unknown_cml",
     "warning",
-    "No reading has this cml_id, so no measured wall is made good.",
+    "No reading has this cml_id, so no measured wall is repaired.",
     cure="Check its spelling.",
 )
 PATCH_ON_THE_OUTSIDE = Finding(
     "unused_value",
     "warning",
     "This repair is of one place, so the rest of the outside keeps its age and its loss.",
-    cure="If all of that was made good, give the mechanism and leave cml_id blank.",
+    cure="If all of that was repaired, give the mechanism and leave cml_id blank.",
 )
 EVERY_CML_REPAIRED = Finding(
     "assumed",

@@ -57,6 +57,6 @@ WORK_NOT_FUNDED = Finding(
     "work_not_funded",
     "warning",
     "The budget puts off or leaves out work on {count:,} of the items, first on {first_items}. "
-    "They will pass their targets: df_with_funded in the forecast shows by how much.",
-    cure="See `funded` in the schedule, or raise budget_per_year.",
+    "They will exceed their targets: df_with_funded in the forecast shows by how much.",
+    cure="See the column funded in the schedule, or raise budget_per_year.",
 )

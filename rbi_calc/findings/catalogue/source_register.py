@@ -5,7 +5,7 @@ from rbi_calc.findings.finding import Finding
 ID_TWICE = Finding(
     "duplicate_id",
     "error",
-    "This component_id is on more than one row, and there is no telling which is right.",
+    "This component_id is on more than one row, and rbi cannot tell which is right.",
     cure="Keep one row, or give each its own id.",
 )
 ROWS_DIFFER = Finding(

@@ -69,13 +69,13 @@ NO_DEMANDS = Finding(
 PROTECTED_COMPONENT_UNKNOWN = Finding(
     "no_component",
     "warning",
-    "No component has this id, so damage_class stands in for its DF.",
+    "No component has this id, so damage_class is used in place of its DF.",
     cure="Correct it.",
 )
 PROTECTED_COMPONENT_WITHOUT_DF = Finding(
     "no_component",
     "warning",
-    "This component has no DF, so damage_class stands in for its DF.",
+    "This component has no DF, so damage_class is used in place of its DF.",
     cure="Correct it.",
 )
 NON_BOILING_UNUSED = Finding(

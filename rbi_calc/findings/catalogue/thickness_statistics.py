@@ -31,7 +31,7 @@ UNLIKE_RATES = Finding(
 SUSPECT_READING = Finding(
     "suspect_reading",
     "warning",
-    "Far from this CML's trend, so it is probably a slip. The codes' rates still use it.",
+    "Far from this CML's trend, so it is probably a mistake. The codes' rates still use it.",
     cure="Read it again.",
 )
 SURVEY_READS_HIGH = Finding(
@@ -47,7 +47,7 @@ SURVEY_READS_LOW = Finding(
     "warning",
     "The survey of {date} in this component's loop reads about {bias} mm low as a whole, over "
     "{count} readings. This may be its gauge or its crew; the statistical rates allow for "
-    "it, but the codes' do not. If instead the corrosion has quickened, their intervals do "
+    "it, but the codes' do not. If instead the corrosion is now faster, their intervals do "
     "not hold.",
     cure="Check the calibration of that survey, and read some of its CMLs again.",
 )
