@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import support.threads  # noqa: F401  (before anything imports polars)
-from support.studies import copy_example, run
+from support.studies import ROOT, copy_example, run
 
 gc.set_threshold(100_000)  # a test process holds every library, so each full sweep is slow
 settings.register_profile(
@@ -27,6 +27,14 @@ def _own_prefect(tmp_path_factory):
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         del os.environ[name]
     os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _quick_start_ups():
+    """Importing libraries takes most of the time of the tests that start processes."""
+    paths = [str(ROOT / "tests" / "support" / "startup"), os.environ.get("PYTHONPATH")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session")

@@ -25,6 +25,7 @@ from support.studies import (
     eventually,
     free_port,
     latest,
+    register,
     table,
     write,
 )
@@ -43,8 +44,9 @@ def test_a_failed_batch_ends_the_flow_as_failed(tmp_path, api):
         "real = b.run_batch; b.run_batch = "
         "lambda job: 1 / 0 if job.batch.name.endswith('Tank farm') else real(job); cli.main()"
     )
+    write(tmp_path, components=register(2, "unit", ["Crude", "Tank farm"]))
     done = subprocess.run(
-        [sys.executable, "-c", script, "run", copy_example(tmp_path)],
+        [sys.executable, "-c", script, "run", tmp_path],
         env=environment,
         capture_output=True,
         text=True,

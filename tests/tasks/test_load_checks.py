@@ -99,7 +99,7 @@ def test_warnings_publish_and_the_action_is_the_users(tmp_path):
         ),
         (
             "expect_column_values_to_be_between",
-            '{ column = "thickness_mm", max_value = 20 }',
+            '{ column = "thickness_mm", max_value = 9 }',
             "values are unexpected",
         ),
         ("expect_column_values_to_not_be_null", '{ column = "absent" }', "column is not there"),
@@ -111,10 +111,11 @@ def test_warnings_publish_and_the_action_is_the_users(tmp_path):
     ],
 )
 def test_the_users_own_expectations(tmp_path, kind, kwargs, refusal):
-    append(
-        copy_example(tmp_path) / "rbi.toml",
+    write(
+        tmp_path,
         f'[[checks.expectations]]\ntable = "readings"\ntype = "{kind}"\nkwargs = {kwargs}\n'
         'action = "block"\n',
+        readings="component_id,date,thickness_mm\nA,2026-01-01,7.5\nB,2026-01-01,9.5\n",
     )
     if refusal:
         with pytest.raises(InputError, match=refusal):

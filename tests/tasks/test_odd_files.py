@@ -3,6 +3,8 @@
 import io
 import os
 import re
+import subprocess
+import sys
 import zipfile
 from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
@@ -18,8 +20,7 @@ from rbi_schemas.settings import Source
 from rbi_tasks.ingest.sources.delimited import read_delimited
 from rbi_tasks.ingest.sources.workbook import Workbook
 from rbi_tasks.review.export import export
-from support.commands import rbi
-from support.studies import latest, load, register, run, table, write
+from support.studies import ROOT, load, register, run, table, write
 
 READINGS = "component_id,date,thickness_mm\n"
 
@@ -107,8 +108,13 @@ def test_a_file_that_stops_in_a_number_is_a_finding(tmp_path):
 def test_the_environment_cannot_switch_the_rules_off(tmp_path):
     write(tmp_path, components=register(8, "joint_efficiency", ["7"]))
     off = {"PANDERA_VALIDATION_ENABLED": "False", "PANDERA_VALIDATION_DEPTH": "SCHEMA_ONLY"}
-    rbi("run", tmp_path, "--no-prefect", env=os.environ | off)
-    assert latest(tmp_path).filter(status="rejected")["component_id"].to_list() == ["A"]
+    script = (
+        "import pathlib; from support.studies import load; "
+        f"print(load(pathlib.Path({str(tmp_path)!r})).set_aside['components'])"
+    )
+    command = [sys.executable, "-c", script]
+    set_aside = subprocess.check_output(command, cwd=ROOT / "tests", env=os.environ | off)
+    assert int(set_aside) == 1
 
 
 OSLO_MIDNIGHT = datetime(2020, 3, 14, tzinfo=ZoneInfo("Europe/Oslo"))

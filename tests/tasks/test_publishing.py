@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 
@@ -224,11 +225,10 @@ def test_a_full_disk(tmp_path):
 
 
 def test_two_runs_at_once_take_turns(tmp_path):
-    runs = [
-        subprocess.Popen([RBI, "run", write(tmp_path), "--no-prefect"], stdout=subprocess.DEVNULL)
-        for _ in range(2)
-    ]
-    assert [process.wait() for process in runs] == [0, 0]
+    write(tmp_path)
+    with ThreadPoolExecutor(2) as pool:
+        ids = {published.id for published in pool.map(run, [tmp_path, tmp_path])}
+    assert len(ids) == 2
     earlier, later = run_folders(tmp_path / "results")
     published = assert_whole(tmp_path / "results")
     assert published.id == later.name
