@@ -52,6 +52,7 @@ class Supervisor:
         self._next_heartbeat = 0.0
         self._was_paused = False
         self._was_away = False
+        self._owes_a_load = False
         self._deployment_id = deploy(client, served)
         self._queue.skip_backlog()
         self._end_runner(_STOPPED)
@@ -107,6 +108,9 @@ class Supervisor:
     def _tend(self, limit_seconds: float) -> None:
         with without_retries():
             deployment = self._deployment()
+        if self._owes_a_load:  # it stays owed until the server has taken it
+            self._queue_a_load(deployment.id)
+            self._owes_a_load = False
         if deployment.paused != self._was_paused:
             self._say("Paused in the UI: loads wait." if deployment.paused else "Resumed.")
             self._was_paused = deployment.paused
@@ -132,7 +136,7 @@ class Supervisor:
             return deployment
         self._client.delete_resource_owned_automations(f"prefect.deployment.{self._deployment_id}")
         self._deployment_id = deploy(self._client, self.served)
-        self._queue_a_load(self._deployment_id)  # any that was waiting has gone with it
+        self._owes_a_load = True  # any that was waiting has gone with it
         self._was_paused = False
         self._say(
             "The deployment was deleted, and has been made again. To hold runs back, pause it, "

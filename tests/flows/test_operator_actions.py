@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from unittest import mock
 
 import httpx
 import psutil
@@ -13,9 +14,13 @@ import pytest
 from filelock import FileLock
 from prefect.deployments.runner import DeploymentApplyError
 
+from rbi_flows.serving.deployment import Served
+from rbi_flows.serving.run_queue import RunQueue
 from rbi_flows.serving.state import state_folder
-from rbi_flows.tracked.connection import ServerAway, explained
+from rbi_flows.serving.supervisor import Supervisor
+from rbi_flows.tracked.connection import ServerAway, connected, explained
 from rbi_tasks.errors import RunFailed
+from rbi_tasks.ingest.study_file import open_study
 from rbi_tasks.store.runs import run_folders
 from support.commands import RBI, rbi
 from support.drills import long_drill
@@ -132,6 +137,20 @@ def test_every_crash_gets_one_more_attempt_and_half_a_file_none(tmp_path, shared
     assert any("still changing" in line["message"] for line in logs)
     assert not runs_of(shared, folder, "FAILED")
     assert len(run_folders(folder / "results")) == 4
+
+
+def test_the_load_of_a_deleted_deployment_outlasts_a_failed_request(tmp_path, shared, monkeypatch):
+    folder = write(tmp_path / "plant", TOML.format("busy"))
+    monkeypatch.setattr(Supervisor, "_start_runner", lambda self: None)
+    served = Served(open_study(folder), folder / "results", "mark")
+    with connected(shared.url) as client:
+        supervisor = Supervisor(client, shared.url, served, tmp_path / "runner.log", print)
+        supervisor._runner = mock.Mock(poll=lambda: None)
+        shared.call("DELETE", f"/deployments/{shared.deployment('busy')['id']}")
+        with mock.patch.object(RunQueue, "add", side_effect=httpx.ConnectError("busy")) as add:
+            eventually(lambda: supervisor.tend(60) or add.called)
+        assert not loads_waiting(shared, folder)
+        assert eventually(lambda: supervisor.tend(60) or loads_waiting(shared, folder))
 
 
 def test_a_cancelled_command_publishes_nothing(tmp_path, shared):
